@@ -1,0 +1,158 @@
+//! Where a picture is taken from, and through what lens.
+
+use glam::{DAffine3, DVec2, DVec3};
+
+use crate::geometry::projection::{Lens, world_from_view};
+use crate::{Error, Result};
+
+/// A point of view and a projection. Angles are in degrees, and the clip planes fit the scene.
+///
+/// ```
+/// let camera = glanz::Camera::looking([0.0, 2.0, 5.0], [0.0, 0.0, 0.0]).with_fov(45.0);
+/// assert_eq!(camera.fov(), Some(45.0));
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Camera {
+    /// Where the camera is.
+    pub eye: [f64; 3],
+    /// A point on the view axis.
+    pub target: [f64; 3],
+    /// The direction that points up in the picture.
+    pub up: [f64; 3],
+    pub(crate) optics: Optics,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Optics {
+    pub projection: Projection,
+    /// Moves the image window right and up by these fractions of its width and height.
+    pub shift: DVec2,
+    /// Distances before and beyond which nothing is drawn.
+    pub near: Option<f64>,
+    pub far: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Projection {
+    Perspective {
+        vertical_degrees: f64,
+    },
+    /// In pixels, by OpenCV's convention.
+    Pinhole {
+        focal: DVec2,
+        principal: DVec2,
+    },
+    /// `slant` is how far right and up a point moves per unit of distance behind the target: zero is orthographic.
+    Parallel {
+        height: f64,
+        slant: DVec2,
+    },
+}
+
+impl Optics {
+    pub fn new(projection: Projection) -> Self {
+        Self { projection, shift: DVec2::ZERO, near: None, far: None }
+    }
+}
+
+impl Camera {
+    /// A perspective camera with +Y up and a field of view of 45°.
+    pub fn looking(eye: [f64; 3], target: [f64; 3]) -> Self {
+        let optics = Optics::new(Projection::Perspective { vertical_degrees: 45.0 });
+        Self { eye, target, up: [0.0, 1.0, 0.0], optics }
+    }
+
+    /// Makes the projection a perspective with this vertical field of view.
+    pub fn with_fov(self, degrees: f64) -> Self {
+        self.with_projection(Projection::Perspective { vertical_degrees: degrees })
+    }
+
+    /// Makes the projection OpenCV's pinhole: pixel centres at whole numbers, y down.
+    pub fn with_intrinsics(mut self, [fx, fy, cx, cy]: [f64; 4]) -> Self {
+        self.optics.shift = DVec2::ZERO;
+        self.with_projection(Projection::Pinhole { focal: DVec2::new(fx, fy), principal: DVec2::new(cx, cy) })
+    }
+
+    /// Makes the projection orthographic, showing `height` scene units from top to bottom.
+    pub fn with_orthographic(self, height: f64) -> Self {
+        self.with_oblique(height, 0.0, 0.0)
+    }
+
+    /// Makes the projection oblique parallel: what lies behind the target recedes at `degrees` counter-clockwise
+    /// from the right, scaled by `depth_scale` (1 is cavalier, 0.5 is cabinet).
+    pub fn with_oblique(self, height: f64, degrees: f64, depth_scale: f64) -> Self {
+        self.with_projection(Projection::Parallel {
+            height,
+            slant: DVec2::from_angle(degrees.to_radians()) * depth_scale,
+        })
+    }
+
+    /// Moves the image window right and up by fractions of its size, without turning: an off-axis projection.
+    pub fn with_shift(mut self, shift: [f64; 2]) -> Self {
+        self.optics.shift = shift.into();
+        self
+    }
+
+    /// The vertical field of view, if the projection was given by one.
+    pub fn fov(&self) -> Option<f64> {
+        match self.optics.projection {
+            Projection::Perspective { vertical_degrees } => Some(vertical_degrees),
+            Projection::Pinhole { .. } | Projection::Parallel { .. } => None,
+        }
+    }
+
+    fn with_projection(mut self, projection: Projection) -> Self {
+        self.optics.projection = projection;
+        self
+    }
+
+    /// Refuses a camera from which no picture can be taken.
+    pub(crate) fn check(&self) -> Result<()> {
+        let require = |holds: bool, fault: &str| holds.then_some(()).ok_or_else(|| Error::Argument(fault.into()));
+        let finite = [self.eye, self.target, self.up].as_flattened().iter().all(|x| x.is_finite());
+        require(finite && self.optics.shift.is_finite(), "the camera holds a number that is not finite")?;
+        require(self.eye != self.target, "the camera's eye is on its target, so it looks nowhere")?;
+        require(self.up != [0.0; 3], "the camera's up direction is zero")?;
+        match self.optics.projection {
+            Projection::Perspective { vertical_degrees: angle } => {
+                require(angle > 0.0 && angle < 180.0, "the camera's field of view must be between 0 and 180 degrees")
+            }
+            Projection::Pinhole { focal, principal } => require(
+                focal.min_element() > 0.0 && focal.is_finite() && principal.is_finite(),
+                "the camera's intrinsics must be finite, with focal lengths above 0",
+            ),
+            Projection::Parallel { height, slant } => require(
+                height > 0.0 && height.is_finite() && slant.is_finite(),
+                "a parallel camera's height must be finite and above 0",
+            ),
+        }
+    }
+
+    pub(crate) fn to_target(self) -> DVec3 {
+        DVec3::from(self.target) - DVec3::from(self.eye)
+    }
+
+    pub(crate) fn world_from_view(&self) -> DAffine3 {
+        world_from_view(self.eye.into(), self.to_target(), self.up.into())
+    }
+
+    pub(crate) fn lens(&self, size: [u32; 2]) -> Lens {
+        let size = DVec2::from(size.map(f64::from));
+        let lens = match self.optics.projection {
+            Projection::Perspective { vertical_degrees } => Lens::perspective(vertical_degrees, size.x / size.y),
+            Projection::Pinhole { focal, principal } => Lens {
+                half_extent: size / 2.0 / focal,
+                centre: ((size - 1.0) / 2.0 - principal) / focal * DVec2::new(1.0, -1.0),
+                parallel_slant: None,
+            },
+            Projection::Parallel { height, slant } => Lens {
+                half_extent: size / size.y * height / 2.0,
+                // The target's plane is the one that does not slide.
+                centre: slant * self.to_target().length(),
+                parallel_slant: Some(slant),
+            },
+        };
+        Lens { centre: lens.centre + 2.0 * self.optics.shift * lens.half_extent, ..lens }
+    }
+}

@@ -1,0 +1,43 @@
+//! What surrounds a scene: the light that it sends, and what shows behind the models.
+
+use std::sync::Arc;
+
+/// The light that arrives from infinitely far away. The default is the built-in studio.
+#[derive(Clone, Debug, Default)]
+pub struct Environment(pub(crate) Surroundings);
+
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Surroundings {
+    None,
+    #[default]
+    Studio,
+    Sky,
+    Photograph(Arc<Photograph>),
+}
+
+/// Finite, non-negative linear radiance, row 0 on top.
+#[derive(Debug)]
+pub(crate) enum Photograph {
+    Equirectangular(image::Rgb32FImage),
+    /// Squares of one size, in Vulkan's order and orientation: +X, −X, +Y, −Y, +Z, −Z.
+    Cube([image::Rgb32FImage; 6]),
+}
+
+/// What shows where nothing is drawn. It lights nothing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Background {
+    /// Linear RGB, which comes out exactly: exposure and tone mapping leave it alone.
+    Color([f32; 3]),
+    /// Nothing: alpha is 0 there.
+    Transparent,
+    /// The environment itself.
+    Environment,
+}
+
+impl Default for Background {
+    /// A light neutral grey, against which both white and black models stand out.
+    fn default() -> Self {
+        Self::Color([crate::geometry::srgb::decode(232.0 / 255.0); 3])
+    }
+}

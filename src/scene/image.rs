@@ -1,0 +1,34 @@
+//! Images that are decoded only when they are needed.
+//!
+//! A model's textures are many times larger decoded than stored. Holding the recipe instead of the pixels lets a
+//! renderer decode a few at a time, in parallel, and drop each as soon as the device has it.
+
+use std::sync::Arc;
+
+use crate::Result;
+
+/// RGBA with straight alpha, row 0 on top. Whether it is sRGB or linear depends on the slot that uses it.
+pub type Pixels = image::RgbaImage;
+
+pub struct Image {
+    /// For messages and debuggers.
+    pub name: String,
+    decode: Box<dyn Fn() -> Result<Pixels> + Send + Sync>,
+}
+
+impl Image {
+    pub fn new(name: impl Into<String>, decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static) -> Arc<Self> {
+        Arc::new(Self { name: name.into(), decode: Box::new(decode) })
+    }
+
+    /// Decodes afresh on every call.
+    pub fn decode(&self) -> Result<Pixels> {
+        (self.decode)()
+    }
+}
+
+impl std::fmt::Debug for Image {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "Image({:?})", self.name)
+    }
+}

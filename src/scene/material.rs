@@ -1,0 +1,188 @@
+//! How a surface reflects and emits light. Fields and defaults follow glTF and its material extensions, and every
+//! colour is linear.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use glam::{Affine2, Vec3, Vec4};
+
+use super::image::Image;
+
+#[derive(Clone, Debug)]
+pub struct Material {
+    pub name: String,
+    pub base_color: Vec4,
+    pub metallic: f32,
+    pub roughness: f32,
+    /// Radiance, with any emissive strength multiplied in.
+    pub emissive: Vec3,
+    pub normal_scale: f32,
+    pub occlusion_strength: f32,
+    pub alpha: AlphaMode,
+    pub double_sided: bool,
+    pub unlit: bool,
+    /// 0 stands for infinity, so that `specular_color` alone is the reflectance: the specular-glossiness model.
+    pub ior: f32,
+    pub specular: f32,
+    pub specular_color: Vec3,
+    pub clearcoat: f32,
+    pub clearcoat_roughness: f32,
+    pub clearcoat_normal_scale: f32,
+    pub sheen_color: Vec3,
+    pub sheen_roughness: f32,
+    pub transmission: f32,
+    /// In the mesh's units. 0 is a thin wall, which neither refracts nor absorbs.
+    pub thickness: f32,
+    pub attenuation_color: Vec3,
+    /// In world units: the distance at which white light has become `attenuation_color`.
+    pub attenuation_distance: f32,
+    pub anisotropy: f32,
+    pub anisotropy_rotation_radians: f32,
+    pub iridescence: f32,
+    pub iridescence_ior: f32,
+    /// The film's thickness where its texture is 0, and where it is 1 or absent.
+    pub iridescence_thickness_nm: [f32; 2],
+    pub textures: BTreeMap<Slot, Texture>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum AlphaMode {
+    Opaque,
+    /// Opaque where alpha reaches the cutoff, and absent elsewhere.
+    Mask(f32),
+    Blend,
+}
+
+/// What a texture varies, with glTF's choice of channels.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Slot {
+    BaseColor,
+    /// Roughness in G, metalness in B.
+    MetallicRoughness,
+    Normal,
+    /// R.
+    Occlusion,
+    Emissive,
+    /// A.
+    Specular,
+    SpecularColor,
+    /// R.
+    Clearcoat,
+    /// G.
+    ClearcoatRoughness,
+    ClearcoatNormal,
+    SheenColor,
+    /// A.
+    SheenRoughness,
+    /// R.
+    Transmission,
+    /// G.
+    Thickness,
+    /// Direction in RG, strength in B.
+    Anisotropy,
+    /// R.
+    Iridescence,
+    /// G.
+    IridescenceThickness,
+}
+
+#[derive(Clone, Debug)]
+pub struct Texture {
+    pub image: Arc<Image>,
+    pub sampling: Sampling,
+    /// 0 or 1.
+    pub uv_set: usize,
+    pub image_from_uv: Affine2,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sampling {
+    pub magnify: Filter,
+    pub minify: Filter,
+    /// `None` reads only the full-size image.
+    pub mipmap: Option<Filter>,
+    /// Along u and along v.
+    pub wrap: [Wrap; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Filter {
+    Nearest,
+    Linear,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wrap {
+    Repeat,
+    Mirror,
+    Clamp,
+}
+
+impl Default for Material {
+    /// glTF's defaults: a rough white metal.
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            base_color: Vec4::ONE,
+            metallic: 1.0,
+            roughness: 1.0,
+            emissive: Vec3::ZERO,
+            normal_scale: 1.0,
+            occlusion_strength: 1.0,
+            alpha: AlphaMode::Opaque,
+            double_sided: false,
+            unlit: false,
+            ior: 1.5,
+            specular: 1.0,
+            specular_color: Vec3::ONE,
+            clearcoat: 0.0,
+            clearcoat_roughness: 0.0,
+            clearcoat_normal_scale: 1.0,
+            sheen_color: Vec3::ZERO,
+            sheen_roughness: 0.0,
+            transmission: 0.0,
+            thickness: 0.0,
+            attenuation_color: Vec3::ONE,
+            attenuation_distance: f32::INFINITY,
+            anisotropy: 0.0,
+            anisotropy_rotation_radians: 0.0,
+            iridescence: 0.0,
+            iridescence_ior: 1.3,
+            iridescence_thickness_nm: [100.0, 400.0],
+            textures: BTreeMap::new(),
+        }
+    }
+}
+
+impl Material {
+    /// For surfaces whose file names no material: a satin grey that shows shape well. It is two-sided, because
+    /// such files promise nothing about winding.
+    pub fn clay() -> Self {
+        let base_color = Vec4::new(0.5, 0.5, 0.5, 1.0);
+        Self { name: "clay".into(), base_color, metallic: 0.0, roughness: 0.5, double_sided: true, ..Self::default() }
+    }
+
+    /// The texture whose coordinates the mesh's tangents must follow, if the material needs tangents.
+    pub fn tangent_space_texture(&self) -> Option<&Texture> {
+        [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy].iter().find_map(|slot| self.textures.get(slot))
+    }
+}
+
+impl Slot {
+    /// Whether the texture's colour channels are sRGB-encoded.
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::BaseColor | Self::Emissive | Self::SpecularColor | Self::SheenColor)
+    }
+}
+
+impl Texture {
+    pub fn new(image: Arc<Image>) -> Self {
+        Self { image, sampling: Sampling::default(), uv_set: 0, image_from_uv: Affine2::IDENTITY }
+    }
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        Self { magnify: Filter::Linear, minify: Filter::Linear, mipmap: Some(Filter::Linear), wrap: [Wrap::Repeat; 2] }
+    }
+}

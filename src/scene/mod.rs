@@ -1,0 +1,70 @@
+//! What is drawn. Nothing here touches Vulkan or files.
+
+pub(crate) mod animation;
+pub(crate) mod camera;
+pub(crate) mod environment;
+mod framing;
+pub(crate) mod graph;
+pub(crate) mod image;
+pub(crate) mod light;
+pub(crate) mod material;
+pub(crate) mod mesh;
+pub(crate) mod pose;
+
+pub use camera::Camera;
+pub use environment::{Background, Environment};
+use glam::Vec3;
+
+use crate::settings::Settings;
+use graph::Graph;
+use pose::Pose;
+
+/// Everything that a picture shows: models, lights, surroundings and a camera.
+///
+/// Cloning is cheap: meshes and images are shared, and a renderer uploads them once.
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    pub(crate) graph: Graph,
+    pub(crate) environment: Environment,
+    pub(crate) background: Background,
+    /// Constant radiance from every direction.
+    pub(crate) ambient: Vec3,
+    /// Without one the scene is framed automatically.
+    pub(crate) camera: Option<Camera>,
+    /// The defaults, overridden by the scene's own `[settings]`.
+    pub(crate) settings: Settings,
+    pub(crate) time_seconds: Option<f64>,
+    pub(crate) warnings: Vec<String>,
+}
+
+impl Scene {
+    /// The default settings, overridden by those that the scene names.
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    /// What was mended, replaced or left out while the scene was opened.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Sets what shows where nothing is drawn.
+    pub fn set_background(&mut self, background: Background) {
+        self.background = background;
+    }
+
+    /// Poses the animation. `None` is the rest pose; outside the animation, its nearest end holds.
+    pub fn set_time(&mut self, seconds: Option<f64>) {
+        self.time_seconds = seconds;
+    }
+
+    /// The least and the greatest corner of the box around everything drawn, unless nothing is.
+    pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
+        let bounds = self.pose().tight_bounds();
+        (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
+    }
+
+    pub(crate) fn pose(&self) -> Pose<'_> {
+        Pose::new(&self.graph, self.time_seconds)
+    }
+}

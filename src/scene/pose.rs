@@ -1,0 +1,174 @@
+//! A graph at one moment, flattened into world space.
+
+use glam::{DAffine3, DVec3, Vec3};
+
+use super::graph::{Graph, Node};
+use super::light::Light;
+use super::mesh::{Geometry, Primitive};
+use crate::geometry::bounds::Aabb;
+
+pub struct Pose<'a> {
+    pub world_from_node: Vec<DAffine3>,
+    pub instances: Vec<Instance<'a>>,
+    pub lights: Vec<PlacedLight>,
+}
+
+/// One use of a primitive.
+pub struct Instance<'a> {
+    pub primitive: &'a Primitive,
+    pub world_from_object: DAffine3,
+    pub deformation: Option<Deformation>,
+    /// In world space, and never too small.
+    pub bounds: Aabb,
+}
+
+/// Morphs first, then skins.
+pub struct Deformation {
+    /// One per morph target.
+    pub morph_weights: Vec<f32>,
+    /// One per joint. Empty without a skin.
+    pub object_from_rest: Vec<DAffine3>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PlacedLight {
+    pub light: Light,
+    pub position: DVec3,
+    /// The way the light travels; unit length.
+    pub direction: DVec3,
+}
+
+impl<'a> Pose<'a> {
+    pub fn new(graph: &'a Graph, time_seconds: Option<f64>) -> Self {
+        let mut states: Vec<_> = graph.nodes.iter().map(|node| (node.transform, node.morph_weights.clone())).collect();
+        if let Some(seconds) = time_seconds {
+            for channel in graph.animations.iter().filter(|clip| clip.playing).flat_map(|clip| &clip.channels) {
+                let (transform, morph_weights) = &mut states[channel.node];
+                channel.apply(seconds, transform, morph_weights);
+            }
+        }
+        let mut pose = Self { world_from_node: Vec::with_capacity(states.len()), instances: vec![], lights: vec![] };
+        for (node, (transform, _)) in graph.nodes.iter().zip(&states) {
+            let world_from_parent = node.parent.map_or(DAffine3::IDENTITY, |parent| pose.world_from_node[parent]);
+            pose.world_from_node.push(world_from_parent * transform.parent_from_node());
+        }
+        for (index, (node, (_, morph_weights))) in graph.nodes.iter().zip(&states).enumerate() {
+            pose.place(graph, node, pose.world_from_node[index], morph_weights);
+        }
+        pose
+    }
+
+    fn place(&mut self, graph: &Graph, node: &'a Node, world_from_node: DAffine3, morph_weights: &[f32]) {
+        if let Some(light) = node.light {
+            let direction = (-world_from_node.z_axis).try_normalize().unwrap_or(DVec3::NEG_Z);
+            self.lights.push(PlacedLight { light, position: world_from_node.translation, direction });
+        }
+        for primitive in node.mesh.iter().flat_map(|mesh| &mesh.primitives) {
+            let geometry = &primitive.geometry;
+            let (world_from_object, object_from_rest) = match node.skin.filter(|_| !geometry.influences.is_empty()) {
+                Some(skin) => self.skeleton(graph, skin),
+                None => (world_from_node, vec![]),
+            };
+            let morph_weights: Vec<_> =
+                (0..geometry.morph_targets.len()).map(|i| morph_weights.get(i).copied().unwrap_or(0.0)).collect();
+            let deforms = !object_from_rest.is_empty() || morph_weights.iter().any(|&weight| weight != 0.0);
+            let deformation = deforms.then_some(Deformation { morph_weights, object_from_rest });
+            let bounds = (deformation.as_ref())
+                .map_or(geometry.extents().rest, |deformation| deformation.bounds(geometry))
+                .transformed(&world_from_object);
+            if !geometry.indices.is_empty() && bounds.radius().is_finite() {
+                self.instances.push(Instance { primitive, world_from_object, deformation, bounds });
+            }
+        }
+    }
+
+    /// A skinned mesh's object space is its first joint's. That keeps the joint matrices small far from the origin,
+    /// and lets a mirrored skeleton turn its triangles round like any other node.
+    fn skeleton(&self, graph: &Graph, skin: usize) -> (DAffine3, Vec<DAffine3>) {
+        let joints = graph.skins[skin].joints.iter();
+        let world_from_rest: Vec<_> =
+            joints.map(|joint| self.world_from_node[joint.node] * joint.joint_from_mesh).collect();
+        let world_from_object =
+            (world_from_rest.iter().copied()).find(|matrix| matrix.inverse().is_finite()).unwrap_or(DAffine3::IDENTITY);
+        let object_from_world = world_from_object.inverse();
+        (world_from_object, world_from_rest.into_iter().map(|matrix| object_from_world * matrix).collect())
+    }
+
+    /// Quick, and never too small.
+    pub fn bounds(&self) -> Aabb {
+        self.instances.iter().map(|instance| instance.bounds).collect()
+    }
+
+    pub fn tight_bounds(&self) -> Aabb {
+        let mut bounds = Aabb::EMPTY;
+        self.visit_hull(|point| bounds = bounds.union(Aabb::around([point])));
+        bounds
+    }
+
+    /// Visits world-space points whose convex hull holds everything: the vertices, or in a vast scene box corners.
+    pub fn visit_hull(&self, mut visit: impl FnMut(DVec3)) {
+        const MOST_VERTICES: usize = 4_000_000;
+        let vertices: usize = self.instances.iter().map(|instance| instance.primitive.geometry.positions.len()).sum();
+        for instance in &self.instances {
+            if vertices > MOST_VERTICES {
+                instance.bounds.corners().into_iter().for_each(&mut visit);
+            } else {
+                (0..instance.primitive.geometry.positions.len())
+                    .for_each(|vertex| visit(instance.world_position(vertex)));
+            }
+        }
+    }
+}
+
+impl Instance<'_> {
+    pub fn world_position(&self, vertex: usize) -> DVec3 {
+        let geometry = &self.primitive.geometry;
+        let position = match &self.deformation {
+            Some(deformation) => deformation.position(geometry, vertex),
+            None => geometry.positions[vertex].as_dvec3(),
+        };
+        self.world_from_object.transform_point3(position)
+    }
+
+    /// Whether the transform turns counter-clockwise triangles clockwise.
+    pub fn is_mirrored(&self) -> bool {
+        self.world_from_object.matrix3.determinant() < 0.0
+    }
+}
+
+impl Deformation {
+    fn position(&self, geometry: &Geometry, vertex: usize) -> DVec3 {
+        let offsets = (geometry.morph_targets.iter().zip(&self.morph_weights))
+            .filter_map(|(target, &weight)| Some(*target.positions.get(vertex)? * weight));
+        let morphed = (geometry.positions[vertex] + offsets.sum::<Vec3>()).as_dvec3();
+        if self.object_from_rest.is_empty() {
+            return morphed;
+        }
+        (geometry.influences.iter())
+            .flat_map(|set| set[vertex].joints.into_iter().zip(set[vertex].weights))
+            .filter_map(|(joint, weight)| {
+                Some(self.object_from_rest.get(usize::from(joint))?.transform_point3(morphed) * f64::from(weight))
+            })
+            .sum()
+    }
+
+    /// A skinned vertex is a weighted mean of its images under its joints, so it lies in the box around theirs.
+    fn bounds(&self, geometry: &Geometry) -> Aabb {
+        let extents = geometry.extents();
+        let morphed = |rest: Aabb| {
+            extents.morph_targets.iter().zip(&self.morph_weights).fold(rest, |bounds, (offsets, &weight)| {
+                let reach = Aabb::around([offsets.min, offsets.max].map(|offset| offset * f64::from(weight)));
+                Aabb { min: bounds.min + reach.min, max: bounds.max + reach.max }
+            })
+        };
+        if self.object_from_rest.is_empty() {
+            return morphed(extents.rest);
+        }
+        extents
+            .joints
+            .iter()
+            .zip(&self.object_from_rest)
+            .map(|(&rest, matrix)| morphed(rest).transformed(matrix))
+            .collect()
+    }
+}
