@@ -1,6 +1,10 @@
 //! Files in, [`Scene`] out.
 
+pub(crate) mod files;
+pub(crate) mod image;
+pub(crate) mod limits;
 pub(crate) mod model;
+pub(crate) mod text;
 
 use std::path::{Path, PathBuf};
 
@@ -28,7 +32,7 @@ impl Scene {
 
     /// Like [`Scene::open`], with choices.
     pub fn open_with(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        let files = model::Files::new(options.confine.as_deref())?;
+        let files = files::Files::new(options.confine.as_deref())?;
         let mut warnings = Vec::new();
         let graph = model::read(path.as_ref(), &files, &options.model, &mut warnings)?;
         Ok(Self { graph, warnings, environment: options.environment.clone().unwrap_or_default(), ..Self::default() })

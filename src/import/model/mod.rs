@@ -1,7 +1,8 @@
 //! Model files in, a [`Graph`] out.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
+use super::files::Files;
 use crate::scene::graph::Graph;
 use crate::{Error, Result};
 
@@ -28,22 +29,6 @@ pub enum UpAxis {
     Y,
     /// As in most CAD and survey data.
     Z,
-}
-
-/// The one way by which input files are read.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Files {
-    confine: Option<PathBuf>,
-}
-
-impl Files {
-    pub fn new(confine: Option<&Path>) -> Result<Self> {
-        Ok(Self { confine: confine.map(Into::into) })
-    }
-
-    pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
-        std::fs::read(path).map_err(|cause| Error::io(path, cause))
-    }
 }
 
 pub(crate) fn read(path: &Path, _: &Files, _: &ModelOptions, _warnings: &mut Vec<String>) -> Result<Graph> {
