@@ -1,5 +1,7 @@
 //! A low-level Vulkan renderer with explicit synchronization: 3D files in, pictures out.
 
+mod assets;
+mod document;
 mod error;
 mod export;
 mod geometry;
@@ -9,11 +11,13 @@ mod picture;
 mod render;
 mod scene;
 pub mod settings;
+mod spelling;
 
 pub use error::{Error, Result};
+pub use export::Destination;
 pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
 pub use picture::Picture;
 pub use render::*;
-pub use scene::{Background, Camera, Environment, Scene};
-pub use settings::Settings;
+pub use scene::{AnimationSummary, Background, Camera, Environment, Scene, Summary};
+pub use settings::{Preset, Settings};

@@ -1,1 +1,6 @@
-//! Pictures out, to files.
+//! Pictures out.
+
+mod destination;
+mod encode;
+
+pub use destination::Destination;

@@ -102,6 +102,23 @@ impl Camera {
         }
     }
 
+    /// How many scene units a picture of this size spans from top to bottom, at the target's distance.
+    pub fn span(&self, size: [u32; 2]) -> f64 {
+        let lens = self.lens(size);
+        2.0 * lens.half_extent.y * if lens.parallel_slant.is_some() { 1.0 } else { self.to_target().length() }
+    }
+
+    /// Makes what lies at the target look `factor` times as large: a perspective camera moves, and a parallel one
+    /// narrows. The clip planes then fit the scene.
+    pub fn zoomed(mut self, factor: f64) -> Self {
+        match &mut self.optics.projection {
+            Projection::Parallel { height, .. } => *height /= factor,
+            _ => self.eye = (DVec3::from(self.target) - self.to_target() / factor).into(),
+        }
+        (self.optics.near, self.optics.far) = (None, None);
+        self
+    }
+
     fn with_projection(mut self, projection: Projection) -> Self {
         self.optics.projection = projection;
         self
@@ -154,5 +171,73 @@ impl Camera {
             },
         };
         Lens { centre: lens.centre + 2.0 * self.optics.shift * lens.half_extent, ..lens }
+    }
+}
+
+#[cfg(test)]
+impl Camera {
+    /// Where a point lands, in pixels from the picture's top left corner.
+    pub(super) fn project(&self, point: DVec3, size: [u32; 2]) -> DVec2 {
+        let in_view = self.world_from_view().inverse().transform_point3(point);
+        let clip = self.lens(size).clip_from_view(0.01, 100.0).project_point3(in_view);
+        (clip.truncate() + 1.0) / 2.0 * DVec2::from(size.map(f64::from))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const SIZE: [u32; 2] = [200, 100];
+
+    fn front() -> Camera {
+        Camera::looking([0.0, 0.0, 4.0], [0.0; 3])
+    }
+
+    fn assert_lands(camera: Camera, point: [f64; 3], pixel: [f64; 2]) {
+        let found = camera.project(point.into(), SIZE);
+        assert!(found.abs_diff_eq(pixel.into(), 1e-9), "{point:?} landed on {found}, not {pixel:?}");
+    }
+
+    #[test]
+    fn the_field_of_view_is_vertical() {
+        assert_lands(front().with_fov(90.0), [4.0, 4.0, 0.0], [150.0, 0.0]);
+        assert_lands(Camera { up: [1.0, 0.0, 0.0], ..front().with_fov(90.0) }, [2.0, 0.0, 0.0], [100.0, 25.0]);
+    }
+
+    #[test]
+    fn intrinsics_follow_opencv() {
+        // There, u = fx·x/z + cx and v = fy·y/z + cy with y down, and the first pixel's centre is 0.
+        assert_lands(front().with_intrinsics([80.0, 40.0, 30.0, 60.0]), [1.0, 2.0, 0.0], [50.5, 40.5]);
+    }
+
+    #[test]
+    fn parallel_cameras_ignore_distance_or_slide_by_it() {
+        assert_lands(front().with_orthographic(10.0), [1.0, 2.0, -50.0], [110.0, 30.0]);
+        assert_lands(front().with_oblique(10.0, 90.0, 0.5), [1.0, 2.0, 0.0], [110.0, 30.0]);
+        assert_lands(front().with_oblique(10.0, 90.0, 0.5), [1.0, 2.0, -2.0], [110.0, 20.0]);
+    }
+
+    #[test]
+    fn a_shifted_window_moves_the_target_the_other_way() {
+        assert_lands(front().with_shift([0.25, 0.1]), [0.0; 3], [50.0, 60.0]);
+    }
+
+    #[test]
+    fn zooming_magnifies_the_target_plane_under_every_projection() {
+        for camera in [front().with_fov(90.0), front().with_orthographic(8.0), front().with_oblique(8.0, 30.0, 1.0)] {
+            assert!((camera.span(SIZE) - 8.0).abs() < 1e-12);
+            assert_lands(camera.zoomed(2.0), [0.0, 2.0, 0.0], [100.0, 0.0]);
+        }
+    }
+
+    #[test]
+    fn impossible_cameras_are_refused() {
+        front().check().unwrap();
+        let blind = Camera::looking([1.0; 3], [1.0; 3]);
+        let lost = Camera::looking([f64::NAN; 3], [0.0; 3]);
+        for camera in [blind, lost, front().with_fov(180.0), front().with_orthographic(0.0)] {
+            assert!(camera.check().is_err(), "{camera:?}");
+        }
     }
 }

@@ -1,6 +1,9 @@
 //! What surrounds a scene: the light that it sends, and what shows behind the models.
 
+use std::str::FromStr;
 use std::sync::Arc;
+
+use crate::{Error, Result, spelling};
 
 /// The light that arrives from infinitely far away. The default is the built-in studio.
 #[derive(Clone, Debug, Default)]
@@ -39,5 +42,23 @@ impl Default for Background {
     /// A light neutral grey, against which both white and black models stand out.
     fn default() -> Self {
         Self::Color([crate::geometry::srgb::decode(232.0 / 255.0); 3])
+    }
+}
+
+impl FromStr for Background {
+    type Err = Error;
+
+    /// Reads `transparent`, `environment` or a colour, as `--background` does.
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "transparent" => Ok(Self::Transparent),
+            "environment" => Ok(Self::Environment),
+            _ => super::color::parse(text).map(|color| Self::Color(color.into())).map_err(|cause| {
+                Error::Argument(match spelling::nearest(text, &["transparent", "environment"]) {
+                    Some(meant) => spelling::unknown("background", text, [meant]),
+                    None => cause,
+                })
+            }),
+        }
     }
 }

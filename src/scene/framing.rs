@@ -21,6 +21,11 @@ impl Scene {
         self.camera.unwrap_or_else(|| self.frame(three_quarter, size))
     }
 
+    /// Whether [`Scene::camera`] gives a camera that the scene's author chose.
+    pub fn has_own_camera(&self) -> bool {
+        self.camera.is_some()
+    }
+
     /// One of the cameras that the models hold, by name or by number from 0, where the current time puts it.
     pub fn model_camera(&self, name_or_index: &str) -> Result<Camera> {
         let pose = self.pose();
@@ -82,5 +87,39 @@ impl Scene {
         camera.eye = world_from_view.transform_point3(across.extend(eye_z)).into();
         camera.target = world_from_view.transform_point3(across.extend(bounds.centre().z)).into();
         camera
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_framed_scene_touches_the_margins_under_every_projection() {
+        let text = "[[node]]\nshape = 'box'\ntranslation = [1e6, 20, -3]\nscale = [3, 1, 0.5]\nrotation = [10, 20, 30]";
+        let scene = Scene::from_toml(text).unwrap();
+        for size in [[400, 100], [100, 400]] {
+            let camera = scene.camera(size);
+            let parallel = [camera.with_orthographic(1.0), camera.with_oblique(1.0, 45.0, 0.5)];
+            for camera in [camera, camera.with_fov(100.0), camera.with_shift([0.2, -0.1])].into_iter().chain(parallel) {
+                let camera = scene.frame(camera, size);
+                let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
+                scene.pose().visit_hull(|point| {
+                    let place = camera.project(point, size) / DVec2::from(size.map(f64::from)) * 2.0 - 1.0;
+                    (low, high) = (low.min(place), high.max(place));
+                });
+                assert!((-low).max(high).max_element() < FILL + 1e-6, "{camera:?} crops");
+                assert!((high - low).max_element() > 2.0 * FILL - 1e-6, "{camera:?} stands too far back");
+            }
+        }
+    }
+
+    #[test]
+    fn nothing_and_a_single_point_still_get_a_camera() {
+        for text in ["", "[[node]]\nmesh = { mode = 'points', positions = [[1, 2, 3]] }"] {
+            let scene = Scene::from_toml(text).unwrap();
+            scene.camera([64, 64]).check().unwrap();
+            scene.frame(scene.camera([64, 64]).with_orthographic(1.0), [64, 64]).check().unwrap();
+        }
     }
 }

@@ -2,17 +2,26 @@
 
 pub(crate) mod animation;
 pub(crate) mod camera;
+pub(crate) mod color;
 pub(crate) mod environment;
-mod framing;
+pub(crate) mod framing;
 pub(crate) mod graph;
 pub(crate) mod image;
 pub(crate) mod light;
 pub(crate) mod material;
 pub(crate) mod mesh;
+mod parametric;
 pub(crate) mod pose;
+pub(crate) mod shapes;
+mod summary;
 
 pub use camera::Camera;
 pub use environment::{Background, Environment};
+pub use summary::{AnimationSummary, Summary};
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
 use glam::Vec3;
 
 use crate::settings::Settings;
@@ -35,6 +44,8 @@ pub struct Scene {
     pub(crate) settings: Settings,
     pub(crate) time_seconds: Option<f64>,
     pub(crate) warnings: Vec<String>,
+    /// Files that were read, other than textures.
+    pub(crate) sources: Vec<PathBuf>,
 }
 
 impl Scene {
@@ -46,6 +57,15 @@ impl Scene {
     /// What was mended, replaced or left out while the scene was opened.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The files and folders that the scene is known to come from, which an output should not replace.
+    pub fn sources(&self) -> Vec<&Path> {
+        let primitives = self.graph.nodes.iter().flat_map(|node| &node.mesh).flat_map(|mesh| &mesh.primitives);
+        // An image that has a file of its own is named after it.
+        let textures = primitives.flat_map(|primitive| primitive.material.textures.values());
+        let images: BTreeSet<_> = textures.map(|texture| Path::new(&texture.image.name)).collect();
+        self.sources.iter().map(PathBuf::as_path).chain(images).filter(|path| path.exists()).collect()
     }
 
     /// Sets what shows where nothing is drawn.

@@ -1,0 +1,239 @@
+//! Reading TOML so that every fault names its file, its line and its key.
+
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use serde::Deserialize;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+
+use crate::{Error, Result, spelling};
+
+/// The newest version of scene files and presets.
+const VERSION: f64 = 1.0;
+
+/// A TOML text, and the name under which its faults are reported.
+#[derive(Clone, Copy)]
+pub struct Document<'a> {
+    pub path: &'a Path,
+    pub text: &'a str,
+}
+
+/// A value that knows where it was written.
+#[derive(Clone, Copy)]
+pub struct Value<'a> {
+    document: Document<'a>,
+    pub key: &'a str,
+    parsed: &'a Spanned<DeValue<'a>>,
+}
+
+/// A table being read. It notes the keys that are asked for, so that all others can be refused.
+pub struct Table<'a> {
+    whole: Value<'a>,
+    entries: Vec<Value<'a>>,
+    known: Vec<&'static str>,
+}
+
+impl Document<'_> {
+    /// Parses the text, checks its `version`, and hands its top level to `read`.
+    pub fn read<T>(self, read: impl FnOnce(&mut Table<'_>) -> Result<T>) -> Result<T> {
+        let root = DeTable::parse(self.text).map_err(|error| match error.span() {
+            Some(span) => self.fault(span.start, format!("not valid TOML: {}", error.message())),
+            None => Error::content(self.path, error.message()),
+        })?;
+        let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
+        Value { document: self, key: "", parsed: &root }.table(|table| {
+            table.get("version").map(check_version).transpose()?;
+            read(table)
+        })
+    }
+
+    fn fault(self, offset: usize, cause: impl ToString) -> Error {
+        let line = 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        Error::content_at(self.path, format!("line {line}"), cause)
+    }
+}
+
+fn check_version(value: Value<'_>) -> Result<()> {
+    match value.number()? {
+        VERSION => Ok(()),
+        newer if newer > VERSION => {
+            Err(value.fault(format!("version {newer} needs a newer glanz; this one reads version {VERSION}")))
+        }
+        _ => Err(value.must_be(VERSION)),
+    }
+}
+
+impl<'a> Value<'a> {
+    pub fn fault(self, cause: impl ToString) -> Error {
+        self.document.fault(self.parsed.span().start, cause)
+    }
+
+    /// A fault that says what was expected and what was found.
+    pub fn must_be(self, expected: impl std::fmt::Display) -> Error {
+        let found = match self.document.text.get(self.parsed.span()) {
+            Some(text) if text.len() <= 60 && !text.contains('\n') && !self.is_table() => text.into(),
+            _ => format!("this {}", self.parsed.get_ref().type_str()),
+        };
+        self.fault(format!("`{}` must be {expected}, not {found}", self.key))
+    }
+
+    pub fn is_table(self) -> bool {
+        self.parsed.get_ref().is_table()
+    }
+
+    pub fn is_array(self) -> bool {
+        self.parsed.get_ref().is_array()
+    }
+
+    pub fn is_text(self) -> bool {
+        self.parsed.get_ref().is_str()
+    }
+
+    /// The value without its place.
+    pub fn plain(self) -> Result<toml::Value> {
+        toml::Value::deserialize(ValueDeserializer::from(self.parsed.clone()))
+            .map_err(|error| self.fault(format!("`{}`: {}", self.key, error.message())))
+    }
+
+    pub fn flag(self) -> Result<bool> {
+        self.parsed.get_ref().as_bool().ok_or_else(|| self.must_be("true or false"))
+    }
+
+    pub fn text(self) -> Result<&'a str> {
+        self.parsed.get_ref().as_str().ok_or_else(|| self.must_be("a string in quotes"))
+    }
+
+    /// A number that stays finite in single precision.
+    pub fn number(self) -> Result<f64> {
+        let number = match self.plain()? {
+            toml::Value::Integer(whole) => whole as f64,
+            toml::Value::Float(number) => number,
+            _ => return Err(self.must_be("a number")),
+        };
+        if (number as f32).is_finite() { Ok(number) } else { Err(self.must_be("a finite number")) }
+    }
+
+    pub fn within(self, range: RangeInclusive<f32>) -> Result<f32> {
+        match (self.number()? as f32, range.start(), range.end()) {
+            (number, ..) if range.contains(&number) => Ok(number),
+            (_, least, &f32::INFINITY) => Err(self.must_be(format!("at least {least}"))),
+            (_, least, most) => Err(self.must_be(format!("from {least} to {most}"))),
+        }
+    }
+
+    pub fn fraction(self) -> Result<f32> {
+        self.within(0.0..=1.0)
+    }
+
+    pub fn non_negative(self) -> Result<f32> {
+        self.within(0.0..=f32::INFINITY)
+    }
+
+    pub fn positive(self) -> Result<f64> {
+        Some(self.number()?).filter(|&number| number as f32 > 0.0).ok_or_else(|| self.must_be("above 0"))
+    }
+
+    pub fn whole(self, range: RangeInclusive<u32>) -> Result<u32> {
+        let number = self.number()?;
+        let fits = f64::from(number as u32) == number && range.contains(&(number as u32));
+        let expected = || format!("a whole number from {} to {}", range.start(), range.end());
+        if fits { Ok(number as u32) } else { Err(self.must_be(expected())) }
+    }
+
+    pub fn numbers<const N: usize>(self) -> Result<[f64; N]> {
+        let wrong = || self.must_be(format!("an array of {N} numbers"));
+        self.list(Self::number)
+            .map_err(|error| if self.is_array() { error } else { wrong() })?
+            .try_into()
+            .map_err(|_| wrong())
+    }
+
+    pub fn list<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+        let DeValue::Array(items) = self.parsed.get_ref() else {
+            return Err(match self.is_table() {
+                true => self.fault(format!("`{0}` must be an array; for an array of tables write [[{0}]]", self.key)),
+                false => self.must_be("an array"),
+            });
+        };
+        items.iter().map(|parsed| Self { parsed, ..self }).map(read).collect()
+    }
+
+    /// What a string stands for.
+    pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
+        let name = self.text()?;
+        let chosen = choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1);
+        chosen.ok_or_else(|| self.fault(spelling::unknown(self.key, name, choices.iter().map(|choice| choice.0))))
+    }
+
+    /// The entries of a table whose keys are free.
+    pub fn entries(self) -> Result<Vec<Self>> {
+        let table = self.parsed.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
+        Ok(table.iter().map(|(key, parsed)| Self { key: key.get_ref(), parsed, ..self }).collect())
+    }
+
+    /// Reads a table, and refuses any key that `read` did not ask for.
+    pub fn table<T>(self, read: impl FnOnce(&mut Table<'a>) -> Result<T>) -> Result<T> {
+        let mut table = Table { whole: self, entries: self.entries()?, known: Vec::new() };
+        let result = read(&mut table)?;
+        table.finish().map(|()| result)
+    }
+}
+
+impl<'a> Table<'a> {
+    /// Takes a key's value out of the table.
+    pub fn get(&mut self, key: &'static str) -> Option<Value<'a>> {
+        self.known.push(key);
+        let index = self.entries.iter().position(|entry| entry.key == key)?;
+        Some(self.entries.remove(index))
+    }
+
+    pub fn optional<T>(&mut self, key: &'static str, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn or<T>(&mut self, key: &'static str, default: T, read: impl FnOnce(Value<'a>) -> Result<T>) -> Result<T> {
+        self.get(key).map_or(Ok(default), read)
+    }
+
+    /// Overwrites `field` if the key is there.
+    pub fn update<T>(
+        &mut self,
+        key: &'static str,
+        field: &mut T,
+        read: impl FnOnce(Value<'a>) -> Result<T>,
+    ) -> Result<()> {
+        self.or(key, (), |value| read(value).map(|new| *field = new))
+    }
+
+    pub fn require(&mut self, key: &'static str) -> Result<Value<'a>> {
+        self.get(key).ok_or_else(|| {
+            let keys: Vec<_> = self.entries.iter().map(|entry| entry.key).collect();
+            let slip = spelling::nearest(key, &keys).filter(|slip| strsim::damerau_levenshtein(slip, key) <= 2);
+            match self.entries.iter().find(|entry| Some(entry.key) == slip) {
+                Some(entry) => entry.fault(spelling::unknown("key", entry.key, [key])),
+                None => self.whole.fault(format!("this `{}` needs `{key}`", self.whole.key)),
+            }
+        })
+    }
+
+    /// Takes the value of whichever of some keys that exclude each other is there.
+    pub fn one_of(&mut self, keys: &[&'static str]) -> Result<Option<Value<'a>>> {
+        match keys.iter().filter_map(|key| self.get(key)).collect::<Vec<_>>()[..] {
+            [first, second, ..] => Err(second.fault(format!("give `{}` or `{}`, not both", first.key, second.key))),
+            [only] => Ok(Some(only)),
+            [] => Ok(None),
+        }
+    }
+
+    /// Refuses the first key that nobody has asked for.
+    pub fn finish(&self) -> Result<()> {
+        let unknown = |stray: &Value<'_>| stray.fault(spelling::unknown("key", stray.key, self.known.iter().copied()));
+        self.entries.first().map(unknown).map_or(Ok(()), Err)
+    }
+
+    /// Takes all that is left.
+    pub fn rest(&mut self) -> Vec<Value<'a>> {
+        std::mem::take(&mut self.entries)
+    }
+}

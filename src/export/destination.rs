@@ -1,0 +1,155 @@
+//! Writing a picture so that its file is either whole or untouched.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use super::encode::Format;
+use crate::{Error, Picture, Result};
+
+/// A file that a picture can be saved to. Making one first finds mistakes before any slow work is done.
+#[derive(Clone, Debug)]
+pub struct Destination {
+    /// As it was given, for messages.
+    path: PathBuf,
+    /// Absolute, with links followed, so that a link is written through and not replaced.
+    resolved: PathBuf,
+    format: Format,
+}
+
+impl Destination {
+    /// Checks that the extension names a format, and that the folder exists and can be written to.
+    pub fn new(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let format = Format::of(path)?;
+        let resolved = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(|e| Error::io(path, e))?;
+        let destination = Self { path: path.into(), resolved, format };
+        destination.draft().map_err(|cause| Error::io(path, cause))?;
+        Ok(destination)
+    }
+
+    /// Whether the format holds linear radiance, so that the picture must be rendered linear.
+    pub fn is_linear(&self) -> bool {
+        self.format == Format::Exr
+    }
+
+    /// Whether saving would replace this file, or one directly inside this folder.
+    pub fn would_replace(&self, input: impl AsRef<Path>) -> bool {
+        let is_hit = |input: PathBuf| self.resolved.ancestors().take(2).any(|path| path == input);
+        self.resolved.exists() && input.as_ref().canonicalize().is_ok_and(is_hit)
+    }
+
+    /// An empty file beside the real one, with the permissions that the real one has or would get.
+    fn draft(&self) -> io::Result<NamedTempFile> {
+        let folder = self.resolved.parent().filter(|folder| folder.is_dir());
+        let folder = folder.ok_or_else(|| io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"))?;
+        let existing = self.resolved.metadata().ok();
+        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            return Err(io::Error::other("it exists, and is not a plain file"));
+        }
+        if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
+            return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
+        }
+        let draft =
+            tempfile::Builder::new().prefix(".glanz-").make_in(folder, |path| std::fs::File::create_new(path))?;
+        existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
+        Ok(draft)
+    }
+
+    fn write(&self, picture: &Picture) -> io::Result<()> {
+        let draft = self.draft()?;
+        let mut writer = BufWriter::new(draft.as_file());
+        self.format.encode(picture, &mut writer).map_err(io::Error::other)?;
+        writer.flush()?;
+        drop(writer);
+        draft.persist(&self.resolved)?;
+        Ok(())
+    }
+}
+
+impl Picture {
+    /// Writes the picture in the format that the extension names: `png`, `jpg`, `webp`, `tiff`, `bmp` or `tga`,
+    /// or `exr` for a linear picture. If that fails, a file that was there stays as it was.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let destination = Destination::new(path)?;
+        if destination.is_linear() != self.linear().is_some() {
+            let path = destination.path.display();
+            return Err(Error::Argument(format!("{path}: EXR files, and only they, take a picture rendered linear")));
+        }
+        destination.write(self).map_err(|cause| Error::io(&destination.path, cause))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::picture::Samples;
+
+    fn display(bytes: &[u8]) -> Picture {
+        Picture { size: [bytes.len() as u32 / 4, 1], samples: Samples::Display(bytes.into()) }
+    }
+
+    fn saved(picture: &Picture, name: &str) -> image::DynamicImage {
+        let folder = tempfile::tempdir().unwrap();
+        picture.save(folder.path().join(name)).unwrap();
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+        image::open(folder.path().join(name)).unwrap()
+    }
+
+    #[test]
+    fn lossless_formats_keep_every_byte_and_drop_only_a_useless_alpha() {
+        for name in ["a.png", "a.PNG", "a.webp", "a.tif", "a.tiff", "a.bmp", "a.tga"] {
+            for (bytes, has_alpha) in [([1, 2, 3, 255, 200, 100, 50, 255], false), ([1, 2, 3, 255, 9, 8, 7, 6], true)] {
+                let image = saved(&display(&bytes), name);
+                assert_eq!(
+                    (image.color().has_alpha(), image.to_rgba8().into_raw()),
+                    (has_alpha, bytes.into()),
+                    "{name}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn jpeg_shows_white_through_what_is_transparent() {
+        let grey = saved(&display(&[0, 0, 0, 127]), "a.jpg").to_rgb8().into_raw();
+        assert!(grey.iter().all(|byte| byte.abs_diff(128) <= 1), "{grey:?}");
+    }
+
+    #[test]
+    fn exr_keeps_radiance() {
+        let values = vec![1e-6, 2.5, 1e6, 0.25];
+        let picture = Picture { size: [1, 1], samples: Samples::Linear(values.clone()) };
+        assert_eq!(saved(&picture, "a.exr").to_rgba32f().into_raw(), values);
+    }
+
+    #[test]
+    fn a_failed_save_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let too_wide_for_jpeg = display(&vec![255; 4 * 70_000]);
+        for name in ["a.jpg", "a.exr", "a.pgn"] {
+            let path = folder.path().join(name);
+            fs::write(&path, "old").unwrap();
+            assert!(too_wide_for_jpeg.save(&path).unwrap_err().to_string().contains(name));
+            assert_eq!(fs::read(&path).unwrap(), b"old");
+        }
+        assert_eq!(folder.path().read_dir().unwrap().count(), 3);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn files_get_normal_permissions_and_links_are_written_through() {
+        let folder = tempfile::tempdir().unwrap();
+        let [plain, new, link] = ["plain.png", "new.png", "link.png"].map(|name| folder.path().join(name));
+        fs::write(&plain, "").unwrap();
+        std::os::unix::fs::symlink(&plain, &link).unwrap();
+        for path in [&new, &link] {
+            display(&[0; 4]).save(path).unwrap();
+        }
+        assert_eq!(new.metadata().unwrap().permissions(), plain.metadata().unwrap().permissions());
+        assert!(link.is_symlink() && fs::read(plain).unwrap() == fs::read(new).unwrap());
+    }
+}

@@ -1,0 +1,86 @@
+//! Environments: built in, an equirectangular image, or a folder that holds a cube map's faces.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use image::Rgb32FImage;
+
+use super::files::Files;
+use super::image::read_radiance;
+use crate::scene::environment::{Environment, Photograph, Surroundings};
+use crate::{Error, Result};
+
+/// How each face's file name may end, before its extension.
+const FACES: [[&str; 2]; 6] =
+    [["px", "posx"], ["nx", "negx"], ["py", "posy"], ["ny", "negy"], ["pz", "posz"], ["nz", "negz"]];
+
+impl Environment {
+    /// Opens `studio`, `sky`, `none`, an equirectangular image, or a folder that holds the six faces of a cube map,
+    /// named `px`, `nx`, `py`, `ny`, `pz` and `nz`, or `posx`, `negx` and so on.
+    pub fn open(name: impl AsRef<Path>) -> Result<Self> {
+        open(name.as_ref(), Path::new(""), &Files::default())
+    }
+}
+
+/// A file's name is relative to `folder`.
+pub fn open(name: &Path, folder: &Path, files: &Files) -> Result<Environment> {
+    let path = folder.join(name);
+    let photograph = match name.to_str() {
+        Some("none") => return Ok(Environment(Surroundings::None)),
+        Some("studio") => return Ok(Environment(Surroundings::Studio)),
+        Some("sky") => return Ok(Environment(Surroundings::Sky)),
+        _ if path.is_dir() => Photograph::Cube(cube(&path, files)?),
+        _ => {
+            super::refuse_unknown_name("environment", name, folder, ["studio", "sky", "none"])?;
+            Photograph::Equirectangular(read_radiance(&path, files)?)
+        }
+    };
+    Ok(Environment(Surroundings::Photograph(Arc::new(photograph))))
+}
+
+fn cube(folder: &Path, files: &Files) -> Result<[Rgb32FImage; 6]> {
+    let listing = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let listing: Vec<PathBuf> = listing.map_err(|cause| Error::io(folder, cause))?;
+    let mut faces: [Rgb32FImage; 6] = Default::default();
+    for (index, names) in FACES.iter().enumerate() {
+        let [path] = listing.iter().filter(|path| is_face(path, names)).collect::<Vec<_>>()[..] else {
+            let [short, long] = names;
+            return Err(Error::content(folder, format!("a cube map needs exactly one image named {short} or {long}")));
+        };
+        faces[index] = read_radiance(path, files)?;
+        let ((width, height), side) = (faces[index].dimensions(), faces[0].width());
+        if (width, height) != (side, side) {
+            return Err(Error::content(path, format!("it is {width}x{height}, but each face must be {side}x{side}")));
+        }
+    }
+    Ok(faces)
+}
+
+/// Allows a prefix, as in `harbour_px.png`.
+fn is_face(path: &Path, names: &[&str]) -> bool {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
+    !stem.starts_with('.') && stem.rsplit(['_', '-', '.', ' ']).next().is_some_and(|last| names.contains(&last))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cube_maps_faces_are_found_by_name_and_checked() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: &str, side: u32, value: f32| {
+            Rgb32FImage::from_pixel(side, side, [value; 3].into()).save(folder.path().join(name)).unwrap();
+        };
+        for (index, name) in ["px.exr", "NEGX.exr", "sky_py.exr", "ny.exr", "posz.exr"].into_iter().enumerate() {
+            write(name, 2, index as f32);
+        }
+        let fault = || Environment::open(folder.path()).unwrap_err().to_string();
+        assert!(fault().ends_with("needs exactly one image named nz or negz"));
+        write("nz.exr", 3, 5.0);
+        assert!(fault().ends_with("nz.exr: it is 3x3, but each face must be 2x2"));
+        write("nz.exr", 2, 5.0);
+        let faces = cube(folder.path(), &Files::default()).unwrap();
+        assert_eq!(faces.map(|face| face[(0, 0)][0]), [0.0, 1.0, 2.0, 3.0, 4.0, 5.0]);
+    }
+}

@@ -1,0 +1,15 @@
+//! Presets, built in or from a file.
+
+use std::path::Path;
+
+use super::files::Files;
+use crate::{Preset, Result, assets};
+
+impl Preset {
+    /// Opens a built-in preset by its name, or a TOML file.
+    pub fn open(name: impl AsRef<Path>) -> Result<Self> {
+        let names = assets::PRESETS.iter().map(|preset| preset.0);
+        super::refuse_unknown_name("preset", name.as_ref(), Path::new(""), names)?;
+        super::with_document(name.as_ref(), assets::PRESETS, &Files::default(), Self::parse)
+    }
+}

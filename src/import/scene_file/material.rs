@@ -1,0 +1,108 @@
+//! A scene file's `[material.NAME]`.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::{Reader, color};
+use crate::Result;
+use crate::document::{Table, Value};
+use crate::scene::material::{AlphaMode, Material, Slot};
+
+/// The material whose table is empty: a white dielectric.
+pub fn plain() -> Material {
+    Material { metallic: 0.0, roughness: 0.5, ..Material::default() }
+}
+
+impl Reader {
+    pub(super) fn material(&mut self, value: Value<'_>) -> Result<Arc<Material>> {
+        value.table(|table| {
+            let mut material = Material { name: value.key.into(), ..plain() };
+            material.textures = table.or("textures", material.textures, |value| self.textures(value))?;
+            let_textures_show(&mut material);
+            read_base(&mut material, table)?;
+            read_alpha(&mut material, table)?;
+            read_layers(&mut material, table)?;
+            read_volume(&mut material, table)?;
+            // Only the Phong models have a use for these.
+            table.optional("shininess", Value::non_negative)?;
+            table.optional("ambient", color)?;
+            Ok(Arc::new(material))
+        })
+    }
+}
+
+/// A texture is multiplied by its factor, so that factor's default becomes 1.
+fn let_textures_show(material: &mut Material) {
+    for slot in material.textures.keys() {
+        match slot {
+            Slot::MetallicRoughness => (material.metallic, material.roughness) = (1.0, 1.0),
+            Slot::Emissive => material.emissive = Vec3::ONE,
+            Slot::Clearcoat => material.clearcoat = 1.0,
+            Slot::ClearcoatRoughness => material.clearcoat_roughness = 1.0,
+            Slot::SheenColor => material.sheen_color = Vec3::ONE,
+            Slot::SheenRoughness => material.sheen_roughness = 1.0,
+            Slot::Transmission => material.transmission = 1.0,
+            Slot::Thickness => material.thickness = 1.0,
+            Slot::Anisotropy => material.anisotropy = 1.0,
+            Slot::Iridescence => material.iridescence = 1.0,
+            _ => {}
+        }
+    }
+}
+
+fn read_base(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+    material.base_color = table.or("color", Vec3::ONE, color)?.extend(1.0);
+    table.update("metallic", &mut material.metallic, Value::fraction)?;
+    table.update("roughness", &mut material.roughness, Value::fraction)?;
+    table.update("emissive", &mut material.emissive, color)?;
+    table.update("ior", &mut material.ior, index_of_refraction)?;
+    table.update("normal_scale", &mut material.normal_scale, |value| Ok(value.number()? as f32))?;
+    table.update("occlusion_strength", &mut material.occlusion_strength, Value::fraction)?;
+    table.update("unlit", &mut material.unlit, Value::flag)?;
+    table.update("double_sided", &mut material.double_sided, Value::flag)?;
+    let specular = table.or("specular", Vec3::ONE, color)?;
+    material.specular = specular.max_element().min(1.0);
+    material.specular_color = if material.specular > 0.0 { specular / material.specular } else { Vec3::ONE };
+    Ok(())
+}
+
+fn read_alpha(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+    table.update("opacity", &mut material.base_color.w, Value::fraction)?;
+    material.alpha = match table.one_of(&["blend", "alpha_cutoff"])? {
+        Some(blend) if blend.key == "blend" => blend.choice(&[("alpha", AlphaMode::Blend)])?,
+        Some(cutoff) => AlphaMode::Mask(cutoff.fraction()?),
+        None if material.base_color.w < 1.0 => AlphaMode::Blend,
+        None => AlphaMode::Opaque,
+    };
+    Ok(())
+}
+
+fn read_layers(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+    table.update("clearcoat", &mut material.clearcoat, Value::fraction)?;
+    table.update("clearcoat_roughness", &mut material.clearcoat_roughness, Value::fraction)?;
+    table.update("clearcoat_normal_scale", &mut material.clearcoat_normal_scale, |value| Ok(value.number()? as f32))?;
+    table.update("sheen", &mut material.sheen_color, color)?;
+    table.update("sheen_roughness", &mut material.sheen_roughness, Value::fraction)?;
+    table.update("anisotropy", &mut material.anisotropy, Value::fraction)?;
+    material.anisotropy_rotation_radians = table.or("anisotropy_rotation", 0.0, Value::number)?.to_radians() as f32;
+    table.update("iridescence", &mut material.iridescence, Value::fraction)?;
+    table.update("iridescence_ior", &mut material.iridescence_ior, index_of_refraction)?;
+    table.update("iridescence_thickness", &mut material.iridescence_thickness_nm, |value| {
+        let range = super::per_axis(value)?.map(|nanometres| nanometres as f32);
+        if range.iter().all(|&end| end >= 0.0) { Ok(range) } else { Err(value.must_be("at least 0")) }
+    })
+}
+
+fn read_volume(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+    table.update("transmission", &mut material.transmission, Value::fraction)?;
+    table.update("thickness", &mut material.thickness, Value::non_negative)?;
+    if let Some(tint) = table.optional("attenuation_color", color)? {
+        (material.attenuation_color, material.attenuation_distance) = (tint, 1.0);
+    }
+    table.update("attenuation_distance", &mut material.attenuation_distance, |value| Ok(value.positive()? as f32))
+}
+
+fn index_of_refraction(value: Value<'_>) -> Result<f32> {
+    value.within(1.0..=f32::INFINITY)
+}

@@ -1,0 +1,94 @@
+//! A scene file's `[[node]]`, and its `children`.
+
+use std::sync::Arc;
+
+use super::{Reader, look_up, mesh, transform};
+use crate::Result;
+use crate::document::{Table, Value};
+use crate::import::model::{self, ModelOptions, UpAxis};
+use crate::scene::graph::{Graph, Node};
+use crate::scene::material::Material;
+use crate::scene::mesh::{Geometry, Mesh, Primitive};
+
+/// The material that a node hands down to its children.
+#[derive(Clone, Copy)]
+pub struct Paint<'a> {
+    pub material: &'a Arc<Material>,
+    /// Whether the file asked for it. Only then does it cover a model's own materials.
+    pub chosen: bool,
+}
+
+impl Reader {
+    pub(super) fn nodes(&mut self, list: Value<'_>, parent: Option<usize>, paint: Paint<'_>) -> Result<()> {
+        list.list(|node| node.table(|table| self.node(table, parent, paint))).map(drop)
+    }
+
+    fn node(&mut self, table: &mut Table<'_>, parent: Option<usize>, inherited: Paint<'_>) -> Result<()> {
+        let name = table.or("name", "", Value::text)?.into();
+        let index = self.scene.graph.push(Node { name, parent, transform: transform::read(table)?, ..Node::default() });
+        let own = table.optional("material", |value| match value.is_table() {
+            true => self.material(value),
+            false => look_up(value, &self.named_materials),
+        })?;
+        let paint = own.as_ref().map_or(inherited, |material| Paint { material, chosen: true });
+        match table.one_of(&["shape", "mesh", "model"])? {
+            Some(file) if file.key == "model" => {
+                let graph = self.model(file, table, paint)?;
+                self.scene.graph.graft(graph, Some(index));
+            }
+            Some(value) => {
+                let geometry = match value.key {
+                    "shape" => self.shape(value, table)?,
+                    _ if value.is_table() => mesh::read_inline(value)?,
+                    _ => look_up(value, &self.named_meshes)?,
+                };
+                self.scene.graph.nodes[index].mesh = Some(self.paint(vec![geometry], paint.material));
+            }
+            None => {}
+        }
+        table.or("children", (), |children| self.nodes(children, Some(index), paint))
+    }
+
+    fn model(&mut self, file: Value<'_>, table: &mut Table<'_>, paint: Paint<'_>) -> Result<Graph> {
+        let key = (self.path(file)?, model_options(table)?);
+        let keep_lights = table.or("lights", false, Value::flag)?;
+        if !self.models.contains_key(&key) {
+            let graph = model::read(&key.0, &self.files, &key.1, &mut self.scene.warnings);
+            self.scene.sources.push(key.0.clone());
+            self.models.insert(key.clone(), graph.map_err(|error| file.fault(error))?);
+        }
+        let mut graph = self.models[&key].clone();
+        for node in &mut graph.nodes {
+            node.light = node.light.filter(|_| keep_lights);
+            if let Some(mesh) = node.mesh.as_mut().filter(|_| paint.chosen) {
+                *mesh = self.paint(mesh.primitives.iter().map(|part| part.geometry.clone()).collect(), paint.material);
+            }
+        }
+        Ok(graph)
+    }
+
+    /// The one mesh that shows these geometries in this material.
+    fn paint(&mut self, geometries: Vec<Arc<Geometry>>, material: &Arc<Material>) -> Arc<Mesh> {
+        let job = (geometries.iter().map(Arc::as_ptr).collect(), Arc::as_ptr(material));
+        let (_, mesh) = self.painted.entry(job).or_insert_with(|| {
+            let primitive =
+                |geometry: &Arc<Geometry>| Primitive { geometry: geometry.clone(), material: material.clone() };
+            let mesh = Mesh { primitives: geometries.iter().map(primitive).collect() };
+            (geometries, Arc::new(mesh))
+        });
+        mesh.clone()
+    }
+}
+
+fn model_options(table: &mut Table<'_>) -> Result<ModelOptions> {
+    let name_or_index = |value: Value<'_>| match value.is_text() {
+        true => value.text().map(String::from),
+        false => value.whole(0..=u32::MAX).map(|index| index.to_string()),
+    };
+    let mut options = ModelOptions::default();
+    table.update("up_axis", &mut options.up_axis, |value| value.choice(&[("y", UpAxis::Y), ("z", UpAxis::Z)]))?;
+    options.scene = table.optional("scene", name_or_index)?;
+    options.variant = table.optional("variant", name_or_index)?;
+    options.animation = table.optional("animation", name_or_index)?;
+    Ok(options)
+}

@@ -1,0 +1,184 @@
+use std::fs;
+use std::sync::Arc;
+
+use glam::{DVec3, Vec2, Vec3};
+
+use crate::scene::environment::Surroundings;
+use crate::scene::light::LightKind;
+use crate::scene::material::{AlphaMode, Material, Slot};
+use crate::scene::mesh::Topology;
+use crate::{Background, Camera, OpenOptions, Scene};
+
+const TRIANGLE_OBJ: &str = "v 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nvn 0 0 1\nf 1/1/1 2/2/1 3/3/1\n";
+
+fn material(keys: &str) -> Arc<Material> {
+    let scene = Scene::from_toml(&format!("node = [{{ shape = 'plane', material = {{ {keys} }} }}]")).unwrap();
+    scene.pose().instances[0].primitive.material.clone()
+}
+
+/// Opens `scene.toml` in a new folder that holds these files.
+fn open_among(files: &[(&str, &[u8])]) -> crate::Result<Scene> {
+    let folder = tempfile::tempdir().unwrap();
+    files.iter().for_each(|(name, bytes)| fs::write(folder.path().join(name), bytes).unwrap());
+    Scene::open(folder.path().join("scene.toml"))
+}
+
+#[test]
+fn the_manuals_example_reads_as_it_says() {
+    let manual = include_str!("../../../docs/scene-files.md");
+    let scene = Scene::from_toml(manual.split("```").nth(1).unwrap().trim_start_matches("toml")).unwrap();
+    assert!(matches!(scene.environment.0, Surroundings::None));
+    assert_eq!((scene.background, scene.ambient), (Background::Color([0.0; 3]), Vec3::splat(0.1)));
+    assert_eq!(scene.camera, Some(Camera::looking([0.0, 2.0, 5.0], [0.0; 3]).with_fov(40.0)));
+    assert_eq!(scene.settings.shadows.resolution, 4096);
+    let spot = scene.pose().lights[0];
+    assert_eq!((spot.position, spot.light.intensity), (DVec3::new(2.0, 4.0, 1.0), 40.0));
+    assert!(spot.direction.abs_diff_eq(-spot.position.normalize(), 1e-12));
+    let edge = 30f32.to_radians();
+    assert_eq!(spot.light.kind, LightKind::Spot { inner_radians: edge, outer_radians: edge, exponent: 8.0 });
+}
+
+#[test]
+fn built_in_scenes_open_without_warnings() {
+    for (name, description) in Scene::built_in() {
+        let scene = Scene::open(name).unwrap();
+        assert!(scene.warnings().is_empty() && scene.summary().triangles > 0 && !description.is_empty(), "{name}");
+    }
+}
+
+#[test]
+fn transforms_move_a_point_in_the_stated_order() {
+    for (keys, expected) in [
+        ("rotation = [90, 90, 0]", [2.0, -3.0, -1.0]),
+        ("rotation = [0, 90, 90]", [-2.0, 3.0, -1.0]),
+        ("axis = [2, 2, 2], angle = 120", [3.0, 1.0, 2.0]),
+        ("scale = [2, 1, -1], rotation = [0, 0, 90], translation = [10, 0, 0]", [8.0, 2.0, -3.0]),
+        ("scale = 2, shear = { xy = 0.5, zx = 1 }", [4.0, 4.0, 8.0]),
+        ("matrix = [[0, 1, 0, 10], [1, 0, 0, 20], [0, 0, 2, 30], [0, 0, 0, 1]]", [12.0, 21.0, 36.0]),
+    ] {
+        let child = "{ translation = [1, 2, 0], mesh = { mode = 'points', positions = [[0, 0, 3]] } }";
+        let scene = Scene::from_toml(&format!("node = [{{ {keys}, children = [{child}] }}]")).unwrap();
+        let found = DVec3::from(scene.bounds().unwrap()[0]);
+        assert!(found.abs_diff_eq(expected.into(), 1e-12), "{keys} gave {found}");
+    }
+}
+
+#[test]
+fn materials_default_to_a_dielectric_and_map_their_keys() {
+    let plain = material("shininess = 8, ambient = '#fff'");
+    assert_eq!((plain.metallic, plain.roughness, plain.specular, plain.alpha), (0.0, 0.5, 1.0, AlphaMode::Opaque));
+    let tinted = material("specular = [0.5, 0.25, 0], opacity = 0.5");
+    assert_eq!((tinted.specular, tinted.specular_color), (0.5, Vec3::new(1.0, 0.5, 0.0)));
+    assert_eq!((tinted.alpha, tinted.base_color.w), (AlphaMode::Blend, 0.5));
+    assert_eq!(material("specular = [0, 0, 0]").specular, 0.0);
+    assert_eq!(material("blend = 'alpha'").alpha, AlphaMode::Blend);
+    assert_eq!(material("alpha_cutoff = 0.25").alpha, AlphaMode::Mask(0.25));
+}
+
+#[test]
+fn a_checker_is_encoded_as_its_slot_expects() {
+    let checker = "{ checker = ['#808080', 'black'], scale = 4, offset = [0.5, 0] }";
+    let material = material(&format!("textures = {{ emissive = {checker}, occlusion = {checker} }}"));
+    assert_eq!(material.emissive, Vec3::ONE);
+    for (slot, grey) in [(Slot::Emissive, 128), (Slot::Occlusion, 55)] {
+        let texture = &material.textures[&slot];
+        let pixels = texture.image.decode().unwrap();
+        assert_eq!([pixels[(0, 0)][0], pixels[(pixels.width() - 1, 0)][0]], [grey, 0]);
+        assert_eq!(texture.image_from_uv.transform_point2(Vec2::ONE), Vec2::new(4.5, 4.0));
+    }
+}
+
+#[test]
+fn inline_meshes_unroll_their_mode() {
+    let text = "mesh.loop = { mode = 'line-loop', positions = [[0, 0, 0], [1, 0, 0], [0, 1, 0]], indices = [2, 1, 0] }
+                node = [{ mesh = 'loop' }]";
+    let geometry = Scene::from_toml(text).unwrap().pose().instances[0].primitive.geometry.clone();
+    assert_eq!((geometry.topology, &geometry.indices[..]), (Topology::Lines, &[2, 1, 1, 0, 0, 2][..]));
+}
+
+#[test]
+fn what_is_used_twice_is_shared_and_a_material_covers_a_models_own() {
+    let text = "material.red.color = [1, 0, 0]
+                node = [{ shape = 'box' }, { shape = 'box' }, { model = 'a.obj' }, { model = 'a.obj', scale = 2 },
+                        { material = 'red', children = [{ model = 'a.obj' }, { model = 'a.obj' }, { shape = 'box' }] }]";
+    let scene = open_among(&[("scene.toml", text.as_bytes()), ("a.obj", TRIANGLE_OBJ.as_bytes())]).unwrap();
+    let summary = scene.summary();
+    assert_eq!((summary.objects, summary.meshes, summary.materials, summary.triangles), (7, 4, 3, 3 * 12 + 4));
+    let parts: Vec<_> = scene.pose().instances.iter().map(|instance| instance.primitive.clone()).collect();
+    assert!(Arc::ptr_eq(&parts[0].geometry, &parts[6].geometry) && Arc::ptr_eq(&parts[2].geometry, &parts[4].geometry));
+    assert_eq!(parts[4].material.name, "red");
+}
+
+#[test]
+fn a_models_lights_stay_out_unless_asked_for() {
+    let lamp = br#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}],
+        "nodes": [{"extensions": {"KHR_lights_punctual": {"light": 0}}}],
+        "extensions": {"KHR_lights_punctual": {"lights": [{"type": "point"}]}}}"#;
+    let text = b"node = [{ model = 'a.gltf' }, { model = 'a.gltf', lights = true }]";
+    assert_eq!(open_among(&[("scene.toml", text), ("a.gltf", lamp)]).unwrap().summary().lights, 1);
+}
+
+#[test]
+fn a_bare_model_gets_a_key_light_unless_it_is_given_an_environment() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.obj");
+    fs::write(&path, TRIANGLE_OBJ).unwrap();
+    let scene = Scene::open(&path).unwrap();
+    let to_light =
+        scene.camera([1, 1]).world_from_view().inverse().transform_vector3(-scene.pose().lights[0].direction);
+    assert!(to_light.x < 0.0 && to_light.y > 0.0 && to_light.z > 0.0, "{to_light}");
+    let options = OpenOptions { environment: Some(Default::default()), ..Default::default() };
+    assert_eq!(Scene::open_with(&path, &options).unwrap().summary().lights, 0);
+}
+
+#[test]
+fn files_saved_on_windows_read_the_same() {
+    let text = "\u{feff}[[node]]\r\nname = 'Würfel'\r\nshape = 'box'\r\n";
+    let utf16: Vec<_> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [text.as_bytes(), &utf16] {
+        assert_eq!(open_among(&[("scene.toml", bytes)]).unwrap().graph.nodes[0].name, "Würfel");
+    }
+}
+
+#[test]
+fn every_fault_names_its_line_and_its_cause() {
+    for (text, line, cause) in [
+        ("version = 2\nnew = 1", 1, "version 2 needs a newer glanz"),
+        ("\n[[node]\n", 2, "not valid TOML"),
+        ("[[node]]\nshape = 'sphre'", 2, "unknown shape `sphre`; did you mean `sphere`?"),
+        ("[[node]]\nshape = 'box'\ntranslate = [0, 0, 0]", 3, "did you mean `translation`?"),
+        ("[node]\nshape = 'box'", 1, "write [[node]]"),
+        ("[materials.a]\n[[node]]\nmaterial = 'a'", 1, "did you mean `material`?"),
+        ("[material.paint]\n[[node]]\nmaterial = 'piant'", 3, "unknown material `piant`; did you mean `paint`?"),
+        ("[material.a]\ncolour = [1, 1, 1]", 2, "did you mean `color`?"),
+        ("[material.a]\nroughness = 2", 2, "`roughness` must be from 0 to 1, not 2"),
+        ("[material.a]\ncolor = [1, 1]", 2, "`color` must be an array of 3 numbers, not [1, 1]"),
+        ("[material.a]\nblend = 'smudge'", 2, "unknown blend `smudge`"),
+        ("[material.a]\ntextures.color = 'gone.png'", 2, "gone.png"),
+        ("[material.a]\ntextures.color = { flie = 'a.png' }", 2, "did you mean `file`?"),
+        ("[[node]]\n\nmodel = 'gone.obj'", 3, "gone.obj"),
+        ("[[node]]\nshape = 'box'\nmodel = 'a.obj'", 3, "give `shape` or `model`, not both"),
+        ("[[node]]\nscale = [1,\nnan, 1]", 3, "`scale` must be a finite number, not nan"),
+        ("[[node]]\nangle = 3", 2, "`axis` and `angle` go together"),
+        ("[[node]]\nshape = 'sphere'\nsegments = 1e9", 3, "a whole number from 3 to 1024"),
+        ("[mesh.a]\npositions = [[0, 0, 0]]\nindices = [0, 0, 1]", 3, "a whole number from 0 to 0, not 1"),
+        ("[mesh.a]\npositions = [[0, 0, 0]]", 1, "needs a multiple of 3"),
+        ("[[light]]\ntype = 'directional'\ndirection = [0, 0, 0]", 3, "`direction` is zero"),
+        ("\n[[light]]\ntype = 'point'", 2, "this `light` needs `position`"),
+        ("[[light]]\ntype = 'point'\npostion = [0, 0, 0]", 3, "did you mean `position`?"),
+        ("\ncamera = { eye = [0, 0, 0] }", 2, "eye is on its target"),
+        ("environment = 'studoi'", 1, "did you mean `studio`?"),
+        ("background = 'transparnt'", 1, "did you mean `transparent`?"),
+        ("[settings]\nshadows.techniqe = 'map'", 2, "did you mean `shadows.technique`?"),
+    ] {
+        let message = open_among(&[("scene.toml", text.as_bytes())]).unwrap_err().to_string();
+        assert!(message.contains(&format!("scene.toml: line {line}: ")) && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn endless_nesting_is_refused_before_it_can_overflow_the_stack() {
+    let inline = format!("node = [{}{}]", "{ children = [".repeat(5000), "] }".repeat(5000));
+    let headers: String = (0..500).map(|depth| format!("[[node{}]]\n", ".children".repeat(depth))).collect();
+    assert!(Scene::from_toml(&inline).is_err() && Scene::from_toml(&headers).is_err());
+}

@@ -1,0 +1,90 @@
+//! What a scene holds, in numbers.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::Scene;
+use super::mesh::Topology;
+
+/// What a scene holds.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Nodes of the graph, with those that place lights and cameras.
+    pub nodes: usize,
+    /// Distinct meshes.
+    pub meshes: usize,
+    /// Uses of a mesh's parts, each with one material.
+    pub objects: usize,
+    /// Vertices, counted at every use.
+    pub vertices: usize,
+    /// Triangles, counted at every use.
+    pub triangles: usize,
+    /// Line segments, counted at every use.
+    pub lines: usize,
+    /// Points, counted at every use.
+    pub points: usize,
+    /// Distinct materials in use.
+    pub materials: usize,
+    /// Distinct images in use.
+    pub textures: usize,
+    /// Directional, point and spot lights.
+    pub lights: usize,
+    /// As [`Scene::bounds`].
+    pub bounds: Option<[[f64; 3]; 2]>,
+    /// The names that [`Scene::model_camera`] takes, in the order of their numbers.
+    pub cameras: Vec<String>,
+    /// The models' animations.
+    pub animations: Vec<AnimationSummary>,
+}
+
+/// One animation of a model.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct AnimationSummary {
+    /// Its name, which may be empty.
+    pub name: String,
+    /// When its last keyframe is.
+    pub seconds: f64,
+    /// Whether [`Scene::set_time`] poses it.
+    pub playing: bool,
+}
+
+impl Scene {
+    /// Counts what the scene holds.
+    pub fn summary(&self) -> Summary {
+        let (nodes, pose) = (&self.graph.nodes, self.pose());
+        let primitives = || pose.instances.iter().map(|instance| instance.primitive);
+        let count = |topology: Topology| {
+            let geometries = primitives().map(|primitive| &primitive.geometry);
+            geometries.filter(|geometry| geometry.topology == topology).map(|geometry| geometry.primitive_count()).sum()
+        };
+        let textures = primitives().flat_map(|primitive| primitive.material.textures.values());
+        let animations = self.graph.animations.iter().map(|animation| AnimationSummary {
+            name: animation.name.clone(),
+            seconds: animation.duration_seconds(),
+            playing: animation.playing,
+        });
+        Summary {
+            nodes: nodes.len(),
+            meshes: distinct(nodes.iter().filter_map(|node| node.mesh.as_ref())),
+            objects: pose.instances.len(),
+            vertices: primitives().map(|primitive| primitive.geometry.positions.len()).sum(),
+            triangles: count(Topology::Triangles),
+            lines: count(Topology::Lines),
+            points: count(Topology::Points),
+            materials: distinct(primitives().map(|primitive| &primitive.material)),
+            textures: distinct(textures.map(|texture| &texture.image)),
+            lights: pose.lights.len(),
+            bounds: self.bounds(),
+            cameras: nodes.iter().filter(|node| node.camera.is_some()).map(|node| node.name.clone()).collect(),
+            animations: animations.collect(),
+        }
+    }
+}
+
+fn distinct<'a, T: 'a>(shared: impl Iterator<Item = &'a Arc<T>>) -> usize {
+    shared.map(Arc::as_ptr).collect::<HashSet<_>>().len()
+}

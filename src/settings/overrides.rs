@@ -1,0 +1,146 @@
+//! Changing some settings by name, and leaving the rest.
+
+use toml::Value;
+
+use super::Settings;
+use super::schema::{SETTINGS, Setting, join};
+use crate::{Error, Result, document};
+
+/// Keys and their new values, all of them valid.
+#[derive(Clone, Debug, Default)]
+pub struct Overrides(Vec<(&'static str, Value)>);
+
+impl Overrides {
+    /// Reads the top level of a preset, or a scene's `[settings]`.
+    pub fn read(table: &mut document::Table<'_>) -> Result<Self> {
+        let mut overrides = Self::default();
+        overrides.read_group("", table.rest())?;
+        Ok(overrides)
+    }
+
+    fn read_group(&mut self, group: &str, entries: Vec<document::Value<'_>>) -> Result<()> {
+        for entry in entries {
+            let key = join(group, entry.key);
+            let is_group = || SETTINGS.iter().any(|setting| setting.key.starts_with(&format!("{key}.")));
+            // A misspelt group is entered too, since the whole key is the better clue to what was meant.
+            if entry.is_table() && (is_group() || Setting::find(&key).is_err() && !entry.entries()?.is_empty()) {
+                self.read_group(&key, entry.entries()?)?;
+            } else {
+                let value = entry.plain()?;
+                Setting::find(&key)
+                    .and_then(|setting| self.push(setting, value))
+                    .map_err(|cause| entry.fault(cause))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn push(&mut self, setting: &'static Setting, value: Value) -> Result<(), String> {
+        setting.check(&value)?;
+        self.0.push((&setting.key, value));
+        // The schema does not tell every limit of a field's type.
+        self.over(&Settings::default()).map(drop).map_err(|error| format!("`{}`: {}", setting.key, error.message()))
+    }
+
+    pub fn apply_to(&self, settings: &mut Settings) {
+        *settings = self.over(settings).expect("each override was tried when it was added");
+    }
+
+    fn over(&self, settings: &Settings) -> Result<Settings, toml::de::Error> {
+        let mut tree = settings.to_tree();
+        for (key, value) in &self.0 {
+            let (groups, name) = key.rsplit_once('.').unwrap_or(("", key));
+            let group = groups.split_terminator('.').try_fold(&mut tree, |group, name| group.get_mut(name));
+            if let Some(Value::Table(group)) = group {
+                group.insert(name.into(), value.clone());
+            }
+        }
+        tree.try_into()
+    }
+}
+
+impl Settings {
+    /// Changes one setting by name, as `--set KEY=VALUE` does.
+    ///
+    /// ```
+    /// let mut settings = glanz::Settings::default();
+    /// settings.set("shadows.resolution", "4096")?;
+    /// assert_eq!(settings.shadows.resolution, 4096);
+    /// # Ok::<(), glanz::Error>(())
+    /// ```
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let mut overrides = Overrides::default();
+        let setting = Setting::find(key.trim()).map_err(Error::Argument)?;
+        overrides.push(setting, setting.kind.parse(value)).map_err(Error::Argument)?;
+        overrides.apply_to(self);
+        Ok(())
+    }
+
+    /// Refuses numbers that are out of range, as a program can write any into the public fields.
+    pub(crate) fn check(&self) -> Result<()> {
+        let tree = self.to_tree();
+        (SETTINGS.iter())
+            .try_for_each(|setting| setting.value_in(&tree).map_or(Ok(()), |value| setting.check(value)))
+            .map_err(Error::Argument)
+    }
+
+    pub(super) fn to_tree(&self) -> Value {
+        Value::try_from(self).expect("settings hold only what TOML can")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::TonemapOperator;
+
+    #[test]
+    fn set_changes_one_field_of_any_kind() {
+        let (mut settings, mut expected) = (Settings::default(), Settings::default());
+        for (key, value) in [("tonemap.operator", "agx"), ("tonemap.exposure", "-.5"), ("tonemap.dither", "false")] {
+            settings.set(key, value).unwrap();
+        }
+        settings.set("points.size", "3").unwrap();
+        settings.set("pipeline", "\"forward\"").unwrap();
+        (expected.tonemap.operator, expected.tonemap.exposure) = (TonemapOperator::Agx, -0.5);
+        (expected.tonemap.dither, expected.points.size) = (false, 3.0);
+        assert_eq!(settings, expected);
+    }
+
+    #[test]
+    fn every_default_can_be_set_by_name() {
+        let mut settings = Settings::default();
+        let tree = settings.to_tree();
+        for setting in SETTINGS.iter() {
+            settings.set(&setting.key, &setting.value_in(&tree).unwrap().to_string()).unwrap();
+        }
+        assert_eq!(settings, Settings::default());
+    }
+
+    #[test]
+    fn mistakes_say_what_would_be_right_and_change_nothing() {
+        for (key, value, advice) in [
+            ("shadow.technique", "map", "did you mean `shadows.technique`?"),
+            ("shadows.filter", "pfc", "unknown shadows.filter `pfc`; did you mean `pcf`?"),
+            ("shadows", "none", "is a group of settings; choose from `shadows.technique`"),
+            ("shadows.resolution", "1", "must be a whole number from 64 to 16384, not 1"),
+            ("shadows.resolution", "100.5", "must be a whole number"),
+            ("tonemap.exposure", "nan", "must be a number from -32 to 32, not nan"),
+            ("tonemap.dither", "1", "must be true or false"),
+        ] {
+            let mut settings = Settings::default();
+            let message = settings.set(key, value).unwrap_err().to_string();
+            assert!(message.contains(advice), "{message}");
+            assert_eq!(settings, Settings::default());
+        }
+    }
+
+    #[test]
+    fn check_finds_what_a_program_wrote() {
+        let mut settings = Settings::default();
+        settings.check().unwrap();
+        settings.tonemap.exposure = f32::NAN;
+        settings.set("points.size", "4").unwrap();
+        assert!(settings.check().unwrap_err().to_string().contains("tonemap.exposure"));
+    }
+}
