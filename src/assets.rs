@@ -33,6 +33,11 @@ pub const PRESETS: &[(&str, &str)] = embed! { "presets":
 
 pub const SCENES: &[(&str, &str)] = embed! { "scenes":
     "showcase",
+    "materials",
+    "shapes",
+    "lights",
+    "cornell",
+    "glass",
 };
 
 /// The text that a path stands for, if the path is exactly a name on the list.
