@@ -1,0 +1,117 @@
+//! Writes the reflected interface as Rust. No struct has padding fields or defaults, so a field that the Rust side
+//! forgets is a compile error.
+
+use std::fmt::Display;
+
+use heck::ToSnakeCase;
+
+use crate::reflect::{Field, Interface, ProgramInterface, SHARED_SETS, Set, Struct};
+
+pub fn rust(interface: &Interface) -> String {
+    let numbers = lines(&interface.numbers, |(name, value)| format!("pub const {name}: u32 = {value};"));
+    let structs = lines(&interface.structs, |(name, layout)| block(name, layout));
+    let shared_sets = lines(SHARED_SETS.iter().zip(&interface.shared_sets).enumerate(), |(number, (name, set))| {
+        bindings(name, &shared_layout_name(name), number, set, &[])
+    });
+    format!("{numbers}\n{structs}\n{shared_sets}\n{}", lines(&interface.programs, program))
+}
+
+fn lines<T, L: Display>(items: impl IntoIterator<Item = T>, line: impl Fn(T) -> L) -> String {
+    items.into_iter().map(|item| line(item).to_string() + "\n").collect()
+}
+
+fn shared_layout_name(set: &str) -> String {
+    set.to_snake_case().to_uppercase()
+}
+
+fn declarations(fields: &[Field]) -> String {
+    lines(fields, |Field { name, rust_type, .. }| format!("pub {name}: {rust_type},"))
+}
+
+fn writes(fields: &[Field]) -> String {
+    lines(fields, |Field { name, offset, stride, .. }| match stride {
+        Some(stride) => format!("write_array(&self.{name}, {stride}, &mut bytes[{offset}..]);"),
+        None => format!("self.{name}.write(&mut bytes[{offset}..]);"),
+    })
+}
+
+fn block(name: &str, Struct { size, fields }: &Struct) -> String {
+    let (declarations, writes) = (declarations(fields), writes(fields));
+    format!(
+        "#[derive(Clone, Copy, Debug, PartialEq)] pub struct {name} {{ {declarations} }}
+        impl Block for {name} {{ const SIZE: usize = {size}; fn write(&self, bytes: &mut [u8]) {{ {writes} }} }}"
+    )
+}
+
+/// A set's layout, and a struct with a field per binding and per push constant.
+fn bindings(name: &str, layout: &str, number: usize, set: &Set, push: &[Field]) -> String {
+    let entries = lines(set, |(number, binding)| {
+        let stages = lines(&binding.stages, |stage| format!("| vk::ShaderStageFlags::{stage}.as_raw()"));
+        let (kind, count) = (&binding.kind, binding.count);
+        format!(
+            "Binding {{ number: {number}, kind: Kind::{kind}, count: {count}, stages: vk::ShaderStageFlags::from_raw(0 {stages}) }},"
+        )
+    });
+    let fields = lines(set.values(), |binding| format!("pub {}: {},", binding.name, binding.rust_type));
+    let descriptors = lines(set.values(), |binding| match binding.count {
+        1 => format!("all.push(self.{}.into());", binding.name),
+        _ => format!("all.extend(self.{}.map(Descriptor::from));", binding.name),
+    });
+    let (lifetime, push) = (if set.is_empty() { "" } else { "<'a>" }, declarations(push));
+    format!(
+        "pub static {layout}: SetLayout = SetLayout {{ name: concat!(module_path!(), \"::{name}\"), number: {number}, bindings: &[{entries}] }};
+        #[derive(Clone, Copy)] pub struct {name}{lifetime} {{ {fields} {push} }}
+        impl{lifetime} SetBindings for {name}{lifetime} {{
+            const LAYOUT: &'static SetLayout = &{layout};
+            fn descriptors(&self) -> Vec<Descriptor<'_>> {{ let mut all = Vec::new(); {descriptors} all }}
+        }}"
+    )
+}
+
+fn constants(program: &ProgramInterface) -> String {
+    let constants = || program.constants.iter().map(|(id, (name, ty))| (id, name.to_snake_case(), ty));
+    if program.constants.is_empty() {
+        return "pub type Constants = ();".into();
+    }
+    let fields = lines(constants(), |(_, name, ty)| format!("pub {name}: {ty},"));
+    let values = lines(constants(), |(id, name, _)| format!("({id}, self.{name}.to_word()),"));
+    format!(
+        "#[derive(Clone, Copy, Debug, PartialEq)] pub struct Constants {{ {fields} }}
+        impl Specialization for Constants {{ fn words(&self) -> Vec<(u32, u32)> {{ vec![{values}] }} }}"
+    )
+}
+
+fn program(program: &ProgramInterface) -> String {
+    let ProgramInterface { name, group_size, .. } = program;
+    let (push_size, push) = program.push.as_ref().map_or((0, &[][..]), |push| (push.size, &push.fields));
+    let stages = lines(&program.stages, |stage| {
+        let file = format!("{name}.{}.spv", stage.extension);
+        format!("(vk::ShaderStageFlags::{}, include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{file}\"))),", stage.flag)
+    });
+    let shared_sets = lines(SHARED_SETS.iter().zip(program.uses_shared_set), |(set, used)| match used {
+        true => format!("Some(&{}),", shared_layout_name(set)),
+        false => "None,".into(),
+    });
+    let pass_set = if program.pass_set.is_empty() { "None" } else { "Some(&PASS_SET)" };
+    let bindings = bindings("Bindings", "PASS_SET", SHARED_SETS.len(), &program.pass_set, push);
+    let lifetime = if program.pass_set.is_empty() { "" } else { "<'_>" };
+    let vertex_inputs = Vec::from_iter(&program.vertex_inputs);
+    let (condition, constants, writes) =
+        (if program.for_tests { "#[cfg(test)]" } else { "" }, constants(program), writes(push));
+    format!(
+        "{condition} pub mod {name} {{
+            use super::*;
+            pub static PROGRAM: Program = Program {{
+                name: {name:?}, stages: &[{stages}], sets: [{shared_sets} {pass_set}], push_size: {push_size},
+                vertex_inputs: &{vertex_inputs:?}, group_size: {group_size:?},
+            }};
+            {bindings}
+            {constants}
+            impl ProgramBindings for Bindings{lifetime} {{
+                const PROGRAM: &'static Program = &PROGRAM;
+                type Constants = Constants;
+                fn write_push_constants(&self, bytes: &mut [u8]) {{ {writes} }}
+            }}
+        }}"
+    )
+}
