@@ -1,1 +1,81 @@
-//! The Vulkan layer.
+//! The Vulkan layer, and the only unsafe code. It knows nothing of scenes or techniques.
+//!
+//! A [`Gpu`] hands out [`Frame`]s. A frame records passes in program order; each pass declares what it touches, and
+//! the barriers follow from that. Handles own their objects, and dropping one is safe at any time.
+//!
+//! Three rules make the calls in here sound, and safety comments refer to them:
+//! - **Ownership**: every object belongs to one handle, which keeps its device alive.
+//! - **Retirement**: a dropped object is destroyed only once every frame that could name it has finished.
+//! - **Exclusion**: the queue and the command buffers are reached only through `&mut Gpu`.
+
+#![allow(unsafe_code)]
+
+mod access;
+mod adapter;
+mod barriers;
+mod block;
+mod buffer;
+mod compute;
+mod context;
+mod descriptor;
+mod device;
+mod frame;
+mod garbage;
+mod image;
+mod instance;
+mod pipeline;
+mod pipeline_cache;
+mod program;
+mod raster;
+mod render_pass;
+mod sampler;
+pub mod shaders;
+mod slot;
+mod state;
+#[cfg(feature = "viewer")]
+mod surface;
+#[cfg(feature = "viewer")]
+mod swapchain;
+#[cfg(test)]
+pub mod tests;
+mod timer;
+mod tracker;
+mod transfer;
+mod transient;
+mod validation;
+
+pub use adapter::{DeviceInfo, DeviceOptions, devices};
+pub use ash::vk;
+pub use buffer::{Buffer, Uniform};
+pub use context::Gpu;
+pub use descriptor::Set;
+pub use device::Device;
+pub use frame::Frame;
+pub use image::{Image, ImageDesc};
+pub use program::ProgramBindings;
+pub use raster::{BoundProgram, RasterPass};
+pub use render_pass::{Attachment, Targets};
+pub use sampler::{Sampled, Sampler};
+pub use state::{Blend, Facing, State, VertexAttribute, VertexStream};
+#[cfg(feature = "viewer")]
+pub use swapchain::Swapchain;
+pub use timer::PassReport;
+
+use crate::{Error, Result};
+
+/// Turns a Vulkan result into ours.
+trait Doing<T> {
+    /// `what` completes the sentence "Vulkan failed while …".
+    fn doing(self, what: impl std::fmt::Display) -> Result<T>;
+}
+
+impl<T> Doing<T> for ash::prelude::VkResult<T> {
+    fn doing(self, what: impl std::fmt::Display) -> Result<T> {
+        self.map_err(|code| match code {
+            vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => {
+                Error::OutOfMemory(what.to_string())
+            }
+            _ => Error::Device(format!("{what}: {code:?}")),
+        })
+    }
+}

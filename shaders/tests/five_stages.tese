@@ -1,0 +1,7 @@
+#version 450
+// Moves the triangle into the right half.
+layout(triangles) in;
+void main() {
+    gl_Position = mat3x4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position) * gl_TessCoord;
+    gl_Position.x += 1.0;
+}

@@ -1,0 +1,117 @@
+//! The one table that maps each kind of access to its stages, access mask and image layout.
+
+use ash::vk::{self, AccessFlags2 as Mask, ImageLayout as Layout, PipelineStageFlags2 as Stage};
+
+/// What a pass does with a resource.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Access {
+    Indices,
+    Vertices,
+    Uniform(vk::ShaderStageFlags),
+    Sampled(vk::ShaderStageFlags),
+    Storage(vk::ShaderStageFlags, Storage),
+    /// Also a resolve target.
+    ColorAttachment,
+    DepthAttachment,
+    CopySource,
+    CopyTarget,
+    BlitSource,
+    BlitTarget,
+    HostRead,
+    #[cfg(feature = "viewer")]
+    Present,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Storage {
+    Read,
+    Write,
+    ReadWrite,
+}
+
+/// One side of a barrier.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Scope {
+    pub stages: Stage,
+    pub access: Mask,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Usage {
+    pub scope: Scope,
+    /// `UNDEFINED` for a buffer.
+    pub layout: Layout,
+}
+
+impl Access {
+    pub fn usage(self) -> Usage {
+        let (stages, access, layout) = match self {
+            Self::Indices => (Stage::INDEX_INPUT, Mask::INDEX_READ, Layout::UNDEFINED),
+            Self::Vertices => (Stage::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
+            Self::Uniform(shaders) => (stages_of(shaders), Mask::UNIFORM_READ, Layout::UNDEFINED),
+            Self::Sampled(shaders) => (stages_of(shaders), Mask::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL),
+            Self::Storage(shaders, storage) => (stages_of(shaders), storage.mask(), Layout::GENERAL),
+            Self::ColorAttachment => (
+                Stage::COLOR_ATTACHMENT_OUTPUT,
+                Mask::COLOR_ATTACHMENT_READ | Mask::COLOR_ATTACHMENT_WRITE,
+                Layout::COLOR_ATTACHMENT_OPTIMAL,
+            ),
+            Self::DepthAttachment => (
+                Stage::EARLY_FRAGMENT_TESTS | Stage::LATE_FRAGMENT_TESTS,
+                Mask::DEPTH_STENCIL_ATTACHMENT_READ | Mask::DEPTH_STENCIL_ATTACHMENT_WRITE,
+                Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
+            ),
+            Self::CopySource => (Stage::COPY, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
+            Self::CopyTarget => (Stage::COPY, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
+            Self::BlitSource => (Stage::BLIT, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
+            Self::BlitTarget => (Stage::BLIT, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
+            Self::HostRead => (Stage::HOST, Mask::HOST_READ, Layout::UNDEFINED),
+            // The stage at which the present semaphore is signalled, so that the transition comes before it.
+            #[cfg(feature = "viewer")]
+            Self::Present => (Stage::COLOR_ATTACHMENT_OUTPUT, Mask::NONE, Layout::PRESENT_SRC_KHR),
+        };
+        Usage { scope: Scope { stages, access }, layout }
+    }
+}
+
+impl Storage {
+    fn mask(self) -> Mask {
+        match self {
+            Self::Read => Mask::SHADER_STORAGE_READ,
+            Self::Write => Mask::SHADER_STORAGE_WRITE,
+            Self::ReadWrite => Mask::SHADER_STORAGE_READ | Mask::SHADER_STORAGE_WRITE,
+        }
+    }
+}
+
+fn stages_of(shaders: vk::ShaderStageFlags) -> Stage {
+    use vk::ShaderStageFlags as Shader;
+    let table = [
+        (Shader::VERTEX, Stage::VERTEX_SHADER),
+        (Shader::TESSELLATION_CONTROL, Stage::TESSELLATION_CONTROL_SHADER),
+        (Shader::TESSELLATION_EVALUATION, Stage::TESSELLATION_EVALUATION_SHADER),
+        (Shader::GEOMETRY, Stage::GEOMETRY_SHADER),
+        (Shader::FRAGMENT, Stage::FRAGMENT_SHADER),
+        (Shader::COMPUTE, Stage::COMPUTE_SHADER),
+    ];
+    table.into_iter().filter(|&(shader, _)| shaders.contains(shader)).fold(Stage::NONE, |all, (_, stage)| all | stage)
+}
+
+impl Scope {
+    pub fn union(self, other: Self) -> Self {
+        Self { stages: self.stages | other.stages, access: self.access | other.access }
+    }
+
+    pub fn contains(self, other: Self) -> bool {
+        self.stages.contains(other.stages) && self.access.contains(other.access)
+    }
+
+    /// The part of the access mask that writes.
+    pub fn writes(self) -> Mask {
+        let all_writes = Mask::SHADER_STORAGE_WRITE
+            | Mask::COLOR_ATTACHMENT_WRITE
+            | Mask::DEPTH_STENCIL_ATTACHMENT_WRITE
+            | Mask::TRANSFER_WRITE;
+        self.access & all_writes
+    }
+}

@@ -1,0 +1,121 @@
+//! Buffers, and slices of them.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::Allocation;
+use parking_lot::Mutex;
+
+use super::access::Usage;
+use super::garbage::Garbage;
+use super::tracker::{Barrier, History};
+use super::{Device, Doing};
+use crate::{Error, Result};
+
+/// A range of a buffer. Clones and slices share the buffer, which lives as long as any of them.
+#[derive(Clone)]
+pub struct Buffer {
+    shared: Arc<Shared>,
+    offset: u64,
+    size: u64,
+}
+
+/// A buffer that holds one `T`, as its shader declares it.
+pub struct Uniform<T>(pub(super) Buffer, pub(super) PhantomData<T>);
+
+struct Shared {
+    device: Arc<Device>,
+    name: String,
+    raw: vk::Buffer,
+    memory: Allocation,
+    location: MemoryLocation,
+    history: Mutex<History>,
+}
+
+impl Device {
+    /// A buffer in the device's own memory, which the host never maps.
+    pub fn buffer(self: &Arc<Self>, name: &str, size: u64, usage: vk::BufferUsageFlags) -> Result<Buffer> {
+        self.buffer_in(MemoryLocation::GpuOnly, name, size, usage)
+    }
+
+    pub(super) fn buffer_in(
+        self: &Arc<Self>,
+        location: MemoryLocation,
+        name: &str,
+        size: u64,
+        usage: vk::BufferUsageFlags,
+    ) -> Result<Buffer> {
+        let size = size.max(1);
+        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        // SAFETY: the size is not zero. From here on `shared` owns the buffer, so an early return retires it.
+        let raw = unsafe { self.raw.create_buffer(&info, None) }.doing(format_args!("creating {name}"))?;
+        let (device, memory, history) = (self.clone(), Allocation::default(), Mutex::default());
+        let mut shared = Shared { device, name: name.into(), raw, memory, location, history };
+        // SAFETY: the memory is allocated to the buffer's own requirements.
+        unsafe {
+            shared.memory = self.allocate(name, self.raw.get_buffer_memory_requirements(raw), location, true)?;
+            self.raw.bind_buffer_memory(raw, shared.memory.memory(), shared.memory.offset())
+        }
+        .doing(format_args!("binding {name}"))?;
+        self.name(raw, name);
+        Ok(Buffer { shared: Arc::new(shared), offset: 0, size })
+    }
+}
+
+impl Buffer {
+    /// The largest alignment that Vulkan lets a device ask of a binding's offset.
+    pub const ALIGNMENT: u64 = 256;
+
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// # Panics
+    /// If the range is not inside this one.
+    pub fn slice(&self, offset: u64, size: u64) -> Self {
+        assert!(offset + size <= self.size, "a slice reaches outside {}", self.name());
+        Self { shared: self.shared.clone(), offset: self.offset + offset, size }
+    }
+
+    pub(super) fn name(&self) -> &str {
+        &self.shared.name
+    }
+
+    pub(super) fn raw(&self) -> vk::Buffer {
+        self.shared.raw
+    }
+
+    pub(super) fn offset(&self) -> u64 {
+        self.offset
+    }
+
+    pub(super) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.shared) > 1
+    }
+
+    /// Records a use, and returns the barrier that it needs.
+    pub(super) fn advance(&self, usage: Usage) -> Option<Barrier> {
+        let mut history = self.shared.history.lock();
+        let (next, barrier) = history.then(usage);
+        *history = next;
+        barrier
+    }
+
+    /// Where the host sees this range. gpu-allocator maps only coherent memory, so no flush is needed.
+    pub(super) fn mapped(&self) -> Result<*mut [u8]> {
+        // On some devices all memory can be mapped. Refusing here keeps us right on those where it cannot.
+        let pointer = self.shared.memory.mapped_ptr().filter(|_| self.shared.location != MemoryLocation::GpuOnly);
+        let pointer = pointer.ok_or_else(|| Error::Device(format!("mapping {}", self.name())))?;
+        let start = pointer.as_ptr().cast::<u8>().wrapping_add(self.offset as usize);
+        Ok(std::ptr::slice_from_raw_parts_mut(start, self.size as usize))
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        self.device.retire(Garbage::Buffer(self.raw));
+        self.device.retire(Garbage::Memory(std::mem::take(&mut self.memory)));
+    }
+}

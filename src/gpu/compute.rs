@@ -1,0 +1,70 @@
+//! Compute passes.
+
+use ash::vk;
+use glam::UVec3;
+
+use super::barriers::Uses;
+use super::program::{ProgramBindings, Specialization};
+use super::{Frame, Image, Set};
+use crate::{Error, Result};
+
+#[must_use = "a compute pass runs when it is dispatched"]
+pub struct ComputePass<'f, 'g, B> {
+    frame: &'f mut Frame<'g>,
+    name: &'f str,
+    bindings: B,
+    constants: Vec<(u32, u32)>,
+    shared_sets: &'f [&'f Set],
+}
+
+impl<'g> Frame<'g> {
+    pub fn compute<'f, B: ProgramBindings>(&'f mut self, name: &'f str, bindings: B) -> ComputePass<'f, 'g, B> {
+        ComputePass { frame: self, name, bindings, constants: Vec::new(), shared_sets: &[] }
+    }
+}
+
+impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
+    /// The shared sets that the program reads.
+    pub fn with_sets(self, shared_sets: &'f [&'f Set]) -> Self {
+        Self { shared_sets, ..self }
+    }
+
+    pub fn specialize(self, constants: B::Constants) -> Self {
+        Self { constants: constants.words(), ..self }
+    }
+
+    /// One invocation per texel of each layer. Whole workgroups run, so the shader must check its bounds.
+    pub fn dispatch_over(self, image: &Image) -> Result<()> {
+        self.dispatch(image.extent().extend(image.subresources().layer_count))
+    }
+
+    /// At least this many invocations.
+    pub fn dispatch(self, invocations: UVec3) -> Result<()> {
+        let Self { frame, name, bindings, constants, shared_sets } = self;
+        let (program, stage) = (B::PROGRAM, vk::ShaderStageFlags::COMPUTE);
+        let groups = (invocations + UVec3::from(program.group_size) - 1) / UVec3::from(program.group_size);
+        if groups.cmpgt(frame.device().limits().max_compute_work_group_count.into()).any() {
+            return Err(Error::Unsupported(format!(
+                "\"{name}\" needs {groups} workgroups, more than the device allows"
+            )));
+        }
+        let own = frame.set(&bindings)?;
+        let sets: Vec<&Set> = shared_sets.iter().copied().chain([&own]).collect();
+        super::raster::check_sets(name, program, |number| sets.iter().any(|set| set.layout.number == number))?;
+        let pipeline = frame.gpu.pipelines.get(program, constants, None)?;
+        let mut uses = Uses::default();
+        sets.iter().for_each(|set| set.declare(stage, &mut uses));
+        let work = invocations.to_array().map(u64::from).iter().product();
+        frame.pass(name, &uses, work, |recorder| {
+            let point = vk::PipelineBindPoint::COMPUTE;
+            // SAFETY: the pipeline, its sets and its push constants all come from one program's reflection.
+            unsafe {
+                recorder.device.cmd_bind_pipeline(recorder.commands, point, pipeline.raw);
+                sets.iter().for_each(|set| recorder.bind_set(point, pipeline.layout, set.layout.number, set.raw));
+                recorder.push(pipeline.layout, stage, &bindings.push_constants());
+                recorder.device.cmd_dispatch(recorder.commands, groups.x, groups.y, groups.z);
+            }
+            Ok(())
+        })
+    }
+}

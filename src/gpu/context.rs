@@ -1,0 +1,102 @@
+//! A device, with the frames that are in flight on it.
+
+use std::sync::Arc;
+
+use super::adapter::{Adapter, CanPresent, DeviceOptions};
+use super::instance::Instance;
+use super::pipeline::Pipelines;
+use super::pipeline_cache::PipelineCache;
+use super::slot::Slot;
+use super::transient::Pool;
+use super::{Buffer, Device, Frame, Image, ImageDesc, PassReport};
+use crate::{Error, Result};
+
+/// The host records one frame while the device draws the other.
+pub(super) const FRAMES_IN_FLIGHT: usize = 2;
+
+pub struct Gpu {
+    pub(super) device: Arc<Device>,
+    pub(super) pipelines: Pipelines,
+    pub(super) images: Pool<(&'static str, ImageDesc), Image>,
+    pub(super) buffers: Pool<(&'static str, u64), Buffer>,
+    /// The number of the newest frame, from 1.
+    pub(super) frame_number: u64,
+    slots: [Slot; FRAMES_IN_FLIGHT],
+}
+
+impl Gpu {
+    pub fn new(options: &DeviceOptions) -> Result<Self> {
+        Self::on(Instance::new(options.validate, &[])?, options, None)
+    }
+
+    pub(super) fn on(
+        instance: Arc<Instance>,
+        options: &DeviceOptions,
+        can_present: Option<CanPresent>,
+    ) -> Result<Self> {
+        let adapter = Adapter::choose(&instance, options.device.as_deref(), can_present)?;
+        let device = Device::new(instance, adapter, can_present.is_some())?;
+        let cache = PipelineCache::open(&device, dirs::cache_dir().map(|folder| folder.join("glanz")).as_deref())?;
+        Ok(Self {
+            pipelines: Pipelines::new(&device, cache),
+            images: Pool::new(Image::is_shared),
+            buffers: Pool::new(Buffer::is_shared),
+            frame_number: 0,
+            slots: [Slot::new(&device)?, Slot::new(&device)?],
+            device,
+        })
+    }
+
+    pub fn device(&self) -> &Arc<Device> {
+        &self.device
+    }
+
+    /// Begins a frame, first waiting for the one before last.
+    pub fn frame(&mut self) -> Result<Frame<'_>> {
+        self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT].reset()?;
+        self.frame_number += 1;
+        self.device.graveyard.lock().newest_frame = self.frame_number;
+        self.images.evict_idle(self.frame_number);
+        self.buffers.evict_idle(self.frame_number);
+        Ok(Frame::new(self))
+    }
+
+    /// Waits for every frame, and reports the passes of the newest.
+    pub fn wait(&mut self) -> Result<Vec<PassReport>> {
+        self.wait_idle()?;
+        self.slot().timer.take_passes()
+    }
+
+    /// Waits for the frame before the newest, as the next frame would anyway, and reports its passes.
+    #[cfg(feature = "viewer")]
+    pub fn wait_for_previous(&mut self) -> Result<Vec<PassReport>> {
+        let slot = &mut self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT];
+        slot.wait()?;
+        slot.timer.take_passes()
+    }
+
+    /// Fails if the validation layers have said anything since the last check.
+    pub fn check_validation(&self) -> Result<()> {
+        self.device.instance.messages.check()
+    }
+
+    /// Destroys the device, and fails if that or anything before it upset the validation layers, or leaked.
+    pub fn close(self) -> Result<()> {
+        let (messages, device) = (self.device.instance.messages.clone(), Arc::downgrade(&self.device));
+        drop(self);
+        messages.check()?;
+        match device.strong_count() {
+            0 => Ok(()),
+            leaks => Err(Error::Validation(vec![format!("{leaks} object(s) outlived the device")])),
+        }
+    }
+
+    pub(super) fn wait_idle(&mut self) -> Result<()> {
+        self.slots.iter_mut().try_for_each(Slot::wait)
+    }
+
+    /// The newest frame's slot.
+    pub(super) fn slot(&mut self) -> &mut Slot {
+        &mut self.slots[self.frame_number as usize % FRAMES_IN_FLIGHT]
+    }
+}

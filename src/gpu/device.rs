@@ -1,0 +1,186 @@
+//! The logical device, with its memory and the caches of small immutable objects.
+
+use std::ffi::CString;
+use std::mem::ManuallyDrop;
+use std::sync::Arc;
+
+use ash::{ext, khr, vk};
+use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
+use gpu_allocator::{AllocationError, AllocationSizes, MemoryLocation};
+use parking_lot::Mutex;
+
+use super::Doing;
+use super::adapter::{Adapter, DeviceInfo};
+use super::descriptor::DescriptorPools;
+use super::garbage::Graveyard;
+use super::instance::{Instance, lists};
+use super::render_pass::RenderPasses;
+use super::sampler::Samplers;
+use crate::{Error, Result};
+
+const MEMORY_BLOCK_BYTES: u64 = 64 << 20;
+
+pub struct Device {
+    pub(super) raw: ash::Device,
+    pub(super) queue: vk::Queue,
+    pub(super) adapter: Adapter,
+    pub(super) debug_utils: Option<ext::debug_utils::Device>,
+    pub(super) graveyard: Mutex<Graveyard>,
+    pub(super) descriptor_pools: Mutex<DescriptorPools>,
+    pub(super) render_passes: Mutex<RenderPasses>,
+    pub(super) samplers: Mutex<Samplers>,
+    pub(super) instance: Arc<Instance>,
+    features: vk::PhysicalDeviceFeatures,
+    allocator: ManuallyDrop<Mutex<Allocator>>,
+}
+
+/// The optional features that some technique uses, where the device has them.
+fn wanted_features(offered: vk::PhysicalDeviceFeatures) -> vk::PhysicalDeviceFeatures {
+    vk::PhysicalDeviceFeatures {
+        depth_clamp: offered.depth_clamp,
+        dual_src_blend: offered.dual_src_blend,
+        full_draw_index_uint32: offered.full_draw_index_uint32,
+        geometry_shader: offered.geometry_shader,
+        large_points: offered.large_points,
+        sampler_anisotropy: offered.sampler_anisotropy,
+        tessellation_shader: offered.tessellation_shader,
+        ..Default::default()
+    }
+}
+
+impl Device {
+    pub(super) fn new(instance: Arc<Instance>, adapter: Adapter, presents: bool) -> Result<Arc<Self>> {
+        // SAFETY: queries on a device of this instance.
+        let (features, offered) = unsafe {
+            let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw));
+            (features, instance.raw.enumerate_device_extension_properties(adapter.raw).doing("listing extensions")?)
+        };
+        let mut extensions = Vec::from_iter(presents.then_some(khr::swapchain::NAME.as_ptr()));
+        let mut vulkan13 = vk::PhysicalDeviceVulkan13Features::default().synchronization2(true);
+        let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+        let queues =
+            [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
+        let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
+        if lists(&offered, khr::portability_subset::NAME) {
+            // A portability driver must be acknowledged, and even comparison samplers are optional there.
+            extensions.push(khr::portability_subset::NAME.as_ptr());
+            let mut query = vk::PhysicalDeviceFeatures2::default().push_next(&mut portability);
+            // SAFETY: as above.
+            unsafe { instance.raw.get_physical_device_features2(adapter.raw, &mut query) };
+            info = info.push_next(&mut portability);
+        }
+        let info = info.enabled_extension_names(&extensions).push_next(&mut vulkan13);
+        // SAFETY: the adapter has Vulkan 1.3, and everything else that is enabled was queried.
+        let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }.doing("creating the device")?;
+        let allocator = Allocator::new(&AllocatorCreateDesc {
+            instance: instance.raw.clone(),
+            device: raw.clone(),
+            physical_device: adapter.raw,
+            debug_settings: Default::default(),
+            buffer_device_address: false,
+            allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
+        })
+        .map_err(|error| {
+            // SAFETY: nothing has been made from the device.
+            unsafe { raw.destroy_device(None) };
+            Error::Device(format!("creating the allocator: {error}"))
+        })?;
+        Ok(Arc::new(Self {
+            // SAFETY: this queue was asked for above.
+            queue: unsafe { raw.get_device_queue(adapter.queue_family, 0) },
+            debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
+            graveyard: Mutex::default(),
+            descriptor_pools: Mutex::default(),
+            render_passes: Mutex::default(),
+            samplers: Mutex::default(),
+            allocator: ManuallyDrop::new(Mutex::new(allocator)),
+            raw,
+            adapter,
+            instance,
+            features,
+        }))
+    }
+
+    pub fn info(&self) -> &DeviceInfo {
+        &self.adapter.info
+    }
+
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.adapter.properties.limits
+    }
+
+    /// The optional features that are enabled.
+    pub fn features(&self) -> &vk::PhysicalDeviceFeatures {
+        &self.features
+    }
+
+    /// Refuses `what` by name unless the device has the feature.
+    pub fn require(&self, enabled: vk::Bool32, feature: &str, what: &str) -> Result<()> {
+        if enabled == vk::TRUE {
+            return Ok(());
+        }
+        Err(Error::Unsupported(format!("{what} needs the feature {feature}, which {} lacks", self.info().name)))
+    }
+
+    /// The first of `candidates` that has all of `features`.
+    pub fn format_with(&self, candidates: &[vk::Format], features: vk::FormatFeatureFlags) -> Result<vk::Format> {
+        // SAFETY: a query on our own physical device.
+        let properties =
+            |format| unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) };
+        candidates
+            .iter()
+            .copied()
+            .find(|&format| properties(format).optimal_tiling_features.contains(features))
+            .ok_or_else(|| {
+                Error::Unsupported(format!("{} supports {features:?} on none of {candidates:?}", self.info().name))
+            })
+    }
+
+    /// Names an object for validation messages and debuggers.
+    pub(super) fn name(&self, object: impl vk::Handle, name: &str) {
+        if let (Some(debug_utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
+            let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
+            // SAFETY: callers name an object just after making it. A name that is lost does no harm.
+            let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
+        }
+    }
+
+    pub(super) fn allocate(
+        &self,
+        name: &str,
+        requirements: vk::MemoryRequirements,
+        location: MemoryLocation,
+        linear: bool,
+    ) -> Result<Allocation> {
+        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        let request = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
+        self.allocator.lock().allocate(&request).map_err(|error| {
+            let doing = format!("allocating {} MiB for {name}", requirements.size.div_ceil(1 << 20));
+            match error {
+                AllocationError::OutOfMemory => Error::OutOfMemory(doing),
+                _ => Error::Device(format!("{doing}: {error}")),
+            }
+        })
+    }
+
+    pub(super) fn free(&self, allocation: Allocation) {
+        if let Err(error) = self.allocator.lock().free(allocation) {
+            log::warn!("device memory could not be freed: {error}");
+        }
+    }
+}
+
+impl Drop for Device {
+    fn drop(&mut self) {
+        // SAFETY: by ownership no handle is left, and after the wait no work is. A lost device counts as idle.
+        unsafe {
+            let _ = self.raw.device_wait_idle();
+            self.destroy_retired(u64::MAX);
+            self.descriptor_pools.get_mut().destroy(&self.raw);
+            self.render_passes.get_mut().destroy(&self.raw);
+            self.samplers.get_mut().destroy(&self.raw);
+            ManuallyDrop::drop(&mut self.allocator);
+            self.raw.destroy_device(None);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! One frame's commands. Passes record at once, in program order, each after the barriers that it needs.
+
+use std::ffi::CString;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use ash::vk;
+
+use super::barriers::{Batch, Uses};
+use super::block::{Block, write_array};
+use super::program::SetBindings;
+use super::slot::Semaphores;
+use super::{Buffer, Device, Gpu, Image, ImageDesc, Set, Uniform};
+use crate::Result;
+
+/// Vertices, pixels and invocations after which a submission ends. Systems reset a GPU that spends seconds on one.
+const MOST_WORK_PER_SUBMISSION: u64 = 1 << 26;
+
+/// Dropping a frame submits it too, because resources already count on the barriers that it has recorded.
+pub struct Frame<'g> {
+    pub(super) gpu: &'g mut Gpu,
+    /// For the next submission.
+    pub(super) semaphores: Semaphores,
+    commands: Option<vk::CommandBuffer>,
+    work: u64,
+    ended: bool,
+    /// Lets tests show that validation notices a missing barrier.
+    #[cfg(test)]
+    pub(super) omit_barriers: bool,
+}
+
+/// Records one pass's commands. It exists only while its command buffer is recording.
+pub(super) struct Recorder<'a> {
+    pub device: &'a ash::Device,
+    pub commands: vk::CommandBuffer,
+    descriptions: Vec<String>,
+    #[cfg(test)]
+    omit_barriers: bool,
+}
+
+impl<'g> Frame<'g> {
+    pub(super) fn new(gpu: &'g mut Gpu) -> Self {
+        Self {
+            gpu,
+            semaphores: Semaphores::default(),
+            commands: None,
+            work: 0,
+            ended: false,
+            #[cfg(test)]
+            omit_barriers: false,
+        }
+    }
+
+    pub fn device(&self) -> &Arc<Device> {
+        &self.gpu.device
+    }
+
+    /// An image of undefined contents, which goes back to the pool when it is dropped.
+    pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
+        let Gpu { device, images, frame_number, .. } = &mut *self.gpu;
+        images.take((name, desc), *frame_number, || device.image(name, desc))
+    }
+
+    pub fn image_like(&mut self, name: &'static str, other: &Image) -> Result<Image> {
+        self.image(name, *other.desc())
+    }
+
+    /// A buffer for compute passes to write and later passes to read, which goes back to the pool when it is dropped.
+    pub fn buffer(&mut self, name: &'static str, size: u64) -> Result<Buffer> {
+        let Gpu { device, buffers, frame_number, .. } = &mut *self.gpu;
+        let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::VERTEX_BUFFER;
+        buffers.take((name, size), *frame_number, || device.buffer(name, size, usage))
+    }
+
+    pub fn set(&self, bindings: &impl SetBindings) -> Result<Set> {
+        self.device().set(bindings)
+    }
+
+    /// A value for this frame's shaders.
+    pub fn uniform<T: Block>(&mut self, value: &T) -> Result<Uniform<T>> {
+        Ok(Uniform(self.array(std::slice::from_ref(value))?, PhantomData))
+    }
+
+    /// Values for this frame's shaders, as a storage or vertex buffer. It has room for at least one.
+    pub fn array<T: Block>(&mut self, values: &[T]) -> Result<Buffer> {
+        let size = T::SIZE * values.len().max(1);
+        self.gpu.slot().upload(size as u64, |bytes| write_array(values, T::SIZE, bytes))
+    }
+
+    /// Opens a pass's label and timer, emits its barriers, and lets `record` fill it. `work` is a rough count of
+    /// vertices, pixels or invocations.
+    pub(super) fn pass(
+        &mut self,
+        name: &str,
+        uses: &Uses,
+        work: u64,
+        record: impl FnOnce(&mut Recorder) -> Result<()>,
+    ) -> Result<()> {
+        let commands = match self.commands {
+            Some(commands) => commands,
+            None => *self.commands.insert(self.gpu.slot().begin_commands()?),
+        };
+        let (device, batch) = (self.device().clone(), uses.to_batch()?);
+        let label = CString::new(name).unwrap_or_default();
+        let timer = &mut self.gpu.slot().timer;
+        // SAFETY: `commands` is recording, between passes, in a slot that was reset for this frame.
+        unsafe {
+            if let Some(debug_utils) = &device.debug_utils {
+                debug_utils
+                    .cmd_begin_debug_utils_label(commands, &vk::DebugUtilsLabelEXT::default().label_name(&label));
+            }
+            timer.begin_pass(commands, name);
+        }
+        let mut recorder = Recorder {
+            device: &device.raw,
+            commands,
+            descriptions: Vec::new(),
+            #[cfg(test)]
+            omit_barriers: self.omit_barriers,
+        };
+        // Emitted even when empty: lavapipe times compute and transfer work only if a barrier follows the timestamp.
+        recorder.emit(batch);
+        let recorded = record(&mut recorder);
+        let timer = &mut self.gpu.slot().timer;
+        timer.passes.last_mut().into_iter().for_each(|pass| pass.barriers.append(&mut recorder.descriptions));
+        // SAFETY: as above; `record` closes any render pass that it opens.
+        unsafe {
+            timer.end_pass(commands);
+            device.debug_utils.iter().for_each(|debug_utils| debug_utils.cmd_end_debug_utils_label(commands));
+        }
+        recorded?;
+        self.work += work;
+        if self.work > MOST_WORK_PER_SUBMISSION { self.split() } else { Ok(()) }
+    }
+
+    /// Submits the passes so far, and carries on with the same frame.
+    pub(super) fn split(&mut self) -> Result<()> {
+        self.send(None)
+    }
+
+    pub fn submit(mut self) -> Result<()> {
+        self.end()
+    }
+
+    pub(super) fn end(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.ended, true) { Ok(()) } else { self.send(Some(self.gpu.frame_number)) }
+    }
+
+    fn send(&mut self, ending: Option<u64>) -> Result<()> {
+        let (commands, semaphores) = (self.commands.take(), std::mem::take(&mut self.semaphores));
+        self.work = 0;
+        // SAFETY: passes are recorded whole, and only the swapchain sets semaphores, each for one submission.
+        unsafe { self.gpu.slot().submit(commands, semaphores, ending) }
+    }
+}
+
+impl Drop for Frame<'_> {
+    fn drop(&mut self) {
+        // Only a frame that is abandoned for another error gets here unsent, and that error is the one to report.
+        let _ = self.end();
+    }
+}
+
+impl Recorder<'_> {
+    /// Barriers between the steps of one pass.
+    pub fn barriers(&mut self, uses: &Uses) -> Result<()> {
+        uses.to_batch().map(|batch| self.emit(batch))
+    }
+
+    fn emit(&mut self, batch: Batch) {
+        #[cfg(test)]
+        if self.omit_barriers {
+            return;
+        }
+        let dependency =
+            vk::DependencyInfo::default().buffer_memory_barriers(&batch.buffers).image_memory_barriers(&batch.images);
+        // SAFETY: by retirement the resources outlive the frame.
+        unsafe { self.device.cmd_pipeline_barrier2(self.commands, &dependency) };
+        self.descriptions.extend(batch.descriptions);
+    }
+
+    /// # Safety
+    /// `layout` must have this set's layout at its number.
+    pub unsafe fn bind_set(
+        &self,
+        point: vk::PipelineBindPoint,
+        layout: vk::PipelineLayout,
+        number: usize,
+        set: vk::DescriptorSet,
+    ) {
+        // SAFETY: the caller's promise.
+        unsafe { self.device.cmd_bind_descriptor_sets(self.commands, point, layout, number as u32, &[set], &[]) };
+    }
+
+    /// # Safety
+    /// `stages` and the length of `bytes` must be those of the layout's push constants.
+    pub unsafe fn push(&self, layout: vk::PipelineLayout, stages: vk::ShaderStageFlags, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            // SAFETY: the caller's promise.
+            unsafe { self.device.cmd_push_constants(self.commands, layout, stages, 0, bytes) };
+        }
+    }
+}

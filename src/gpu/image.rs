@@ -1,0 +1,310 @@
+//! Images, parts of them, and their views.
+
+use std::sync::Arc;
+
+use ash::vk;
+use glam::UVec2;
+use gpu_allocator::MemoryLocation;
+use gpu_allocator::vulkan::Allocation;
+use parking_lot::Mutex;
+
+use super::garbage::Garbage;
+use super::tracker::History;
+use super::{Device, Doing};
+use crate::{Error, Result};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ImageDesc {
+    pub format: vk::Format,
+    pub extent: UVec2,
+    pub usage: vk::ImageUsageFlags,
+    pub mips: u32,
+    /// Six square layers can also be sampled as a cube.
+    pub layers: u32,
+    pub samples: vk::SampleCountFlags,
+}
+
+/// Some mips of some layers of an image. Clones and parts share the image, which lives as long as any of them.
+#[derive(Clone)]
+pub struct Image {
+    shared: Arc<Shared>,
+    part: Part,
+}
+
+/// Half-open ranges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Part {
+    mips: [u32; 2],
+    layers: [u32; 2],
+}
+
+struct Shared {
+    device: Arc<Device>,
+    name: String,
+    desc: ImageDesc,
+    raw: vk::Image,
+    /// `None` for an image that a swapchain owns.
+    memory: Option<Allocation>,
+    /// Per mip, then per layer.
+    histories: Mutex<Vec<History>>,
+    views: Mutex<Vec<(ViewKey, vk::ImageView)>>,
+}
+
+type ViewKey = (Part, vk::ImageViewType, vk::ImageAspectFlags);
+
+impl ImageDesc {
+    pub fn new(format: vk::Format, extent: UVec2, usage: vk::ImageUsageFlags) -> Self {
+        Self { format, extent, usage, mips: 1, layers: 1, samples: vk::SampleCountFlags::TYPE_1 }
+    }
+
+    /// For an image that one pass draws and others sample.
+    pub fn target(format: vk::Format, extent: UVec2) -> Self {
+        Self::new(format, extent, attachment_usage(format) | vk::ImageUsageFlags::SAMPLED)
+    }
+
+    /// For an image that a compute pass writes and others sample.
+    pub fn storage(format: vk::Format, extent: UVec2) -> Self {
+        Self::new(format, extent, vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::SAMPLED)
+    }
+
+    /// For an image that only ever is an attachment.
+    pub fn attachment(format: vk::Format, extent: UVec2, samples: vk::SampleCountFlags) -> Self {
+        Self { samples, ..Self::new(format, extent, attachment_usage(format)) }
+    }
+
+    pub fn with_usage(self, usage: vk::ImageUsageFlags) -> Self {
+        Self { usage: self.usage | usage, ..self }
+    }
+
+    pub fn with_layers(self, layers: u32) -> Self {
+        Self { layers, ..self }
+    }
+
+    /// With every mip down to one texel, and the usage that building them needs.
+    pub fn with_mip_chain(self) -> Self {
+        let usage = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
+        Self { mips: self.extent.max_element().max(1).ilog2() + 1, ..self.with_usage(usage) }
+    }
+
+    fn create_info(&self) -> vk::ImageCreateInfo<'static> {
+        let is_cube = self.layers == 6 && self.extent.x == self.extent.y;
+        vk::ImageCreateInfo::default()
+            .flags(if is_cube { vk::ImageCreateFlags::CUBE_COMPATIBLE } else { vk::ImageCreateFlags::empty() })
+            .image_type(vk::ImageType::TYPE_2D)
+            .format(self.format)
+            .extent(vk::Extent3D { width: self.extent.x, height: self.extent.y, depth: 1 })
+            .mip_levels(self.mips)
+            .array_layers(self.layers)
+            .samples(self.samples)
+            .usage(self.usage)
+    }
+}
+
+fn aspects(format: vk::Format) -> vk::ImageAspectFlags {
+    use vk::{Format, ImageAspectFlags as Aspect};
+    match format {
+        Format::D16_UNORM | Format::X8_D24_UNORM_PACK32 | Format::D32_SFLOAT => Aspect::DEPTH,
+        Format::D16_UNORM_S8_UINT | Format::D24_UNORM_S8_UINT | Format::D32_SFLOAT_S8_UINT => {
+            Aspect::DEPTH | Aspect::STENCIL
+        }
+        _ => Aspect::COLOR,
+    }
+}
+
+fn attachment_usage(format: vk::Format) -> vk::ImageUsageFlags {
+    match aspects(format) {
+        vk::ImageAspectFlags::COLOR => vk::ImageUsageFlags::COLOR_ATTACHMENT,
+        _ => vk::ImageUsageFlags::DEPTH_STENCIL_ATTACHMENT,
+    }
+}
+
+impl Device {
+    pub fn image(self: &Arc<Self>, name: &str, desc: ImageDesc) -> Result<Image> {
+        let info = desc.create_info();
+        self.check_support(name, &info)?;
+        // SAFETY: support was checked. From here on `shared` owns the image, so an early return retires it.
+        let raw = unsafe { self.raw.create_image(&info, None) }.doing(format_args!("creating {name}"))?;
+        let mut shared = Shared::new(self, name, desc, raw, Some(Allocation::default()));
+        // SAFETY: the memory is allocated to the image's own requirements.
+        unsafe {
+            let requirements = self.raw.get_image_memory_requirements(raw);
+            let memory = shared.memory.insert(self.allocate(name, requirements, MemoryLocation::GpuOnly, false)?);
+            self.raw.bind_image_memory(raw, memory.memory(), memory.offset())
+        }
+        .doing(format_args!("binding {name}"))?;
+        Ok(shared.into_image())
+    }
+
+    /// Wraps an image that a swapchain owns.
+    #[cfg(feature = "viewer")]
+    pub(super) fn borrowed_image(self: &Arc<Self>, name: &str, desc: ImageDesc, raw: vk::Image) -> Image {
+        Shared::new(self, name, desc, raw, None).into_image()
+    }
+
+    fn check_support(&self, name: &str, info: &vk::ImageCreateInfo) -> Result<()> {
+        let &vk::ImageCreateInfo { format, image_type, tiling, usage, flags, extent, samples, array_layers, .. } = info;
+        let (instance, adapter) = (&self.instance.raw, self.adapter.raw);
+        // SAFETY: a query on our own physical device.
+        let limits = unsafe {
+            instance.get_physical_device_image_format_properties(adapter, format, image_type, tiling, usage, flags)
+        };
+        let (width, height) = (extent.width, extent.height);
+        let needed = match limits {
+            Err(_) => format!("{format:?} for {usage:?}"),
+            Ok(limits) if !limits.sample_counts.contains(samples) => {
+                format!("{format:?} with {} samples", samples.as_raw())
+            }
+            Ok(limits) if array_layers > limits.max_array_layers => format!("{array_layers} layers"),
+            Ok(vk::ImageFormatProperties { max_extent: most, .. })
+                if !(1..=most.width).contains(&width) || !(1..=most.height).contains(&height) =>
+            {
+                format!("{width}x{height} pixels, outside the limits of 1x1 to {}x{}", most.width, most.height)
+            }
+            Ok(_) => return Ok(()),
+        };
+        Err(Error::Unsupported(format!("{} cannot make the image \"{name}\": it needs {needed}", self.info().name)))
+    }
+}
+
+impl Shared {
+    fn new(device: &Arc<Device>, name: &str, desc: ImageDesc, raw: vk::Image, memory: Option<Allocation>) -> Self {
+        device.name(raw, name);
+        let histories = Mutex::new(vec![History::default(); (desc.mips * desc.layers) as usize]);
+        Self { device: device.clone(), name: name.into(), desc, raw, memory, histories, views: Mutex::default() }
+    }
+
+    fn into_image(self) -> Image {
+        Image { part: Part { mips: [0, self.desc.mips], layers: [0, self.desc.layers] }, shared: Arc::new(self) }
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        self.views.get_mut().drain(..).for_each(|(_, view)| self.device.retire(Garbage::ImageView(view)));
+        if let Some(memory) = self.memory.take() {
+            self.device.retire(Garbage::Image(self.raw));
+            self.device.retire(Garbage::Memory(memory));
+        }
+    }
+}
+
+impl Part {
+    pub fn overlaps(self, other: Self) -> bool {
+        let overlap = |a: [u32; 2], b: [u32; 2]| a[0] < b[1] && b[0] < a[1];
+        overlap(self.mips, other.mips) && overlap(self.layers, other.layers)
+    }
+
+    /// Both as one part, if `next` carries on where this one ends.
+    pub fn joined(self, next: Self) -> Option<Self> {
+        let both = Self { mips: [self.mips[0], next.mips[1]], layers: [self.layers[0], next.layers[1]] };
+        let along_layers = self.mips == next.mips && self.layers[1] == next.layers[0];
+        (along_layers || self.layers == next.layers && self.mips[1] == next.mips[0]).then_some(both)
+    }
+}
+
+impl Image {
+    /// Of the whole image, whatever part this is.
+    pub fn desc(&self) -> &ImageDesc {
+        &self.shared.desc
+    }
+
+    /// Of this part's first mip.
+    pub fn extent(&self) -> UVec2 {
+        (self.desc().extent >> self.part.mips[0]).max(UVec2::ONE)
+    }
+
+    /// # Panics
+    /// If the image has no such mip.
+    pub fn mip(&self, mip: u32) -> Self {
+        assert!(mip < self.desc().mips, "{self} has no mip {mip}");
+        self.with_part(Part { mips: [mip, mip + 1], ..self.part })
+    }
+
+    /// # Panics
+    /// If the image has no such layer.
+    pub fn layer(&self, layer: u32) -> Self {
+        assert!(layer < self.desc().layers, "{self} has no layer {layer}");
+        self.with_part(Part { layers: [layer, layer + 1], ..self.part })
+    }
+
+    pub(super) fn with_part(&self, part: Part) -> Self {
+        Self { shared: self.shared.clone(), part }
+    }
+
+    pub(super) fn part(&self) -> Part {
+        self.part
+    }
+
+    pub(super) fn name(&self) -> &str {
+        &self.shared.name
+    }
+
+    pub(super) fn raw(&self) -> vk::Image {
+        self.shared.raw
+    }
+
+    pub(super) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.shared) > 1
+    }
+
+    /// Visits the history of each single mip and layer of the whole image.
+    pub(super) fn advance(&self, mut visit: impl FnMut(Part, &mut History)) {
+        for (index, history) in (0..).zip(self.shared.histories.lock().iter_mut()) {
+            let (mip, layer) = (index / self.desc().layers, index % self.desc().layers);
+            visit(Part { mips: [mip, mip + 1], layers: [layer, layer + 1] }, history);
+        }
+    }
+
+    pub(super) fn subresources(&self) -> vk::ImageSubresourceRange {
+        let Part { mips, layers } = self.part;
+        vk::ImageSubresourceRange {
+            aspect_mask: aspects(self.desc().format),
+            base_mip_level: mips[0],
+            level_count: mips[1] - mips[0],
+            base_array_layer: layers[0],
+            layer_count: layers[1] - layers[0],
+        }
+    }
+
+    /// The aspect that shaders and copies see: of depth and stencil, only depth.
+    pub(super) fn main_aspect(&self) -> vk::ImageAspectFlags {
+        aspects(self.desc().format) & !vk::ImageAspectFlags::STENCIL
+    }
+
+    /// Views are made on first use and live as long as the image.
+    pub(super) fn view(
+        &self,
+        view_type: vk::ImageViewType,
+        aspect_mask: vk::ImageAspectFlags,
+    ) -> Result<vk::ImageView> {
+        let (key, device) = ((self.part, view_type, aspect_mask), &self.shared.device);
+        let mut views = self.shared.views.lock();
+        if let Some(&(_, view)) = views.iter().find(|(known, _)| *known == key) {
+            return Ok(view);
+        }
+        let range = vk::ImageSubresourceRange { aspect_mask, ..self.subresources() };
+        let info = vk::ImageViewCreateInfo::default().image(self.raw()).view_type(view_type).format(self.desc().format);
+        // SAFETY: a part is always inside its image.
+        let view = unsafe { device.raw.create_image_view(&info.subresource_range(range), None) };
+        let view = view.doing(format_args!("creating a view of {self}"))?;
+        device.name(view, &self.to_string());
+        views.push((key, view));
+        Ok(view)
+    }
+}
+
+impl std::fmt::Display for Image {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(self.name())?;
+        for (noun, range, count) in
+            [("mip", self.part.mips, self.desc().mips), ("layer", self.part.layers, self.desc().layers)]
+        {
+            match range[1] - range[0] {
+                all if all == count => {}
+                1 => write!(formatter, " {noun} {}", range[0])?,
+                _ => write!(formatter, " {noun}s {}-{}", range[0], range[1] - 1)?,
+            }
+        }
+        Ok(())
+    }
+}

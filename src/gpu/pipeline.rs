@@ -1,0 +1,212 @@
+//! Pipelines, made on first use and kept by program, specialization and state.
+
+use std::collections::hash_map::Entry;
+use std::sync::Arc;
+
+use ash::vk;
+use rustc_hash::FxHashMap;
+
+use super::garbage::{Garbage, Owned};
+use super::pipeline_cache::PipelineCache;
+use super::program::{Program, SetLayout};
+use super::render_pass::Subpass;
+use super::{Device, Doing, State};
+use crate::{Error, Result};
+
+/// Stands in a pipeline layout for a set that the program does not use.
+static NO_SET: SetLayout = SetLayout { name: "no set", number: 0, bindings: &[] };
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Pipeline {
+    pub raw: vk::Pipeline,
+    pub layout: vk::PipelineLayout,
+}
+
+/// `None` stands for compute.
+type Graphics = Option<(State, Subpass)>;
+type Constants = Vec<(u32, u32)>;
+
+pub struct Pipelines {
+    device: Arc<Device>,
+    cache: PipelineCache,
+    programs: FxHashMap<&'static str, Loaded>,
+}
+
+struct Loaded {
+    modules: Vec<Owned<vk::ShaderModule>>,
+    layout: Owned<vk::PipelineLayout>,
+    variants: FxHashMap<(Constants, Graphics), Owned<vk::Pipeline>>,
+}
+
+impl Pipelines {
+    pub fn new(device: &Arc<Device>, cache: PipelineCache) -> Self {
+        Self { device: device.clone(), cache, programs: FxHashMap::default() }
+    }
+
+    pub fn get(&mut self, program: &'static Program, constants: Constants, graphics: Graphics) -> Result<Pipeline> {
+        let loaded = match self.programs.entry(program.name) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(vacant) => vacant.insert(load(&self.device, program)?),
+        };
+        let key = (constants, graphics);
+        let raw = match loaded.variants.get(&key) {
+            Some(known) => known.raw,
+            None => {
+                let raw = loaded.create(&self.device, self.cache.raw(), program, &key.0, &key.1)?;
+                loaded.variants.entry(key).or_insert(self.device.own(raw, Garbage::Pipeline, program.name)).raw
+            }
+        };
+        Ok(Pipeline { raw, layout: loaded.layout.raw })
+    }
+}
+
+fn check_support(device: &Device, program: &Program) -> Result<()> {
+    let (features, stages, name) = (device.features(), program.stage_flags(), program.name);
+    if stages.contains(vk::ShaderStageFlags::GEOMETRY) {
+        device.require(features.geometry_shader, "geometryShader", name)?;
+    }
+    if stages.contains(vk::ShaderStageFlags::TESSELLATION_CONTROL) {
+        device.require(features.tessellation_shader, "tessellationShader", name)?;
+    }
+    let bindings = program.sets.iter().flatten().flat_map(|set| set.bindings);
+    let samplers =
+        bindings.filter(|binding| binding.kind.descriptor_type() == vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
+    let (needed, most) =
+        (samplers.map(|binding| binding.count).sum::<u32>(), device.limits().max_per_stage_descriptor_samplers);
+    if needed > most {
+        return Err(Error::Unsupported(format!(
+            "{name} needs {needed} samplers, but {} has {most}",
+            device.info().name
+        )));
+    }
+    Ok(())
+}
+
+fn load(device: &Arc<Device>, program: &Program) -> Result<Loaded> {
+    check_support(device, program)?;
+    let module = |&(_, bytes): &(_, &[u8])| {
+        // Embedded bytes have no alignment, and Vulkan wants words.
+        let words: Vec<u32> = bytemuck::pod_collect_to_vec(bytes);
+        // SAFETY: the code is what shaderc made of our own shaders.
+        let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) };
+        Ok(device.own(raw.doing(format_args!("loading {}", program.name))?, Garbage::ShaderModule, program.name))
+    };
+    let modules = program.stages.iter().map(module).collect::<Result<_>>()?;
+
+    let set_layout = |set: &Option<_>| device.descriptor_pools.lock().layout(device, set.unwrap_or(&NO_SET));
+    let set_layouts = program.sets.iter().map(set_layout).collect::<Result<Vec<_>>>()?;
+    let push = vk::PushConstantRange { stage_flags: program.stage_flags(), offset: 0, size: program.push_size as u32 };
+    let push = (push.size > 0).then_some(push);
+    let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(push.as_slice());
+    // SAFETY: the set layouts live as long as the device, and build.rs keeps push constants within every device's limit.
+    let layout = unsafe { device.raw.create_pipeline_layout(&info, None) }.doing("creating a pipeline layout")?;
+    Ok(Loaded {
+        modules,
+        layout: device.own(layout, Garbage::PipelineLayout, program.name),
+        variants: Default::default(),
+    })
+}
+
+impl Loaded {
+    fn create(
+        &self,
+        device: &Device,
+        cache: vk::PipelineCache,
+        program: &Program,
+        constants: &Constants,
+        graphics: &Graphics,
+    ) -> Result<vk::Pipeline> {
+        let entry = |(index, &(constant_id, _))| vk::SpecializationMapEntry { constant_id, offset: 4 * index, size: 4 };
+        let entries: Vec<_> = (0u32..).zip(constants).map(entry).collect();
+        let values: Vec<_> = constants.iter().map(|&(_, value)| value).collect();
+        let specialization =
+            vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&values));
+        let stage = |(&(stage, _), module): (&(_, _), &Owned<_>)| {
+            let info = vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module.raw).name(c"main");
+            info.specialization_info(&specialization)
+        };
+        let stages: Vec<_> = program.stages.iter().zip(&self.modules).map(stage).collect();
+        let made = match graphics {
+            Some((state, subpass)) => {
+                if state.blend.is_some_and(|blend| blend.is_dual_source()) {
+                    device.require(device.features().dual_src_blend, "dualSrcBlend", program.name)?;
+                }
+                let info = vk::GraphicsPipelineCreateInfo::default().stages(&stages).layout(self.layout.raw);
+                create_graphics(&device.raw, cache, info, program, state, subpass)
+            }
+            None => {
+                let info = vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(self.layout.raw);
+                // SAFETY: the layout was reflected from this module.
+                unsafe { device.raw.create_compute_pipelines(cache, &[info], None) }
+            }
+        };
+        made.map(|made| made[0]).map_err(|(_, code)| code).doing(format_args!("compiling {}", program.name))
+    }
+}
+
+/// Only what the vertex stage reads, so that one layout serves passes that need less of it.
+fn vertex_input(
+    program: &Program,
+    state: &State,
+) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
+    let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
+    for (binding, stream) in (0..).zip(state.vertex_streams) {
+        bindings.push(vk::VertexInputBindingDescription { binding, stride: stream.stride, input_rate: stream.rate });
+        for attribute in
+            stream.attributes.iter().filter(|attribute| program.vertex_inputs.contains(&attribute.location))
+        {
+            let super::VertexAttribute { location, format, offset } = *attribute;
+            attributes.push(vk::VertexInputAttributeDescription { location, binding, format, offset });
+        }
+    }
+    (bindings, attributes)
+}
+
+fn create_graphics(
+    device: &ash::Device,
+    cache: vk::PipelineCache,
+    info: vk::GraphicsPipelineCreateInfo,
+    program: &Program,
+    state: &State,
+    subpass: &Subpass,
+) -> Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)> {
+    use vk::{DynamicState as Dynamic, PrimitiveTopology as Topology};
+    let (bindings, attributes) = vertex_input(program, state);
+    let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
+        .vertex_binding_descriptions(&bindings)
+        .vertex_attribute_descriptions(&attributes);
+    let tessellates = program.stage_flags().contains(vk::ShaderStageFlags::TESSELLATION_CONTROL);
+    let topology = if tessellates { Topology::PATCH_LIST } else { state.topology };
+    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(topology);
+    let tessellation = vk::PipelineTessellationStateCreateInfo::default().patch_control_points(match state.topology {
+        Topology::POINT_LIST => 1,
+        Topology::LINE_LIST => 2,
+        _ => 3,
+    });
+    let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
+    let rasterization = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
+    let multisample = vk::PipelineMultisampleStateCreateInfo::default()
+        .rasterization_samples(subpass.samples)
+        .alpha_to_coverage_enable(state.alpha_to_coverage);
+    let depth_stencil = state.depth_stencil_info();
+    let attachments = vec![state.blend_attachment(); subpass.colors];
+    let constant = state.blend.map_or([0.0; 4], |blend| blend.constant_bits.map(f32::from_bits));
+    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments).blend_constants(constant);
+    let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&[
+        Dynamic::VIEWPORT,
+        Dynamic::SCISSOR,
+        Dynamic::CULL_MODE,
+        Dynamic::FRONT_FACE,
+    ]);
+    let info =
+        (info.vertex_input_state(&vertex_input).input_assembly_state(&assembly).tessellation_state(&tessellation))
+            .viewport_state(&viewport)
+            .rasterization_state(&rasterization)
+            .multisample_state(&multisample)
+            .depth_stencil_state(&depth_stencil)
+            .color_blend_state(&blend)
+            .dynamic_state(&dynamic)
+            .render_pass(subpass.render_pass);
+    // SAFETY: the layout was reflected from these modules, and optional stages and blend factors were checked.
+    unsafe { device.create_graphics_pipelines(cache, &[info], None) }
+}

@@ -1,0 +1,226 @@
+//! Raster passes. A barrier cannot go inside a render pass, so draws are noted first, with all that they touch, and
+//! recorded when the pass is finished.
+
+use std::ops::Range;
+
+use ash::vk;
+use rustc_hash::FxHashSet;
+
+use super::access::Access;
+use super::barriers::Uses;
+use super::frame::Recorder;
+use super::pipeline::Pipeline;
+use super::program::{Program, ProgramBindings, SET_COUNT, Specialization};
+use super::render_pass::Framebuffer;
+use super::{Attachment, Buffer, Facing, Frame, Image, Set, State, Targets};
+use crate::{Error, Result};
+
+#[must_use = "a raster pass is recorded when it is finished"]
+pub struct RasterPass<'f, 'g> {
+    pub frame: &'f mut Frame<'g>,
+    name: &'f str,
+    framebuffer: Framebuffer,
+    uses: Uses,
+    commands: Vec<Command>,
+    work: u64,
+    pipeline: Option<(&'static Program, Pipeline)>,
+    sets: [Option<vk::DescriptorSet>; SET_COUNT],
+    declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
+    facing: Facing,
+}
+
+/// A program, with its own resources and push constants.
+pub struct BoundProgram<B> {
+    set: Option<Set>,
+    push_constants: Vec<u8>,
+    program: std::marker::PhantomData<B>,
+}
+
+enum Command {
+    Pipeline(vk::Pipeline),
+    Set(vk::PipelineLayout, usize, vk::DescriptorSet),
+    Push(vk::PipelineLayout, vk::ShaderStageFlags, Vec<u8>),
+    Facing(Facing),
+    Vertices(Vec<vk::Buffer>, Vec<u64>),
+    Indices(vk::Buffer, u64),
+    Draw { vertices: Range<u32>, instances: Range<u32> },
+    DrawIndexed { indices: Range<u32>, instances: Range<u32> },
+}
+
+/// Refuses to run a program without every set that it reads, which would crash the driver.
+pub(super) fn check_sets(pass: &str, program: &Program, is_bound: impl Fn(usize) -> bool) -> Result<()> {
+    match program.sets.iter().flatten().find(|set| !is_bound(set.number)) {
+        Some(missing) => Err(Error::Device(format!("recording \"{pass}\", which does not bind {}", missing.name))),
+        None => Ok(()),
+    }
+}
+
+impl<'g> Frame<'g> {
+    pub fn raster<'f>(&'f mut self, name: &'f str, targets: Targets) -> Result<RasterPass<'f, 'g>> {
+        let framebuffer = self.device().render_passes.lock().framebuffer(self.device(), name, &targets)?;
+        let mut uses = Uses::default();
+        for (image, access) in targets.images() {
+            uses.image(image, access);
+        }
+        Ok(RasterPass {
+            frame: self,
+            name,
+            framebuffer,
+            uses,
+            commands: vec![Command::Facing(Facing::default())],
+            work: u64::from(framebuffer.extent.x) * u64::from(framebuffer.extent.y),
+            pipeline: None,
+            sets: [None; SET_COUNT],
+            declared: FxHashSet::default(),
+            facing: Facing::default(),
+        })
+    }
+
+    pub fn program<B: ProgramBindings>(&self, bindings: B) -> Result<BoundProgram<B>> {
+        let set = (!B::LAYOUT.bindings.is_empty()).then(|| self.set(&bindings)).transpose()?;
+        Ok(BoundProgram { set, push_constants: bindings.push_constants(), program: Default::default() })
+    }
+
+    /// A pass that runs a fragment shader once for each pixel of `target`.
+    pub fn fullscreen<B: ProgramBindings>(
+        &mut self,
+        name: &str,
+        target: &Image,
+        bindings: B,
+        constants: B::Constants,
+        shared_sets: &[&Set],
+    ) -> Result<()> {
+        let program = self.program(bindings)?;
+        let mut pass = self.raster(name, Targets { colors: &[Attachment::overwritten(target)], depth: None })?;
+        pass.select(&program, constants, State::PLAIN, shared_sets)?;
+        pass.draw(0..3, 0..1);
+        pass.finish()
+    }
+}
+
+impl RasterPass<'_, '_> {
+    /// Chooses what the following draws run. `shared_sets` must hold the shared sets that it reads.
+    pub fn select<B: ProgramBindings>(
+        &mut self,
+        bound: &BoundProgram<B>,
+        constants: B::Constants,
+        state: State,
+        shared_sets: &[&Set],
+    ) -> Result<()> {
+        let (program, stages) = (B::PROGRAM, B::PROGRAM.stage_flags());
+        let sets = || shared_sets.iter().copied().chain(&bound.set);
+        check_sets(self.name, program, |number| sets().any(|set| set.layout.number == number))?;
+        let pipeline =
+            self.frame.gpu.pipelines.get(program, constants.words(), Some((state, self.framebuffer.subpass)))?;
+        let previous = self.pipeline.replace((program, pipeline)).map(|(_, pipeline)| pipeline);
+        if previous != Some(pipeline) {
+            self.commands.push(Command::Pipeline(pipeline.raw));
+        }
+        if previous.is_none_or(|previous| previous.layout != pipeline.layout) {
+            self.sets = [None; SET_COUNT];
+        }
+        for set in sets().filter(|set| program.sets[set.layout.number].is_some()) {
+            if self.declared.insert((set.raw, stages)) {
+                set.declare(stages, &mut self.uses);
+            }
+            if self.sets[set.layout.number].replace(set.raw) != Some(set.raw) {
+                self.commands.push(Command::Set(pipeline.layout, set.layout.number, set.raw));
+            }
+        }
+        self.commands.push(Command::Push(pipeline.layout, stages, bound.push_constants.clone()));
+        Ok(())
+    }
+
+    pub fn facing(&mut self, facing: Facing) {
+        if std::mem::replace(&mut self.facing, facing) != facing {
+            self.commands.push(Command::Facing(facing));
+        }
+    }
+
+    /// One buffer for each of the state's vertex streams.
+    pub fn vertices<'b>(&mut self, streams: impl IntoIterator<Item = &'b Buffer>) {
+        let (buffers, offsets) = (streams.into_iter())
+            .inspect(|buffer| _ = self.uses.buffer(buffer, Access::Vertices))
+            .map(|buffer| (buffer.raw(), buffer.offset()))
+            .unzip();
+        self.commands.push(Command::Vertices(buffers, offsets));
+    }
+
+    /// 32-bit indices.
+    pub fn indices(&mut self, buffer: &Buffer) {
+        self.uses.buffer(buffer, Access::Indices);
+        self.commands.push(Command::Indices(buffer.raw(), buffer.offset()));
+    }
+
+    pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) {
+        self.add_draw(vertices.len() * instances.len(), Command::Draw { vertices, instances });
+    }
+
+    pub fn draw_indexed(&mut self, indices: Range<u32>, instances: Range<u32>) {
+        self.add_draw(indices.len() * instances.len(), Command::DrawIndexed { indices, instances });
+    }
+
+    fn add_draw(&mut self, vertices: usize, draw: Command) {
+        assert!(self.pipeline.is_some(), "\"{}\" draws before it selects a program", self.name);
+        self.work += vertices as u64;
+        self.commands.push(draw);
+    }
+
+    pub fn finish(self) -> Result<()> {
+        let Framebuffer { raw, subpass, extent, attachments } = self.framebuffer;
+        let area = vk::Rect2D::from(vk::Extent2D { width: extent.x, height: extent.y });
+        let viewport = vk::Viewport::default().width(extent.x as f32).height(extent.y as f32).max_depth(1.0);
+        let zeros = vec![vk::ClearValue::default(); attachments];
+        let begin =
+            vk::RenderPassBeginInfo::default().render_pass(subpass.render_pass).framebuffer(raw).render_area(area);
+        self.frame.pass(self.name, &self.uses, self.work, |recorder| {
+            let (device, commands) = (recorder.device, recorder.commands);
+            // SAFETY: the barriers have put each attachment in its layout, `select` matched pipelines with sets, and
+            // by retirement every handle that was noted is still alive.
+            unsafe {
+                device.cmd_begin_render_pass(commands, &begin.clear_values(&zeros), vk::SubpassContents::INLINE);
+                device.cmd_set_viewport(commands, 0, &[viewport]);
+                device.cmd_set_scissor(commands, 0, &[area]);
+                self.commands.iter().for_each(|command| command.record(recorder));
+                device.cmd_end_render_pass(commands);
+            }
+            Ok(())
+        })
+    }
+}
+
+impl Command {
+    unsafe fn record(&self, recorder: &Recorder) {
+        let (device, commands, point) = (recorder.device, recorder.commands, vk::PipelineBindPoint::GRAPHICS);
+        let count = |range: &Range<u32>| range.end - range.start;
+        // SAFETY: see the only caller.
+        unsafe {
+            match self {
+                Self::Pipeline(pipeline) => device.cmd_bind_pipeline(commands, point, *pipeline),
+                Self::Set(layout, number, set) => recorder.bind_set(point, *layout, *number, *set),
+                Self::Push(layout, stages, bytes) => recorder.push(*layout, *stages, bytes),
+                Self::Facing(facing) => {
+                    device.cmd_set_front_face(commands, facing.front);
+                    device.cmd_set_cull_mode(commands, facing.cull);
+                }
+                Self::Vertices(buffers, offsets) => device.cmd_bind_vertex_buffers(commands, 0, buffers, offsets),
+                Self::Indices(buffer, offset) => {
+                    device.cmd_bind_index_buffer(commands, *buffer, *offset, vk::IndexType::UINT32)
+                }
+                Self::Draw { vertices, instances } => {
+                    device.cmd_draw(commands, count(vertices), count(instances), vertices.start, instances.start);
+                }
+                Self::DrawIndexed { indices, instances } => {
+                    device.cmd_draw_indexed(
+                        commands,
+                        count(indices),
+                        count(instances),
+                        indices.start,
+                        0,
+                        instances.start,
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,205 @@
+//! The layer on a real driver, under validation.
+
+use glam::{UVec2, Vec4};
+use vk::{BlendFactor, BlendOp, CompareOp, Format, ImageUsageFlags as Usage, SampleCountFlags as Samples, StencilOp};
+
+use super::shaders::{duplicate, five_stages, increment, paint};
+use super::state::Stencil;
+use super::*;
+
+const SIZE: UVec2 = UVec2::splat(4);
+
+/// Fails on an error, on any validation message, and on a leak.
+pub fn with_gpu(test: impl FnOnce(&mut Gpu) -> Result<()>) {
+    let run = || {
+        let mut gpu = Gpu::new(&DeviceOptions { validate: true, ..Default::default() })?;
+        test(&mut gpu)?;
+        gpu.close()
+    };
+    run().unwrap_or_else(|error| panic!("{error}"));
+}
+
+fn canvas(frame: &mut Frame) -> Result<Image> {
+    let desc = ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE).with_usage(Usage::TRANSFER_SRC | Usage::STORAGE);
+    frame.upload_image("canvas", desc, &[0; 64])
+}
+
+fn pixels(gpu: &mut Gpu, image: &Image) -> Result<Vec<[u8; 4]>> {
+    let readback = gpu.frame()?.read_back(image)?;
+    Ok(bytemuck::cast_slice(gpu.read(&readback)?).to_vec())
+}
+
+fn paint_columns(pass: &mut RasterPass, paint: Vec4, columns: f32, state: State) -> Result<()> {
+    pass.select(&pass.frame.program(paint::Bindings { paint, columns })?, (), state, &[])?;
+    pass.draw(0..3, 0..1);
+    Ok(())
+}
+
+fn paint_over(frame: &mut Frame, image: &Image) -> Result<()> {
+    let mut pass = frame.raster("paint", Targets { colors: &[Attachment::loaded(image)], depth: None })?;
+    paint_columns(&mut pass, Vec4::ONE, 4.0, State::PLAIN)?;
+    pass.finish()
+}
+
+fn add_one(frame: &mut Frame, counts: &Image) -> Result<()> {
+    frame.compute("increment", increment::Bindings { counts }).dispatch_over(counts)
+}
+
+/// Writes an image and then reads it, first with the barrier between and then without. Only that must be reported.
+fn assert_missing_barrier_is_reported(write: fn(&mut Frame, &Image) -> Result<()>, across_submissions: bool) {
+    with_gpu(|gpu| {
+        for omit_barriers in [false, true] {
+            let mut frame = gpu.frame()?;
+            let (image, copy) = (canvas(&mut frame)?, canvas(&mut frame)?);
+            add_one(&mut frame, &copy)?;
+            write(&mut frame, &image)?;
+            if across_submissions {
+                frame.submit()?;
+                frame = gpu.frame()?;
+            }
+            frame.omit_barriers = omit_barriers;
+            frame.compute("read", duplicate::Bindings { source: &image, target: &copy }).dispatch_over(&copy)?;
+            frame.submit()?;
+            gpu.wait()?;
+            let report = gpu.check_validation().err().map(|error| error.to_string());
+            assert_eq!(
+                report.as_ref().map(|report| report.contains("SYNC-HAZARD-READ-AFTER-WRITE")),
+                omit_barriers.then_some(true),
+                "{report:?}"
+            );
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn a_missing_barrier_on_an_attachment_is_reported() {
+    assert_missing_barrier_is_reported(paint_over, false);
+}
+
+#[test]
+fn a_missing_barrier_between_dispatches_is_reported() {
+    assert_missing_barrier_is_reported(add_one, false);
+}
+
+#[test]
+fn a_missing_barrier_across_submissions_is_reported() {
+    assert_missing_barrier_is_reported(add_one, true);
+}
+
+#[test]
+fn a_leaked_object_is_reported() {
+    let gpu = Gpu::new(&DeviceOptions::default()).unwrap();
+    let _kept = gpu.device().buffer("kept", 16, vk::BufferUsageFlags::STORAGE_BUFFER).unwrap();
+    assert!(gpu.close().unwrap_err().to_string().contains("1 object(s) outlived"));
+}
+
+#[test]
+fn all_five_stages_draw_into_two_resolved_targets() {
+    with_gpu(|gpu| {
+        let mut frame = gpu.frame()?;
+        let resolved = [canvas(&mut frame)?, canvas(&mut frame)?];
+        let desc = ImageDesc::attachment(Format::R8G8B8A8_UNORM, SIZE, Samples::TYPE_4);
+        let samples = [frame.image("samples", desc)?, frame.image("samples", desc)?];
+        let colors = &[0, 1].map(|i| Attachment::cleared(&samples[i]).resolved_into(Some(&resolved[i])));
+        let program = frame.program(five_stages::Bindings {})?;
+        let mut pass = frame.raster("five stages", Targets { colors, depth: None })?;
+        pass.select(&program, (), State::PLAIN, &[])?;
+        pass.draw(0..3, 0..1);
+        pass.finish()?;
+        frame.submit()?;
+        for (image, color) in resolved.iter().zip([[255, 0, 0, 255], [0, 255, 0, 255]]) {
+            let lower_right: Vec<_> = (0..16).map(|i| if i % 4 >= 2 && i / 4 >= 2 { color } else { [0; 4] }).collect();
+            assert_eq!(pixels(gpu, image)?, lower_right);
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn stencil_masks_a_blend_with_a_constant_colour() {
+    with_gpu(|gpu| {
+        let formats = [Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT_S8_UINT];
+        let format = gpu.device().format_with(&formats, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)?;
+        let mut frame = gpu.frame()?;
+        let (color, depth) =
+            (canvas(&mut frame)?, frame.image("stencil", ImageDesc::attachment(format, SIZE, Samples::TYPE_1))?);
+        let targets = Targets { colors: &[Attachment::cleared(&color)], depth: Some(Attachment::cleared(&depth)) };
+        let mut pass = frame.raster("masked", targets)?;
+        let stencil = |compare, on_pass| {
+            Some(Stencil { compare, reference: 1, operations: [[StencilOp::KEEP, StencilOp::KEEP, on_pass]; 2] })
+        };
+        paint_columns(&mut pass, Vec4::ONE, 4.0, State::PLAIN)?;
+        let mark = State {
+            stencil: stencil(CompareOp::ALWAYS, StencilOp::REPLACE),
+            color_mask: Default::default(),
+            ..State::PLAIN
+        };
+        paint_columns(&mut pass, Vec4::ZERO, 1.0, mark)?;
+        let subtract = Blend::same(BlendFactor::CONSTANT_COLOR, BlendOp::REVERSE_SUBTRACT, BlendFactor::ONE);
+        let blend = Some(Blend { constant_bits: [0.2, 0.4, 0.6, 0.0].map(f32::to_bits), ..subtract });
+        paint_columns(
+            &mut pass,
+            Vec4::ONE,
+            4.0,
+            State { stencil: stencil(CompareOp::EQUAL, StencilOp::KEEP), blend, ..State::PLAIN },
+        )?;
+        pass.finish()?;
+        frame.submit()?;
+        assert_eq!(pixels(gpu, &color)?[..2], [[204, 153, 102, 255], [255; 4]]);
+        Ok(())
+    });
+}
+
+#[test]
+fn frames_in_flight_see_each_others_work_and_are_timed() {
+    with_gpu(|gpu| {
+        let counts = canvas(&mut gpu.frame()?)?;
+        for _ in 0..5 {
+            let mut frame = gpu.frame()?;
+            // More sets than the first pools hold.
+            (0..9).try_for_each(|_| add_one(&mut frame, &counts))?;
+            frame.submit()?;
+        }
+        let passes = gpu.wait()?;
+        assert_eq!(passes.len(), 9);
+        assert!(passes.iter().all(|pass| pass.gpu_ms > Some(0.0) && pass.barriers.len() == 1), "{passes:?}");
+        assert_eq!(pixels(gpu, &counts)?, [[45; 4]; 16]);
+        Ok(())
+    });
+}
+
+#[test]
+fn mips_average_in_linear_light() {
+    with_gpu(|gpu| {
+        let checks: Vec<u8> = (0..16).flat_map(|i| [if (i + i / 4) % 2 == 0 { 255 } else { 0 }; 4]).collect();
+        let desc = ImageDesc::new(Format::R8G8B8A8_SRGB, SIZE, Usage::SAMPLED).with_mip_chain();
+        let image = gpu.frame()?.upload_image("checks", desc, &checks)?;
+        let [red, _, _, alpha] = pixels(gpu, &image.mip(2))?[0];
+        assert!(red.abs_diff(188) <= 1 && alpha.abs_diff(128) <= 1, "{red} {alpha}");
+        Ok(())
+    });
+}
+
+#[test]
+fn a_transient_image_is_reused_only_once_it_is_dropped() {
+    with_gpu(|gpu| {
+        let (mut frame, desc) = (gpu.frame()?, ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE));
+        let (first, second) = (frame.image("scratch", desc)?, frame.image("scratch", desc)?);
+        let raw = first.raw();
+        assert_ne!(raw, second.raw());
+        drop(first);
+        assert_eq!(frame.image("scratch", desc)?.raw(), raw);
+        Ok(())
+    });
+}
+
+#[test]
+fn what_the_device_cannot_do_is_refused_by_name() {
+    with_gpu(|gpu| {
+        let huge = gpu.device().image("poster", ImageDesc::target(Format::R8G8B8A8_UNORM, UVec2::new(1 << 20, 1)));
+        assert!(huge.is_err_and(|error| error.to_string().contains("\"poster\": it needs 1048576x1 pixels")));
+        assert!(gpu.device().buffer("private", 16, vk::BufferUsageFlags::STORAGE_BUFFER)?.mapped().is_err());
+        Ok(())
+    });
+}

@@ -1,0 +1,176 @@
+//! Copies: staged uploads, mip chains and read-back.
+
+use std::marker::PhantomData;
+
+use ash::vk;
+use gpu_allocator::MemoryLocation;
+
+use super::access::Access;
+use super::barriers::Uses;
+use super::block::Block;
+use super::{Buffer, Frame, Gpu, Image, ImageDesc, Uniform};
+use crate::{Error, Result};
+
+/// An image's texels, on their way to the host.
+pub struct Readback(Buffer);
+
+impl Frame<'_> {
+    /// A lasting buffer in device memory, whose bytes `fill` writes.
+    pub fn upload_buffer(
+        &mut self,
+        name: &str,
+        usage: vk::BufferUsageFlags,
+        size: u64,
+        fill: impl FnOnce(&mut [u8]),
+    ) -> Result<Buffer> {
+        let buffer = self.device().buffer(name, size, usage | vk::BufferUsageFlags::TRANSFER_DST)?;
+        let staged = self.gpu.slot().upload(size, fill)?;
+        let region = vk::BufferCopy { src_offset: staged.offset(), dst_offset: 0, size: buffer.size() };
+        let mut uses = Uses::default();
+        uses.buffer(&staged, Access::CopySource).buffer(&buffer, Access::CopyTarget);
+        self.pass("upload", &uses, size / 16, |recorder| {
+            // SAFETY: both ranges have this size.
+            unsafe { recorder.device.cmd_copy_buffer(recorder.commands, staged.raw(), buffer.raw(), &[region]) };
+            Ok(())
+        })?;
+        Ok(buffer)
+    }
+
+    /// Like [`Frame::uniform`], for a value that outlasts the frame.
+    pub fn upload_uniform<T: Block>(&mut self, name: &str, value: &T) -> Result<Uniform<T>> {
+        let buffer =
+            self.upload_buffer(name, vk::BufferUsageFlags::UNIFORM_BUFFER, T::SIZE as u64, |bytes| value.write(bytes))?;
+        Ok(Uniform(buffer, PhantomData))
+    }
+
+    /// A lasting image. `texels` fills the first mip, layer after layer, and the other mips are built from it.
+    pub fn upload_image(&mut self, name: &str, desc: ImageDesc, texels: &[u8]) -> Result<Image> {
+        let image = self.device().image(name, desc.with_usage(vk::ImageUsageFlags::TRANSFER_DST))?;
+        let first = image.mip(0);
+        if texels.len() as u64 != byte_count(&first)? {
+            return Err(Error::Device(format!("uploading {name}, whose data is not of its size")));
+        }
+        let staged = self.gpu.slot().upload(texels.len() as u64, |bytes| bytes.copy_from_slice(texels))?;
+        let mut uses = Uses::default();
+        uses.buffer(&staged, Access::CopySource).image(&first, Access::CopyTarget);
+        self.pass("upload", &uses, staged.size() / 16, |recorder| {
+            let (layout, region) = (Access::CopyTarget.usage().layout, buffer_region(&staged, &first));
+            // SAFETY: the buffer holds exactly the mip's texels.
+            unsafe {
+                recorder.device.cmd_copy_buffer_to_image(
+                    recorder.commands,
+                    staged.raw(),
+                    first.raw(),
+                    layout,
+                    &[region],
+                )
+            };
+            Ok(())
+        })?;
+        self.build_mips(&image)?;
+        Ok(image)
+    }
+
+    /// Fills each mip after the first by halving the one before.
+    pub fn build_mips(&mut self, image: &Image) -> Result<()> {
+        use vk::FormatFeatureFlags as Feature;
+        let &ImageDesc { format, mips, extent, .. } = image.desc();
+        if mips == 1 {
+            return Ok(());
+        }
+        self.device()
+            .format_with(&[format], Feature::BLIT_SRC | Feature::BLIT_DST | Feature::SAMPLED_IMAGE_FILTER_LINEAR)?;
+        self.pass("mips", &Uses::default(), u64::from(extent.x) * u64::from(extent.y), |recorder| {
+            for (source, target) in (1..mips).map(|mip| (image.mip(mip - 1), image.mip(mip))) {
+                recorder
+                    .barriers(Uses::default().image(&source, Access::BlitSource).image(&target, Access::BlitTarget))?;
+                let corners = |mip: &Image| {
+                    [Default::default(), vk::Offset3D { x: mip.extent().x as i32, y: mip.extent().y as i32, z: 1 }]
+                };
+                let region = vk::ImageBlit {
+                    src_subresource: layers(&source),
+                    src_offsets: corners(&source),
+                    dst_subresource: layers(&target),
+                    dst_offsets: corners(&target),
+                };
+                let [from, to] = [Access::BlitSource, Access::BlitTarget].map(|access| access.usage().layout);
+                // SAFETY: the format can be blitted, and each region is one whole mip.
+                unsafe {
+                    recorder.device.cmd_blit_image(
+                        recorder.commands,
+                        image.raw(),
+                        from,
+                        image.raw(),
+                        to,
+                        &[region],
+                        vk::Filter::LINEAR,
+                    )
+                };
+            }
+            Ok(())
+        })
+    }
+
+    /// Copies an image's first mip toward the host, where [`Gpu::read`] finds it.
+    pub fn read_back(&mut self, image: &Image) -> Result<Readback> {
+        let (name, size, usage) = ("read-back", byte_count(image)?, vk::BufferUsageFlags::TRANSFER_DST);
+        let Gpu { device, buffers, frame_number, .. } = &mut *self.gpu;
+        let buffer = buffers
+            .take((name, size), *frame_number, || device.buffer_in(MemoryLocation::GpuToCpu, name, size, usage))?;
+        let mut uses = Uses::default();
+        uses.image(image, Access::CopySource).buffer(&buffer, Access::CopyTarget);
+        self.pass(name, &uses, size / 16, |recorder| {
+            let (layout, region) = (Access::CopySource.usage().layout, buffer_region(&buffer, image));
+            // SAFETY: the buffer has room for exactly these texels.
+            unsafe {
+                recorder.device.cmd_copy_image_to_buffer(
+                    recorder.commands,
+                    image.raw(),
+                    layout,
+                    buffer.raw(),
+                    &[region],
+                )
+            };
+            // A fence alone does not make the device's writes visible to the host.
+            recorder.barriers(Uses::default().buffer(&buffer, Access::HostRead))
+        })?;
+        Ok(Readback(buffer))
+    }
+}
+
+impl Gpu {
+    /// The texels, row after row, once the device has finished.
+    pub fn read<'r>(&mut self, readback: &'r Readback) -> Result<&'r [u8]> {
+        self.wait_idle()?;
+        // SAFETY: the copy is over, and the pool lends the buffer to no other while `readback` holds it.
+        Ok(unsafe { &*readback.0.mapped()? })
+    }
+}
+
+fn layers(image: &Image) -> vk::ImageSubresourceLayers {
+    let vk::ImageSubresourceRange { base_mip_level, base_array_layer, layer_count, .. } = image.subresources();
+    vk::ImageSubresourceLayers {
+        aspect_mask: image.main_aspect(),
+        mip_level: base_mip_level,
+        base_array_layer,
+        layer_count,
+    }
+}
+
+fn buffer_region(buffer: &Buffer, image: &Image) -> vk::BufferImageCopy {
+    let extent = vk::Extent3D { width: image.extent().x, height: image.extent().y, depth: 1 };
+    vk::BufferImageCopy::default().buffer_offset(buffer.offset()).image_subresource(layers(image)).image_extent(extent)
+}
+
+/// Of the first mip of each layer.
+fn byte_count(image: &Image) -> Result<u64> {
+    use vk::Format;
+    let texel_bytes = match image.desc().format {
+        Format::D16_UNORM => 2,
+        Format::R8G8B8A8_UNORM | Format::R8G8B8A8_SRGB | Format::R32_SFLOAT | Format::D32_SFLOAT => 4,
+        Format::R16G16B16A16_SFLOAT => 8,
+        Format::R32G32B32A32_SFLOAT => 16,
+        other => return Err(Error::Device(format!("copying {image}, whose format {other:?} has no known size"))),
+    };
+    Ok([image.extent().x, image.extent().y, layers(image).layer_count, texel_bytes].map(u64::from).iter().product())
+}
