@@ -1,1 +1,15 @@
-//! Scenes in, pictures out.
+//! Scenes in, pictures out. `frame.rs` holds the order of the passes, and `passes/` a file for each technique.
+
+mod draw;
+mod environment;
+mod frame;
+mod lighting;
+mod passes;
+mod renderer;
+mod resident;
+mod stage;
+mod view;
+
+pub use renderer::{FrameReport, Renderer, Shot};
+
+pub use crate::gpu::{DeviceInfo, DeviceOptions, PassReport, devices};

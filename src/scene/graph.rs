@@ -15,6 +15,9 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     pub skins: Vec<Skin>,
     pub animations: Vec<Animation>,
+    /// Shared by clones, and by nothing else, so that a renderer knows a graph that it has drawn before. Whatever
+    /// changes a graph that may have been drawn must replace it.
+    pub identity: Arc<()>,
 }
 
 #[derive(Clone, Debug, Default)]

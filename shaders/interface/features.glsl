@@ -1,0 +1,29 @@
+// What a mesh and its material have. A pipeline is specialized to one combination, so nothing else costs anything.
+#ifndef INTERFACE_FEATURES
+#define INTERFACE_FEATURES
+
+const uint FEATURE_NORMALS = 1u << 0;
+const uint FEATURE_TANGENTS = 1u << 1;
+const uint FEATURE_COLORS = 1u << 2;
+const uint FEATURE_POINTS = 1u << 3;
+const uint FEATURE_UNLIT = 1u << 4;
+const uint FEATURE_ALPHA_MASK = 1u << 5;
+const uint FEATURE_ALPHA_BLEND = 1u << 6;
+const uint FEATURE_UV_TRANSFORMS = 1u << 7;
+const uint FEATURE_CLEARCOAT = 1u << 8;
+const uint FEATURE_SHEEN = 1u << 9;
+const uint FEATURE_TRANSMISSION = 1u << 10;
+const uint FEATURE_VOLUME = 1u << 11;
+const uint FEATURE_ANISOTROPY = 1u << 12;
+const uint FEATURE_IRIDESCENCE = 1u << 13;
+const uint FEATURE_SHADOW_CATCHER = 1u << 14;
+const uint FEATURE_UVS = 1u << 15;
+
+layout(constant_id = 0) const uint FEATURES = 0u;
+// One bit per texture slot: whether it is filled, and whether it reads the second UV set.
+layout(constant_id = 1) const uint MAPS = 0u;
+layout(constant_id = 2) const uint MAPS_ON_SECOND_UV = 0u;
+
+#define HAS(feature) ((FEATURES & (feature)) != 0u)
+
+#endif

@@ -1,0 +1,7 @@
+// Between the mesh stages. Each is written only where the features call for it.
+layout(location = 0) VARYING vec3 varying_position;
+layout(location = 1) VARYING vec3 varying_normal;
+layout(location = 2) VARYING vec4 varying_tangent;
+layout(location = 3) VARYING vec4 varying_uvs;
+layout(location = 4) VARYING vec4 varying_color;
+layout(location = 5) VARYING float varying_scale;

@@ -1,0 +1,1 @@
+const uint OCCLUSION_MAPS_PER_PASS = 16u;

@@ -1,0 +1,36 @@
+// The point of view of one pass. World space here has its origin at the main camera, so that it fits in floats.
+#ifndef INTERFACE_VIEW
+#define INTERFACE_VIEW
+#include "lib/math.glsl"
+
+layout(set = 0, binding = 0) uniform View {
+    mat4 clip_from_world;
+    mat4 view_from_clip;
+    mat4 view_from_world;
+    // A point in perspective (w = 1). In a parallel view, the direction toward the viewer (w = 0).
+    vec4 eye;
+    vec2 size_pixels;
+    float point_size_pixels;
+    // The far plane's distance.
+    float reach;
+} view;
+
+vec3 toward_viewer(vec3 world_position) {
+    return unit(view.eye.xyz - view.eye.w * world_position);
+}
+
+// Along the view axis.
+float distance_of(vec3 world_position) {
+    return -(view.view_from_world * vec4(world_position, 1.0)).z;
+}
+
+vec3 view_position_at(vec2 uv, float depth) {
+    vec4 position = view.view_from_clip * vec4(2.0 * uv - 1.0, depth, 1.0);
+    return position.xyz / position.w;
+}
+
+vec3 world_position_at(vec2 uv, float depth) {
+    return (view_position_at(uv, depth) - view.view_from_world[3].xyz) * mat3(view.view_from_world);
+}
+
+#endif

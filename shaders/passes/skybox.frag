@@ -1,0 +1,14 @@
+#version 450
+#include "interface/lighting.glsl"
+#include "interface/view.glsl"
+#include "lib/panorama.glsl"
+
+layout(set = 3, binding = 0) uniform sampler2D panorama;
+
+layout(location = 0) out vec4 color;
+
+void main() {
+    vec3 ray = -toward_viewer(world_position_at(gl_FragCoord.xy / view.size_pixels, 0.5));
+    vec3 radiance = textureLod(panorama, equirectangular_uv(lighting.environment_from_world * ray), 0.0).rgb;
+    color = vec4(min(radiance * lighting.environment_intensity, MOST_RADIANCE), 1.0);
+}

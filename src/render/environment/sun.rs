@@ -1,0 +1,84 @@
+//! Finds the small bright sources in a panorama, and takes them out of it without losing energy.
+
+use std::f32::consts::PI;
+
+use glam::Vec3;
+
+use super::panorama::{Panorama, luminance};
+
+const MOST_SUNS: usize = 3;
+/// A source must fit in this cone, about 4° across each way, or else prefiltering handles it well as it is.
+const CONE_RADIANS: f32 = 0.07;
+/// Only radiance above this multiple of the mean counts toward a source.
+const LEAST_CONTRAST: f32 = 20.0;
+/// A source with less than this share of all the light is not worth a shadow map.
+const LEAST_SHARE: f32 = 0.05;
+
+#[derive(Debug)]
+pub struct Sun {
+    pub toward: Vec3,
+    pub irradiance: Vec3,
+    /// The radius of a disc with the same spread.
+    pub radians: f32,
+}
+
+pub fn extract(panorama: &mut Panorama) -> Vec<Sun> {
+    std::iter::from_fn(|| extract_brightest(panorama)).take(MOST_SUNS).collect()
+}
+
+fn extract_brightest(panorama: &mut Panorama) -> Option<Sun> {
+    let mean = panorama.mean_luminance();
+    let excess = |radiance: Vec3| radiance * (1.0 - LEAST_CONTRAST * mean / luminance(radiance));
+    let bright: Vec<_> =
+        (0..panorama.texels.len()).filter(|&i| luminance(panorama.texels[i]) > LEAST_CONTRAST * mean).collect();
+    let peak =
+        *bright.iter().max_by(|&&a, &&b| luminance(panorama.texels[a]).total_cmp(&luminance(panorama.texels[b])))?;
+    let (centre, width) = (panorama.direction(peak), panorama.size.x as usize);
+    let within = |radians: f32| {
+        bright.iter().copied().filter(|&i| panorama.direction(i).distance(centre) < radians).collect::<Vec<_>>()
+    };
+    let flux = |i: usize| excess(panorama.texels[i]) * panorama.steradians(i / width);
+    let power = |texels: &[usize]| texels.iter().map(|&i| luminance(flux(i))).sum::<f32>();
+
+    let source = within(CONE_RADIANS);
+    let is_small = power(&source) > 0.9 * power(&within(2.0 * CONE_RADIANS))
+        && panorama.steradians(peak / width) < CONE_RADIANS.powi(2);
+    if !is_small || power(&source) < LEAST_SHARE * 4.0 * PI * mean {
+        return None;
+    }
+    let toward = source.iter().map(|&i| panorama.direction(i) * luminance(flux(i))).sum::<Vec3>().try_normalize()?;
+    let spread =
+        source.iter().map(|&i| panorama.direction(i).distance_squared(toward) * luminance(flux(i))).sum::<f32>()
+            / power(&source);
+    let radians = (2.0 * spread).max(panorama.steradians(peak / width) / PI).sqrt();
+    let sun = Sun { toward, irradiance: source.iter().map(|&i| flux(i)).sum(), radians };
+    for i in source {
+        let taken = excess(panorama.texels[i]);
+        panorama.texels[i] -= taken;
+    }
+    Some(sun)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn with_disc(radians: f32, radiance: f32) -> (Panorama, Vec3) {
+        let toward = Vec3::new(0.3, 0.8, -0.5).normalize();
+        (Panorama::from_fn(1024, |d| Vec3::splat(if d.distance(toward) < radians { radiance } else { 0.5 })), toward)
+    }
+
+    #[test]
+    fn a_sun_is_found_with_its_place_and_size_and_no_light_is_lost() {
+        let (mut panorama, toward) = with_disc(0.03, 5000.0);
+        let before = 4.0 * PI * panorama.mean_luminance();
+        let [sun] = &extract(&mut panorama)[..] else { panic!("there is one sun") };
+        assert!(sun.toward.distance(toward) < 0.002 && (sun.radians - 0.03).abs() < 0.002, "{sun:?}");
+        assert!((4.0 * PI * panorama.mean_luminance() + sun.irradiance.y - before).abs() < 1e-3 * before);
+    }
+
+    #[test]
+    fn a_large_lamp_stays_in_the_panorama() {
+        assert!(extract(&mut with_disc(0.2, 500.0).0).is_empty());
+    }
+}

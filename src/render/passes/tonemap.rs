@@ -1,0 +1,27 @@
+//! The one step from radiance to display colour: exposure, a tone curve, the background, sRGB encoding and dither.
+
+use glam::Vec4;
+
+use crate::Result;
+use crate::gpu::shaders::{self, tonemap};
+use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
+use crate::settings::{Tonemap, TonemapOperator};
+
+pub fn apply(frame: &mut Frame, radiance: &Image, settings: &Tonemap, background: Vec4) -> Result<Image> {
+    let desc =
+        ImageDesc::target(vk::Format::R8G8B8A8_UNORM, radiance.extent()).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
+    let picture = frame.image("picture", desc)?;
+    let curve = match settings.operator {
+        TonemapOperator::None => shaders::CURVE_NONE,
+        TonemapOperator::Neutral => shaders::CURVE_NEUTRAL,
+        TonemapOperator::Aces => shaders::CURVE_ACES,
+        TonemapOperator::Agx => shaders::CURVE_AGX,
+    };
+    let bindings = tonemap::Bindings {
+        radiance: radiance.sampled(Sampler::NEAREST),
+        background,
+        exposure: settings.exposure.exp2(),
+    };
+    frame.fullscreen("tone map", &picture, bindings, tonemap::Constants { curve, dither: settings.dither }, &[])?;
+    Ok(picture)
+}

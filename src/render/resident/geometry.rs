@@ -1,0 +1,165 @@
+//! A geometry on the device: one buffer, with each attribute in a stream of its own so that a depth pass reads only
+//! positions.
+
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use glam::{Vec3, Vec4};
+
+use super::flags;
+use crate::Result;
+use crate::gpu::shaders::*;
+use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexStream, vk};
+use crate::scene::mesh::{Geometry, MorphTarget, Topology};
+
+/// Position, normal, tangent, two UV sets and colour.
+pub type Streams = [Buffer; 6];
+
+const fn attribute(location: u32, format: vk::Format, offset: u32) -> VertexAttribute {
+    VertexAttribute { location, format, offset }
+}
+
+const fn per_vertex(stride: u32, attributes: &'static [VertexAttribute]) -> VertexStream {
+    VertexStream { stride, rate: vk::VertexInputRate::VERTEX, attributes }
+}
+
+/// [`Streams`], then the instances' transforms, as `mesh_vertex.glsl` reads them.
+pub static VERTEX_STREAMS: [VertexStream; 7] = {
+    use vk::Format as F;
+    const ROWS: [VertexAttribute; 3] = [
+        attribute(6, F::R32G32B32A32_SFLOAT, 0),
+        attribute(7, F::R32G32B32A32_SFLOAT, 16),
+        attribute(8, F::R32G32B32A32_SFLOAT, 32),
+    ];
+    [
+        per_vertex(12, &[attribute(0, F::R32G32B32_SFLOAT, 0)]),
+        per_vertex(8, &[attribute(1, F::R16G16B16A16_SNORM, 0)]),
+        per_vertex(8, &[attribute(2, F::R16G16B16A16_SNORM, 0)]),
+        per_vertex(8, &[attribute(3, F::R32G32_SFLOAT, 0)]),
+        per_vertex(8, &[attribute(4, F::R32G32_SFLOAT, 0)]),
+        per_vertex(8, &[attribute(5, F::R16G16B16A16_UNORM, 0)]),
+        VertexStream { stride: 48, rate: vk::VertexInputRate::INSTANCE, attributes: &ROWS },
+    ]
+};
+
+pub struct DeviceGeometry {
+    device: Arc<Device>,
+    pub topology: Topology,
+    pub features: u32,
+    pub vertex_count: u32,
+    pub index_count: u32,
+    pub byte_count: u64,
+    pub indices: Buffer,
+    /// A stream that the geometry lacks is the positions again: in range, and specialized out of the shaders.
+    pub streams: Streams,
+    /// As `deform.comp` reads them.
+    pub influences: Buffer,
+    pub influence_sets: u32,
+    pub morph_targets: Buffer,
+}
+
+/// Some bytes of the buffer, and how to write them.
+type Section<'a> = (usize, Box<dyn FnOnce(&mut [u8]) + 'a>);
+
+fn section<'a, T: Pod>(count: usize, items: impl IntoIterator<Item = T> + 'a) -> Section<'a> {
+    let write = |bytes: &mut [u8]| {
+        bytes
+            .chunks_exact_mut(size_of::<T>())
+            .zip(items)
+            .for_each(|(bytes, item)| bytes.copy_from_slice(bytemuck::bytes_of(&item)));
+    };
+    (count * size_of::<T>(), Box::new(write))
+}
+
+fn sections(geometry: &Geometry) -> [Section<'_>; 9] {
+    let Geometry { positions, normals, tangents, uvs, colors, indices, influences, morph_targets, .. } = geometry;
+    let snorm = |value: Vec4| (value * 32767.0).round().to_array().map(|x| x as i16);
+    let offsets = |target: &MorphTarget, vertex: usize| {
+        [&target.positions, &target.normals, &target.tangents]
+            .map(|list| list.get(vertex).copied().unwrap_or(Vec3::ZERO))
+    };
+    let influence = |each: &crate::scene::mesh::Influence| {
+        let ([a, b], [c, d, e, f]): ([u32; 2], _) = (bytemuck::cast(each.joints), each.weights.map(f32::to_bits));
+        [a, b, c, d, e, f]
+    };
+    let count = positions.len();
+    [
+        section(count, positions.iter().copied()),
+        section(normals.len(), normals.iter().map(move |normal| snorm(normal.extend(0.0)))),
+        section(tangents.len(), tangents.iter().copied().map(snorm)),
+        section(uvs[0].len(), uvs[0].iter().copied()),
+        section(uvs[1].len(), uvs[1].iter().copied()),
+        section(colors.len(), colors.iter().map(|color| (color * 65535.0).round().to_array().map(|x| x as u16))),
+        section(indices.len(), indices.iter().copied()),
+        section(influences.len() * count, influences.iter().flatten().map(influence)),
+        section(
+            morph_targets.len() * count,
+            morph_targets.iter().flat_map(move |target| (0..count).map(move |i| offsets(target, i))),
+        ),
+    ]
+}
+
+/// Where sections of these sizes start, each aligned for binding, and where the last ends.
+fn layout<const N: usize>(sizes: [usize; N]) -> ([(u64, u64); N], u64) {
+    let mut end = 0u64;
+    let ranges = sizes.map(|size| {
+        let start = if size == 0 { end } else { end.next_multiple_of(Buffer::ALIGNMENT) };
+        end = start + size as u64;
+        (start, size as u64)
+    });
+    (ranges, end)
+}
+
+impl DeviceGeometry {
+    pub fn upload(frame: &mut Frame, geometry: &Geometry) -> Result<Self> {
+        use vk::BufferUsageFlags as Usage;
+        let sections = sections(geometry);
+        let (ranges, byte_count) = layout(sections.each_ref().map(|section| section.0));
+        let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::STORAGE_BUFFER;
+        let buffer = frame.upload_buffer("geometry", usage, byte_count, |bytes| {
+            for ((_, write), (start, size)) in sections.into_iter().zip(ranges) {
+                write(&mut bytes[start as usize..][..size as usize]);
+            }
+        })?;
+        let [positions, normals, tangents, first_uvs, second_uvs, colors, indices, influences, morph_targets] =
+            ranges.map(|(start, size)| (size > 0).then(|| buffer.slice(start, size)));
+        let or_positions = |section: Option<Buffer>| section.unwrap_or_else(|| buffer.slice(0, ranges[0].1));
+        Ok(Self {
+            device: frame.device().clone(),
+            topology: geometry.topology,
+            features: flags([
+                (normals.is_some(), FEATURE_NORMALS),
+                (normals.is_some() && tangents.is_some(), FEATURE_TANGENTS),
+                (first_uvs.is_some() || second_uvs.is_some(), FEATURE_UVS),
+                (colors.is_some(), FEATURE_COLORS),
+                (geometry.topology == Topology::Points, FEATURE_POINTS),
+            ]),
+            vertex_count: geometry.positions.len() as u32,
+            index_count: geometry.indices.len() as u32,
+            byte_count,
+            indices: or_positions(indices),
+            streams: [
+                positions,
+                normals,
+                tangents,
+                first_uvs.clone().or(second_uvs.clone()),
+                second_uvs.or(first_uvs),
+                colors,
+            ]
+            .map(or_positions),
+            influences: or_positions(influences),
+            influence_sets: geometry.influences.len() as u32,
+            morph_targets: or_positions(morph_targets),
+        })
+    }
+
+    /// The same streams, but with positions, normals and tangents of their own for a compute pass to fill.
+    pub fn deformed_streams(&self) -> Result<Streams> {
+        let (ranges, size) =
+            layout([0, 1, 2].map(|stream| (VERTEX_STREAMS[stream].stride * self.vertex_count) as usize));
+        let usage = vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
+        let buffer = self.device.buffer("deformed vertices", size, usage)?;
+        let own = |stream: usize| ranges.get(stream).map(|&(start, size)| buffer.slice(start, size));
+        Ok(std::array::from_fn(|stream| own(stream).unwrap_or_else(|| self.streams[stream].clone())))
+    }
+}

@@ -1,0 +1,143 @@
+//! A material on the device: its descriptor set, and the features that its pipelines must have.
+
+use glam::{Affine2, Vec2, Vec3};
+
+use super::flags;
+use super::texture::Textures;
+use crate::Result;
+use crate::gpu::shaders::{self, *};
+use crate::gpu::{Frame, Image, Sampler, Set, vk};
+use crate::render::stage::Variant;
+use crate::scene::material::{AlphaMode, Filter, Material, Sampling, Slot, Wrap};
+use crate::settings::TextureFilter;
+
+pub struct DeviceMaterial {
+    pub set: Set,
+    pub variant: Variant,
+    pub double_sided: bool,
+}
+
+impl DeviceMaterial {
+    pub fn upload(
+        frame: &mut Frame,
+        material: &Material,
+        filter: TextureFilter,
+        textures: &Textures,
+        white: &Image,
+    ) -> Result<Self> {
+        let mut variant = Variant { features: features(material), maps: 0, maps_on_second_uv: 0 };
+        let mut maps = [white.sampled(Sampler::NEAREST); MAP_COUNT as usize];
+        for (&slot, texture) in &material.textures {
+            if let Some(image) = textures.get(slot, texture) {
+                maps[map_index(slot) as usize] = image.sampled(sampler(texture.sampling, filter));
+                variant.maps |= 1 << map_index(slot);
+                variant.maps_on_second_uv |= u32::from(texture.uv_set == 1) << map_index(slot);
+            }
+        }
+        let uniform = frame.upload_uniform(&material.name, &shaders::Material { factors: factors(material) })?;
+        Ok(Self {
+            set: frame.set(&MaterialSet { material: &uniform, maps })?,
+            variant,
+            double_sided: material.double_sided,
+        })
+    }
+}
+
+fn map_index(slot: Slot) -> u32 {
+    match slot {
+        Slot::BaseColor => MAP_BASE_COLOR,
+        Slot::MetallicRoughness => MAP_METALLIC_ROUGHNESS,
+        Slot::Normal => MAP_NORMAL,
+        Slot::Occlusion => MAP_OCCLUSION,
+        Slot::Emissive => MAP_EMISSIVE,
+        Slot::Specular => MAP_SPECULAR,
+        Slot::SpecularColor => MAP_SPECULAR_COLOR,
+        Slot::Clearcoat => MAP_CLEARCOAT,
+        Slot::ClearcoatRoughness => MAP_CLEARCOAT_ROUGHNESS,
+        Slot::ClearcoatNormal => MAP_CLEARCOAT_NORMAL,
+        Slot::SheenColor => MAP_SHEEN_COLOR,
+        Slot::SheenRoughness => MAP_SHEEN_ROUGHNESS,
+        Slot::Transmission => MAP_TRANSMISSION,
+        Slot::Thickness => MAP_THICKNESS,
+        Slot::Anisotropy => MAP_ANISOTROPY,
+        Slot::Iridescence => MAP_IRIDESCENCE,
+        Slot::IridescenceThickness => MAP_IRIDESCENCE_THICKNESS,
+    }
+}
+
+fn features(material: &Material) -> u32 {
+    flags([
+        (material.unlit, FEATURE_UNLIT),
+        (matches!(material.alpha, AlphaMode::Mask(_)), FEATURE_ALPHA_MASK),
+        (material.alpha == AlphaMode::Blend, FEATURE_ALPHA_BLEND),
+        (material.textures.values().any(|texture| texture.image_from_uv != Affine2::IDENTITY), FEATURE_UV_TRANSFORMS),
+        (material.clearcoat > 0.0, FEATURE_CLEARCOAT),
+        (material.sheen_color != Vec3::ZERO, FEATURE_SHEEN),
+        (material.transmission > 0.0, FEATURE_TRANSMISSION),
+        (material.transmission > 0.0 && material.thickness > 0.0, FEATURE_VOLUME),
+        (material.anisotropy > 0.0, FEATURE_ANISOTROPY),
+        (material.iridescence > 0.0, FEATURE_IRIDESCENCE),
+    ])
+}
+
+/// Fractions are clamped here, so that shaders can trust them.
+fn factors(material: &Material) -> MaterialFactors {
+    let fraction = |value: f32| value.clamp(0.0, 1.0);
+    let mut uv_transforms = [UvTransform { u: Vec3::X, v: Vec3::Y }; MAP_COUNT as usize];
+    for (&slot, texture) in &material.textures {
+        let matrix = glam::Mat3::from(texture.image_from_uv);
+        uv_transforms[map_index(slot) as usize] = UvTransform { u: matrix.row(0), v: matrix.row(1) };
+    }
+    MaterialFactors {
+        base_color: material.base_color.max(glam::Vec4::ZERO).with_w(fraction(material.base_color.w)),
+        emissive: material.emissive.max(Vec3::ZERO),
+        alpha_cutoff: if let AlphaMode::Mask(cutoff) = material.alpha { cutoff } else { 0.0 },
+        specular_f0: material.specular_color * ((material.ior - 1.0) / (material.ior + 1.0)).powi(2),
+        specular: fraction(material.specular),
+        sheen_color: material.sheen_color.map(fraction),
+        sheen_roughness: fraction(material.sheen_roughness),
+        absorption: material
+            .attenuation_color
+            .map(|through| -through.clamp(1e-6, 1.0).ln() / material.attenuation_distance.max(1e-20)),
+        thickness: material.thickness,
+        metallic: fraction(material.metallic),
+        roughness: fraction(material.roughness),
+        normal_scale: material.normal_scale,
+        occlusion_strength: fraction(material.occlusion_strength),
+        clearcoat: fraction(material.clearcoat),
+        clearcoat_roughness: fraction(material.clearcoat_roughness),
+        clearcoat_normal_scale: material.clearcoat_normal_scale,
+        transmission: fraction(material.transmission),
+        anisotropy_direction: Vec2::from_angle(material.anisotropy_rotation_radians),
+        anisotropy: fraction(material.anisotropy),
+        ior: material.ior.max(1.0),
+        iridescence_thickness_nm: material.iridescence_thickness_nm.into(),
+        iridescence: fraction(material.iridescence),
+        iridescence_ior: material.iridescence_ior.max(1.0),
+        uv_transforms,
+    }
+}
+
+fn sampler(sampling: Sampling, setting: TextureFilter) -> Sampler {
+    let filter = |filter| if filter == Filter::Nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
+    let mipmap =
+        |filter| if filter == Filter::Nearest { vk::SamplerMipmapMode::NEAREST } else { vk::SamplerMipmapMode::LINEAR };
+    let filters = match setting {
+        TextureFilter::Model => Sampler {
+            magnify: filter(sampling.magnify),
+            minify: filter(sampling.minify),
+            mipmap: sampling.mipmap.map(mipmap),
+            ..Sampler::NEAREST
+        },
+        TextureFilter::Nearest => Sampler::NEAREST,
+        TextureFilter::Bilinear => Sampler::BILINEAR,
+        TextureFilter::Trilinear => Sampler::TRILINEAR,
+        TextureFilter::Anisotropic => Sampler { anisotropic: true, ..Sampler::TRILINEAR },
+    };
+    let wrap = sampling.wrap.map(|wrap| match wrap {
+        Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
+        Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
+        Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+    });
+    Sampler { wrap, ..filters }
+}

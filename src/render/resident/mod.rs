@@ -1,0 +1,140 @@
+//! What stays on the device from frame to frame: copies of the meshes, textures, materials and environments of every
+//! scene that is still alive.
+
+mod cache;
+mod geometry;
+mod ground;
+mod material;
+mod texture;
+
+use std::sync::{Arc, Weak};
+
+pub use geometry::{DeviceGeometry, Streams, VERTEX_STREAMS};
+use glam::UVec2;
+pub use material::DeviceMaterial;
+
+use super::environment::{Skies, Sky};
+use super::passes::brdf_table;
+use super::stage::{Object, Stage};
+use crate::gpu::{Gpu, Image, ImageDesc, vk};
+use crate::scene::material::Material;
+use crate::scene::mesh::Geometry;
+use crate::scene::pose::Instance;
+use crate::settings::{ShadingModel, TextureFilter};
+use crate::{Result, Scene, Settings};
+use cache::Cache;
+use ground::Ground;
+use texture::Textures;
+
+/// How much is staged before it is sent. Two such batches are in flight, which bounds the memory that loading takes.
+const UPLOAD_BATCH_BYTES: u64 = 8 << 20;
+
+pub struct Resident {
+    pub shared: Shared,
+    geometries: Cache<Geometry, (), Arc<DeviceGeometry>>,
+    materials: Cache<Material, TextureFilter, Arc<DeviceMaterial>>,
+    textures: Textures,
+    skies: Skies,
+    ground: Ground,
+    last_stage: Option<(Weak<()>, StageKey, Arc<Stage>)>,
+}
+
+/// All that a stage depends on, its graph aside.
+type StageKey = (Option<f64>, TextureFilter, ShadingModel, bool);
+
+/// What every scene uses. Each binding must hold something, so most of these are stand-ins.
+pub struct Shared {
+    pub brdf_table: Image,
+    pub white: Image,
+    pub black_cube: Image,
+    pub far_depth: Image,
+    pub depth_format: vk::Format,
+}
+
+/// The bits whose condition holds.
+pub fn flags<const N: usize>(table: [(bool, u32); N]) -> u32 {
+    table.into_iter().filter(|&(holds, _)| holds).fold(0, |all, (_, bit)| all | bit)
+}
+
+impl Resident {
+    pub fn new(gpu: &mut Gpu) -> Result<Self> {
+        use vk::{Format, FormatFeatureFlags as Feature};
+        let depth_formats = [Format::D32_SFLOAT, Format::X8_D24_UNORM_PACK32, Format::D16_UNORM];
+        let depth_format =
+            gpu.device().format_with(&depth_formats, Feature::DEPTH_STENCIL_ATTACHMENT | Feature::SAMPLED_IMAGE)?;
+        let texel = |format| ImageDesc::new(format, UVec2::ONE, vk::ImageUsageFlags::SAMPLED);
+        let mut frame = gpu.frame()?;
+        let shared = Shared {
+            brdf_table: brdf_table::integrate(&mut frame)?,
+            white: frame.upload_image("white", texel(Format::R8G8B8A8_UNORM), &[255; 4])?,
+            black_cube: frame.upload_image("black cube", texel(Format::R8G8B8A8_UNORM).with_layers(6), &[0; 24])?,
+            far_depth: frame.upload_image("far depth", texel(Format::D16_UNORM), &[0; 2])?,
+            depth_format,
+        };
+        frame.submit()?;
+        let (geometries, materials, textures, skies) = Default::default();
+        Ok(Self { shared, geometries, materials, textures, skies, ground: Ground::new(), last_stage: None })
+    }
+
+    pub fn sky(&mut self, gpu: &mut Gpu, scene: &Scene) -> Result<Option<Arc<Sky>>> {
+        self.skies.get(gpu, &scene.environment)
+    }
+
+    /// Poses the scene and uploads whatever of it is new. A scene that has not changed costs nothing.
+    pub fn stage(&mut self, gpu: &mut Gpu, scene: &Scene, settings: &Settings) -> Result<Arc<Stage>> {
+        let key = (scene.time_seconds, settings.textures.filter, settings.shading.model, settings.ground.enabled);
+        match self.last_stage.take() {
+            Some(last) if last.0.as_ptr() == Arc::as_ptr(&scene.graph.identity) && last.1 == key => {
+                return Ok(self.last_stage.insert(last).2.clone());
+            }
+            _ => {}
+        }
+        self.geometries.forget_dropped();
+        self.materials.forget_dropped();
+        self.textures.forget_dropped();
+
+        let mut pose = scene.pose();
+        let ground = self.ground.clone();
+        if settings.ground.enabled {
+            pose.instances.extend(ground.under(pose.tight_bounds()));
+        }
+        self.upload(gpu, &pose.instances, settings.textures.filter)?;
+        let object = |instance: Instance| {
+            let geometry = self.geometries.get(&instance.primitive.geometry, ()).cloned();
+            let material = self.materials.get(&instance.primitive.material, settings.textures.filter).cloned();
+            Some(Object::new(instance, geometry?, material?, settings))
+        };
+        let objects = pose.instances.into_iter().filter_map(object).collect::<Result<_>>()?;
+        let stage = Arc::new(Stage::new(objects, pose.lights));
+        self.last_stage = Some((Arc::downgrade(&scene.graph.identity), key, stage.clone()));
+        Ok(stage)
+    }
+
+    fn upload(&mut self, gpu: &mut Gpu, instances: &[Instance], filter: TextureFilter) -> Result<()> {
+        let materials = self.materials.missing(instances.iter().map(|instance| (&instance.primitive.material, filter)));
+        let geometries = self.geometries.missing(instances.iter().map(|instance| (&instance.primitive.geometry, ())));
+        self.textures.upload(gpu, materials.iter().flat_map(|(material, _)| &material.textures))?;
+
+        let mut geometries = geometries.into_iter().peekable();
+        while geometries.peek().is_some() {
+            let (mut frame, mut staged) = (gpu.frame()?, 0);
+            while let Some((geometry, ())) = geometries.next_if(|_| staged < UPLOAD_BATCH_BYTES) {
+                let uploaded = DeviceGeometry::upload(&mut frame, geometry)?;
+                staged += uploaded.byte_count;
+                self.geometries.insert(geometry, (), Arc::new(uploaded));
+            }
+            frame.submit()?;
+        }
+        if !materials.is_empty() {
+            let mut frame = gpu.frame()?;
+            for (material, filter) in materials {
+                let mut uploaded =
+                    DeviceMaterial::upload(&mut frame, material, filter, &self.textures, &self.shared.white)?;
+                self.ground.mark(material, &mut uploaded);
+                self.materials.insert(material, filter, Arc::new(uploaded));
+            }
+            frame.submit()?;
+        }
+        Ok(())
+    }
+}
