@@ -38,7 +38,7 @@ impl Document<'_> {
     /// Parses the text, checks its `version`, and hands its top level to `read`.
     pub fn read<T>(self, read: impl FnOnce(&mut Table<'_>) -> Result<T>) -> Result<T> {
         let root = DeTable::parse(self.text).map_err(|error| match error.span() {
-            Some(span) => self.fault(span.start, format!("not valid TOML: {}", error.message())),
+            Some(span) => self.syntax_fault(span.start, error.message()),
             None => Error::content(self.path, error.message()),
         })?;
         let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
@@ -48,9 +48,24 @@ impl Document<'_> {
         })
     }
 
+    /// Text pasted from a web page or a word processor may look right and not be, so point out why.
+    fn syntax_fault(self, offset: usize, message: &str) -> Error {
+        let hint = match self.text.lines().nth(self.lines_before(offset)).unwrap_or_default() {
+            line if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) => {
+                "; the line holds a no-break or wide space"
+            }
+            line if line.contains(['“', '”', '‘', '’']) => "; the line holds curly quotes",
+            _ => "",
+        };
+        self.fault(offset, format!("not valid TOML: {message}{hint}"))
+    }
+
     fn fault(self, offset: usize, cause: impl ToString) -> Error {
-        let line = 1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
-        Error::content_at(self.path, format!("line {line}"), cause)
+        Error::content_at(self.path, format!("line {}", self.lines_before(offset) + 1), cause)
+    }
+
+    fn lines_before(self, offset: usize) -> usize {
+        self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
 }
 

@@ -145,6 +145,8 @@ fn every_fault_names_its_line_and_its_cause() {
     for (text, line, cause) in [
         ("version = 2\nnew = 1", 1, "version 2 needs a newer glanz"),
         ("\n[[node]\n", 2, "not valid TOML"),
+        ("\nversion =\u{a0}1", 2, "no-break or wide space"),
+        ("background = “white”", 1, "curly quotes"),
         ("[[node]]\nshape = 'sphre'", 2, "unknown shape `sphre`; did you mean `sphere`?"),
         ("[[node]]\nshape = 'box'\ntranslate = [0, 0, 0]", 3, "did you mean `translation`?"),
         ("[node]\nshape = 'box'", 1, "write [[node]]"),
