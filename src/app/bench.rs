@@ -1,0 +1,144 @@
+//! `glanz bench`: the time from a slightly moved camera to pixels in host memory, with every pass redrawn.
+
+use std::time::Instant;
+
+use clap::Args;
+use glanz::{FrameReport, Renderer, Scene, Shot};
+use serde::Serialize;
+use serde_json::json;
+
+use super::options::PictureOptions;
+use super::orbit::orbit;
+use super::{Result, console, render};
+
+/// Frames that upload the scene, compile pipelines and fill pools, and so are not timed.
+const WARM_UP_FRAMES: u32 = 3;
+/// The camera sways by this much, so that no frame repeats the last and all show much the same.
+const SWAY_RADIANS: f64 = 0.005;
+
+#[derive(Args)]
+pub struct Bench {
+    /// How many frames to time
+    #[arg(long, value_name = "N", default_value_t = 30, value_parser = clap::value_parser!(u32).range(1..))]
+    frames: u32,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    picture: PictureOptions,
+}
+
+#[derive(Default)]
+struct Samples {
+    frame_ms: Vec<f64>,
+    /// In the order of the frame. A device without timestamps leaves the lists empty.
+    pass_ms: Vec<(String, Vec<f64>)>,
+}
+
+#[derive(Debug, PartialEq, Serialize)]
+struct Spread {
+    median: f64,
+    mean: f64,
+    min: f64,
+    max: f64,
+}
+
+impl Bench {
+    pub fn run(self) -> Result<()> {
+        let (mut renderer, scene, shot) = self.picture.prepare()?;
+        let samples = self.measure(&mut renderer, &scene, shot)?;
+        match self.json {
+            true => console::print_json(&self.json(&renderer, &samples))?,
+            false => console::print(&self.table(&renderer, &samples))?,
+        }
+        Ok(renderer.close()?)
+    }
+
+    fn measure(&self, renderer: &mut Renderer, scene: &Scene, mut shot: Shot) -> Result<Samples> {
+        let (home, mut samples) = (shot.camera, Samples::default());
+        shot.redraw_all = true;
+        for frame in 1 - i64::from(WARM_UP_FRAMES)..=i64::from(self.frames) {
+            log::info!("frame {} of {}", frame.max(0), self.frames);
+            shot.camera = home.map(|camera| orbit(camera, SWAY_RADIANS * (frame as f64).sin(), 0.0));
+            let start = Instant::now();
+            renderer.render(scene, &shot)?;
+            if frame > 0 {
+                samples.add(start.elapsed().as_secs_f64() * 1e3, renderer.last_frame());
+            }
+        }
+        Ok(samples)
+    }
+
+    fn json(&self, renderer: &Renderer, samples: &Samples) -> serde_json::Value {
+        let frame = renderer.last_frame();
+        let passes: Vec<_> = samples.passes().map(|(name, ms)| json!({ "name": name, "gpu_ms": ms })).collect();
+        json!({
+            "device": renderer.device(),
+            "size": self.picture.size,
+            "frames": self.frames,
+            "frame_ms": Spread::of(&samples.frame_ms),
+            "passes": passes,
+            "objects_drawn": frame.objects_drawn,
+            "objects_culled": frame.objects_culled,
+            "triangles_drawn": frame.triangles_drawn,
+            "triangles_culled": frame.triangles_culled,
+        })
+    }
+
+    fn table(&self, renderer: &Renderer, samples: &Samples) -> String {
+        let [width, height] = self.picture.size;
+        let mut rows = vec![("device".into(), renderer.device().name.clone())];
+        rows.push(("frames".into(), format!("{} at {width}x{height}", self.frames)));
+        rows.extend(render::workload(renderer.last_frame()));
+        rows.extend(Spread::of(&samples.frame_ms).map(|Spread { median, min, max, .. }| {
+            ("frame".into(), format!("{median:8.2} ms median, from {min:.2} to {max:.2}"))
+        }));
+        let time = |ms: Option<f64>| ms.map_or("not timed".into(), |ms| format!("{ms:8.2} ms"));
+        rows.extend(samples.passes().map(|(name, ms)| (format!("  {name}"), time(ms))));
+        console::columns(&rows)
+    }
+}
+
+impl Samples {
+    /// Passes that share a name count as one.
+    fn add(&mut self, frame_ms: f64, frame: &FrameReport) {
+        self.frame_ms.push(frame_ms);
+        for pass in &frame.passes {
+            if self.pass_ms.iter().all(|(name, _)| *name != pass.name) {
+                self.pass_ms.push((pass.name.to_string(), vec![]));
+            }
+        }
+        for (name, times) in &mut self.pass_ms {
+            times.extend(
+                frame.passes.iter().filter(|pass| pass.name == *name).map(|pass| pass.gpu_ms).sum::<Option<f64>>(),
+            );
+        }
+    }
+
+    /// Each pass's median.
+    fn passes(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
+        self.pass_ms.iter().map(|(name, times)| (name.as_str(), Spread::of(times).map(|spread| spread.median)))
+    }
+}
+
+impl Spread {
+    fn of(samples: &[f64]) -> Option<Self> {
+        let mut sorted = samples.to_vec();
+        sorted.sort_by(f64::total_cmp);
+        let (&min, &max, count) = (sorted.first()?, sorted.last()?, sorted.len());
+        let median = sorted[(count - 1) / 2].midpoint(sorted[count / 2]);
+        Some(Self { median, mean: sorted.iter().sum::<f64>() / count as f64, min, max })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_median_of_an_even_count_lies_between_the_middle_two() {
+        assert_eq!(Spread::of(&[9.0, 1.0, 4.0, 2.0]), Some(Spread { median: 3.0, mean: 4.0, min: 1.0, max: 9.0 }));
+        assert_eq!(Spread::of(&[9.0, 1.0, 2.0]).unwrap().median, 2.0);
+        assert_eq!(Spread::of(&[]), None);
+    }
+}

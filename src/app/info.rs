@@ -1,0 +1,93 @@
+//! `glanz info`: the devices, or what a scene holds.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use glanz::{DeviceInfo, Environment, Scene, Summary};
+use serde_json::json;
+
+use super::options::InputOptions;
+use super::{Result, console};
+
+#[derive(Args)]
+pub struct Info {
+    /// A model file, a scene file or a built-in scene's name. Without one, the devices are listed
+    #[arg(value_name = "SCENE")]
+    source: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: InputOptions,
+}
+
+impl Info {
+    pub fn run(self) -> Result<()> {
+        self.source.as_ref().map_or_else(|| self.devices(), |path| self.scene(path))
+    }
+
+    fn devices(&self) -> Result<()> {
+        let (devices, scenes) = (glanz::devices()?, Scene::built_in());
+        if self.json {
+            let names: Vec<_> = scenes.iter().map(|(name, _)| name).collect();
+            return console::print_json(&json!({ "devices": devices, "scenes": names }));
+        }
+        let devices: Vec<_> =
+            devices.iter().map(|device| (format!("  {}", device.index), device_line(device))).collect();
+        let scenes: Vec<_> = scenes.into_iter().map(|(name, text)| (format!("  {name}"), text)).collect();
+        console::print(&format!(
+            "Devices:\n{}\nBuilt-in scenes:\n{}",
+            console::columns(&devices),
+            console::columns(&scenes)
+        ))
+    }
+
+    fn scene(&self, path: &Path) -> Result<()> {
+        // With an environment given, no light is added, and the count is the file's own.
+        let scene = self.input.open(path, Some(Environment::default()))?;
+        if self.json {
+            let mut report = serde_json::to_value(scene.summary())?;
+            report["warnings"] = scene.warnings().into();
+            return console::print_json(&report);
+        }
+        console::print(&console::columns(&summary_rows(&scene.summary())))
+    }
+}
+
+fn device_line(device: &DeviceInfo) -> String {
+    let DeviceInfo { name, kind, driver, vulkan_version, unusable, .. } = device;
+    let verdict = unusable.as_ref().map(|reason| format!("; unusable: {reason}")).unwrap_or_default();
+    format!("{name}: {kind}, {driver}, Vulkan {vulkan_version}{verdict}")
+}
+
+fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
+    let counts = [
+        ("nodes", summary.nodes),
+        ("meshes", summary.meshes),
+        ("objects", summary.objects),
+        ("vertices", summary.vertices),
+        ("triangles", summary.triangles),
+        ("lines", summary.lines),
+        ("points", summary.points),
+        ("materials", summary.materials),
+        ("textures", summary.textures),
+        ("lights", summary.lights),
+    ];
+    let mut rows = Vec::from(counts.map(|(label, count)| (label.into(), count.to_string())));
+    if let Some([least, most]) = summary.bounds {
+        let size = std::array::from_fn(|axis| most[axis] - least[axis]);
+        rows.push(("bounds".into(), format!("{} to {}", point(least), point(most))));
+        rows.push(("size".into(), point(size)));
+    }
+    rows.extend(summary.cameras.iter().enumerate().map(|(i, name)| (format!("camera {i}"), format!("{name:?}"))));
+    rows.extend(summary.animations.iter().enumerate().map(|(i, animation)| {
+        let state = if animation.playing { ", playing" } else { "" };
+        (format!("animation {i}"), format!("{:?}, {:.2} s{state}", animation.name, animation.seconds))
+    }));
+    rows
+}
+
+/// In the form that `--eye` takes, and no more precisely than vertices are stored.
+fn point(point: [f64; 3]) -> String {
+    point.map(|x| (x as f32).to_string()).join(",")
+}

@@ -1,0 +1,122 @@
+//! The options that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use glanz::{Background, DeviceOptions, Environment, OpenOptions, Preset, Renderer, Scene, Settings, Shot, UpAxis};
+
+use super::camera::CameraOptions;
+use super::{Result, parse};
+
+/// How a scene's files are read.
+#[derive(Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputOptions {
+    /// Pose the animation at this time, and not in the rest pose
+    #[arg(long, value_name = "SECONDS", value_parser = parse::number, allow_hyphen_values = true)]
+    pub time: Option<f64>,
+    /// The animation that plays, of a glTF file's
+    #[arg(long, value_name = "NAME|INDEX")]
+    animation: Option<String>,
+    /// The scene to show, of a glTF file's
+    #[arg(long = "scene", value_name = "NAME|INDEX")]
+    model_scene: Option<String>,
+    /// The material variant to show, of a glTF file's
+    #[arg(long, value_name = "NAME|INDEX")]
+    variant: Option<String>,
+    /// The axis that points up in the model file
+    #[arg(long, value_name = "y|z", value_parser = parse::up_axis, default_value = "y")]
+    up_axis: UpAxis,
+    /// Refuse to read the scene, or any file that it names, from outside this folder
+    #[arg(long, value_name = "DIR")]
+    confine: Option<PathBuf>,
+}
+
+/// All that decides a picture.
+#[derive(Args)]
+#[command(next_help_heading = "Picture")]
+pub struct PictureOptions {
+    /// A model file, a scene file or a built-in scene's name
+    #[arg(value_name = "SCENE", default_value = "showcase", help_heading = None)]
+    pub source: PathBuf,
+    /// Pixels
+    #[arg(long, value_name = "WxH", value_parser = parse::size, default_value = "1280x720")]
+    pub size: [u32; 2],
+    /// Apply a preset; later ones win
+    #[arg(long = "preset", value_name = "NAME|FILE")]
+    presets: Vec<PathBuf>,
+    /// Change one setting, over the scene and the presets
+    #[arg(long = "set", value_name = "KEY=VALUE", value_parser = parse::assignment)]
+    assignments: Vec<(String, String)>,
+    /// The environment light. With it, a bare model gets no added lights
+    #[arg(long, value_name = "FILE|studio|sky|none")]
+    env: Option<PathBuf>,
+    /// What shows behind the models. A colour, such as '#336699' or linear 0.1,0.2,0.3, comes out exactly
+    #[arg(long, value_name = "COLOUR|transparent|environment")]
+    background: Option<Background>,
+    #[command(flatten)]
+    pub camera: CameraOptions,
+    #[command(flatten)]
+    pub input: InputOptions,
+    /// The Vulkan device, by part of its name or by its number in `glanz info`
+    #[arg(long, value_name = "NAME|INDEX", help_heading = "Vulkan")]
+    device: Option<String>,
+    /// Run the core and synchronization validation layers, and fail on any message
+    #[arg(long, help_heading = "Vulkan")]
+    validate: bool,
+}
+
+impl InputOptions {
+    pub fn open(&self, path: &Path, environment: Option<Environment>) -> Result<Scene> {
+        let mut options = OpenOptions::default();
+        options.environment = environment;
+        options.confine.clone_from(&self.confine);
+        options.model.up_axis = self.up_axis;
+        options.model.scene.clone_from(&self.model_scene);
+        options.model.variant.clone_from(&self.variant);
+        options.model.animation.clone_from(&self.animation);
+        log::info!("reading {}", path.display());
+        let mut scene = Scene::open_with(path, &options)?;
+        scene.warnings().iter().for_each(|warning| log::warn!("{warning}"));
+        scene.set_time(self.time);
+        Ok(scene)
+    }
+}
+
+impl PictureOptions {
+    /// The scene, and the settings with which to draw it.
+    pub fn open(&self) -> Result<(Scene, Settings)> {
+        let presets: Vec<_> = self.presets.iter().map(Preset::open).collect::<glanz::Result<_>>()?;
+        let mut scene = self.input.open(&self.source, self.env.as_ref().map(Environment::open).transpose()?)?;
+        if let Some(background) = self.background {
+            scene.set_background(background);
+        }
+        let mut settings = scene.settings().clone();
+        presets.iter().for_each(|preset| settings.apply(preset));
+        self.assignments.iter().try_for_each(|(key, value)| settings.set(key, value))?;
+        Ok((scene, settings))
+    }
+
+    /// Gets ready to draw without a window. The driver starts while the scene loads, since both take a while.
+    pub fn prepare(&self) -> Result<(Renderer, Scene, Shot)> {
+        let device = self.device();
+        std::thread::scope(|scope| {
+            let starting = scope.spawn(|| Renderer::with_options(&device));
+            let (scene, settings) = self.open()?;
+            let mut shot = Shot::new(self.size);
+            (shot.camera, shot.settings) = (Some(self.camera.choose(&scene, self.size)?), Some(settings));
+            Ok((starting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, scene, shot))
+        })
+    }
+
+    pub fn device(&self) -> DeviceOptions {
+        let mut options = DeviceOptions::default();
+        (options.device, options.validate) = (self.device.clone(), self.validate);
+        options
+    }
+
+    /// The files that the command line names.
+    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
+        [&self.source].into_iter().chain(&self.presets).chain(&self.env).map(PathBuf::as_path)
+    }
+}

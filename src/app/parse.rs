@@ -1,0 +1,43 @@
+//! The values that options take.
+
+use glanz::UpAxis;
+
+pub fn number(text: &str) -> Result<f64, String> {
+    let finite = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    finite.ok_or_else(|| format!("`{text}` is not a finite number"))
+}
+
+pub fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let numbers: Vec<_> = text.split(',').map(number).collect::<Result<_, _>>()?;
+    numbers.try_into().map_err(|_| format!("it needs {N} numbers, separated by commas"))
+}
+
+pub fn positive(text: &str) -> Result<f64, String> {
+    Some(number(text)?).filter(|&number| number > 0.0).ok_or_else(|| "it must be above 0".into())
+}
+
+pub fn field_of_view(text: &str) -> Result<f64, String> {
+    let degrees = number(text)?;
+    if degrees > 0.0 && degrees < 180.0 { Ok(degrees) } else { Err("it must be between 0 and 180 degrees".into()) }
+}
+
+pub fn size(text: &str) -> Result<[u32; 2], String> {
+    let side = |text: &str| text.trim().parse().ok().filter(|&pixels| pixels > 0);
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));
+    sides.ok_or_else(|| "it needs a width and a height above 0, such as 1280x720".into())
+}
+
+pub fn assignment(text: &str) -> Result<(String, String), String> {
+    let (key, value) = text.split_once('=').ok_or("it needs the form KEY=VALUE, such as shadows.technique=none")?;
+    // Tried now, so that a slip does not have to wait for the scene to load.
+    glanz::Settings::default().set(key, value).map_err(|error| error.to_string())?;
+    Ok((key.into(), value.into()))
+}
+
+pub fn up_axis(text: &str) -> Result<UpAxis, String> {
+    match text {
+        "y" | "Y" => Ok(UpAxis::Y),
+        "z" | "Z" => Ok(UpAxis::Z),
+        _ => Err("it must be y or z".into()),
+    }
+}
