@@ -42,6 +42,22 @@ impl Files {
         Ok(bytes)
     }
 
+    /// Finds the file that a model means by `name`, which may have been written on another machine: with
+    /// backslashes, in another letter case, or under folders that are not here. Failing that, gives the path as
+    /// written, so that reading it tells why.
+    pub fn locate(&self, folder: &Path, name: &str) -> PathBuf {
+        const MOST_FOLDERS: usize = 16;
+        let slashed = name.replace('\\', "/");
+        // Two leading slashes would name another host on Windows.
+        let written = folder.join(if slashed.starts_with("//") { slashed.trim_start_matches('/') } else { &slashed });
+        let parts: Vec<_> = slashed.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
+        let tails = (parts.len().saturating_sub(MOST_FOLDERS)..parts.len()).map(|first| parts[first..].to_vec());
+        let in_textures = parts.last().map(|&file| vec!["textures", file]);
+        let guesses = tails.chain(in_textures).filter_map(|tail| tail.into_iter().try_fold(folder.into(), child));
+        let mut candidates = std::iter::once(written.clone()).chain(guesses);
+        candidates.find(|path| self.admit(path).is_ok_and(|real| real.is_file())).unwrap_or(written)
+    }
+
     /// The path to open. Outside the folder, a missing file and a present one get the same answer.
     fn admit(&self, path: &Path) -> Result<PathBuf> {
         let Some(folder) = &self.confine else { return Ok(path.into()) };
@@ -51,5 +67,63 @@ impl Files {
             return Err(Error::content(path, format!("outside {}, to which reading is confined", folder.display())));
         }
         absolute.canonicalize().map_err(|cause| Error::io(path, cause))
+    }
+}
+
+/// The entry of a folder that has this name, in any letter case.
+fn child(folder: PathBuf, name: &str) -> Option<PathBuf> {
+    let exact = folder.join(name);
+    if exact.exists() {
+        return Some(exact);
+    }
+    let wanted = name.to_lowercase();
+    let names = folder.join(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
+    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| folder.join(name))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A folder that holds `secret`, and `upload/Maps/Old Wood.PNG`.
+    fn folders() -> (tempfile::TempDir, PathBuf) {
+        let root = tempfile::tempdir().unwrap();
+        let upload = root.path().join("upload");
+        std::fs::create_dir_all(upload.join("Maps")).unwrap();
+        std::fs::write(upload.join("Maps/Old Wood.PNG"), "wood").unwrap();
+        std::fs::write(root.path().join("secret"), "secret").unwrap();
+        (root, upload)
+    }
+
+    #[test]
+    fn names_from_other_machines_are_found_beside_the_model() {
+        let (_root, upload) = folders();
+        let files = Files::new(Some(&upload)).unwrap();
+        for name in [r".\Maps\Old Wood.PNG", "maps/old wood.png", r"C:\art\MAPS\Old Wood.png", "/art/Maps/Old Wood.PNG"]
+        {
+            assert_eq!(files.read(&files.locate(&upload, name)).unwrap(), b"wood", "{name}");
+        }
+    }
+
+    #[test]
+    fn confinement_does_not_tell_what_exists_outside() {
+        let (_root, upload) = folders();
+        assert_eq!(Files::default().read(&upload.join("../secret")).unwrap(), b"secret");
+        let files = Files::new(Some(&upload)).unwrap();
+        for name in ["../secret", "../absent", "Maps/../../secret"] {
+            let error = files.read(&files.locate(&upload, name)).unwrap_err();
+            assert!(error.to_string().contains("confined"), "{error}");
+        }
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn links_do_not_lead_out_and_pipes_are_not_waited_for() {
+        let (root, upload) = folders();
+        std::os::unix::fs::symlink(root.path().join("secret"), upload.join("link")).unwrap();
+        assert!(std::process::Command::new("mkfifo").arg(upload.join("pipe")).status().unwrap().success());
+        let error = |name| Files::new(Some(&upload)).unwrap().read(&upload.join(name)).unwrap_err().to_string();
+        assert!(error("link").contains("confined"));
+        assert!(error("pipe").contains("not a regular file"));
     }
 }

@@ -9,6 +9,15 @@ pub(crate) struct Limit {
 
 pub(crate) const FILE_BYTES: Limit = Limit { most: 1 << 32, what: "bytes in a file" };
 pub(crate) const IMAGE_PIXELS: Limit = Limit { most: 1 << 28, what: "pixels in an image" };
+pub(crate) const VERTICES: Limit = Limit { most: 1 << 30, what: "vertices or indices in a mesh" };
+pub(crate) const POLYGON_CORNERS: Limit = Limit { most: 1 << 16, what: "corners in a polygon" };
+pub(crate) const NODES: Limit = Limit { most: 1 << 22, what: "nodes and instances" };
+pub(crate) const NESTING: Limit = Limit { most: 1 << 16, what: "levels of nested nodes" };
+
+/// What compression, sparse storage and reuse may make of a glTF file whose buffers hold `stored_bytes`.
+pub(crate) fn expanded_bytes(stored_bytes: u64) -> Limit {
+    Limit { most: (1 << 30) + 64 * stored_bytes, what: "bytes of decoded data" }
+}
 
 impl Limit {
     pub fn check(self, count: u64) -> Result<(), String> {

@@ -21,6 +21,14 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     encoding.decode_without_bom_handling(bytes).0
 }
 
+/// Turns the lone carriage returns of old Macs into line feeds, so that [`str::lines`] finds every line.
+pub(crate) fn with_line_feeds(text: &str) -> Cow<'_, str> {
+    if text.match_indices('\r').all(|(at, _)| text[at + 1..].starts_with('\n')) {
+        return text.into();
+    }
+    text.replace("\r\n", "\n").replace('\r', "\n").into()
+}
+
 /// Line by line, since one stray byte in a comment must not garble the UTF-8 names in the rest of the file.
 fn decode_legacy(bytes: &[u8]) -> Cow<'_, str> {
     let lines = bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r');

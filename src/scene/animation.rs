@@ -1,11 +1,15 @@
-//! Keyframe animation of nodes.
+//! Keyframe animation of nodes, by the rules of glTF.
+
+use std::sync::Arc;
+
+use glam::{DQuat, DVec3};
 
 use super::graph::Transform;
 
 #[derive(Clone, Debug, Default)]
 pub struct Animation {
     pub name: String,
-    /// Whether time poses it. Clips that move the same node exclude each other.
+    /// Whether time poses it. Clips that move the same property of a node exclude each other.
     pub playing: bool,
     pub channels: Vec<Channel>,
 }
@@ -13,8 +17,30 @@ pub struct Animation {
 #[derive(Clone, Debug)]
 pub struct Channel {
     pub node: usize,
-    /// Ascending, and never empty.
-    pub times_seconds: std::sync::Arc<[f32]>,
+    pub property: Property,
+    pub interpolation: Interpolation,
+    /// Never descending, and never empty.
+    pub times_seconds: Arc<[f32]>,
+    /// Finite. For each time, [`Interpolation::values_per_key`] values of [`Property::width`] numbers each.
+    pub values: Arc<[f32]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Property {
+    Translation,
+    Rotation,
+    Scale,
+    /// Of this many morph targets.
+    MorphWeights(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interpolation {
+    Step,
+    /// Spherical for rotations.
+    Linear,
+    /// A Hermite spline. Each key holds the slope into it, its value, and the slope out of it.
+    CubicSpline,
 }
 
 impl Animation {
@@ -26,7 +52,118 @@ impl Animation {
     }
 }
 
+impl Property {
+    /// How many numbers make one value.
+    pub fn width(self) -> usize {
+        match self {
+            Self::Translation | Self::Scale => 3,
+            Self::Rotation => 4,
+            Self::MorphWeights(targets) => targets,
+        }
+    }
+}
+
+impl Interpolation {
+    pub fn values_per_key(self) -> usize {
+        if self == Self::CubicSpline { 3 } else { 1 }
+    }
+}
+
+/// A moment between two keys.
+#[derive(Clone, Copy)]
+struct Span {
+    keys: [usize; 2],
+    seconds: f64,
+    /// From 0 at the first key to 1 at the second.
+    fraction: f64,
+}
+
 impl Channel {
     /// Writes the channel's value at a time into its node's state.
-    pub fn apply(&self, _seconds: f64, _transform: &mut Transform, _morph_weights: &mut Vec<f32>) {}
+    pub fn apply(&self, seconds: f64, transform: &mut Transform, morph_weights: &mut Vec<f32>) {
+        let span = self.span(seconds);
+        let vector = || DVec3::from_array(std::array::from_fn(|i| self.blend(span, i)));
+        match (self.property, transform) {
+            (Property::MorphWeights(targets), _) => {
+                *morph_weights = (0..targets).map(|i| self.blend(span, i) as f32).collect();
+            }
+            (Property::Translation, Transform::Parts { translation, .. }) => *translation = vector(),
+            (Property::Rotation, Transform::Parts { rotation, .. }) => *rotation = self.rotation(span),
+            (Property::Scale, Transform::Parts { scale, .. }) => *scale = vector(),
+            (_, Transform::Matrix(_)) => {}
+        }
+    }
+
+    /// Outside the keys, the nearest one holds.
+    fn span(&self, now: f64) -> Span {
+        let passed = self.times_seconds.partition_point(|&time| time <= now as f32);
+        let keys = [passed.saturating_sub(1), passed.min(self.times_seconds.len() - 1)];
+        let [start, end] = keys.map(|key| f64::from(self.times_seconds[key]));
+        let fraction = if end > start { ((now - start) / (end - start)).clamp(0.0, 1.0) } else { 0.0 };
+        Span { keys, seconds: end - start, fraction }
+    }
+
+    fn number(&self, value: usize, component: usize) -> f64 {
+        self.values[value * self.property.width() + component].into()
+    }
+
+    fn blend(&self, Span { keys: [from, to], seconds, fraction: t }: Span, component: usize) -> f64 {
+        let at = |value| self.number(value, component);
+        match self.interpolation {
+            Interpolation::Step => at(from),
+            Interpolation::Linear => at(from) + (at(to) - at(from)) * t,
+            Interpolation::CubicSpline => {
+                let (start, leaving, arriving, end) = (at(3 * from + 1), at(3 * from + 2), at(3 * to), at(3 * to + 1));
+                let bend = seconds * t * (1.0 - t) * (leaving * (1.0 - t) - arriving * t);
+                start + (end - start) * t * t * (3.0 - 2.0 * t) + bend
+            }
+        }
+    }
+
+    fn rotation(&self, span: Span) -> DQuat {
+        if self.interpolation != Interpolation::Linear {
+            return unit_rotation(std::array::from_fn(|i| self.blend(span, i)));
+        }
+        let [from, to] = span.keys.map(|key| unit_rotation(std::array::from_fn(|i| self.number(key, i))));
+        from.slerp(to, span.fraction)
+    }
+}
+
+/// The rotation nearest to a quaternion's x, y, z and w. Zero stands for none.
+pub fn unit_rotation(quaternion: [f64; 4]) -> DQuat {
+    glam::DVec4::from(quaternion).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The state at a time, of a channel with keys at 1 s and 3 s.
+    fn state(property: Property, interpolation: Interpolation, values: &[f32], seconds: f64) -> (Transform, Vec<f32>) {
+        let channel =
+            Channel { node: 0, property, interpolation, times_seconds: [1.0, 3.0].into(), values: values.into() };
+        let mut state = (Transform::default(), Vec::new());
+        channel.apply(seconds, &mut state.0, &mut state.1);
+        state
+    }
+
+    fn weights(interpolation: Interpolation, values: &[f32]) -> [f32; 4] {
+        [0.0, 1.5, 3.0, 9.0].map(|seconds| state(Property::MorphWeights(1), interpolation, values, seconds).1[0])
+    }
+
+    #[test]
+    fn each_interpolation_follows_its_curve_and_holds_its_ends() {
+        assert_eq!(weights(Interpolation::Step, &[2.0, 6.0]), [2.0, 2.0, 6.0, 6.0]);
+        assert_eq!(weights(Interpolation::Linear, &[2.0, 6.0]), [2.0, 3.0, 6.0, 6.0]);
+        // The values and slopes of t³, which a cubic spline reproduces.
+        assert_eq!(weights(Interpolation::CubicSpline, &[99.0, 1.0, 3.0, 27.0, 27.0, 99.0]), [1.0, 3.375, 27.0, 27.0]);
+    }
+
+    #[test]
+    fn a_rotation_takes_the_short_way_at_a_steady_rate() {
+        let negated_quarter_turn = [0.0, 0.0, 0.0, 1.0, 0.0, 0.0, -1.0, -1.0];
+        let (transform, _) = state(Property::Rotation, Interpolation::Linear, &negated_quarter_turn, 1.5);
+        let x_axis = transform.parent_from_node().x_axis;
+        assert!((x_axis.y.atan2(x_axis.x).to_degrees() - 22.5).abs() < 1e-9);
+    }
 }

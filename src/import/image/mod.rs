@@ -1,21 +1,109 @@
 //! Image files, recognised by their content.
 
+mod ktx2;
+#[cfg(test)]
+mod tests;
+
+use std::io::Cursor;
 use std::path::Path;
 use std::sync::Arc;
 
+use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader, Rgb32FImage};
+
 use super::files::Files;
-use crate::scene::image::Image;
+use super::limits;
+use crate::geometry::srgb;
+use crate::scene::image::{Image, Pixels};
 use crate::{Error, Result};
 
-/// Checks an image file, and leaves its decoding for later.
+/// Checks an image file's header, and leaves its decoding for later.
 pub(crate) fn open(path: &Path, files: &Files) -> Result<Arc<Image>> {
-    let (bytes, path) = (files.read(path)?, path.to_owned());
-    Ok(Image::new(path.display().to_string(), move || {
-        Ok(image::load_from_memory(&bytes).map_err(|cause| Error::content(&path, cause))?.into_rgba8())
+    lazy(path, None, files.read(path)?).map_err(|cause| Error::content(path, cause))
+}
+
+/// Like [`open`], for an image that lies at some place inside another file.
+pub(crate) fn embedded(path: &Path, place: String, bytes: Vec<u8>) -> Result<Arc<Image>, String> {
+    lazy(path, Some(place), bytes)
+}
+
+fn lazy(path: &Path, place: Option<String>, bytes: Vec<u8>) -> Result<Arc<Image>, String> {
+    check(&bytes)?;
+    let name = place.iter().fold(path.display().to_string(), |file, place| format!("{file}: {place}"));
+    let path = path.to_owned();
+    Ok(Image::new(name, move || {
+        decode(&bytes).map(into_pixels).map_err(|cause| Error::Content {
+            path: path.clone(),
+            place: place.clone(),
+            cause,
+        })
     }))
 }
 
-/// Linear, finite and never negative.
-pub(crate) fn read_radiance(path: &Path, files: &Files) -> Result<image::Rgb32FImage> {
-    Ok(image::load_from_memory(&files.read(path)?).map_err(|cause| Error::content(path, cause))?.into_rgb32f())
+/// Reads an image as light: linear, finite and never negative.
+pub(crate) fn read_radiance(path: &Path, files: &Files) -> Result<Rgb32FImage> {
+    let bytes = files.read(path)?;
+    let image = check(&bytes).and_then(|()| decode(&bytes)).map_err(|cause| Error::content(path, cause))?;
+    let is_linear = is_linear(&image);
+    let mut radiance = image.into_rgb32f();
+    // An infinity is a sun that overflowed a half float.
+    let overflow = half::f16::MAX.to_f32();
+    for value in radiance.iter_mut() {
+        *value = match *value {
+            encoded if !is_linear => srgb::decode(encoded),
+            f32::INFINITY => overflow,
+            linear => linear.max(0.0),
+        };
+    }
+    Ok(radiance)
+}
+
+fn check(bytes: &[u8]) -> Result<(), String> {
+    let (width, height) = if ktx2::is_ktx2(bytes) { ktx2::size(bytes)? } else { decoder(bytes)?.dimensions() };
+    if width == 0 || height == 0 {
+        return Err("the image has no pixels".into());
+    }
+    limits::IMAGE_PIXELS.check(u64::from(width) * u64::from(height))
+}
+
+fn decode(bytes: &[u8]) -> Result<DynamicImage, String> {
+    if ktx2::is_ktx2(bytes) {
+        return ktx2::decode(bytes).map(Into::into);
+    }
+    DynamicImage::from_decoder(decoder(bytes)?).map_err(|cause| format!("the image is damaged: {cause}"))
+}
+
+fn decoder(bytes: &[u8]) -> Result<impl ImageDecoder + '_, String> {
+    let format = format(bytes)
+        .ok_or("not an image format that glanz reads, which are PNG, JPEG, TGA, BMP, TIFF, WebP, HDR, EXR and KTX2")?;
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let mut bounds = image::Limits::no_limits();
+    bounds.max_alloc = Some(limits::IMAGE_PIXELS.most * u64::from(ColorType::Rgba32F.bytes_per_pixel()));
+    reader.limits(bounds);
+    reader.into_decoder().map_err(|cause| format!("the image's header cannot be read: {cause}"))
+}
+
+fn format(bytes: &[u8]) -> Option<ImageFormat> {
+    match (image::guess_format(bytes), bytes) {
+        (Ok(format), _) if format.reading_enabled() => Some(format),
+        // TGA has no signature, but few values are allowed for its palette flag and its image type.
+        (_, [_, 0 | 1, 1..=3 | 9..=11, ..]) => Some(ImageFormat::Tga),
+        (_, [b'#', b'?', ..]) => Some(ImageFormat::Hdr),
+        _ => None,
+    }
+}
+
+fn is_linear(image: &DynamicImage) -> bool {
+    matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F)
+}
+
+/// Floating-point images hold linear light, which eight bits can keep only when it is encoded.
+fn into_pixels(image: DynamicImage) -> Pixels {
+    if !is_linear(&image) {
+        return image.into_rgba8();
+    }
+    let linear = image.into_rgba32f();
+    Pixels::from_fn(linear.width(), linear.height(), |x, y| {
+        let [r, g, b, a] = linear[(x, y)].0;
+        [srgb::encode(r), srgb::encode(g), srgb::encode(b), a].map(|value| (value * 255.0).round() as u8).into()
+    })
 }

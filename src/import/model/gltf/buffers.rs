@@ -1,0 +1,141 @@
+//! Buffers and their views, each read or decompressed on first use.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use parking_lot::Mutex;
+use percent_encoding::percent_decode_str;
+use rustc_hash::FxHashSet;
+
+use super::document::{Document, extension};
+use super::{Entry, meshopt};
+use crate::import::model::source::{At, Parsed, Source, quoted};
+use crate::import::{limits, text};
+
+type Lazy = OnceLock<Parsed<Vec<u8>>>;
+
+pub struct Buffers<'a> {
+    document: &'a Document,
+    binary_chunk: Option<&'a [u8]>,
+    source: &'a Source<'a>,
+    buffers: Vec<Lazy>,
+    decompressed_views: Vec<Lazy>,
+    files_read: Mutex<FxHashSet<PathBuf>>,
+    stored_bytes: AtomicU64,
+    expanded_bytes: AtomicU64,
+}
+
+/// What a URI stands for.
+pub enum Resource {
+    Inline(Vec<u8>),
+    File(PathBuf),
+}
+
+impl<'a> Buffers<'a> {
+    pub fn new(document: &'a Document, binary_chunk: Option<&'a [u8]>, file_bytes: usize, source: &'a Source) -> Self {
+        Self {
+            document,
+            binary_chunk,
+            source,
+            buffers: vec![Lazy::new(); document.buffers.len()],
+            decompressed_views: vec![Lazy::new(); document.buffer_views.len()],
+            files_read: Mutex::default(),
+            stored_bytes: (file_bytes as u64).into(),
+            expanded_bytes: 0.into(),
+        }
+    }
+
+    /// Accounts for memory before it is allocated, so that a small file cannot ask for a vast amount.
+    pub fn reserve(&self, count: usize, bytes_each: usize) -> Parsed<()> {
+        let limit = limits::expanded_bytes(self.stored_bytes.load(Relaxed));
+        let bytes = (count as u64).saturating_mul(bytes_each as u64);
+        limit.check(bytes)?;
+        Ok(limit.check(self.expanded_bytes.fetch_add(bytes, Relaxed) + bytes)?)
+    }
+
+    /// A view's bytes, and its stride if it has one.
+    pub fn view(&self, index: usize) -> Parsed<(&[u8], Option<usize>)> {
+        let entry = Entry("bufferViews", index);
+        let view = entry.of(&self.document.buffer_views)?;
+        let extensions = view.extensions.as_ref().map(|all| &all.others);
+        let compression = extension::<meshopt::Compression>(extensions, "KHR_meshopt_compression")
+            .and_then(|ratified| Ok(ratified.or(extension(extensions, "EXT_meshopt_compression")?)));
+        let bytes = match compression.at(entry)? {
+            Some(compression) => force(&self.decompressed_views[index], || compression.decode(self)),
+            None => self.range(view.buffer.value(), view.byte_offset.unwrap_or_default().0, view.byte_length.0),
+        };
+        Ok((bytes.at(entry)?, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+    }
+
+    pub fn range(&self, buffer: usize, offset: u64, length: u64) -> Parsed<&[u8]> {
+        let entry = Entry("buffers", buffer);
+        let bytes = match &entry.of(&self.document.buffers)?.uri {
+            Some(uri) => force(&self.buffers[buffer], || self.load(uri)),
+            None => self.binary_chunk.ok_or_else(|| "it has no URI, and the file has no binary chunk".into()),
+        };
+        bytes.and_then(|bytes| slice(bytes, offset, length)).at(entry)
+    }
+
+    fn load(&self, uri: &str) -> Parsed<Vec<u8>> {
+        let path = match resolve(uri, self.source)? {
+            Resource::Inline(bytes) => return Ok(bytes),
+            Resource::File(path) => path,
+        };
+        let bytes = self.source.files.read(&path)?;
+        // Naming a file again must not raise the allowance.
+        if self.files_read.lock().insert(path.canonicalize()?) {
+            self.stored_bytes.fetch_add(bytes.len() as u64, Relaxed);
+        }
+        self.reserve(bytes.len(), 1)?;
+        Ok(bytes)
+    }
+}
+
+fn force(cell: &Lazy, load: impl FnOnce() -> Parsed<Vec<u8>>) -> Parsed<&[u8]> {
+    cell.get_or_init(load).as_deref().map_err(Clone::clone)
+}
+
+pub fn slice(bytes: &[u8], offset: u64, length: u64) -> Parsed<&[u8]> {
+    match offset.checked_add(length).filter(|&end| end <= bytes.len() as u64) {
+        Some(end) => Ok(&bytes[offset as usize..end as usize]),
+        None => {
+            Err(format!("{length} bytes are needed from byte {offset}, but there are {} in all", bytes.len()).into())
+        }
+    }
+}
+
+pub fn resolve(uri: &str, source: &Source) -> Parsed<Resource> {
+    let (scheme, rest) = uri.split_once(':').unwrap_or(("", uri));
+    let name = match scheme.to_lowercase().as_str() {
+        "data" => return inline(rest).map(Resource::Inline),
+        "file" => rest.strip_prefix("//").unwrap_or(rest),
+        _ if scheme.len() > 1 && rest.starts_with("//") => {
+            return Err(format!("{} is not a file, and nothing is fetched from a network", quoted(uri)).into());
+        }
+        _ => uri,
+    };
+    let unescaped: Vec<_> = percent_decode_str(name).collect();
+    let path = source.files.locate(source.folder(), &text::decode(&unescaped));
+    // Some exporters do not escape, so a percent sign may be part of the name.
+    let literal = (!path.exists()).then(|| source.files.locate(source.folder(), name)).filter(|path| path.exists());
+    Ok(Resource::File(literal.unwrap_or(path)))
+}
+
+fn inline(uri: &str) -> Parsed<Vec<u8>> {
+    const BASE64: GeneralPurpose = GeneralPurpose::new(
+        &base64::alphabet::STANDARD,
+        GeneralPurposeConfig::new()
+            .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+            .with_decode_allow_trailing_bits(true),
+    );
+    let (media_type, payload) = uri.split_once(',').ok_or("the data URI has no comma")?;
+    let mut payload: Vec<_> = percent_decode_str(payload).collect();
+    if !media_type.ends_with("base64") {
+        return Ok(payload);
+    }
+    payload.retain(|byte| !byte.is_ascii_whitespace());
+    BASE64.decode(payload).map_err(|cause| format!("the data URI is not valid base64: {cause}").into())
+}

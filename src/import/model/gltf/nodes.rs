@@ -1,0 +1,256 @@
+//! The node hierarchy, and what hangs in it: meshes, instances, skins, lights and cameras.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat4, DVec2, DVec3, Vec3};
+use gltf::json;
+
+use super::accessor::Accessor;
+use super::document::{self, Document};
+use super::{Asset, Entry};
+use crate::import::limits;
+use crate::import::model::source::{At, Parsed, quoted};
+use crate::scene::animation::unit_rotation;
+use crate::scene::camera::{Optics, Projection};
+use crate::scene::graph::{Graph, Joint, Node, Skin, Transform};
+use crate::scene::light::{Light, LightKind};
+use crate::scene::mesh::Mesh;
+
+/// The file's nodes, checked to be a forest. Every list is by the file's own node numbers.
+pub struct Tree {
+    parents: Vec<Option<usize>>,
+    /// In the chosen scene.
+    shown: Vec<bool>,
+    /// The nodes to keep, parents first.
+    order: Vec<usize>,
+    /// Where each node goes in the graph.
+    pub graph_indices: Vec<Option<usize>>,
+}
+
+impl Tree {
+    pub fn new(document: &Document, scene: Option<usize>) -> Parsed<Self> {
+        let count = document.nodes.len();
+        limits::NODES.check(count as u64)?;
+        let parents = parents(document)?;
+        let mut order = parents_first(document, &parents)?;
+        // A file with no scene shows all that it has.
+        let scene = scene.or(document.scene).or((!document.scenes.is_empty()).then_some(0));
+        let mut shown = vec![scene.is_none(); count];
+        if let Some(place) = scene.map(|index| Entry("scenes", index)) {
+            for &root in &place.of(&document.scenes)?.nodes {
+                Entry("nodes", root).of(&document.nodes).at(place)?;
+                shown[root] = true;
+            }
+        }
+        order.iter().for_each(|&node| shown[node] |= parents[node].is_some_and(|parent| shown[parent]));
+
+        // Joints and ancestors outside the scene still place what is in it.
+        let mut kept = shown.clone();
+        let joints = document.skins.iter().flat_map(|skin| &skin.joints).map(|joint| joint.value());
+        joints.filter(|&joint| joint < count).for_each(|joint| kept[joint] = true);
+        for &node in order.iter().rev() {
+            parents[node].into_iter().for_each(|parent| kept[parent] |= kept[node]);
+        }
+        order.retain(|&node| kept[node]);
+        let mut graph_indices = vec![None; count];
+        order.iter().enumerate().for_each(|(index, &node)| graph_indices[node] = Some(index));
+        Ok(Self { parents, shown, order, graph_indices })
+    }
+
+    /// The meshes that the scene shows.
+    pub fn meshes(&self, document: &Document) -> Parsed<Vec<usize>> {
+        let mut meshes = BTreeSet::new();
+        for (index, node) in document.nodes.iter().enumerate().filter(|&(index, _)| self.shown[index]) {
+            if let Some(mesh) = node.mesh {
+                Entry("meshes", mesh).of(&document.meshes).at(Entry("nodes", index))?;
+                meshes.insert(mesh);
+            }
+        }
+        Ok(meshes.into_iter().collect())
+    }
+
+    pub fn build(&self, asset: &Asset, meshes: &BTreeMap<usize, Arc<Mesh>>) -> Parsed<Graph> {
+        let mut graph = Graph::default();
+        for (index, skin) in asset.document.skins.iter().enumerate() {
+            graph.skins.push(self.skin(asset, skin).at(Entry("skins", index))?);
+        }
+        for &index in &self.order {
+            let entry = &asset.document.nodes[index];
+            let parent = self.parents[index].and_then(|parent| self.graph_indices[parent]);
+            let mut node = Node { name: entry.name.clone(), parent, transform: transform(entry), ..Node::default() };
+            if self.shown[index] {
+                furnish(&mut node, entry, asset, meshes, &graph.skins).at(Entry("nodes", index))?;
+            }
+            graph.push(node);
+        }
+        for (parent, &index) in self.order.iter().enumerate() {
+            if let Some(instancing) = &asset.document.nodes[index].extensions.instancing {
+                add_instances(&mut graph, parent, instancing, asset).at(Entry("nodes", index))?;
+            }
+        }
+        Ok(graph)
+    }
+
+    fn skin(&self, asset: &Asset, entry: &json::Skin) -> Parsed<Skin> {
+        let matrices = match entry.inverse_bind_matrices {
+            Some(index) => Accessor::open(asset, index.value())?.finite_rows(asset).at("inverseBindMatrices")?,
+            None => vec![glam::Mat4::IDENTITY.to_cols_array(); entry.joints.len()],
+        };
+        if entry.joints.is_empty() || matrices.len() < entry.joints.len() {
+            return Err(
+                format!("it has {} joints and {} inverse bind matrices", entry.joints.len(), matrices.len()).into()
+            );
+        }
+        let joint = |(index, matrix): (&json::Index<_>, [f32; 16])| {
+            let node = Entry("nodes", index.value()).of(&self.graph_indices)?.expect("every joint is kept");
+            Ok(Joint { node, joint_from_mesh: affine(matrix.map(f64::from)) })
+        };
+        Ok(Skin { joints: entry.joints.iter().zip(matrices).map(joint).collect::<Parsed<_>>()? })
+    }
+}
+
+fn parents(document: &Document) -> Parsed<Vec<Option<usize>>> {
+    let mut parents = vec![None; document.nodes.len()];
+    for (parent, node) in document.nodes.iter().enumerate() {
+        for &child in &node.children {
+            if let Some(other) = Entry("nodes", child).of(&parents).at(Entry("nodes", parent))? {
+                let cause =
+                    format!("it is a child of nodes[{other}] and again of nodes[{parent}], but nodes must form a tree");
+                return Err(cause).at(Entry("nodes", child));
+            }
+            parents[child] = Some(parent);
+        }
+    }
+    Ok(parents)
+}
+
+/// Depth first, in the file's order, and without recursion.
+fn parents_first(document: &Document, parents: &[Option<usize>]) -> Parsed<Vec<usize>> {
+    let roots = (0..parents.len()).rev().filter(|&node| parents[node].is_none());
+    let mut pending: Vec<_> = roots.map(|root| (root, 1)).collect();
+    let (mut order, mut reached) = (Vec::new(), vec![false; parents.len()]);
+    while let Some((node, depth)) = pending.pop() {
+        limits::NESTING.check(depth).at(Entry("nodes", node))?;
+        order.push(node);
+        reached[node] = true;
+        pending.extend(document.nodes[node].children.iter().rev().map(|&child| (child, depth + 1)));
+    }
+    match reached.iter().position(|reached| !reached) {
+        Some(node) => Err("its ancestors form a cycle").at(Entry("nodes", node)),
+        None => Ok(order),
+    }
+}
+
+fn affine(columns: [f64; 16]) -> DAffine3 {
+    DAffine3::from_mat4(DMat4::from_cols_array(&columns))
+}
+
+fn parts(translation: [f64; 3], rotation: [f64; 4], scale: [f64; 3]) -> Transform {
+    Transform::Parts { translation: translation.into(), rotation: unit_rotation(rotation), scale: scale.into() }
+}
+
+fn transform(node: &document::Node) -> Transform {
+    // Some exporters write an identity matrix beside the parts that they mean.
+    match node.matrix.map(affine).filter(|&matrix| matrix != DAffine3::IDENTITY) {
+        Some(matrix) => Transform::Matrix(matrix),
+        None => parts(node.translation, node.rotation, node.scale.unwrap_or(DVec3::ONE.into())),
+    }
+}
+
+fn furnish(
+    node: &mut Node,
+    entry: &document::Node,
+    asset: &Asset,
+    meshes: &BTreeMap<usize, Arc<Mesh>>,
+    skins: &[Skin],
+) -> Parsed<()> {
+    let document = asset.document;
+    if let Some(index) = entry.mesh {
+        let weights = entry.weights.as_ref().or(document.meshes[index].weights.as_ref());
+        asset.buffers.reserve(weights.map_or(0, Vec::len), size_of::<f32>())?;
+        node.morph_weights = weights.cloned().unwrap_or_default();
+        if !node.morph_weights.iter().all(|weight| weight.is_finite()) {
+            return Err("a morph weight is not finite".into());
+        }
+        if let Some(place) = entry.skin.map(|skin| Entry("skins", skin)) {
+            check_joints(&meshes[&index], place.of(skins)?).at(place)?;
+        }
+        (node.mesh, node.skin) = (Some(meshes[&index].clone()), entry.skin);
+    }
+    if let Some(place) = entry.extensions.light.as_ref().map(|it| Entry("lights", it.light)) {
+        let light = light(place.of(&document.extensions.lights.lights)?).at(place);
+        node.light = light.map_err(|fault| asset.source.warn(fault.so("the light is left out"))).ok();
+    }
+    if let Some(place) = entry.camera.map(|index| Entry("cameras", index)) {
+        let optics = optics(place.of(&document.cameras)?).at(place);
+        node.camera = optics.map_err(|fault| asset.source.warn(fault.so("the camera is left out"))).ok();
+    }
+    Ok(())
+}
+
+fn check_joints(mesh: &Mesh, skin: &Skin) -> Parsed<()> {
+    let needed = mesh.primitives.iter().map(|primitive| primitive.geometry.extents().joints.len()).max().unwrap_or(0);
+    if needed > skin.joints.len() {
+        return Err(format!("the mesh uses joint {}, but the skin has only {}", needed - 1, skin.joints.len()).into());
+    }
+    Ok(())
+}
+
+/// Moves a node's mesh into one child for each instance.
+fn add_instances(graph: &mut Graph, parent: usize, instancing: &document::Instancing, asset: &Asset) -> Parsed<()> {
+    let open = |name| instancing.attributes.get(name).map(|&index| Accessor::open(asset, index).at(name)).transpose();
+    let accessors = [open("TRANSLATION")?, open("ROTATION")?, open("SCALE")?];
+    let Some(count) = accessors.iter().flatten().map(|accessor| accessor.count).min() else { return Ok(()) };
+    limits::NODES.check((graph.nodes.len() + count) as u64)?;
+    let [translations, rotations, scales] = accessors;
+    let translations = translations.map_or(Ok(vec![[0.0; 3]; count]), |it| it.finite_rows(asset)).at("TRANSLATION")?;
+    let rotations = rotations.map_or(Ok(vec![[0.0; 4]; count]), |it| it.finite_rows(asset)).at("ROTATION")?;
+    let scales = scales.map_or(Ok(vec![[1.0; 3]; count]), |it| it.finite_rows(asset)).at("SCALE")?;
+
+    let template = Node { parent: Some(parent), light: None, camera: None, ..graph.nodes[parent].clone() };
+    asset.buffers.reserve(count, template.name.len() + size_of_val(template.morph_weights.as_slice()))?;
+    graph.nodes[parent].mesh = None;
+    for i in 0..count {
+        let transform = parts(translations[i].map(f64::from), rotations[i].map(f64::from), scales[i].map(f64::from));
+        graph.push(Node { transform, ..template.clone() });
+    }
+    Ok(())
+}
+
+fn light(entry: &document::Light) -> Parsed<Light> {
+    let kind = match entry.kind.as_str() {
+        "directional" => LightKind::Directional,
+        "point" => LightKind::Point,
+        "spot" => {
+            let outer_radians = entry.spot.outer_cone_angle.unwrap_or(FRAC_PI_4).clamp(0.0, FRAC_PI_2);
+            let inner_radians = entry.spot.inner_cone_angle.unwrap_or(0.0).clamp(0.0, outer_radians);
+            LightKind::Spot { inner_radians, outer_radians, exponent: 0.0 }
+        }
+        other => return Err(format!("{} is not directional, point or spot", quoted(other)).into()),
+    };
+    let (color, intensity) = (entry.color.map_or(Vec3::ONE, Vec3::from), entry.intensity.unwrap_or(1.0));
+    if !(color * intensity).is_finite() || color.min_element() < 0.0 || intensity < 0.0 {
+        return Err("its colour and intensity must be finite and not negative".into());
+    }
+    let range = entry.range.filter(|&range| range > 0.0 && range.is_finite() && kind != LightKind::Directional);
+    Ok(Light { range, ..Light::new(kind, color, intensity) })
+}
+
+fn optics(entry: &json::Camera) -> Parsed<Optics> {
+    let (projection, near, far) =
+        match (document::valid(&entry.type_, "type")?, &entry.perspective, &entry.orthographic) {
+            (json::camera::Type::Perspective, Some(lens), _) if lens.yfov > 0.0 && lens.yfov < std::f32::consts::PI => {
+                (Projection::Perspective { vertical_degrees: f64::from(lens.yfov).to_degrees() }, lens.znear, lens.zfar)
+            }
+            (json::camera::Type::Orthographic, _, Some(lens)) if lens.ymag.is_normal() => (
+                Projection::Parallel { height: 2.0 * f64::from(lens.ymag.abs()), slant: DVec2::ZERO },
+                lens.znear,
+                Some(lens.zfar),
+            ),
+            _ => return Err("its field of view is missing or out of range".into()),
+        };
+    let far = far.filter(|&far| far > near.max(0.0) && far.is_finite()).map(f64::from);
+    Ok(Optics { near: (near > 0.0 && near.is_finite()).then_some(near.into()), far, ..Optics::new(projection) })
+}

@@ -1,0 +1,120 @@
+//! Textures: which image, sampled how, at which coordinates.
+
+use std::sync::Arc;
+
+use glam::{Affine2, Vec2};
+use gltf::json::texture::{MagFilter, MinFilter, Sampler, WrappingMode};
+use gltf::json::validation::Checked::{self, Valid};
+use rustc_hash::FxHashMap;
+use serde::Deserialize;
+
+use super::buffers::{Resource, resolve};
+use super::{Asset, Entry};
+use crate::import::image;
+use crate::import::model::source::{At, Parsed};
+use crate::scene::image::Image;
+use crate::scene::material::{Filter, Sampling, Texture, Wrap};
+
+/// A material's use of a texture.
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+pub struct Reference {
+    index: usize,
+    #[serde(default)]
+    tex_coord: usize,
+    /// Of a normal texture.
+    pub scale: Option<f32>,
+    /// Of an occlusion texture.
+    pub strength: Option<f32>,
+    #[serde(default)]
+    extensions: Extensions,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Extensions {
+    #[serde(rename = "KHR_texture_transform")]
+    transform: Transform,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Transform {
+    offset: [f32; 2],
+    rotation: f32,
+    scale: Option<[f32; 2]>,
+    tex_coord: Option<usize>,
+}
+
+pub struct Textures<'a> {
+    asset: &'a Asset<'a>,
+    images: FxHashMap<usize, Parsed<Arc<Image>>>,
+}
+
+impl<'a> Textures<'a> {
+    pub fn new(asset: &'a Asset) -> Self {
+        Self { asset, images: FxHashMap::default() }
+    }
+
+    pub fn get(&mut self, reference: &Reference) -> Parsed<Texture> {
+        let (document, place) = (self.asset.document, Entry("textures", reference.index));
+        let entry = place.of(&document.textures)?;
+        let Transform { offset, rotation, scale, tex_coord } = reference.extensions.transform;
+        let uv_set = tex_coord.unwrap_or(reference.tex_coord);
+        if uv_set > 1 {
+            return Err(format!("it uses TEXCOORD_{uv_set}, and glanz keeps only sets 0 and 1")).at(place);
+        }
+        // The angle is counter-clockwise as seen in the image, where v points down.
+        let image_from_uv =
+            Affine2::from_scale_angle_translation(scale.map_or(Vec2::ONE, Vec2::from), -rotation, offset.into());
+        if !image_from_uv.is_finite() {
+            return Err("its transform is not finite").at(place);
+        }
+        let sampler =
+            entry.sampler.map(|index| Entry("samplers", index).of(&document.samplers)).transpose().at(place)?;
+        let mut image = Err("it has no image".into());
+        // Basis loses the most, so it comes last.
+        for index in [entry.extensions.webp.source, entry.source, entry.extensions.basis.source].into_iter().flatten() {
+            image = image.or_else(|_| self.images.entry(index).or_insert_with(|| open(self.asset, index)).clone());
+        }
+        Ok(Texture { image: image?, sampling: sampler.map(sampling).unwrap_or_default(), uv_set, image_from_uv })
+    }
+}
+
+fn open(asset: &Asset, index: usize) -> Parsed<Arc<Image>> {
+    let place = Entry("images", index);
+    let entry = place.of(&asset.document.images)?;
+    let bytes = match (&entry.uri, entry.buffer_view) {
+        (_, Some(view)) => {
+            let (bytes, _) = asset.buffers.view(view.value()).at(place)?;
+            asset.buffers.reserve(bytes.len(), 1).at(place)?;
+            bytes.to_vec()
+        }
+        (Some(uri), None) => match resolve(uri, asset.source).at(place)? {
+            Resource::Inline(bytes) => bytes,
+            Resource::File(path) => return asset.source.image(&path).at(place),
+        },
+        (None, None) => return Err("it has neither a URI nor a buffer view").at(place),
+    };
+    image::embedded(asset.source.path, place.to_string(), bytes).at(place)
+}
+
+/// What the sampler leaves open, or gets wrong, takes the default.
+fn sampling(sampler: &Sampler) -> Sampling {
+    use Filter::{Linear, Nearest};
+    let (minify, mipmap) = match sampler.min_filter {
+        Some(Valid(MinFilter::Nearest)) => (Nearest, None),
+        Some(Valid(MinFilter::Linear)) => (Linear, None),
+        Some(Valid(MinFilter::NearestMipmapNearest)) => (Nearest, Some(Nearest)),
+        Some(Valid(MinFilter::LinearMipmapNearest)) => (Linear, Some(Nearest)),
+        Some(Valid(MinFilter::NearestMipmapLinear)) => (Nearest, Some(Linear)),
+        _ => (Linear, Some(Linear)),
+    };
+    let wrap = |mode: Checked<WrappingMode>| match mode {
+        Valid(WrappingMode::ClampToEdge) => Wrap::Clamp,
+        Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
+        _ => Wrap::Repeat,
+    };
+    let magnify = if sampler.mag_filter == Some(Valid(MagFilter::Nearest)) { Nearest } else { Linear };
+    Sampling { magnify, minify, mipmap, wrap: [sampler.wrap_s, sampler.wrap_t].map(wrap) }
+}

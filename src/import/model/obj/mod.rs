@@ -1,0 +1,169 @@
+//! Wavefront OBJ. One thread mends the text while tobj parses it on another, so no mended copy is ever held.
+
+mod library;
+mod maps;
+mod material;
+mod mend;
+mod statement;
+
+use std::io::{BufReader, BufWriter};
+
+use bytemuck::cast_slice;
+use glam::{Vec2, Vec4};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::normals::{self, Smoothing};
+use super::source::{Parsed, Source};
+use super::{surface, vertices};
+use crate::geometry::triangulate::triangulate;
+use crate::import::text;
+use crate::scene::graph::Graph;
+use crate::scene::mesh::{Assembly, Geometry, Topology};
+use library::Library;
+use mend::{Outline, Run};
+
+const PIPE_BUFFER_BYTES: usize = 1 << 15;
+
+/// A run of elements, with its names made indices so that the text can go.
+struct Piece {
+    object: usize,
+    material: Option<usize>,
+    geometry: Geometry,
+    smoothing: Smoothing,
+}
+
+pub fn read(bytes: Vec<u8>, source: &Source) -> Parsed<Graph> {
+    let (mut pieces, names, library, origin) = {
+        let text = text::decode(&bytes);
+        let text = statement::one_per_line(&text);
+        let (mut outline, models) = parse(&text, source)?;
+        let mut library = Library::read(&outline.libraries, source);
+        let colors = vertex_colors(std::mem::take(&mut outline.colors));
+        let materials: Vec<_> = outline.runs.iter().map(|run| library.find(run.material?)).collect();
+        let runs = models.into_par_iter().zip(&outline.runs).zip(materials);
+        let pieces: Vec<_> =
+            runs.map(|((model, run), material)| Piece::new(model.mesh, run, material, &colors)).collect();
+        let name = |name: &&str| if name.is_empty() { source.stem() } else { name.to_string() };
+        (pieces, outline.objects.iter().map(name).collect::<Vec<_>>(), library, outline.origin)
+    };
+    drop(bytes);
+    add_normals(&mut pieces);
+
+    let finish = |parts: Vec<Piece>| {
+        let (object, material) = (parts[0].object, parts[0].material);
+        let geometry = merge(parts);
+        let material = library.material(material, &geometry);
+        (object, surface::finish(geometry, material, &names[object], source))
+    };
+    let primitives: Vec<_> = group(pieces).into_par_iter().map(finish).collect();
+    let mut objects: Vec<_> = names.into_iter().map(|name| (name, Vec::new())).collect();
+    primitives.into_iter().for_each(|(object, primitive)| objects[object].1.push(primitive));
+    surface::into_graph(objects, origin)
+}
+
+/// One of tobj's models for each of the outline's runs.
+fn parse<'a>(text: &'a str, source: &Source) -> Parsed<(Outline<'a>, Vec<tobj::Model>)> {
+    log::info!("parsing faces");
+    let numbered = mend::needs_vertex_numbers(text);
+    let (reader, writer) = std::io::pipe()?;
+    std::thread::scope(|scope| {
+        let parser = std::thread::Builder::new().name("tobj".into()).spawn_scoped(scope, move || {
+            let options = tobj::LoadOptions { single_index: true, ..Default::default() };
+            let no_library = |_: &_| Ok(Default::default());
+            tobj::load_obj_buf(&mut BufReader::with_capacity(PIPE_BUFFER_BYTES, reader), &options, no_library)
+        })?;
+        let outline = mend::mend(text, numbered, BufWriter::with_capacity(PIPE_BUFFER_BYTES, writer), source);
+        let parsed = parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        Ok((outline?, parsed?.0))
+    })
+}
+
+/// Linear colours by vertex number.
+fn vertex_colors(written: Vec<Option<Vec4>>) -> Vec<Option<Vec4>> {
+    let mut colors: Vec<_> = written.iter().flatten().copied().collect();
+    surface::decode_colors(&mut colors);
+    let mut colors = colors.into_iter();
+    written.into_iter().map(|color| color.and_then(|_| colors.next())).collect()
+}
+
+impl Piece {
+    fn new(mesh: tobj::Mesh, run: &Run, material: Option<usize>, colors: &[Option<Vec4>]) -> Self {
+        let vertex_numbers = mend::vertex_numbers(&mesh);
+        let color = |&number: &u32| colors.get(number as usize).copied().flatten();
+        let has_colors = vertex_numbers.iter().any(|number| color(number).is_some());
+        let mut geometry = Geometry {
+            topology: run.topology,
+            positions: cast_slice(&mesh.positions).to_vec(),
+            normals: cast_slice(&mesh.normals).to_vec(),
+            // OBJ counts v from the bottom of an image.
+            uvs: [mesh.texcoords.chunks(2).map(|uv| Vec2::new(uv[0], 1.0 - uv[1])).collect(), Vec::new()],
+            colors: vertex_numbers
+                .iter()
+                .filter(|_| has_colors)
+                .map(|number| color(number).unwrap_or(Vec4::ONE))
+                .collect(),
+            ..Geometry::default()
+        };
+        geometry.indices = assemble(mesh, &geometry);
+        let smoothing = match run.smoothing_group {
+            None => Smoothing::Creased,
+            Some(0) => Smoothing::Flat,
+            Some(group) => Smoothing::Group { group, vertex_numbers },
+        };
+        Self { object: run.object, material, geometry, smoothing }
+    }
+}
+
+fn assemble(mesh: tobj::Mesh, geometry: &Geometry) -> Vec<u32> {
+    // tobj lists no sizes when every element has three vertices.
+    let all_threes = mesh.face_arities.is_empty();
+    if geometry.topology == Topology::Points || geometry.topology == Topology::Triangles && all_threes {
+        return mesh.indices;
+    }
+    let (mut rest, mut indices) = (mesh.indices.as_slice(), Vec::new());
+    let mut sizes = mesh.face_arities.iter();
+    while let Some((element, after)) = rest.split_at_checked(sizes.next().map_or(3, |&size| size as usize)) {
+        match geometry.topology {
+            Topology::Triangles => triangulate(element, &geometry.positions, &mut indices),
+            _ => indices.extend(Assembly::LineStrip.into_list(element.to_vec()).1),
+        }
+        rest = after;
+    }
+    indices
+}
+
+/// All at once, because smoothing crosses the borders of materials and groups.
+fn add_normals(pieces: &mut [Piece]) {
+    let bare = pieces.iter_mut().filter(|piece| surface::lacks_normals(&piece.geometry));
+    let mut bare: Vec<_> = bare.map(|piece| (&mut piece.geometry, &piece.smoothing)).collect();
+    if !bare.is_empty() {
+        log::info!("computing normals");
+        bare.iter_mut().for_each(|(geometry, _)| geometry.normals.clear());
+        normals::generate(&mut bare);
+    }
+}
+
+/// Gathers the pieces that can be one primitive, in the order of the file.
+fn group(pieces: Vec<Piece>) -> Vec<Vec<Piece>> {
+    let (mut groups, mut group_by_key) = (Vec::<Vec<Piece>>::new(), FxHashMap::default());
+    for piece in pieces {
+        let Geometry { topology, normals, uvs, colors, .. } = &piece.geometry;
+        let key = (piece.object, piece.material, *topology, normals.is_empty(), uvs[0].is_empty(), colors.is_empty());
+        let index = *group_by_key.entry(key).or_insert(groups.len());
+        groups.resize_with(groups.len().max(index + 1), Vec::new);
+        groups[index].push(piece);
+    }
+    groups
+}
+
+fn merge(pieces: Vec<Piece>) -> Geometry {
+    let has_seams = pieces.len() > 1;
+    let mut geometries = pieces.into_iter().map(|piece| piece.geometry);
+    let mut merged = geometries.next().unwrap_or_default();
+    geometries.for_each(|geometry| vertices::append(&mut merged, geometry));
+    if has_seams {
+        vertices::weld(&mut merged);
+    }
+    merged
+}

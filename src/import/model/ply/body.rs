@@ -1,0 +1,106 @@
+//! The rows of a PLY file's tables, in any of its encodings.
+
+use super::header::{Element, Encoding, Header};
+use crate::import::limits;
+use crate::import::model::scalar::{self, Scalar};
+use crate::import::model::source::{Line, Parsed};
+
+const CUT_SHORT: &str = "the file is cut short";
+
+pub struct Body<'a> {
+    whole: &'a [u8],
+    rest: &'a [u8],
+    encoding: Encoding,
+    header_lines: usize,
+}
+
+#[derive(Default)]
+pub struct Row {
+    numbers: Vec<f64>,
+    /// Where each column starts in `numbers`, and where the last ends.
+    starts: Vec<usize>,
+}
+
+impl Row {
+    pub fn number(&self, column: usize) -> f64 {
+        self.numbers[self.starts[column]]
+    }
+
+    pub fn list(&self, column: usize) -> &[f64] {
+        &self.numbers[self.starts[column]..self.starts[column + 1]]
+    }
+}
+
+impl<'a> Body<'a> {
+    pub fn new(header: &Header, bytes: &'a [u8]) -> Self {
+        Self { whole: bytes, rest: bytes, encoding: header.encoding, header_lines: header.line_count + 1 }
+    }
+
+    /// Visits the rows of the next table.
+    pub fn rows(&mut self, element: &Element, mut visit: impl FnMut(&Row) -> Parsed<()>) -> Parsed<()> {
+        if element.properties.is_empty() {
+            return Ok(());
+        }
+        limits::VERTICES.check(element.count as u64)?;
+        let mut row = Row::default();
+        for index in 0..element.count {
+            self.read_row(element, &mut row).and_then(|()| visit(&row)).map_err(|fault| {
+                let fault = fault.at(format_args!("{} {} of {}", element.name, index + 1, element.count));
+                if self.encoding == Encoding::Text { fault.at(self.line()) } else { fault }
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Whether there is more than the header promised.
+    pub fn has_more(&self) -> bool {
+        self.rest.iter().any(|&byte| byte > b' ')
+    }
+
+    fn line(&self) -> Line {
+        let passed = &self.whole[..self.whole.len() - self.rest.len()];
+        let count = |ending| passed.iter().filter(|&&byte| byte == ending).count();
+        Line(self.header_lines + count(b'\n').max(count(b'\r')))
+    }
+
+    fn read_row(&mut self, element: &Element, row: &mut Row) -> Parsed<()> {
+        row.numbers.clear();
+        row.starts.clear();
+        for property in &element.properties {
+            row.starts.push(row.numbers.len());
+            let length = property.length.map_or(Ok(1.0), |scalar| self.number(scalar))?;
+            if length != f64::from(length as u32) {
+                return Err(format!("{length} cannot be the length of a list").into());
+            }
+            for _ in 0..length as u32 {
+                row.numbers.push(self.number(property.scalar)?);
+            }
+        }
+        row.starts.push(row.numbers.len());
+        Ok(())
+    }
+
+    #[inline]
+    fn number(&mut self, scalar: Scalar) -> Parsed<f64> {
+        if self.encoding == Encoding::Text {
+            return self.word();
+        }
+        let bytes = self.rest.split_off(..scalar.size()).ok_or(CUT_SHORT)?;
+        if self.encoding == Encoding::LittleEndian {
+            return Ok(scalar.read(bytes));
+        }
+        let mut swapped = [0; 8];
+        swapped.iter_mut().zip(bytes.iter().rev()).for_each(|(to, from)| *to = *from);
+        Ok(scalar.read(&swapped))
+    }
+
+    fn word(&mut self) -> Parsed<f64> {
+        let start = self.rest.trim_ascii_start();
+        let word;
+        (word, self.rest) = start.split_at(start.iter().take_while(|byte| !byte.is_ascii_whitespace()).count());
+        if word.is_empty() {
+            return Err(CUT_SHORT.into());
+        }
+        Ok(scalar::parse(&String::from_utf8_lossy(word))?)
+    }
+}

@@ -1,0 +1,121 @@
+//! The text that says what a PLY file's body holds.
+
+use crate::import::model::scalar::Scalar;
+use crate::import::model::source::{At, Line, Parsed, quoted};
+use crate::import::text;
+
+#[derive(Default)]
+pub struct Header {
+    pub encoding: Encoding,
+    pub elements: Vec<Element>,
+    /// From `comment TextureFile`, as MeshLab writes it.
+    pub texture_files: Vec<String>,
+    pub line_count: usize,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Encoding {
+    #[default]
+    Text,
+    LittleEndian,
+    BigEndian,
+}
+
+/// A table.
+pub struct Element {
+    pub name: String,
+    pub count: usize,
+    pub properties: Vec<Property>,
+}
+
+/// A column, whose name is in lower case.
+pub struct Property {
+    pub name: String,
+    pub scalar: Scalar,
+    /// The type of a list's length. `None` for a single number.
+    pub length: Option<Scalar>,
+}
+
+impl Header {
+    /// The header, and the body after it.
+    pub fn split(bytes: &[u8]) -> Parsed<(Self, &[u8])> {
+        const END: &[u8] = b"end_header";
+        let starts_line = |at: usize| {
+            bytes[..at].iter().rev().find(|byte| !b" \t".contains(byte)).is_some_and(|byte| b"\r\n".contains(byte))
+        };
+        let end = (0..bytes.len()).find(|&at| bytes[at..].starts_with(END) && starts_line(at));
+        let (head, rest) = bytes.split_at(end.ok_or("not a PLY file, or cut short: there is no `end_header`")?);
+        let mut header = Self::default();
+        for (index, line) in text::with_line_feeds(&text::decode(head)).lines().enumerate() {
+            header.add(line.trim()).at(Line(index))?;
+            header.line_count += 1;
+        }
+        // A binary body may start with any byte, so skip just one line ending, of the kind that the header uses.
+        let rest = &rest[END.len()..];
+        let rest = &rest[rest.iter().take_while(|byte| b" \t".contains(byte)).count()..];
+        let ending = if rest.starts_with(b"\r\n") && head.contains(&b'\n') { 2 } else { 1 };
+        Ok((header, rest.get(ending..).unwrap_or_default()))
+    }
+
+    fn add(&mut self, line: &str) -> Parsed<()> {
+        match *line.to_lowercase().split_whitespace().collect::<Vec<_>>() {
+            ["format", "ascii", ..] => self.encoding = Encoding::Text,
+            ["format", "binary_little_endian", ..] => self.encoding = Encoding::LittleEndian,
+            ["format", "binary_big_endian", ..] => self.encoding = Encoding::BigEndian,
+            ["comment", "texturefile", _, ..] => {
+                let after_word = |text| str::split_once(text, char::is_whitespace).map(|(_, rest)| rest.trim());
+                self.texture_files.extend(after_word(line).and_then(after_word).map(String::from));
+            }
+            ["element", name, count] => {
+                let count = count.parse().map_err(|_| format!("{} is not a count", quoted(count)))?;
+                self.elements.push(Element { name: name.into(), count, properties: Vec::new() });
+            }
+            ["property", "list", length, item, name] => self.add_property(name, item, Some(scalar(length)?))?,
+            ["property", item, name] => self.add_property(name, item, None)?,
+            ["format" | "element" | "property", ..] => return Err(format!("{} is not valid PLY", quoted(line)).into()),
+            // Comments, which some writers leave unmarked.
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn add_property(&mut self, name: &str, item: &str, length: Option<Scalar>) -> Parsed<()> {
+        let element = self.elements.last_mut().ok_or("a property comes before any element")?;
+        element.properties.push(Property { name: name.into(), scalar: scalar(item)?, length });
+        Ok(())
+    }
+}
+
+impl Element {
+    /// The column of a single number.
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.properties.iter().position(|property| property.name == name && property.length.is_none())
+    }
+
+    /// The columns of the first of several spellings that is all there.
+    pub fn columns<const N: usize>(&self, spellings: &[[&str; N]]) -> Option<[usize; N]> {
+        spellings
+            .iter()
+            .find_map(|names| names.iter().map(|name| self.column(name)).collect::<Option<Vec<_>>>()?.try_into().ok())
+    }
+
+    pub fn list(&self, spellings: &[&str]) -> Option<usize> {
+        self.properties
+            .iter()
+            .position(|property| spellings.contains(&property.name.as_str()) && property.length.is_some())
+    }
+}
+
+fn scalar(name: &str) -> Parsed<Scalar> {
+    Ok(match name {
+        "char" | "int8" => Scalar::I8,
+        "uchar" | "uint8" => Scalar::U8,
+        "short" | "int16" => Scalar::I16,
+        "ushort" | "uint16" => Scalar::U16,
+        "int" | "int32" => Scalar::I32,
+        "uint" | "uint32" => Scalar::U32,
+        "float" | "float32" => Scalar::F32,
+        "double" | "float64" => Scalar::F64,
+        _ => return Err(format!("{} is not one of PLY's types", quoted(name)).into()),
+    })
+}
