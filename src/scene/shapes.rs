@@ -1,6 +1,6 @@
 //! Procedural shapes. Each fits between −1 and 1, and stands along Y.
 
-use std::f64::consts::{FRAC_PI_4, PI, TAU};
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use glam::{DVec2, DVec3};
 
@@ -116,16 +116,16 @@ fn add_rounded_box(geometry: &mut Geometry, radius: f64, cells_per_bend: u32) {
     });
 }
 
-/// A tube round the (2, 3) torus knot. The normal of the torus on which the curve lies gives a frame that closes.
+/// A tube round the (2, 3) torus knot, traced as the sum of two circular motions, which bends it evenly. The curve
+/// never runs along Y, so that axis gives the tube a frame that closes.
 fn trefoil(along: f64, round: f64, tube_radius: f64) -> DVec3 {
-    let (major, minor) = (0.68 * (1.0 - tube_radius), 0.32 * (1.0 - tube_radius));
-    let outward = DVec2::from_angle(3.0 * along);
-    let centre = DVec2::X * major + outward * minor;
+    let circle = |radius: f64, radians: f64| revolve(DVec2::X * radius, radians);
+    let centre = circle(2.0, 2.0 * along) + circle(1.0, -along) + DVec3::Y * (3.0 * along).sin();
     let velocity =
-        revolve(outward.perp() * 3.0 * minor, 2.0 * along) + revolve(DVec2::X * 2.0 * centre.x, 2.0 * along + PI / 2.0);
-    let normal = revolve(outward, 2.0 * along);
-    let binormal = velocity.normalize().cross(normal);
-    revolve(centre, 2.0 * along) + (normal * round.cos() + binormal * round.sin()) * tube_radius
+        circle(4.0, 2.0 * along + FRAC_PI_2) - circle(1.0, FRAC_PI_2 - along) + DVec3::Y * 3.0 * (3.0 * along).cos();
+    let side = velocity.cross(DVec3::Y).normalize();
+    let below = velocity.normalize().cross(side);
+    centre * (1.0 - tube_radius) / 3.0 + (side * round.cos() + below * round.sin()) * tube_radius
 }
 
 /// The uniform cubic B-spline of some points, made to reach its ends by mirroring their neighbours.

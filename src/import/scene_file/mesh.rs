@@ -25,7 +25,7 @@ const SHAPES: [(&str, ReadShape); 10] = [
     ("cylinder", |_| Ok(Shape::Cylinder)),
     ("cone", |_| Ok(Shape::Cone)),
     ("torus", |table| Ok(Shape::Torus { tube_radius: radius(table, 0.25, 0.5)? })),
-    ("knot", |table| Ok(Shape::Knot { tube_radius: radius(table, 0.16, 0.25)? })),
+    ("knot", |table| Ok(Shape::Knot { tube_radius: radius(table, 0.15, 0.25)? })),
     ("vase", |_| Ok(Shape::vase())),
     ("lathe", |table| profile(table.require("profile")?).map(Shape::Lathe)),
 ];
