@@ -6,7 +6,7 @@ use ash::vk;
 use serde::Serialize;
 
 use super::Doing;
-use super::instance::{Instance, no_driver};
+use super::instance::{Instance, LOADER, no_driver};
 use crate::{Error, Result};
 
 /// Which device to render on, and how.
@@ -76,6 +76,7 @@ impl Adapter {
     }
 
     fn all(instance: &Instance, can_present: Option<CanPresent>) -> Result<Vec<Self>> {
+        let _alone = LOADER.write();
         // SAFETY: a query on a live instance.
         let handles = match unsafe { instance.raw.enumerate_physical_devices() } {
             // This is how the loader says that no installed driver has hardware to run on.

@@ -13,7 +13,7 @@ use super::Doing;
 use super::adapter::{Adapter, DeviceInfo};
 use super::descriptor::DescriptorPools;
 use super::garbage::Graveyard;
-use super::instance::{Instance, lists};
+use super::instance::{Instance, LOADER, lists};
 use super::render_pass::RenderPasses;
 use super::sampler::Samplers;
 use crate::{Error, Result};
@@ -70,6 +70,7 @@ impl Device {
             info = info.push_next(&mut portability);
         }
         let info = info.enabled_extension_names(&extensions).push_next(&mut vulkan13);
+        let alone = LOADER.write();
         // SAFETY: the adapter has Vulkan 1.3, and everything else that is enabled was queried.
         let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }.doing("creating the device")?;
         let allocator = Allocator::new(&AllocatorCreateDesc {
@@ -85,10 +86,12 @@ impl Device {
             unsafe { raw.destroy_device(None) };
             Error::Device(format!("creating the allocator: {error}"))
         })?;
+        let debug_utils = instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
+        drop(alone);
         Ok(Arc::new(Self {
             // SAFETY: this queue was asked for above.
             queue: unsafe { raw.get_device_queue(adapter.queue_family, 0) },
-            debug_utils: instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw)),
+            debug_utils,
             graveyard: Mutex::default(),
             descriptor_pools: Mutex::default(),
             render_passes: Mutex::default(),
@@ -140,6 +143,7 @@ impl Device {
     pub(super) fn name(&self, object: impl vk::Handle, name: &str) {
         if let (Some(debug_utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
             let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
+            let _unchanging = LOADER.read();
             // SAFETY: callers name an object just after making it. A name that is lost does no harm.
             let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
         }
@@ -180,6 +184,7 @@ impl Drop for Device {
             self.render_passes.get_mut().destroy(&self.raw);
             self.samplers.get_mut().destroy(&self.raw);
             ManuallyDrop::drop(&mut self.allocator);
+            let _alone = LOADER.write();
             self.raw.destroy_device(None);
         }
     }

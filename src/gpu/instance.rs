@@ -4,7 +4,7 @@ use std::ffi::{CStr, c_char};
 use std::sync::{Arc, LazyLock};
 
 use ash::{ext, khr, vk};
-use parking_lot::Mutex;
+use parking_lot::RwLock;
 
 use super::Doing;
 use super::validation::{self, Generation, Messages};
@@ -13,8 +13,9 @@ use crate::{Error, Result};
 /// Loaded once and never unloaded: drivers leave threads and exit handlers behind.
 // SAFETY: loading the system's Vulkan loader runs its initializers, which we have to trust.
 static ENTRY: LazyLock<Option<ash::Entry>> = LazyLock::new(|| unsafe { ash::Entry::load() }.ok());
-/// Loaders and drivers read the environment and fill global tables while an instance starts.
-static STARTING: Mutex<()> = Mutex::new(());
+/// The loader keeps one list of all instances, drivers and devices, and some versions walk it unguarded. Calls that
+/// change the list hold this for writing, and calls that look a device up in it hold it for reading.
+pub static LOADER: RwLock<()> = RwLock::new(());
 
 pub struct Instance {
     pub entry: &'static ash::Entry,
@@ -39,7 +40,7 @@ pub fn lists(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {
 
 impl Instance {
     pub fn new(validate: bool, window_extensions: &'static [*const c_char]) -> Result<Arc<Self>> {
-        let _alone = STARTING.lock();
+        let _alone = LOADER.write();
         let entry = ENTRY.as_ref().ok_or_else(no_driver)?;
         let validation = validate.then(|| Generation::installed(entry)).transpose()?;
         // SAFETY: a query with no preconditions.
@@ -102,7 +103,7 @@ fn create(
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        let _alone = STARTING.lock();
+        let _alone = LOADER.write();
         // SAFETY: by ownership, every device and surface of this instance is gone.
         unsafe {
             if let Some(messenger) = self.messenger {

@@ -10,6 +10,7 @@ use super::access::Access;
 use super::barriers::Uses;
 use super::context::FRAMES_IN_FLIGHT;
 use super::garbage::{Garbage, Owned};
+use super::instance::LOADER;
 use super::surface::Surface;
 use super::tracker::History;
 use super::{Device, DeviceOptions, Doing, Frame, Gpu, Image, ImageDesc};
@@ -78,8 +79,10 @@ impl Swapchain {
     }
 
     fn recreate(&mut self, info: vk::SwapchainCreateInfoKHR) -> Result<()> {
+        let unchanging = LOADER.read();
         // SAFETY: `info` was fitted to the surface just now.
         let made = unsafe { self.functions.create_swapchain(&info.old_swapchain(self.raw), None) };
+        drop(unchanging);
         // The old swapchain is spent even if that failed.
         self.destroy();
         self.raw = made.doing("creating the swapchain")?;
