@@ -1,0 +1,15 @@
+//! The real shaders against answers worked out on paper, and techniques against each other. Every test runs under
+//! core and synchronization validation, and fails on any message or leak.
+
+mod blending;
+mod deformation;
+mod display;
+mod environment;
+mod furnace;
+mod geometry;
+mod lighting;
+mod occlusion;
+mod rig;
+mod shadows;
+mod textures;
+mod whole;
