@@ -57,8 +57,12 @@ pub(crate) fn read_radiance(path: &Path, files: &Files) -> Result<Rgb32FImage> {
     Ok(radiance)
 }
 
+fn size(bytes: &[u8]) -> Result<(u32, u32), String> {
+    if ktx2::is_ktx2(bytes) { ktx2::size(bytes) } else { Ok(decoder(bytes)?.dimensions()) }
+}
+
 fn check(bytes: &[u8]) -> Result<(), String> {
-    let (width, height) = if ktx2::is_ktx2(bytes) { ktx2::size(bytes)? } else { decoder(bytes)?.dimensions() };
+    let (width, height) = size(bytes)?;
     if width == 0 || height == 0 {
         return Err("the image has no pixels".into());
     }

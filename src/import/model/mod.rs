@@ -10,6 +10,8 @@ mod source;
 mod stl;
 mod surface;
 mod tangents;
+#[cfg(test)]
+pub(super) mod tests;
 mod vertices;
 
 use std::path::Path;

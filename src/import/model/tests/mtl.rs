@@ -1,0 +1,112 @@
+//! MTL libraries and their textures.
+
+use super::*;
+use crate::scene::material::{AlphaMode, Wrap};
+
+pub const MODEL: &str = "mtllib a.mtl\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 0 1\nusemtl m\nf 1/1 2/2 3/3\n";
+pub const EVERY_STATEMENT: &str = "newmtl m\nKa 1 1 1\nKd 0.5\nKs 1 0 0\nKe 0 1 0\nNs 30\nNi 1.4\nd 1\nTr 0\nillum 2\nPr 0.3\nPm 1\n\
+    Ps 1\nmap_Kd -s 2 2 -o 1 -clamp on t.png\nmap_d t.png\nmap_Ke t.png\nmap_Pr t.png\nbump t.png -bm 2\n";
+
+const GREY: [u8; 4] = [90, 90, 90, 255];
+
+fn with_image(statements: &str, pixels: &[[u8; 4]]) -> Loaded {
+    let library = format!("newmtl m\n{statements}");
+    let (image, grey) = (png(pixels), png(&[GREY]));
+    load_all(&[
+        ("a.obj", MODEL.as_bytes()),
+        ("a.mtl", library.as_bytes()),
+        ("t.png", &image),
+        ("Maps/old wood.png", &grey),
+    ])
+}
+
+fn material(statements: &str) -> Material {
+    with_image(statements, &[GREY]).material().clone()
+}
+
+#[test]
+fn colours_and_opacity() {
+    let color = |statements| material(statements).base_color.to_array();
+    assert_eq!(color("Kd 0.25"), [0.25, 0.25, 0.25, 1.0]);
+    assert_eq!(color("\tkd 0,25 1 0 # note\r\nTr 0.25"), [0.25, 1.0, 0.0, 0.75]);
+    assert_eq!(["d 0.5\nTr 0.1", "Tr 0.1\nd 0.5", "d -halo 0.5", "Tr 1"].map(|it| color(it)[3]), [0.5, 0.5, 0.5, 1.0]);
+    assert_eq!((material("d 0.5").alpha, material("d 1").alpha), (AlphaMode::Blend, AlphaMode::Opaque));
+    with_image("Kd spectral a.rfl", &[GREY]).assert_warns("a.mtl: line 2: `spectral` is not a number");
+}
+
+#[test]
+fn phong_values_become_physical_ones() {
+    let it = material("Ns 30\nKs 0.25 0.25 0\nKe 0 3 0\nNi 1.25");
+    assert_eq!((it.roughness, it.metallic, it.specular, it.ior), (0.5, 0.0, 0.5, 1.25));
+    assert_eq!((it.specular_color, it.emissive), (Vec3::new(1.0, 1.0, 0.0), 3.0 * Vec3::Y));
+    let it = material(EVERY_STATEMENT.split("map_").next().unwrap());
+    assert_eq!((it.roughness, it.metallic), (0.3, 1.0));
+    assert_eq!(material("Kd 0\nKs 0.9\nillum 5").metallic, 1.0);
+    assert_eq!(material("Kd 0\nNi 1.5\nillum 7").transmission, 1.0);
+}
+
+#[test]
+fn options_stand_before_or_after_a_textures_name() {
+    for statement in
+        ["map_Kd -s 2 4 1 -o 0.5 0.25 -blendu off -clamp on t.png", "map_Kd -clamp on -s 2 4 t.png -o 0.5 0.25"]
+    {
+        let texture = &material(statement).textures[&Slot::BaseColor];
+        // OBJ's (1, 1) goes to (2.5, 4.25), and both count v from the bottom.
+        assert_eq!(texture.image_from_uv.transform_point2(Vec2::X), Vec2::new(2.5, -3.25));
+        assert_eq!(texture.sampling.wrap, [Wrap::Clamp; 2]);
+    }
+}
+
+#[test]
+fn textures_are_found_by_the_paths_of_other_machines() {
+    for name in ["Maps/old wood.png", r"maps\OLD WOOD.PNG", r#""C:\Users\me\Maps\old wood.png""#, "/home/me/t.png #old"]
+    {
+        assert_eq!(with_image(&format!("map_Kd -bm 1 {name}"), &[GREY]).texels(Slot::BaseColor), [GREY], "{name}");
+    }
+}
+
+#[test]
+fn maps_are_packed_as_gltf_has_them() {
+    let cut_out = with_image("map_Kd Maps/old wood.png\nmap_d t.png", &[[0, 0, 0, 255], [255; 4]]);
+    assert_eq!(cut_out.texels(Slot::BaseColor), [[90, 90, 90, 0], GREY]);
+    assert_eq!((cut_out.material().alpha, material("map_d t.png").alpha), (AlphaMode::Mask(0.5), AlphaMode::Blend));
+    let packed = with_image("map_Pr Maps/old wood.png\nmap_Pm t.png", &[[255; 4]]);
+    assert_eq!(packed.texels(Slot::MetallicRoughness), [[0, 90, 255, 255]]);
+}
+
+#[test]
+fn heights_become_normals_and_normals_stay() {
+    let tilted = [150, 128, 250, 255];
+    for keyword in ["norm", "bump", "map_Bump"] {
+        let loaded = with_image(&format!("{keyword} -bm 2 t.png"), &[tilted]);
+        assert_eq!((loaded.texels(Slot::Normal), loaded.material().normal_scale), (vec![tilted], 2.0));
+        assert_eq!(loaded.geometry().tangents, [Vec4::new(1.0, 0.0, 0.0, 1.0); 3]);
+    }
+    // A step of the whole range in an image 200 wide rises by 2 texels: over two texels, 45°.
+    let step = [[[0, 0, 0, 255]; 100], [[255; 4]; 100]].concat();
+    for keyword in ["bump", "disp"] {
+        let normals = with_image(&format!("{keyword} t.png"), &step).texels(Slot::Normal);
+        assert_eq!([normals[50], normals[100]], [[128, 128, 255, 255], [37, 128, 218, 255]]);
+    }
+}
+
+#[test]
+fn several_libraries_are_searched_for_names_in_any_encoding() {
+    let model =
+        [b"mtllib one.mtl my two.mtl\nv 0 0 0\nusemtl caf\xe9 #2\np 1\nusemtl caf\xe9 #1\np 1".as_slice()].concat();
+    let (one, two) = ("newmtl café #1\nKd 1".as_bytes(), "\u{feff}newmtl café #2\rKd 0".as_bytes());
+    let loaded = load_all(&[("a.obj", &model), ("one.mtl", one), ("my two.mtl", two)]);
+    assert_eq!(loaded.corners().iter().map(|corner| corner.base_color.x).collect::<Vec<_>>(), [0.0, 1.0]);
+}
+
+#[test]
+fn what_is_missing_gets_a_warning_and_a_stand_in() {
+    let no_library = load("a.obj", MODEL);
+    assert_eq!((no_library.material().name.as_str(), no_library.warnings.len()), ("clay", 1));
+    no_library.assert_warns("a.mtl");
+    load_all(&[("a.obj", MODEL.as_bytes()), ("a.mtl", b"newmtl other")])
+        .assert_warns("no library defines the material `m`");
+    let no_texture = with_image("Kd 1 0 0\nmap_Kd gone.png", &[GREY]);
+    assert_eq!(no_texture.material().base_color.truncate(), Vec3::X);
+    no_texture.assert_warns("gone.png");
+}
