@@ -1,0 +1,53 @@
+//! The commands that print: `bench`, `info`, `presets` and `render --dump-frame`.
+
+use serde_json::{Value, json};
+
+use crate::sandbox::Sandbox;
+
+fn json(arguments: &str) -> Value {
+    serde_json::from_str(&Sandbox::new().run(arguments)).unwrap()
+}
+
+#[test]
+fn bench_times_the_frame_and_redraws_the_shadow_map() {
+    let report = json("bench tetrahedron.obj --size 64x64 --frames 3 --json --validate");
+    let [min, median, max] = ["min", "median", "max"].map(|key| report["frame_ms"][key].as_f64().unwrap());
+    assert!(0.0 < min && min <= median && median <= max);
+    assert_eq!((&report["frames"], &report["size"]), (&json!(3), &json!([64, 64])));
+    let passes = report["passes"].as_array().unwrap();
+    assert!(passes.iter().any(|pass| pass["name"].as_str().unwrap().contains("shadow")), "{report}");
+    assert!(passes.iter().all(|pass| pass["gpu_ms"].as_f64().unwrap() <= max), "{report}");
+}
+
+#[test]
+fn info_counts_what_a_model_holds() {
+    let report = json("info tetrahedron.obj --json");
+    assert_eq!((&report["triangles"], &report["lights"]), (&json!(4), &json!(0)));
+    assert_eq!(report["bounds"], json!([[0.0, 0.0, 0.0], [1.0, 2.0, 3.0]]));
+    let text = Sandbox::new().run("info tetrahedron.obj --up-axis z");
+    assert!(text.lines().any(|line| line.split_whitespace().eq(["size", "1,3,2"])), "{text}");
+}
+
+#[test]
+fn a_device_that_info_lists_can_be_chosen() {
+    let report = json("info --json");
+    let device = report["devices"].as_array().unwrap().iter().find(|device| device["unusable"].is_null()).unwrap();
+    let bench = json(&format!("bench square.toml --size 8x8 --frames 1 --json --device {}", device["index"]));
+    assert_eq!(&bench["device"], device);
+}
+
+#[test]
+fn a_printed_preset_is_a_preset_file() {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.run("presets").lines().any(|line| line.starts_with("plain ") && line.contains("no shadows")));
+    let plain = sandbox.run("presets plain");
+    assert!(plain.contains("tonemap.operator = \"none\""));
+    sandbox.write("mine.toml", &plain);
+    assert_eq!(sandbox.run("presets mine.toml"), plain);
+}
+
+#[test]
+fn dump_frame_lists_passes_and_their_barriers() {
+    let dump = Sandbox::new().run("render tetrahedron.obj --size 32x32 --dump-frame -o out.png");
+    assert!(dump.lines().any(|line| line.starts_with("shadow")) && dump.contains("\n    barrier: "), "{dump}");
+}

@@ -1,0 +1,70 @@
+//! A folder to run the command in, with a few small inputs.
+
+use std::path::PathBuf;
+use std::process::Command;
+
+use image::RgbaImage;
+use tempfile::TempDir;
+
+/// A red square that fills the middle of a blue picture, as `--size 32x32` shows it from pixel 8 to pixel 24.
+const SQUARE: &str = r##"
+background = "#0000ff"
+environment = "none"
+camera = { eye = [0, 0, 2], fov = 90 }
+node = [{ shape = "plane", rotation = [90, 0, 0], material = { color = [0.5, 0, 0], unlit = true } }]
+"##;
+
+const TETRAHEDRON: &str = "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
+
+pub struct Sandbox(TempDir);
+
+impl Sandbox {
+    pub fn new() -> Self {
+        let sandbox = Self(tempfile::tempdir().unwrap());
+        sandbox.write("square.toml", SQUARE);
+        sandbox.write("tetrahedron.obj", TETRAHEDRON);
+        sandbox
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    /// The command with these arguments, split at spaces, and no display.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_glanz"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
+        command
+    }
+
+    /// The standard output of a run that must succeed with nothing to complain of.
+    pub fn run(&self, arguments: &str) -> String {
+        let (output, errors) = finish(&mut self.command(arguments), 0);
+        assert!(!errors.contains("warning:") && !errors.contains("error:"), "glanz {arguments}: {errors}");
+        output
+    }
+
+    /// Renders under validation.
+    pub fn render(&self, arguments: &str) -> RgbaImage {
+        assert_eq!(self.run(&format!("render {arguments} --validate -o out.png")), "");
+        image::open(self.path("out.png")).unwrap().into_rgba8()
+    }
+}
+
+/// The standard output and the standard error of a run that must end with this status.
+pub fn finish(command: &mut Command, status: i32) -> (String, String) {
+    let output = command.output().unwrap();
+    let [results, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(status), "{command:?}: {errors}");
+    (results, errors)
+}
