@@ -14,6 +14,8 @@ use crate::scene::shapes::Shape;
 const CURVED_SEGMENTS: u32 = 128;
 const MOST_SEGMENTS: u32 = 1024;
 const MOST_PROFILE_POINTS: usize = 256;
+/// Over all distinct shapes, or a few lines of text could ask for all the memory there is.
+const MOST_VERTICES: usize = 1 << 24;
 
 type ReadShape = fn(&mut Table<'_>) -> Result<Shape>;
 
@@ -52,6 +54,9 @@ impl Reader {
         }
         let geometry = Arc::new(recipe.0.geometry(recipe.1));
         self.shapes.push((recipe, geometry.clone()));
+        if self.shapes.iter().map(|(_, made)| made.positions.len()).sum::<usize>() > MOST_VERTICES {
+            return Err(name.fault(format!("the shapes need over {MOST_VERTICES} vertices; use fewer `segments`")));
+        }
         Ok(geometry)
     }
 }

@@ -42,8 +42,8 @@ struct Reader {
     models: HashMap<(PathBuf, ModelOptions), Graph>,
     /// Each with its number of segments.
     shapes: Vec<((Shape, u32), Arc<Geometry>)>,
-    /// Keyed by address. A mesh keeps its material alive, and the geometries are kept beside it.
-    painted: HashMap<PaintJob, (Vec<Arc<Geometry>>, Arc<Mesh>)>,
+    /// Keyed by address. A mesh keeps its geometries and its material alive, so no address is used again.
+    painted: HashMap<PaintJob, Arc<Mesh>>,
 }
 
 type PaintJob = (Vec<*const Geometry>, *const Material);

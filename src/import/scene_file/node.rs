@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Reader, look_up, mesh, transform};
 use crate::Result;
 use crate::document::{Table, Value};
+use crate::import::limits;
 use crate::import::model::{self, ModelOptions, UpAxis};
 use crate::scene::graph::{Graph, Node};
 use crate::scene::material::Material;
@@ -58,6 +59,8 @@ impl Reader {
             self.models.insert(key.clone(), graph.map_err(|error| file.fault(error))?);
         }
         let mut graph = self.models[&key].clone();
+        let nodes = self.scene.graph.nodes.len() + graph.nodes.len();
+        limits::NODES.check(nodes as u64).map_err(|cause| file.fault(cause))?;
         for node in &mut graph.nodes {
             node.light = node.light.filter(|_| keep_lights);
             if let Some(mesh) = node.mesh.as_mut().filter(|_| paint.chosen) {
@@ -70,13 +73,8 @@ impl Reader {
     /// The one mesh that shows these geometries in this material.
     fn paint(&mut self, geometries: Vec<Arc<Geometry>>, material: &Arc<Material>) -> Arc<Mesh> {
         let job = (geometries.iter().map(Arc::as_ptr).collect(), Arc::as_ptr(material));
-        let (_, mesh) = self.painted.entry(job).or_insert_with(|| {
-            let primitive =
-                |geometry: &Arc<Geometry>| Primitive { geometry: geometry.clone(), material: material.clone() };
-            let mesh = Mesh { primitives: geometries.iter().map(primitive).collect() };
-            (geometries, Arc::new(mesh))
-        });
-        mesh.clone()
+        let primitives = geometries.into_iter().map(|geometry| Primitive { geometry, material: material.clone() });
+        self.painted.entry(job).or_insert_with(|| Arc::new(Mesh { primitives: primitives.collect() })).clone()
     }
 }
 
