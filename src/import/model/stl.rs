@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DVec3, Vec3, Vec4};
+use glam::{DVec3, Vec4};
 
 use super::scalar::{self, Scalar};
 use super::source::{At, Line, Parsed, Source};
@@ -59,13 +59,15 @@ fn read_binary(bytes: &[u8], source: &Source) -> Parsed<Solids> {
     if facets.len() < present.len() {
         source.warn(format!("the data after the {declared} triangles that the header promises is ignored"));
     }
-    let corner = |bytes: &[u8]| Vec3::from_array([0, 4, 8].map(|at| Scalar::F32.read(&bytes[at..]) as f32));
-    let positions = facets.iter().flat_map(|facet| [12, 24, 36].map(|at| corner(&facet[at..]))).collect();
+    let corner = |bytes: &[u8]| DVec3::from_array([0, 4, 8].map(|at| Scalar::F32.read(&bytes[at..])));
+    let corners = facets.iter().flat_map(|facet| [12, 24, 36].map(|at| corner(&facet[at..])));
+    let origin = surface::local_origin(corners.clone());
+    let positions = corners.map(|corner| (corner - origin).as_vec3()).collect();
     let colors = match header.windows(10).find_map(|window| window.strip_prefix(b"COLOR=")) {
         Some(overall) => facets.iter().flat_map(|facet| [facet_color(facet, overall); 3]).collect(),
         None => Vec::new(),
     };
-    Ok((vec![(source.stem(), Geometry { positions, colors, ..Geometry::default() })], DVec3::ZERO))
+    Ok((vec![(source.stem(), Geometry { positions, colors, ..Geometry::default() })], origin))
 }
 
 /// Materialise's convention: five bits each of red, green and blue, unless the top bit asks for the overall colour.
