@@ -40,6 +40,11 @@ pub fn area_normal(triangle: [Vec3; 3]) -> glam::DVec3 {
     (b - a).cross(c - a)
 }
 
+/// The unit vector along a vector of any size, unless it is zero or not finite.
+pub fn direction(vector: Vec3) -> Option<Vec3> {
+    vector.as_dvec3().try_normalize().map(|unit| unit.as_vec3())
+}
+
 /// Gives normals to pieces of one surface, so that no seam shows between them.
 pub fn generate(pieces: &mut [(&mut Geometry, &Smoothing)]) {
     let normals = corner_normals(pieces);
@@ -73,7 +78,7 @@ fn corner_normals(pieces: &[(&mut Geometry, &Smoothing)]) -> Vec<Vec3> {
             .filter(|(face, _)| face.normal.dot(own.normal) >= own.threshold)
             .map(|(face, i)| face.normal * face.corner_weights[i])
             .sum();
-        sum.as_dvec3().try_normalize().map_or(own.normal, |unit| unit.as_vec3())
+        direction(sum).unwrap_or(own.normal)
     };
     corner_points.par_iter().enumerate().map(normal).collect()
 }

@@ -2,7 +2,7 @@
 
 use glam::{Vec3, Vec4};
 
-use super::normals::area_normal;
+use super::normals::{area_normal, direction};
 use super::{tangents, vertices};
 use crate::scene::mesh::{Geometry, Influence, Topology};
 
@@ -53,7 +53,7 @@ fn zero_non_finite(numbers: &mut [f32]) -> usize {
 
 /// Normalizes, and takes a normal that has no direction from the faces around it.
 fn mend_normals(geometry: &mut Geometry) -> Option<String> {
-    geometry.normals.iter_mut().for_each(|normal| *normal = normal.normalize_or_zero());
+    geometry.normals.iter_mut().for_each(|normal| *normal = direction(*normal).unwrap_or(Vec3::ZERO));
     let lost = geometry.normals.iter().filter(|&&normal| normal == Vec3::ZERO).count();
     if lost == 0 {
         return None;

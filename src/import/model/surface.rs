@@ -10,7 +10,7 @@ use super::source::{Parsed, Source, quoted};
 use super::tangents;
 use crate::geometry::srgb;
 use crate::scene::graph::{Graph, Node, Transform};
-use crate::scene::material::{AlphaMode, Material};
+use crate::scene::material::{AlphaMode, Material, Slot};
 use crate::scene::mesh::{Geometry, Mesh, Primitive, Topology};
 
 /// How many of a file's first positions decide its [`local_origin`].
@@ -63,13 +63,17 @@ pub fn finish(mut geometry: Geometry, material: Arc<Material>, name: &str, sourc
     if geometry.normals.iter().all(|&normal| normal == Vec3::ZERO) {
         geometry.normals.clear();
     }
+    // A scan that has both holds the same colours twice, and their product would be far too dark.
+    if material.textures.contains_key(&Slot::BaseColor) && !geometry.uvs[0].is_empty() {
+        geometry.colors = Vec::new();
+    }
     repair(&mut geometry).into_iter().for_each(|fault| source.warn_at(format_args!("object {}", quoted(name)), fault));
     if lacks_normals(&geometry) {
         log::info!("computing normals");
         normals::generate(&mut [(&mut geometry, &Smoothing::Creased)]);
     }
-    if let Some(uv_set) = tangents::uv_set_for(&material) {
-        tangents::generate(&mut geometry, uv_set);
+    if let Some(mapping) = tangents::Mapping::of(&material) {
+        tangents::generate(&mut geometry, mapping);
     }
     Primitive { geometry: Arc::new(geometry), material }
 }

@@ -1,76 +1,59 @@
-//! Tangents by MikkTSpace (Mikkelsen 2008), the frame in which normal maps are baked.
+//! Tangents in the frame of MikkTSpace (Mikkelsen 2008), in which normal maps are baked.
 
-use bevy_mikktspace::TangentSpace;
-use glam::{Vec3, Vec4};
+use bytemuck::cast_slice;
+use glam::{Mat2, Vec2, Vec3, Vec4};
+use meshopt::TangentOptions;
 
 use super::normals::{self, Smoothing};
 use super::vertices;
 use crate::scene::material::Material;
 use crate::scene::mesh::{Geometry, Topology};
 
-/// The set of texture coordinates that tangents must follow, if the material needs any.
-pub fn uv_set_for(material: &Material) -> Option<usize> {
-    material.tangent_space_texture().map(|texture| texture.uv_set).or((material.anisotropy != 0.0).then_some(0))
+/// The image whose axes tangents follow. A map that is turned or flipped takes its directions with it.
+#[derive(Clone, Copy, Debug)]
+pub struct Mapping {
+    uv_set: usize,
+    image_from_uv: Mat2,
 }
 
-/// Adds tangents to triangles that lack them and have these texture coordinates.
-pub fn generate(geometry: &mut Geometry, uv_set: usize) {
+impl Mapping {
+    /// `None` if the material needs no tangents.
+    pub fn of(material: &Material) -> Option<Self> {
+        match material.tangent_space_texture() {
+            Some(texture) => Some(Self { uv_set: texture.uv_set, image_from_uv: texture.image_from_uv.matrix2 }),
+            None => (material.anisotropy != 0.0).then_some(Self { uv_set: 0, image_from_uv: Mat2::IDENTITY }),
+        }
+    }
+}
+
+/// Adds tangents to triangles that lack them and have the mapping's texture coordinates.
+pub fn generate(geometry: &mut Geometry, Mapping { uv_set, image_from_uv }: Mapping) {
     if geometry.topology != Topology::Triangles || !geometry.tangents.is_empty() || geometry.uvs[uv_set].is_empty() {
         return;
     }
     if geometry.normals.is_empty() {
         normals::generate(&mut [(geometry, &Smoothing::Flat)]);
     }
-    let mut corners = Corners { geometry, uv_set, tangents: vec![Vec4::ZERO; geometry.indices.len()] };
-    if bevy_mikktspace::generate_tangents(&mut corners).is_ok() {
-        let tangents = corners.tangents;
-        geometry.tangents = vertices::split(geometry, &tangents);
-    }
+    let Geometry { indices, positions, normals, uvs, .. } = &*geometry;
+    // MikkTSpace's v points up the image.
+    let uvs: Vec<_> = uvs[uv_set].iter().map(|&uv| (image_from_uv * uv * Vec2::new(1.0, -1.0)).to_array()).collect();
+    let corners = meshopt::generate_tangents(
+        Some(indices),
+        cast_slice(positions),
+        cast_slice(normals),
+        &uvs,
+        TangentOptions::Compatible,
+    );
+    let corners: Vec<_> = corners
+        .into_iter()
+        .zip(indices)
+        .map(|(tangent, &index)| unit(tangent.into(), normals[index as usize]))
+        .collect();
+    geometry.tangents = vertices::split(geometry, &corners);
 }
 
 /// A unit tangent with a sign of ±1. Where the given one has no direction, any across the normal will do.
 pub fn unit(tangent: Vec4, normal: Vec3) -> Vec4 {
-    let direction = tangent.truncate().try_normalize().unwrap_or_else(|| normal.any_orthonormal_vector());
+    let direction = normals::direction(tangent.truncate()).unwrap_or_else(|| normal.any_orthonormal_vector());
     direction.extend(if tangent.w < 0.0 { -1.0 } else { 1.0 })
-}
-
-struct Corners<'a> {
-    geometry: &'a Geometry,
-    uv_set: usize,
-    tangents: Vec<Vec4>,
-}
-
-impl Corners<'_> {
-    fn vertex(&self, face: usize, corner: usize) -> usize {
-        self.geometry.indices[3 * face + corner] as usize
-    }
-}
-
-impl bevy_mikktspace::Geometry for Corners<'_> {
-    fn num_faces(&self) -> usize {
-        self.geometry.primitive_count()
-    }
-
-    fn num_vertices_of_face(&self, _: usize) -> usize {
-        3
-    }
-
-    fn position(&self, face: usize, corner: usize) -> [f32; 3] {
-        self.geometry.positions[self.vertex(face, corner)].into()
-    }
-
-    fn normal(&self, face: usize, corner: usize) -> [f32; 3] {
-        self.geometry.normals[self.vertex(face, corner)].into()
-    }
-
-    /// MikkTSpace's v points up the image.
-    fn tex_coord(&self, face: usize, corner: usize) -> [f32; 2] {
-        let uv = self.geometry.uvs[self.uv_set][self.vertex(face, corner)];
-        [uv.x, 1.0 - uv.y]
-    }
-
-    fn set_tangent(&mut self, space: Option<TangentSpace>, face: usize, corner: usize) {
-        let tangent = space.map_or(Vec4::ZERO, |space| space.tangent_encoded().into());
-        self.tangents[3 * face + corner] = unit(tangent, self.normal(face, corner).into());
-    }
 }

@@ -36,7 +36,7 @@ struct Mapping {
 /// One geometry to decode.
 struct Job<'a> {
     primitive: &'a json::mesh::Primitive,
-    tangent_uv_set: Option<usize>,
+    tangent_mapping: Option<tangents::Mapping>,
     place: String,
 }
 
@@ -48,9 +48,9 @@ pub fn read(asset: &Asset, wanted: &[usize], variant: Option<usize>) -> Parsed<B
         for (index, primitive) in asset.document.meshes[mesh].primitives.iter().enumerate() {
             let place = format!("meshes[{mesh}].primitives[{index}]");
             let material = material_index(primitive, variant).and_then(|index| materials.get(index)).at(&place)?;
-            let tangent_uv_set = tangents::uv_set_for(&material);
-            let job = *job_by_key.entry((geometry_key(primitive), tangent_uv_set)).or_insert_with(|| {
-                jobs.push(Job { primitive, tangent_uv_set, place });
+            let tangent_mapping = tangents::Mapping::of(&material);
+            let job = *job_by_key.entry(geometry_key(primitive, tangent_mapping)).or_insert_with(|| {
+                jobs.push(Job { primitive, tangent_mapping, place });
                 jobs.len() - 1
             });
             uses.push((mesh, job, material));
@@ -85,10 +85,13 @@ fn material_index(primitive: &json::mesh::Primitive, variant: Option<usize>) -> 
     Ok(mapping.map(|mapping| mapping.material).or(own))
 }
 
-/// Equal for primitives that differ only in their materials.
-fn geometry_key(primitive: &json::mesh::Primitive) -> String {
+/// Equal for primitives that can share one geometry.
+fn geometry_key(primitive: &json::mesh::Primitive, tangent_mapping: Option<tangents::Mapping>) -> String {
     let json::mesh::Primitive { attributes, indices, mode, targets, .. } = primitive;
-    format!("{:?}", (attributes, indices, mode, targets, extensions(primitive).and_then(|all| all.get(DRACO))))
+    format!(
+        "{:?}",
+        (attributes, indices, mode, targets, tangent_mapping, extensions(primitive).and_then(|all| all.get(DRACO)))
+    )
 }
 
 impl Job<'_> {
@@ -103,8 +106,8 @@ impl Job<'_> {
         reader.vertex_count = positions.count;
         let mut geometry = reader.geometry()?;
         let faults = repair(&mut geometry);
-        if let Some(uv_set) = self.tangent_uv_set {
-            tangents::generate(&mut geometry, uv_set);
+        if let Some(mapping) = self.tangent_mapping {
+            tangents::generate(&mut geometry, mapping);
         }
         Ok((geometry, faults))
     }

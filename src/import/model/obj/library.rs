@@ -53,7 +53,7 @@ impl<'a> Library<'a> {
             for path in paths(names, source).into_iter().filter(|path| seen.insert(path.clone())) {
                 if let Err(fault) = library.add(&path) {
                     library.is_incomplete = true;
-                    source.warn_at(place, fault.so("its materials are replaced"));
+                    source.warn_at(place, fault.so("the library is left out"));
                 }
             }
         }

@@ -18,6 +18,8 @@ use crate::scene::mesh::Topology;
 /// tobj holds a model's faces at about a hundred bytes each, so long runs are cut.
 const MOST_ELEMENTS_IN_A_RUN: usize = 1 << 15;
 
+const LIST_NAMES: [&str; 3] = ["vertex", "texture coordinate", "normal"];
+
 /// What the file says that tobj does not keep.
 #[derive(Default)]
 pub struct Outline<'a> {
@@ -208,6 +210,9 @@ impl<'a, W: Write> Elements<'a, '_, W> {
                     Err(fault) if list == 0 => return Err(fault),
                     // Writers put 0 for none.
                     Err(_) if index == "0" => {}
+                    Err(_) if self.totals[list] == 0 => {
+                        self.source.warn(format!("faces name a {}, but the file has none", LIST_NAMES[list]))
+                    }
                     Err(fault) => self.source.warn_at(place, fault.so("the element goes without")),
                 }
             }
@@ -217,7 +222,7 @@ impl<'a, W: Write> Elements<'a, '_, W> {
     }
 
     fn resolve(&self, list: usize, word: &str) -> Parsed<u32> {
-        let (what, total) = (["vertex", "texture coordinate", "normal"][list], self.totals[list]);
+        let (what, total) = (LIST_NAMES[list], self.totals[list]);
         let index: i64 = word.parse().map_err(|_| format!("{} is not a {what} index", quoted(word)))?;
         let from_start = if index < 0 { i64::from(self.state.seen[list]) + 1 + index } else { index };
         let in_range = u32::try_from(from_start).ok().filter(|index| (1..=total).contains(index));

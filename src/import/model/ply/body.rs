@@ -3,7 +3,7 @@
 use super::header::{Element, Encoding, Header};
 use crate::import::limits;
 use crate::import::model::scalar::{self, Scalar};
-use crate::import::model::source::{Line, Parsed};
+use crate::import::model::source::{Fault, Line, Parsed};
 
 const CUT_SHORT: &str = "the file is cut short";
 
@@ -12,6 +12,7 @@ pub struct Body<'a> {
     rest: &'a [u8],
     encoding: Encoding,
     header_lines: usize,
+    first_overlong_row: Option<Line>,
 }
 
 #[derive(Default)]
@@ -33,7 +34,13 @@ impl Row {
 
 impl<'a> Body<'a> {
     pub fn new(header: &Header, bytes: &'a [u8]) -> Self {
-        Self { whole: bytes, rest: bytes, encoding: header.encoding, header_lines: header.line_count + 1 }
+        Self {
+            whole: bytes,
+            rest: bytes,
+            encoding: header.encoding,
+            header_lines: header.line_count + 1,
+            first_overlong_row: None,
+        }
     }
 
     /// Visits the rows of the next table.
@@ -52,9 +59,13 @@ impl<'a> Body<'a> {
         Ok(())
     }
 
-    /// Whether there is more than the header promised.
-    pub fn has_more(&self) -> bool {
-        self.rest.iter().any(|&byte| byte > b' ')
+    /// Data that the header does not account for, once every table has been read.
+    pub fn surplus(&self) -> Option<Fault> {
+        let fault = Fault::from("there is more data than the header describes");
+        match self.first_overlong_row {
+            Some(line) => Some(fault.at(line)),
+            None => self.rest.iter().any(u8::is_ascii_graphic).then_some(fault),
+        }
     }
 
     fn line(&self) -> Line {
@@ -77,7 +88,19 @@ impl<'a> Body<'a> {
             }
         }
         row.starts.push(row.numbers.len());
+        if self.encoding == Encoding::Text {
+            self.finish_line();
+        }
         Ok(())
+    }
+
+    /// Each row starts on a new line, so that numbers left over on one cannot shift all the rest.
+    fn finish_line(&mut self) {
+        let tail;
+        (tail, self.rest) = self.rest.split_at(self.rest.iter().take_while(|byte| !b"\r\n".contains(byte)).count());
+        if self.first_overlong_row.is_none() && tail.iter().any(u8::is_ascii_graphic) {
+            self.first_overlong_row = Some(self.line());
+        }
     }
 
     #[inline]

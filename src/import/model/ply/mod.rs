@@ -65,7 +65,7 @@ fn material(geometry: &Geometry, texture_file: Option<&String>, source: &Source)
     if let Some(name) = texture_file.filter(|_| !geometry.uvs[0].is_empty()) {
         match source.image(&source.files.locate(source.folder(), name)) {
             Ok(image) => {
-                material.base_color = Vec4::ONE;
+                material = Material { base_color: Vec4::ONE, ..Material::clay() };
                 material.textures.insert(Slot::BaseColor, Texture::new(image));
             }
             Err(error) => source.warn(Fault::from(error).so("the texture is left out")),
@@ -95,8 +95,8 @@ impl Tables {
                 _ => body.rows(element, |_| Ok(()))?,
             }
         }
-        if body.has_more() {
-            source.warn("there is more data than the header describes; it is ignored");
+        if let Some(fault) = body.surplus() {
+            source.warn(fault.so("it is ignored"));
         }
         Ok(tables)
     }

@@ -78,6 +78,9 @@ fn normals_and_tangents_are_made_only_for_a_material_that_needs_them() {
     assert_eq!(mapped.geometry().tangents, [Vec4::new(1.0, 0.0, 0.0, 1.0); 3]);
     let mirrored = textured().attribute("TEXCOORD_0", "VEC2", &[1f32, 1.0, 0.0, 1.0, 1.0, 0.0]).load();
     assert_eq!(mirrored.geometry().tangents, [Vec4::new(-1.0, 0.0, 0.0, -1.0); 3]);
+    let quarter_turn = json!({"KHR_texture_transform": {"rotation": std::f64::consts::FRAC_PI_2}});
+    let turned = textured().with("/materials/0/normalTexture", json!({"extensions": quarter_turn})).load();
+    assert!(turned.geometry().tangents[0].abs_diff_eq(Vec4::new(0.0, -1.0, 0.0, 1.0), 1e-6));
 }
 
 #[test]

@@ -75,6 +75,18 @@ fn maps_are_packed_as_gltf_has_them() {
 }
 
 #[test]
+fn a_colour_texture_takes_the_place_of_vertex_colours() {
+    let model = MODEL.replace("v 0 0 0", "v 0 0 0 1 0 0");
+    let has_colors = |library: &[u8]| {
+        !load_all(&[("a.obj", model.as_bytes()), ("a.mtl", library), ("t.png", &png(&[GREY]))])
+            .geometry()
+            .colors
+            .is_empty()
+    };
+    assert!(has_colors(b"newmtl m") && !has_colors(b"newmtl m\nmap_Kd t.png"));
+}
+
+#[test]
 fn heights_become_normals_and_normals_stay() {
     let tilted = [150, 128, 250, 255];
     for keyword in ["norm", "bump", "map_Bump"] {

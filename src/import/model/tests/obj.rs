@@ -124,7 +124,8 @@ fn faults_name_their_line() {
     faulty("f 1 2 9").assert_warns("line 6: vertex index 9 is out of range");
     faulty("f 0 1 2").assert_warns("line 6: vertex index 0");
     faulty("f 1 2").assert_warns("line 6: it has too few vertices");
-    faulty("f 1/5 2/5 3/5").assert_warns("line 6: texture coordinate index 5");
+    faulty("f 1/5 2/5 3/5\nvt 0 0").assert_warns("line 6: texture coordinate index 5");
+    faulty("f 1//1 2//2 3//3").assert_warns("faces name a normal, but the file has none");
     faulty("v nan 0 0\nf 1 2 4").assert_warns("1 primitive(s) have a position that is not finite");
     assert_eq!(faulty(&"f 1 2 9\n".repeat(100)).warnings.len(), 6);
     assert_refused("a.obj", "v 0 0 0\nv 1 x 0", "line 2: `x` is not a number");

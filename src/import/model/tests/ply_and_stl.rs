@@ -95,6 +95,13 @@ fn ply_may_have_a_texture_and_survey_coordinates() {
 }
 
 #[test]
+fn numbers_left_over_on_a_line_do_not_shift_the_next_row() {
+    let loaded = load("a.ply", text_ply().replace("128\n", "128 1 1\n"));
+    assert_eq!(loaded.positions(), TRIANGLE);
+    loaded.assert_warns("line 13: there is more data than the header describes");
+}
+
+#[test]
 fn ply_faults_name_their_row() {
     assert_refused(
         "a.ply",
