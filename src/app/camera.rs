@@ -22,7 +22,7 @@ pub struct CameraOptions {
     #[arg(group = "projection")]
     fov: Option<f64>,
     /// A pinhole camera in OpenCV's convention: pixel centres at whole numbers, y down
-    #[arg(long, value_name = "FX,FY,CX,CY", value_parser = parse::numbers::<4>, allow_hyphen_values = true)]
+    #[arg(long, value_name = "FX,FY,CX,CY", value_parser = parse::intrinsics, allow_hyphen_values = true)]
     #[arg(group = "projection")]
     intrinsics: Option<[f64; 4]>,
     /// A parallel projection, which shows HEIGHT scene units from top to bottom if that is given

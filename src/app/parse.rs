@@ -21,6 +21,11 @@ pub fn field_of_view(text: &str) -> Result<f64, String> {
     if degrees > 0.0 && degrees < 180.0 { Ok(degrees) } else { Err("it must be between 0 and 180 degrees".into()) }
 }
 
+pub fn intrinsics(text: &str) -> Result<[f64; 4], String> {
+    let numbers @ [fx, fy, _, _] = numbers(text)?;
+    if fx > 0.0 && fy > 0.0 { Ok(numbers) } else { Err("the focal lengths must be above 0".into()) }
+}
+
 pub fn size(text: &str) -> Result<[u32; 2], String> {
     let side = |text: &str| text.trim().parse().ok().filter(|&pixels| pixels > 0);
     let sides = text.split_once(['x', 'X', '×']).and_then(|(width, height)| Some([side(width)?, side(height)?]));

@@ -21,6 +21,7 @@ fn wrong_usage_exits_with_2() {
         ("render -o out.png --eye 1,2", "3 numbers"),
         ("render -o out.png --fov 180", "between 0 and 180"),
         ("render -o out.png --fov 40 --intrinsics 1,1,0,0", "cannot be used with"),
+        ("render -o out.png --intrinsics 0,1,0,0", "focal lengths"),
         ("render -o out.png --time nan", "finite"),
         ("render -o out.png --set shadows", "KEY=VALUE"),
         ("render -o out.png --set shadows.filtre=pcf", "did you mean `shadows.filter`?"),
