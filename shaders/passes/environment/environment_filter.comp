@@ -1,7 +1,6 @@
 #version 450
-// The mean radiance under a GGX lobe, seen along the normal. At roughness 1 that is exactly the cosine lobe, so this
-// also makes the irradiance map. Each sample reads the mip whose texels cover its share of the sphere (Krivanek and
-// Colbert 2008), which trades noise for a slight blur.
+// The mean radiance under a narrow GGX lobe, seen along the normal. Each sample reads the mip whose texels cover its
+// share of the sphere (Krivanek and Colbert 2008), which trades noise for a slight blur.
 #include "lib/microfacet.glsl"
 #include "lib/panorama.glsl"
 #include "lib/sampling.glsl"
@@ -32,7 +31,7 @@ void main() {
         vec3 h = direction_at(sqrt((1.0 - share) / (1.0 + (square(alpha) - 1.0) * share)), random.y);
         vec3 l = reflect(vec3(0.0, 0.0, -1.0), h);
         float sample_steradians = 4.0 * above / (float(samples) * ggx_distribution(h.z, alpha));
-        float mip = 0.5 * log2(sample_steradians / texel_steradians) + 0.5;
+        float mip = 0.5 * log2(sample_steradians / texel_steradians);
         sum += vec4(textureLod(source, frame * l, mip).rgb, 1.0) * max(l.z, 0.0);
     }
     imageStore(filtered, ivec3(texel), sum / sum.a);

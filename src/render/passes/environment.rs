@@ -6,12 +6,14 @@ use glam::UVec2;
 
 use super::HDR;
 use crate::Result;
-use crate::gpu::shaders::{ENVIRONMENT_MIPS, environment_cube, environment_filter};
+use crate::gpu::shaders::{ENVIRONMENT_MIPS, environment_convolve, environment_cube, environment_filter};
 use crate::gpu::{Frame, Image, ImageDesc, Sampler};
 
 /// Makes the roughest mip 8 texels wide, a whole workgroup.
 const SIZE: u32 = 8 << (ENVIRONMENT_MIPS - 1);
-const IRRADIANCE_SIZE: u32 = 16;
+const SMALL_SIZE: u32 = 16;
+/// For the mips after the first.
+const NARROW_LOBE_SAMPLES: [u32; 2] = [16, 64];
 
 /// Returns prefiltered radiance and irradiance, both cubes.
 pub fn prefilter(frame: &mut Frame, panorama: &Image) -> Result<(Image, Image)> {
@@ -19,26 +21,25 @@ pub fn prefilter(frame: &mut Frame, panorama: &Image) -> Result<(Image, Image)> 
     let source = frame.device().image("environment cube", cube(SIZE).with_mip_chain())?;
     let prefiltered =
         frame.device().image("prefiltered radiance", ImageDesc { mips: ENVIRONMENT_MIPS, ..cube(SIZE) })?;
-    let irradiance = frame.device().image("irradiance", cube(IRRADIANCE_SIZE))?;
+    let irradiance = frame.device().image("irradiance", cube(SMALL_SIZE))?;
 
     let (panorama, mirror) = (panorama.sampled(Sampler::PANORAMA), prefiltered.mip(0));
     frame
         .compute("environment cube", environment_cube::Bindings { panorama, cube: &source.mip(0), mirror: &mirror })
         .dispatch_over(&mirror)?;
     frame.build_mips(&source)?;
-    let mut filter = |filtered: &Image, mip_fraction, samples| {
-        let bindings = environment_filter::Bindings {
-            source: source.sampled(Sampler::TRILINEAR),
-            filtered,
-            mip_fraction,
-            samples,
-        };
-        frame.compute("environment filter", bindings).dispatch_over(filtered)
-    };
-    for mip in 1..ENVIRONMENT_MIPS {
-        // A wider lobe needs more samples, and a smaller mip can afford them.
-        filter(&prefiltered.mip(mip), mip as f32 / (ENVIRONMENT_MIPS - 1) as f32, (2 << (2 * mip)).clamp(8, 512))?;
+    let fraction = |mip: u32| mip as f32 / (ENVIRONMENT_MIPS - 1) as f32;
+    for (mip, samples) in (1..).zip(NARROW_LOBE_SAMPLES) {
+        let (source, filtered) = (source.sampled(Sampler::TRILINEAR), &prefiltered.mip(mip));
+        let bindings = environment_filter::Bindings { source, filtered, mip_fraction: fraction(mip), samples };
+        frame.compute("environment filter", bindings).dispatch_over(filtered)?;
     }
-    filter(&irradiance, 1.0, 512)?;
+    // Sampling would smear a lamp across the horizon of a wide lobe, which a small cube resolves well enough anyway.
+    let small = source.mip((SIZE / SMALL_SIZE).ilog2());
+    let wide = (1 + NARROW_LOBE_SAMPLES.len() as u32..ENVIRONMENT_MIPS).map(|mip| (prefiltered.mip(mip), fraction(mip)));
+    for (ref filtered, mip_fraction) in wide.chain([(irradiance.clone(), 1.0)]) {
+        let bindings = environment_convolve::Bindings { source: small.sampled(Sampler::NEAREST), filtered, mip_fraction };
+        frame.compute("environment convolution", bindings).dispatch_over(filtered)?;
+    }
     Ok((prefiltered, irradiance))
 }
