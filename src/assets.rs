@@ -10,7 +10,10 @@ macro_rules! embed {
 pub const PRESETS: &[(&str, &str)] = embed! { "presets":
     "plain",
     "quality",
+    "reference",
     "forward",
+    "raytrace",
+    "pathtrace",
     "pbr",
     "unlit",
     "nearest",
@@ -38,6 +41,7 @@ pub const SCENES: &[(&str, &str)] = embed! { "scenes":
     "lights",
     "cornell",
     "glass",
+    "spheres",
 };
 
 /// The text that a path stands for, if the path is exactly a name on the list.

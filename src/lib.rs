@@ -17,7 +17,7 @@ pub use error::{Error, Result};
 pub use export::Destination;
 pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
-pub use picture::Picture;
+pub use picture::{Aov, Picture};
 pub use render::*;
 pub use scene::{AnimationSummary, Background, Camera, Environment, Scene, Summary};
 pub use settings::{Preset, Settings};

@@ -5,6 +5,7 @@
 pub struct Picture {
     pub(crate) size: [u32; 2],
     pub(crate) samples: Samples,
+    pub(crate) aovs: Vec<(Aov, Vec<f32>)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -15,7 +16,27 @@ pub(crate) enum Samples {
     Linear(Vec<f32>),
 }
 
+/// A fact about the surface at the centre of each pixel. It is 0 where nothing is, and never blended or antialiased.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Aov {
+    /// The first light's visibility, from 0 to 1. A surface that faces away from the light has 0.
+    Shadow,
+}
+
+impl Aov {
+    /// How many numbers it has per pixel.
+    pub fn channels(self) -> usize {
+        1
+    }
+}
+
 impl Picture {
+    /// The numbers of an output that the shot asked for: [`Aov::channels`] per pixel, row after row.
+    pub fn aov(&self, kind: Aov) -> Option<&[f32]> {
+        self.aovs.iter().find(|(known, _)| *known == kind).map(|(_, values)| &values[..])
+    }
+
     /// Width and height in pixels.
     pub fn size(&self) -> [u32; 2] {
         self.size

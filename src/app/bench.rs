@@ -56,7 +56,6 @@ impl Bench {
 
     fn measure(&self, renderer: &mut Renderer, scene: &Scene, mut shot: Shot) -> Result<Samples> {
         let (home, mut samples) = (shot.camera, Samples::default());
-        shot.redraw_all = true;
         for frame in 1 - i64::from(WARM_UP_FRAMES)..=i64::from(self.frames) {
             log::info!("frame {} of {}", frame.max(0), self.frames);
             shot.camera = home.map(|camera| orbit(camera, SWAY_RADIANS * (frame as f64).sin(), 0.0));

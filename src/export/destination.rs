@@ -89,7 +89,7 @@ mod tests {
     use crate::picture::Samples;
 
     fn display(bytes: &[u8]) -> Picture {
-        Picture { size: [bytes.len() as u32 / 4, 1], samples: Samples::Display(bytes.into()) }
+        Picture { size: [bytes.len() as u32 / 4, 1], samples: Samples::Display(bytes.into()), aovs: vec![] }
     }
 
     fn saved(picture: &Picture, name: &str) -> image::DynamicImage {
@@ -122,7 +122,7 @@ mod tests {
     #[test]
     fn exr_keeps_radiance() {
         let values = vec![1e-6, 2.5, 1e6, 0.25];
-        let picture = Picture { size: [1, 1], samples: Samples::Linear(values.clone()) };
+        let picture = Picture { size: [1, 1], samples: Samples::Linear(values.clone()), aovs: vec![] };
         assert_eq!(saved(&picture, "a.exr").to_rgba32f().into_raw(), values);
     }
 

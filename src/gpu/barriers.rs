@@ -117,7 +117,11 @@ fn advance_image(parts: &[(Image, Usage)]) -> Vec<(Image, Barrier)> {
 }
 
 fn describe(Barrier { before, after }: Barrier) -> String {
-    let side = |Usage { scope, .. }: Usage| format!("{:?} ({:?})", scope.stages, scope.access);
+    let side = |Usage { scope, .. }: Usage| match (scope.stages.is_empty(), scope.access.is_empty()) {
+        (true, _) => "NONE".into(),
+        (false, true) => format!("{:?}", scope.stages),
+        (false, false) => format!("{:?} ({:?})", scope.stages, scope.access),
+    };
     let transition = (before.layout != after.layout).then(|| format!(", {:?} -> {:?}", before.layout, after.layout));
     format!("{} -> {}{}", side(before), side(after), transition.unwrap_or_default())
 }

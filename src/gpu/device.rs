@@ -3,6 +3,7 @@
 use std::ffi::CString;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use ash::{ext, khr, vk};
 use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
@@ -31,6 +32,7 @@ pub struct Device {
     pub(super) samplers: Mutex<Samplers>,
     pub(super) instance: Arc<Instance>,
     features: vk::PhysicalDeviceFeatures,
+    allocated_bytes: AtomicU64,
     allocator: ManuallyDrop<Mutex<Allocator>>,
 }
 
@@ -92,6 +94,7 @@ impl Device {
             // SAFETY: this queue was asked for above.
             queue: unsafe { raw.get_device_queue(adapter.queue_family, 0) },
             debug_utils,
+            allocated_bytes: AtomicU64::new(0),
             graveyard: Mutex::default(),
             descriptor_pools: Mutex::default(),
             render_passes: Mutex::default(),
@@ -110,6 +113,11 @@ impl Device {
 
     pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
         &self.adapter.properties.limits
+    }
+
+    /// The memory in live images and buffers.
+    pub fn allocated_bytes(&self) -> u64 {
+        self.allocated_bytes.load(Ordering::Relaxed)
     }
 
     /// The optional features that are enabled.
@@ -158,7 +166,8 @@ impl Device {
     ) -> Result<Allocation> {
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let request = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
-        self.allocator.lock().allocate(&request).map_err(|error| {
+        let count = |allocation: &Allocation| _ = self.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
+        self.allocator.lock().allocate(&request).inspect(count).map_err(|error| {
             let doing = format!("allocating {} MiB for {name}", requirements.size.div_ceil(1 << 20));
             match error {
                 AllocationError::OutOfMemory => Error::OutOfMemory(doing),
@@ -168,6 +177,7 @@ impl Device {
     }
 
     pub(super) fn free(&self, allocation: Allocation) {
+        self.allocated_bytes.fetch_sub(allocation.size(), Ordering::Relaxed);
         if let Err(error) = self.allocator.lock().free(allocation) {
             log::warn!("device memory could not be freed: {error}");
         }

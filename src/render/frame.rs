@@ -8,14 +8,14 @@ use super::Shot;
 use super::draw::Counts;
 use super::environment::Sky;
 use super::lighting::{self, Lighting};
-use super::passes::{deform, forward, fxaa, occlusion, shadow_map, tonemap};
+use super::passes::{aov, deform, forward, fxaa, occlusion, shadow_map, tonemap};
 use super::resident::{Resident, Shared};
 use super::stage::Stage;
 use super::view::View;
 use crate::gpu::{Frame, Gpu, Image};
 use crate::scene::pose::PlacedLight;
 use crate::settings::AntialiasingTechnique;
-use crate::{Background, Camera, Error, Result, Scene, Settings};
+use crate::{Aov, Background, Camera, Error, Result, Scene, Settings};
 
 /// All that a frame's passes read, with everything that lasts already on the device.
 pub struct Job<'a> {
@@ -23,6 +23,7 @@ pub struct Job<'a> {
     pub settings: &'a Settings,
     pub camera: Camera,
     pub size: UVec2,
+    pub aovs: &'a [Aov],
     pub stage: Arc<Stage>,
     pub sky: Option<Arc<Sky>>,
     /// The scene's lights, then the environment's suns.
@@ -30,14 +31,32 @@ pub struct Job<'a> {
     pub shared: &'a Shared,
 }
 
-/// Draws the scene as linear, premultiplied radiance, and counts what the camera's view drew.
-pub fn radiance(frame: &mut Frame, job: &Job) -> Result<(Image, Counts)> {
+/// What rasterisation gives.
+pub struct Drawn {
+    /// Linear and premultiplied.
+    pub radiance: Image,
+    /// One for each that the shot asks for.
+    pub aovs: Vec<Image>,
+    /// Of what the camera's view drew.
+    pub counts: Counts,
+}
+
+/// `traced` is the radiance, if a ray-traced pipeline has made it already.
+pub fn draw(frame: &mut Frame, job: &Job, traced: Option<Image>) -> Result<Drawn> {
+    if let Some(radiance) = traced.clone().filter(|_| job.aovs.is_empty()) {
+        return Ok(Drawn { radiance, aovs: Vec::new(), counts: job.stage.counts });
+    }
     deform::run(frame, &job.stage)?;
     let view = View::of_camera(frame, job)?;
     let shadows = shadow_map::draw(frame, job, &view)?;
     let occlusion = occlusion::estimate(frame, job, &view)?;
     let lighting: Lighting = lighting::gather(frame, job, &view, &shadows, occlusion.as_ref())?;
-    forward::draw(frame, job, &view, &lighting)
+    let aovs = job.aovs.iter().map(|&kind| aov::draw(frame, job, &view, &lighting, kind)).collect::<Result<_>>()?;
+    let (radiance, counts) = match traced {
+        Some(radiance) => (radiance, job.stage.counts),
+        None => forward::draw(frame, job, &view, &lighting)?,
+    };
+    Ok(Drawn { radiance, aovs, counts })
 }
 
 /// Turns radiance into 8-bit sRGB with straight alpha.
@@ -73,7 +92,7 @@ impl<'a> Job<'a> {
         let stage = resident.stage(gpu, scene, settings)?;
         let suns = sky.iter().flat_map(|sky| sky.suns(&settings.environment));
         let lights = stage.lights.iter().copied().chain(suns).collect();
-        Ok(Self { scene, settings, camera, size, stage, sky, lights, shared: &resident.shared })
+        Ok(Self { scene, settings, camera, size, aovs: &shot.aovs, stage, sky, lights, shared: &resident.shared })
     }
 
     /// What goes behind the radiance once that is tone mapped; linear and premultiplied.

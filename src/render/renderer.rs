@@ -5,11 +5,13 @@ use half::slice::HalfFloatSliceExt;
 use serde::Serialize;
 
 use super::draw::Counts;
-use super::frame::{self, Job};
+use super::frame::{self, Drawn, Job};
+use super::passes::raytrace::{Effort, Tracer};
 use super::resident::Resident;
-use crate::gpu::{DeviceInfo, DeviceOptions, Gpu, PassReport};
+use crate::gpu::{DeviceInfo, DeviceOptions, Gpu, Image, PassReport};
 use crate::picture::Samples;
-use crate::{Camera, Picture, Result, Scene, Settings};
+use crate::settings::Pipeline;
+use crate::{Aov, Camera, Picture, Result, Scene, Settings};
 
 /// Draws scenes on one Vulkan device. It keeps their meshes and textures there for as long as the scenes live.
 ///
@@ -23,6 +25,7 @@ use crate::{Camera, Picture, Result, Scene, Settings};
 /// ```
 pub struct Renderer {
     resident: Resident,
+    tracer: Tracer,
     report: FrameReport,
     #[cfg(feature = "viewer")]
     swapchain: Option<crate::gpu::Swapchain>,
@@ -41,8 +44,8 @@ pub struct Shot {
     pub settings: Option<Settings>,
     /// Gives linear radiance in place of display colours, as an EXR file wants.
     pub linear: bool,
-    /// Keeps nothing that an earlier frame drew, as a benchmark wants.
-    pub redraw_all: bool,
+    /// Outputs to give beside the colours.
+    pub aovs: Vec<Aov>,
 }
 
 /// What one frame did, and what it cost.
@@ -59,17 +62,22 @@ pub struct FrameReport {
     pub triangles_drawn: u64,
     /// Triangles in the objects skipped.
     pub triangles_culled: u64,
+    /// The device memory held in images and buffers, the scene's own included.
+    pub memory_bytes: u64,
+    /// Whether presenting the same shot again would improve it, as it does while a path tracer converges.
+    #[serde(skip)]
+    pub is_refining: bool,
 }
 
 impl Shot {
     /// A display picture with the scene's own camera and settings.
     pub fn new(size: [u32; 2]) -> Self {
-        Self { size, camera: None, settings: None, linear: false, redraw_all: false }
+        Self { size, camera: None, settings: None, linear: false, aovs: Vec::new() }
     }
 }
 
 impl FrameReport {
-    fn new(passes: Vec<PassReport>, drawn: Counts, all: Counts) -> Self {
+    fn new(gpu: &Gpu, passes: Vec<PassReport>, drawn: Counts, all: Counts) -> Self {
         let (objects_culled, triangles_culled) = (all.objects - drawn.objects, all.triangles - drawn.triangles);
         Self {
             passes,
@@ -77,6 +85,8 @@ impl FrameReport {
             objects_culled,
             triangles_drawn: drawn.triangles,
             triangles_culled,
+            memory_bytes: gpu.device().allocated_bytes(),
+            is_refining: false,
         }
     }
 }
@@ -95,6 +105,7 @@ impl Renderer {
     fn on(mut gpu: Gpu) -> Result<Self> {
         Ok(Self {
             resident: Resident::new(&mut gpu)?,
+            tracer: Tracer::default(),
             report: FrameReport::default(),
             #[cfg(feature = "viewer")]
             swapchain: None,
@@ -110,21 +121,24 @@ impl Renderer {
     /// Draws a picture, and waits until it is in host memory.
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
         let job = Job::prepare(&mut self.gpu, &mut self.resident, scene, shot)?;
+        let (traced, mut passes, _) = trace(&mut self.tracer, &mut self.gpu, &job, Effort::Whole)?;
         let mut frame = self.gpu.frame()?;
-        let (mut image, drawn) = frame::radiance(&mut frame, &job)?;
-        if !shot.linear {
-            image = frame::display(&mut frame, &job, &image)?;
-        }
-        let readback = frame.read_back(&image)?;
+        let Drawn { radiance, aovs, counts } = frame::draw(&mut frame, &job, traced)?;
+        let image = if shot.linear { radiance } else { frame::display(&mut frame, &job, &radiance)? };
+        let readbacks =
+            [&image].into_iter().chain(&aovs).map(|image| frame.read_back(image)).collect::<Result<Vec<_>>>()?;
         frame.submit()?;
-        self.report = FrameReport::new(self.gpu.wait()?, drawn, job.stage.counts);
+        passes.extend(self.gpu.wait()?);
+        self.report = FrameReport::new(&self.gpu, passes, counts, job.stage.counts);
         self.gpu.check_validation()?;
-        let bytes = self.gpu.read(&readback)?;
+        let bytes = readbacks.iter().map(|readback| self.gpu.read(readback)).collect::<Result<Vec<_>>>()?;
         let samples = match shot.linear {
-            true => Samples::Linear(over_background(bytes, job.background_color())),
-            false => Samples::Display(bytes.to_vec()),
+            true => Samples::Linear(over_background(bytes[0], job.background_color())),
+            false => Samples::Display(bytes[0].to_vec()),
         };
-        Ok(Picture { size: shot.size, samples })
+        let aovs =
+            shot.aovs.iter().copied().zip(bytes[1..].iter().map(|bytes| bytemuck::pod_collect_to_vec(bytes))).collect();
+        Ok(Picture { size: shot.size, samples, aovs })
     }
 
     /// The last picture's passes and counts. In a window, the times are those of the frame before it.
@@ -134,7 +148,7 @@ impl Renderer {
 
     /// Shuts the device down. Unlike dropping, this reports leaks and any last validation messages.
     pub fn close(self) -> Result<()> {
-        drop(self.resident);
+        drop((self.resident, self.tracer));
         #[cfg(feature = "viewer")]
         drop(self.swapchain);
         self.gpu.close()
@@ -161,14 +175,30 @@ impl Renderer {
         let Some(size) = swapchain.prepare(&mut self.gpu, shot.size.into())? else { return Ok(false) };
         let shot = Shot { size: size.into(), ..shot.clone() };
         let job = Job::prepare(&mut self.gpu, &mut self.resident, scene, &shot)?;
+        let (traced, mut passes, is_finished) = trace(&mut self.tracer, &mut self.gpu, &job, Effort::Step)?;
         let mut frame = self.gpu.frame()?;
-        let (radiance, drawn) = frame::radiance(&mut frame, &job)?;
+        let Drawn { radiance, counts, .. } = frame::draw(&mut frame, &job, traced)?;
         let picture = frame::display(&mut frame, &job, &radiance)?;
         let shown =
             swapchain.present(frame, |frame, window| super::passes::copy::to_window(frame, &picture, window))?;
-        self.report = FrameReport::new(self.gpu.wait_for_previous()?, drawn, job.stage.counts);
+        passes.extend(self.gpu.wait_for_previous()?);
+        self.report =
+            FrameReport { is_refining: !is_finished, ..FrameReport::new(&self.gpu, passes, counts, job.stage.counts) };
         self.gpu.check_validation().map(|()| shown)
     }
+}
+
+/// Under a ray-traced pipeline: the radiance, the passes that made it, and whether it is complete.
+fn trace(
+    tracer: &mut Tracer,
+    gpu: &mut Gpu,
+    job: &Job,
+    effort: Effort,
+) -> Result<(Option<Image>, Vec<PassReport>, bool)> {
+    if !matches!(job.settings.pipeline, Pipeline::Raytrace | Pipeline::Pathtrace) {
+        return Ok((None, Vec::new(), true));
+    }
+    tracer.trace(gpu, job, effort).map(|traced| (Some(traced.radiance), traced.passes, traced.is_finished))
 }
 
 /// Widens premultiplied half-float RGBA, and lays it over a premultiplied colour.

@@ -9,7 +9,7 @@ use super::draw::Counts;
 use super::resident::{DeviceGeometry, DeviceMaterial, Streams};
 use crate::geometry::bounds::Aabb;
 use crate::gpu::shaders::*;
-use crate::scene::mesh::Topology;
+use crate::scene::mesh::{Primitive, Topology};
 use crate::scene::pose::{Deformation, Instance, PlacedLight};
 use crate::settings::ShadingModel;
 use crate::{Result, Settings};
@@ -28,6 +28,8 @@ pub struct Stage {
 
 /// One use of a primitive.
 pub struct Object {
+    /// What it was made from, for techniques that need its vertices or textures on the host.
+    pub source: Primitive,
     pub geometry: Arc<DeviceGeometry>,
     pub material: Arc<DeviceMaterial>,
     /// The pose, and the streams that a compute pass fills with it.
@@ -73,7 +75,7 @@ impl Object {
         settings: &Settings,
     ) -> Result<Self> {
         let mirrored = instance.is_mirrored();
-        let Instance { world_from_object, bounds, deformation, .. } = instance;
+        let Instance { primitive, world_from_object, bounds, deformation } = instance;
         let deformed =
             deformation.map(|pose| geometry.deformed_streams().map(|streams| Box::new((pose, streams)))).transpose()?;
         let mut variant = material.variant;
@@ -86,7 +88,17 @@ impl Object {
         if is_unlit && !variant.has(FEATURE_SHADOW_CATCHER) {
             variant = variant.color_only();
         }
-        Ok(Self { geometry, material, deformed, world_from_object, bounds, mirrored, variant, batch: 0 })
+        Ok(Self {
+            source: primitive.clone(),
+            geometry,
+            material,
+            deformed,
+            world_from_object,
+            bounds,
+            mirrored,
+            variant,
+            batch: 0,
+        })
     }
 
     pub fn streams(&self) -> &Streams {
@@ -96,6 +108,11 @@ impl Object {
     /// Whether it hides what is behind it.
     pub fn is_opaque(&self) -> bool {
         !self.variant.has(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION)
+    }
+
+    /// Whether it is among the surfaces that screen-space techniques measure: one per pixel, with a normal.
+    pub fn is_screen_surface(&self) -> bool {
+        self.is_opaque() && self.casts_shadows() || self.variant.has(FEATURE_SHADOW_CATCHER)
     }
 
     /// Lines and points have no area to block light with.
@@ -116,6 +133,14 @@ impl Variant {
         let features = self.features
             & (features | FEATURE_POINTS | if maps == 0 { 0 } else { FEATURE_UVS | FEATURE_UV_TRANSFORMS });
         Self { features, maps, maps_on_second_uv: self.maps_on_second_uv & maps }
+    }
+
+    /// Only what cuts holes in the surface, and these features and textures.
+    pub fn shape_with(self, features: u32, maps: u32) -> Self {
+        match self.has(FEATURE_ALPHA_MASK) {
+            true => self.keeping(features | FEATURE_ALPHA_MASK | FEATURE_COLORS, maps | 1 << MAP_BASE_COLOR),
+            false => self.keeping(features, maps),
+        }
     }
 
     /// Just the base colour and its alpha.

@@ -37,6 +37,8 @@ pub struct Geometry {
     /// Sets of four joints per vertex. Over all sets, a vertex's weights add up to 1.
     pub influences: Vec<Vec<Influence>>,
     pub morph_targets: Vec<MorphTarget>,
+    /// The true shape that the triangles stand for, where a ray tracer can do better than they.
+    pub exact: Option<Exact>,
     /// Filled on first use, so leave it at its default and do not move positions afterwards.
     pub extents: OnceLock<Extents>,
 }
@@ -47,6 +49,14 @@ pub enum Topology {
     Triangles,
     Lines,
     Points,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Exact {
+    /// Of radius 1, about the origin.
+    Sphere,
+    /// From −1 to 1 in X and Z, facing +Y.
+    Plane,
 }
 
 /// The ways in which files string vertices together.

@@ -137,7 +137,7 @@ impl Instance<'_> {
 }
 
 impl Deformation {
-    fn position(&self, geometry: &Geometry, vertex: usize) -> DVec3 {
+    pub fn position(&self, geometry: &Geometry, vertex: usize) -> DVec3 {
         let offsets = (geometry.morph_targets.iter().zip(&self.morph_weights))
             .filter_map(|(target, &weight)| Some(*target.positions.get(vertex)? * weight));
         let morphed = (geometry.positions[vertex] + offsets.sum::<Vec3>()).as_dvec3();

@@ -2,6 +2,7 @@
 
 mod overrides;
 mod preset;
+mod raytrace;
 #[cfg(test)]
 mod reference;
 mod schema;
@@ -9,4 +10,5 @@ mod tree;
 
 pub(crate) use overrides::Overrides;
 pub use preset::Preset;
+pub use raytrace::*;
 pub use tree::*;

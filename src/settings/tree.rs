@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::Raytrace;
+
 /// How a scene is drawn. The default looks its best at interactive cost.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -32,6 +34,8 @@ pub struct Settings {
     pub points: Points,
     /// How radiance becomes display colour.
     pub tonemap: Tonemap,
+    /// The `raytrace` and `pathtrace` pipelines, and ray-traced shadows.
+    pub raytrace: Raytrace,
 }
 
 /// How surfaces become pixels.
@@ -42,6 +46,10 @@ pub enum Pipeline {
     /// Each surface is lit as it is rasterised.
     #[default]
     Forward,
+    /// Recursive ray tracing: shadow rays, mirror reflection and refraction.
+    Raytrace,
+    /// Path tracing, which converges to the true picture.
+    Pathtrace,
 }
 
 /// How surfaces answer light.

@@ -9,6 +9,7 @@ mod furnace;
 mod geometry;
 mod lighting;
 mod occlusion;
+mod raytracing;
 mod rig;
 mod shadows;
 mod textures;

@@ -36,9 +36,11 @@ pub fn prefilter(frame: &mut Frame, panorama: &Image) -> Result<(Image, Image)> 
     }
     // Sampling would smear a lamp across the horizon of a wide lobe, which a small cube resolves well enough anyway.
     let small = source.mip((SIZE / SMALL_SIZE).ilog2());
-    let wide = (1 + NARROW_LOBE_SAMPLES.len() as u32..ENVIRONMENT_MIPS).map(|mip| (prefiltered.mip(mip), fraction(mip)));
+    let wide =
+        (1 + NARROW_LOBE_SAMPLES.len() as u32..ENVIRONMENT_MIPS).map(|mip| (prefiltered.mip(mip), fraction(mip)));
     for (ref filtered, mip_fraction) in wide.chain([(irradiance.clone(), 1.0)]) {
-        let bindings = environment_convolve::Bindings { source: small.sampled(Sampler::NEAREST), filtered, mip_fraction };
+        let bindings =
+            environment_convolve::Bindings { source: small.sampled(Sampler::NEAREST), filtered, mip_fraction };
         frame.compute("environment convolution", bindings).dispatch_over(filtered)?;
     }
     Ok((prefiltered, irradiance))

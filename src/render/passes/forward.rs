@@ -114,9 +114,9 @@ fn shade(
     draw::objects(pass, view, objects, &program, Some(&lighting.set), |object| {
         let Variant { features, maps, maps_on_second_uv } = object.variant;
         // Occlusion was measured on opaque surfaces, and says nothing of what floats before them.
-        let was_measured = object.is_opaque() && object.casts_shadows() || object.variant.has(FEATURE_SHADOW_CATCHER);
-        let flags =
-            lighting.flags & if was_measured { !0 } else { !(LIGHTING_OCCLUSION | LIGHTING_SPECULAR_OCCLUSION) };
+
+        let flags = lighting.flags
+            & if object.is_screen_surface() { !0 } else { !(LIGHTING_OCCLUSION | LIGHTING_SPECULAR_OCCLUSION) };
         let constants =
             forward::Constants { features, maps, maps_on_second_uv, key_lights: lighting.key_lights, lighting: flags };
         let solid = Style::solid(object, constants);

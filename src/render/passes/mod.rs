@@ -1,5 +1,6 @@
 //! One file or folder per technique. No pass knows another: `frame.rs` hands each what it needs.
 
+pub mod aov;
 pub mod brdf_table;
 #[cfg(feature = "viewer")]
 pub mod copy;
@@ -8,6 +9,7 @@ pub mod environment;
 pub mod forward;
 pub mod fxaa;
 pub mod occlusion;
+pub mod raytrace;
 pub mod shadow_map;
 pub mod tonemap;
 

@@ -43,7 +43,7 @@ impl DeviceMaterial {
     }
 }
 
-fn map_index(slot: Slot) -> u32 {
+pub fn map_index(slot: Slot) -> u32 {
     match slot {
         Slot::BaseColor => MAP_BASE_COLOR,
         Slot::MetallicRoughness => MAP_METALLIC_ROUGHNESS,
@@ -81,7 +81,7 @@ fn features(material: &Material) -> u32 {
 }
 
 /// Fractions are clamped here, so that shaders can trust them.
-fn factors(material: &Material) -> MaterialFactors {
+pub fn factors(material: &Material) -> MaterialFactors {
     let fraction = |value: f32| value.clamp(0.0, 1.0);
     let mut uv_transforms = [UvTransform { u: Vec3::X, v: Vec3::Y }; MAP_COUNT as usize];
     for (&slot, texture) in &material.textures {

@@ -4,7 +4,7 @@
 mod cache;
 mod geometry;
 mod ground;
-mod material;
+pub mod material;
 mod texture;
 
 use std::sync::{Arc, Weak};

@@ -46,19 +46,14 @@ fn draw_surfaces(frame: &mut Frame, job: &Job, view: &View, size: UVec2, maps: u
     let depths = frame.image("surface depths", ImageDesc::target(job.shared.depth_format, size))?;
     let normals = frame.image("surface normals", ImageDesc::target(HDR, size))?;
     let mut objects = draw::visible(job, view);
-    objects.retain(|object| object.is_opaque() && object.casts_shadows() || object.variant.has(FEATURE_SHADOW_CATCHER));
+    objects.retain(|object| object.is_screen_surface());
     draw::sort_front_to_back(&mut objects, view);
 
     let program = frame.program(surface_normals::Bindings {})?;
     let targets = Targets { colors: &[Attachment::cleared(&normals)], depth: Some(Attachment::cleared(&depths)) };
     let mut pass = frame.raster("occlusion surfaces", targets)?;
     draw::objects(&mut pass, view, &objects, &program, None, |object| {
-        let Variant { features, maps, maps_on_second_uv } = match object.variant.has(FEATURE_ALPHA_MASK) {
-            true => object
-                .variant
-                .keeping(FEATURE_NORMALS | FEATURE_ALPHA_MASK | FEATURE_COLORS, maps | 1 << MAP_BASE_COLOR),
-            false => object.variant.keeping(FEATURE_NORMALS, maps),
-        };
+        let Variant { features, maps, maps_on_second_uv } = object.variant.shape_with(FEATURE_NORMALS, maps);
         Style::solid(object, surface_normals::Constants { features, maps, maps_on_second_uv })
     })?;
     pass.finish()?;
