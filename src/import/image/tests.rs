@@ -78,6 +78,15 @@ fn a_vast_image_is_refused_by_its_header() {
     assert!(check(&tga).unwrap_err().contains("over the limit"));
 }
 
+#[test]
+fn a_ktx2_level_that_claims_a_vast_size_is_not_believed() {
+    const ZSTANDARD: u8 = 2;
+    let mut bytes = orange_ktx2();
+    bytes[44] = ZSTANDARD;
+    bytes[96..104].fill(0xf0);
+    assert!(pixels(bytes).unwrap_err().contains("damaged"));
+}
+
 proptest! {
     #[test]
     fn a_damaged_image_has_its_stated_size_or_an_error(sample in prop::sample::select(samples()), harm in damage()) {
