@@ -4,9 +4,8 @@ mod library;
 mod maps;
 mod material;
 mod mend;
+mod pipe;
 mod statement;
-
-use std::io::{BufReader, BufWriter};
 
 use bytemuck::cast_slice;
 use glam::{Vec2, Vec4};
@@ -22,8 +21,6 @@ use crate::scene::graph::Graph;
 use crate::scene::mesh::{Assembly, Geometry, Topology};
 use library::Library;
 use mend::{Outline, Run};
-
-const PIPE_BUFFER_BYTES: usize = 1 << 15;
 
 /// A run of elements, with its names made indices so that the text can go.
 struct Piece {
@@ -66,14 +63,14 @@ pub fn read(bytes: Vec<u8>, source: &Source) -> Parsed<Graph> {
 fn parse<'a>(text: &'a str, source: &Source) -> Parsed<(Outline<'a>, Vec<tobj::Model>)> {
     log::info!("parsing faces");
     let numbered = mend::needs_vertex_numbers(text);
-    let (reader, writer) = std::io::pipe()?;
+    let (mut reader, writer) = pipe::pipe();
     std::thread::scope(|scope| {
         let parser = std::thread::Builder::new().name("tobj".into()).spawn_scoped(scope, move || {
             let options = tobj::LoadOptions { single_index: true, ..Default::default() };
             let no_library = |_: &_| Ok(Default::default());
-            tobj::load_obj_buf(&mut BufReader::with_capacity(PIPE_BUFFER_BYTES, reader), &options, no_library)
+            tobj::load_obj_buf(&mut reader, &options, no_library)
         })?;
-        let outline = mend::mend(text, numbered, BufWriter::with_capacity(PIPE_BUFFER_BYTES, writer), source);
+        let outline = mend::mend(text, numbered, writer, source);
         let parsed = parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
         Ok((outline?, parsed?.0))
     })
