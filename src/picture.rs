@@ -1,5 +1,10 @@
 //! A rendered image in host memory.
 
+use std::fmt;
+use std::str::FromStr;
+
+use crate::{Error, spelling};
+
 /// A rendered image, row 0 on top.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture {
@@ -25,9 +30,35 @@ pub enum Aov {
 }
 
 impl Aov {
+    const ALL: [Self; 1] = [Self::Shadow];
+
     /// How many numbers it has per pixel.
     pub fn channels(self) -> usize {
-        1
+        match self {
+            Self::Shadow => 1,
+        }
+    }
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Shadow => "shadow",
+        }
+    }
+}
+
+impl fmt::Display for Aov {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.name())
+    }
+}
+
+/// Reads the name that `--aov` takes.
+impl FromStr for Aov {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = Self::ALL.into_iter().find(|kind| kind.name() == name);
+        known.ok_or_else(|| Error::Argument(spelling::unknown("AOV", name, Self::ALL.map(Self::name))))
     }
 }
 

@@ -6,6 +6,7 @@ mod console;
 mod info;
 mod options;
 mod orbit;
+mod outputs;
 mod parse;
 mod presets;
 mod render;

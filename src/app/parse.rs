@@ -1,6 +1,8 @@
 //! The values that options take.
 
-use glanz::UpAxis;
+use std::path::PathBuf;
+
+use glanz::{Aov, UpAxis};
 
 pub fn number(text: &str) -> Result<f64, String> {
     let finite = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
@@ -37,6 +39,12 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
     // Tried now, so that a slip does not have to wait for the scene to load.
     glanz::Settings::default().set(key, value).map_err(|error| error.to_string())?;
     Ok((key.into(), value.into()))
+}
+
+pub fn aov_and_file(text: &str) -> Result<(Aov, PathBuf), String> {
+    let parts = text.split_once('=').filter(|(_, file)| !file.is_empty());
+    let (kind, file) = parts.ok_or("it needs the form KIND=FILE, such as shadow=shadow.npy")?;
+    Ok((kind.parse().map_err(|error: glanz::Error| error.to_string())?, file.into()))
 }
 
 pub fn up_axis(text: &str) -> Result<UpAxis, String> {

@@ -1,18 +1,21 @@
 //! `glanz render`: a scene in, a picture out.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use glanz::{Destination, Error, FrameReport};
+use glanz::{Aov, Destination, FrameReport};
 
 use super::options::PictureOptions;
-use super::{Result, console};
+use super::{Result, console, outputs, parse};
 
 #[derive(Args)]
 pub struct Render {
     /// The picture: .png, .jpg, .webp, .tiff, .bmp, .tga, or .exr for linear radiance
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Also write `shadow`, the first light's visibility: as numbers to .npy or .exr, or as a picture to .png
+    #[arg(long = "aov", value_name = "KIND=FILE", value_parser = parse::aov_and_file)]
+    aovs: Vec<(Aov, PathBuf)>,
     /// List each pass of the frame with its barriers
     #[arg(long)]
     dump_frame: bool,
@@ -22,26 +25,28 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> Result<()> {
-        let destination = Destination::new(&self.output)?;
-        self.spare(&destination, self.picture.inputs())?;
+        let mut destinations = vec![Destination::new(&self.output)?];
+        for (_, path) in &self.aovs {
+            destinations.push(Destination::for_aov(path)?);
+        }
+        outputs::check(&destinations, self.picture.inputs())?;
         let (mut renderer, scene, mut shot) = self.picture.prepare()?;
-        self.spare(&destination, scene.sources())?;
-        shot.linear = destination.is_linear();
+        outputs::check(&destinations, scene.sources())?;
+        shot.linear = destinations[0].is_linear();
+        for (kind, _) in &self.aovs {
+            if !shot.aovs.contains(kind) {
+                shot.aovs.push(*kind);
+            }
+        }
         log::info!("rendering on {}", renderer.device().name);
         let picture = renderer.render(&scene, &shot)?;
         log::info!("writing {}", self.output.display());
         picture.save(&self.output)?;
+        self.aovs.iter().try_for_each(|(kind, path)| picture.save_aov(*kind, path))?;
         if self.dump_frame {
             console::print(&describe(renderer.last_frame()))?;
         }
         Ok(renderer.close()?)
-    }
-
-    fn spare<'a>(&self, destination: &Destination, inputs: impl IntoIterator<Item = &'a Path>) -> glanz::Result<()> {
-        match inputs.into_iter().any(|input| destination.would_replace(input)) {
-            true => Err(Error::Argument(format!("{} is an input; choose another output", self.output.display()))),
-            false => Ok(()),
-        }
     }
 }
 

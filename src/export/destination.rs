@@ -1,37 +1,66 @@
-//! Writing a picture so that its file is either whole or untouched.
+//! Writing a file so that it is either whole or untouched.
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::aov::AovFormat;
 use super::encode::Format;
-use crate::{Error, Picture, Result};
+use crate::{Aov, Error, Picture, Result};
 
-/// A file that a picture can be saved to. Making one first finds mistakes before any slow work is done.
+/// As many as Linux follows.
+const MOST_LINKS: usize = 40;
+
+/// A file that can be saved to. Making one first finds mistakes before any slow work is done.
+///
+/// Two are equal if they are the same file, however their paths are spelt.
 #[derive(Clone, Debug)]
 pub struct Destination {
     /// As it was given, for messages.
     path: PathBuf,
     /// Absolute, with links followed, so that a link is written through and not replaced.
     resolved: PathBuf,
-    format: Format,
+}
+
+impl PartialEq for Destination {
+    fn eq(&self, other: &Self) -> bool {
+        self.resolved == other.resolved
+    }
 }
 
 impl Destination {
-    /// Checks that the extension names a format, and that the folder exists and can be written to.
+    /// For [`Picture::save`]. Checks that the extension names a format, and that the folder can be written to.
     pub fn new(path: impl AsRef<Path>) -> Result<Self> {
+        Format::of(path.as_ref()).and_then(|_| Self::for_bytes(path))
+    }
+
+    /// Like [`Destination::new`], for [`Picture::save_aov`].
+    pub fn for_aov(path: impl AsRef<Path>) -> Result<Self> {
+        AovFormat::of(path.as_ref()).and_then(|_| Self::for_bytes(path))
+    }
+
+    /// Like [`Destination::new`], for [`Destination::write`] and with any extension.
+    pub fn for_bytes(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let format = Format::of(path)?;
-        let resolved = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(|e| Error::io(path, e))?;
-        let destination = Self { path: path.into(), resolved, format };
-        destination.draft().map_err(|cause| Error::io(path, cause))?;
-        Ok(destination)
+        let destination = resolve(path).map(|resolved| Self { path: path.into(), resolved });
+        destination.and_then(|checked| checked.draft().map(|_| checked)).map_err(|cause| Error::io(path, cause))
+    }
+
+    /// The path, as it was given.
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// Whether the format holds linear radiance, so that the picture must be rendered linear.
     pub fn is_linear(&self) -> bool {
-        self.format == Format::Exr
+        matches!(Format::of(&self.path), Ok(Format::Exr))
+    }
+
+    /// Makes these bytes the file's content. If that fails, a file that was there stays as it was.
+    pub fn write(&self, bytes: &[u8]) -> Result<()> {
+        self.write_with(|writer| writer.write_all(bytes))
     }
 
     /// Whether saving would replace this file, or one directly inside this folder.
@@ -42,8 +71,7 @@ impl Destination {
 
     /// An empty file beside the real one, with the permissions that the real one has or would get.
     fn draft(&self) -> io::Result<NamedTempFile> {
-        let folder = self.resolved.parent().filter(|folder| folder.is_dir());
-        let folder = folder.ok_or_else(|| io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"))?;
+        let folder = self.resolved.parent().unwrap_or(&self.resolved);
         let existing = self.resolved.metadata().ok();
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             return Err(io::Error::other("it exists, and is not a plain file"));
@@ -51,33 +79,55 @@ impl Destination {
         if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
         }
-        let draft =
-            tempfile::Builder::new().prefix(".glanz-").make_in(folder, |path| std::fs::File::create_new(path))?;
+        let draft = tempfile::Builder::new().prefix(".glanz-").make_in(folder, |path| File::create_new(path))?;
         existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
         Ok(draft)
     }
 
-    fn write(&self, picture: &Picture) -> io::Result<()> {
-        let draft = self.draft()?;
-        let mut writer = BufWriter::new(draft.as_file());
-        self.format.encode(picture, &mut writer).map_err(io::Error::other)?;
-        writer.flush()?;
-        drop(writer);
-        draft.persist(&self.resolved)?;
-        Ok(())
+    fn write_with(&self, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
+        let filled = self.draft().and_then(|draft| {
+            let mut writer = BufWriter::new(draft.as_file());
+            fill(&mut writer).and_then(|()| writer.flush())?;
+            drop(writer);
+            Ok(draft.persist(&self.resolved)?)
+        });
+        filled.map(drop).map_err(|cause| Error::io(&self.path, cause))
     }
+}
+
+/// The one name of a file that need not exist yet.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).filter(|folder| folder.is_dir());
+        let folder = folder.ok_or_else(|| io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"))?;
+        match path.read_link() {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return path.canonicalize().or_else(|_| Ok(folder.join(path.file_name().unwrap_or_default()))),
+        }
+    }
+    Err(io::Error::other("its links form a loop"))
 }
 
 impl Picture {
     /// Writes the picture in the format that the extension names: `png`, `jpg`, `webp`, `tiff`, `bmp` or `tga`,
     /// or `exr` for a linear picture. If that fails, a file that was there stays as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let destination = Destination::new(path)?;
+        let (format, destination) = (Format::of(path.as_ref())?, Destination::for_bytes(path)?);
         if destination.is_linear() != self.linear().is_some() {
             let path = destination.path.display();
             return Err(Error::Argument(format!("{path}: EXR files, and only they, take a picture rendered linear")));
         }
-        destination.write(self).map_err(|cause| Error::io(&destination.path, cause))
+        destination.write_with(|writer| format.encode(self, writer).map_err(io::Error::other))
+    }
+
+    /// Writes an output that the shot asked for: as numbers to `npy` or `exr`, or as a picture to `png`.
+    /// If that fails, a file that was there stays as it was.
+    pub fn save_aov(&self, kind: Aov, path: impl AsRef<Path>) -> Result<()> {
+        let path = path.as_ref();
+        let missing = || Error::Argument(format!("{}: the shot did not ask for the {kind} output", path.display()));
+        let (format, values) = (AovFormat::of(path)?, self.aov(kind).ok_or_else(missing)?);
+        Destination::for_bytes(path)?.write_with(|writer| format.encode(kind, values, self.size, writer))
     }
 }
 
@@ -151,5 +201,21 @@ mod tests {
         }
         assert_eq!(new.metadata().unwrap().permissions(), plain.metadata().unwrap().permissions());
         assert!(link.is_symlink() && fs::read(plain).unwrap() == fs::read(new).unwrap());
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_file_that_does_not_exist_yet_is_known_under_every_spelling() {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("inner")).unwrap();
+        for (link, target) in [("here", "."), ("link.png", "a.png"), ("loop.png", "loop.png")] {
+            std::os::unix::fs::symlink(target, folder.path().join(link)).unwrap();
+        }
+        let at = |name| Destination::new(folder.path().join(name));
+        for name in ["inner/../a.png", "here/a.png", "link.png"] {
+            assert_eq!(at(name).unwrap(), at("a.png").unwrap());
+        }
+        assert_ne!(at("inner/a.png").unwrap(), at("a.png").unwrap());
+        assert!(at("loop.png").unwrap_err().to_string().contains("form a loop"));
     }
 }

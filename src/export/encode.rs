@@ -34,12 +34,7 @@ const JPEG_QUALITY: u8 = 92;
 
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default();
-        let known = EXTENSIONS.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
-        known.map(|&(_, format)| format).ok_or_else(|| {
-            let names = EXTENSIONS.map(|(name, _)| name).join(", .");
-            Error::Argument(format!("{}: the extension picks the format, and must be one of .{names}", path.display()))
-        })
+        by_extension(path, EXTENSIONS)
     }
 
     pub fn encode(self, picture: &Picture, writer: &mut (impl Write + Seek)) -> ImageResult<()> {
@@ -63,6 +58,15 @@ impl Format {
             Self::Lossless(format) => image::write_buffer_with_format(writer, bytes, width, height, layout, format),
         }
     }
+}
+
+pub fn by_extension<F: Copy, const N: usize>(path: &Path, formats: [(&str, F); N]) -> Result<F> {
+    let extension = path.extension().unwrap_or_default();
+    let known = formats.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
+    known.map(|&(_, format)| format).ok_or_else(|| {
+        let names = formats.map(|(name, _)| name).join(", .");
+        Error::Argument(format!("{}: the extension picks the format, and must be one of .{names}", path.display()))
+    })
 }
 
 /// Blends encoded values, as a browser does on a white page. Opaque pixels keep their bytes.

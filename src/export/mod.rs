@@ -1,5 +1,6 @@
 //! Pictures out.
 
+mod aov;
 mod destination;
 mod encode;
 

@@ -33,6 +33,11 @@ fn wrong_usage_exits_with_2() {
         ("render -o out.png square.toml --eye 0,0,0", "eye is on its target"),
         ("render -o out.png square.toml --up-axis z", "not a bare model"),
         ("render -o out.png tetrahedron.obj --camera 0", "has no camera"),
+        ("render -o out.png --aov shadow", "KIND=FILE"),
+        ("render -o out.png --aov shade=a.npy", "unknown AOV `shade`"),
+        ("render -o out.png --aov shadow=a.jpg", ".npy, .exr, .png"),
+        ("render -o out.png --aov shadow=./out.png", "two outputs"),
+        ("render -o out.png --aov shadow=a.npy --aov shadow=a.npy", "two outputs"),
         ("bench --frames 0", "--frames"),
     ] {
         assert_fails(&mut sandbox.command(arguments), 2, advice);
@@ -51,6 +56,7 @@ fn bad_files_exit_with_1() {
         ("render -o out.png bad.toml", "bad.toml: line 2: unknown key `backgound`; did you mean `background`?"),
         ("render -o out.png --preset bad.toml", "bad.toml: line 2: unknown setting"),
         ("render -o gone/out.png gone.glb", "gone/out.png: its folder does not exist"),
+        ("render -o out.png --aov shadow=gone/a.npy", "gone/a.npy: its folder does not exist"),
         ("render -o out.png inner/scene.toml --confine inner", "confined"),
     ] {
         assert_fails(&mut sandbox.command(arguments), 1, advice);
@@ -67,8 +73,10 @@ fn an_input_is_never_overwritten() {
     sandbox.write("painted.mtl", "newmtl paint\nmap_Kd in.png");
     sandbox.write("painted.obj", "mtllib painted.mtl\nusemtl paint\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1");
     for input in ["--env in.png", "lit.toml", "painted.toml", "painted.obj"] {
-        assert_fails(&mut sandbox.command(&format!("render {input} -o ./in.png")), 2, "is an input");
-        assert_eq!(sandbox.read("in.png"), before);
+        for output in ["-o ./in.png", "-o out.png --aov shadow=in.png"] {
+            assert_fails(&mut sandbox.command(&format!("render {input} {output}")), 2, "is an input");
+            assert_eq!(sandbox.read("in.png"), before);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use image::RgbaImage;
 
-use crate::sandbox::{Sandbox, finish};
+use crate::sandbox::{ROOF, Sandbox, finish};
 
 const SQUARE: &str = "square.toml --size 32x32 --preset plain";
 /// Linear 0.5, in sRGB.
@@ -63,6 +63,23 @@ fn an_exr_holds_radiance_before_exposure() {
     sandbox.run(&format!("render {SQUARE} --set tonemap.exposure=3 --background transparent --validate -o out.exr"));
     let picture = image::open(sandbox.path("out.exr")).unwrap().into_rgba32f();
     assert_eq!([picture[(16, 16)].0, picture[(0, 0)].0], [[0.5, 0.0, 0.0, 1.0], [0.0; 4]]);
+}
+
+#[test]
+fn one_render_writes_an_aov_in_every_format_with_row_0_on_top() {
+    let sandbox = Sandbox::new();
+    sandbox.write("roof.toml", ROOF);
+    // Turned, so that the shade lies over the top two rows.
+    sandbox.render("roof.toml --size 4x8 --up -1,0,0 --aov shadow=s.npy --aov shadow=s.exr --aov shadow=s.png");
+    let expected: Vec<f32> = (0..32).map(|pixel| f32::from(pixel >= 8)).collect();
+    let npy = sandbox.read("s.npy");
+    assert!(String::from_utf8_lossy(&npy).contains("'shape': (8, 4)"));
+    let numbers = npy[128..].as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+    let [exr, png] = ["s.exr", "s.png"].map(|name| image::open(sandbox.path(name)).unwrap().into_rgb32f());
+    let [exr, png] = [exr, png].map(|picture| picture.pixels().map(|pixel| pixel[0]).collect());
+    for found in [numbers, exr, png] as [Vec<f32>; 3] {
+        assert!(found.len() == 32 && found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-5), "{found:?}");
+    }
 }
 
 #[test]

@@ -20,6 +20,21 @@ fn bench_times_the_frame_and_redraws_the_shadow_map() {
 }
 
 #[test]
+fn bench_counts_what_is_drawn_and_what_is_culled() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "two.toml",
+        "camera.eye = [0, 2, 5]\nnode = [{ shape = 'plane' }, { shape = 'box', translation = [99, 0, 0] }]",
+    );
+    let bench = "bench two.toml --size 8x8 --frames 1 --preset plain";
+    let report: Value = serde_json::from_str(&sandbox.run(&format!("{bench} --json"))).unwrap();
+    let counts = ["objects_drawn", "objects_culled", "triangles_drawn", "triangles_culled"].map(|key| &report[key]);
+    assert_eq!(counts, [1, 1, 2, 12]);
+    let text = sandbox.run(bench);
+    assert!(text.contains("objects") && text.contains("1 drawn, 1 culled") && text.contains("2 drawn, 12 culled"));
+}
+
+#[test]
 fn info_counts_what_a_model_holds() {
     let report = json("info tetrahedron.obj --json");
     assert_eq!((&report["triangles"], &report["lights"]), (&json!(4), &json!(0)));

@@ -14,6 +14,14 @@ camera = { eye = [0, 0, 2], fov = 90 }
 node = [{ shape = "plane", rotation = [90, 0, 0], material = { color = [0.5, 0, 0], unlit = true } }]
 "##;
 
+/// From above, a lit floor fills the picture. A roof out of sight shades the left quarter.
+pub const ROOF: &str = "
+environment = 'none'
+camera = { eye = [0, 1, 0], up = [0, 0, -1], fov = 90 }
+light = [{ type = 'directional', direction = [0, -1, 0] }]
+node = [{ shape = 'plane', scale = 2 }, { shape = 'box', translation = [-2.5, 4, 0], scale = 2 }]
+";
+
 const TETRAHEDRON: &str = "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
 
 pub struct Sandbox(TempDir);

@@ -1,0 +1,100 @@
+//! The formats that AOVs are saved in.
+
+use std::io::{self, Seek, Write};
+use std::path::Path;
+
+use image::codecs::openexr::OpenExrEncoder;
+use image::{ExtendedColorType, ImageEncoder};
+
+use super::encode::{Format, by_extension};
+use crate::picture::Samples;
+use crate::{Aov, Picture, Result};
+
+#[derive(Clone, Copy)]
+pub enum AovFormat {
+    Npy,
+    Exr,
+    Png,
+}
+
+impl AovFormat {
+    pub fn of(path: &Path) -> Result<Self> {
+        by_extension(path, [("npy", Self::Npy), ("exr", Self::Exr), ("png", Self::Png)])
+    }
+
+    pub fn encode(self, kind: Aov, values: &[f32], size: [u32; 2], writer: &mut (impl Write + Seek)) -> io::Result<()> {
+        match self {
+            Self::Npy => write_npy(values, kind.channels(), size, writer),
+            Self::Exr => write_exr(values, kind.channels(), size, writer),
+            Self::Png => Format::Png.encode(&as_picture(kind, values, size), writer).map_err(io::Error::other),
+        }
+    }
+}
+
+/// Version 1.0 of NumPy's format. One channel gets no axis of its own.
+fn write_npy(values: &[f32], channels: usize, [width, height]: [u32; 2], writer: &mut impl Write) -> io::Result<()> {
+    const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
+    /// Pads all that comes before the numbers to a multiple of 64 bytes, and holds the largest shape.
+    const HEADER_BYTES: u16 = 128 - 10;
+    let last_axis = if channels == 1 { String::new() } else { format!(", {channels}") };
+    let header = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({height}, {width}{last_axis}), }}");
+    writer.write_all(MAGIC)?;
+    writer.write_all(&HEADER_BYTES.to_le_bytes())?;
+    writeln!(writer, "{header:0$}", usize::from(HEADER_BYTES) - 1)?;
+    values.iter().try_for_each(|value| writer.write_all(&value.to_le_bytes()))
+}
+
+/// Always R, G and B, which is what every reader understands.
+fn write_exr(values: &[f32], channels: usize, size: [u32; 2], writer: &mut (impl Write + Seek)) -> io::Result<()> {
+    let pixels: Vec<_> = values.chunks_exact(channels).map(widen).collect();
+    OpenExrEncoder::new(writer)
+        .write_image(bytemuck::cast_slice(&pixels), size[0], size[1], ExtendedColorType::Rgb32F)
+        .map_err(io::Error::other)
+}
+
+/// The bytes are in proportion to the numbers, with no sRGB curve.
+fn as_picture(kind: Aov, values: &[f32], size: [u32; 2]) -> Picture {
+    let fraction = |value: f32| match kind {
+        Aov::Shadow => value,
+    };
+    let bytes = values.chunks_exact(kind.channels()).flat_map(|pixel| {
+        let [red, green, blue] = widen(pixel).map(|value| (fraction(value) * 255.0).round() as u8);
+        [red, green, blue, 255]
+    });
+    Picture { size, samples: Samples::Display(bytes.collect()), aovs: Vec::new() }
+}
+
+/// One number is a grey; two leave blue at 0.
+fn widen(pixel: &[f32]) -> [f32; 3] {
+    match *pixel {
+        [grey] => [grey; 3],
+        _ => std::array::from_fn(|channel| pixel.get(channel).copied().unwrap_or(0.0)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const VALUES: [f32; 6] = [0.1, -2.0, 3e9, 4.0, 5.0, 6.0];
+
+    #[test]
+    fn npy_has_rows_first_and_an_axis_for_several_channels() {
+        for (channels, size, shape) in [(1, [3, 2], "(2, 3)"), (2, [3, 1], "(1, 3, 2)"), (3, [1, 2], "(2, 1, 3)")] {
+            let mut bytes = Vec::new();
+            write_npy(&VALUES, channels, size, &mut bytes).unwrap();
+            let (header, numbers) = bytes[10..].split_at(u16::from_le_bytes([bytes[8], bytes[9]]).into());
+            assert!(str::from_utf8(header).unwrap().contains(shape) && header.ends_with(b" \n"));
+            assert_eq!(numbers, VALUES.map(f32::to_le_bytes).as_flattened());
+        }
+    }
+
+    #[test]
+    fn exr_keeps_every_bit_of_one_to_three_channels() {
+        for (channels, first) in [(1, [0.1; 3]), (2, [0.1, -2.0, 0.0]), (3, [0.1, -2.0, 3e9])] {
+            let mut file = io::Cursor::new(Vec::new());
+            write_exr(&VALUES, channels, [1, 6 / channels as u32], &mut file).unwrap();
+            assert_eq!(image::load_from_memory(file.get_ref()).unwrap().into_rgb32f()[(0, 0)].0, first);
+        }
+    }
+}
