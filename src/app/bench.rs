@@ -4,17 +4,14 @@ use std::time::Instant;
 
 use clap::Args;
 use glanz::{FrameReport, Renderer, Scene, Shot};
-use serde::Serialize;
 use serde_json::json;
 
 use super::options::PictureOptions;
-use super::orbit::orbit;
+use super::timing::{Spread, sway};
 use super::{Result, console, render};
 
 /// Frames that upload the scene, compile pipelines and fill pools, and so are not timed.
 const WARM_UP_FRAMES: u32 = 3;
-/// The camera sways by this much, so that no frame repeats the last and all show much the same.
-const SWAY_RADIANS: f64 = 0.005;
 
 #[derive(Args)]
 pub struct Bench {
@@ -35,14 +32,6 @@ struct Samples {
     pass_ms: Vec<(String, Vec<f64>)>,
 }
 
-#[derive(Debug, PartialEq, Serialize)]
-struct Spread {
-    median: f64,
-    mean: f64,
-    min: f64,
-    max: f64,
-}
-
 impl Bench {
     pub fn run(self) -> Result<()> {
         let (mut renderer, scene, shot) = self.picture.prepare()?;
@@ -58,7 +47,7 @@ impl Bench {
         let (home, mut samples) = (shot.camera, Samples::default());
         for frame in 1 - i64::from(WARM_UP_FRAMES)..=i64::from(self.frames) {
             log::info!("frame {} of {}", frame.max(0), self.frames);
-            shot.camera = home.map(|camera| orbit(camera, SWAY_RADIANS * (frame as f64).sin(), 0.0));
+            shot.camera = home.map(|camera| sway(camera, frame));
             let start = Instant::now();
             renderer.render(scene, &shot)?;
             if frame > 0 {
@@ -117,27 +106,5 @@ impl Samples {
     /// Each pass's median.
     fn passes(&self) -> impl Iterator<Item = (&str, Option<f64>)> {
         self.pass_ms.iter().map(|(name, times)| (name.as_str(), Spread::of(times).map(|spread| spread.median)))
-    }
-}
-
-impl Spread {
-    fn of(samples: &[f64]) -> Option<Self> {
-        let mut sorted = samples.to_vec();
-        sorted.sort_by(f64::total_cmp);
-        let (&min, &max, count) = (sorted.first()?, sorted.last()?, sorted.len());
-        let median = sorted[(count - 1) / 2].midpoint(sorted[count / 2]);
-        Some(Self { median, mean: sorted.iter().sum::<f64>() / count as f64, min, max })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_median_of_an_even_count_lies_between_the_middle_two() {
-        assert_eq!(Spread::of(&[9.0, 1.0, 4.0, 2.0]), Some(Spread { median: 3.0, mean: 4.0, min: 1.0, max: 9.0 }));
-        assert_eq!(Spread::of(&[9.0, 1.0, 2.0]).unwrap().median, 2.0);
-        assert_eq!(Spread::of(&[]), None);
     }
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod camera;
+mod compare;
 mod console;
 mod info;
 mod options;
@@ -10,6 +11,7 @@ mod outputs;
 mod parse;
 mod presets;
 mod render;
+mod timing;
 #[cfg(feature = "viewer")]
 mod view;
 
@@ -28,6 +30,8 @@ enum Command {
     View(view::View),
     /// Write a picture of a scene, with no window and no display
     Render(render::Render),
+    /// Measure the error, GPU time and memory of several presets against a reference
+    Compare(compare::Compare),
     /// Measure the frame time, and the GPU time of each pass
     Bench(bench::Bench),
     /// List the Vulkan devices, or what a scene holds
@@ -44,6 +48,7 @@ pub fn run() -> ExitCode {
         #[cfg(feature = "viewer")]
         Command::View(command) => command.run(),
         Command::Render(command) => command.run(),
+        Command::Compare(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Info(command) => command.run(),
         Command::Presets(command) => command.run(),

@@ -86,6 +86,12 @@ impl InputOptions {
 impl PictureOptions {
     /// The scene, and the settings with which to draw it.
     pub fn open(&self) -> Result<(Scene, Settings)> {
+        let (scene, settings) = self.open_with_presets()?;
+        Ok((scene, self.finish(settings)?))
+    }
+
+    /// The scene, and its settings under `--preset` but not yet `--set`.
+    pub fn open_with_presets(&self) -> Result<(Scene, Settings)> {
         let presets: Vec<_> = self.presets.iter().map(Preset::open).collect::<glanz::Result<_>>()?;
         let mut scene = self.input.open(&self.source, self.env.as_ref().map(Environment::open).transpose()?)?;
         if let Some(background) = self.background {
@@ -93,8 +99,18 @@ impl PictureOptions {
         }
         let mut settings = scene.settings().clone();
         presets.iter().for_each(|preset| settings.apply(preset));
-        self.assignments.iter().try_for_each(|(key, value)| settings.set(key, value))?;
         Ok((scene, settings))
+    }
+
+    /// Applies `--set`, which has the last word.
+    pub fn finish(&self, mut settings: Settings) -> glanz::Result<Settings> {
+        self.assignments.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
+    }
+
+    pub fn shot(&self, scene: &Scene, settings: Settings) -> Result<Shot> {
+        let mut shot = Shot::new(self.size);
+        (shot.camera, shot.settings) = (Some(self.camera.choose(scene, self.size)?), Some(settings));
+        Ok(shot)
     }
 
     /// Gets ready to draw without a window. The driver starts while the scene loads, since both take a while.
@@ -103,8 +119,7 @@ impl PictureOptions {
         std::thread::scope(|scope| {
             let starting = scope.spawn(|| Renderer::with_options(&device));
             let (scene, settings) = self.open()?;
-            let mut shot = Shot::new(self.size);
-            (shot.camera, shot.settings) = (Some(self.camera.choose(&scene, self.size)?), Some(settings));
+            let shot = self.shot(&scene, settings)?;
             Ok((starting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, scene, shot))
         })
     }

@@ -1,5 +1,6 @@
 //! The `glanz` command from end to end, as a user runs it.
 
+mod compare;
 mod failures;
 mod render;
 mod reports;
