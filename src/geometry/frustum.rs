@@ -3,23 +3,26 @@
 use glam::{DMat4, DVec3, DVec4, Vec4Swizzles};
 
 use super::bounds::Aabb;
+use super::volume::Volume;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Frustum {
-    /// A point p is inside where plane · (p, 1) ≥ 0.
-    planes: [DVec4; 6],
+    /// A point p is inside where plane · (p, 1) ≥ 0. Normals have unit length.
+    pub planes: [DVec4; 6],
 }
 
 impl Frustum {
     pub fn new(clip_from_world: &DMat4) -> Self {
         let [x, y, z, w] = [0, 1, 2, 3].map(|row| clip_from_world.row(row));
-        Self { planes: [w + x, w - x, w + y, w - y, z, w - z] }
+        Self {
+            planes: [w + x, w - x, w + y, w - y, z, w - z]
+                .map(|plane| plane / plane.xyz().length().max(f64::MIN_POSITIVE)),
+        }
     }
 
-    /// False only when the box is wholly outside one plane.
-    pub fn may_see(&self, bounds: Aabb) -> bool {
-        let (centre, half_extent) = (bounds.centre(), bounds.half_extent());
-        self.planes.iter().all(|plane| plane.xyz().dot(centre) + plane.w + plane.xyz().abs().dot(half_extent) >= 0.0)
+    /// False only when the volume is wholly outside one plane.
+    pub fn may_see(&self, volume: &Volume) -> bool {
+        self.planes.iter().all(|plane| plane.xyz().dot(volume.centre) + plane.w + volume.reach(plane.xyz()) >= 0.0)
     }
 }
 
@@ -45,7 +48,7 @@ mod tests {
             let margin = (clip.w - clip.x.abs()).min(clip.w - clip.y.abs()).min(clip.z).min(clip.w - clip.z);
             prop_assume!(margin.abs() > 1e-4);
             let bounds = Aabb { min: point - 1e-6, max: point + 1e-6 };
-            prop_assert_eq!(Frustum::new(&clip_from_view).may_see(bounds), margin > 0.0);
+            prop_assert_eq!(Frustum::new(&clip_from_view).may_see(&bounds.into()), margin > 0.0);
         }
     }
 }

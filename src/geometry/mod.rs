@@ -1,8 +1,12 @@
 //! Plain maths, with no knowledge of scenes, files or Vulkan.
 
+pub mod adjacency;
 pub mod bounds;
 pub mod bvh;
 pub mod frustum;
+pub mod octree;
 pub mod projection;
 pub mod srgb;
 pub mod triangulate;
+pub mod viewpoint;
+pub mod volume;

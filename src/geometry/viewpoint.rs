@@ -1,0 +1,69 @@
+//! Where a view is and what it sees, with clip planes that fit a scene.
+
+use glam::{DAffine3, DMat4, DVec2, DVec3};
+
+use super::bounds::Aabb;
+use super::projection::{Lens, world_from_view};
+
+/// With reversed float depth a near plane this close to the eye, relative to the far one, costs no precision.
+const LEAST_NEAR_OVER_FAR: f64 = 1e-6;
+
+#[derive(Clone, Copy)]
+pub struct Viewpoint {
+    pub world_from_view: DAffine3,
+    pub lens: Lens,
+    pub near: f64,
+    pub far: f64,
+}
+
+impl Viewpoint {
+    /// With clip planes just around `bounds`.
+    pub fn fitted(world_from_view: DAffine3, lens: Lens, bounds: Aabb) -> Self {
+        let seen = bounds.transformed(&world_from_view.inverse());
+        // Also keeps the planes apart for a scene that is flat, or a single point.
+        let margin = 0.01 * seen.radius() + 1e-3 * seen.min.z.abs();
+        let far = Some(margin - seen.min.z).filter(|&far| far > 0.0 && far.is_finite()).unwrap_or(1.0);
+        let near = Some(-seen.max.z - margin).filter(|&near| near < far).unwrap_or(0.0);
+        Self { world_from_view, lens, near: near.max(far * LEAST_NEAR_OVER_FAR), far }
+    }
+
+    pub fn clip_from_view(&self) -> DMat4 {
+        self.lens.clip_from_view(self.near, self.far)
+    }
+
+    pub fn clip_from_world(&self) -> DMat4 {
+        self.clip_from_view() * self.view_from_offset(DVec3::ZERO)
+    }
+
+    /// From world space with its origin moved to `origin`.
+    pub fn view_from_offset(&self, origin: DVec3) -> DMat4 {
+        DAffine3 { translation: self.world_from_view.translation - origin, ..self.world_from_view }.inverse().into()
+    }
+
+    /// The corners of what it sees.
+    pub fn corners(&self) -> [DVec3; 8] {
+        let in_view = super::frustum::corners(&self.clip_from_view().inverse());
+        in_view.map(|corner| self.world_from_view.transform_point3(corner))
+    }
+
+    /// Along the view axis.
+    pub fn distance_of(&self, point: DVec3) -> f64 {
+        (self.world_from_view.translation - point).dot(self.world_from_view.z_axis)
+    }
+
+    /// A parallel view along `direction`, of the part of `casters` that can shade the hull of `receivers`.
+    /// `widening` leaves a border, so that a lookup which falls outside finds no caster.
+    pub fn parallel(direction: DVec3, casters: Aabb, receivers: &[DVec3], widening: f64) -> Self {
+        let eye = casters.centre() - direction * 2.0 * casters.radius();
+        let world_from_view = world_from_view(eye, direction, DVec3::Y);
+        let view_from_world = world_from_view.inverse();
+        let whole = casters.transformed(&view_from_world);
+        let needed =
+            whole.intersection(Aabb::around(receivers.iter().map(|&point| view_from_world.transform_point3(point))));
+        let window = if needed.min.x < needed.max.x && needed.min.y < needed.max.y { needed } else { whole };
+        let half_extent = window.half_extent().truncate();
+        // Texels stay roughly square even for a scene that is seen edge on, because the bias follows their longer side.
+        let half_extent = half_extent.max(DVec2::splat((0.25 * half_extent.max_element()).max(1e-30)));
+        Self::fitted(world_from_view, Lens::orthographic(half_extent * widening, window.centre().truncate()), casters)
+    }
+}
