@@ -41,7 +41,7 @@ pub enum Background {
 impl Default for Background {
     /// A light neutral grey, against which both white and black models stand out.
     fn default() -> Self {
-        Self::Color([crate::geometry::srgb::decode(232.0 / 255.0); 3])
+        Self::Color([crate::geometry::srgb::decode(212.0 / 255.0); 3])
     }
 }
 

@@ -6,6 +6,7 @@ use glam::{DAffine3, DQuat, DVec3};
 
 use super::animation::Animation;
 use super::camera::Optics;
+use super::image::Image;
 use super::light::Light;
 use super::mesh::Mesh;
 
@@ -15,6 +16,8 @@ pub struct Graph {
     pub nodes: Vec<Node>,
     pub skins: Vec<Skin>,
     pub animations: Vec<Animation>,
+    /// The pictures that spot lights project. Only a scene's own graph has any.
+    pub slides: Vec<Arc<Image>>,
     /// Shared by clones, and by nothing else, so that a renderer knows a graph that it has drawn before. Whatever
     /// changes a graph that may have been drawn must replace it.
     pub identity: Arc<()>,
@@ -26,6 +29,8 @@ pub struct Node {
     pub parent: Option<usize>,
     pub transform: Transform,
     pub mesh: Option<Arc<Mesh>>,
+    /// Whether the mesh takes shadows without casting any.
+    pub only_receives: bool,
     /// Indexes [`Graph::skins`]. The joints then place the mesh, and the node's own transform does not.
     pub skin: Option<usize>,
     /// One per morph target of the mesh. A missing one is 0.

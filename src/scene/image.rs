@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use crate::Result;
+use crate::{Camera, Error, Result};
 
 /// RGBA with straight alpha, row 0 on top. Whether it is sRGB or linear depends on the slot that uses it.
 pub type Pixels = image::RgbaImage;
@@ -13,12 +13,20 @@ pub type Pixels = image::RgbaImage;
 pub struct Image {
     /// For messages and debuggers.
     pub name: String,
+    /// Set for a picture of the scene itself, of this size, which a renderer draws instead of decoding.
+    pub view: Option<(Camera, [u32; 2])>,
     decode: Box<dyn Fn() -> Result<Pixels> + Send + Sync>,
 }
 
 impl Image {
     pub fn new(name: impl Into<String>, decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), decode: Box::new(decode) })
+        Arc::new(Self { name: name.into(), view: None, decode: Box::new(decode) })
+    }
+
+    pub fn of_view(camera: Camera, size: [u32; 2]) -> Arc<Self> {
+        let decode =
+            Box::new(|| Err(Error::Unsupported("only rasterisation can show a camera's view as a texture".into())));
+        Arc::new(Self { name: "camera view".into(), view: Some((camera, size)), decode })
     }
 
     /// Decodes afresh on every call.

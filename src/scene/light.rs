@@ -14,6 +14,11 @@ pub struct Light {
     pub range: Option<f32>,
     /// The source's radius: in scene units, or for a directional light at unit distance.
     pub radius: f32,
+    pub casts_shadows: bool,
+    /// What it adds to ambient light under the Phong models, faded as its other light is.
+    pub ambient: Vec3,
+    /// The picture that a spot projects, as an index into the graph's slides.
+    pub slide: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,6 +35,16 @@ pub enum LightKind {
 
 impl Light {
     pub fn new(kind: LightKind, color: Vec3, intensity: f32) -> Self {
-        Self { kind, color, intensity, attenuation: None, range: None, radius: 0.0 }
+        Self {
+            kind,
+            color,
+            intensity,
+            attenuation: None,
+            range: None,
+            radius: 0.0,
+            casts_shadows: true,
+            ambient: Vec3::ZERO,
+            slide: None,
+        }
     }
 }

@@ -42,7 +42,36 @@ pub struct Material {
     pub iridescence_ior: f32,
     /// The film's thickness where its texture is 0, and where it is 1 or absent.
     pub iridescence_thickness_nm: [f32; 2],
+    /// How far a height map's black lies below its white, as a fraction of the image's width.
+    pub height_scale: f32,
+    /// Without it, the Phong models derive their factors from the ones above.
+    pub phong: Option<Phong>,
+    pub cube_map: Option<CubeMap>,
+    /// Two planes whose distances from a vertex replace its texture coordinates.
+    pub uv_planes: Option<[Vec4; 2]>,
     pub textures: BTreeMap<Slot, Texture>,
+}
+
+/// k_a, k_d, k_s and n.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Phong {
+    pub ambient: Vec3,
+    pub diffuse: Vec3,
+    pub specular: Vec3,
+    pub shininess: f32,
+}
+
+/// A look-up of the surroundings that takes the place of some of the lit colour.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct CubeMap {
+    pub refracts: bool,
+    /// Whether it shows the scene from the object's centre, rather than the environment.
+    pub live: bool,
+    pub strength: f32,
+}
+
+impl Phong {
+    pub const DEFAULT_SHININESS: f32 = 32.0;
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,6 +113,8 @@ pub enum Slot {
     Iridescence,
     /// G.
     IridescenceThickness,
+    /// R.
+    Height,
 }
 
 #[derive(Clone, Debug)]
@@ -116,6 +147,15 @@ pub enum Wrap {
     Repeat,
     Mirror,
     Clamp,
+    Border(Border),
+}
+
+/// The colours that every device can put outside a texture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Border {
+    Transparent,
+    Black,
+    White,
 }
 
 impl Default for Material {
@@ -149,6 +189,10 @@ impl Default for Material {
             iridescence: 0.0,
             iridescence_ior: 1.3,
             iridescence_thickness_nm: [100.0, 400.0],
+            height_scale: 0.03,
+            phong: None,
+            cube_map: None,
+            uv_planes: None,
             textures: BTreeMap::new(),
         }
     }
@@ -164,7 +208,9 @@ impl Material {
 
     /// The texture whose coordinates the mesh's tangents must follow, if the material needs tangents.
     pub fn tangent_space_texture(&self) -> Option<&Texture> {
-        [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy].iter().find_map(|slot| self.textures.get(slot))
+        [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy, Slot::Height]
+            .iter()
+            .find_map(|slot| self.textures.get(slot))
     }
 }
 

@@ -11,9 +11,11 @@ pub(crate) mod light;
 pub(crate) mod material;
 pub(crate) mod mesh;
 mod parametric;
+pub(crate) mod pattern;
 pub(crate) mod pose;
 pub(crate) mod shapes;
 mod summary;
+pub(crate) mod uv_planes;
 
 pub use camera::Camera;
 pub use environment::{Background, Environment};

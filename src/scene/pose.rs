@@ -18,6 +18,7 @@ pub struct Instance<'a> {
     pub primitive: &'a Primitive,
     pub world_from_object: DAffine3,
     pub deformation: Option<Deformation>,
+    pub only_receives: bool,
     /// In world space, and never too small.
     pub bounds: Aabb,
 }
@@ -77,7 +78,13 @@ impl<'a> Pose<'a> {
                 .map_or(geometry.extents().rest, |deformation| deformation.bounds(geometry))
                 .transformed(&world_from_object);
             if !geometry.indices.is_empty() && bounds.radius().is_finite() {
-                self.instances.push(Instance { primitive, world_from_object, deformation, bounds });
+                self.instances.push(Instance {
+                    primitive,
+                    world_from_object,
+                    deformation,
+                    only_receives: node.only_receives,
+                    bounds,
+                });
             }
         }
     }

@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::{Reader, color};
 use crate::Result;
 use crate::document::{Table, Value};
-use crate::scene::material::{AlphaMode, Material, Slot};
+use crate::scene::material::{AlphaMode, CubeMap, Material, Phong, Slot};
 
 /// The material whose table is empty: a white dielectric.
 pub fn plain() -> Material {
@@ -24,9 +24,7 @@ impl Reader {
             read_alpha(&mut material, table)?;
             read_layers(&mut material, table)?;
             read_volume(&mut material, table)?;
-            // Only the Phong models have a use for these.
-            table.optional("shininess", Value::non_negative)?;
-            table.optional("ambient", color)?;
+            read_classic(&mut material, table)?;
             Ok(Arc::new(material))
         })
     }
@@ -61,7 +59,13 @@ fn read_base(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("occlusion_strength", &mut material.occlusion_strength, Value::fraction)?;
     table.update("unlit", &mut material.unlit, Value::flag)?;
     table.update("double_sided", &mut material.double_sided, Value::flag)?;
-    let specular = table.or("specular", Vec3::ONE, color)?;
+    let (given_specular, diffuse) = (table.optional("specular", color)?, material.base_color.truncate());
+    let specular = given_specular.unwrap_or(Vec3::ONE);
+    let (ambient, shininess) = (table.optional("ambient", color)?, table.optional("shininess", Value::non_negative)?);
+    if given_specular.is_some() || ambient.is_some() || shininess.is_some() {
+        let (ambient, shininess) = (ambient.unwrap_or(diffuse), shininess.unwrap_or(Phong::DEFAULT_SHININESS));
+        material.phong = Some(Phong { ambient, diffuse, specular, shininess });
+    }
     material.specular = specular.max_element().min(1.0);
     material.specular_color = if material.specular > 0.0 { specular / material.specular } else { Vec3::ONE };
     Ok(())
@@ -101,6 +105,33 @@ fn read_volume(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
         (material.attenuation_color, material.attenuation_distance) = (tint, 1.0);
     }
     table.update("attenuation_distance", &mut material.attenuation_distance, |value| Ok(value.positive()? as f32))
+}
+
+/// The texturing of the fixed-function era.
+fn read_classic(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+    table.update("height_scale", &mut material.height_scale, Value::fraction)?;
+    material.uv_planes = table.optional("uv_planes", |value| {
+        let planes = value.list(|plane| plane.numbers().map(|plane| glam::DVec4::from(plane).as_vec4()))?;
+        planes.try_into().map_err(|_| value.must_be("two planes of four numbers each"))
+    })?;
+    material.cube_map = table.optional("cube_map", |value| {
+        value.table(|table| {
+            Ok(CubeMap {
+                refracts: table.or("mode", false, |mode| mode.choice(&[("reflect", false), ("refract", true)]))?,
+                live: table.or("source", false, |source| source.choice(&[("environment", false), ("live", true)]))?,
+                strength: table.or("strength", 1.0, Value::fraction)?,
+            })
+        })
+    })?;
+    if let Some(mode) = table.get("texture_mode")
+        && mode.choice(&[("modulate", false), ("replace", true)])?
+    {
+        if !material.textures.contains_key(&Slot::BaseColor) {
+            return Err(mode.fault("there is no `textures.color` to replace the lit colour with"));
+        }
+        (material.unlit, material.phong, material.base_color) = (true, None, Vec3::ONE.extend(material.base_color.w));
+    }
+    Ok(())
 }
 
 fn index_of_refraction(value: Value<'_>) -> Result<f32> {

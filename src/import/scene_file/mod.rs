@@ -1,6 +1,7 @@
 //! Scene files: TOML that places models, shapes, lights and a camera. docs/scene-files.md is their reference.
 
 mod camera;
+mod copies;
 mod light;
 mod material;
 mod mesh;
@@ -42,8 +43,8 @@ struct Reader {
     models: HashMap<(PathBuf, ModelOptions), Graph>,
     /// Each with its number of segments.
     shapes: Vec<((Shape, u32), Arc<Geometry>)>,
-    /// Keyed by address. A mesh keeps its geometries and its material alive, so no address is used again.
-    painted: HashMap<PaintJob, Arc<Mesh>>,
+    /// Keyed by address. A mesh keeps its material alive, and the geometries are kept beside it.
+    painted: HashMap<PaintJob, (Arc<Mesh>, Vec<Arc<Geometry>>)>,
 }
 
 type PaintJob = (Vec<*const Geometry>, *const Material);
@@ -81,7 +82,7 @@ impl Reader {
     }
 
     fn contents(&mut self, table: &mut Table<'_>) -> Result<()> {
-        self.scene.graph.nodes = table.or("light", vec![], |lights| lights.list(light::read))?;
+        table.optional("light", |lights| lights.list(|light| light.table(|table| self.light(table))))?;
         let [materials, meshes, nodes] = ["material", "mesh", "node"].map(|key| table.get(key));
         // A misspelt `[materials.x]` is the fault to report, not the nodes that then miss `x`.
         table.finish()?;
@@ -93,7 +94,9 @@ impl Reader {
             self.named_meshes.push((entry.key.into(), mesh::read_inline(entry)?));
         }
         let plain = Arc::new(material::plain());
-        nodes.map_or(Ok(()), |nodes| self.nodes(nodes, None, node::Paint { material: &plain, chosen: false }))
+        nodes.map_or(Ok(()), |nodes| {
+            self.nodes(nodes, None, node::Paint { material: &plain, chosen: false, only_receives: false })
+        })
     }
 
     fn path(&self, value: Value<'_>) -> Result<PathBuf> {

@@ -2,36 +2,61 @@
 
 use std::sync::Arc;
 
-use super::{Reader, look_up, mesh, transform};
+use glam::DAffine3;
+
+use super::{Reader, copies, look_up, mesh, transform};
 use crate::Result;
 use crate::document::{Table, Value};
 use crate::import::limits;
 use crate::import::model::{self, ModelOptions, UpAxis};
-use crate::scene::graph::{Graph, Node};
+use crate::scene::graph::{Graph, Node, Transform};
 use crate::scene::material::Material;
 use crate::scene::mesh::{Geometry, Mesh, Primitive};
+use crate::scene::uv_planes;
 
-/// The material that a node hands down to its children.
+/// What a node hands down to its children.
 #[derive(Clone, Copy)]
 pub struct Paint<'a> {
     pub material: &'a Arc<Material>,
     /// Whether the file asked for it. Only then does it cover a model's own materials.
     pub chosen: bool,
+    pub only_receives: bool,
 }
 
 impl Reader {
     pub(super) fn nodes(&mut self, list: Value<'_>, parent: Option<usize>, paint: Paint<'_>) -> Result<()> {
-        list.list(|node| node.table(|table| self.node(table, parent, paint))).map(drop)
+        list.list(|node| node.table(|table| self.node_or_copies(table, parent, paint))).map(drop)
+    }
+
+    fn node_or_copies(&mut self, table: &mut Table<'_>, parent: Option<usize>, paint: Paint<'_>) -> Result<()> {
+        let Some(grid) = table.get("copies") else { return self.node(table, parent, paint) };
+        let whole = std::mem::take(&mut self.scene.graph);
+        self.node(table, None, paint)?;
+        let original = std::mem::replace(&mut self.scene.graph, whole);
+        for translation in copies::offsets(grid, self.scene.graph.nodes.len(), original.nodes.len() + 1)? {
+            let transform = Transform::Matrix(DAffine3::from_translation(translation));
+            let holder = self.scene.graph.push(Node { parent, transform, ..Node::default() });
+            self.scene.graph.graft(original.clone(), Some(holder));
+        }
+        Ok(())
     }
 
     fn node(&mut self, table: &mut Table<'_>, parent: Option<usize>, inherited: Paint<'_>) -> Result<()> {
         let name = table.or("name", "", Value::text)?.into();
-        let index = self.scene.graph.push(Node { name, parent, transform: transform::read(table)?, ..Node::default() });
+        let only_receives = !table.or("shadows", !inherited.only_receives, Value::flag)?;
+        let index = self.scene.graph.push(Node {
+            name,
+            parent,
+            transform: transform::read(table)?,
+            only_receives,
+            ..Node::default()
+        });
         let own = table.optional("material", |value| match value.is_table() {
             true => self.material(value),
             false => look_up(value, &self.named_materials),
         })?;
-        let paint = own.as_ref().map_or(inherited, |material| Paint { material, chosen: true });
+        let material = own.as_ref().unwrap_or(inherited.material);
+        let paint = Paint { material, chosen: inherited.chosen || own.is_some(), only_receives };
         match table.one_of(&["shape", "mesh", "model"])? {
             Some(file) if file.key == "model" => {
                 let graph = self.model(file, table, paint)?;
@@ -62,6 +87,7 @@ impl Reader {
         let nodes = self.scene.graph.nodes.len() + graph.nodes.len();
         limits::NODES.check(nodes as u64).map_err(|cause| file.fault(cause))?;
         for node in &mut graph.nodes {
+            node.only_receives = paint.only_receives;
             node.light = node.light.filter(|_| keep_lights);
             if let Some(mesh) = node.mesh.as_mut().filter(|_| paint.chosen) {
                 *mesh = self.paint(mesh.primitives.iter().map(|part| part.geometry.clone()).collect(), paint.material);
@@ -73,8 +99,14 @@ impl Reader {
     /// The one mesh that shows these geometries in this material.
     fn paint(&mut self, geometries: Vec<Arc<Geometry>>, material: &Arc<Material>) -> Arc<Mesh> {
         let job = (geometries.iter().map(Arc::as_ptr).collect(), Arc::as_ptr(material));
-        let primitives = geometries.into_iter().map(|geometry| Primitive { geometry, material: material.clone() });
-        self.painted.entry(job).or_insert_with(|| Arc::new(Mesh { primitives: primitives.collect() })).clone()
+        let primitive = |geometry: &Arc<Geometry>| Primitive {
+            geometry: material
+                .uv_planes
+                .map_or_else(|| geometry.clone(), |planes| uv_planes::generate(geometry, planes).into()),
+            material: material.clone(),
+        };
+        let paint = || (Arc::new(Mesh { primitives: geometries.iter().map(primitive).collect() }), geometries.clone());
+        self.painted.entry(job).or_insert_with(paint).0.clone()
     }
 }
 

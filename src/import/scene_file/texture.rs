@@ -1,4 +1,4 @@
-//! A material's `textures`: image files and checkers.
+//! A material's `textures`: image files, patterns and cameras.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -8,11 +8,11 @@ use glam::{Affine2, DVec2, Vec3};
 use super::{Reader, color, per_axis};
 use crate::Result;
 use crate::document::{Table, Value};
-use crate::geometry::srgb;
-use crate::scene::image::{Image, Pixels};
-use crate::scene::material::{Filter, Slot, Texture, Wrap};
+use crate::scene::image::Image;
+use crate::scene::material::{Border, Filter, Slot, Texture, Wrap};
+use crate::scene::pattern::Pattern;
 
-const SLOTS: [(&str, Slot); 17] = [
+const SLOTS: [(&str, Slot); 18] = [
     ("color", Slot::BaseColor),
     ("metallic_roughness", Slot::MetallicRoughness),
     ("normal", Slot::Normal),
@@ -30,10 +30,8 @@ const SLOTS: [(&str, Slot); 17] = [
     ("anisotropy", Slot::Anisotropy),
     ("iridescence", Slot::Iridescence),
     ("iridescence_thickness", Slot::IridescenceThickness),
+    ("height", Slot::Height),
 ];
-
-/// Enough that a square's edges stay crisp under linear magnification.
-const CHECKER_SQUARE_TEXELS: u32 = 128;
 
 impl Reader {
     pub(super) fn textures(&mut self, value: Value<'_>) -> Result<BTreeMap<Slot, Texture>> {
@@ -43,18 +41,20 @@ impl Reader {
         })
     }
 
-    fn texture(&mut self, value: Value<'_>, slot: Slot) -> Result<Texture> {
+    pub(super) fn texture(&mut self, value: Value<'_>, slot: Slot) -> Result<Texture> {
         if !value.is_table() {
             return self.image(value).map(Texture::new);
         }
         let texture = value.table(|table| {
-            let image = table.one_of(&["file", "checker"])?.map(|source| match source.key {
+            let image = table.one_of(&["file", "checker", "pattern", "camera"])?.map(|source| match source.key {
                 "file" => self.image(source),
-                _ => checker(source, slot),
+                "checker" => Ok(Pattern::Checker.painted(colors(source)?, slot.is_color())),
+                "pattern" => pattern(source, table, slot),
+                _ => view(source, table),
             });
             image.map(|image| place(Texture::new(image?), table)).transpose()
         })?;
-        texture.ok_or_else(|| value.fault("a texture needs `file` or `checker`"))
+        texture.ok_or_else(|| value.fault("a texture needs `file`, `checker`, `pattern` or `camera`"))
     }
 
     fn image(&mut self, value: Value<'_>) -> Result<Arc<Image>> {
@@ -73,21 +73,53 @@ fn place(mut texture: Texture, table: &mut Table<'_>) -> Result<Texture> {
     // v runs down, so a counter-clockwise turn is a negative angle.
     let radians = -table.or("rotation", 0.0, Value::number)?.to_radians() as f32;
     texture.image_from_uv = Affine2::from_scale_angle_translation(scale, radians, offset);
-    let wraps = [("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror), ("clamp", Wrap::Clamp)];
-    table.update("wrap", &mut texture.sampling.wrap, |value| Ok([value.choice(&wraps)?; 2]))?;
+    texture.image_from_uv *= table.or("matrix", Affine2::IDENTITY, matrix)?;
+    texture.sampling.wrap = wraps(table)?;
     let filters = [("linear", Filter::Linear), ("nearest", Filter::Nearest)];
     table.update("magnify", &mut texture.sampling.magnify, |value| value.choice(&filters))?;
     Ok(texture)
 }
 
-/// Two squares by two, with the first colour at the top left.
-fn checker(value: Value<'_>, slot: Slot) -> Result<Arc<Image>> {
-    let colors: [Vec3; 2] = value.list(color)?.try_into().map_err(|_| value.must_be("an array of two colours"))?;
-    let texels = colors.map(|color| {
-        let stored = if slot.is_color() { color.map(srgb::encode) } else { color };
-        image::Rgba(stored.extend(1.0).to_array().map(|channel| (channel * 255.0).round() as u8))
-    });
-    let side = CHECKER_SQUARE_TEXELS;
-    let texel = move |x: u32, y: u32| texels[usize::from((x < side) != (y < side))];
-    Ok(Image::new("checker", move || Ok(Pixels::from_fn(2 * side, 2 * side, texel))))
+fn wraps(table: &mut Table<'_>) -> Result<[Wrap; 2]> {
+    let borders = [("transparent", Border::Transparent), ("black", Border::Black), ("white", Border::White)];
+    let border = Wrap::Border(table.or("border", Border::Black, |value| value.choice(&borders))?);
+    let wrap = |value: Value<'_>| {
+        value.choice(&[("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror), ("clamp", Wrap::Clamp), ("border", border)])
+    };
+    table.or("wrap", [Wrap::Repeat; 2], |value| match value.is_array() {
+        true => value.list(wrap)?.try_into().map_err(|_| value.must_be("one mode, or one for u and one for v")),
+        false => Ok([wrap(value)?; 2]),
+    })
+}
+
+fn matrix(value: Value<'_>) -> Result<Affine2> {
+    let rows = value.list(|row| row.numbers::<3>().map(|row| row.map(|number| number as f32)))?;
+    let [u, v] = rows[..] else { return Err(value.must_be("two rows of three numbers")) };
+    Ok(Affine2::from_cols_array(&[u[0], v[0], u[1], v[1], u[2], v[2]]))
+}
+
+fn colors(value: Value<'_>) -> Result<[Vec3; 2]> {
+    value.list(color)?.try_into().map_err(|_| value.must_be("an array of two colours"))
+}
+
+fn pattern(name: Value<'_>, table: &mut Table<'_>, slot: Slot) -> Result<Arc<Image>> {
+    let patterns = [
+        ("checker", Pattern::Checker),
+        ("bricks", Pattern::Bricks),
+        ("noise", Pattern::Noise),
+        ("marble", Pattern::Marble),
+        ("wood", Pattern::Wood),
+    ];
+    let pattern = name.choice(&patterns)?;
+    Ok(match slot {
+        Slot::Normal | Slot::ClearcoatNormal => pattern.normals(table.or("depth", 0.03, Value::fraction)?),
+        _ => pattern.painted(table.or("colors", [Vec3::ZERO, Vec3::ONE], colors)?, slot.is_color()),
+    })
+}
+
+fn view(value: Value<'_>, table: &mut Table<'_>) -> Result<Arc<Image>> {
+    let size = table.or("size", [512; 2], |size| {
+        size.list(|side| side.whole(1..=8192))?.try_into().map_err(|_| size.must_be("a width and a height"))
+    })?;
+    Ok(Image::of_view(super::camera::read(value)?, size))
 }

@@ -1,18 +1,32 @@
-//! What an MTL material means in physically based terms.
+//! What an MTL material means, in physically based terms and in its own.
 
 use std::path::Path;
 
 use glam::Vec3;
 
 use super::maps::{Map, Maps};
-use crate::scene::material::{AlphaMode, Material, Slot};
+use crate::scene::material::{AlphaMode, Material, Phong, Slot};
 
 /// `library` is the file that the entry is from.
 pub fn convert(entry: &tobj::Material, library: &Path, maps: &mut Maps) -> Material {
     let mut material = from_phong(entry);
     add_pbr_extension(&mut material, entry);
     add_maps(&mut material, entry, library, maps);
+    material.phong = Some(own_factors(entry, &material));
     material
+}
+
+/// The file's values as they stand, for the Phong models.
+fn own_factors(entry: &tobj::Material, converted: &Material) -> Phong {
+    let color = |color: Option<[f32; 3]>| color.map(|color| Vec3::from(color).max(Vec3::ZERO));
+    let is_painted = converted.textures.contains_key(&Slot::BaseColor);
+    let diffuse = color(entry.diffuse).filter(|_| !is_painted).unwrap_or(converted.base_color.truncate());
+    Phong {
+        ambient: color(entry.ambient).unwrap_or(diffuse),
+        diffuse,
+        specular: color(entry.specular).unwrap_or(Vec3::ZERO),
+        shininess: entry.shininess.unwrap_or(Phong::DEFAULT_SHININESS).max(0.0),
+    }
 }
 
 fn from_phong(entry: &tobj::Material) -> Material {
