@@ -5,6 +5,7 @@ use ash::vk::{self, AccessFlags2 as Mask, ImageLayout as Layout, PipelineStageFl
 /// What a pass does with a resource.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Access {
+    Indirect,
     Indices,
     Vertices,
     Uniform(vk::ShaderStageFlags),
@@ -46,6 +47,7 @@ pub struct Usage {
 impl Access {
     pub fn usage(self) -> Usage {
         let (stages, access, layout) = match self {
+            Self::Indirect => (Stage::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, Layout::UNDEFINED),
             Self::Indices => (Stage::INDEX_INPUT, Mask::INDEX_READ, Layout::UNDEFINED),
             Self::Vertices => (Stage::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
             Self::Uniform(shaders) => (stages_of(shaders), Mask::UNIFORM_READ, Layout::UNDEFINED),

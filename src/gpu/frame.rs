@@ -68,7 +68,8 @@ impl<'g> Frame<'g> {
     /// A buffer for compute passes to write and later passes to read, which goes back to the pool when it is dropped.
     pub fn buffer(&mut self, name: &'static str, size: u64) -> Result<Buffer> {
         let Gpu { device, buffers, frame_number, .. } = &mut *self.gpu;
-        let usage = vk::BufferUsageFlags::STORAGE_BUFFER | vk::BufferUsageFlags::VERTEX_BUFFER;
+        use vk::BufferUsageFlags as Usage;
+        let usage = Usage::STORAGE_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC;
         buffers.take((name, size), *frame_number, || device.buffer(name, size, usage))
     }
 

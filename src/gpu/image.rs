@@ -67,13 +67,12 @@ impl ImageDesc {
         Self::new(format, extent, vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::SAMPLED)
     }
 
-    /// For an image that only ever is an attachment.
-    pub fn attachment(format: vk::Format, extent: UVec2, samples: vk::SampleCountFlags) -> Self {
-        Self { samples, ..Self::new(format, extent, attachment_usage(format)) }
-    }
-
     pub fn with_usage(self, usage: vk::ImageUsageFlags) -> Self {
         Self { usage: self.usage | usage, ..self }
+    }
+
+    pub fn with_samples(self, samples: vk::SampleCountFlags) -> Self {
+        Self { samples, ..self }
     }
 
     pub fn with_layers(self, layers: u32) -> Self {

@@ -56,10 +56,11 @@ pub use program::ProgramBindings;
 pub use raster::{BoundProgram, RasterPass};
 pub use render_pass::{Attachment, Targets};
 pub use sampler::{Sampled, Sampler};
-pub use state::{Blend, Facing, State, VertexAttribute, VertexStream};
+pub use state::{Blend, Facing, State, Stencil, VertexAttribute, VertexStream};
 #[cfg(feature = "viewer")]
 pub use swapchain::Swapchain;
 pub use timer::PassReport;
+pub use transfer::Readback;
 
 use crate::{Error, Result};
 

@@ -128,6 +128,9 @@ impl Loaded {
         let stages: Vec<_> = program.stages.iter().zip(&self.modules).map(stage).collect();
         let made = match graphics {
             Some((state, subpass)) => {
+                if state.depth_clamp {
+                    device.require(device.features().depth_clamp, "depthClamp", program.name)?;
+                }
                 if state.blend.is_some_and(|blend| blend.is_dual_source()) {
                     device.require(device.features().dual_src_blend, "dualSrcBlend", program.name)?;
                 }
@@ -184,7 +187,8 @@ fn create_graphics(
         _ => 3,
     });
     let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-    let rasterization = vk::PipelineRasterizationStateCreateInfo::default().line_width(1.0);
+    let rasterization =
+        vk::PipelineRasterizationStateCreateInfo::default().depth_clamp_enable(state.depth_clamp).line_width(1.0);
     let multisample = vk::PipelineMultisampleStateCreateInfo::default()
         .rasterization_samples(subpass.samples)
         .alpha_to_coverage_enable(state.alpha_to_coverage);

@@ -20,6 +20,7 @@ pub struct RasterPass<'f, 'g> {
     pub frame: &'f mut Frame<'g>,
     name: &'f str,
     framebuffer: Framebuffer,
+    clear_values: Vec<vk::ClearValue>,
     uses: Uses,
     commands: Vec<Command>,
     work: u64,
@@ -45,6 +46,7 @@ enum Command {
     Indices(vk::Buffer, u64),
     Draw { vertices: Range<u32>, instances: Range<u32> },
     DrawIndexed { indices: Range<u32>, instances: Range<u32> },
+    DrawIndirect(vk::Buffer, u64),
 }
 
 /// Refuses to run a program without every set that it reads, which would crash the driver.
@@ -66,6 +68,7 @@ impl<'g> Frame<'g> {
             frame: self,
             name,
             framebuffer,
+            clear_values: targets.clear_values(),
             uses,
             commands: vec![Command::Facing(Facing::default())],
             work: u64::from(framebuffer.extent.x) * u64::from(framebuffer.extent.y),
@@ -92,8 +95,7 @@ impl<'g> Frame<'g> {
     ) -> Result<()> {
         let program = self.program(bindings)?;
         let mut pass = self.raster(name, Targets { colors: &[Attachment::overwritten(target)], depth: None })?;
-        pass.select(&program, constants, State::PLAIN, shared_sets)?;
-        pass.draw(0..3, 0..1);
+        pass.cover(&program, constants, State::PLAIN, shared_sets)?;
         pass.finish()
     }
 }
@@ -131,6 +133,20 @@ impl RasterPass<'_, '_> {
         Ok(())
     }
 
+    /// Runs a program that has only a fragment stage over the whole target, at the far plane.
+    pub fn cover<B: ProgramBindings>(
+        &mut self,
+        bound: &BoundProgram<B>,
+        constants: B::Constants,
+        state: State,
+        shared_sets: &[&Set],
+    ) -> Result<()> {
+        self.select(bound, constants, state, shared_sets)?;
+        self.facing(Facing::default());
+        self.draw(0..3, 0..1);
+        Ok(())
+    }
+
     pub fn facing(&mut self, facing: Facing) {
         if std::mem::replace(&mut self.facing, facing) != facing {
             self.commands.push(Command::Facing(facing));
@@ -160,6 +176,12 @@ impl RasterPass<'_, '_> {
         self.add_draw(indices.len() * instances.len(), Command::DrawIndexed { indices, instances });
     }
 
+    /// Draws as the `VkDrawIndexedIndirectCommand` in `command` says, which is at most this many indices in all.
+    pub fn draw_indirect(&mut self, command: &Buffer, most_indices: usize) {
+        self.uses.buffer(command, Access::Indirect);
+        self.add_draw(most_indices, Command::DrawIndirect(command.raw(), command.offset()));
+    }
+
     fn add_draw(&mut self, vertices: usize, draw: Command) {
         assert!(self.pipeline.is_some(), "\"{}\" draws before it selects a program", self.name);
         self.work += vertices as u64;
@@ -167,10 +189,9 @@ impl RasterPass<'_, '_> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Framebuffer { raw, subpass, extent, attachments } = self.framebuffer;
+        let Framebuffer { raw, subpass, extent } = self.framebuffer;
         let area = vk::Rect2D::from(vk::Extent2D { width: extent.x, height: extent.y });
         let viewport = vk::Viewport::default().width(extent.x as f32).height(extent.y as f32).max_depth(1.0);
-        let zeros = vec![vk::ClearValue::default(); attachments];
         let begin =
             vk::RenderPassBeginInfo::default().render_pass(subpass.render_pass).framebuffer(raw).render_area(area);
         self.frame.pass(self.name, &self.uses, self.work, |recorder| {
@@ -178,7 +199,11 @@ impl RasterPass<'_, '_> {
             // SAFETY: the barriers have put each attachment in its layout, `select` matched pipelines with sets, and
             // by retirement every handle that was noted is still alive.
             unsafe {
-                device.cmd_begin_render_pass(commands, &begin.clear_values(&zeros), vk::SubpassContents::INLINE);
+                device.cmd_begin_render_pass(
+                    commands,
+                    &begin.clear_values(&self.clear_values),
+                    vk::SubpassContents::INLINE,
+                );
                 device.cmd_set_viewport(commands, 0, &[viewport]);
                 device.cmd_set_scissor(commands, 0, &[area]);
                 self.commands.iter().for_each(|command| command.record(recorder));
@@ -209,6 +234,9 @@ impl Command {
                 }
                 Self::Draw { vertices, instances } => {
                     device.cmd_draw(commands, count(vertices), count(instances), vertices.start, instances.start);
+                }
+                Self::DrawIndirect(buffer, offset) => {
+                    device.cmd_draw_indexed_indirect(commands, *buffer, *offset, 1, 0)
                 }
                 Self::DrawIndexed { indices, instances } => {
                     device.cmd_draw_indexed(

@@ -25,12 +25,24 @@ pub struct Attachment<'a> {
     load: vk::AttachmentLoadOp,
     store: vk::AttachmentStoreOp,
     resolve: Option<&'a Image>,
+    clear: f32,
 }
 
 impl<'a> Attachment<'a> {
     /// Starts at zero: transparent black, the far plane, an empty stencil.
     pub fn cleared(image: &'a Image) -> Self {
-        Self { image, load: vk::AttachmentLoadOp::CLEAR, store: vk::AttachmentStoreOp::STORE, resolve: None }
+        Self {
+            image,
+            load: vk::AttachmentLoadOp::CLEAR,
+            store: vk::AttachmentStoreOp::STORE,
+            resolve: None,
+            clear: 0.0,
+        }
+    }
+
+    /// A colour attachment that starts with 1 in every channel.
+    pub fn white(image: &'a Image) -> Self {
+        Self { clear: 1.0, ..Self::cleared(image) }
     }
 
     /// Starts with what the image holds.
@@ -63,6 +75,11 @@ impl<'a> Targets<'a> {
             .chain(resolves.map(|resolve| (resolve, Access::ColorAttachment)))
     }
 
+    pub(super) fn clear_values(&self) -> Vec<vk::ClearValue> {
+        let value = |clear| vk::ClearValue { color: vk::ClearColorValue { float32: [clear; 4] } };
+        self.attachments().map(|(attachment, _)| value(attachment.clear)).collect()
+    }
+
     pub(super) fn images(&self) -> impl Iterator<Item = (&'a Image, Access)> {
         self.attachments().map(|(attachment, access)| (attachment.image, access))
     }
@@ -81,7 +98,6 @@ pub struct Framebuffer {
     pub raw: vk::Framebuffer,
     pub subpass: Subpass,
     pub extent: UVec2,
-    pub attachments: usize,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -110,7 +126,6 @@ impl RenderPasses {
         let (extent, render_pass) = (first.extent(), self.render_pass(device, name, targets)?);
         let view = |(image, _): (&Image, _)| image.view(vk::ImageViewType::TYPE_2D, image.subresources().aspect_mask);
         let key = (render_pass, targets.images().map(view).collect::<Result<Vec<_>>>()?);
-        let attachments = key.1.len();
         let raw = match self.framebuffers.get(&key) {
             Some(&known) => known,
             None => {
@@ -124,11 +139,11 @@ impl RenderPasses {
             }
         };
         let subpass = Subpass { render_pass, colors: targets.colors.len(), samples: first.desc().samples };
-        Ok(Framebuffer { raw, subpass, extent, attachments })
+        Ok(Framebuffer { raw, subpass, extent })
     }
 
     fn render_pass(&mut self, device: &Device, name: &str, targets: &Targets) -> Result<vk::RenderPass> {
-        let describe = |(Attachment { image, load, store, resolve }, access): (Attachment, Access)| {
+        let describe = |(Attachment { image, load, store, resolve, .. }, access): (Attachment, Access)| {
             let (desc, layout) = (image.desc(), access.usage().layout);
             AttachmentKey {
                 format: desc.format,

@@ -13,6 +13,7 @@ pub struct Sampler {
     /// `None` reads only the first mip.
     pub mipmap: Option<vk::SamplerMipmapMode>,
     pub wrap: [vk::SamplerAddressMode; 2],
+    pub border: vk::BorderColor,
     /// Needs the feature `samplerAnisotropy`.
     pub anisotropic: bool,
     pub compare: Option<vk::CompareOp>,
@@ -31,6 +32,7 @@ impl Sampler {
         minify: vk::Filter::NEAREST,
         mipmap: None,
         wrap: [vk::SamplerAddressMode::CLAMP_TO_EDGE; 2],
+        border: vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
         anisotropic: false,
         compare: None,
     };
@@ -69,6 +71,7 @@ impl Samplers {
             .max_lod(sampler.mipmap.map_or(max_lod_without_mips, |_| vk::LOD_CLAMP_NONE))
             .address_mode_u(sampler.wrap[0])
             .address_mode_v(sampler.wrap[1])
+            .border_color(sampler.border)
             .anisotropy_enable(sampler.anisotropic)
             .max_anisotropy(if sampler.anisotropic { device.limits().max_sampler_anisotropy.min(16.0) } else { 1.0 })
             .compare_enable(sampler.compare.is_some())

@@ -10,6 +10,8 @@ pub struct State {
     /// Depth is reversed, so `GREATER` passes what is nearer.
     pub depth_test: Option<vk::CompareOp>,
     pub depth_write: bool,
+    /// Keeps what lies beyond the clip planes, at their depth. Needs the feature `depthClamp`.
+    pub depth_clamp: bool,
     pub stencil: Option<Stencil>,
     /// For every colour attachment.
     pub blend: Option<Blend>,
@@ -63,6 +65,7 @@ impl State {
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
         depth_test: None,
         depth_write: false,
+        depth_clamp: false,
         stencil: None,
         blend: None,
         color_mask: vk::ColorComponentFlags::RGBA,
@@ -112,6 +115,11 @@ impl Blend {
 }
 
 impl Stencil {
+    /// Does `operation` wherever `reference` compares so with the stencil and the depth test passes.
+    pub const fn on_pass(compare: vk::CompareOp, reference: u8, operation: vk::StencilOp) -> Self {
+        Self { compare, reference, operations: [[vk::StencilOp::KEEP, vk::StencilOp::KEEP, operation]; 2] }
+    }
+
     fn faces(self) -> [vk::StencilOpState; 2] {
         self.operations.map(|[fail_op, depth_fail_op, pass_op]| vk::StencilOpState {
             fail_op,

@@ -4,7 +4,6 @@ use glam::{UVec2, Vec4};
 use vk::{BlendFactor, BlendOp, CompareOp, Format, ImageUsageFlags as Usage, SampleCountFlags as Samples, StencilOp};
 
 use super::shaders::{duplicate, five_stages, increment, paint};
-use super::state::Stencil;
 use super::*;
 
 const SIZE: UVec2 = UVec2::splat(4);
@@ -99,7 +98,7 @@ fn all_five_stages_draw_into_two_resolved_targets() {
     with_gpu(|gpu| {
         let mut frame = gpu.frame()?;
         let resolved = [canvas(&mut frame)?, canvas(&mut frame)?];
-        let desc = ImageDesc::attachment(Format::R8G8B8A8_UNORM, SIZE, Samples::TYPE_4);
+        let desc = ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE).with_samples(Samples::TYPE_4);
         let samples = [frame.image("samples", desc)?, frame.image("samples", desc)?];
         let colors = &[0, 1].map(|i| Attachment::cleared(&samples[i]).resolved_into(Some(&resolved[i])));
         let program = frame.program(five_stages::Bindings {})?;
@@ -122,13 +121,10 @@ fn stencil_masks_a_blend_with_a_constant_colour() {
         let formats = [Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT_S8_UINT];
         let format = gpu.device().format_with(&formats, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)?;
         let mut frame = gpu.frame()?;
-        let (color, depth) =
-            (canvas(&mut frame)?, frame.image("stencil", ImageDesc::attachment(format, SIZE, Samples::TYPE_1))?);
+        let (color, depth) = (canvas(&mut frame)?, frame.image("stencil", ImageDesc::target(format, SIZE))?);
         let targets = Targets { colors: &[Attachment::cleared(&color)], depth: Some(Attachment::cleared(&depth)) };
         let mut pass = frame.raster("masked", targets)?;
-        let stencil = |compare, on_pass| {
-            Some(Stencil { compare, reference: 1, operations: [[StencilOp::KEEP, StencilOp::KEEP, on_pass]; 2] })
-        };
+        let stencil = |compare, on_pass| Some(Stencil::on_pass(compare, 1, on_pass));
         paint_columns(&mut pass, Vec4::ONE, 4.0, State::PLAIN)?;
         let mark = State {
             stencil: stencil(CompareOp::ALWAYS, StencilOp::REPLACE),

@@ -133,8 +133,17 @@ mod tests {
 
     fn any_access() -> impl Strategy<Value = Access> {
         use Access::*;
-        let mut all =
-            vec![Indices, Vertices, ColorAttachment, DepthAttachment, CopySource, CopyTarget, BlitSource, BlitTarget];
+        let mut all = vec![
+            Indirect,
+            Indices,
+            Vertices,
+            ColorAttachment,
+            DepthAttachment,
+            CopySource,
+            CopyTarget,
+            BlitSource,
+            BlitTarget,
+        ];
         for shader in [Shader::VERTEX, Shader::FRAGMENT, Shader::COMPUTE, Shader::VERTEX | Shader::FRAGMENT] {
             all.extend([Uniform(shader), Sampled(shader)]);
             all.extend(

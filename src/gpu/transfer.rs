@@ -6,12 +6,13 @@ use ash::vk;
 use gpu_allocator::MemoryLocation;
 
 use super::access::Access;
-use super::barriers::Uses;
-use super::block::Block;
+use super::barriers::{Resource, Uses};
+use super::block::{Block, write_array};
+use super::frame::Recorder;
 use super::{Buffer, Frame, Gpu, Image, ImageDesc, Uniform};
 use crate::{Error, Result};
 
-/// An image's texels, on their way to the host.
+/// An image's texels or a buffer's bytes, on their way to the host.
 pub struct Readback(Buffer);
 
 impl Frame<'_> {
@@ -34,6 +35,14 @@ impl Frame<'_> {
             Ok(())
         })?;
         Ok(buffer)
+    }
+
+    /// Like [`Frame::array`], for a storage buffer that outlasts the frame.
+    pub fn upload_array<T: Block>(&mut self, name: &str, values: &[T]) -> Result<Buffer> {
+        let size = (T::SIZE * values.len()) as u64;
+        self.upload_buffer(name, vk::BufferUsageFlags::STORAGE_BUFFER, size, |bytes| {
+            write_array(values, T::SIZE, bytes)
+        })
     }
 
     /// Like [`Frame::uniform`], for a value that outlasts the frame.
@@ -113,33 +122,47 @@ impl Frame<'_> {
 
     /// Copies an image's first mip toward the host, where [`Gpu::read`] finds it.
     pub fn read_back(&mut self, image: &Image) -> Result<Readback> {
-        let (name, size, usage) = ("read-back", byte_count(image)?, vk::BufferUsageFlags::TRANSFER_DST);
-        let Gpu { device, buffers, frame_number, .. } = &mut *self.gpu;
-        let buffer = buffers
-            .take((name, size), *frame_number, || device.buffer_in(MemoryLocation::GpuToCpu, name, size, usage))?;
-        let mut uses = Uses::default();
-        uses.image(image, Access::CopySource).buffer(&buffer, Access::CopyTarget);
-        self.pass(name, &uses, size / 16, |recorder| {
-            let (layout, region) = (Access::CopySource.usage().layout, buffer_region(&buffer, image));
+        self.copy_to_host(Resource::Image(image.clone()), byte_count(image)?, |recorder, target| {
+            let (layout, region) = (Access::CopySource.usage().layout, buffer_region(target, image));
             // SAFETY: the buffer has room for exactly these texels.
             unsafe {
                 recorder.device.cmd_copy_image_to_buffer(
                     recorder.commands,
                     image.raw(),
                     layout,
-                    buffer.raw(),
+                    target.raw(),
                     &[region],
                 )
             };
+        })
+    }
+
+    pub fn read_back_buffer(&mut self, buffer: &Buffer) -> Result<Readback> {
+        self.copy_to_host(Resource::Buffer(buffer.clone()), buffer.size(), |recorder, target| {
+            let region = vk::BufferCopy { src_offset: buffer.offset(), dst_offset: 0, size: buffer.size() };
+            // SAFETY: both ranges have this size.
+            unsafe { recorder.device.cmd_copy_buffer(recorder.commands, buffer.raw(), target.raw(), &[region]) };
+        })
+    }
+
+    fn copy_to_host(&mut self, source: Resource, size: u64, copy: impl FnOnce(&Recorder, &Buffer)) -> Result<Readback> {
+        let (name, usage) = ("read-back", vk::BufferUsageFlags::TRANSFER_DST);
+        let Gpu { device, buffers, frame_number, .. } = &mut *self.gpu;
+        let target = buffers
+            .take((name, size), *frame_number, || device.buffer_in(MemoryLocation::GpuToCpu, name, size, usage))?;
+        let mut uses = Uses::default();
+        uses.buffer(&target, Access::CopyTarget).add(&source, Access::CopySource);
+        self.pass(name, &uses, size / 16, |recorder| {
+            copy(recorder, &target);
             // A fence alone does not make the device's writes visible to the host.
-            recorder.barriers(Uses::default().buffer(&buffer, Access::HostRead))
+            recorder.barriers(Uses::default().buffer(&target, Access::HostRead))
         })?;
-        Ok(Readback(buffer))
+        Ok(Readback(target))
     }
 }
 
 impl Gpu {
-    /// The texels, row after row, once the device has finished.
+    /// The bytes, once the device has finished.
     pub fn read<'r>(&mut self, readback: &'r Readback) -> Result<&'r [u8]> {
         self.wait_idle()?;
         // SAFETY: the copy is over, and the pool lends the buffer to no other while `readback` holds it.
