@@ -18,6 +18,12 @@ const uint FEATURE_ANISOTROPY = 1u << 12;
 const uint FEATURE_IRIDESCENCE = 1u << 13;
 const uint FEATURE_SHADOW_CATCHER = 1u << 14;
 const uint FEATURE_UVS = 1u << 15;
+const uint FEATURE_BUMP = 1u << 16;
+const uint FEATURE_PARALLAX = 1u << 17;
+const uint FEATURE_PARALLAX_OCCLUSION = 1u << 18;
+const uint FEATURE_CUBE_REFLECTION = 1u << 19;
+const uint FEATURE_CUBE_REFRACTION = 1u << 20;
+const uint FEATURE_LIVE_CUBE = 1u << 21;
 
 layout(constant_id = 0) const uint FEATURES = 0u;
 // One bit per texture slot: whether it is filled, and whether it reads the second UV set.

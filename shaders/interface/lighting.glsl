@@ -9,15 +9,32 @@ const uint LIGHT_DIRECTIONAL = 1u;
 const uint LIGHT_POINT = 2u;
 const uint LIGHT_SPOT = 3u;
 const uint LIGHT_KIND_MASK = 3u;
-const uint LIGHT_SHADOW_MAP = 1u << 2;
-const uint LIGHT_SHADOW_CUBE = 1u << 3;
+const uint LIGHT_SHADOW_MAP = 4u;
+const uint LIGHT_SHADOW_CUBE = 8u;
+const uint LIGHT_SHADOW_SCREEN = 12u;
+const uint LIGHT_SHADOW_MASK = 12u;
 
 const uint LIGHTING_ENVIRONMENT = 1u << 0;
 const uint LIGHTING_AMBIENT = 1u << 1;
 const uint LIGHTING_MORE_LIGHTS = 1u << 2;
 const uint LIGHTING_PCF = 1u << 3;
 const uint LIGHTING_OCCLUSION = 1u << 4;
-const uint LIGHTING_SPECULAR_OCCLUSION = 1u << 5;
+const uint LIGHTING_TRUE_OCCLUSION = 1u << 5;
+const uint LIGHTING_BOUNCE = 1u << 6;
+const uint LIGHTING_PCSS = 1u << 7;
+const uint LIGHTING_VARIANCE = 1u << 8;
+const uint LIGHTING_CASCADES = 1u << 9;
+const uint LIGHTING_MULTISAMPLED = 1u << 10;
+const uint LIGHTING_SLIDES = 1u << 11;
+const uint LIGHTING_PHONG = 1u << 12;
+const uint LIGHTING_BLINN_PHONG = 1u << 13;
+const uint LIGHTING_PER_VERTEX = 1u << 14;
+const uint LIGHTING_PER_FACE = 1u << 15;
+
+const uint MOST_CASCADES = 4u;
+const uint CLUSTER_SLICES = 16u;
+// A count, then indices into the other lights. A cluster with more than fit takes them all.
+const uint CLUSTER_WORDS = 128u;
 
 const uint ENVIRONMENT_MIPS = 6u;
 const uint BRDF_TABLE_SIZE = 32u;
@@ -43,6 +60,12 @@ struct Light {
     // Scale and offset that take the cosine from the axis to 0 at the outer cone and 1 at the inner.
     vec2 spot_ramp;
     uint kind;
+    // The layer of the picture that a spot projects, or -1.
+    float slide;
+    // The Phong models' L_a.
+    vec3 ambient;
+    // The picture's right, over its half width at unit distance.
+    vec3 slide_right;
 };
 
 struct ShadowMap {
@@ -55,17 +78,39 @@ struct ShadowMap {
     vec2 depth_from_distance;
     float layer;
     float size_texels;
+    // Constant, slope and normal bias, in texels.
+    vec3 bias;
+    // The distances of the near and the far plane.
+    vec2 range;
+};
+
+// Each cascade's own uv_scale and uv_offset.
+struct Cascades {
+    vec4 windows[MOST_CASCADES];
+};
+
+// Tiles of the screen, cut into slices that thicken with distance.
+struct ClusterGrid {
+    uvec2 tiles;
+    float tile_pixels;
+    // The slice is log2(distance) * x + y.
+    vec2 slice_from_log_distance;
 };
 
 layout(set = 1, binding = 0) uniform Lighting {
     Light key_lights[MOST_KEY_LIGHTS];
     ShadowMap shadows[MOST_KEY_LIGHTS];
+    Cascades cascades[MOST_KEY_LIGHTS];
+    ClusterGrid grid;
+    // The view distance at which each cascade ends.
+    vec4 cascade_ends;
     mat3 environment_from_world;
     vec3 ambient;
     float environment_intensity;
     // Occlusion pixels per view pixel.
     vec2 occlusion_scale;
     uint more_light_count;
+    float light_bleeding_cut;
 } lighting;
 
 layout(set = 1, binding = 1) readonly buffer MoreLights { Light at[]; } more_lights;
@@ -76,7 +121,15 @@ layout(set = 1, binding = 4) uniform samplerCube irradiance;
 layout(set = 1, binding = 5) uniform sampler2DArrayShadow shadow_maps;
 // Six layers per light.
 layout(set = 1, binding = 6) uniform sampler2DArrayShadow shadow_cubes;
-// Diffuse visibility, specular visibility, and distance over the view's reach.
+// Diffuse visibility, specular visibility, distance over the view's reach, and the hidden share of the hemisphere.
 layout(set = 1, binding = 7) uniform sampler2D occlusion;
+// The mean radiance of what hides it, premultiplied by how sure that is.
+layout(set = 1, binding = 8) uniform sampler2D bounce;
+// Read without comparison: the depths or the moments of the maps and of the cubes. Under a screen-space technique,
+// the visibility of four lights per layer, and the depths of the surfaces that it was found for.
+layout(set = 1, binding = 9) uniform sampler2DArray shadow_values;
+layout(set = 1, binding = 10) uniform sampler2DArray more_shadow_values;
+layout(set = 1, binding = 11) uniform sampler2DArray slides;
+layout(set = 1, binding = 12) readonly buffer Clusters { uint words[]; } clusters;
 
 #endif

@@ -19,7 +19,8 @@ const uint MAP_THICKNESS = 13u;
 const uint MAP_ANISOTROPY = 14u;
 const uint MAP_IRIDESCENCE = 15u;
 const uint MAP_IRIDESCENCE_THICKNESS = 16u;
-const uint MAP_COUNT = 17u;
+const uint MAP_HEIGHT = 17u;
+const uint MAP_COUNT = 18u;
 
 // The rows of an affine map.
 struct UvTransform {
@@ -53,6 +54,14 @@ struct MaterialFactors {
     vec2 iridescence_thickness_nm;
     float iridescence;
     float iridescence_ior;
+    // k_s and n of the Phong models. A negative n asks for them to be derived from the factors above.
+    vec3 phong_specular;
+    float shininess;
+    vec3 phong_ambient;
+    float cube_map_strength;
+    // In texture coordinates: the depth of black below white, and the width of a texel.
+    float height_depth;
+    float height_step;
     UvTransform uv_transforms[MAP_COUNT];
 };
 

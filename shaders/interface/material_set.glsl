@@ -6,6 +6,7 @@
 
 layout(set = 2, binding = 0) uniform Material { MaterialFactors factors; } material;
 layout(set = 2, binding = 1) uniform sampler2D maps[MAP_COUNT];
+layout(set = 2, binding = 2) uniform samplerCube live_cube;
 
 // Macros, because not every device can index samplers by a variable.
 #define FACTORS material.factors

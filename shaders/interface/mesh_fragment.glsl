@@ -3,9 +3,15 @@
 #include "interface/surface.glsl"
 #include "interface/view.glsl"
 #include "lib/material.glsl"
+#include "lib/parallax.glsl"
 
 #define VARYING in
 #include "interface/mesh_varyings.glsl"
+
+// Toward the viewer, whichever way the triangle winds.
+vec3 face_normal(vec3 position) {
+    return unit(cross(unit(dFdy(position)), unit(dFdx(position))));
+}
 
 MeshPoint mesh_point() {
     MeshPoint point;
@@ -17,7 +23,7 @@ MeshPoint mesh_point() {
 
     float side = gl_FrontFacing ? 1.0 : -1.0;
     if (HAS(FEATURE_NORMALS)) point.normal = unit(varying_normal) * side;
-    else point.normal = unit(cross(unit(dFdy(point.position)), unit(dFdx(point.position))));
+    else point.normal = face_normal(point.position);
     if (HAS(FEATURE_TANGENTS)) {
         point.tangent = unit(varying_tangent.xyz) * side;
         point.bitangent = cross(point.normal, point.tangent) * (varying_tangent.w < 0.0 ? -side : side);
@@ -26,6 +32,7 @@ MeshPoint mesh_point() {
         point.tangent = frame[0];
         point.bitangent = frame[1];
     }
+    if (HAS(FEATURE_PARALLAX)) point.uvs += parallax_shift(point, toward_viewer(point.position)).xyxy;
     return point;
 }
 

@@ -1,4 +1,4 @@
-// The vertex stage of every pass that draws meshes.
+// The vertex stage of every pass that draws meshes, whose main calls place_vertex.
 #include "interface/features.glsl"
 #include "interface/view.glsl"
 
@@ -19,7 +19,7 @@ layout(location = 8) in vec4 world_z;
 // Passes that draw the same mesh must agree on its depth.
 invariant gl_Position;
 
-void main() {
+void place_vertex() {
     vec3 world_position = vec4(position, 1.0) * mat3x4(world_x, world_y, world_z);
     gl_Position = view.clip_from_world * vec4(world_position, 1.0);
     if (HAS(FEATURE_POINTS)) gl_PointSize = view.point_size_pixels;

@@ -43,6 +43,16 @@ struct Surface {
     float iridescence;
     float iridescence_ior;
     float iridescence_thickness_nm;
+    vec3 phong_ambient;
+    vec3 phong_specular;
+    // Negative until `as_phong` has derived it.
+    float shininess;
 };
+
+// A white dielectric with no layers.
+Surface plain_surface(vec3 position, vec3 normal) {
+    return Surface(position, normal, normal, vec3(1.0), 1.0, vec3(0.0), 0.0, 1.0, 1.0, vec3(0.04), 1.0, 0.0, 0.0, normal,
+                   vec3(0.0), 0.0, 0.0, 1.5, 0.0, vec3(0.0), 0.0, vec3(0.0), 0.0, 1.0, 0.0, vec3(1.0), vec3(0.0), -1.0);
+}
 
 #endif

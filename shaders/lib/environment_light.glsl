@@ -3,6 +3,7 @@
 #ifndef LIB_ENVIRONMENT_LIGHT
 #define LIB_ENVIRONMENT_LIGHT
 #include "lib/bsdf.glsl"
+#include "lib/openness.glsl"
 #include "lib/panorama.glsl"
 
 vec3 with_ambient(vec3 environment) {
@@ -39,30 +40,24 @@ vec3 anisotropic_radiance(Bsdf bsdf) {
     return sum.rgb / sum.a;
 }
 
-// What hides the surroundings also reflects them. Taking it to be of the same albedo, and as hidden, sums all bounces.
-vec3 with_bounces(float visibility, vec3 albedo) {
-    return visibility / max(1.0 - albedo * (1.0 - visibility), 1e-4);
-}
-
-// `visibility` is diffuse, then specular.
-vec3 environment_light(Surface surface, Bsdf bsdf, vec2 visibility) {
+vec3 environment_light(Surface surface, Bsdf bsdf, Openness open) {
     vec3 mirror = reflect(-bsdf.v, bsdf.n);
     vec3 albedo = saturate(bsdf.diffuse + bsdf.transmitted + bsdf.specular_albedo + bsdf.sheen_albedo + bsdf.clearcoat_albedo);
-    vec3 diffuse_share = with_bounces(visibility.x, albedo);
-    // A hidden direction shows a neighbour, which is lit as this point is.
-    vec3 around = diffuse_radiance(bsdf.n);
-    vec3 neighbour = albedo * around * diffuse_share;
+    vec3 direct = diffuse_radiance(bsdf.n) * open.diffuse;
+    // What hides the surroundings also reflects them. Where it was not seen, take it to be like this point: the sum
+    // of all its bounces is then a geometric series.
+    vec3 neighbour = open.neighbours.rgb + (1.0 - open.neighbours.a) * albedo * direct / max(1.0 - albedo * open.hidden, 0.02);
 
     vec3 glossy = HAS(FEATURE_ANISOTROPY) ? anisotropic_radiance(bsdf)
                                           : glossy_radiance(mix(mirror, bsdf.n, bsdf.specular_lean), surface.roughness);
-    vec3 radiance = bsdf.diffuse * around * diffuse_share + bsdf.specular_albedo * mix(neighbour, glossy, visibility.y);
+    vec3 radiance = bsdf.diffuse * (direct + neighbour * open.hidden) + bsdf.specular_albedo * mix(neighbour, glossy, open.specular);
     if (HAS(FEATURE_SHEEN)) {
         // Sheen is lit from near the horizon, most of all on the viewer's side.
-        radiance += bsdf.sheen_albedo * diffuse_radiance(bsdf.n + bsdf.v - bsdf.n * bsdf.n_v) * diffuse_share;
+        radiance += bsdf.sheen_albedo * (diffuse_radiance(bsdf.n + bsdf.v - bsdf.n * bsdf.n_v) * open.diffuse + neighbour * open.hidden);
     }
     if (HAS(FEATURE_CLEARCOAT)) {
         vec3 coat = glossy_radiance(reflect(-bsdf.v, turned_toward(surface.clearcoat_normal, bsdf.v)), surface.clearcoat_roughness);
-        radiance += bsdf.clearcoat_albedo * mix(neighbour, coat, visibility.y);
+        radiance += bsdf.clearcoat_albedo * mix(neighbour, coat, open.specular);
     }
     return radiance;
 }

@@ -10,10 +10,11 @@ struct Incident {
     // On a surface that faces the light.
     vec3 irradiance;
     float source_radians;
+    vec3 ambient;
 };
 
 Incident incident_light(Light light, uint kind, vec3 position) {
-    if (kind == LIGHT_DIRECTIONAL) return Incident(-light.direction, light.intensity, light.radius);
+    if (kind == LIGHT_DIRECTIONAL) return Incident(-light.direction, light.intensity, light.radius, light.ambient);
 
     vec3 offset = light.position - position;
     float distance = max(length(offset), 1e-12);
@@ -25,7 +26,7 @@ Incident incident_light(Light light, uint kind, vec3 position) {
         float cosine = -dot(l, light.direction);
         falloff *= square(saturate(cosine * light.spot_ramp.x + light.spot_ramp.y)) * pow(max(cosine, 1e-6), light.spot_exponent);
     }
-    return Incident(l, light.intensity * falloff, min(light.radius / distance, 1.0));
+    return Incident(l, light.intensity * falloff, min(light.radius / distance, 1.0), light.ambient * falloff);
 }
 
 #endif

@@ -10,6 +10,15 @@ vec3 mapped_normal(MeshPoint point, vec4 texel, float scale) {
     return unit(mat3(point.tangent, point.bitangent, point.normal) * vec3(tilt.xy * scale, max(tilt.z, 1e-3)));
 }
 
+// Tilts the normal by the height field's slope (Blinn 1978). v runs down the image, against the bitangent.
+vec3 bumped_normal(MeshPoint point) {
+    vec4 along_u = vec4(FACTORS.height_step, 0.0, FACTORS.height_step, 0.0);
+    vec4 along_v = along_u.yxwz;
+    float rise_u = MAP(MAP_HEIGHT, point.uvs + along_u).r - MAP(MAP_HEIGHT, point.uvs - along_u).r;
+    float rise_v = MAP(MAP_HEIGHT, point.uvs + along_v).r - MAP(MAP_HEIGHT, point.uvs - along_v).r;
+    return unit(point.normal - (rise_u * point.tangent - rise_v * point.bitangent) * FACTORS.height_depth / (2.0 * FACTORS.height_step));
+}
+
 void read_layers(MeshPoint point, inout Surface surface) {
     if (HAS(FEATURE_CLEARCOAT)) {
         surface.clearcoat = FACTORS.clearcoat * MAP(MAP_CLEARCOAT, point.uvs).r;
@@ -45,15 +54,16 @@ void read_layers(MeshPoint point, inout Surface surface) {
     }
 }
 
-// A white dielectric with no layers.
-Surface plain_surface(vec3 position, vec3 normal) {
-    return Surface(position, normal, normal, vec3(1.0), 1.0, vec3(0.0), 0.0, 1.0, 1.0, vec3(0.04), 1.0, 0.0, 0.0, normal,
-                   vec3(0.0), 0.0, 0.0, 1.5, 0.0, vec3(0.0), 0.0, vec3(0.0), 0.0, 1.0, 0.0);
+// The share of light that a shadow lets through. Even clear glass reflects some, and a solid bends more away.
+float clarity(Surface surface) {
+    float tint = luminance(surface.base_color * exp(-surface.absorption * surface.thickness));
+    return 1.0 - surface.alpha * (1.0 - surface.transmission * (1.0 - surface.metallic) * min(tint, surface.thickness > 0.0 ? 0.5 : 0.75));
 }
 
 Surface surface_at(MeshPoint point) {
     Surface surface = plain_surface(point.position, point.normal);
-    vec4 color = FACTORS.base_color * point.color * MAP(MAP_BASE_COLOR, point.uvs);
+    vec4 paint = point.color * MAP(MAP_BASE_COLOR, point.uvs);
+    vec4 color = FACTORS.base_color * paint;
     surface.base_color = color.rgb;
     surface.alpha = color.a;
     surface.emissive = FACTORS.emissive * MAP(MAP_EMISSIVE, point.uvs).rgb;
@@ -61,9 +71,14 @@ Surface surface_at(MeshPoint point) {
     surface.metallic = FACTORS.metallic * metallic_roughness.b;
     surface.roughness = FACTORS.roughness * metallic_roughness.g;
     surface.occlusion = mix(1.0, MAP(MAP_OCCLUSION, point.uvs).r, FACTORS.occlusion_strength);
-    surface.specular_f0 = min(FACTORS.specular_f0 * MAP(MAP_SPECULAR_COLOR, point.uvs).rgb, 1.0);
+    vec3 specular_paint = MAP(MAP_SPECULAR_COLOR, point.uvs).rgb;
+    surface.specular_f0 = min(FACTORS.specular_f0 * specular_paint, 1.0);
     surface.specular = FACTORS.specular * MAP(MAP_SPECULAR, point.uvs).a;
     if (HAS_MAP(MAP_NORMAL)) surface.normal = mapped_normal(point, MAP(MAP_NORMAL, point.uvs), FACTORS.normal_scale);
+    if (HAS(FEATURE_BUMP) && HAS_MAP(MAP_HEIGHT)) surface.normal = bumped_normal(point);
+    surface.phong_ambient = FACTORS.phong_ambient * paint.rgb;
+    surface.phong_specular = FACTORS.phong_specular * specular_paint;
+    surface.shininess = FACTORS.shininess;
     read_layers(point, surface);
     return surface;
 }

@@ -22,6 +22,12 @@ uint bayer4(uvec2 pixel) {
     return 4u * bayer2(pixel) + bayer2(pixel >> 1u);
 }
 
+// Even points in the unit disc (Vogel 1979), turned by `turns`.
+vec2 spiral_point(uint index, uint count, float turns) {
+    float angle = 2.0 * PI * fract(0.381966 * float(index) + turns);
+    return sqrt((float(index) + 0.5) / float(count)) * vec2(cos(angle), sin(angle));
+}
+
 vec3 direction_at(float cos_polar, float turns) {
     float sin_polar = sqrt(saturate(1.0 - square(cos_polar)));
     return vec3(sin_polar * vec2(cos(2.0 * PI * turns), sin(2.0 * PI * turns)), cos_polar);

@@ -1,5 +1,6 @@
 #version 450
 #include "interface/mesh_fragment.glsl"
+#include "interface/forward_varyings.glsl"
 #include "lib/shading.glsl"
 
 // What has been drawn so far, with mips.
@@ -43,17 +44,49 @@ vec3 seen_through(Surface surface, Bsdf bsdf) {
     return drawn.rgb + (1.0 - drawn.a) * mix(glossy_radiance(direction, sqrt(alpha)), background.rgb, background.a);
 }
 
+// Shading per face or per vertex. Shadows still fall per pixel, or a large triangle could show none.
+vec3 shade_coarsely(Surface surface, Bsdf bsdf, vec3 flat_normal) {
+    if (surface.shininess < 0.0) surface.roughness = FACTORS.roughness;
+    surface = as_phong(surface, LIT_BY(LIGHTING_BLINN_PHONG));
+    PhongLight light;
+    if (LIT_BY(LIGHTING_PER_FACE)) {
+        Surface corner = surface;
+        corner.position = first_corner;
+        corner.normal = surface.normal = flat_normal;
+        Bsdf seen = bsdf;
+        seen.v = toward_viewer(first_corner);
+        light = direct_light(corner, seen, vec2(0.0), WITHOUT_CLUSTERS);
+    } else if (gl_FrontFacing) {
+        light = PhongLight(vertex_light[0], vertex_light[1], vertex_light[2]);
+    } else {
+        light = PhongLight(vertex_light[3], vertex_light[4], vertex_light[5]);
+    }
+    if ((KEY_LIGHTS & (LIGHT_SHADOW_MASK * 0x11111111u)) != 0u) {
+        vec3 shadowed = direct_light(surface, bsdf, gl_FragCoord.xy, WITH_SHADOWS).diffuse;
+        vec3 share = (shadowed + 1e-20) / (direct_light(surface, bsdf, gl_FragCoord.xy, 0u).diffuse + 1e-20);
+        light.diffuse *= share;
+        light.specular *= share;
+    }
+    return max(finish_phong(surface, bsdf, light, gl_FragCoord.xy), 0.0);
+}
+
+// The surroundings as if infinitely far away, by one reflection or one refraction (Greene 1986).
+vec3 cube_mapped(Surface surface, Bsdf bsdf) {
+    vec3 ray = HAS(FEATURE_CUBE_REFRACTION) ? refract(-bsdf.v, bsdf.n, 1.0 / FACTORS.ior) : reflect(-bsdf.v, bsdf.n);
+    return surface.base_color * (HAS(FEATURE_LIVE_CUBE) ? textureLod(live_cube, ray, 0.0).rgb : glossy_radiance(ray, 0.0));
+}
+
 void main() {
+    vec3 flat_normal = LIT_BY(LIGHTING_PER_FACE) ? face_normal(varying_position) : vec3(0.0);
     Surface surface = fragment_surface();
     vec3 radiance = surface.base_color;
     if (!HAS(FEATURE_UNLIT)) {
         Bsdf bsdf = bsdf_of(surface, toward_viewer(surface.position));
-        if (HAS(FEATURE_SHADOW_CATCHER)) {
-            surface.alpha *= caught_shadow(surface, bsdf, gl_FragCoord.xy);
-        } else {
-            radiance = shade(surface, bsdf, gl_FragCoord.xy);
-            if (HAS(FEATURE_TRANSMISSION)) radiance += bsdf.transmitted * seen_through(surface, bsdf);
-        }
+        if (HAS(FEATURE_SHADOW_CATCHER)) surface.alpha *= caught_shadow(surface, bsdf, gl_FragCoord.xy);
+        else if (LIT_BY(LIGHTING_PER_FACE | LIGHTING_PER_VERTEX)) radiance = shade_coarsely(surface, bsdf, flat_normal);
+        else radiance = shade(surface, bsdf, gl_FragCoord.xy);
+        if (HAS(FEATURE_TRANSMISSION)) radiance += bsdf.transmitted * seen_through(surface, bsdf);
+        if (HAS(FEATURE_CUBE_REFLECTION | FEATURE_CUBE_REFRACTION)) radiance = mix(radiance, cube_mapped(surface, bsdf), FACTORS.cube_map_strength);
     }
     color = vec4(min(radiance, MOST_RADIANCE), 1.0) * surface.alpha;
 }

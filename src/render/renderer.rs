@@ -4,7 +4,7 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use serde::Serialize;
 
-use super::draw::Counts;
+use super::culling::Counts;
 use super::frame::{self, Drawn, Job};
 use super::passes::raytrace::{Effort, Tracer};
 use super::resident::Resident;
@@ -120,8 +120,8 @@ impl Renderer {
 
     /// Draws a picture, and waits until it is in host memory.
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
-        let job = Job::prepare(&mut self.gpu, &mut self.resident, scene, shot)?;
-        let (traced, mut passes, _) = trace(&mut self.tracer, &mut self.gpu, &job, Effort::Whole)?;
+        let mut job = Job::prepare(&mut self.gpu, &mut self.resident, scene, shot)?;
+        let (traced, mut passes, _) = trace(&mut self.tracer, &mut self.gpu, &mut job, Effort::Whole)?;
         let mut frame = self.gpu.frame()?;
         let Drawn { radiance, aovs, counts } = frame::draw(&mut frame, &job, traced)?;
         let image = if shot.linear { radiance } else { frame::display(&mut frame, &job, &radiance)? };
@@ -129,6 +129,7 @@ impl Renderer {
             [&image].into_iter().chain(&aovs).map(|image| frame.read_back(image)).collect::<Result<Vec<_>>>()?;
         frame.submit()?;
         passes.extend(self.gpu.wait()?);
+        let counts = counts.finish(&mut self.gpu)?;
         self.report = FrameReport::new(&self.gpu, passes, counts, job.stage.counts);
         self.gpu.check_validation()?;
         let bytes = readbacks.iter().map(|readback| self.gpu.read(readback)).collect::<Result<Vec<_>>>()?;
@@ -174,14 +175,15 @@ impl Renderer {
         let swapchain = self.swapchain.as_mut().ok_or_else(no_window)?;
         let Some(size) = swapchain.prepare(&mut self.gpu, shot.size.into())? else { return Ok(false) };
         let shot = Shot { size: size.into(), ..shot.clone() };
-        let job = Job::prepare(&mut self.gpu, &mut self.resident, scene, &shot)?;
-        let (traced, mut passes, is_finished) = trace(&mut self.tracer, &mut self.gpu, &job, Effort::Step)?;
+        let mut job = Job::prepare(&mut self.gpu, &mut self.resident, scene, &shot)?;
+        let (traced, mut passes, is_finished) = trace(&mut self.tracer, &mut self.gpu, &mut job, Effort::Step)?;
         let mut frame = self.gpu.frame()?;
         let Drawn { radiance, counts, .. } = frame::draw(&mut frame, &job, traced)?;
         let picture = frame::display(&mut frame, &job, &radiance)?;
         let shown =
             swapchain.present(frame, |frame, window| super::passes::copy::to_window(frame, &picture, window))?;
         passes.extend(self.gpu.wait_for_previous()?);
+        let counts = counts.finish(&mut self.gpu)?;
         self.report =
             FrameReport { is_refining: !is_finished, ..FrameReport::new(&self.gpu, passes, counts, job.stage.counts) };
         self.gpu.check_validation().map(|()| shown)
@@ -192,9 +194,12 @@ impl Renderer {
 fn trace(
     tracer: &mut Tracer,
     gpu: &mut Gpu,
-    job: &Job,
+    job: &mut Job,
     effort: Effort,
 ) -> Result<(Option<Image>, Vec<PassReport>, bool)> {
+    if job.needs_shadow_rays() {
+        job.traced_scene = Some(tracer.scene(gpu, job)?);
+    }
     if !matches!(job.settings.pipeline, Pipeline::Raytrace | Pipeline::Pathtrace) {
         return Ok((None, Vec::new(), true));
     }

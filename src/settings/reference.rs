@@ -15,7 +15,7 @@ in order, and `--set KEY=VALUE`.
 glanz render model.glb -o out.png --preset quality --set tonemap.exposure=0.5
 ```
 
-This page is generated from `src/settings/tree.rs` and `assets/presets` by `GLANZ_BLESS=1 cargo test --lib reference`.
+This page is generated from `src/settings` and `assets/presets` by `GLANZ_BLESS=1 cargo test --lib reference`.
 ";
 
 const PRESETS: &str = "

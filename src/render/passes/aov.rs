@@ -1,11 +1,11 @@
 //! Outputs that hold numbers rather than colours, at one sample per pixel.
 
-use crate::gpu::shaders::{FEATURE_NORMALS, shadow_aov};
+use crate::gpu::shaders::{FEATURE_NORMALS, LIGHTING_MULTISAMPLED, shadow_aov};
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, Targets, vk};
-use crate::render::draw::{self, Style};
+use crate::render::draw::{Brush, Style};
 use crate::render::frame::Job;
 use crate::render::lighting::Lighting;
-use crate::render::stage::Variant;
+use crate::render::stage::{Object, Variant};
 use crate::render::view::View;
 use crate::{Aov, Result};
 
@@ -17,17 +17,16 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, lighting: &Lighting, kind
         frame.image("shadow output", desc)?,
         frame.image("output depth", ImageDesc::target(job.shared.depth_format, view.size))?,
     );
-    let mut objects = draw::visible(job, view);
-    objects.retain(|object| object.is_screen_surface());
-    let program = frame.program(shadow_aov::Bindings {})?;
+    let program = &frame.program(shadow_aov::Bindings {})?;
+    let style = |object: &Object| {
+        let Variant { features, maps, maps_on_second_uv } = object.variant.shape_with(FEATURE_NORMALS, 0);
+        let (key_lights, lighting) = (lighting.key_lights, lighting.flags & !LIGHTING_MULTISAMPLED);
+        Style::solid(object, shadow_aov::Constants { features, maps, maps_on_second_uv, key_lights, lighting })
+    };
     let targets =
         Targets { colors: &[Attachment::cleared(&values)], depth: Some(Attachment::cleared(&depth).kept(false)) };
     let mut pass = frame.raster("shadow output", targets)?;
-    draw::objects(&mut pass, view, &objects, &program, Some(&lighting.set), |object| {
-        let Variant { features, maps, maps_on_second_uv } = object.variant.shape_with(FEATURE_NORMALS, 0);
-        let Lighting { key_lights, flags: lighting, .. } = *lighting;
-        Style::solid(object, shadow_aov::Constants { features, maps, maps_on_second_uv, key_lights, lighting })
-    })?;
+    Brush { view, program, lighting: Some(&lighting.set), style }.visible(&mut pass, job, Object::is_screen_surface)?;
     pass.finish()?;
     Ok(values)
 }

@@ -6,60 +6,70 @@
 
 use glam::Vec4;
 
-use super::HDR;
 use crate::geometry::bounds::Aabb;
-use crate::gpu::shaders::{self, *};
-use crate::gpu::{Attachment, Blend, Frame, Image, ImageDesc, RasterPass, Sampler, State, Targets, vk};
-use crate::render::draw::{self, Counts, Style};
+use crate::gpu::shaders::*;
+use crate::gpu::{Blend, Frame, Image, RasterPass, Sampler, State, Targets, vk};
+use crate::render::canvas::Canvas;
+use crate::render::culling::may_see;
+use crate::render::draw::{self, Brush, Style};
 use crate::render::frame::Job;
 use crate::render::lighting::Lighting;
 use crate::render::stage::{Object, Variant};
-use crate::render::view::View;
-use crate::settings::AntialiasingTechnique;
+use crate::render::view::{Purpose, View};
+use crate::settings::{ShadingModel, ShadingRate};
 use crate::{Background, Result};
 
 /// Each layer of glass behind glass costs a copy of the picture.
 const MOST_GLASS_LAYERS: usize = 4;
 
-pub fn draw(frame: &mut Frame, job: &Job, view: &View, lighting: &Lighting) -> Result<(Image, Counts)> {
-    let multisampled = job.settings.antialiasing.technique == AntialiasingTechnique::Msaa;
-    let samples = if multisampled { vk::SampleCountFlags::TYPE_4 } else { vk::SampleCountFlags::TYPE_1 };
-    let radiance =
-        frame.image("radiance", ImageDesc::target(HDR, view.size).with_usage(vk::ImageUsageFlags::TRANSFER_SRC))?;
-    let color = if multisampled {
-        frame.image("radiance samples", ImageDesc::attachment(HDR, view.size, samples))?
-    } else {
-        radiance.clone()
-    };
-    let depth = frame.image("depth", ImageDesc::attachment(job.shared.depth_format, view.size, samples))?;
-    let skybox = job
-        .sky
-        .as_ref()
-        .filter(|_| job.scene.background == Background::Environment)
-        .map(|sky| sky.backdrop(frame))
+/// Finishes the canvas with the objects that are left. `resolved` asks for one sample per pixel in the end.
+pub fn draw(
+    frame: &mut Frame,
+    job: &Job,
+    view: &View,
+    lighting: &Lighting,
+    mut canvas: Canvas,
+    resolved: bool,
+    is_left: impl Fn(&Object) -> bool,
+) -> Result<Image> {
+    let shows_sky = job.scene.background == Background::Environment || matches!(view.purpose, Purpose::CubeFace(_));
+    let skybox = job.sky.as_ref().filter(|_| shows_sky).map(|sky| sky.backdrop(frame)).transpose()?;
+    let translucent = job.stage.objects_like(|object| !object.is_opaque() && view.shows(object));
+    let layers = layers(translucent.filter(|object| may_see(&view.frustum, object)).collect(), view);
+    let is_multisampled = canvas.is_multisampled();
+    let single_desc = canvas.color.desc().with_samples(vk::SampleCountFlags::TYPE_1);
+    let average = (is_multisampled && (resolved || layers.len() > 1))
+        .then(|| frame.image("resolved radiance", single_desc))
         .transpose()?;
-
-    let visible = draw::visible(job, view);
-    let (mut opaque, translucent): (Vec<_>, Vec<_>) = visible.iter().partition(|object| object.is_opaque());
-    draw::sort_front_to_back(&mut opaque, view);
-    let layers = layers(translucent, view);
+    let mut backdrop = job.shared.white.clone();
     for (index, layer) in layers.iter().enumerate() {
         let (is_first, is_last) = (index == 0, index + 1 == layers.len());
-        let backdrop = if is_first { job.shared.white.clone() } else { copy_backdrop(frame, &radiance)? };
-        let start = if is_first { Attachment::cleared } else { Attachment::loaded };
-        let colors = &[start(&color).kept(!is_last || !multisampled).resolved_into(multisampled.then_some(&radiance))];
+        if !is_first {
+            backdrop = copy_backdrop(frame, average.as_ref().unwrap_or(&canvas.color))?;
+        }
+        let program = &frame.program(bindings(job, &backdrop, shows_sky))?;
+        let brush = Brush {
+            view,
+            program,
+            lighting: Some(&lighting.set),
+            style: |object: &Object| style(object, job, view, lighting),
+        };
+        let (color, depth) = canvas.attachments();
+        let color = color
+            .kept(!(is_last && resolved && is_multisampled))
+            .resolved_into(average.as_ref().filter(|_| resolved || !is_last));
         let mut pass = frame.raster(
             if is_first { "forward" } else { "glass" },
-            Targets { colors, depth: Some(start(&depth).kept(!is_last)) },
+            Targets { colors: &[color], depth: Some(depth.kept(!is_last)) },
         )?;
         if is_first {
-            shade(&mut pass, job, view, lighting, &opaque, &backdrop)?;
+            brush.visible(&mut pass, job, |object| object.is_opaque() && is_left(object))?;
             skybox.map_or(Ok(()), |panorama| draw_skybox(&mut pass, view, lighting, panorama))?;
         }
-        shade(&mut pass, job, view, lighting, layer, &backdrop)?;
+        brush.in_order(&mut pass, layer)?;
         pass.finish()?;
     }
-    Ok((radiance, Counts::of(visible)))
+    Ok(average.filter(|_| resolved).unwrap_or(canvas.color))
 }
 
 /// Sorts from back to front, and starts a new layer wherever glass covers something that its backdrop would lack.
@@ -98,48 +108,46 @@ fn copy_backdrop(frame: &mut Frame, radiance: &Image) -> Result<Image> {
     Ok(backdrop)
 }
 
-fn shade(
-    pass: &mut RasterPass,
-    job: &Job,
-    view: &View,
-    lighting: &Lighting,
-    objects: &[&Object],
-    backdrop: &Image,
-) -> Result<()> {
-    let program = pass.frame.program(forward::Bindings {
+fn bindings<'a>(job: &Job, backdrop: &'a Image, shows_sky: bool) -> forward::Bindings<'a> {
+    forward::Bindings {
         backdrop: backdrop.sampled(Sampler::TRILINEAR),
-        background: if job.scene.background == Background::Environment { Vec4::ZERO } else { job.background_color() },
-        backdrop_distance: (0.25 * job.stage.caster_bounds.radius()).min(0.25 * job.camera.to_target().length()) as f32,
-    })?;
-    draw::objects(pass, view, objects, &program, Some(&lighting.set), |object| {
-        let Variant { features, maps, maps_on_second_uv } = object.variant;
-        // Occlusion was measured on opaque surfaces, and says nothing of what floats before them.
+        background: if shows_sky { Vec4::ZERO } else { job.background_color() },
+        backdrop_distance: (0.25 * job.stage.bounds.radius().min(job.camera.to_target().length())) as f32,
+    }
+}
 
-        let flags = lighting.flags
-            & if object.is_screen_surface() { !0 } else { !(LIGHTING_OCCLUSION | LIGHTING_SPECULAR_OCCLUSION) };
-        let constants =
-            forward::Constants { features, maps, maps_on_second_uv, key_lights: lighting.key_lights, lighting: flags };
-        let solid = Style::solid(object, constants);
-        if !object.variant.has(FEATURE_ALPHA_BLEND) {
-            return solid;
+fn style(object: &Object, job: &Job, view: &View, lighting: &Lighting) -> Style<forward::Constants> {
+    let Variant { features, maps, maps_on_second_uv } = view.variant_of(object);
+    let rate = match job.settings.shading.rate {
+        _ if !object.has_area()
+            || object.variant.has(FEATURE_UNLIT | FEATURE_SHADOW_CATCHER)
+            || job.settings.shading.model == ShadingModel::Unlit =>
+        {
+            0
         }
-        let has_inside = object.material.double_sided && object.casts_shadows();
-        let culls: &[_] = if has_inside { &[vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK] } else { solid.culls };
-        Style { state: State { blend: Some(Blend::OVER), depth_write: false, ..solid.state }, culls, constants }
-    })
+        ShadingRate::Pixel => 0,
+        ShadingRate::Vertex if object.variant.has(FEATURE_NORMALS) => LIGHTING_PER_VERTEX,
+        // Without normals a vertex has nothing to be lit by.
+        ShadingRate::Vertex | ShadingRate::Flat => LIGHTING_PER_FACE,
+    };
+    // An unlit surface is the same under any lights, and needs no pipeline for each.
+    let (key_lights, flags) = if object.variant.has(FEATURE_UNLIT) { (0, 0) } else { lighting.constants_for(object) };
+    let mut style = Style::solid(
+        object,
+        forward::Constants { features, maps, maps_on_second_uv, key_lights, lighting: flags | rate },
+    );
+    if object.variant.has(FEATURE_ALPHA_BLEND) {
+        style.state = State { blend: Some(Blend::OVER), depth_write: false, ..style.state };
+        if object.material.double_sided && object.has_area() {
+            style.culls = &[vk::CullModeFlags::FRONT, vk::CullModeFlags::BACK];
+        }
+    }
+    style
 }
 
 /// After the opaque objects, so that the depth test leaves only the pixels that show it.
 fn draw_skybox(pass: &mut RasterPass, view: &View, lighting: &Lighting, panorama: &Image) -> Result<()> {
-    let program = pass.frame.program(shaders::skybox::Bindings { panorama: panorama.sampled(Sampler::PANORAMA) })?;
+    let program = pass.frame.program(skybox::Bindings { panorama: panorama.sampled(Sampler::PANORAMA) })?;
     let state = State { depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL), ..State::PLAIN };
-    pass.select(
-        &program,
-        shaders::skybox::Constants { key_lights: 0, lighting: 0 },
-        state,
-        &[&view.set, &lighting.set],
-    )?;
-    pass.facing(Default::default());
-    pass.draw(0..3, 0..1);
-    Ok(())
+    pass.cover(&program, skybox::Constants { key_lights: 0, lighting: 0 }, state, &[&view.set, &lighting.set])
 }

@@ -4,13 +4,18 @@ pub mod aov;
 pub mod brdf_table;
 #[cfg(feature = "viewer")]
 pub mod copy;
+pub mod deferred;
 pub mod deform;
+pub mod depth_prepass;
 pub mod environment;
 pub mod forward;
 pub mod fxaa;
+pub mod inspect;
+pub mod light_clusters;
+pub mod live;
 pub mod occlusion;
 pub mod raytrace;
-pub mod shadow_map;
+pub mod shadows;
 pub mod tonemap;
 
 use crate::gpu::vk;

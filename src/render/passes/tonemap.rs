@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use crate::Result;
-use crate::gpu::shaders::{self, tonemap};
+use crate::gpu::shaders::{self, tonemap, tonemap_msaa};
 use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
 use crate::settings::{Tonemap, TonemapOperator};
 
@@ -17,11 +17,25 @@ pub fn apply(frame: &mut Frame, radiance: &Image, settings: &Tonemap, background
         TonemapOperator::Aces => shaders::CURVE_ACES,
         TonemapOperator::Agx => shaders::CURVE_AGX,
     };
-    let bindings = tonemap::Bindings {
-        radiance: radiance.sampled(Sampler::NEAREST),
-        background,
-        exposure: settings.exposure.exp2(),
-    };
-    frame.fullscreen("tone map", &picture, bindings, tonemap::Constants { curve, dither: settings.dither }, &[])?;
+    let (samples, exposure, dither) = (radiance.desc().samples, settings.exposure.exp2(), settings.dither);
+    let radiance = radiance.sampled(Sampler::NEAREST);
+    if samples == vk::SampleCountFlags::TYPE_1 {
+        frame.fullscreen(
+            "tone map",
+            &picture,
+            tonemap::Bindings { radiance, background, exposure },
+            tonemap::Constants { curve, dither },
+            &[],
+        )?;
+    } else {
+        let constants = tonemap_msaa::Constants { curve, dither };
+        frame.fullscreen(
+            "tone map",
+            &picture,
+            tonemap_msaa::Bindings { radiance, background, exposure },
+            constants,
+            &[],
+        )?;
+    }
     Ok(picture)
 }

@@ -1,16 +1,20 @@
 //! A geometry on the device: one buffer, with each attribute in a stream of its own so that a depth pass reads only
 //! positions.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 use glam::{Vec3, Vec4};
 
 use super::flags;
 use crate::Result;
+use crate::geometry::volume::Volume;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexStream, vk};
 use crate::scene::mesh::{Geometry, MorphTarget, Topology};
+
+/// How many recent vertices a reordered mesh counts on (Sander et al. 2007). Every GPU remembers at least these.
+const VERTEX_CACHE_SIZE: u32 = 16;
 
 /// Position, normal, tangent, two UV sets and colour.
 pub type Streams = [Buffer; 6];
@@ -56,6 +60,10 @@ pub struct DeviceGeometry {
     pub influences: Buffer,
     pub influence_sets: u32,
     pub morph_targets: Buffer,
+    /// Made when a technique first needs them.
+    pub sphere: OnceLock<Volume>,
+    pub oriented_box: OnceLock<Volume>,
+    pub adjacency: OnceLock<Buffer>,
 }
 
 /// Some bytes of the buffer, and how to write them.
@@ -71,8 +79,8 @@ fn section<'a, T: Pod>(count: usize, items: impl IntoIterator<Item = T> + 'a) ->
     (count * size_of::<T>(), Box::new(write))
 }
 
-fn sections(geometry: &Geometry) -> [Section<'_>; 9] {
-    let Geometry { positions, normals, tangents, uvs, colors, indices, influences, morph_targets, .. } = geometry;
+fn sections<'a>(geometry: &'a Geometry, indices: &'a [u32]) -> [Section<'a>; 9] {
+    let Geometry { positions, normals, tangents, uvs, colors, influences, morph_targets, .. } = geometry;
     let snorm = |value: Vec4| (value * 32767.0).round().to_array().map(|x| x as i16);
     let offsets = |target: &MorphTarget, vertex: usize| {
         [&target.positions, &target.normals, &target.tangents]
@@ -111,9 +119,12 @@ fn layout<const N: usize>(sizes: [usize; N]) -> ([(u64, u64); N], u64) {
 }
 
 impl DeviceGeometry {
-    pub fn upload(frame: &mut Frame, geometry: &Geometry) -> Result<Self> {
+    pub fn upload(frame: &mut Frame, geometry: &Geometry, reorders: bool) -> Result<Self> {
         use vk::BufferUsageFlags as Usage;
-        let sections = sections(geometry);
+        let reordered = (reorders && geometry.topology == Topology::Triangles).then(|| {
+            meshopt::optimize_vertex_cache_fifo(&geometry.indices, geometry.positions.len(), VERTEX_CACHE_SIZE)
+        });
+        let sections = sections(geometry, reordered.as_deref().unwrap_or(&geometry.indices));
         let (ranges, byte_count) = layout(sections.each_ref().map(|section| section.0));
         let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::STORAGE_BUFFER;
         let buffer = frame.upload_buffer("geometry", usage, byte_count, |bytes| {
@@ -150,6 +161,9 @@ impl DeviceGeometry {
             influences: or_positions(influences),
             influence_sets: geometry.influences.len() as u32,
             morph_targets: or_positions(morph_targets),
+            sphere: OnceLock::new(),
+            oriented_box: OnceLock::new(),
+            adjacency: OnceLock::new(),
         })
     }
 

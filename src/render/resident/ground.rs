@@ -44,7 +44,13 @@ impl Ground {
         let world_from_object =
             DAffine3::from_translation(centre) * DAffine3::from_scale(DVec3::splat(RADIUS * scene.radius()));
         let bounds = self.0.geometry.extents().rest.transformed(&world_from_object);
-        (!scene.is_empty()).then_some(Instance { primitive: &self.0, world_from_object, deformation: None, bounds })
+        (!scene.is_empty()).then_some(Instance {
+            primitive: &self.0,
+            world_from_object,
+            deformation: None,
+            only_receives: true,
+            bounds,
+        })
     }
 
     pub fn mark(&self, material: &Arc<Material>, uploaded: &mut DeviceMaterial) {

@@ -1,46 +1,83 @@
 //! A material on the device: its descriptor set, and the features that its pipelines must have.
 
-use glam::{Affine2, Vec2, Vec3};
+use glam::{Affine2, UVec2, Vec2, Vec3};
 
-use super::flags;
 use super::texture::Textures;
-use crate::Result;
+use super::{Shared, flags};
 use crate::gpu::shaders::{self, *};
-use crate::gpu::{Frame, Image, Sampler, Set, vk};
+use crate::gpu::{Frame, Image, ImageDesc, Sampler, Set, vk};
+use crate::render::passes::HDR;
 use crate::render::stage::Variant;
-use crate::scene::material::{AlphaMode, Filter, Material, Sampling, Slot, Wrap};
-use crate::settings::TextureFilter;
+use crate::scene::material::{AlphaMode, Border, Filter, Material, Sampling, Slot, Texture, Wrap};
+use crate::settings::{ShadingModel, TextureFilter};
+use crate::{Camera, Result, Settings};
+
+const LIVE_CUBE_SIZE: u32 = 256;
 
 pub struct DeviceMaterial {
     pub set: Set,
     pub variant: Variant,
     pub double_sided: bool,
+    /// The textures that show a camera's view, and their bits among the maps.
+    pub screens: Vec<(Camera, Image)>,
+    pub live_maps: u32,
+    pub live_cube: Option<Image>,
+}
+
+/// The settings that decide what a material's set holds.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Reading {
+    filter: TextureFilter,
+    is_phong: bool,
+}
+
+impl Reading {
+    pub fn of(settings: &Settings) -> Self {
+        Self {
+            filter: settings.textures.filter,
+            is_phong: matches!(settings.shading.model, ShadingModel::Phong | ShadingModel::BlinnPhong),
+        }
+    }
 }
 
 impl DeviceMaterial {
     pub fn upload(
         frame: &mut Frame,
         material: &Material,
-        filter: TextureFilter,
+        reading: Reading,
         textures: &Textures,
-        white: &Image,
+        shared: &Shared,
     ) -> Result<Self> {
+        let (mut factors, mut screens, mut live_maps) = (factors(material), Vec::new(), 0);
+        if let Some(phong) = material.phong.filter(|_| reading.is_phong) {
+            factors.base_color = phong.diffuse.extend(factors.base_color.w);
+        }
         let mut variant = Variant { features: features(material), maps: 0, maps_on_second_uv: 0 };
-        let mut maps = [white.sampled(Sampler::NEAREST); MAP_COUNT as usize];
+        let mut maps = [shared.white.sampled(Sampler::NEAREST); MAP_COUNT as usize];
         for (&slot, texture) in &material.textures {
-            if let Some(image) = textures.get(slot, texture) {
-                maps[map_index(slot) as usize] = image.sampled(sampler(texture.sampling, filter));
-                variant.maps |= 1 << map_index(slot);
-                variant.maps_on_second_uv |= u32::from(texture.uv_set == 1) << map_index(slot);
+            let (Some(image), bit) = (textures.get(slot, texture), 1 << map_index(slot)) else { continue };
+            maps[map_index(slot) as usize] = image.sampled(sampler(texture.sampling, reading.filter));
+            variant.maps |= bit;
+            variant.maps_on_second_uv |= if texture.uv_set == 1 { bit } else { 0 };
+            if let Some((camera, _)) = texture.image.view {
+                screens.push((camera, image.clone()));
+                live_maps |= bit;
+            }
+            if slot == Slot::Height {
+                factors.height_step = image_width_in_uv(texture) / image.extent().max_element() as f32;
             }
         }
-        let uniform = frame.upload_uniform(&material.name, &shaders::Material { factors: factors(material) })?;
-        Ok(Self {
-            set: frame.set(&MaterialSet { material: &uniform, maps })?,
-            variant,
-            double_sided: material.double_sided,
-        })
+        let cube = ImageDesc::target(HDR, UVec2::splat(LIVE_CUBE_SIZE)).with_layers(6);
+        let live_cube = variant.has(FEATURE_LIVE_CUBE).then(|| frame.device().image("live cube", cube)).transpose()?;
+        let uniform = &frame.upload_uniform(&material.name, &shaders::Material { factors })?;
+        let cube = live_cube.as_ref().unwrap_or(&shared.black_cube).sampled(Sampler::BILINEAR);
+        let set = frame.set(&MaterialSet { material: uniform, maps, live_cube: cube })?;
+        Ok(Self { set, variant, double_sided: material.double_sided, screens, live_maps, live_cube })
     }
+}
+
+fn image_width_in_uv(texture: &Texture) -> f32 {
+    texture.image_from_uv.matrix2.determinant().abs().sqrt().max(1e-6).recip()
 }
 
 pub fn map_index(slot: Slot) -> u32 {
@@ -62,6 +99,7 @@ pub fn map_index(slot: Slot) -> u32 {
         Slot::Anisotropy => MAP_ANISOTROPY,
         Slot::Iridescence => MAP_IRIDESCENCE,
         Slot::IridescenceThickness => MAP_IRIDESCENCE_THICKNESS,
+        Slot::Height => MAP_HEIGHT,
     }
 }
 
@@ -77,6 +115,9 @@ fn features(material: &Material) -> u32 {
         (material.transmission > 0.0 && material.thickness > 0.0, FEATURE_VOLUME),
         (material.anisotropy > 0.0, FEATURE_ANISOTROPY),
         (material.iridescence > 0.0, FEATURE_IRIDESCENCE),
+        (material.cube_map.is_some_and(|cube| !cube.refracts), FEATURE_CUBE_REFLECTION),
+        (material.cube_map.is_some_and(|cube| cube.refracts), FEATURE_CUBE_REFRACTION),
+        (material.cube_map.is_some_and(|cube| cube.live), FEATURE_LIVE_CUBE),
     ])
 }
 
@@ -88,6 +129,7 @@ pub fn factors(material: &Material) -> MaterialFactors {
         let matrix = glam::Mat3::from(texture.image_from_uv);
         uv_transforms[map_index(slot) as usize] = UvTransform { u: matrix.row(0), v: matrix.row(1) };
     }
+    let height_width = material.textures.get(&Slot::Height).map_or(1.0, image_width_in_uv);
     MaterialFactors {
         base_color: material.base_color.max(glam::Vec4::ZERO).with_w(fraction(material.base_color.w)),
         emissive: material.emissive.max(Vec3::ZERO),
@@ -114,6 +156,12 @@ pub fn factors(material: &Material) -> MaterialFactors {
         iridescence_thickness_nm: material.iridescence_thickness_nm.into(),
         iridescence: fraction(material.iridescence),
         iridescence_ior: material.iridescence_ior.max(1.0),
+        phong_specular: material.phong.map_or(Vec3::ZERO, |phong| phong.specular),
+        shininess: material.phong.map_or(-1.0, |phong| phong.shininess),
+        phong_ambient: material.phong.map_or(Vec3::ZERO, |phong| phong.ambient),
+        cube_map_strength: material.cube_map.map_or(0.0, |cube| cube.strength),
+        height_depth: material.height_scale * height_width,
+        height_step: height_width / 512.0,
         uv_transforms,
     }
 }
@@ -131,6 +179,7 @@ fn sampler(sampling: Sampling, setting: TextureFilter) -> Sampler {
         },
         TextureFilter::Nearest => Sampler::NEAREST,
         TextureFilter::Bilinear => Sampler::BILINEAR,
+        TextureFilter::Mipmapped => Sampler { mipmap: Some(vk::SamplerMipmapMode::NEAREST), ..Sampler::BILINEAR },
         TextureFilter::Trilinear => Sampler::TRILINEAR,
         TextureFilter::Anisotropic => Sampler { anisotropic: true, ..Sampler::TRILINEAR },
     };
@@ -138,6 +187,12 @@ fn sampler(sampling: Sampling, setting: TextureFilter) -> Sampler {
         Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
         Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
         Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+        Wrap::Border(_) => vk::SamplerAddressMode::CLAMP_TO_BORDER,
     });
-    Sampler { wrap, ..filters }
+    let border = match sampling.wrap {
+        [Wrap::Border(Border::Black), _] | [_, Wrap::Border(Border::Black)] => vk::BorderColor::FLOAT_OPAQUE_BLACK,
+        [Wrap::Border(Border::White), _] | [_, Wrap::Border(Border::White)] => vk::BorderColor::FLOAT_OPAQUE_WHITE,
+        _ => vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
+    };
+    Sampler { wrap, border, ..filters }
 }

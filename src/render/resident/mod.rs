@@ -16,14 +16,16 @@ pub use material::DeviceMaterial;
 use super::environment::{Skies, Sky};
 use super::passes::brdf_table;
 use super::stage::{Object, Stage};
+use crate::gpu::shaders::MOST_KEY_LIGHTS;
 use crate::gpu::{Gpu, Image, ImageDesc, vk};
-use crate::scene::material::Material;
+use crate::scene::material::{AlphaMode, Material};
 use crate::scene::mesh::Geometry;
-use crate::scene::pose::Instance;
-use crate::settings::{ShadingModel, TextureFilter};
+use crate::scene::pose::{Instance, PlacedLight};
+use crate::settings::{self, Batching, CullingVolume, ShadingModel, ShadowTechnique};
 use crate::{Result, Scene, Settings};
 use cache::Cache;
 use ground::Ground;
+use material::Reading;
 use texture::Textures;
 
 /// How much is staged before it is sent. Two such batches are in flight, which bounds the memory that loading takes.
@@ -31,8 +33,9 @@ const UPLOAD_BATCH_BYTES: u64 = 8 << 20;
 
 pub struct Resident {
     pub shared: Shared,
-    geometries: Cache<Geometry, (), Arc<DeviceGeometry>>,
-    materials: Cache<Material, TextureFilter, Arc<DeviceMaterial>>,
+    /// By whether their triangles are reordered.
+    geometries: Cache<Geometry, bool, Arc<DeviceGeometry>>,
+    materials: Cache<Material, Reading, Arc<DeviceMaterial>>,
     textures: Textures,
     skies: Skies,
     ground: Ground,
@@ -40,7 +43,7 @@ pub struct Resident {
 }
 
 /// All that a stage depends on, its graph aside.
-type StageKey = (Option<f64>, TextureFilter, ShadingModel, bool);
+type StageKey = (Option<f64>, settings::Textures, ShadingModel, bool, CullingVolume, Batching);
 
 /// What every scene uses. Each binding must hold something, so most of these are stand-ins.
 pub struct Shared {
@@ -82,12 +85,12 @@ impl Resident {
 
     /// Poses the scene and uploads whatever of it is new. A scene that has not changed costs nothing.
     pub fn stage(&mut self, gpu: &mut Gpu, scene: &Scene, settings: &Settings) -> Result<Arc<Stage>> {
-        let key = (scene.time_seconds, settings.textures.filter, settings.shading.model, settings.ground.enabled);
-        match self.last_stage.take() {
-            Some(last) if last.0.as_ptr() == Arc::as_ptr(&scene.graph.identity) && last.1 == key => {
-                return Ok(self.last_stage.insert(last).2.clone());
-            }
-            _ => {}
+        let Settings { textures, shading, ground, culling, batching, .. } = settings.clone();
+        let key = (scene.time_seconds, textures, shading.model, ground.enabled, culling.volume, batching);
+        let last = self.last_stage.take().filter(|last| last.0.as_ptr() == Arc::as_ptr(&scene.graph.identity));
+        let last_slides = last.as_ref().map(|last| last.2.slides.clone());
+        if let Some(last) = last.filter(|last| last.1 == key) {
+            return Ok(self.last_stage.insert(last).2.clone());
         }
         self.geometries.forget_dropped();
         self.materials.forget_dropped();
@@ -98,43 +101,67 @@ impl Resident {
         if settings.ground.enabled {
             pose.instances.extend(ground.under(pose.tight_bounds()));
         }
-        self.upload(gpu, &pose.instances, settings.textures.filter)?;
+        self.upload(gpu, &pose.instances, settings)?;
+        let slides = match last_slides {
+            Some(known) => known,
+            None => {
+                warn_of_lost_shadows(&pose.lights, settings);
+                texture::upload_slides(gpu, &scene.graph.slides)?
+            }
+        };
         let object = |instance: Instance| {
-            let geometry = self.geometries.get(&instance.primitive.geometry, ()).cloned();
-            let material = self.materials.get(&instance.primitive.material, settings.textures.filter).cloned();
+            let geometry = self.geometries.get(&instance.primitive.geometry, reorders(&instance, settings)).cloned();
+            let material = self.materials.get(&instance.primitive.material, Reading::of(settings)).cloned();
             Some(Object::new(instance, geometry?, material?, settings))
         };
         let objects = pose.instances.into_iter().filter_map(object).collect::<Result<_>>()?;
-        let stage = Arc::new(Stage::new(objects, pose.lights));
+        let stage = Arc::new(Stage::new(objects, pose.lights, slides, settings.batching.instancing));
         self.last_stage = Some((Arc::downgrade(&scene.graph.identity), key, stage.clone()));
         Ok(stage)
     }
 
-    fn upload(&mut self, gpu: &mut Gpu, instances: &[Instance], filter: TextureFilter) -> Result<()> {
-        let materials = self.materials.missing(instances.iter().map(|instance| (&instance.primitive.material, filter)));
-        let geometries = self.geometries.missing(instances.iter().map(|instance| (&instance.primitive.geometry, ())));
+    fn upload(&mut self, gpu: &mut Gpu, instances: &[Instance], settings: &Settings) -> Result<()> {
+        let reading = Reading::of(settings);
+        let materials =
+            self.materials.missing(instances.iter().map(|instance| (&instance.primitive.material, reading)));
+        let geometries = self
+            .geometries
+            .missing(instances.iter().map(|instance| (&instance.primitive.geometry, reorders(instance, settings))));
         self.textures.upload(gpu, materials.iter().flat_map(|(material, _)| &material.textures))?;
 
         let mut geometries = geometries.into_iter().peekable();
         while geometries.peek().is_some() {
             let (mut frame, mut staged) = (gpu.frame()?, 0);
-            while let Some((geometry, ())) = geometries.next_if(|_| staged < UPLOAD_BATCH_BYTES) {
-                let uploaded = DeviceGeometry::upload(&mut frame, geometry)?;
+            while let Some((geometry, reorders)) = geometries.next_if(|_| staged < UPLOAD_BATCH_BYTES) {
+                let uploaded = DeviceGeometry::upload(&mut frame, geometry, reorders)?;
                 staged += uploaded.byte_count;
-                self.geometries.insert(geometry, (), Arc::new(uploaded));
+                self.geometries.insert(geometry, reorders, Arc::new(uploaded));
             }
             frame.submit()?;
         }
         if !materials.is_empty() {
             let mut frame = gpu.frame()?;
-            for (material, filter) in materials {
-                let mut uploaded =
-                    DeviceMaterial::upload(&mut frame, material, filter, &self.textures, &self.shared.white)?;
+            for (material, reading) in materials {
+                let mut uploaded = DeviceMaterial::upload(&mut frame, material, reading, &self.textures, &self.shared)?;
                 self.ground.mark(material, &mut uploaded);
-                self.materials.insert(material, filter, Arc::new(uploaded));
+                self.materials.insert(material, reading, Arc::new(uploaded));
             }
             frame.submit()?;
         }
         Ok(())
+    }
+}
+
+/// A blended mesh keeps its order, which shows in the picture.
+fn reorders(instance: &Instance, settings: &Settings) -> bool {
+    settings.batching.vertex_cache && instance.primitive.material.alpha != AlphaMode::Blend
+}
+
+fn warn_of_lost_shadows(lights: &[PlacedLight], settings: &Settings) {
+    let casting = lights.iter().filter(|placed| placed.light.casts_shadows).count();
+    if casting > MOST_KEY_LIGHTS as usize && settings.shadows.technique != ShadowTechnique::None {
+        log::warn!(
+            "when rasterised, only the first {MOST_KEY_LIGHTS} of {casting} lights cast shadows; choose them with `shadows = false` on the rest"
+        );
     }
 }

@@ -8,6 +8,7 @@ use glam::UVec2;
 use super::cache::Cache;
 use crate::Result;
 use crate::gpu::{Gpu, Image, ImageDesc, vk};
+use crate::render::passes::HDR;
 use crate::scene::image::{self, Pixels};
 use crate::scene::material::{Slot, Texture};
 
@@ -25,7 +26,13 @@ impl Textures {
     }
 
     pub fn upload<'t>(&mut self, gpu: &mut Gpu, textures: impl Iterator<Item = (&'t Slot, &'t Texture)>) -> Result<()> {
-        let missing = self.0.missing(textures.map(|(slot, texture)| (&texture.image, slot.is_color())));
+        let mut missing = self.0.missing(textures.map(|(slot, texture)| (&texture.image, slot.is_color())));
+        for (image, is_color) in missing.extract_if(.., |(image, _)| image.view.is_some()) {
+            let target = |(_, size): (_, [u32; 2])| {
+                gpu.device().image(&image.name, ImageDesc::target(HDR, size.into()).with_mip_chain())
+            };
+            self.0.insert(image, is_color, image.view.map(target).transpose()?);
+        }
         let (most_texels, next) = (gpu.device().limits().max_image_dimension2_d, AtomicUsize::new(0));
         std::thread::scope(|scope| {
             // Each decoder waits until its image is taken, so only one image per thread is ever held.
@@ -73,4 +80,23 @@ fn upload(gpu: &mut Gpu, name: &str, pixels: &Pixels, is_color: bool) -> Result<
     let mut frame = gpu.frame()?;
     let image = frame.upload_image(name, desc, pixels)?;
     frame.submit().map(|()| image)
+}
+
+/// The pictures that lights project, as the layers of one image.
+pub fn upload_slides(gpu: &mut Gpu, slides: &[std::sync::Arc<image::Image>]) -> Result<Option<Image>> {
+    const SIZE: u32 = 1024;
+    if slides.is_empty() {
+        return Ok(None);
+    }
+    let mut texels = Vec::new();
+    for slide in slides {
+        texels.extend(
+            ::image::imageops::resize(&slide.decode()?, SIZE, SIZE, ::image::imageops::FilterType::Triangle).into_raw(),
+        );
+    }
+    let desc = ImageDesc::new(vk::Format::R8G8B8A8_SRGB, UVec2::splat(SIZE), vk::ImageUsageFlags::SAMPLED)
+        .with_layers(slides.len() as u32);
+    let mut frame = gpu.frame()?;
+    let image = frame.upload_image("slides", desc, &texels)?;
+    frame.submit().map(|()| Some(image))
 }

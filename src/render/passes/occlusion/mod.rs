@@ -2,60 +2,62 @@
 //! normals of the opaque surfaces, and neither darkens direct light.
 
 mod maps;
-mod ssao;
+mod screen;
 
-use glam::{UVec2, Vec3};
+use glam::{IVec2, Vec3, Vec4};
+pub use screen::bounce;
 
-use super::HDR;
 use crate::Result;
-use crate::gpu::shaders::*;
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, Targets};
-use crate::render::draw::{self, Style};
+use crate::gpu::shaders::{MAP_METALLIC_ROUGHNESS, occlusion_blur};
+use crate::gpu::{Frame, Image, Sampler};
 use crate::render::frame::Job;
 use crate::render::lighting::Occlusion;
-use crate::render::stage::Variant;
-use crate::render::view::View;
+use crate::render::surfaces::Surfaces;
+use crate::render::view::{Purpose, View};
 use crate::settings::OcclusionTechnique;
 
-struct Surfaces {
-    depths: Image,
-    /// With roughness in alpha.
-    normals: Image,
-}
-
+/// Views for live textures go without: they are many, and small on the screen.
 pub fn estimate(frame: &mut Frame, job: &Job, view: &View) -> Result<Option<Occlusion>> {
-    if job.sky.is_none() && job.scene.ambient == Vec3::ZERO || job.stage.caster_bounds.is_empty() {
+    let has_surroundings = job.sky.is_some() || job.scene.ambient != Vec3::ZERO;
+    if !has_surroundings || job.stage.caster_bounds.is_empty() || !matches!(view.purpose, Purpose::Picture) {
         return Ok(None);
     }
-    Ok(match job.settings.occlusion.technique {
-        OcclusionTechnique::None => None,
-        OcclusionTechnique::Ssao => {
-            // Occlusion changes slowly, so a quarter of the pixels will do.
-            let surfaces = draw_surfaces(frame, job, view, (view.size + 1) / 2, 0)?;
-            Some(Occlusion { image: ssao::estimate(frame, job, view, &surfaces)?, has_specular: false })
-        }
-        OcclusionTechnique::Maps => {
-            let surfaces = draw_surfaces(frame, job, view, view.size, 1 << MAP_METALLIC_ROUGHNESS)?;
-            Some(Occlusion { image: maps::estimate(frame, job, view, &surfaces)?, has_specular: true })
-        }
-    })
+    let (is_true, size, maps) = match job.settings.occlusion.technique {
+        OcclusionTechnique::None => return Ok(None),
+        // Occlusion changes slowly, so a quarter of the pixels will do.
+        OcclusionTechnique::Ssao => (false, (view.size + 1) / 2, 0),
+        OcclusionTechnique::Maps => (true, view.size, 1 << MAP_METALLIC_ROUGHNESS),
+    };
+    let surfaces = Surfaces::draw(frame, job, view, size, job.shared.depth_format, maps)?;
+    let noisy = if is_true {
+        maps::estimate(frame, job, view, &surfaces)?
+    } else {
+        screen::estimate(frame, job, view, &surfaces)?
+    };
+    let image = blur(frame, view, &noisy, Vec4::new(1.0, 1.0, 0.0, 1.0), &noisy, &surfaces)?;
+    Ok(Some(Occlusion { image, surfaces, is_true }))
 }
 
-/// `maps` are the textures to read, beside any that cuts holes.
-fn draw_surfaces(frame: &mut Frame, job: &Job, view: &View, size: UVec2, maps: u32) -> Result<Surfaces> {
-    let depths = frame.image("surface depths", ImageDesc::target(job.shared.depth_format, size))?;
-    let normals = frame.image("surface normals", ImageDesc::target(HDR, size))?;
-    let mut objects = draw::visible(job, view);
-    objects.retain(|object| object.is_screen_surface());
-    draw::sort_front_to_back(&mut objects, view);
-
-    let program = frame.program(surface_normals::Bindings {})?;
-    let targets = Targets { colors: &[Attachment::cleared(&normals)], depth: Some(Attachment::cleared(&depths)) };
-    let mut pass = frame.raster("occlusion surfaces", targets)?;
-    draw::objects(&mut pass, view, &objects, &program, None, |object| {
-        let Variant { features, maps, maps_on_second_uv } = object.variant.shape_with(FEATURE_NORMALS, maps);
-        Style::solid(object, surface_normals::Constants { features, maps, maps_on_second_uv })
-    })?;
-    pass.finish()?;
-    Ok(Surfaces { depths, normals })
+/// Averages some channels over each 4×4 tile of differing samples. `occlusion` tells one surface from another.
+fn blur(
+    frame: &mut Frame,
+    view: &View,
+    noisy: &Image,
+    channels: Vec4,
+    occlusion: &Image,
+    surfaces: &Surfaces,
+) -> Result<Image> {
+    IVec2::AXES.into_iter().try_fold(noisy.clone(), |noisy, axis| {
+        let blurred = frame.image_like("blurred occlusion", &noisy)?;
+        let [noisy, normals, occlusion] =
+            [&noisy, &surfaces.normals, occlusion].map(|image| image.sampled(Sampler::NEAREST));
+        frame.fullscreen(
+            "occlusion blur",
+            &blurred,
+            occlusion_blur::Bindings { noisy, normals, occlusion, channels, axis },
+            (),
+            &[&view.set],
+        )?;
+        Ok(blurred)
+    })
 }

@@ -1,0 +1,5 @@
+const uint CULL_TEST = 0u;
+const uint CULL_COUNT = 1u;
+const uint CULL_GATHER = 2u;
+// The size of VkDrawIndexedIndirectCommand.
+const uint DRAW_COMMAND_WORDS = 5u;

@@ -1,0 +1,13 @@
+const uint SHOW_ALBEDO = 0u;
+const uint SHOW_NORMAL = 1u;
+const uint SHOW_ROUGHNESS = 2u;
+const uint SHOW_METALLIC = 3u;
+const uint SHOW_OCCLUSION = 4u;
+const uint SHOW_EMISSIVE = 5u;
+const uint SHOW_DEPTH = 6u;
+const uint SHOW_UV = 7u;
+const uint SHOW_MIP = 8u;
+const uint SHOW_OVERDRAW = 9u;
+const uint SHOW_LIGHTS = 10u;
+const uint SHOW_CASCADES = 11u;
+const uint OUTLINE_SEGMENTS = 32u;

@@ -1,0 +1,4 @@
+#version 450
+#define SAMPLER sampler2DMS
+#define SAMPLES 4
+#include "passes/deferred/lighting.glsl"

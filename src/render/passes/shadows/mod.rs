@@ -1,0 +1,111 @@
+//! Shadows of the key lights. A technique answers with maps, which any surface can look itself up in, or with a mask
+//! of the screen, which serves the opaque surface in each pixel.
+
+mod cascades;
+mod light_views;
+mod map;
+mod planar;
+mod projected;
+mod variance;
+mod volume;
+
+use super::HDR;
+use crate::Result;
+use crate::gpu::shaders::LIGHT_SHADOW_SCREEN;
+use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Targets, vk};
+use crate::render::frame::Job;
+use crate::render::lighting::{LightShadow, Shadows, split_key_lights};
+use crate::render::stage::{Object, Stage};
+use crate::render::surfaces::Surfaces;
+use crate::render::view::View;
+use crate::scene::pose::PlacedLight;
+use crate::settings::ShadowTechnique;
+
+pub fn draw(frame: &mut Frame, job: &Job, view: &View) -> Result<Shadows> {
+    let (lights, _) = split_key_lights(&job.lights);
+    if job.stage.caster_bounds.is_empty() || !lights.iter().any(|placed| placed.light.casts_shadows) {
+        return Ok(Shadows::default());
+    }
+    match job.shadow_technique() {
+        ShadowTechnique::None => Ok(Shadows::default()),
+        ShadowTechnique::Map | ShadowTechnique::Cascaded => map::draw(frame, job, view, lights),
+        ShadowTechnique::Planar => on_screen(frame, job, view, planar::draw),
+        ShadowTechnique::Projected => on_screen(frame, job, view, projected::draw),
+        ShadowTechnique::Volume => on_screen(frame, job, view, volume::draw),
+        ShadowTechnique::Raytraced => {
+            let Some(scene) = &job.traced_scene else { return Ok(Shadows::default()) };
+            let Surfaces { depths, normals } = Surfaces::draw(frame, job, view, view.size, job.shared.depth_format, 0)?;
+            Ok(masked(lights, shadow_mask(frame, job, view, scene, &depths, &normals)?, depths))
+        }
+    }
+}
+
+/// One light's channel of the mask, which starts fully lit, over the view's depth and an empty stencil.
+struct Channel<'a> {
+    light: &'a PlacedLight,
+    color: Attachment<'a>,
+    depth: &'a Image,
+    color_mask: vk::ColorComponentFlags,
+}
+
+impl Channel<'_> {
+    /// A technique must leave the stencil empty again.
+    fn begin<'f, 'g>(&self, frame: &'f mut Frame<'g>, name: &'f str) -> Result<RasterPass<'f, 'g>> {
+        frame.raster(name, Targets { colors: &[self.color], depth: Some(Attachment::loaded(self.depth)) })
+    }
+}
+
+fn on_screen(
+    frame: &mut Frame,
+    job: &Job,
+    view: &View,
+    darken: fn(&mut Frame, &Job, &View, Channel) -> Result<()>,
+) -> Result<Shadows> {
+    let (lights, _) = split_key_lights(&job.lights);
+    let features = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
+    let format =
+        frame.device().format_with(&[vk::Format::D32_SFLOAT_S8_UINT, vk::Format::D24_UNORM_S8_UINT], features)?;
+    let depths = Surfaces::draw(frame, job, view, view.size, format, 0)?.depths;
+    let mask =
+        frame.image("shadow mask", ImageDesc::target(HDR, view.size).with_layers(lights.len().div_ceil(4) as u32))?;
+    for (layer, lights) in (0..).zip(lights.chunks(4)) {
+        let layer = mask.layer(layer);
+        let casting = (0..).zip(lights).filter(|(_, placed)| placed.light.casts_shadows);
+        for (order, (channel, light)) in casting.enumerate() {
+            let color = if order == 0 { Attachment::white(&layer) } else { Attachment::loaded(&layer) };
+            darken(
+                frame,
+                job,
+                view,
+                Channel { light, color, depth: &depths, color_mask: vk::ColorComponentFlags::from_raw(1 << channel) },
+            )?;
+        }
+    }
+    Ok(masked(lights, mask, depths))
+}
+
+fn masked(lights: &[PlacedLight], mask: Image, depths: Image) -> Shadows {
+    let shadow = |placed: &PlacedLight| LightShadow {
+        kind: if placed.light.casts_shadows { LIGHT_SHADOW_SCREEN } else { 0 },
+        ..LightShadow::NONE
+    };
+    Shadows { values: [Some(mask), Some(depths)], per_light: lights.iter().map(shadow).collect(), ..Shadows::default() }
+}
+
+/// For techniques that keep casters and receivers apart: the widest of the objects that cast no shadow, or else of all.
+fn floor(stage: &Stage) -> Option<&Object> {
+    let footprint = |object: &Object| object.bounds.half_extent().x * object.bounds.half_extent().z;
+    let surfaces = stage.leaders().filter(|object| object.is_screen_surface());
+    surfaces.max_by(|a, b| a.only_receives.cmp(&b.only_receives).then(footprint(a).total_cmp(&footprint(b))))
+}
+
+fn shadow_mask(
+    _: &mut Frame,
+    _: &Job,
+    _: &View,
+    _: &super::raytrace::TracedScene,
+    _: &Image,
+    _: &Image,
+) -> Result<Image> {
+    Err(crate::Error::Unsupported("ray tracing is not available".into()))
+}

@@ -1,0 +1,86 @@
+//! Planar shadows (Blinn 1988): each caster is drawn again, flattened onto one plane from the light. The stencil first
+//! marks where the plane shows, so that no shadow spills off it, and each pixel gives up its mark when it is darkened,
+//! so that none is darkened twice (Kilgard 1999).
+//!
+//! Only that plane receives shadows, and their edges are hard.
+
+use glam::{DMat4, DVec3, DVec4, Vec2, Vec4Swizzles};
+
+use super::{Channel, floor};
+use crate::Result;
+use crate::gpu::shaders::{darken, planar};
+use crate::gpu::vk::{CompareOp, StencilOp};
+use crate::gpu::{Frame, State, Stencil};
+use crate::render::draw::{Brush, Style};
+use crate::render::frame::Job;
+use crate::render::stage::{Object, Variant};
+use crate::render::view::View;
+use crate::scene::light::LightKind;
+
+/// What lies within this share of the scene's radius from the plane is taken to be in it.
+const THICKNESS: f64 = 5e-4;
+
+pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Result<()> {
+    let light = match channel.light.light.kind {
+        LightKind::Directional => (-channel.light.direction).extend(0.0),
+        LightKind::Point | LightKind::Spot { .. } => (channel.light.position - view.origin).extend(1.0),
+    };
+    let plane = plane(job);
+    let plane = plane.with_w(plane.w + plane.xyz().dot(view.origin));
+    // Heights count toward the light, on whichever side that is.
+    let plane = plane * plane.dot(light).signum();
+    let flattening = DMat4::IDENTITY * plane.dot(light)
+        - DMat4::from_cols(light * plane.x, light * plane.y, light * plane.z, light * plane.w);
+    let flattened =
+        View::of_moved_world(frame, job, view.point, view.size, flattening * (1.0 / plane.dot(light).max(1e-30)))?;
+
+    let thickness = (THICKNESS * job.stage.caster_bounds.radius()) as f32;
+    let light_height = if light.w == 0.0 { f32::MAX } else { plane.dot(light) as f32 };
+    let between = |low, high| frame.program(planar::Bindings { plane: plane.as_vec4(), heights: Vec2::new(low, high) });
+    let (on_plane, above, nothing) =
+        (between(-thickness, thickness)?, between(thickness, light_height)?, frame.program(darken::Bindings {})?);
+    let style = |object: &Object, Variant { features, maps, maps_on_second_uv }| {
+        Style::solid(object, planar::Constants { features, maps, maps_on_second_uv })
+    };
+    let mark = |object: &Object| {
+        let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, 1, StencilOp::REPLACE));
+        style(object, object.variant.shape_with(0, 0)).with_state(|state| State {
+            depth_write: false,
+            stencil,
+            color_mask: Default::default(),
+            ..state
+        })
+    };
+    // The mark has settled what is visible, so there is no depth test for a flat shadow to fight in.
+    let unmark = State { stencil: Some(Stencil::on_pass(CompareOp::EQUAL, 1, StencilOp::ZERO)), ..State::PLAIN };
+    let cast = |object: &Object| {
+        let unmark =
+            |state: State| State { vertex_streams: state.vertex_streams, color_mask: channel.color_mask, ..unmark };
+        style(object, object.variant.as_blocker()).both_sides().with_state(unmark)
+    };
+
+    let mut pass = channel.begin(frame, "planar shadow")?;
+    Brush { view, program: &on_plane, lighting: None, style: mark }.visible(
+        &mut pass,
+        job,
+        Object::is_screen_surface,
+    )?;
+    // The first caster to reach a pixel decides it, so the darkest go first.
+    for opaque in [true, false] {
+        let casts = |object: &Object| object.casts_shadows() && object.is_opaque() == opaque;
+        Brush { view: &flattened, program: &above, lighting: None, style: cast }.visible(&mut pass, job, casts)?;
+    }
+    pass.cover(&nothing, (), State { color_mask: Default::default(), ..unmark }, &[])?;
+    pass.finish()
+}
+
+/// With a unit normal. The floor's is its top if it is a slab, and otherwise its lowest level.
+fn plane(job: &Job) -> DVec4 {
+    let given = glam::Vec4::from(job.settings.shadows.plane).as_dvec4();
+    if given.xyz() != DVec3::ZERO {
+        return given / given.xyz().length();
+    }
+    let bounds = floor(&job.stage).map_or(job.stage.bounds, |floor| floor.bounds);
+    let is_slab = bounds.half_extent().y < 0.1 * bounds.half_extent().x.min(bounds.half_extent().z);
+    DVec3::Y.extend(if is_slab { -bounds.max.y } else { -bounds.min.y })
+}

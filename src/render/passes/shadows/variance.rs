@@ -1,0 +1,40 @@
+//! Variance shadow maps (Donnelly and Lauritzen 2006): the first two moments of depth, which unlike depths can be
+//! blurred before they are looked up.
+//!
+//! Light bleeds where one shadow's edge lies inside another shadow, and the blur has one width everywhere.
+
+use glam::DVec3;
+
+use crate::Result;
+use crate::gpu::shaders::{MomentSource, moments};
+use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
+use crate::render::lighting::shadow_lookup;
+use crate::render::view::Viewpoint;
+
+/// `layers` are the views from which `depths` was drawn.
+pub fn moments(frame: &mut Frame, depths: &Image, layers: &[&Viewpoint]) -> Result<Image> {
+    // Half floats lose the variance in rounding, and not every device filters full ones.
+    let features = vk::FormatFeatureFlags::COLOR_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
+    let desc = ImageDesc::target(frame.device().format_with(&[vk::Format::R32G32_SFLOAT], features)?, depths.extent());
+    let (across, blurred) = (
+        frame.image("half-blurred moments", desc)?,
+        frame.image("shadow moments", desc.with_layers(depths.desc().layers))?,
+    );
+    for (layer, point) in (0..).zip(layers) {
+        let map = shadow_lookup(point, DVec3::ZERO, depths, layer, &Default::default());
+        let drawn = &frame.uniform(&MomentSource { map, perspective: point.lens.parallel_slant.is_none().into() })?;
+        for (source, target, from_depths) in
+            [(&depths.layer(layer), &across, true), (&across, &blurred.layer(layer), false)]
+        {
+            let constants = moments::Constants { key_lights: 0, lighting: 0, from_depths };
+            frame.fullscreen(
+                "variance blur",
+                target,
+                moments::Bindings { source: source.sampled(Sampler::NEAREST), drawn },
+                constants,
+                &[],
+            )?;
+        }
+    }
+    Ok(blurred)
+}

@@ -1,0 +1,72 @@
+//! Stencil shadow volumes (Crow 1977): silhouettes are extruded to infinity, and the stencil counts the walls that a
+//! pixel's ray crosses. Counting those behind the surface, with caps, is right even with the camera in shadow
+//! (Everitt and Kilgard 2002).
+//!
+//! Edges are exact and hard. A volume has its triangles' shape, so masks cut no holes in it, and what lets light
+//! through casts nothing. The cost is in long thin walls.
+
+use super::Channel;
+use crate::Result;
+use crate::geometry::adjacency::with_neighbours;
+use crate::gpu::shaders::{darken, volume};
+use crate::gpu::vk::{self, CompareOp, StencilOp};
+use crate::gpu::{Frame, State, Stencil};
+use crate::render::draw::{Brush, Style};
+use crate::render::frame::Job;
+use crate::render::stage::Object;
+use crate::render::view::View;
+use crate::scene::light::LightKind;
+use crate::settings::VolumeTest;
+
+pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Result<()> {
+    // A caster out of view may still throw its volume across it.
+    let casters: Vec<_> = job.stage.objects_like(|object| object.casts_shadows() && object.is_opaque()).collect();
+    casters.iter().try_for_each(|object| upload_adjacency(frame, object))?;
+    let light = match channel.light.light.kind {
+        LightKind::Directional => -channel.light.direction.as_vec3().extend(0.0),
+        LightKind::Point | LightKind::Spot { .. } => view.relative(channel.light.position).extend(1.0),
+    };
+    let (reach, pixel_width) =
+        (4.0 * job.stage.bounds.radius() as f32, 2.0 * view.point.lens.half_extent.y as f32 / view.size.y as f32);
+    let (program, darken) =
+        (&frame.program(volume::Bindings { light, reach, pixel_width })?, frame.program(darken::Bindings {})?);
+
+    let capped = job.settings.shadows.volume_test == VolumeTest::DepthFail;
+    let count =
+        |step| if capped { [StencilOp::KEEP, step, StencilOp::KEEP] } else { [StencilOp::KEEP, StencilOp::KEEP, step] };
+    let operations = [StencilOp::INCREMENT_AND_WRAP, StencilOp::DECREMENT_AND_WRAP].map(count);
+    let style = |object: &Object| {
+        let solid = Style::solid(object, volume::Constants { capped }).both_sides();
+        let state = State {
+            topology: vk::PrimitiveTopology::TRIANGLE_LIST_WITH_ADJACENCY,
+            depth_test: Some(CompareOp::GREATER),
+            depth_write: false,
+            // Infinity lies beyond the far plane.
+            depth_clamp: true,
+            stencil: Some(Stencil { compare: CompareOp::ALWAYS, reference: 0, operations }),
+            color_mask: Default::default(),
+            ..solid.state
+        };
+        // The geometry stage winds each volume by the light, so a mirrored object needs no care.
+        let indices = object.geometry.adjacency.get().cloned().unwrap_or(solid.indices);
+        Style { state, indices, front: vk::FrontFace::COUNTER_CLOCKWISE, ..solid }
+    };
+    let mut pass = channel.begin(frame, "shadow volumes")?;
+    Brush { view, program, lighting: None, style }.in_order(&mut pass, &casters)?;
+    let inside = Some(Stencil::on_pass(CompareOp::NOT_EQUAL, 0, StencilOp::ZERO));
+    pass.cover(&darken, (), State { stencil: inside, color_mask: channel.color_mask, ..State::PLAIN }, &[])?;
+    pass.finish()
+}
+
+fn upload_adjacency(frame: &mut Frame, object: &Object) -> Result<()> {
+    if object.geometry.adjacency.get().is_none() {
+        let list = with_neighbours(&object.source.geometry.positions, &object.source.geometry.indices);
+        let bytes: &[u8] = bytemuck::cast_slice(&list);
+        let buffer =
+            frame.upload_buffer("adjacency", vk::BufferUsageFlags::INDEX_BUFFER, bytes.len() as u64, |staged| {
+                staged.copy_from_slice(bytes)
+            })?;
+        object.geometry.adjacency.get_or_init(|| buffer);
+    }
+    Ok(())
+}
