@@ -1,1 +1,165 @@
-//! A bounding volume hierarchy.
+//! A binary bounding volume hierarchy with one item to a leaf, split by the surface area heuristic (MacDonald and
+//! Booth 1990) over bins (Wald 2007).
+
+use super::bounds::Aabb;
+
+const BINS: usize = 16;
+/// Smaller subtrees are not worth handing to another thread.
+const LEAST_PARALLEL_ITEMS: usize = 4096;
+
+pub struct Bvh {
+    pub root: Branch,
+    /// Each node is its two children.
+    pub nodes: Vec<[Branch; 2]>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Branch {
+    pub bounds: Aabb,
+    pub target: Target,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Target {
+    /// An index into the nodes.
+    Node(u32),
+    /// Whatever number the caller gave it.
+    Item(u32),
+}
+
+impl Bvh {
+    /// No leaf lies below more than `most_depth` nodes, provided that a balanced tree can do with so few.
+    pub fn new(mut leaves: Vec<Branch>, most_depth: u32) -> Option<Self> {
+        let mut nodes = vec![[*leaves.first()?; 2]; leaves.len() - 1];
+        Some(Self { root: join(&mut leaves, &mut nodes, 0, most_depth), nodes })
+    }
+}
+
+/// n leaves need n − 1 nodes, so each subtree knows its part of the list beforehand. That part begins at `first`.
+fn join(leaves: &mut [Branch], nodes: &mut [[Branch; 2]], first: u32, depth_left: u32) -> Branch {
+    let Some((node, below)) = nodes.split_first_mut() else { return leaves[0] };
+    let is_large = leaves.len() >= LEAST_PARALLEL_ITEMS;
+    let count = split(leaves, depth_left);
+    let ((left, right), (left_nodes, right_nodes)) = (leaves.split_at_mut(count), below.split_at_mut(count - 1));
+    let depth_left = depth_left.saturating_sub(1);
+    let mut left = || join(left, left_nodes, first + 1, depth_left);
+    let mut right = || join(right, right_nodes, first + count as u32, depth_left);
+    *node = if is_large { rayon::join(left, right).into() } else { [left(), right()] };
+    Branch { bounds: node[0].bounds.union(node[1].bounds), target: Target::Node(first) }
+}
+
+/// Reorders two or more leaves, and returns how many go to the first child.
+fn split(leaves: &mut [Branch], depth_left: u32) -> usize {
+    if leaves.len() == 2 {
+        return 1;
+    }
+    let centres = Aabb::around(leaves.iter().map(|leaf| leaf.bounds.centre()));
+    let must_balance = leaves.len().next_power_of_two().ilog2() >= depth_left;
+    let cuts = (0..3).filter(|_| !must_balance).filter_map(|axis| cheapest_cut(leaves, centres, axis));
+    let (axis, count) = (cuts.min_by(|a, b| a.cost.total_cmp(&b.cost)))
+        .map_or((centres.half_extent().max_position(), leaves.len() / 2), |cut| (cut.axis, cut.count));
+    let place = |leaf: &Branch| leaf.bounds.min[axis] + leaf.bounds.max[axis];
+    leaves.select_nth_unstable_by(count, |a, b| place(a).total_cmp(&place(b)));
+    count
+}
+
+struct Cut {
+    axis: usize,
+    /// Of the leaves before it.
+    count: usize,
+    cost: f64,
+}
+
+/// A ray meets a box in proportion to its area, and then pays for what is in it.
+fn cheapest_cut(leaves: &[Branch], centres: Aabb, axis: usize) -> Option<Cut> {
+    let (start, width) = (centres.min[axis], Some(centres.max[axis] - centres.min[axis]).filter(|&width| width > 0.0)?);
+    let mut bins = [(Aabb::EMPTY, 0); BINS];
+    let bins = &mut bins[..leaves.len().min(BINS)];
+    let (last, scale) = (bins.len() - 1, bins.len() as f64 / width);
+    for Branch { bounds, .. } in leaves {
+        let bin = &mut bins[(((0.5 * (bounds.min[axis] + bounds.max[axis]) - start) * scale) as usize).min(last)];
+        *bin = (bin.0.union(*bounds), bin.1 + 1);
+    }
+    let add = |sum: &mut (Aabb, usize), bin: &(Aabb, usize)| {
+        *sum = (sum.0.union(bin.0), sum.1 + bin.1);
+        Some((area(sum.0) * sum.1 as f64, sum.1))
+    };
+    let mut costs_after = [0.0; BINS];
+    for (bin, (cost, _)) in (0..last).rev().zip(bins.iter().rev().scan((Aabb::EMPTY, 0), add)) {
+        costs_after[bin] = cost;
+    }
+    (bins.iter().scan((Aabb::EMPTY, 0), add).zip(costs_after))
+        .map(|((before, count), after)| Cut { axis, count, cost: before + after })
+        .filter(|cut| 0 < cut.count && cut.count < leaves.len())
+        .min_by(|a, b| a.cost.total_cmp(&b.cost))
+}
+
+/// Half of the surface.
+fn area(bounds: Aabb) -> f64 {
+    let size = bounds.max - bounds.min;
+    size.x * size.y + size.y * size.z + size.z * size.x
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::DVec3;
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn leaves(boxes: impl IntoIterator<Item = Aabb>) -> Vec<Branch> {
+        (0..).zip(boxes).map(|(item, bounds)| Branch { bounds, target: Target::Item(item) }).collect()
+    }
+
+    /// The items whose boxes, and all the boxes above them, pass the test; each with its depth.
+    fn search(bvh: &Bvh, branch: Branch, test: &impl Fn(Aabb) -> bool) -> Vec<(u32, u32)> {
+        match branch.target {
+            _ if !test(branch.bounds) => vec![],
+            Target::Item(item) => vec![(item, 0)],
+            Target::Node(node) => (bvh.nodes[node as usize].iter())
+                .flat_map(|&child| search(bvh, child, test))
+                .map(|(item, depth)| (item, depth + 1))
+                .collect(),
+        }
+    }
+
+    /// On a coarse grid, so that boxes are often flat, equal or touching.
+    fn any_box() -> impl Strategy<Value = Aabb> {
+        let point = |reach: i32| prop::array::uniform3(-reach..=reach).prop_map(|p| DVec3::from(p.map(f64::from)));
+        (point(6), point(3)).prop_map(|(corner, size)| Aabb::around([corner, corner + size]))
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::with_cases(128) })]
+
+        #[test]
+        fn a_segment_finds_what_brute_force_finds(boxes in prop::collection::vec(any_box(), 1..100), ends in any_box()) {
+            let (origin, direction) = (ends.min + 0.3, (ends.max - ends.min) * DVec3::new(2.0, -2.0, 1.0) + 0.01);
+            let is_crossed = |bounds: Aabb| {
+                let [a, b] = [bounds.min, bounds.max].map(|corner| (corner - origin) / direction);
+                a.min(b).max_element().max(0.0) <= a.max(b).min_element().min(1.0)
+            };
+            let bvh = Bvh::new(leaves(boxes.iter().copied()), 9).unwrap();
+            let mut found = search(&bvh, bvh.root, &is_crossed);
+            found.sort();
+            let expected: Vec<_> = (0..).zip(boxes).filter(|&(_, bounds)| is_crossed(bounds)).map(|(i, _)| i).collect();
+            prop_assert!(found.iter().all(|&(_, depth)| depth <= 9));
+            prop_assert_eq!(found.into_iter().map(|(item, _)| item).collect::<Vec<_>>(), expected);
+        }
+    }
+
+    #[test]
+    fn a_vast_item_is_split_off_first() {
+        let cube = |x: f64, size: f64| Aabb::around([DVec3::X * x, DVec3::X * x + size]);
+        let bvh = Bvh::new(leaves((0..63).map(|x| cube(x.into(), 1.0)).chain([cube(0.0, 1000.0)])), 32).unwrap();
+        assert!(search(&bvh, bvh.root, &|_| true).contains(&(63, 1)));
+    }
+
+    #[test]
+    fn the_depth_stays_bounded_where_the_heuristic_would_peel_off_one_item_at_a_time() {
+        let boxes = (0..200).map(|power| Aabb::around([DVec3::ZERO, DVec3::splat(3f64.powi(power))]));
+        let bvh = Bvh::new(leaves(boxes), 12).unwrap();
+        let found = search(&bvh, bvh.root, &|_| true);
+        assert_eq!((found.len(), found.iter().map(|item| item.1).max()), (200, Some(12)));
+    }
+}

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use glam::{DVec2, DVec3};
 
-use super::mesh::Geometry;
+use super::mesh::{Exact, Geometry};
 use super::parametric::{add_patch, even};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -89,6 +89,11 @@ impl Shape {
                 turn(&even(rows), &|v| spline(points, v));
             }
         }
+        geometry.exact = match self {
+            Self::Plane => Some(Exact::Plane),
+            Self::Sphere => Some(Exact::Sphere),
+            _ => None,
+        };
         geometry
     }
 }

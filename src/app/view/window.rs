@@ -60,7 +60,8 @@ impl Viewer {
             window.set_title(title);
         }
         self.frames_left = self.frames_left.map(|frames| frames - u64::from(shown));
-        let wants_more = !shown || self.frames_left.is_some() || self.session.is_playing();
+        let is_changing = self.session.is_playing() || renderer.last_frame().is_refining;
+        let wants_more = !shown || self.frames_left.is_some() || is_changing;
         if self.frames_left == Some(0) {
             event_loop.exit();
         } else if wants_more && window.is_minimized() != Some(true) {

@@ -1,6 +1,7 @@
 //! An environment made ready to light with. Small bright sources are taken out and become directional lights, which
 //! cast shadows and leave no fireflies; the rest is prefiltered.
 
+mod importance;
 mod panorama;
 mod patches;
 mod procedural;
@@ -36,6 +37,7 @@ pub struct Sky {
     diffuse: Panorama,
     suns: Vec<Sun>,
     backdrop: OnceLock<Image>,
+    importance: OnceLock<Image>,
 }
 
 /// Keeps the environment that was used last.
@@ -73,6 +75,7 @@ impl Sky {
             diffuse,
             suns,
             backdrop: OnceLock::new(),
+            importance: OnceLock::new(),
         })
     }
 
@@ -85,6 +88,16 @@ impl Sky {
             Panorama::of(&self.surroundings, MOST_BACKDROP_WIDTH.min(frame.device().limits().max_image_dimension2_d));
         let image = upload(frame, "environment backdrop", whole.as_ref().unwrap_or(&self.diffuse), self.scale)?;
         Ok(self.backdrop.get_or_init(|| image))
+    }
+
+    /// Where in the backdrop the light comes from, uploaded when rays first ask.
+    pub fn importance(&self, frame: &mut Frame) -> Result<&Image> {
+        if let Some(known) = self.importance.get() {
+            return Ok(known);
+        }
+        let whole = Panorama::of(&self.surroundings, MOST_LIGHTING_WIDTH);
+        let image = importance::upload(frame, whole.as_ref().unwrap_or(&self.diffuse))?;
+        Ok(self.importance.get_or_init(|| image))
     }
 
     pub fn suns(&self, settings: &EnvironmentLight) -> impl Iterator<Item = PlacedLight> {

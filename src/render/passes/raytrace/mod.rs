@@ -1,17 +1,35 @@
-//! Ray tracing in compute shaders.
+//! Ray tracing in compute shaders, since ray queries cannot be assumed: the recursive tracer, the path tracer, and
+//! shadow rays for rasterised surfaces.
+//!
+//! `scene` lays a stage out in a `table` of records, with its textures in an `atlas`. `exposure` gathers a picture's
+//! samples, and `mask` traces shadows.
+
+mod atlas;
+mod emitters;
+mod exposure;
+mod mask;
+mod mesh;
+mod scene;
+mod table;
 
 use std::sync::Arc;
 
+pub use mask::shadow_mask;
+pub use scene::TracedScene;
+
+use crate::Result;
 use crate::gpu::{Gpu, Image, PassReport};
 use crate::render::frame::Job;
-use crate::{Error, Result};
+use exposure::Exposure;
+use scene::Purpose;
 
 /// What ray tracing keeps from frame to frame.
 #[derive(Default)]
-pub struct Tracer;
-
-/// A stage as rays see it.
-pub struct TracedScene;
+pub struct Tracer {
+    for_shadows: Option<Arc<TracedScene>>,
+    for_pictures: Option<Arc<TracedScene>>,
+    exposure: Option<Exposure>,
+}
 
 /// How much of a picture one call draws.
 #[derive(Clone, Copy, PartialEq)]
@@ -19,6 +37,7 @@ pub enum Effort {
     /// All its samples, from the start.
     Whole,
     /// A moment's worth, added to the last call's if nothing has changed since.
+    #[cfg(feature = "viewer")]
     Step,
 }
 
@@ -30,12 +49,19 @@ pub struct Traced {
 }
 
 impl Tracer {
-    pub fn scene(&mut self, _: &mut Gpu, _: &Job) -> Result<Arc<TracedScene>> {
-        Ok(Arc::new(TracedScene))
+    /// The job's shadow casters, for [`shadow_mask`].
+    pub fn scene(&mut self, gpu: &mut Gpu, job: &Job) -> Result<Arc<TracedScene>> {
+        TracedScene::refresh(&mut self.for_shadows, gpu, job, Purpose::Shadows)
     }
 
     /// Submits as many frames of its own as it needs.
-    pub fn trace(&mut self, _: &mut Gpu, _: &Job, _: Effort) -> Result<Traced> {
-        Err(Error::Unsupported("ray tracing is not available".into()))
+    pub fn trace(&mut self, gpu: &mut Gpu, job: &Job, effort: Effort) -> Result<Traced> {
+        let scene = TracedScene::refresh(&mut self.for_pictures, gpu, job, Purpose::Pictures)?;
+        // Taken out, so that a failure leaves no half-finished round to build on.
+        let begun = self.exposure.take().filter(|last| effort != Effort::Whole && last.is_of(job, &scene));
+        let mut exposure = begun.map_or_else(|| Exposure::new(gpu, job, scene), Ok)?;
+        let traced = exposure.advance(gpu, job, effort)?;
+        self.exposure = (effort != Effort::Whole).then_some(exposure);
+        Ok(traced)
     }
 }

@@ -1,0 +1,183 @@
+//! All of a scene's textures in two array images, one sRGB and one linear: a ray can meet any material, and not every
+//! device can index samplers. There are no mips, because a pixel's samples already average over its footprint.
+
+use std::sync::Arc;
+
+use glam::{Mat3, UVec2, Vec4};
+use image::imageops;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::table::{Record, whole};
+use crate::Result;
+use crate::gpu::shaders::*;
+use crate::gpu::{Gpu, Image, ImageDesc, vk};
+use crate::render::resident::flags;
+use crate::scene::image::{self as source, Pixels};
+use crate::scene::material::{Filter, Slot, Texture, Wrap};
+use crate::settings::TextureFilter;
+
+/// 512 MiB, shared evenly among the textures. One that is larger than its share is halved until it fits.
+const MOST_TEXELS: u64 = 1 << 27;
+/// Holds one texture of 4096 a side with its border, or 16 of 1024, or 256 of 256.
+const PAGE_SIDE: u32 = 4096 + 32;
+
+pub struct Atlas {
+    pub colors: Image,
+    pub data: Image,
+    /// Holding the source keeps its address from being reused.
+    places: FxHashMap<Key, (Arc<source::Image>, Place)>,
+}
+
+/// An image's border depends on how it wraps.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key {
+    address: usize,
+    is_color: bool,
+    repeats: [bool; 2],
+}
+
+/// With its border.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    layer: u32,
+    corner: UVec2,
+    size: UVec2,
+}
+
+impl Key {
+    fn of(slot: Slot, texture: &Texture) -> Self {
+        let repeats = texture.sampling.wrap.map(|wrap| wrap == Wrap::Repeat);
+        Self { address: Arc::as_ptr(&texture.image).addr(), is_color: slot.is_color(), repeats }
+    }
+}
+
+impl Atlas {
+    /// Returns `last` if that holds just these textures, as it does from one frame of an animation to the next.
+    pub fn of(gpu: &mut Gpu, textures: &[(Slot, &Texture)], last: Option<Arc<Self>>) -> Result<Arc<Self>> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let keyed = textures.iter().map(|&(slot, texture)| (Key::of(slot, texture), &texture.image));
+        let wanted: Vec<_> = keyed.filter(|&(key, _)| seen.insert(key)).collect();
+        if let Some(last) = last.filter(|last| seen == last.places.keys().copied().collect()) {
+            return Ok(last);
+        }
+        let side = PAGE_SIDE.min(gpu.device().limits().max_image_dimension2_d);
+        let most_texels = MOST_TEXELS / wanted.len().max(1) as u64;
+        let mut places = FxHashMap::default();
+        let mut pages = |format: vk::Format| {
+            let own: Vec<_> =
+                wanted.iter().filter(|(key, _)| key.is_color == (format == vk::Format::R8G8B8A8_SRGB)).collect();
+            let decoded = own.par_iter().map(|(_, image)| decode(image, side - 2, most_texels));
+            let decoded = decoded.collect::<Result<Vec<_>>>()?;
+            let packed =
+                pack(&decoded.iter().map(|pixels| UVec2::from(pixels.dimensions()) + 2).collect::<Vec<_>>(), side);
+            places.extend(own.iter().zip(&packed).map(|(&&(key, image), &place)| (key, (image.clone(), place))));
+            upload(gpu, format, &packed, decoded.into_iter().zip(own.iter().map(|(key, _)| key.repeats)))
+        };
+        let (colors, data) = (pages(vk::Format::R8G8B8A8_SRGB)?, pages(vk::Format::R8G8B8A8_UNORM)?);
+        Ok(Arc::new(Self { colors, data, places }))
+    }
+
+    /// Tells shaders how to read one of the textures.
+    pub fn record(&self, slot: Slot, texture: &Texture, filter: TextureFilter) -> Record {
+        let Place { layer, corner, size } = self.places[&Key::of(slot, texture)].1;
+        let [along_u, along_v] = texture.sampling.wrap.map(|wrap| match wrap {
+            Wrap::Repeat => ADDRESS_REPEAT,
+            Wrap::Mirror => ADDRESS_MIRROR,
+            Wrap::Clamp => 0,
+        });
+        let is_nearest = filter == TextureFilter::Nearest
+            || filter == TextureFilter::Model && texture.sampling.magnify == Filter::Nearest;
+        let address =
+            along_u | along_v << 1 | flags([(is_nearest, ADDRESS_NEAREST), (texture.uv_set == 1, ADDRESS_SECOND_UV)]);
+        let transform = Mat3::from(texture.image_from_uv);
+        let inside = Vec4::from(((corner + 1).as_vec2(), (size - 2).as_vec2()));
+        [inside, transform.row(0).extend(layer as f32), transform.row(1).extend(whole(address)), Vec4::ZERO]
+    }
+}
+
+fn decode(image: &source::Image, most_side: u32, most_texels: u64) -> Result<Pixels> {
+    log::info!("loading {} for ray tracing", image.name);
+    let pixels = image.decode()?;
+    let whole = UVec2::from(pixels.dimensions());
+    let mut size = whole;
+    while size.max_element() > most_side || u64::from(size.x) * u64::from(size.y) > most_texels.max(1) {
+        size = (size / 2).max(UVec2::ONE);
+    }
+    if size == whole {
+        return Ok(pixels);
+    }
+    log::warn!("{}: rays see it at {}x{}, so that all textures fit", image.name, size.x, size.y);
+    Ok(imageops::thumbnail(&pixels, size.x, size.y))
+}
+
+/// On shelves, the tallest first.
+fn pack(sizes: &[UVec2], side: u32) -> Vec<Place> {
+    let mut order: Vec<_> = (0..sizes.len()).collect();
+    order.sort_by_key(|&index| std::cmp::Reverse((sizes[index].y, sizes[index].x)));
+    let mut places = vec![Place::default(); sizes.len()];
+    let (mut layer, mut corner, mut shelf_end) = (0, UVec2::ZERO, 0);
+    for index in order {
+        let size = sizes[index];
+        if corner.x + size.x > side {
+            corner = UVec2::new(0, shelf_end);
+        }
+        if corner.y + size.y > side {
+            (layer, corner, shelf_end) = (layer + 1, UVec2::ZERO, 0);
+        }
+        places[index] = Place { layer, corner, size };
+        (corner.x, shelf_end) = (corner.x + size.x, shelf_end.max(corner.y + size.y));
+    }
+    places
+}
+
+fn upload(
+    gpu: &mut Gpu,
+    format: vk::Format,
+    places: &[Place],
+    images: impl Iterator<Item = (Pixels, [bool; 2])>,
+) -> Result<Image> {
+    let size = places.iter().fold(UVec2::ONE, |size, place| size.max(place.corner + place.size));
+    let layers = places.iter().fold(1, |layers, place| layers.max(place.layer + 1));
+    let row_bytes = 4 * size.x as usize;
+    let mut texels = vec![0; row_bytes * (size.y * layers) as usize];
+    for (place, (pixels, repeats)) in places.iter().zip(images) {
+        let rows = texels.chunks_mut(row_bytes).skip((place.layer * size.y + place.corner.y) as usize);
+        copy_with_border(&pixels, repeats, rows.map(|row| &mut row[4 * place.corner.x as usize..]));
+    }
+    let mut frame = gpu.frame()?;
+    let desc = ImageDesc::new(format, size, vk::ImageUsageFlags::SAMPLED).with_layers(layers);
+    let atlas = frame.upload_image("texture atlas", desc, &texels)?;
+    frame.submit().map(|()| atlas)
+}
+
+/// The border holds what a sampler would find beyond each edge.
+fn copy_with_border<'a>(pixels: &Pixels, repeats: [bool; 2], rows: impl Iterator<Item = &'a mut [u8]>) {
+    let (width, height) = (pixels.width() as usize, pixels.height() as usize);
+    let beyond = |count: usize, repeats: bool| if repeats { [count - 1, 0] } else { [0, count - 1] };
+    let ([left, right], [above, below]) = (beyond(width, repeats[0]), beyond(height, repeats[1]));
+    for (y, row) in [above].into_iter().chain(0..height).chain([below]).zip(rows) {
+        let source = &pixels.as_raw()[4 * width * y..][..4 * width];
+        row[..4].copy_from_slice(&source[4 * left..][..4]);
+        row[4..][..4 * width].copy_from_slice(source);
+        row[4 + 4 * width..][..4].copy_from_slice(&source[4 * right..][..4]);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn packed_images_stay_on_their_page_and_apart() {
+        let sizes: Vec<_> = (0..200).map(|i| UVec2::new(1 + i * 37 % 64, 1 + i * 11 % 61)).collect();
+        let places = pack(&sizes, 64);
+        for (index, a) in places.iter().enumerate() {
+            assert!(a.size == sizes[index] && (a.corner + a.size).max_element() <= 64);
+            let overlaps = |b: &Place| {
+                a.layer == b.layer && a.corner.max(b.corner).cmplt((a.corner + a.size).min(b.corner + b.size)).all()
+            };
+            assert!(!places[..index].iter().any(overlaps));
+        }
+    }
+}

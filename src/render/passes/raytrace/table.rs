@@ -1,0 +1,81 @@
+//! The table of records that `interface/raytrace.glsl` describes.
+
+use glam::{DAffine3, DMat4, UVec2, Vec4};
+
+use crate::geometry::bounds::Aabb;
+use crate::geometry::bvh::{Branch, Bvh, Target};
+use crate::gpu::shaders::*;
+use crate::gpu::{Frame, Image, ImageDesc, vk};
+use crate::{Error, Result};
+
+pub type Record = [Vec4; 4];
+
+#[derive(Default)]
+pub struct Table {
+    pub records: Vec<Record>,
+}
+
+pub fn whole(number: u32) -> f32 {
+    f32::from_bits(number + WHOLE_NUMBER_BIAS)
+}
+
+/// The three rows of a transform, and then `rest`.
+pub fn transform_record(transform: DAffine3, rest: Vec4) -> Record {
+    let rows = DMat4::from(transform).transpose().as_mat4();
+    [rows.x_axis, rows.y_axis, rows.z_axis, rest]
+}
+
+pub fn leaf(bounds: Aabb, reference: u32) -> Branch {
+    Branch { bounds, target: Target::Item(reference) }
+}
+
+impl Table {
+    /// The index that the next record gets.
+    pub fn end(&self) -> u32 {
+        self.records.len() as u32
+    }
+
+    pub fn push(&mut self, record: Record) -> u32 {
+        self.records.push(record);
+        self.end() - 1
+    }
+
+    /// Fails unless references can reach this many more records.
+    pub fn check_room(&self, more: usize) -> Result<()> {
+        if self.records.len() + more <= MOST_RECORDS as usize {
+            return Ok(());
+        }
+        Err(Error::Unsupported(format!(
+            "the scene is too large for ray tracing, which holds {MOST_RECORDS} records: one per distinct vertex and \
+             two per distinct triangle"
+        )))
+    }
+
+    /// Adds a hierarchy over leaves that hold references. Returns its box, and the reference of its root.
+    pub fn add_tree(&mut self, leaves: Vec<Branch>) -> Result<Option<(Aabb, u32)>> {
+        self.check_room(leaves.len())?;
+        let Some(Bvh { root, nodes }) = Bvh::new(leaves, MOST_TREE_DEPTH) else { return Ok(None) };
+        let first = self.end();
+        let reference = |branch: Branch| match branch.target {
+            Target::Node(node) => (first + node) | REFERS_TO_NODE,
+            Target::Item(reference) => reference,
+        };
+        let texels = |branch: Branch| {
+            // Covers the rounding to single precision, and that of the tests inside the box.
+            let Aabb { min, max } = branch.bounds;
+            let margin = 1e-6 * ((max - min).max_element() + min.abs().max(max.abs()));
+            [(min - margin).as_vec3().extend(whole(reference(branch))), (max + margin).as_vec3().extend(0.0)]
+        };
+        self.records.extend(nodes.into_iter().map(|children| bytemuck::cast::<_, Record>(children.map(texels))));
+        Ok(Some((root.bounds, reference(root))))
+    }
+
+    pub fn upload(mut self, frame: &mut Frame) -> Result<Image> {
+        self.check_room(0)?;
+        let rows = self.end().div_ceil(RECORDS_PER_ROW).max(1);
+        self.records.resize((rows * RECORDS_PER_ROW) as usize, Record::default());
+        let size = UVec2::new(4 * RECORDS_PER_ROW, rows);
+        let desc = ImageDesc::new(vk::Format::R32G32B32A32_SFLOAT, size, vk::ImageUsageFlags::SAMPLED);
+        frame.upload_image("ray-traced scene", desc, bytemuck::cast_slice(&self.records))
+    }
+}
