@@ -19,7 +19,7 @@ vec4 read_map(uint slot, vec4 uvs) {
     vec2 uv = vec3(has_any(address, ADDRESS_SECOND_UV) ? uvs.zw : uvs.xy, 1.0) * mat2x3(map[1].xyz, map[2].xyz);
     uv = mix(uv, fract(uv), notEqual(address & ADDRESS_REPEAT * uvec2(1u, 2u), uvec2(0u)));
     uv = mix(uv, 1.0 - abs(mod(uv, 2.0) - 1.0), notEqual(address & ADDRESS_MIRROR * uvec2(1u, 2u), uvec2(0u)));
-    vec2 texel = saturate(uv) * map[0].zw;
+    vec2 texel = clamp(uv * map[0].zw, vec2(-0.5), map[0].zw + 0.5);
     texel = map[0].xy + (has_any(address, ADDRESS_NEAREST) ? floor(texel) + 0.5 : texel);
     if (slot == MAP_BASE_COLOR || slot == MAP_EMISSIVE || slot == MAP_SPECULAR_COLOR || slot == MAP_SHEEN_COLOR) {
         return textureLod(color_atlas, vec3(texel / vec2(textureSize(color_atlas, 0).xy), map[1].w), 0.0);

@@ -75,7 +75,7 @@ Leg continue_tree(Hit hit, Contact contact, out bool is_done) {
 
     vec2 choices = random_for(FOR_CHOICES);
     Leg back = mirror_leg(contact, bsdf, choices.x);
-    vec3 radiance = bsdf.emitted + environment_light(surface, bsdf, vec2(surface.occlusion));
+    vec3 radiance = bsdf.emitted + environment_light(surface, bsdf, Openness(surface.occlusion, surface.occlusion, 1.0 - surface.occlusion, vec4(0.0)));
     if (HAS(FEATURE_TRANSMISSION)) {
         Crossing crossing = crossing_at(contact, bsdf, random_for(FOR_DIRECTION));
         vec3 returned = bsdf.transmitted * crossing.reflectance, passed = bsdf.transmitted - returned;

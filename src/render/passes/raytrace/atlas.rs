@@ -14,7 +14,7 @@ use crate::gpu::shaders::*;
 use crate::gpu::{Gpu, Image, ImageDesc, vk};
 use crate::render::resident::flags;
 use crate::scene::image::{self as source, Pixels};
-use crate::scene::material::{Filter, Slot, Texture, Wrap};
+use crate::scene::material::{Border, Filter, Slot, Texture, Wrap};
 use crate::settings::TextureFilter;
 
 /// 512 MiB, shared evenly among the textures. One that is larger than its share is halved until it fits.
@@ -34,7 +34,15 @@ pub struct Atlas {
 struct Key {
     address: usize,
     is_color: bool,
-    repeats: [bool; 2],
+    edges: [Edge; 2],
+}
+
+/// What lies beyond an image, along one axis.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Edge {
+    Same,
+    Opposite,
+    Color([u8; 4]),
 }
 
 /// With its border.
@@ -47,8 +55,14 @@ struct Place {
 
 impl Key {
     fn of(slot: Slot, texture: &Texture) -> Self {
-        let repeats = texture.sampling.wrap.map(|wrap| wrap == Wrap::Repeat);
-        Self { address: Arc::as_ptr(&texture.image).addr(), is_color: slot.is_color(), repeats }
+        let edges = texture.sampling.wrap.map(|wrap| match wrap {
+            Wrap::Repeat => Edge::Opposite,
+            Wrap::Mirror | Wrap::Clamp => Edge::Same,
+            Wrap::Border(Border::Transparent) => Edge::Color([0; 4]),
+            Wrap::Border(Border::Black) => Edge::Color([0, 0, 0, 255]),
+            Wrap::Border(Border::White) => Edge::Color([255; 4]),
+        });
+        Self { address: Arc::as_ptr(&texture.image).addr(), is_color: slot.is_color(), edges }
     }
 }
 
@@ -72,7 +86,7 @@ impl Atlas {
             let packed =
                 pack(&decoded.iter().map(|pixels| UVec2::from(pixels.dimensions()) + 2).collect::<Vec<_>>(), side);
             places.extend(own.iter().zip(&packed).map(|(&&(key, image), &place)| (key, (image.clone(), place))));
-            upload(gpu, format, &packed, decoded.into_iter().zip(own.iter().map(|(key, _)| key.repeats)))
+            upload(gpu, format, &packed, decoded.into_iter().zip(own.iter().map(|(key, _)| key.edges)))
         };
         let (colors, data) = (pages(vk::Format::R8G8B8A8_SRGB)?, pages(vk::Format::R8G8B8A8_UNORM)?);
         Ok(Arc::new(Self { colors, data, places }))
@@ -84,7 +98,7 @@ impl Atlas {
         let [along_u, along_v] = texture.sampling.wrap.map(|wrap| match wrap {
             Wrap::Repeat => ADDRESS_REPEAT,
             Wrap::Mirror => ADDRESS_MIRROR,
-            Wrap::Clamp => 0,
+            Wrap::Clamp | Wrap::Border(_) => 0,
         });
         let is_nearest = filter == TextureFilter::Nearest
             || filter == TextureFilter::Model && texture.sampling.magnify == Filter::Nearest;
@@ -135,15 +149,15 @@ fn upload(
     gpu: &mut Gpu,
     format: vk::Format,
     places: &[Place],
-    images: impl Iterator<Item = (Pixels, [bool; 2])>,
+    images: impl Iterator<Item = (Pixels, [Edge; 2])>,
 ) -> Result<Image> {
     let size = places.iter().fold(UVec2::ONE, |size, place| size.max(place.corner + place.size));
     let layers = places.iter().fold(1, |layers, place| layers.max(place.layer + 1));
     let row_bytes = 4 * size.x as usize;
     let mut texels = vec![0; row_bytes * (size.y * layers) as usize];
-    for (place, (pixels, repeats)) in places.iter().zip(images) {
+    for (place, (pixels, edges)) in places.iter().zip(images) {
         let rows = texels.chunks_mut(row_bytes).skip((place.layer * size.y + place.corner.y) as usize);
-        copy_with_border(&pixels, repeats, rows.map(|row| &mut row[4 * place.corner.x as usize..]));
+        copy_with_border(&pixels, edges, rows.map(|row| &mut row[4 * place.corner.x as usize..]));
     }
     let mut frame = gpu.frame()?;
     let desc = ImageDesc::new(format, size, vk::ImageUsageFlags::SAMPLED).with_layers(layers);
@@ -152,15 +166,24 @@ fn upload(
 }
 
 /// The border holds what a sampler would find beyond each edge.
-fn copy_with_border<'a>(pixels: &Pixels, repeats: [bool; 2], rows: impl Iterator<Item = &'a mut [u8]>) {
+fn copy_with_border<'a>(pixels: &Pixels, edges: [Edge; 2], rows: impl Iterator<Item = &'a mut [u8]>) {
     let (width, height) = (pixels.width() as usize, pixels.height() as usize);
-    let beyond = |count: usize, repeats: bool| if repeats { [count - 1, 0] } else { [0, count - 1] };
-    let ([left, right], [above, below]) = (beyond(width, repeats[0]), beyond(height, repeats[1]));
-    for (y, row) in [above].into_iter().chain(0..height).chain([below]).zip(rows) {
-        let source = &pixels.as_raw()[4 * width * y..][..4 * width];
-        row[..4].copy_from_slice(&source[4 * left..][..4]);
-        row[4..][..4 * width].copy_from_slice(source);
-        row[4 + 4 * width..][..4].copy_from_slice(&source[4 * right..][..4]);
+    let row = |y: usize| &pixels.as_raw()[4 * width * y..][..4 * width];
+    let [above, below] = edges[1].beyond(row(0), row(height - 1));
+    for (source, target) in [&above[..]].into_iter().chain((0..height).map(row)).chain([&below[..]]).zip(rows) {
+        let [left, right] = edges[0].beyond(&source[..4], &source[4 * width - 4..]);
+        target[..4 * width + 8].copy_from_slice(&[&left, source, &right].concat());
+    }
+}
+
+impl Edge {
+    /// What comes before the first texel or row, and after the last.
+    fn beyond(self, first: &[u8], last: &[u8]) -> [Vec<u8>; 2] {
+        match self {
+            Self::Same => [first, last].map(Vec::from),
+            Self::Opposite => [last, first].map(Vec::from),
+            Self::Color(color) => [first, last].map(|texels| color.repeat(texels.len() / 4)),
+        }
     }
 }
 

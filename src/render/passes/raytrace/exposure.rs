@@ -10,7 +10,7 @@ use crate::gpu::shaders::{self, *};
 use crate::gpu::{Buffer, Frame, Gpu, Image, ImageDesc, PassReport, Sampler, Set, Uniform, vk};
 use crate::render::environment::Sky;
 use crate::render::frame::Job;
-use crate::render::lighting::{self, Shadows};
+use crate::render::lighting::{Shadows, Sources};
 use crate::render::passes::HDR;
 use crate::render::resident::flags;
 use crate::render::view::View;
@@ -188,7 +188,8 @@ impl Exposure {
         let follows_paths = job.settings.pipeline == Pipeline::Pathtrace;
         // The lights must be placed about the same origin as the triangles.
         let view = View { origin: self.scene.origin, ..View::of_camera(frame, job)? };
-        let lighting = lighting::gather(frame, job, &view, &Shadows::default(), None)?;
+        let sources = Sources { shadows: Shadows::default(), clusters: None, occlusion: None, bounce: None };
+        let lighting = sources.bind(frame, job, &view)?;
         let shows_sky = job.scene.background == Background::Environment && job.sky.is_some();
         let samples_sky = follows_paths || self.scene.variant.has(FEATURE_SHADOW_CATCHER);
         let sky = |is_needed: bool| job.sky.as_ref().filter(|_| is_needed);

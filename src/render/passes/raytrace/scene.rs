@@ -144,6 +144,8 @@ fn members(stage: &Stage, purpose: Purpose) -> (Vec<Member<'_>>, Vec<usize>) {
                 1 << MAP_BASE_COLOR | 1 << MAP_METALLIC_ROUGHNESS | 1 << MAP_TRANSMISSION,
             ),
         };
+        // What another camera sees is drawn by rasterisation alone.
+        let variant = variant.keeping(!0, !object.material.live_maps);
         let material = *known.entry((Arc::as_ptr(&object.source.material), variant.maps)).or_insert_with(|| {
             materials.push(members.len());
             materials.len() as u32 - 1
