@@ -68,6 +68,7 @@ pub const SCENES: &[(&str, &str)] = embed! { "scenes":
     "cornell",
     "glass",
     "spheres",
+    "classic",
     "textures",
     "relief",
     "mirrors",

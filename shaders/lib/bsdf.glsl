@@ -6,6 +6,7 @@
 #include "interface/lighting.glsl"
 #include "interface/surface.glsl"
 #include "lib/microfacet.glsl"
+#include "lib/sampling.glsl"
 #include "lib/thin_film.glsl"
 
 const float CLEARCOAT_F0 = 0.04;
@@ -36,6 +37,20 @@ struct Bsdf {
 vec4 brdf_integrals(float n_v, float roughness) {
     const float size = float(BRDF_TABLE_SIZE);
     return textureLod(brdf_table, (vec2(sqrt(n_v), roughness) * (size - 1.0) + 0.5) / size, 0.0);
+}
+
+// The same two integrals for a stretched lobe, which depend on too much to tabulate.
+vec2 anisotropic_integrals(vec3 v, vec2 alpha) {
+    const uint FACETS = 32u;
+    float v_stretch = length(vec3(v.xy * alpha, v.z));
+    vec2 sum = vec2(0.0);
+    for (uint index = 0u; index < FACETS; index++) {
+        vec3 h = visible_microfacet(v, alpha, vec2((float(index) + 0.5) / float(FACETS), 0.618034 * float(index)));
+        vec3 l = reflect(-v, h);
+        float leaving = max(l.z, 0.0) * (v.z + v_stretch) / max(max(l.z, 0.0) * v_stretch + v.z * length(vec3(l.xy * alpha, l.z)), 1e-6);
+        sum += leaving * vec2(1.0 - schlick(dot(v, h)), schlick(dot(v, h)));
+    }
+    return sum / float(FACETS);
 }
 
 // What scales one bounce among the microfacets up to all bounces (Fdez-Aguera 2019, in the form of Turquin 2019).
@@ -80,20 +95,18 @@ Bsdf bsdf_of(Surface surface, vec3 v) {
     bsdf.n_v = clamp(dot(bsdf.n, v), 1e-3, 1.0);
     bsdf.alpha = vec2(alpha_of(surface.roughness));
     bsdf.anisotropy_frame = frame_around(bsdf.n);
-    float roughness = surface.roughness;
+    vec4 integrals = brdf_integrals(bsdf.n_v, surface.roughness);
     if (HAS(FEATURE_ANISOTROPY)) {
         vec3 across = unit(cross(bsdf.n, surface.anisotropy_direction));
         if (dot(across, across) > 0.5) bsdf.anisotropy_frame = mat3(cross(across, bsdf.n), across, bsdf.n);
         bsdf.alpha.x = mix(bsdf.alpha.y, 1.0, square(surface.anisotropy));
-        // The table is isotropic: take the lobe with the same mean square slope.
-        roughness = sqrt(sqrt(0.5 * dot(bsdf.alpha, bsdf.alpha)));
+        integrals.xy = anisotropic_integrals(v * bsdf.anisotropy_frame, bsdf.alpha);
     }
     float through = add_coatings(surface, bsdf);
 
     // Columns: the dielectric, then the metal.
     mat2x3 f0 = mat2x3(surface.specular_f0 * surface.specular, surface.base_color);
     mat2x3 f90 = mat2x3(vec3(surface.specular), vec3(1.0));
-    vec4 integrals = brdf_integrals(bsdf.n_v, roughness);
     [[unroll]] for (int base = 0; base < 2; base++) {
         if (HAS(FEATURE_IRIDESCENCE)) {
             vec3 film = thin_film_reflectance(bsdf.n_v, surface.iridescence_ior, surface.iridescence_thickness_nm, f0[base]);

@@ -1,6 +1,4 @@
-//! Transforms, facing, primitive kinds and culling.
-
-use std::f32::consts::PI;
+//! Transforms, facing and primitive kinds.
 
 use glam::{Vec3, vec3};
 
@@ -71,22 +69,4 @@ fn survey_coordinates_give_the_same_picture_as_the_origin() {
         rig.linear(&scene(&[&camera, LIGHT, &node]), 64, &["shadows.technique=map"])
     };
     assert_eq!(from(4_512_345.5, -5_400_000.25).share_differing(&from(0.0, 0.0), 0.01), 0.0);
-}
-
-#[test]
-fn culling_skips_objects_and_changes_no_pixel() {
-    let ring: Vec<_> = (0..24)
-        .map(|i| i as f32 * PI / 12.0)
-        .map(|a| format!("{{ shape = 'box', translation = [{}, 0, {}] }}", 9.0 * a.cos(), 9.0 * a.sin()))
-        .collect();
-    let scene = scene(&[
-        "camera = { eye = [0, 1, 0], target = [1, 0.9, 0.3] }",
-        LIGHT,
-        &format!("node = [{}]", ring.join(", ")),
-    ]);
-    let mut rig = Rig::new();
-    let all = rig.linear(&scene, 64, &["culling.volume=none", "shadows.technique=map"]);
-    assert_eq!((rig.report().objects_drawn, rig.report().triangles_drawn), (24, 24 * 12));
-    assert!(rig.linear(&scene, 64, &["culling.volume=aabb", "shadows.technique=map"]) == all);
-    assert!(rig.report().objects_culled >= 18 && rig.report().objects_drawn + rig.report().objects_culled == 24);
 }

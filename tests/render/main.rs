@@ -2,6 +2,10 @@
 //! core and synchronization validation, and fails on any message or leak.
 
 mod blending;
+mod classic;
+mod culling;
+mod debug_views;
+mod deferred;
 mod deformation;
 mod display;
 mod environment;
@@ -13,4 +17,5 @@ mod raytracing;
 mod rig;
 mod shadows;
 mod textures;
+mod texturing;
 mod whole;

@@ -92,13 +92,14 @@ fn sections<'a>(geometry: &'a Geometry, indices: &'a [u32]) -> [Section<'a>; 9] 
     };
     let count = positions.len();
     [
+        // First, because lavapipe 22.3 ignores the index buffer's offset in indirect draws.
+        section(indices.len(), indices.iter().copied()),
         section(count, positions.iter().copied()),
         section(normals.len(), normals.iter().map(move |normal| snorm(normal.extend(0.0)))),
         section(tangents.len(), tangents.iter().copied().map(snorm)),
         section(uvs[0].len(), uvs[0].iter().copied()),
         section(uvs[1].len(), uvs[1].iter().copied()),
         section(colors.len(), colors.iter().map(|color| (color * 65535.0).round().to_array().map(|x| x as u16))),
-        section(indices.len(), indices.iter().copied()),
         section(influences.len() * count, influences.iter().flatten().map(influence)),
         section(
             morph_targets.len() * count,
@@ -132,9 +133,9 @@ impl DeviceGeometry {
                 write(&mut bytes[start as usize..][..size as usize]);
             }
         })?;
-        let [positions, normals, tangents, first_uvs, second_uvs, colors, indices, influences, morph_targets] =
+        let [indices, positions, normals, tangents, first_uvs, second_uvs, colors, influences, morph_targets] =
             ranges.map(|(start, size)| (size > 0).then(|| buffer.slice(start, size)));
-        let or_positions = |section: Option<Buffer>| section.unwrap_or_else(|| buffer.slice(0, ranges[0].1));
+        let or_positions = |section: Option<Buffer>| section.unwrap_or_else(|| buffer.slice(ranges[1].0, ranges[1].1));
         Ok(Self {
             device: frame.device().clone(),
             topology: geometry.topology,

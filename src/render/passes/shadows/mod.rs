@@ -9,7 +9,7 @@ mod projected;
 mod variance;
 mod volume;
 
-use super::HDR;
+use super::{HDR, raytrace};
 use crate::Result;
 use crate::gpu::shaders::LIGHT_SHADOW_SCREEN;
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Targets, vk};
@@ -35,7 +35,7 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View) -> Result<Shadows> {
         ShadowTechnique::Raytraced => {
             let Some(scene) = &job.traced_scene else { return Ok(Shadows::default()) };
             let Surfaces { depths, normals } = Surfaces::draw(frame, job, view, view.size, job.shared.depth_format, 0)?;
-            Ok(masked(lights, shadow_mask(frame, job, view, scene, &depths, &normals)?, depths))
+            Ok(masked(lights, raytrace::shadow_mask(frame, job, view, scene, &depths, &normals)?, depths))
         }
     }
 }
@@ -97,15 +97,4 @@ fn floor(stage: &Stage) -> Option<&Object> {
     let footprint = |object: &Object| object.bounds.half_extent().x * object.bounds.half_extent().z;
     let surfaces = stage.leaders().filter(|object| object.is_screen_surface());
     surfaces.max_by(|a, b| a.only_receives.cmp(&b.only_receives).then(footprint(a).total_cmp(&footprint(b))))
-}
-
-fn shadow_mask(
-    _: &mut Frame,
-    _: &Job,
-    _: &View,
-    _: &super::raytrace::TracedScene,
-    _: &Image,
-    _: &Image,
-) -> Result<Image> {
-    Err(crate::Error::Unsupported("ray tracing is not available".into()))
 }

@@ -1,0 +1,91 @@
+//! No way of skipping or grouping work may change a pixel.
+
+use std::cell::RefCell;
+
+use glanz::Camera;
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::rig::{Rig, scene, shot};
+
+const NODES: &str = "
+light = [{ type = 'spot', position = [3, 9, 2], direction = [-1, -3, -1], cutoff = 35, intensity = 200 }]
+ambient = [0.2, 0.2, 0.2]
+node = [
+    { shape = 'box', scale = [1.2, 0.1, 0.1], rotation = [10, 40, 35], copies = { count = [7, 2, 7], step = [2.5, 3, 2.5] } },
+    { shape = 'cone', segments = 8, scale = [-0.4, 1, 0.3], shear = { xy = 0.8 }, copies = { count = [5, 1, 5], step = [3, 0, 3] } },
+    { shape = 'sphere', segments = 8, scale = 0.5, material = { opacity = 0.5 }, copies = { count = [3, 3, 3], step = [4, 2, 4] } },
+    { mesh = { mode = 'points', positions = [[1, 1, 1], [-2, 0.5, 3]] } },
+]";
+
+#[test]
+fn no_culling_method_changes_a_pixel() {
+    let (rig, scene) = (RefCell::new(Rig::new()), scene(&[NODES]));
+    let place = || prop::array::uniform3(-8.0..8.0);
+    let mut runner = TestRunner::new(Config {
+        cases: 24,
+        rng_seed: RngSeed::Fixed(5),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    });
+    let outcome = runner.run(&(place(), place(), 15.0..100.0, any::<bool>()), |(eye, target, fov, is_parallel)| {
+        let camera = Camera::looking(eye, target);
+        let draw = |changes: &[&str]| {
+            let mut shot =
+                shot([48, 32], true, &[&["shadows.technique=map", "shadows.resolution=128"], changes].concat());
+            shot.camera =
+                Some(if is_parallel { camera.with_oblique(fov / 10.0, 30.0, 0.5) } else { camera.with_fov(fov) });
+            let frame = rig.borrow_mut().shoot(&scene, &shot);
+            (frame, rig.borrow_mut().report().objects_drawn)
+        };
+        let (all, total) = draw(&["culling.volume=none", "culling.method=list"]);
+        prop_assert_eq!(total, 98 + 25 + 27 + 1);
+        for volume in ["culling.volume=aabb", "culling.volume=sphere", "culling.volume=obb"] {
+            let [list, octree, gpu] = ["culling.method=list", "culling.method=octree", "culling.method=gpu"]
+                .map(|method| draw(&[volume, method]));
+            prop_assert!(list.0 == all && octree.0 == all && gpu.0 == all, "{}", volume);
+            prop_assert_eq!((octree.1, gpu.1), (list.1, list.1));
+        }
+        prop_assert!(draw(&["culling.depth_prepass=true"]).0 == all);
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+#[test]
+fn tighter_volumes_cull_more_of_a_slanting_rod() {
+    // The rod passes the corner of the view. Its box reaches in, and so does its sphere.
+    let rod = "node = [{ shape = 'box', scale = [3, 0.05, 0.05], rotation = [0, 0, -45], translation = [0, 0, 0] }]";
+    let scene = scene(&["camera = { eye = [-2, -2, 5], target = [-2, -2, 0], up = [1, 1, 0], orthographic = 2 }", rod]);
+    let mut rig = Rig::new();
+    let drawn = ["none", "aabb", "sphere", "obb"].map(|volume| {
+        rig.linear(&scene, 8, &[&format!("culling.volume={volume}")]);
+        (rig.report().triangles_drawn, rig.report().triangles_culled)
+    });
+    assert_eq!(drawn, [(12, 0), (12, 0), (12, 0), (0, 12)]);
+}
+
+#[test]
+fn instancing_and_vertex_order_keep_the_picture() {
+    let (mut rig, scene) = (Rig::new(), scene(&[NODES]));
+    let batched = rig.linear(&scene, 96, &[]);
+    assert_eq!(
+        rig.linear(&scene, 96, &["batching.instancing=false", "batching.vertex_cache=false"])
+            .share_differing(&batched, 1e-3),
+        0.0
+    );
+}
+
+#[test]
+fn the_device_culls_a_hundred_thousand_instances_as_the_host_does() {
+    let (mut rig, scene) = (Rig::new(), glanz::Scene::open("crowd").unwrap());
+    let [host, device] = ["culling.method=octree", "culling.method=gpu"]
+        .map(|method| (rig.shoot(&scene, &shot([64, 36], true, &[method])), rig.report().objects_drawn));
+    assert!(
+        host.0 == device.0 && (500..2000).contains(&host.1) && host.1.abs_diff(device.1) <= 2,
+        "{} {}",
+        host.1,
+        device.1
+    );
+}

@@ -1,0 +1,70 @@
+//! Deferred shading against forward, and light lists against every light.
+
+use glanz::{Scene, Shot};
+
+use crate::rig::{Rig, scene};
+
+#[test]
+fn deferred_agrees_with_forward_on_every_built_in_scene() {
+    let mut rig = Rig::new();
+    for (name, _) in Scene::built_in() {
+        let scene = Scene::open(name).unwrap();
+        let [forward, deferred] = ["forward", "deferred"].map(|pipeline| {
+            let (mut shot, mut settings) = (Shot::new([128, 72]), scene.settings().clone());
+            for (key, value) in [
+                ("pipeline", pipeline),
+                ("antialiasing.technique", "none"),
+                ("shadows.resolution", "512"),
+                ("occlusion.technique", "ssao"),
+                ("occlusion.bounce", "false"),
+            ] {
+                settings.set(key, value).unwrap();
+            }
+            shot.settings = Some(settings);
+            rig.shoot(&scene, &shot)
+        });
+        assert!(rig.report().passes.iter().any(|pass| pass.name == "deferred lighting"));
+        // Colour rounds to half a step of 255. Roughness rounds too, which only the sharpest highlights show.
+        let (mean, share) = (forward.mean_difference(&deferred), forward.share_differing(&deferred, 3.0));
+        assert!(mean < 0.6 && share < 0.003, "{name}: mean {mean}, share {share}");
+    }
+}
+
+#[test]
+fn multisampled_edges_agree_too() {
+    let nodes = "node = [{ shape = 'box', rotation = [20, 30, 0], material = { color = [0.8, 0.1, 0.1], emissive = [0, 0.1, 0] } }, \
+                 { shape = 'box', scale = [1.5, 0.2, 1.5], material = { clearcoat = 1 } }, { shape = 'box', scale = [0.3, 2, 0.3] }]";
+    let scene = scene(&[
+        "ambient = [0.2, 0.2, 0.2]",
+        "light = [{ type = 'directional', direction = [-1, -2, -3], intensity = 2 }]",
+        nodes,
+    ]);
+    let mut rig = Rig::new();
+    let [forward, deferred] = ["pipeline=forward", "pipeline=deferred"]
+        .map(|pipeline| rig.linear(&scene, 64, &["antialiasing.technique=msaa", pipeline]));
+    assert!(forward.pixels.iter().filter(|pixel| pixel.w > 0.0 && pixel.w < 1.0).count() > 50);
+    assert_eq!(forward.share_differing(&deferred, 0.01), 0.0);
+}
+
+#[test]
+fn clusters_lose_no_light_from_any_view() {
+    let lights = "light = [{ type = 'point', position = [0, 0.2, 0], range = 0.5, intensity = 0.1, shadows = false, \
+                  copies = { count = [50, 1, 50], step = [0.3, 0, 0.3] } }]";
+    let floor = "node = [{ shape = 'plane', scale = 7, material = { specular = [0, 0, 0] } }]";
+    let mut rig = Rig::new();
+    for lens in ["fov = 70", "orthographic = 6", "oblique = { height = 6 }"] {
+        let camera = format!("camera = {{ eye = [1, 2, 5], target = [0, 0, 0], {lens} }}");
+        let frame = rig.linear(&scene(&[&camera, lights, floor]), 150, &["pipeline=deferred"]);
+        assert!(rig.report().passes.iter().any(|pass| pass.name == "light clusters"));
+        // Over a cell of the grid, the sum of the lights in range stays within these bounds.
+        let irradiance = |x: f32, z: f32| {
+            let distances =
+                (0..25).map(|i| glam::vec3(x + 0.3 * (i % 5 - 2) as f32, 0.2, z + 0.3 * (i / 5 - 2) as f32).length());
+            distances.map(|d| 0.1 * 0.2 / d.powi(3) * (1.0 - (d / 0.5).powi(4)).max(0.0)).sum::<f32>()
+                / std::f32::consts::PI
+        };
+        let range = 0.995 * irradiance(0.15, 0.15)..1.005 * irradiance(0.0, 0.0);
+        let floor: Vec<_> = frame.pixels.iter().filter(|pixel| pixel.w > 0.0).collect();
+        assert!(floor.len() > 5000 && floor.iter().all(|pixel| range.contains(&pixel.x)), "{lens}: outside {range:?}");
+    }
+}
