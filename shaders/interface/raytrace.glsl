@@ -25,8 +25,13 @@ const uint REFERS_TO_INSTANCE = 1u << 26;
 const uint REFERS_TO_SPHERE = 1u << 27;
 const uint REFERS_TO_OPAQUE = 1u << 28;
 const uint REFERS_TO_ONE_SIDED = 1u << 29;
+// Lights shine through it.
+const uint REFERS_TO_SHADOWLESS = 1u << 30;
 // Of each of the two levels.
 const uint MOST_TREE_DEPTH = 32u;
+
+// Among an object's maps.
+const uint OBJECT_IS_INSTANCE = 1u << 30;
 
 // The flags for v are those for u, shifted up by one.
 const uint ADDRESS_REPEAT = 1u << 0;
@@ -40,6 +45,9 @@ const uint TRACE_EMITTERS = 1u << 2;
 const uint TRACE_LIGHTS = 1u << 3;
 const uint TRACE_BACKDROP = 1u << 4;
 const uint TRACE_PATHS = 1u << 5;
+
+// Beside a light's kind.
+const uint LIGHT_SHADOW_RAYS = 1u << 2;
 
 // The environment's importance map has 2 to this power cells a side.
 const uint IMPORTANCE_LEVELS = 9u;

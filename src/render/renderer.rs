@@ -197,6 +197,7 @@ fn trace(
     job: &mut Job,
     effort: Effort,
 ) -> Result<(Option<Image>, Vec<PassReport>, bool)> {
+    tracer.trim(job);
     if job.needs_shadow_rays() {
         job.traced_scene = Some(tracer.scene(gpu, job)?);
     }

@@ -102,12 +102,12 @@ float place_in_world(inout ShapePoint point, mat3x4 rows) {
     return length(area);
 }
 
-MeshPoint mesh_point_of(ShapePoint shape, uint features, float side) {
+MeshPoint mesh_point_of(ShapePoint shape, uint features, float scale, float side) {
     MeshPoint point;
     point.position = shape.position;
     point.uvs = shape.attributes[2];
     point.color = HAS(FEATURE_COLORS) ? shape.attributes[3] : vec4(1.0);
-    point.scale = 1.0;
+    point.scale = scale;
     point.normal = side * (shape.attributes[0].xyz == vec3(0.0) ? shape.face : unit(shape.attributes[0].xyz));
     mat3 frame = frame_around(point.normal);
     bool has_tangent = has_any(features, FEATURE_TANGENTS);
@@ -121,7 +121,9 @@ Contact contact_at(Ray ray, Hit hit) {
     bool is_sphere = TRACES(TRACE_SPHERES) && has_any(hit.reference, REFERS_TO_SPHERE);
     ShapePoint shape = is_sphere ? sphere_point(hit.place) : triangle_point(hit.reference, hit.place);
     mat4 object = record_at(hit.object);
-    float stretch = TRACES(TRACE_INSTANCES) ? place_in_world(shape, mat3x4(object)) : 1.0;
+    // A triangle that is not part of an instance is in world space already.
+    float stretch = TRACES(TRACE_INSTANCES) && has_any(whole(object[3].y), OBJECT_IS_INSTANCE) ? place_in_world(shape, mat3x4(object)) : 1.0;
+    float scale = HAS(FEATURE_VOLUME) ? pow(max(abs(determinant(mat3(object))), 1e-36), 1.0 / 3.0) : 1.0;
     if (!is_sphere && hit.distance >= 0.0) {
         // On a vast triangle the ray knows the place better than the weights do, and the plane knows the height.
         vec3 along = ray.origin + hit.distance * ray.direction;
@@ -138,13 +140,11 @@ Contact contact_at(Ray ray, Hit hit) {
     contact.margin = ROUNDING * (dot(abs(shape.face), shape.magnitude) + ROUNDING * abs(hit.distance));
     contact.bulge = dot(shape.bulge, contact.face) > 0.0 ? shape.bulge : vec3(0.0);
 
-    Surface surface = surface_at(mesh_point_of(shape, contact.features, contact.is_back ? -1.0 : 1.0));
+    Surface surface = surface_at(mesh_point_of(shape, contact.features, scale, contact.is_back ? -1.0 : 1.0));
     if (IS(contact, FEATURE_ALPHA_MASK)) surface.alpha = surface.alpha < FACTORS.alpha_cutoff ? 0.0 : 1.0;
     else if (!IS(contact, FEATURE_ALPHA_BLEND)) surface.alpha = 1.0;
     if (!IS(contact, FEATURE_TRANSMISSION)) surface.transmission = 0.0;
     if (contact.is_back && has_any(hit.reference, REFERS_TO_ONE_SIDED)) surface.emissive = vec3(0.0);
-    // Rays measure the way through a solid for themselves.
-    surface.thickness = 0.0;
     contact.surface = surface;
     return contact;
 }

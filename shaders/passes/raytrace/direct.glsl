@@ -4,6 +4,8 @@
 #include "passes/raytrace/walk.glsl"
 #include "lib/environment_light.glsl"
 #include "lib/light.glsl"
+#include "lib/phong.glsl"
+#include "lib/slide.glsl"
 #include "passes/raytrace/scatter.glsl"
 #include "passes/raytrace/source.glsl"
 
@@ -11,19 +13,23 @@
 layout(set = 3, binding = 5) uniform sampler2D panorama;
 // A quadtree over the panorama. Level k begins at row 2^k - 1, and each texel holds the chances of its four quarters.
 layout(set = 3, binding = 6) uniform sampler2D importance;
+layout(set = 3, binding = 11) readonly buffer TracedLights { Light at[]; } lights;
 
-// The share of light that arrives along a shadow ray. Glass either blocks it, or tints it without bending it.
-vec3 transmittance(Ray ray, bool crosses_glass) {
+#define IS_PHONG LIT_BY(LIGHTING_PHONG | LIGHTING_BLINN_PHONG)
+
+// The share of light that arrives along a shadow ray. No bent ray could find a light, so glass only tints a LIGHT_RAY.
+// It blocks the others, whose light arrives along refracted paths.
+vec3 transmittance(Ray ray, uint kind) {
     vec3 share = vec3(1.0);
     bool goes_on;
     do {
-        Hit hit = trace(ray, false, true);
+        Hit hit = trace(ray, SHADOW_RAY | kind);
         goes_on = HAS(SEE_THROUGH) && hit.reference != NOTHING && !has_any(hit.reference, REFERS_TO_OPAQUE);
         if (goes_on) {
             Contact contact = contact_at(ray, hit);
-            vec3 clear = HAS(FEATURE_TRANSMISSION) && crosses_glass ? bsdf_at(contact, -ray.direction).transmitted : vec3(0.0);
+            vec3 clear = HAS(FEATURE_TRANSMISSION) && kind == LIGHT_RAY ? bsdf_at(contact, -ray.direction).transmitted : vec3(0.0);
             if (is_leaving_solid(contact)) clear *= exp(-contact.surface.absorption * (hit.distance - ray.start));
-            share *= mix(vec3(1.0), clear, contact.surface.alpha);
+            share *= mix(vec3(1.0), clear, IS(contact, FEATURE_SHADOW_CATCHER) ? 0.0 : contact.surface.alpha);
             go_past(ray, hit);
         } else if (hit.reference != NOTHING) {
             share = vec3(0.0);
@@ -33,26 +39,43 @@ vec3 transmittance(Ray ray, bool crosses_glass) {
 }
 
 Light light_at(uint index) {
-    if (LIT_BY(LIGHTING_MORE_LIGHTS) && index >= MOST_KEY_LIGHTS) return more_lights.at[index - MOST_KEY_LIGHTS];
-    return lighting.key_lights[index];
+    if (LIT_BY(LIGHTING_MORE_LIGHTS) && index >= MOST_KEY_LIGHTS) return lights.at[index];
+    return tracing.first_lights[index];
+}
+
+Incident incident_from(Light light, vec3 position) {
+    Incident incident = incident_light(light, light.kind & LIGHT_KIND_MASK, position);
+    if (LIT_BY(LIGHTING_SLIDES)) incident.irradiance *= projected_light(slides, light, position);
+    return incident;
 }
 
 Ray ray_to_light(Light light, vec3 origin) {
-    bool is_distant = light.kind == LIGHT_DIRECTIONAL;
-    return ray_to_disc(origin, is_distant ? -light.direction : light.position, is_distant, light.radius, random_for(FOR_LIGHT));
+    bool is_distant = (light.kind & LIGHT_KIND_MASK) == LIGHT_DIRECTIONAL;
+    Ray ray = ray_to_disc(origin, is_distant ? -light.direction : light.position, is_distant, light.radius, random_for(FOR_LIGHT));
+    if (!has_any(light.kind, LIGHT_SHADOW_RAYS)) ray.reach = 0.0;
+    return ray;
 }
 
 // What one light adds, with its shadow.
 vec3 light_from(uint index, Contact contact, Bsdf bsdf) {
     Light light = light_at(index);
-    Incident incident = incident_light(light, light.kind, contact.surface.position);
-    vec3 radiance = incident.irradiance * scattered(contact.surface, bsdf, incident.l, incident.source_radians);
-    if (radiance == vec3(0.0)) return radiance;
+    Incident incident = incident_from(light, contact.surface.position);
+    vec3 radiance, unshadowed = vec3(0.0);
+    if (IS_PHONG) {
+        Surface surface = as_phong(contact.surface, LIT_BY(LIGHTING_BLINN_PHONG));
+        PhongLight sum = PhongLight(vec3(0.0), vec3(0.0), vec3(0.0));
+        add_phong_light(sum, incident, vec3(1.0), surface.normal, bsdf.v, surface.shininess, LIT_BY(LIGHTING_BLINN_PHONG));
+        radiance = sum.diffuse * surface.base_color + sum.specular * surface.phong_specular;
+        unshadowed = sum.ambient * surface.phong_ambient;
+    } else {
+        radiance = incident.irradiance * scattered(contact.surface, bsdf, incident.l, incident.source_radians);
+    }
+    if (radiance == vec3(0.0)) return unshadowed;
     // Near the terminator the flat triangles would shade a surface that their normals call lit.
     vec3 lift = contact.bulge * saturate(2.0 - 5.0 * dot(contact.face, incident.l));
     bool is_behind = HAS(FEATURE_TRANSMISSION) && dot(bsdf.n, incident.l) < 0.0;
     vec3 origin = is_behind ? departure(contact, -contact.face) : departure(contact, contact.face) + lift;
-    return radiance * transmittance(ray_to_light(light, origin), true);
+    return unshadowed + radiance * transmittance(ray_to_light(light, origin), LIGHT_RAY);
 }
 
 vec3 sky_radiance(vec3 direction) {
@@ -132,7 +155,7 @@ float caught_share(Contact contact) {
     for (uint index = 0u; index < tracing.light_count + tracing.sun_count; index++) {
         Light light = light_at(index);
         work_done++;
-        Incident incident = incident_light(light, light.kind, origin);
+        Incident incident = incident_from(light, origin);
         float own = luminance(incident.irradiance) * saturate(dot(n, incident.l)) / PI;
         if (own > 0.0 && pick_half(vec2(open, own), choice) == 1) {
             ray = ray_to_light(light, origin);
@@ -140,7 +163,7 @@ float caught_share(Contact contact) {
         }
         open += own;
     }
-    return open > 0.0 ? weight * (1.0 - luminance(transmittance(ray, true))) : 0.0;
+    return open > 0.0 ? weight * (1.0 - luminance(transmittance(ray, LIGHT_RAY))) : 0.0;
 }
 
 #endif

@@ -56,7 +56,7 @@ vec3 sampled_sources(Contact contact, Bsdf bsdf) {
     }
     if (radiance == vec3(0.0)) return radiance;
     if (HAS(FEATURE_VOLUME) && ray.reach < ENDLESS) radiance *= exp(-leg_from(contact, ray.direction, vec3(1.0), 0.0).absorption * ray.reach);
-    return radiance * transmittance(ray, false);
+    return radiance * transmittance(ray, 0u);
 }
 
 Leg scattered_leg(Contact contact, Bsdf bsdf, float choice) {

@@ -60,6 +60,14 @@ bool visit_lights(Contact contact, Bsdf bsdf) {
     return walk.next_light == 0u;
 }
 
+// Of the surface itself and of its surroundings.
+vec3 unshadowed_light(Surface surface, Bsdf bsdf) {
+    float open = surface.occlusion;
+    if (!IS_PHONG) return bsdf.emitted + environment_light(surface, bsdf, Openness(open, open, 1.0 - open, vec4(0.0)));
+    PhongLight light = PhongLight(lighting.ambient * open, (diffuse_radiance(surface.normal) - lighting.ambient) * open, vec3(0.0));
+    return phong_color(as_phong(surface, LIT_BY(LIGHTING_BLINN_PHONG)), light);
+}
+
 // `is_done` is false if this contact needs another visit.
 Leg continue_tree(Hit hit, Contact contact, out bool is_done) {
     Surface surface = contact.surface;
@@ -75,7 +83,7 @@ Leg continue_tree(Hit hit, Contact contact, out bool is_done) {
 
     vec2 choices = random_for(FOR_CHOICES);
     Leg back = mirror_leg(contact, bsdf, choices.x);
-    vec3 radiance = bsdf.emitted + environment_light(surface, bsdf, Openness(surface.occlusion, surface.occlusion, 1.0 - surface.occlusion, vec4(0.0)));
+    vec3 radiance = unshadowed_light(surface, bsdf);
     if (HAS(FEATURE_TRANSMISSION)) {
         Crossing crossing = crossing_at(contact, bsdf, random_for(FOR_DIRECTION));
         vec3 returned = bsdf.transmitted * crossing.reflectance, passed = bsdf.transmitted - returned;

@@ -10,6 +10,8 @@ bool is_leaving_solid(Contact contact) { return IS(contact, FEATURE_VOLUME) && c
 // From inside, a solid's wall is a bare interface: `transmitted` is all that meets it, which Fresnel then splits.
 Bsdf bsdf_at(Contact contact, vec3 v) {
     Surface surface = contact.surface;
+    // Rays measure the way through a solid for themselves.
+    surface.thickness = 0.0;
     if (is_leaving_solid(contact)) {
         surface.specular = surface.clearcoat = surface.iridescence = 0.0;
         surface.sheen_color = vec3(0.0);

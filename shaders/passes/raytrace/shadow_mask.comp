@@ -36,14 +36,10 @@ float visibility_along(Ray ray) {
     uint last_object = 0u;
     bool goes_on;
     do {
-        Hit hit = trace(ray, false, true);
+        Hit hit = trace(ray, SHADOW_RAY);
         goes_on = HAS(SEE_THROUGH) && hit.reference != NOTHING && !has_any(hit.reference, REFERS_TO_OPAQUE);
         float share = hit.reference == NOTHING ? 1.0 : 0.0;
-        if (goes_on) {
-            Surface surface = contact_at(ray, hit).surface;
-            float clarity = surface.transmission * (1.0 - surface.metallic) * min(luminance(surface.base_color), 0.75);
-            share = 1.0 - surface.alpha * (1.0 - clarity);
-        }
+        if (goes_on) share = clarity(contact_at(ray, hit).surface);
         others *= hit.object == last_object ? 1.0 : own;
         own = hit.object == last_object ? min(own, share) : share;
         last_object = hit.object;

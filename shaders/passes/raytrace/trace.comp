@@ -47,7 +47,7 @@ void advance() {
     bool is_from_camera = leg.bounces == 0u;
     float reach = is_from_camera ? min(tracing.far / -dot(leg.direction, tracing.world_from_view[2]), ENDLESS) : ENDLESS;
     Ray ray = Ray(leg.origin, leg.direction, leg.start, leg.after, reach);
-    Hit hit = trace(ray, is_from_camera, false);
+    Hit hit = trace(ray, is_from_camera ? CAMERA_RAY : 0u);
     bool is_done = true;
     Leg next = leg_past(hit, vec3(0.0));
     if (hit.reference == NOTHING) {

@@ -94,9 +94,16 @@ float sphere_distance(LocalRay ray, float start, bool culls_back, out vec3 point
     return inside > 0.0 ? middle + along : -1.0;
 }
 
-// The first hit. A camera ray passes through the back of what is one-sided; a shadow ray stops at any opaque hit.
-Hit trace(Ray ray, bool is_from_camera, bool is_shadow) {
-    const uint FLAGS = REFERS_TO_OPAQUE | REFERS_TO_ONE_SIDED;
+// A camera ray passes through the back of what is one-sided.
+const uint CAMERA_RAY = 1u;
+// Any opaque hit will do.
+const uint SHADOW_RAY = 2u;
+// Toward a light, so it passes through what casts no shadow.
+const uint LIGHT_RAY = 4u;
+
+// The first hit.
+Hit trace(Ray ray, uint kind) {
+    const uint FLAGS = REFERS_TO_OPAQUE | REFERS_TO_ONE_SIDED | REFERS_TO_SHADOWLESS;
     Hit hit = Hit(ray.reach, NOTHING, 0u, vec3(0.0));
     LocalRay world = local_ray(ray.origin, ray.direction), local = world;
     uint stack[2u * MOST_TREE_DEPTH];
@@ -121,15 +128,15 @@ Hit trace(Ray ray, bool is_from_camera, bool is_shadow) {
             instance_flags = current & FLAGS;
             instance_height = height;
         } else if (current != NOTHING) {
-            bool culls_back = is_from_camera && has_any(current, REFERS_TO_ONE_SIDED);
+            bool culls_back = has_any(kind, CAMERA_RAY) && has_any(current, REFERS_TO_ONE_SIDED);
             vec3 place;
             float distance = TRACES(TRACE_SPHERES) && has_any(current, REFERS_TO_SPHERE)
                 ? sphere_distance(local, ray.start, culls_back, place) : triangle_distance(local, record, culls_back, place);
             bool is_after = distance > ray.start || distance == ray.start && current > ray.after;
             bool is_nearer = distance < hit.distance || distance == hit.distance && current < hit.reference;
-            if (is_after && is_nearer) {
+            if (is_after && is_nearer && !(has_any(kind, LIGHT_RAY) && has_any(current, REFERS_TO_SHADOWLESS))) {
                 hit = Hit(distance, current, instance_height < 0 ? whole(record[3].w) : instance_object, place);
-                if (is_shadow && has_any(current, REFERS_TO_OPAQUE)) height = 0;
+                if (has_any(kind, SHADOW_RAY) && has_any(current, REFERS_TO_OPAQUE)) height = 0;
             }
         }
         if (next == NOTHING && height > 0) next = stack[--height];

@@ -1,8 +1,11 @@
 // What both tracers work with: the picture's parameters, and where one pixel has got to.
 #ifndef RAYTRACE_WALK
 #define RAYTRACE_WALK
+#include "interface/lighting.glsl"
 
 layout(set = 3, binding = 4) uniform Tracing {
+    // Software drivers read these faster than a storage buffer.
+    Light first_lights[MOST_KEY_LIGHTS];
     mat3 world_from_view;
     vec3 eye;
     uint is_parallel;

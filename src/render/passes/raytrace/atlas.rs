@@ -92,6 +92,10 @@ impl Atlas {
         Ok(Arc::new(Self { colors, data, places }))
     }
 
+    pub fn size(&self, slot: Slot, texture: &Texture) -> UVec2 {
+        self.places[&Key::of(slot, texture)].1.size - 2
+    }
+
     /// Tells shaders how to read one of the textures.
     pub fn record(&self, slot: Slot, texture: &Texture, filter: TextureFilter) -> Record {
         let Place { layer, corner, size } = self.places[&Key::of(slot, texture)].1;

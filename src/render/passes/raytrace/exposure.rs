@@ -5,15 +5,13 @@ use std::sync::Arc;
 
 use glam::{UVec2, Vec3};
 
+use super::inputs::Inputs;
 use super::{Effort, Traced, TracedScene};
-use crate::gpu::shaders::{self, *};
-use crate::gpu::{Buffer, Frame, Gpu, Image, ImageDesc, PassReport, Sampler, Set, Uniform, vk};
+use crate::gpu::shaders::*;
+use crate::gpu::{Buffer, Gpu, Image, ImageDesc, PassReport, Sampler, vk};
 use crate::render::environment::Sky;
 use crate::render::frame::Job;
-use crate::render::lighting::{Shadows, Sources};
 use crate::render::passes::HDR;
-use crate::render::resident::flags;
-use crate::render::view::View;
 use crate::settings::Pipeline;
 use crate::{Background, Camera, Error, Result, Settings};
 
@@ -44,15 +42,6 @@ struct Subject {
     settings: Settings,
     background: Background,
     ambient: Vec3,
-}
-
-/// What all the dispatches of a round read.
-struct Inputs {
-    lighting: Set,
-    tracing: Uniform<Tracing>,
-    panorama: Image,
-    importance: Image,
-    constants: trace::Constants,
 }
 
 impl Subject {
@@ -96,7 +85,7 @@ impl Exposure {
             }
         };
         let mut frame = gpu.frame()?;
-        let inputs = self.inputs(&mut frame, job)?;
+        let inputs = Inputs::new(&mut frame, job, &self.scene)?;
         frame.submit()?;
         let started = std::time::Instant::now();
         while self.samples_done < end {
@@ -156,6 +145,7 @@ impl Exposure {
             tracing: &inputs.tracing,
             panorama: inputs.panorama.sampled(Sampler::PANORAMA),
             importance: inputs.importance.sampled(Sampler::NEAREST),
+            lights: &inputs.lights,
             pending: &self.pending,
             walks: &self.walks,
             sums: &self.sums,
@@ -183,63 +173,7 @@ impl Exposure {
             ))),
         }
     }
-
-    fn inputs(&self, frame: &mut Frame, job: &Job) -> Result<Inputs> {
-        let follows_paths = job.settings.pipeline == Pipeline::Pathtrace;
-        // The lights must be placed about the same origin as the triangles.
-        let view = View { origin: self.scene.origin, ..View::of_camera(frame, job)? };
-        let sources = Sources { shadows: Shadows::default(), clusters: None, occlusion: None, bounce: None };
-        let lighting = sources.bind(frame, job, &view)?;
-        let shows_sky = job.scene.background == Background::Environment && job.sky.is_some();
-        let samples_sky = follows_paths || self.scene.variant.has(FEATURE_SHADOW_CATCHER);
-        let sky = |is_needed: bool| job.sky.as_ref().filter(|_| is_needed);
-        let panorama =
-            sky(shows_sky || follows_paths).map_or(Ok(&job.shared.white), |sky| sky.backdrop(frame))?.clone();
-        let importance = sky(samples_sky).map_or(Ok(&job.shared.white), |sky| sky.importance(frame))?.clone();
-        let tracing = self.parameters(job, if follows_paths { job.stage.lights.len() } else { job.lights.len() });
-        let choices =
-            flags([(follows_paths, TRACE_PATHS), (shows_sky, TRACE_BACKDROP), (tracing.light_count > 0, TRACE_LIGHTS)]);
-        let constants = trace::Constants {
-            features: self.scene.variant.features & !WITHOUT_EFFECT,
-            maps: self.scene.variant.maps,
-            maps_on_second_uv: 0,
-            key_lights: 0,
-            lighting: lighting.flags,
-            trace: self.scene.flags | choices,
-        };
-        Ok(Inputs { lighting: lighting.set, tracing: frame.uniform(&tracing)?, panorama, importance, constants })
-    }
-
-    fn parameters(&self, job: &Job, light_count: usize) -> Tracing {
-        let (camera, settings, scene) = (&job.camera, &job.settings.raytrace, &self.scene);
-        let (lens, world_from_view) = (camera.lens(job.size.into()), camera.world_from_view());
-        let or_else = |value: f32, otherwise: f32| if value > 0.0 { value } else { otherwise };
-        shaders::Tracing {
-            world_from_view: world_from_view.matrix3.as_mat3(),
-            eye: (world_from_view.translation - scene.origin).as_vec3(),
-            is_parallel: lens.parallel_slant.is_some().into(),
-            half_extent: lens.half_extent.as_vec2(),
-            centre: lens.centre.as_vec2(),
-            slant: lens.parallel_slant.unwrap_or_default().as_vec2(),
-            near: camera.optics.near.map_or(0.0, |near| near as f32),
-            far: camera.optics.far.map_or(1e30, |far| far.min(1e30) as f32),
-            focus: or_else(settings.focus, camera.to_target().length() as f32),
-            lens_radius: 0.5 * settings.aperture,
-            root: scene.root,
-            first_emitter: scene.emitters.start,
-            emitter_count: scene.emitters.len() as u32,
-            light_count: light_count as u32,
-            sun_count: (job.lights.len() - light_count) as u32,
-            sample_count: settings.samples,
-            depth: settings.depth,
-            seed: settings.seed,
-            most_indirect: or_else(settings.clamp, f32::MAX),
-        }
-    }
 }
-
-/// The shaders look these up per object, so scenes that differ only in them can share a pipeline.
-const WITHOUT_EFFECT: u32 = FEATURE_NORMALS | FEATURE_TANGENTS | FEATURE_UVS | FEATURE_UV_TRANSFORMS;
 
 /// Passes of one name become one, or a long exposure would report thousands.
 fn merge(passes: &mut Vec<PassReport>, more: Vec<PassReport>) {

@@ -5,9 +5,12 @@
 //! samples, and `mask` traces shadows.
 
 mod atlas;
+mod builder;
 mod emitters;
 mod exposure;
+mod inputs;
 mod mask;
+mod member;
 mod mesh;
 mod scene;
 mod table;
@@ -17,9 +20,10 @@ use std::sync::Arc;
 pub use mask::shadow_mask;
 pub use scene::TracedScene;
 
-use crate::Result;
 use crate::gpu::{Gpu, Image, PassReport};
 use crate::render::frame::Job;
+use crate::settings::{Pipeline, Settings, ShadingModel};
+use crate::{Error, Result};
 use exposure::Exposure;
 use scene::Purpose;
 
@@ -49,6 +53,16 @@ pub struct Traced {
 }
 
 impl Tracer {
+    /// Frees what the job has no use for.
+    pub fn trim(&mut self, job: &Job) {
+        if !job.needs_shadow_rays() {
+            self.for_shadows = None;
+        }
+        if !matches!(job.settings.pipeline, Pipeline::Raytrace | Pipeline::Pathtrace) {
+            (self.for_pictures, self.exposure) = (None, None);
+        }
+    }
+
     /// The job's shadow casters, for [`shadow_mask`].
     pub fn scene(&mut self, gpu: &mut Gpu, job: &Job) -> Result<Arc<TracedScene>> {
         TracedScene::refresh(&mut self.for_shadows, gpu, job, Purpose::Shadows)
@@ -56,6 +70,7 @@ impl Tracer {
 
     /// Submits as many frames of its own as it needs.
     pub fn trace(&mut self, gpu: &mut Gpu, job: &Job, effort: Effort) -> Result<Traced> {
+        refuse_conflicts(job.settings)?;
         let scene = TracedScene::refresh(&mut self.for_pictures, gpu, job, Purpose::Pictures)?;
         // Taken out, so that a failure leaves no half-finished round to build on.
         let begun = self.exposure.take().filter(|last| effort != Effort::Whole && last.is_of(job, &scene));
@@ -63,5 +78,17 @@ impl Tracer {
         let traced = exposure.advance(gpu, job, effort)?;
         self.exposure = (effort != Effort::Whole).then_some(exposure);
         Ok(traced)
+    }
+}
+
+fn refuse_conflicts(settings: &Settings) -> Result<()> {
+    match (settings.pipeline, settings.shading.model) {
+        (Pipeline::Pathtrace, model @ (ShadingModel::Phong | ShadingModel::BlinnPhong)) => {
+            Err(Error::Argument(format!(
+                "shading.model = {} cannot be used with pipeline = \"pathtrace\": it conserves no energy, so its bounces would not converge",
+                serde_json::json!(model)
+            )))
+        }
+        _ => Ok(()),
     }
 }
