@@ -79,3 +79,31 @@ fn skin(geometry: &Geometry, pose: &Deformation, vertex: usize) -> Option<DMat3>
         .filter_map(|(joint, weight)| Some(pose.object_from_rest.get(usize::from(joint))?.matrix3 * f64::from(weight)))
         .reduce(|sum, joint| sum + joint)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::scene::mesh::Influence;
+
+    #[test]
+    fn a_triangle_is_morphed_then_skinned_then_placed_and_keeps_its_front_in_a_mirror() {
+        let geometry = Geometry {
+            indices: vec![0, 1, 2, 0, 1, 1],
+            positions: vec![Vec3::ZERO, Vec3::X, Vec3::Y],
+            normals: vec![Vec3::Z; 3],
+            influences: vec![vec![Influence { joints: [0; 4], weights: [1.0, 0.0, 0.0, 0.0] }; 3]],
+            morph_targets: vec![MorphTarget { positions: vec![Vec3::Z; 3], ..Default::default() }],
+            ..Geometry::default()
+        };
+        let turn = DAffine3::from_rotation_y(std::f64::consts::FRAC_PI_2);
+        let pose = Deformation { morph_weights: vec![0.5], object_from_rest: vec![turn] };
+        let mut table = Table::default();
+        let triangles = add(&mut table, &geometry, Some(&pose), DAffine3::from_scale(DVec3::new(-2.0, 1.0, 1.0)), 0);
+        assert_eq!(triangles.unwrap(), 3..4, "the triangle without area is left out");
+        let expected = [[-1.0, 0.0, 0.0], [-1.0, 1.0, 0.0], [-1.0, 0.0, -1.0], [-1.0, 0.0, 0.0]].map(Vec3::from);
+        assert!(
+            table.records[3].iter().zip(expected).all(|(found, expected)| found.truncate().abs_diff_eq(expected, 1e-6))
+        );
+        assert!(table.records[0][0].abs_diff_eq(Vec4::NEG_X, 1e-6));
+    }
+}
