@@ -77,7 +77,7 @@ fn instances_textures_masks_and_cameras_agree_with_rasterisation() {
         let place = format!("translation = [{}, 1, 0], rotation = [90, 0, 0], scale = 0.45", index as f32 - 1.5);
         format!("{{ shape = 'plane', segments = 3, {place}, material = {material} }}")
     };
-    let planes = ["wrap = 'repeat'", "wrap = 'mirror'", "wrap = 'clamp'", "magnify = 'nearest'"];
+    let planes = ["wrap = 'repeat'", "wrap = 'mirror'", "wrap = 'clamp'", "wrap = 'border', border = 'white'"];
     let others = [
         "shape = 'torus', translation = [-1.2, -0.6, 0], rotation = [50, 0, 0], scale = 0.6, material.color = '#f00'",
         "shape = 'torus', translation = [-0.6, -0.6, 0], rotation = [80, 40, 0], scale = [-0.5, 0.9, 0.7]",
@@ -87,10 +87,14 @@ fn instances_textures_masks_and_cameras_agree_with_rasterisation() {
     ];
     let nodes = list(planes.into_iter().enumerate().map(textured).chain(others.map(|keys| format!("{{ {keys} }}"))));
     let mut rig = Rig::new();
-    for camera in ["fov = 40, shift = [0.05, 0]", "oblique = { height = 4.5 }", "fov = 40, near = 5.9, far = 6.3"] {
+    // Rays read no mips, so neither may the rasteriser.
+    for (camera, filter) in [
+        ("fov = 40, shift = [0.05, 0]", "textures.filter=bilinear"),
+        ("oblique = { height = 4.5 }", "textures.filter=nearest"),
+        ("fov = 40, near = 5.9, far = 6.3", "textures.filter=bilinear"),
+    ] {
         let scene = scene(&[&format!("camera = {{ eye = [1, 1, 6], {camera} }}\nnode = {nodes}")]);
-        let [traced, drawn] =
-            [&UNLIT[..], &UNLIT[2..]].map(|how| rig.linear(&scene, 128, &with(how, &["textures.filter=model"])));
+        let [traced, drawn] = [&UNLIT[..], &UNLIT[2..]].map(|how| rig.linear(&scene, 128, &with(how, &[filter])));
         assert!(mean(&drawn).w > 0.08);
         let share = traced.share_differing(&drawn, 0.03);
         assert!(share < 0.003, "{camera}: {share}");
