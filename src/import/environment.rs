@@ -29,7 +29,7 @@ pub fn open(name: &Path, folder: &Path, files: &Files) -> Result<Environment> {
         Some("none") => return Ok(Environment(Surroundings::None)),
         Some("studio") => return Ok(Environment(Surroundings::Studio)),
         Some("sky") => return Ok(Environment(Surroundings::Sky)),
-        _ if path.is_dir() => Photograph::Cube(cube(&path, files)?),
+        _ if files.admit(&path)?.is_dir() => Photograph::Cube(cube(&path, files)?),
         _ => {
             super::refuse_unknown_name("environment", name, folder, ["studio", "sky", "none"])?;
             Photograph::Equirectangular(read_radiance(&path, files)?)

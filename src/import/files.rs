@@ -1,7 +1,11 @@
 //! The one way by which input files are read.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use parking_lot::Mutex;
 
 use super::limits;
 use crate::{Error, Result};
@@ -11,6 +15,8 @@ use crate::{Error, Result};
 pub(crate) struct Files {
     /// With every symbolic link resolved.
     confine: Option<PathBuf>,
+    /// Shared by clones.
+    read_so_far: Arc<Mutex<BTreeSet<PathBuf>>>,
 }
 
 impl Files {
@@ -20,7 +26,12 @@ impl Files {
             Ok(_) => Err(Error::content(folder, "reading can be confined only to a folder, and this is not one")),
             Err(cause) => Err(Error::io(folder, cause)),
         };
-        Ok(Self { confine: confine.map(resolve).transpose()? })
+        Ok(Self { confine: confine.map(resolve).transpose()?, ..Self::default() })
+    }
+
+    /// Every file that has been opened, even if nothing came of it.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        self.read_so_far.lock().iter().cloned().collect()
     }
 
     pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
@@ -34,6 +45,7 @@ impl Files {
                 if metadata.is_dir() { "a folder, not a file" } else { "not a regular file" },
             ));
         }
+        self.read_so_far.lock().insert(path.into());
         limits::FILE_BYTES.check(metadata.len()).map_err(|cause| Error::content(path, cause))?;
         let mut bytes = Vec::new();
         (bytes.try_reserve_exact(metadata.len() as usize))
@@ -59,7 +71,7 @@ impl Files {
     }
 
     /// The path to open. Outside the folder, a missing file and a present one get the same answer.
-    fn admit(&self, path: &Path) -> Result<PathBuf> {
+    pub fn admit(&self, path: &Path) -> Result<PathBuf> {
         let Some(folder) = &self.confine else { return Ok(path.into()) };
         let absolute = std::path::absolute(path).map_err(|cause| Error::io(path, cause))?;
         let nearest_present = absolute.ancestors().find_map(|ancestor| ancestor.canonicalize().ok());
@@ -103,6 +115,15 @@ mod tests {
         {
             assert_eq!(files.read(&files.locate(&upload, name)).unwrap(), b"wood", "{name}");
         }
+    }
+
+    #[test]
+    fn a_scene_knows_every_file_that_went_into_it() {
+        let (_root, upload) = folders();
+        std::fs::write(upload.join("a.obj"), "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
+        std::fs::write(upload.join("a.mtl"), "newmtl m\nmap_d Maps/Old Wood.PNG").unwrap();
+        let scene = crate::Scene::open(upload.join("a.obj")).unwrap();
+        assert_eq!(scene.sources(), ["Maps/Old Wood.PNG", "a.mtl", "a.obj"].map(|name| upload.join(name)));
     }
 
     #[test]

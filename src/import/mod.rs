@@ -52,7 +52,7 @@ impl Scene {
             let advice = "in a scene file, each model's node chooses its up axis, scene, variant and animation";
             return Err(Error::Argument(format!("{} is not a bare model: {advice}", path.display())));
         };
-        scene.sources.push(path.into());
+        scene.sources = files.sources();
         if scene.pose().instances.is_empty() {
             scene.warnings.push(format!("{}: there is nothing to draw", path.display()));
         }

@@ -21,7 +21,6 @@ pub use camera::Camera;
 pub use environment::{Background, Environment};
 pub use summary::{AnimationSummary, Summary};
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use glam::Vec3;
@@ -46,7 +45,7 @@ pub struct Scene {
     pub(crate) settings: Settings,
     pub(crate) time_seconds: Option<f64>,
     pub(crate) warnings: Vec<String>,
-    /// Files that were read, other than textures.
+    /// The files that were read.
     pub(crate) sources: Vec<PathBuf>,
 }
 
@@ -61,13 +60,9 @@ impl Scene {
         &self.warnings
     }
 
-    /// The files and folders that the scene is known to come from, which an output should not replace.
+    /// The files that the scene was read from, which an output should not replace.
     pub fn sources(&self) -> Vec<&Path> {
-        let primitives = self.graph.nodes.iter().flat_map(|node| &node.mesh).flat_map(|mesh| &mesh.primitives);
-        // An image that has a file of its own is named after it.
-        let textures = primitives.flat_map(|primitive| primitive.material.textures.values());
-        let images: BTreeSet<_> = textures.map(|texture| Path::new(&texture.image.name)).collect();
-        self.sources.iter().map(PathBuf::as_path).chain(images).filter(|path| path.exists()).collect()
+        self.sources.iter().map(PathBuf::as_path).collect()
     }
 
     /// Sets what shows where nothing is drawn.

@@ -64,7 +64,6 @@ impl Reader {
     fn surroundings(&mut self, table: &mut Table<'_>, replacement: Option<&Environment>) -> Result<()> {
         self.scene.environment = match (table.get("environment"), replacement) {
             (Some(value), None) => {
-                self.scene.sources.push(self.path(value)?);
                 let name = portable(value)?;
                 environment::open(name.as_ref(), &self.folder, &self.files).map_err(|error| value.fault(error))?
             }

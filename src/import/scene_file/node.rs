@@ -80,7 +80,6 @@ impl Reader {
         let keep_lights = table.or("lights", false, Value::flag)?;
         if !self.models.contains_key(&key) {
             let graph = model::read(&key.0, &self.files, &key.1, &mut self.scene.warnings);
-            self.scene.sources.push(key.0.clone());
             self.models.insert(key.clone(), graph.map_err(|error| file.fault(error))?);
         }
         let mut graph = self.models[&key].clone();
