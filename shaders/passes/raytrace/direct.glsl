@@ -70,7 +70,9 @@ vec3 light_from(uint index, Contact contact, Bsdf bsdf) {
     } else {
         radiance = incident.irradiance * scattered(contact.surface, bsdf, incident.l, incident.source_radians);
     }
-    if (radiance == vec3(0.0)) return unshadowed;
+    // The far tail of a polished lobe is not worth a ray, unless it is to be unbiased.
+    float least = TRACES(TRACE_PATHS) ? 0.0 : 1e-5 * max_component(incident.irradiance);
+    if (max_component(radiance) <= least) return unshadowed;
     // Near the terminator the flat triangles would shade a surface that their normals call lit.
     vec3 lift = contact.bulge * saturate(2.0 - 5.0 * dot(contact.face, incident.l));
     bool is_behind = HAS(FEATURE_TRANSMISSION) && dot(bsdf.n, incident.l) < 0.0;
