@@ -25,22 +25,43 @@ pub(crate) enum Samples {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Aov {
+    /// Distance along the view axis, in scene units, under every projection.
+    Depth,
+    /// The unit normal in world space, with normal maps applied, on the side that is seen.
+    Normal,
+    /// World space.
+    Position,
+    /// The linear base colour.
+    Albedo,
+    /// The first texture coordinates, with (0, 0) at an image's top left.
+    Uv,
+    /// A whole number for each node, from 1.
+    Id,
     /// The first light's visibility, from 0 to 1. A surface that faces away from the light has 0.
     Shadow,
 }
 
 impl Aov {
-    const ALL: [Self; 1] = [Self::Shadow];
+    pub(crate) const ALL: [Self; 7] =
+        [Self::Depth, Self::Normal, Self::Position, Self::Albedo, Self::Uv, Self::Id, Self::Shadow];
 
     /// How many numbers it has per pixel.
     pub fn channels(self) -> usize {
         match self {
-            Self::Shadow => 1,
+            Self::Depth | Self::Id | Self::Shadow => 1,
+            Self::Uv => 2,
+            Self::Normal | Self::Position | Self::Albedo => 3,
         }
     }
 
     fn name(self) -> &'static str {
         match self {
+            Self::Depth => "depth",
+            Self::Normal => "normal",
+            Self::Position => "position",
+            Self::Albedo => "albedo",
+            Self::Uv => "uv",
+            Self::Id => "id",
             Self::Shadow => "shadow",
         }
     }

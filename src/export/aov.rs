@@ -54,9 +54,7 @@ fn write_exr(values: &[f32], channels: usize, size: [u32; 2], writer: &mut (impl
 
 /// The bytes are in proportion to the numbers, with no sRGB curve.
 fn as_picture(kind: Aov, values: &[f32], size: [u32; 2]) -> Picture {
-    let fraction = |value: f32| match kind {
-        Aov::Shadow => value,
-    };
+    let fraction = |value: f32| if kind == Aov::Normal { 0.5 + 0.5 * value } else { value };
     let bytes = values.chunks_exact(kind.channels()).flat_map(|pixel| {
         let [red, green, blue] = widen(pixel).map(|value| (fraction(value) * 255.0).round() as u8);
         [red, green, blue, 255]

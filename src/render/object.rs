@@ -17,6 +17,7 @@ use crate::{Result, Settings};
 pub struct Object {
     /// What it was made from, for techniques that need its vertices or textures on the host.
     pub source: Primitive,
+    pub id: u32,
     pub geometry: Arc<DeviceGeometry>,
     pub material: Arc<DeviceMaterial>,
     /// The pose, and the streams that a compute pass fills with it.
@@ -48,7 +49,7 @@ impl Object {
         settings: &Settings,
     ) -> Result<Self> {
         let (mirrored, volume) = (instance.is_mirrored(), volume(&instance, &geometry, settings.culling.volume));
-        let Instance { primitive, world_from_object, bounds, deformation, only_receives } = instance;
+        let Instance { primitive, id, world_from_object, bounds, deformation, only_receives } = instance;
         let deformed =
             deformation.map(|pose| geometry.deformed_streams().map(|streams| Box::new((pose, streams)))).transpose()?;
         let mut variant = material.variant;
@@ -63,6 +64,7 @@ impl Object {
         let source = primitive.clone();
         Ok(Self {
             source,
+            id,
             geometry,
             material,
             deformed,

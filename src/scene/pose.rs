@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::graph::{Graph, Node};
+use super::graph::Graph;
 use super::light::Light;
 use super::mesh::{Geometry, Primitive};
 use crate::geometry::bounds::Aabb;
@@ -16,6 +16,8 @@ pub struct Pose<'a> {
 /// One use of a primitive.
 pub struct Instance<'a> {
     pub primitive: &'a Primitive,
+    /// Its node's index plus one, as the `id` output holds it. 0 for what a renderer adds.
+    pub id: u32,
     pub world_from_object: DAffine3,
     pub deformation: Option<Deformation>,
     pub only_receives: bool,
@@ -53,13 +55,14 @@ impl<'a> Pose<'a> {
             let world_from_parent = node.parent.map_or(DAffine3::IDENTITY, |parent| pose.world_from_node[parent]);
             pose.world_from_node.push(world_from_parent * transform.parent_from_node());
         }
-        for (index, (node, (_, morph_weights))) in graph.nodes.iter().zip(&states).enumerate() {
-            pose.place(graph, node, pose.world_from_node[index], morph_weights);
+        for (index, (_, morph_weights)) in states.iter().enumerate() {
+            pose.place(graph, index, morph_weights);
         }
         pose
     }
 
-    fn place(&mut self, graph: &Graph, node: &'a Node, world_from_node: DAffine3, morph_weights: &[f32]) {
+    fn place(&mut self, graph: &'a Graph, index: usize, morph_weights: &[f32]) {
+        let (node, world_from_node) = (&graph.nodes[index], self.world_from_node[index]);
         if let Some(light) = node.light {
             let direction = (-world_from_node.z_axis).try_normalize().unwrap_or(DVec3::NEG_Z);
             self.lights.push(PlacedLight { light, position: world_from_node.translation, direction });
@@ -80,6 +83,7 @@ impl<'a> Pose<'a> {
             if !geometry.indices.is_empty() && bounds.radius().is_finite() {
                 self.instances.push(Instance {
                     primitive,
+                    id: index as u32 + 1,
                     world_from_object,
                     deformation,
                     only_receives: node.only_receives,

@@ -11,7 +11,9 @@ use crate::{Aov, Result};
 
 /// An image of 32-bit floats, with the output's channels.
 pub fn draw(frame: &mut Frame, job: &Job, view: &View, lighting: &Lighting, kind: Aov) -> Result<Image> {
-    let Aov::Shadow = kind;
+    if kind != Aov::Shadow {
+        return Err(crate::Error::Unsupported(format!("rasterisation has no {kind} output")));
+    }
     let desc = ImageDesc::target(vk::Format::R32_SFLOAT, view.size).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
     let (values, depth) = (
         frame.image("shadow output", desc)?,

@@ -46,6 +46,7 @@ impl Ground {
         let bounds = self.0.geometry.extents().rest.transformed(&world_from_object);
         (!scene.is_empty()).then_some(Instance {
             primitive: &self.0,
+            id: 0,
             world_from_object,
             deformation: None,
             only_receives: true,
