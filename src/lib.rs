@@ -11,6 +11,8 @@ mod picture;
 mod render;
 mod scene;
 pub mod settings;
+#[allow(dead_code, reason = "the rasteriser uses the rest")]
+mod software;
 mod spelling;
 
 pub use error::{Error, Result};
@@ -19,5 +21,6 @@ pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
 pub use picture::{Aov, Picture};
 pub use render::*;
-pub use scene::{AnimationSummary, Background, Camera, Environment, Scene, Summary};
+pub use scene::{AnimationSummary, Background, Camera, Environment, NodeInfo, Scene, Summary};
 pub use settings::{Preset, Settings};
+pub use software::Pick;

@@ -3,8 +3,11 @@
 pub mod adjacency;
 pub mod bounds;
 pub mod bvh;
+#[allow(dead_code, reason = "the rasteriser uses the rest")]
+pub mod clip;
 pub mod frustum;
 pub mod octree;
+pub mod packet;
 pub mod projection;
 pub mod srgb;
 pub mod triangulate;

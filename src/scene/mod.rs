@@ -10,6 +10,7 @@ pub(crate) mod image;
 pub(crate) mod light;
 pub(crate) mod material;
 pub(crate) mod mesh;
+mod nodes;
 mod parametric;
 pub(crate) mod pattern;
 pub(crate) mod pose;
@@ -19,6 +20,7 @@ pub(crate) mod uv_planes;
 
 pub use camera::Camera;
 pub use environment::{Background, Environment};
+pub use nodes::NodeInfo;
 pub use summary::{AnimationSummary, Summary};
 
 use std::path::{Path, PathBuf};
