@@ -11,6 +11,7 @@ mod display;
 mod environment;
 mod furnace;
 mod geometry;
+mod library;
 mod lighting;
 mod occlusion;
 mod raytracing;

@@ -1,7 +1,7 @@
 //! Model files in, a [`Graph`] out.
 
 mod gltf;
-mod normals;
+pub(crate) mod normals;
 mod obj;
 mod ply;
 mod repair;
@@ -9,7 +9,7 @@ mod scalar;
 mod source;
 mod stl;
 mod surface;
-mod tangents;
+pub(crate) mod tangents;
 #[cfg(test)]
 pub(super) mod tests;
 mod vertices;

@@ -1,0 +1,109 @@
+//! Scenes built and changed in code, and renderers on several threads.
+
+use glanz::{Camera, Light, Material, Mesh, Node, Renderer, Scene, Texture, Transform};
+
+use crate::rig::{Rig, scene, shot};
+
+const SURROUNDINGS: &str = "camera = { eye = [1, 3, 5] }\nambient = [0.1, 0.1, 0.1]";
+
+#[test]
+fn a_scene_built_in_code_gives_the_picture_of_its_scene_file() -> glanz::Result<()> {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, texels) = (folder.path().join("two.png"), [255, 0, 0, 255, 0, 90, 255, 255]);
+    image::save_buffer(&path, &texels, 1, 2, image::ColorType::Rgba8).unwrap();
+    let written = scene(&[
+        SURROUNDINGS,
+        "light = [{ type = 'spot', position = [2, 4, 3], direction = [-2, -4, -3], intensity = 60, inner = 10, cutoff = 25, color = [1, 0.8, 0.6] }]",
+        "[[node]]\ntranslation = [-1, 0, 0]\nrotation = [0, 30, 0]",
+        "children = [{ shape = 'box', scale = [0.5, 1, 0.7], material = { color = [0.9, 0.5, 0.2], metallic = 1, roughness = 0.4 } }]",
+        "[[node]]\nmesh = { positions = [[0, 0, 0], [2, 0, 0], [0, 2, 0]], uvs = [[0, 1], [1, 1], [0, 0]], colors = [[1, 1, 1], [1, 0, 1], [1, 1, 0]] }",
+        &format!(
+            "material.textures.color = {{ file = {}, scale = 2, magnify = 'nearest' }}",
+            crate::rig::quoted(&path)
+        ),
+    ]);
+
+    let mut built = scene(&[SURROUNDINGS]);
+    let spot = Light::spot(60.0, 10.0, 25.0).with_color([1.0, 0.8, 0.6]);
+    built.add(Node::light(spot).placed(Transform::looking([2.0, 4.0, 3.0], [0.0; 3])))?;
+    let holder = built
+        .add(Node::group().placed(Transform::IDENTITY.rotated([0.0, 1.0, 0.0], 30.0).translated([-1.0, 0.0, 0.0])))?;
+    let copper = Material::new([0.9, 0.5, 0.2]).with_metallic(1.0).with_roughness(0.4);
+    built.add(Node::mesh(&Mesh::cube(), &copper).placed(Transform::IDENTITY.scaled([0.5, 1.0, 0.7])).under(holder))?;
+    let triangle = Mesh::triangles(&[[0.0; 3], [2.0, 0.0, 0.0], [0.0, 2.0, 0.0]], &[[0, 1, 2]])?
+        .with_uvs(&[[0.0, 1.0], [1.0, 1.0], [0.0, 0.0]])?
+        .with_colors(&[[1.0; 4], [1.0, 0.0, 1.0, 1.0], [1.0, 1.0, 0.0, 1.0]])?;
+    let stripes = Texture::from_rgba8([1, 2], &texels)?.pixelated().tiled([2.0; 2]);
+    built.add(Node::mesh(&triangle, &Material::new([1.0; 3]).with_color_texture(&stripes)))?;
+
+    let mut rig = Rig::new();
+    let expected = rig.linear(&written, 48, &[]);
+    assert!(expected.pixels.iter().filter(|pixel| pixel.x > 0.15).count() > 100);
+    assert_eq!(rig.linear(&built, 48, &[]).share_differing(&expected, 1e-3), 0.0);
+    Ok(())
+}
+
+#[test]
+fn changes_between_frames_show_and_upload_nothing() -> glanz::Result<()> {
+    let paint =
+        || Texture::from_rgba8([256; 2], &[200; 4 << 16]).map(|grey| Material::new([1.0; 3]).with_color_texture(&grey));
+    let (mut scene, material) = (scene(&[SURROUNDINGS]), paint()?);
+    let ball = scene.add(Node::mesh(&Mesh::sphere(), &material))?;
+    let lamp = scene.add(Node::light(Light::point(20.0)).placed(Transform::at([0.0, 3.0, 3.0])))?;
+
+    // While the earlier states live, so does all that was uploaded for them: a second upload would take more memory.
+    let (mut rig, mut earlier) = (Rig::new(), Vec::new());
+    let mut draw = |scene: &Scene| {
+        earlier.push(scene.clone());
+        (rig.linear(scene, 16, &[]), rig.report().memory_bytes)
+    };
+    // The first few frames fill pools, and free what staged the uploads.
+    let [.., (at_first, memory)] = [(); 4].map(|()| draw(&scene));
+    let (first, mut last) = (scene.clone(), at_first.clone());
+    type Change<'a> = &'a dyn Fn(&mut Scene) -> glanz::Result<()>;
+    let changes: [Change; 4] = [
+        &|scene| scene.set_transform(ball, Transform::at([1.0, 0.0, 0.0])),
+        &|scene| scene.set_transform(lamp, Transform::at([3.0, 2.0, 3.0])),
+        &|scene| scene.set_light(lamp, Light::point(40.0).with_color([1.0, 0.0, 0.0])),
+        &|scene| {
+            scene.set_camera(Some(Camera::looking([4.0, 0.0, 1.0], [0.0; 3])));
+            Ok(())
+        },
+    ];
+    for (number, change) in changes.iter().enumerate() {
+        change(&mut scene)?;
+        let (frame, now) = draw(&scene);
+        assert!(frame.share_differing(&last, 0.02) > 0.03, "change {number} does not show");
+        assert_eq!(now, memory, "change {number}");
+        last = frame;
+    }
+    assert!(draw(&first).0 == at_first, "a clone is changed with its original");
+
+    // The measure does see an upload, of either kind.
+    scene.set_mesh(ball, &Mesh::sphere(), &material)?;
+    let with_new_mesh = draw(&scene).1;
+    scene.set_material(ball, &paint()?)?;
+    assert!(with_new_mesh > memory + 100_000 && draw(&scene).1 > with_new_mesh + 100_000);
+    Ok(())
+}
+
+#[test]
+fn renderers_move_between_threads_and_draw_one_scene_at_once() {
+    fn shareable<T: Send + Sync>() {}
+    shareable::<(Scene, Mesh, Material, Node, glanz::Shot, glanz::Picture, glanz::Error)>();
+    fn movable<T: Send>() {}
+    movable::<Renderer>();
+
+    let (scene, shot) = (&Scene::open("cornell").unwrap(), &shot([32, 32], false, &[]));
+    let mut rigs = [Rig::new(), Rig::new()];
+    let expected = &rigs[0].shoot(scene, shot);
+    let start = &std::sync::Barrier::new(rigs.len());
+    std::thread::scope(|scope| {
+        for mut rig in rigs {
+            scope.spawn(move || {
+                start.wait();
+                (0..8).for_each(|_| assert!(rig.shoot(scene, shot) == *expected));
+            });
+        }
+    });
+}
