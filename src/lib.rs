@@ -48,6 +48,7 @@ mod import;
 mod picture;
 mod render;
 mod scene;
+mod schema;
 pub mod settings;
 #[allow(dead_code, reason = "the rasteriser uses the rest")]
 mod software;
@@ -55,7 +56,7 @@ mod spelling;
 
 pub use build::{Light, Material, Mesh, Node, Texture, Transform};
 pub use error::{Error, Result};
-pub use export::Destination;
+pub use export::{Destination, Gif};
 pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
 pub use picture::{Aov, Picture};

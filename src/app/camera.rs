@@ -3,9 +3,10 @@
 use clap::Args;
 use glanz::{Camera, Scene};
 
+use super::orbit::aim_abreast;
 use super::{Result, parse};
 
-#[derive(Args, Default)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Camera")]
 pub struct CameraOptions {
     /// Where the camera is
@@ -17,6 +18,14 @@ pub struct CameraOptions {
     /// The direction that points up in the picture
     #[arg(long, value_name = "X,Y,Z", value_parser = parse::numbers::<3>, allow_hyphen_values = true)]
     up: Option<[f64; 3]>,
+    /// The matrix from OpenCV's camera space (x right, y down, z forward) to the world: 12 or 16 numbers, by rows
+    #[arg(long, value_name = "MATRIX", value_parser = parse::matrix, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["eye", "target", "up", "extrinsics"])]
+    pose: Option<[[f64; 4]; 4]>,
+    /// The inverse of --pose: OpenCV's R and t, side by side
+    #[arg(long, value_name = "MATRIX", value_parser = parse::matrix, allow_hyphen_values = true)]
+    #[arg(conflicts_with_all = ["eye", "target", "up"])]
+    extrinsics: Option<[[f64; 4]; 4]>,
     /// The vertical field of view
     #[arg(long, value_name = "DEGREES", value_parser = parse::field_of_view, allow_hyphen_values = true)]
     #[arg(group = "projection")]
@@ -34,8 +43,25 @@ pub struct CameraOptions {
 }
 
 impl CameraOptions {
+    /// Whether the camera's place is left to us.
+    pub fn is_free(&self, scene: &Scene) -> bool {
+        let is_given = self.eye.or(self.target).is_some() || self.pose.or(self.extrinsics).is_some();
+        !is_given && self.model_camera.is_none() && !scene.has_own_camera()
+    }
+
+    pub fn with_eye(&self, eye: [f64; 3]) -> Self {
+        Self { eye: Some(eye), ..self.clone() }
+    }
+
     /// A camera that somebody placed stays where it is. Any other is moved until the scene fills the picture.
     pub fn choose(&self, scene: &Scene, size: [u32; 2]) -> Result<Camera> {
+        let any = Camera::looking([0.0, 0.0, 1.0], [0.0; 3]);
+        let posed = self.pose.map(|rows| any.with_pose(rows)).or(self.extrinsics.map(|rows| any.with_extrinsics(rows)));
+        if let Some(posed) = posed.transpose()? {
+            let Camera { eye, target, up, .. } = aim_abreast(posed, centre(scene).into());
+            let (eye, target, up) = (Some(eye), Some(target), Some(up));
+            return Self { eye, target, up, pose: None, extrinsics: None, ..self.clone() }.choose(scene, size);
+        }
         let is_placed = self.model_camera.is_some() || scene.has_own_camera();
         let mut camera = match (&self.model_camera, self.eye) {
             (Some(name), _) => scene.model_camera(name)?,
@@ -67,7 +93,7 @@ impl CameraOptions {
     }
 }
 
-fn centre(scene: &Scene) -> [f64; 3] {
+pub fn centre(scene: &Scene) -> [f64; 3] {
     scene.bounds().map_or([0.0; 3], |[least, most]| std::array::from_fn(|axis| least[axis].midpoint(most[axis])))
 }
 

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use indicatif::{ProgressBar, ProgressDrawTarget};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
 use super::Result;
@@ -13,7 +13,7 @@ use super::Result;
 const PATIENCE: Duration = Duration::from_secs(1);
 
 static SPINNER: LazyLock<ProgressBar> =
-    LazyLock::new(|| ProgressBar::hidden().with_style(indicatif::ProgressStyle::default_spinner()));
+    LazyLock::new(|| ProgressBar::hidden().with_style(ProgressStyle::default_spinner()));
 
 struct Console;
 
@@ -24,17 +24,30 @@ impl Log for Console {
     }
 
     fn log(&self, record: &Record<'_>) {
-        let label = match record.level() {
+        let (label, color) = match record.level() {
             _ if !self.enabled(record.metadata()) => return,
-            Level::Error => "error",
-            Level::Warn => "warning",
+            Level::Error => ("error", 31),
+            Level::Warn => ("warning", 33),
             _ => return SPINNER.set_message(record.args().to_string()),
         };
-        // If standard error is closed, there is nobody left to tell.
-        SPINNER.suspend(|| writeln!(io::stderr(), "{label}: {}", record.args()).ok());
+        match has_color() {
+            true => tell(format_args!("\x1b[1;{color}m{label}:\x1b[0m {}", record.args())),
+            false => tell(format_args!("{label}: {}", record.args())),
+        }
     }
 
     fn flush(&self) {}
+}
+
+/// See <https://no-color.org>. An old Windows console would print the escapes, and sets no `TERM`.
+fn has_color() -> bool {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    io::stderr().is_terminal() && variable("NO_COLOR").is_none() && variable("TERM").is_some_and(|term| term != "dumb")
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+pub fn tell(line: impl std::fmt::Display) {
+    SPINNER.suspend(|| writeln!(io::stderr(), "{line}").ok());
 }
 
 pub fn start() {
@@ -51,6 +64,17 @@ pub fn start() {
             }
         });
     }
+}
+
+/// Turns the spinner into a bar, of which this fraction is done.
+pub fn progress(done: f64) {
+    const STEPS: u64 = 1_000_000;
+    if SPINNER.length().is_none() {
+        SPINNER.set_length(STEPS);
+        let style = ProgressStyle::with_template("[{bar:30}] {percent:>3}%, {eta} left  {wide_msg}");
+        style.into_iter().for_each(|style| SPINNER.set_style(style.progress_chars("=> ")));
+    }
+    SPINNER.set_position((done * STEPS as f64) as u64);
 }
 
 pub fn end_progress() {

@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::Args;
+use clap::{ArgAction, Args};
 use glanz::{Background, DeviceOptions, Environment, OpenOptions, Preset, Renderer, Scene, Settings, Shot, UpAxis};
 
 use super::camera::CameraOptions;
-use super::{Result, parse};
+use super::{Result, parse, presets};
 
 /// How a scene's files are read.
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Input")]
 pub struct InputOptions {
     /// Pose the animation at this time, and not in the rest pose
@@ -33,12 +33,14 @@ pub struct InputOptions {
 }
 
 /// All that decides a picture.
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Picture")]
 pub struct PictureOptions {
     /// A model file, a scene file or a built-in scene's name
     #[arg(value_name = "SCENE", default_value = "showcase", help_heading = None)]
-    pub source: PathBuf,
+    #[arg(action = ArgAction::Set, num_args = 1)]
+    // Only `render` lets there be more than one.
+    pub sources: Vec<PathBuf>,
     /// Pixels
     #[arg(long, value_name = "WxH", value_parser = parse::size, default_value = "1280x720")]
     pub size: [u32; 2],
@@ -50,7 +52,7 @@ pub struct PictureOptions {
     assignments: Vec<(String, String)>,
     /// The environment light. With it, a bare model gets no added lights
     #[arg(long, value_name = "FILE|studio|sky|none")]
-    env: Option<PathBuf>,
+    pub env: Option<PathBuf>,
     /// What shows behind the models. A colour, such as '#336699' or linear 0.1,0.2,0.3, comes out exactly
     #[arg(long, value_name = "COLOUR|transparent|environment")]
     background: Option<Background>,
@@ -68,6 +70,14 @@ pub struct PictureOptions {
 
 impl InputOptions {
     pub fn open(&self, path: &Path, environment: Option<Environment>) -> Result<Scene> {
+        log::info!("reading {}", path.display());
+        let mut scene = Scene::open_with(path, &self.options(environment))?;
+        scene.warnings().iter().for_each(|warning| log::warn!("{warning}"));
+        scene.set_time(self.time);
+        Ok(scene)
+    }
+
+    pub fn options(&self, environment: Option<Environment>) -> OpenOptions {
         let mut options = OpenOptions::default();
         options.environment = environment;
         options.confine.clone_from(&self.confine);
@@ -75,30 +85,42 @@ impl InputOptions {
         options.model.scene.clone_from(&self.model_scene);
         options.model.variant.clone_from(&self.variant);
         options.model.animation.clone_from(&self.animation);
-        log::info!("reading {}", path.display());
-        let mut scene = Scene::open_with(path, &options)?;
-        scene.warnings().iter().for_each(|warning| log::warn!("{warning}"));
-        scene.set_time(self.time);
-        Ok(scene)
+        options
     }
 }
 
+/// The files that are read once, however many scenes there are.
+pub struct Common {
+    presets: Vec<Preset>,
+    environment: Option<Environment>,
+}
+
 impl PictureOptions {
+    pub fn source(&self) -> &Path {
+        &self.sources[0]
+    }
+
+    pub fn common(&self) -> glanz::Result<Common> {
+        Ok(Common {
+            presets: self.presets.iter().map(|name| presets::open(name)).collect::<glanz::Result<_>>()?,
+            environment: self.env.as_ref().map(Environment::open).transpose()?,
+        })
+    }
+
     /// The scene, and the settings with which to draw it.
     pub fn open(&self) -> Result<(Scene, Settings)> {
-        let (scene, settings) = self.open_with_presets()?;
+        let (scene, settings) = self.open_with_presets(self.source(), &self.common()?)?;
         Ok((scene, self.finish(settings)?))
     }
 
     /// The scene, and its settings under `--preset` but not yet `--set`.
-    pub fn open_with_presets(&self) -> Result<(Scene, Settings)> {
-        let presets: Vec<_> = self.presets.iter().map(Preset::open).collect::<glanz::Result<_>>()?;
-        let mut scene = self.input.open(&self.source, self.env.as_ref().map(Environment::open).transpose()?)?;
+    pub fn open_with_presets(&self, source: &Path, common: &Common) -> Result<(Scene, Settings)> {
+        let mut scene = self.input.open(source, common.environment.clone())?;
         if let Some(background) = self.background {
             scene.set_background(background);
         }
         let mut settings = scene.settings().clone();
-        presets.iter().for_each(|preset| settings.apply(preset));
+        common.presets.iter().for_each(|preset| settings.apply(preset));
         Ok((scene, settings))
     }
 
@@ -131,7 +153,8 @@ impl PictureOptions {
     }
 
     /// The files that the command line names.
-    pub fn inputs(&self) -> impl Iterator<Item = &Path> {
-        [&self.source].into_iter().chain(&self.presets).chain(&self.env).map(PathBuf::as_path)
+    pub fn inputs(&self) -> Vec<PathBuf> {
+        let presets = self.presets.iter().map(|name| presets::locate(name));
+        self.sources.iter().filter(|source| source.is_file()).chain(&self.env).cloned().chain(presets).collect()
     }
 }

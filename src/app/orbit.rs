@@ -9,7 +9,7 @@ use glanz::Camera;
 const POLE_MARGIN_RADIANS: f64 = 0.01;
 
 /// The camera's right, in a frame that exists even when it looks along its up direction.
-fn right(camera: &Camera) -> DVec3 {
+pub fn right(camera: &Camera) -> DVec3 {
     let back = (DVec3::from(camera.eye) - DVec3::from(camera.target)).normalize_or(DVec3::Z);
     let ups = [camera.up.into(), DVec3::Y].map(DVec3::normalize_or_zero);
     ups.map(|up| up.cross(back)).into_iter().find(|right| right.length() > 1e-9).map_or(DVec3::X, DVec3::normalize)
@@ -23,6 +23,24 @@ pub fn orbit(mut camera: Camera, rightward_radians: f64, upward_radians: f64) ->
     let tilt = (from_axis - upward_radians).clamp(POLE_MARGIN_RADIANS, PI - POLE_MARGIN_RADIANS) - from_axis;
     let turn = DQuat::from_axis_angle(axis, rightward_radians) * DQuat::from_axis_angle(right(&camera), tilt);
     camera.eye = (target + turn * offset).into();
+    camera
+}
+
+/// Carries the eye to its right about the up direction through the target.
+pub fn turn(mut camera: Camera, radians: f64) -> Camera {
+    let (target, axis) = (DVec3::from(camera.target), DVec3::from(camera.up).normalize_or(DVec3::Y));
+    camera.eye = (target + DQuat::from_axis_angle(axis, radians) * (DVec3::from(camera.eye) - target)).into();
+    camera
+}
+
+/// Moves the target along the view axis until it is abreast of a point, if that lies ahead. The picture stays.
+pub fn aim_abreast(mut camera: Camera, point: DVec3) -> Camera {
+    let eye = DVec3::from(camera.eye);
+    let forward = (DVec3::from(camera.target) - eye).normalize_or_zero();
+    let reach = (point - eye).dot(forward);
+    if reach > 1e-6 * point.distance(eye) {
+        camera.target = (eye + forward * reach).into();
+    }
     camera
 }
 

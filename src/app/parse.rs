@@ -1,8 +1,6 @@
 //! The values that options take.
 
-use std::path::PathBuf;
-
-use glanz::{Aov, UpAxis};
+use glanz::UpAxis;
 
 pub fn number(text: &str) -> Result<f64, String> {
     let finite = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
@@ -41,10 +39,14 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
     Ok((key.into(), value.into()))
 }
 
-pub fn aov_and_file(text: &str) -> Result<(Aov, PathBuf), String> {
-    let parts = text.split_once('=').filter(|(_, file)| !file.is_empty());
-    let (kind, file) = parts.ok_or("it needs the form KIND=FILE, such as shadow=shadow.npy")?;
-    Ok((kind.parse().map_err(|error: glanz::Error| error.to_string())?, file.into()))
+/// Three or four rows of four.
+pub fn matrix(text: &str) -> Result<[[f64; 4]; 4], String> {
+    let numbers: Vec<_> = text.split(',').map(number).collect::<Result<_, _>>()?;
+    match numbers.as_chunks() {
+        (&[x, y, z], []) => Ok([x, y, z, [0.0, 0.0, 0.0, 1.0]]),
+        (&[x, y, z, w], []) => Ok([x, y, z, w]),
+        _ => Err("it needs 12 or 16 numbers, row by row, separated by commas".into()),
+    }
 }
 
 pub fn up_axis(text: &str) -> Result<UpAxis, String> {

@@ -7,8 +7,8 @@ use image::codecs::openexr::OpenExrEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
 use super::encode::{Format, by_extension};
-use crate::picture::Samples;
-use crate::{Aov, Picture, Result};
+use super::false_color;
+use crate::{Aov, Result};
 
 #[derive(Clone, Copy)]
 pub enum AovFormat {
@@ -24,24 +24,28 @@ impl AovFormat {
 
     pub fn encode(self, kind: Aov, values: &[f32], size: [u32; 2], writer: &mut (impl Write + Seek)) -> io::Result<()> {
         match self {
-            Self::Npy => write_npy(values, kind.channels(), size, writer),
+            Self::Npy => write_npy(kind, values, size, writer),
             Self::Exr => write_exr(values, kind.channels(), size, writer),
-            Self::Png => Format::Png.encode(&as_picture(kind, values, size), writer).map_err(io::Error::other),
+            Self::Png => Format::Png.encode(&false_color::picture(kind, values, size), writer),
         }
     }
 }
 
-/// Version 1.0 of NumPy's format. One channel gets no axis of its own.
-fn write_npy(values: &[f32], channels: usize, [width, height]: [u32; 2], writer: &mut impl Write) -> io::Result<()> {
+/// Version 1.0 of NumPy's format. One channel gets no axis of its own. Ids are signed, since PyTorch does
+/// little with unsigned integers.
+fn write_npy(kind: Aov, values: &[f32], [width, height]: [u32; 2], writer: &mut impl Write) -> io::Result<()> {
     const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
     /// Pads all that comes before the numbers to a multiple of 64 bytes, and holds the largest shape.
     const HEADER_BYTES: u16 = 128 - 10;
+    let (channels, is_whole) = (kind.channels(), kind == Aov::Id);
+    let dtype = if is_whole { "<i4" } else { "<f4" };
     let last_axis = if channels == 1 { String::new() } else { format!(", {channels}") };
-    let header = format!("{{'descr': '<f4', 'fortran_order': False, 'shape': ({height}, {width}{last_axis}), }}");
+    let header = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': ({height}, {width}{last_axis}), }}");
     writer.write_all(MAGIC)?;
     writer.write_all(&HEADER_BYTES.to_le_bytes())?;
     writeln!(writer, "{header:0$}", usize::from(HEADER_BYTES) - 1)?;
-    values.iter().try_for_each(|value| writer.write_all(&value.to_le_bytes()))
+    let bytes = |&value: &f32| if is_whole { (value as i32).to_le_bytes() } else { value.to_le_bytes() };
+    writer.write_all(values.iter().map(bytes).collect::<Vec<_>>().as_flattened())
 }
 
 /// Always R, G and B, which is what every reader understands.
@@ -52,18 +56,8 @@ fn write_exr(values: &[f32], channels: usize, size: [u32; 2], writer: &mut (impl
         .map_err(io::Error::other)
 }
 
-/// The bytes are in proportion to the numbers, with no sRGB curve.
-fn as_picture(kind: Aov, values: &[f32], size: [u32; 2]) -> Picture {
-    let fraction = |value: f32| if kind == Aov::Normal { 0.5 + 0.5 * value } else { value };
-    let bytes = values.chunks_exact(kind.channels()).flat_map(|pixel| {
-        let [red, green, blue] = widen(pixel).map(|value| (fraction(value) * 255.0).round() as u8);
-        [red, green, blue, 255]
-    });
-    Picture { size, samples: Samples::Display(bytes.collect()), aovs: Vec::new() }
-}
-
 /// One number is a grey; two leave blue at 0.
-fn widen(pixel: &[f32]) -> [f32; 3] {
+pub fn widen(pixel: &[f32]) -> [f32; 3] {
     match *pixel {
         [grey] => [grey; 3],
         _ => std::array::from_fn(|channel| pixel.get(channel).copied().unwrap_or(0.0)),
@@ -78,9 +72,11 @@ mod tests {
 
     #[test]
     fn npy_has_rows_first_and_an_axis_for_several_channels() {
-        for (channels, size, shape) in [(1, [3, 2], "(2, 3)"), (2, [3, 1], "(1, 3, 2)"), (3, [1, 2], "(2, 1, 3)")] {
+        for (kind, size, shape) in
+            [(Aov::Depth, [3, 2], "(2, 3)"), (Aov::Uv, [3, 1], "(1, 3, 2)"), (Aov::Normal, [1, 2], "(2, 1, 3)")]
+        {
             let mut bytes = Vec::new();
-            write_npy(&VALUES, channels, size, &mut bytes).unwrap();
+            write_npy(kind, &VALUES, size, &mut bytes).unwrap();
             let (header, numbers) = bytes[10..].split_at(u16::from_le_bytes([bytes[8], bytes[9]]).into());
             assert!(str::from_utf8(header).unwrap().contains(shape) && header.ends_with(b" \n"));
             assert_eq!(numbers, VALUES.map(f32::to_le_bytes).as_flattened());

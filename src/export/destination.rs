@@ -1,7 +1,7 @@
 //! Writing a file so that it is either whole or untouched.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
@@ -27,6 +27,14 @@ pub struct Destination {
 impl PartialEq for Destination {
     fn eq(&self, other: &Self) -> bool {
         self.resolved == other.resolved
+    }
+}
+
+impl Eq for Destination {}
+
+impl std::hash::Hash for Destination {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.resolved.hash(state);
     }
 }
 
@@ -60,13 +68,12 @@ impl Destination {
 
     /// Makes these bytes the file's content. If that fails, a file that was there stays as it was.
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
-        self.write_with(|writer| writer.write_all(bytes))
-    }
-
-    /// Whether saving would replace this file, or one directly inside this folder.
-    pub fn would_replace(&self, input: impl AsRef<Path>) -> bool {
-        let is_hit = |input: PathBuf| self.resolved.ancestors().take(2).any(|path| path == input);
-        self.resolved.exists() && input.as_ref().canonicalize().is_ok_and(is_hit)
+        let written = self.draft().and_then(|draft| {
+            // A network's disk may tell only now that it is full, and after a crash the name must not outlast the data.
+            draft.as_file().write_all(bytes).and_then(|()| draft.as_file().sync_data())?;
+            Ok(draft.persist(&self.resolved)?)
+        });
+        written.map(drop).map_err(|cause| Error::io(&self.path, cause))
     }
 
     /// An empty file beside the real one, with the permissions that the real one has or would get.
@@ -82,16 +89,6 @@ impl Destination {
         let draft = tempfile::Builder::new().prefix(".glanz-").make_in(folder, |path| File::create_new(path))?;
         existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
         Ok(draft)
-    }
-
-    fn write_with(&self, fill: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>) -> Result<()> {
-        let filled = self.draft().and_then(|draft| {
-            let mut writer = BufWriter::new(draft.as_file());
-            fill(&mut writer).and_then(|()| writer.flush())?;
-            drop(writer);
-            Ok(draft.persist(&self.resolved)?)
-        });
-        filled.map(drop).map_err(|cause| Error::io(&self.path, cause))
     }
 }
 
@@ -110,24 +107,16 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 }
 
 impl Picture {
-    /// Writes the picture in the format that the extension names: `png`, `jpg`, `webp`, `tiff`, `bmp` or `tga`,
-    /// or `exr` for a linear picture. If that fails, a file that was there stays as it was.
+    /// Writes the picture in the format that the extension names: `png`, `jpg`, `webp`, `tiff`, `bmp`, `tga`, `ppm`,
+    /// `pam` or `gif`, or `exr` for a linear picture. If that fails, a file that was there stays as it was.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (format, destination) = (Format::of(path.as_ref())?, Destination::for_bytes(path)?);
-        if destination.is_linear() != self.linear().is_some() {
-            let path = destination.path.display();
-            return Err(Error::Argument(format!("{path}: EXR files, and only they, take a picture rendered linear")));
-        }
-        destination.write_with(|writer| format.encode(self, writer).map_err(io::Error::other))
+        Destination::new(&path)?.write(&self.encode(path)?)
     }
 
     /// Writes an output that the shot asked for: as numbers to `npy` or `exr`, or as a picture to `png`.
     /// If that fails, a file that was there stays as it was.
     pub fn save_aov(&self, kind: Aov, path: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        let missing = || Error::Argument(format!("{}: the shot did not ask for the {kind} output", path.display()));
-        let (format, values) = (AovFormat::of(path)?, self.aov(kind).ok_or_else(missing)?);
-        Destination::for_bytes(path)?.write_with(|writer| format.encode(kind, values, self.size, writer))
+        Destination::for_aov(&path)?.write(&self.encode_aov(kind, path)?)
     }
 }
 
@@ -151,7 +140,7 @@ mod tests {
 
     #[test]
     fn lossless_formats_keep_every_byte_and_drop_only_a_useless_alpha() {
-        for name in ["a.png", "a.PNG", "a.webp", "a.tif", "a.tiff", "a.bmp", "a.tga"] {
+        for name in ["a.png", "a.PNG", "a.webp", "a.tif", "a.tiff", "a.bmp", "a.tga", "a.pam"] {
             for (bytes, has_alpha) in [([1, 2, 3, 255, 200, 100, 50, 255], false), ([1, 2, 3, 255, 9, 8, 7, 6], true)] {
                 let image = saved(&display(&bytes), name);
                 assert_eq!(
@@ -167,6 +156,14 @@ mod tests {
     fn jpeg_shows_white_through_what_is_transparent() {
         let grey = saved(&display(&[0, 0, 0, 127]), "a.jpg").to_rgb8().into_raw();
         assert!(grey.iter().all(|byte| byte.abs_diff(128) <= 1), "{grey:?}");
+    }
+
+    #[test]
+    fn ppm_is_a_plain_header_and_rgb() {
+        assert_eq!(
+            display(&[1, 2, 3, 255, 0, 0, 0, 0]).encode("a.ppm").unwrap(),
+            b"P6\n2 1 255\n\x01\x02\x03\xff\xff\xff"
+        );
     }
 
     #[test]

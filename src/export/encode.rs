@@ -1,24 +1,29 @@
 //! The image formats that pictures are saved in.
 
-use std::io::{Seek, Write};
+use std::io::{self, Seek, Write};
 use std::path::Path;
 
 use image::codecs::jpeg::JpegEncoder;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
-use image::{ExtendedColorType, ImageEncoder, ImageFormat, ImageResult};
+use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
+use image::{ExtendedColorType, ImageEncoder, ImageFormat};
 
+use super::aov::AovFormat;
 use crate::picture::Samples;
-use crate::{Error, Picture, Result};
+use crate::{Aov, Error, Gif, Picture, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
     Png,
     Jpeg,
     Exr,
+    Gif,
+    Ppm,
+    Pam,
     Lossless(ImageFormat),
 }
 
-const EXTENSIONS: [(&str, Format); 9] = [
+const EXTENSIONS: [(&str, Format); 13] = [
     ("png", Format::Png),
     ("jpg", Format::Jpeg),
     ("jpeg", Format::Jpeg),
@@ -28,6 +33,10 @@ const EXTENSIONS: [(&str, Format); 9] = [
     ("tiff", Format::Lossless(ImageFormat::Tiff)),
     ("bmp", Format::Lossless(ImageFormat::Bmp)),
     ("tga", Format::Lossless(ImageFormat::Tga)),
+    ("ppm", Format::Ppm),
+    ("pnm", Format::Ppm),
+    ("pam", Format::Pam),
+    ("gif", Format::Gif),
 ];
 
 const JPEG_QUALITY: u8 = 92;
@@ -37,12 +46,13 @@ impl Format {
         by_extension(path, EXTENSIONS)
     }
 
-    pub fn encode(self, picture: &Picture, writer: &mut (impl Write + Seek)) -> ImageResult<()> {
+    pub fn encode(self, picture: &Picture, writer: &mut (impl Write + Seek)) -> io::Result<()> {
         let [width, height] = picture.size;
         let flattened;
+        let has_alpha = !matches!(self, Self::Jpeg | Self::Ppm);
         let (bytes, layout) = match &picture.samples {
             Samples::Linear(values) => (bytemuck::cast_slice(values), ExtendedColorType::Rgba32F),
-            Samples::Display(rgba) if self != Self::Jpeg && rgba.chunks_exact(4).any(|pixel| pixel[3] < 255) => {
+            Samples::Display(rgba) if has_alpha && rgba.chunks_exact(4).any(|pixel| pixel[3] < 255) => {
                 (&rgba[..], ExtendedColorType::Rgba8)
             }
             Samples::Display(rgba) => {
@@ -50,14 +60,52 @@ impl Format {
                 (flattened.as_flattened(), ExtendedColorType::Rgb8)
             }
         };
-        match self {
+        let written = match self {
+            Self::Gif => return writer.write_all(&still_gif(picture).map_err(io::Error::other)?),
+            Self::Ppm => (PnmEncoder::new(writer).with_subtype(PnmSubtype::Pixmap(SampleEncoding::Binary)))
+                .write_image(bytes, width, height, layout),
+            Self::Pam => {
+                PnmEncoder::new(writer).with_subtype(PnmSubtype::ArbitraryMap).write_image(bytes, width, height, layout)
+            }
             Self::Png => PngEncoder::new_with_quality(writer, CompressionType::Fast, FilterType::Adaptive)
                 .write_image(bytes, width, height, layout),
             Self::Jpeg => JpegEncoder::new_with_quality(writer, JPEG_QUALITY).write_image(bytes, width, height, layout),
             Self::Exr => image::write_buffer_with_format(writer, bytes, width, height, layout, ImageFormat::OpenExr),
             Self::Lossless(format) => image::write_buffer_with_format(writer, bytes, width, height, layout, format),
-        }
+        };
+        written.map_err(io::Error::other)
     }
+}
+
+impl Picture {
+    /// The bytes that [`Picture::save`] would write to a file of this name, which is not touched.
+    pub fn encode(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {
+        let (name, format) = (name.as_ref(), Format::of(name.as_ref())?);
+        if (format == Format::Exr) != self.linear().is_some() {
+            let name = name.display();
+            return Err(Error::Argument(format!("{name}: EXR files, and only they, take a picture rendered linear")));
+        }
+        in_memory(name, |file| format.encode(self, file))
+    }
+
+    /// The bytes that [`Picture::save_aov`] would write to a file of this name, which is not touched.
+    pub fn encode_aov(&self, kind: Aov, name: impl AsRef<Path>) -> Result<Vec<u8>> {
+        let name = name.as_ref();
+        let missing = || Error::Argument(format!("{}: the shot did not ask for the {kind} output", name.display()));
+        let (format, values) = (AovFormat::of(name)?, self.aov(kind).ok_or_else(missing)?);
+        in_memory(name, |file| format.encode(kind, values, self.size, file))
+    }
+}
+
+fn in_memory(name: &Path, fill: impl FnOnce(&mut io::Cursor<Vec<u8>>) -> io::Result<()>) -> Result<Vec<u8>> {
+    let mut file = io::Cursor::default();
+    fill(&mut file).map(|()| file.into_inner()).map_err(|cause| Error::io(name, cause))
+}
+
+fn still_gif(picture: &Picture) -> Result<Vec<u8>> {
+    let mut gif = Gif::new(1.0)?;
+    gif.push(picture)?;
+    gif.finish()
 }
 
 pub fn by_extension<F: Copy, const N: usize>(path: &Path, formats: [(&str, F); N]) -> Result<F> {

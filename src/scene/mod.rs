@@ -1,6 +1,7 @@
 //! What is drawn. Nothing here touches Vulkan or files.
 
 pub(crate) mod animation;
+mod calibration;
 pub(crate) mod camera;
 pub(crate) mod color;
 pub(crate) mod environment;

@@ -15,6 +15,7 @@ pub use drawing::*;
 pub(crate) use overrides::Overrides;
 pub use preset::Preset;
 pub use raytrace::*;
+pub(crate) use schema::schema;
 pub use shadows::*;
 pub use surfaces::*;
 pub use tree::*;

@@ -9,7 +9,7 @@ const SQUARE: &str = "square.toml --size 32x32 --preset plain";
 const RED: [u8; 4] = [188, 0, 0, 255];
 
 /// The first and the last column and row that differ from the top left pixel.
-fn extent(picture: &RgbaImage) -> [u32; 4] {
+pub fn extent(picture: &RgbaImage) -> [u32; 4] {
     let drawn = picture.enumerate_pixels().filter(|(.., pixel)| **pixel != picture[(0, 0)]);
     drawn.fold([u32::MAX, 0, u32::MAX, 0], |[l, r, t, b], (x, y, _)| [l.min(x), r.max(x), t.min(y), b.max(y)])
 }
@@ -36,7 +36,7 @@ fn camera_options_move_the_square_to_where_it_must_be() {
 fn settings_stack_from_scene_through_presets_to_set() {
     let sandbox = Sandbox::new();
     let scene = String::from_utf8(sandbox.read("square.toml")).unwrap();
-    sandbox.write("square.toml", &(scene + "settings.tonemap.exposure = -1"));
+    sandbox.write("square.toml", scene + "settings.tonemap.exposure = -1");
     sandbox.write("darker.toml", "tonemap.exposure = -2");
     sandbox.write("darkest.toml", "tonemap.exposure = -3");
     for (options, red) in [

@@ -24,6 +24,18 @@ node = [{ shape = 'plane', scale = 2 }, { shape = 'box', translation = [-2.5, 4,
 
 const TETRAHEDRON: &str = "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
 
+/// A triangle that has slid two units right after a tenth of a second, and then stays for 1000 seconds.
+const SLIDE: &str = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
+"meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
+"animations": [{"samplers": [{"input": 1, "output": 2}],
+    "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]}],
+"accessors": [
+    {"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [0, 0, 0], "max": [1, 1, 0]},
+    {"bufferView": 0, "byteOffset": 36, "componentType": 5126, "count": 3, "type": "SCALAR", "min": [0], "max": [1000]},
+    {"bufferView": 0, "byteOffset": 48, "componentType": 5126, "count": 3, "type": "VEC3"}],
+"bufferViews": [{"buffer": 0, "byteLength": 84}], "buffers": [{"uri": "slide.bin", "byteLength": 84}]}"#;
+const SLIDE_DATA: [f32; 21] = [0., 0., 0., 1., 0., 0., 0., 1., 0., 0., 0.1, 1000., 0., 0., 0., 2., 0., 0., 2., 0., 0.];
+
 pub struct Sandbox(TempDir);
 
 impl Sandbox {
@@ -31,6 +43,8 @@ impl Sandbox {
         let sandbox = Self(tempfile::tempdir().unwrap());
         sandbox.write("square.toml", SQUARE);
         sandbox.write("tetrahedron.obj", TETRAHEDRON);
+        sandbox.write("slide.gltf", SLIDE);
+        sandbox.write("slide.bin", SLIDE_DATA.map(f32::to_le_bytes).as_flattened());
         sandbox
     }
 
@@ -38,8 +52,25 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
-    pub fn write(&self, name: &str, text: &str) {
-        std::fs::write(self.path(name), text).unwrap();
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    /// The names in a folder, in order.
+    pub fn list(&self, folder: &str) -> Vec<String> {
+        let entries = self.path(folder).read_dir().into_iter().flatten();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    pub fn picture(&self, name: &str) -> RgbaImage {
+        image::open(self.path(name)).unwrap().into_rgba8()
+    }
+
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
     }
 
     pub fn read(&self, name: &str) -> Vec<u8> {
@@ -50,7 +81,7 @@ impl Sandbox {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_glanz"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR"));
+        command.env("XDG_CACHE_HOME", env!("CARGO_TARGET_TMPDIR")).env("XDG_CONFIG_HOME", self.path("config"));
         command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET");
         command
     }
@@ -65,7 +96,7 @@ impl Sandbox {
     /// Renders under validation.
     pub fn render(&self, arguments: &str) -> RgbaImage {
         assert_eq!(self.run(&format!("render {arguments} --validate -o out.png")), "");
-        image::open(self.path("out.png")).unwrap().into_rgba8()
+        self.picture("out.png")
     }
 }
 

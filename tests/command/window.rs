@@ -16,18 +16,6 @@ node = [
 ]
 "##;
 
-/// A triangle that has slid two units right after a tenth of a second, and then stays for 1000 seconds.
-const SLIDE: &str = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
-"meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
-"animations": [{"samplers": [{"input": 1, "output": 2}],
-    "channels": [{"sampler": 0, "target": {"node": 0, "path": "translation"}}]}],
-"accessors": [
-    {"bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [0, 0, 0], "max": [1, 1, 0]},
-    {"bufferView": 0, "byteOffset": 36, "componentType": 5126, "count": 3, "type": "SCALAR", "min": [0], "max": [1000]},
-    {"bufferView": 0, "byteOffset": 48, "componentType": 5126, "count": 3, "type": "VEC3"}],
-"bufferViews": [{"buffer": 0, "byteLength": 84}], "buffers": [{"uri": "slide.bin", "byteLength": 84}]}"#;
-const SLIDE_DATA: [f32; 21] = [0., 0., 0., 1., 0., 0., 0., 1., 0., 0., 0.1, 1000., 0., 0., 0., 2., 0., 0., 2., 0., 0.];
-
 struct Desktop {
     viewer: Running,
     xvfb: Xvfb,
@@ -38,8 +26,6 @@ impl Desktop {
     fn open(arguments: &str) -> Self {
         let (sandbox, xvfb) = (Sandbox::new(), Xvfb::start());
         sandbox.write("scene.toml", SCENE);
-        sandbox.write("slide.gltf", SLIDE);
-        std::fs::write(sandbox.path("slide.bin"), SLIDE_DATA.map(f32::to_le_bytes).as_flattened()).unwrap();
         let mut command = sandbox.command(&format!("view {arguments} --size 160x120 --validate"));
         command.env("DISPLAY", &xvfb.display).stderr(File::create(sandbox.path("errors")).unwrap());
         Self { viewer: Running(command.spawn().unwrap()), xvfb, sandbox }

@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use glanz::{Preset, Settings};
+use glanz::Settings;
+
+use crate::app::presets;
 
 #[derive(Clone)]
 pub struct Entry {
@@ -25,7 +27,7 @@ impl Entry {
     pub fn over(&self, base: &Settings) -> glanz::Result<Settings> {
         let mut settings = base.clone();
         for name in &self.presets {
-            settings.apply(&Preset::open(name)?);
+            settings.apply(&presets::open(name)?);
         }
         Ok(settings)
     }

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use glanz::settings::Pipeline;
 use glanz::{DeviceInfo, DeviceOptions, FrameReport, Picture, Renderer, Scene, Shot};
-use image::{Rgb, RgbImage, RgbaImage, buffer::ConvertBuffer, imageops};
+use image::{RgbImage, RgbaImage, buffer::ConvertBuffer, imageops};
 use serde::Serialize;
 
 use crate::app::timing::{Spread, sway};
@@ -67,13 +67,11 @@ fn gpu_ms(frame: &FrameReport) -> Option<f64> {
     frame.passes.iter().map(|pass| pass.gpu_ms).sum()
 }
 
-/// The shot's AOV as a grey picture if it has one, or else its colours on white.
+/// The shot's AOV as a picture if it has one, or else its colours on white.
 fn opaque(picture: &Picture, shot: &Shot) -> RgbImage {
     let [width, height] = picture.size();
-    if let Some(values) = shot.aovs.first().and_then(|&kind| picture.aov(kind)) {
-        let grey = |x: u32, y: u32| (values[y as usize * width as usize + x as usize] * 255.0).round() as u8;
-        return RgbImage::from_fn(width, height, |x, y| Rgb([grey(x, y); 3]));
-    }
+    let aov = shot.aovs.first().and_then(|&kind| picture.aov_picture(kind));
+    let picture = aov.as_ref().unwrap_or(picture);
     let colors = picture.rgba8().and_then(|bytes| RgbaImage::from_raw(width, height, bytes.into()));
     let mut page = RgbaImage::from_pixel(width, height, [255; 4].into());
     imageops::overlay(&mut page, &colors.expect("the shot asks for display colours"), 0, 0);

@@ -17,7 +17,8 @@ use image::codecs::png::PngEncoder;
 use image::{ImageResult, RgbImage};
 
 use super::options::PictureOptions;
-use super::{Result, console, outputs};
+use super::outputs::Ledger;
+use super::{Result, console, interrupt};
 use entry::Entry;
 use measure::Rendering;
 use report::{Judge, Outcome, Report, Row};
@@ -42,7 +43,7 @@ pub struct Compare {
     /// The folder for compare.html, compare.png and compare.json. It is made if it is missing
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Compare `shadow`, the first light's visibility, in place of the colours. Name a reference with exact shadows
+    /// Compare an AOV's picture in place of the colours. For `shadow`, name a reference with exact shadows
     #[arg(long, value_name = "KIND", requires = "reference")]
     aov: Option<Aov>,
     #[command(flatten)]
@@ -74,7 +75,7 @@ impl Compare {
         let report = self.measure(&subject, reference, entries)?;
         log::info!("writing to {}", self.output.display());
         let contents = FILES.iter().map(|(_, encode)| encode(&report)).collect::<Result<Vec<_>>>()?;
-        destinations.iter().zip(contents).try_for_each(|(destination, bytes)| destination.write(&bytes))?;
+        interrupt::deferred(|| destinations.iter().zip(contents).try_for_each(|(file, bytes)| file.write(&bytes)))?;
         console::print(&report.table())?;
         match report.entries.len() - report.measured().count() {
             0 => Ok(()),
@@ -83,7 +84,7 @@ impl Compare {
     }
 
     fn subject(&self) -> Result<Subject> {
-        let (scene, base) = self.picture.open_with_presets()?;
+        let (scene, base) = self.picture.open_with_presets(self.picture.source(), &self.picture.common()?)?;
         let shared = self.picture.finish(base.clone())?;
         let mut shot = self.picture.shot(&scene, shared.clone())?;
         shot.aovs.extend(self.aov);
@@ -108,13 +109,16 @@ impl Compare {
         let destinations = FILES.iter().map(|(name, _)| Destination::for_bytes(folder.join(name)));
         let destinations = destinations.collect::<glanz::Result<Vec<_>>>()?;
         let presets = self.entries.iter().chain([&self.reference]).flat_map(|entry| &entry.presets);
-        outputs::check(&destinations, self.picture.inputs().chain(scene.sources()).chain(presets.map(AsRef::as_ref)))?;
+        let mut ledger = Ledger::default();
+        ledger.protect(self.picture.inputs().iter().chain(presets));
+        ledger.protect(scene.sources());
+        destinations.iter().try_for_each(|destination| ledger.claim(destination))?;
         Ok(destinations)
     }
 
     fn measure(&self, subject: &Subject, reference: Settings, entries: Vec<glanz::Result<Settings>>) -> Result<Report> {
         let reference = self.render(subject, &self.reference, reference)?;
-        if self.aov.is_some() && reference.picture.iter().all(|&byte| byte == 0) {
+        if self.aov == Some(Aov::Shadow) && reference.picture.iter().all(|&byte| byte == 0) {
             log::warn!("the reference is all black: no light reaches anything in view");
         }
         let (judge, device) = (Judge::new(&reference.picture), reference.device.clone());
@@ -126,7 +130,7 @@ impl Compare {
             Row { name: entry.name.clone(), outcome }
         });
         Ok(Report {
-            scene: self.picture.source.display().to_string(),
+            scene: self.picture.source().display().to_string(),
             size: self.picture.size,
             device,
             aov: self.aov.map(|kind| kind.to_string()),

@@ -58,7 +58,7 @@ impl Session {
     }
 
     pub fn title(&self) -> String {
-        let source = &self.options.source;
+        let source = self.options.source();
         let name = source.file_name().unwrap_or(source.as_os_str()).display();
         let verdict = if self.is_refused() { " (refused)" } else { "" };
         format!("{name} - {}{verdict} - glanz", self.looks[self.chosen_look].0)

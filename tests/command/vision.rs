@@ -1,0 +1,100 @@
+//! Cameras in OpenCV's convention, against its formula written out here.
+
+use std::f64::consts::TAU;
+
+use glam::{DAffine3, DMat4, DQuat, DVec2, DVec3};
+use serde_json::json;
+
+use crate::sandbox::{Sandbox, finish};
+
+const INTRINSICS: [f64; 4] = [210.0, 190.0, 70.3, 66.8];
+/// In camera space.
+const POINTS: [DVec3; 3] = [DVec3::new(-0.41, -0.33, 2.0), DVec3::new(0.93, -0.48, 3.1), DVec3::new(0.37, 0.71, 5.3)];
+
+fn world_from_camera() -> DAffine3 {
+    DAffine3::from_rotation_translation(DQuat::from_scaled_axis(DVec3::new(2.1, -0.7, 0.4)), DVec3::new(3.0, -1.0, 8.0))
+}
+
+fn rows(matrix: DAffine3) -> [[f64; 4]; 4] {
+    DMat4::from(matrix).transpose().to_cols_array_2d()
+}
+
+fn pixel_of(in_camera: DVec3) -> DVec2 {
+    let [fx, fy, cx, cy] = INTRINSICS;
+    DVec2::new(fx * in_camera.x / in_camera.z + cx, fy * in_camera.y / in_camera.z + cy)
+}
+
+/// A red, a green and a blue disc about the points. Each is parallel to the picture, so its centre stays its centroid.
+fn discs() -> Sandbox {
+    let disc = |(channel, point): (usize, &DVec3)| {
+        let rim = (0..64).map(|step| DVec2::from_angle(f64::from(step) * TAU / 64.0).extend(0.0) * 0.1 * point.z);
+        let corners: Vec<_> =
+            rim.map(|offset| world_from_camera().transform_point3(point + offset).to_array()).collect();
+        let color = DVec3::AXES[channel].to_array();
+        format!(
+            "[[node]]\nname = 'disc {channel}'\nmesh = {{ mode = 'triangle-fan', positions = {corners:?} }}\n\
+             material = {{ unlit = true, double_sided = true, color = {color:?} }}\n"
+        )
+    };
+    let sandbox = Sandbox::new();
+    let nodes: String = POINTS.iter().enumerate().map(disc).collect();
+    sandbox.write("discs.toml", format!("background = 'black'\nenvironment = 'none'\n{nodes}"));
+    sandbox
+}
+
+fn camera_options() -> String {
+    let listed = |numbers: &[f64]| numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(",");
+    format!(
+        "--size 160x120 --intrinsics {} --pose {}",
+        listed(&INTRINSICS),
+        listed(rows(world_from_camera()).as_flattened())
+    )
+}
+
+#[test]
+fn known_points_land_within_a_twentieth_of_a_pixel() {
+    let (sandbox, render) = (discs(), "render discs.toml --preset plain --preset msaa --validate");
+    sandbox.run(&format!("{render} {} -o pose.exr --write-camera written.json", camera_options()));
+    let [fx, fy, cx, cy] = INTRINSICS;
+    let k = [[fx, 0.0, cx], [0.0, fy, cy], [0.0, 0.0, 1.0]];
+    let extrinsics = &rows(world_from_camera().inverse())[..3];
+    let typed = json!({ "name": "typed", "size": [160, 120], "K": k, "camera_from_world": extrinsics });
+    sandbox.write("cameras.json", [sandbox.read("written.json"), typed.to_string().into()].concat());
+    sandbox.run(&format!("{render} --cameras cameras.json -o {{camera}}.exr"));
+
+    let matrix: [[f64; 4]; 3] =
+        serde_json::from_value(sandbox.json("written.json")["pixel_from_world"].take()).unwrap();
+    for (channel, point) in POINTS.into_iter().enumerate() {
+        let in_world = world_from_camera().transform_point3(point).extend(1.0);
+        let projected = DVec3::from(matrix.map(|row| in_world.dot(row.into())));
+        assert!((projected.truncate() / projected.z).distance(pixel_of(point)) < 1e-9);
+        for name in ["pose.exr", "0000.exr", "typed.exr"] {
+            let picture = image::open(sandbox.path(name)).unwrap().into_rgb32f();
+            let weighted = |(x, y, pixel): (u32, u32, &image::Rgb<f32>)| {
+                DVec3::new(x.into(), y.into(), 1.0) * f64::from(pixel[channel])
+            };
+            let sum: DVec3 = picture.enumerate_pixels().map(weighted).sum();
+            let miss = (sum.truncate() / sum.z).distance(pixel_of(point));
+            assert!(miss < 0.05, "{name}: point {channel} is {miss} pixels off");
+        }
+    }
+}
+
+#[test]
+fn a_faulty_camera_is_named_with_its_fault() {
+    let sandbox = Sandbox::new();
+    let still = "[[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 5]]";
+    for (text, fault) in [
+        ("[]".into(), "it holds no camera"),
+        ("[\n{eye".into(), "line 2"),
+        (r#"[{"eye": [0, 0, 1]}, {"eyes": [0, 0, 1]}]"#.into(), "camera 1: unknown field `eyes`"),
+        (r#"{"fov": 40}"#.into(), "camera 0: it needs either `eye`"),
+        (r#"{"eye": [0, 0, 1], "name": "../up"}"#.into(), "no slashes"),
+        (r#"{"eye": [0, 0, 1], "K": [[9, 1, 4], [0, 9, 4], [0, 0, 1]]}"#.into(), "`K` must be"),
+        (format!(r#"{{"world_from_camera": {still}, "camera_from_world": {still}}}"#), "not the inverse"),
+    ] {
+        sandbox.write("cameras.json", &text);
+        let errors = finish(&mut sandbox.command("render square.toml --cameras cameras.json -o {frame}.png"), 1).1;
+        assert!(errors.starts_with("error: cameras.json: ") && errors.contains(fault), "{text}: {errors}");
+    }
+}
