@@ -21,9 +21,9 @@ fn build() -> Result<()> {
         interface.add_numbers(&header?.path())?;
     }
     for program in compile::programs(Path::new("shaders"))? {
-        for stage in &program.stages {
+        for stage in program.routes.iter().flatten() {
             let bytes: Vec<u8> = stage.spirv.iter().flat_map(|word| word.to_ne_bytes()).collect();
-            std::fs::write(out.join(format!("{}.{}.spv", program.name, stage.kind.extension)), bytes)?;
+            std::fs::write(out.join(&stage.file_name), bytes)?;
         }
         interface.add(&program)?;
     }

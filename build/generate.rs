@@ -1,11 +1,15 @@
 //! Writes the reflected interface as Rust. No struct has padding fields or defaults, so a field that the Rust side
 //! forgets is a compile error.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 
 use heck::ToSnakeCase;
 
 use crate::reflect::{Field, Interface, ProgramInterface, SHARED_SETS, Set, Struct};
+
+/// The constants of `features.glsl`. Whatever draws a mesh sets them, so a mesh program's own come after.
+const MESH_CONSTANTS: u32 = 3;
 
 pub fn rust(interface: &Interface) -> String {
     let numbers = lines(&interface.numbers, |(name, value)| format!("pub const {name}: u32 = {value};"));
@@ -13,11 +17,20 @@ pub fn rust(interface: &Interface) -> String {
     let shared_sets = lines(SHARED_SETS.iter().zip(&interface.shared_sets).enumerate(), |(number, (name, set))| {
         bindings(name, &shared_layout_name(name), number, set, &[])
     });
-    format!("{numbers}\n{structs}\n{shared_sets}\n{}", lines(&interface.programs, program))
+    let stages = interface.programs.iter().flat_map(|program| program.routes.iter().flatten());
+    let code = lines(BTreeSet::from_iter(stages.map(|(_, file)| file)), |file| {
+        let bytes = format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{file}\"))");
+        format!("static {}: Code = Code {{ name: {file:?}, spirv: {bytes} }};", code_name(file))
+    });
+    format!("{numbers}\n{code}\n{structs}\n{shared_sets}\n{}", lines(&interface.programs, program))
 }
 
 fn lines<T, L: Display>(items: impl IntoIterator<Item = T>, line: impl Fn(T) -> L) -> String {
     items.into_iter().map(|item| line(item).to_string() + "\n").collect()
+}
+
+fn code_name(file: &str) -> String {
+    file.replace('.', "_").to_uppercase()
 }
 
 fn shared_layout_name(set: &str) -> String {
@@ -69,8 +82,9 @@ fn bindings(name: &str, layout: &str, number: usize, set: &Set, push: &[Field]) 
 }
 
 fn constants(program: &ProgramInterface) -> String {
-    let constants = || program.constants.iter().map(|(id, (name, ty))| (id, name.to_snake_case(), ty));
-    if program.constants.is_empty() {
+    let own = || program.constants.range(if program.routes.len() > 1 { MESH_CONSTANTS } else { 0 }..);
+    let constants = || own().map(|(id, (name, ty))| (id, name.to_snake_case(), ty));
+    if own().next().is_none() {
         return "pub type Constants = ();".into();
     }
     let fields = lines(constants(), |(_, name, ty)| format!("pub {name}: {ty},"));
@@ -84,9 +98,11 @@ fn constants(program: &ProgramInterface) -> String {
 fn program(program: &ProgramInterface) -> String {
     let ProgramInterface { name, group_size, .. } = program;
     let (push_size, push) = program.push.as_ref().map_or((0, &[][..]), |push| (push.size, &push.fields));
-    let stages = lines(&program.stages, |stage| {
-        let file = format!("{name}.{}.spv", stage.extension);
-        format!("(vk::ShaderStageFlags::{}, include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{file}\"))),", stage.flag)
+    let routes = lines(&program.routes, |stages| {
+        format!(
+            "&[{}],",
+            lines(stages, |(kind, file)| format!("(vk::ShaderStageFlags::{}, &{}),", kind.flag, code_name(file)))
+        )
     });
     let shared_sets = lines(SHARED_SETS.iter().zip(program.uses_shared_set), |(set, used)| match used {
         true => format!("Some(&{}),", shared_layout_name(set)),
@@ -102,7 +118,7 @@ fn program(program: &ProgramInterface) -> String {
         "{condition} pub mod {name} {{
             use super::*;
             pub static PROGRAM: Program = Program {{
-                name: {name:?}, stages: &[{stages}], sets: [{shared_sets} {pass_set}], push_size: {push_size},
+                name: {name:?}, routes: &[{routes}], sets: [{shared_sets} {pass_set}], push_size: {push_size},
                 vertex_inputs: &{vertex_inputs:?}, group_size: {group_size:?},
             }};
             {bindings}

@@ -29,7 +29,8 @@ pub struct Interface {
 pub struct ProgramInterface {
     pub name: String,
     pub for_tests: bool,
-    pub stages: Vec<StageKind>,
+    /// The kind and the file of each stage, for each route.
+    pub routes: Vec<Vec<(StageKind, String)>>,
     pub uses_shared_set: [bool; SHARED_SETS.len()],
     pub pass_set: Set,
     pub push: Option<Struct>,
@@ -89,7 +90,10 @@ impl Interface {
     pub fn add(&mut self, program: &Program) -> Result<()> {
         let mut reflected =
             ProgramInterface { name: program.name.clone(), for_tests: program.for_tests, ..Default::default() };
-        for stage in &program.stages {
+        let names = |stages: &Vec<Stage>| stages.iter().map(|stage| (stage.kind, stage.file_name.clone())).collect();
+        reflected.routes = program.routes.iter().map(names).collect();
+        let mut seen = BTreeSet::new();
+        for stage in program.routes.iter().flatten().filter(|stage| seen.insert(&stage.file_name)) {
             self.add_stage(&mut reflected, stage).map_err(|error| format!("{}: {error}", stage.path.display()))?;
         }
         self.programs.push(reflected);
@@ -100,7 +104,6 @@ impl Interface {
         let (spirv, used) = (spirv::without_constant_expressions(&stage.spirv), spirv::used_bindings(&stage.spirv));
         let entry_points = spirq::ReflectConfig::new().spv(&spirv[..]).ref_all_rscs(true).reflect()?;
         let declared = entry_points.first().ok_or("no entry point")?;
-        program.stages.push(stage.kind);
         for variable in &declared.vars {
             let name = variable.name().unwrap_or_default();
             match variable {

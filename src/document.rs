@@ -196,6 +196,10 @@ impl<'a> Value<'a> {
 }
 
 impl<'a> Table<'a> {
+    pub fn fault(&self, cause: impl ToString) -> Error {
+        self.whole.fault(cause)
+    }
+
     /// Takes a key's value out of the table.
     pub fn get(&mut self, key: &'static str) -> Option<Value<'a>> {
         self.known.push(key);

@@ -24,6 +24,19 @@ const uint FEATURE_PARALLAX_OCCLUSION = 1u << 18;
 const uint FEATURE_CUBE_REFLECTION = 1u << 19;
 const uint FEATURE_CUBE_REFRACTION = 1u << 20;
 const uint FEATURE_LIVE_CUBE = 1u << 21;
+const uint FEATURE_MIRROR = 1u << 22;
+const uint FEATURE_WATER = 1u << 23;
+// Fragments beyond the clip planes are discarded.
+const uint FEATURE_CLIPPED = 1u << 24;
+// These reshape the mesh, in tessellation stages or a geometry stage.
+const uint FEATURE_DISPLACED = 1u << 25;
+const uint FEATURE_PN_TRIANGLES = 1u << 26;
+const uint FEATURE_PHONG_TESSELLATION = 1u << 27;
+const uint FEATURE_SUBDIVIDED = 1u << 28;
+const uint FEATURE_COPIED = 1u << 29;
+const uint FEATURE_SPRITES = 1u << 30;
+// The fragment stage wants to know which object it is drawing.
+const uint FEATURE_LABELS = 1u << 31;
 
 layout(constant_id = 0) const uint FEATURES = 0u;
 // One bit per texture slot: whether it is filled, and whether it reads the second UV set.

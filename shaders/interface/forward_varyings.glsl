@@ -1,4 +1,4 @@
 // For shading less often than per pixel.
-layout(location = 6) flat VARYING vec3 first_corner;
+layout(location = 7) flat VARYING vec3 first_corner;
 // Ambient, diffuse and specular light, on the front and then on the back.
-layout(location = 7) VARYING vec3 vertex_light[6];
+layout(location = 8) VARYING vec3 vertex_light[6];

@@ -30,6 +30,7 @@ const uint LIGHTING_PHONG = 1u << 12;
 const uint LIGHTING_BLINN_PHONG = 1u << 13;
 const uint LIGHTING_PER_VERTEX = 1u << 14;
 const uint LIGHTING_PER_FACE = 1u << 15;
+const uint LIGHTING_SCREEN_DOOR = 1u << 16;
 
 const uint MOST_CASCADES = 4u;
 const uint CLUSTER_SLICES = 16u;

@@ -22,6 +22,11 @@ const uint MAP_IRIDESCENCE_THICKNESS = 16u;
 const uint MAP_HEIGHT = 17u;
 const uint MAP_COUNT = 18u;
 
+const uint MOST_CLIP_PLANES = 4u;
+const uint MOST_COPIES = 8u;
+// A triangle's corners, then for each edge its ends in the neighbour across it, then each corner's leading vertex.
+const uint PATCH_VERTICES = 12u;
+
 // The rows of an affine map.
 struct UvTransform {
     vec3 u;
@@ -62,6 +67,24 @@ struct MaterialFactors {
     // In texture coordinates: the depth of black below white, and the width of a texel.
     float height_depth;
     float height_step;
+    // Under blending: 1 where the colour is multiplied by alpha, and 1 where alpha hides what lies behind.
+    vec2 blend_weights;
+    // Which of less (1), equal (2) and greater (4) pass the alpha test.
+    uint alpha_comparison;
+    float mirror;
+    // In scene units.
+    float displacement;
+    uint copy_count;
+    // From each copy to the next: in space, and in w along the normal.
+    vec4 copy_step;
+    vec3 water_color;
+    float ripple_slope;
+    float ripple_wavelength;
+    // Rays have no view to tell them these.
+    float traced_seconds;
+    vec3 traced_origin;
+    // In the scene's own coordinates. What lies on their negative side is cut away.
+    mat4 clip_planes;
     UvTransform uv_transforms[MAP_COUNT];
 };
 

@@ -5,3 +5,4 @@ layout(location = 2) VARYING vec4 varying_tangent;
 layout(location = 3) VARYING vec4 varying_uvs;
 layout(location = 4) VARYING vec4 varying_color;
 layout(location = 5) VARYING float varying_scale;
+layout(location = 6) flat VARYING vec2 varying_labels;

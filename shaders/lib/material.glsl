@@ -1,22 +1,37 @@
 // glTF's material model: from factors and textures to a Surface. The includer says how those are read, by defining
-// FACTORS, HAS_MAP and MAP.
+// FACTORS, HAS_MAP and MAP, and where and when, by ORIGIN, SECONDS and FOOTPRINT.
 #ifndef LIB_MATERIAL
 #define LIB_MATERIAL
 #include "interface/surface.glsl"
 #include "lib/math.glsl"
+#include "lib/ripples.glsl"
 
 vec3 mapped_normal(MeshPoint point, vec4 texel, float scale) {
     vec3 tilt = 2.0 * texel.xyz - 1.0;
     return unit(mat3(point.tangent, point.bitangent, point.normal) * vec3(tilt.xy * scale, max(tilt.z, 1e-3)));
 }
 
-// Tilts the normal by the height field's slope (Blinn 1978). v runs down the image, against the bitangent.
-vec3 bumped_normal(MeshPoint point) {
+// Per unit of u and of v.
+vec2 height_slope(vec4 uvs) {
     vec4 along_u = vec4(FACTORS.height_step, 0.0, FACTORS.height_step, 0.0);
     vec4 along_v = along_u.yxwz;
-    float rise_u = MAP(MAP_HEIGHT, point.uvs + along_u).r - MAP(MAP_HEIGHT, point.uvs - along_u).r;
-    float rise_v = MAP(MAP_HEIGHT, point.uvs + along_v).r - MAP(MAP_HEIGHT, point.uvs - along_v).r;
-    return unit(point.normal - (rise_u * point.tangent - rise_v * point.bitangent) * FACTORS.height_depth / (2.0 * FACTORS.height_step));
+    float rise_u = MAP(MAP_HEIGHT, uvs + along_u).r - MAP(MAP_HEIGHT, uvs - along_u).r;
+    float rise_v = MAP(MAP_HEIGHT, uvs + along_v).r - MAP(MAP_HEIGHT, uvs - along_v).r;
+    return vec2(rise_u, rise_v) / (2.0 * FACTORS.height_step);
+}
+
+// Tilts the normal by the height field's slope (Blinn 1978). v runs down the image, against the bitangent.
+vec3 bumped_normal(MeshPoint point) {
+    vec2 slope = height_slope(point.uvs) * FACTORS.height_depth;
+    return unit(point.normal - slope.x * point.tangent + slope.y * point.bitangent);
+}
+
+bool passes_alpha_test(float alpha) {
+    return (FACTORS.alpha_comparison & (alpha < FACTORS.alpha_cutoff ? 1u : alpha == FACTORS.alpha_cutoff ? 2u : 4u)) != 0u;
+}
+
+bool is_cut_away(vec3 position) {
+    return any(lessThan(vec4(position + ORIGIN, 1.0) * FACTORS.clip_planes, vec4(0.0)));
 }
 
 void read_layers(MeshPoint point, inout Surface surface) {
@@ -76,6 +91,9 @@ Surface surface_at(MeshPoint point) {
     surface.specular = FACTORS.specular * MAP(MAP_SPECULAR, point.uvs).a;
     if (HAS_MAP(MAP_NORMAL)) surface.normal = mapped_normal(point, MAP(MAP_NORMAL, point.uvs), FACTORS.normal_scale);
     if (HAS(FEATURE_BUMP) && HAS_MAP(MAP_HEIGHT)) surface.normal = bumped_normal(point);
+    if (HAS(FEATURE_WATER) && FACTORS.ripple_slope > 0.0) {
+        surface.normal = rippled_normal(point.position + ORIGIN, surface.normal, FACTORS.ripple_wavelength, FACTORS.ripple_slope, SECONDS, FOOTPRINT(point.position));
+    }
     surface.phong_ambient = FACTORS.phong_ambient * paint.rgb;
     surface.phong_specular = FACTORS.phong_specular * specular_paint;
     surface.shininess = FACTORS.shininess;

@@ -46,4 +46,12 @@ float sheen_lobe(float n_v, float n_l, float n_h, float roughness) {
     return distribution / max(4.0 * (n_l + n_v - n_l * n_v), 1e-4);
 }
 
+// Unpolarised, and 1 beyond the critical angle. `eta` is the index before the interface over that after it.
+float fresnel(float cosine, float eta) {
+    float refracted = sqrt(saturate(1.0 - eta * eta * (1.0 - cosine * cosine)));
+    vec2 before = vec2(eta * cosine, cosine), after = vec2(refracted, eta * refracted);
+    vec2 amplitudes = (before - after) / max(before + after, 1e-9);
+    return refracted > 0.0 ? 0.5 * dot(amplitudes, amplitudes) : 1.0;
+}
+
 #endif

@@ -14,6 +14,7 @@ struct CullObject {
     // The bounding volume: a box with these half axes, about this offset from the translation, grown by the radius.
     vec3 centre;
     mat3 axes;
+    vec4 labels;
 };
 
 // A run of one batch's objects.
@@ -82,7 +83,8 @@ void gather(uint index) {
     for (; block.visible != 0u; block.visible &= block.visible - 1u, block.slot++) {
         CullObject object = objects.at[block.first + uint(findLSB(block.visible))];
         vec3 translation = translation_of(object);
-        for (uint row = 0u; row < 3u; row++) instances.rows[3u * block.slot + row] = vec4(object.rows[row].xyz, translation[row]);
+        for (uint row = 0u; row < 3u; row++) instances.rows[INSTANCE_ROWS * block.slot + row] = vec4(object.rows[row].xyz, translation[row]);
+        instances.rows[INSTANCE_ROWS * block.slot + 3u] = object.labels;
     }
 }
 

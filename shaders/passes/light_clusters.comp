@@ -17,9 +17,9 @@ layout(push_constant) uniform Push {
 
 // The plane through one side of the tile, facing inward if the corners run counter-clockwise on the screen.
 vec4 side_plane(vec2 from, vec2 to) {
-    vec3 start = view_position_at(from, 1.0);
-    vec3 ray = view.eye.w == 0.0 ? view_position_at(from, 0.0) - start : start;
-    vec3 normal = normalize(cross(normalize(view_position_at(to, 1.0) - start), normalize(ray)));
+    vec3 start = view_position_along(from, 1.0);
+    vec3 ray = view.eye.w == 0.0 ? view_position_along(from, 0.0) - start : start;
+    vec3 normal = normalize(cross(normalize(view_position_along(to, 1.0) - start), normalize(ray)));
     return vec4(normal, -dot(normal, start));
 }
 

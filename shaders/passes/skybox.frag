@@ -8,7 +8,7 @@ layout(set = 3, binding = 0) uniform sampler2D panorama;
 layout(location = 0) out vec4 color;
 
 void main() {
-    vec3 ray = -toward_viewer(world_position_at(gl_FragCoord.xy / view.size_pixels, 0.5));
+    vec3 ray = ray_direction(gl_FragCoord.xy / view.size_pixels);
     vec3 radiance = textureLod(panorama, equirectangular_uv(lighting.environment_from_world * ray), 0.0).rgb;
     color = vec4(min(radiance * lighting.environment_intensity, MOST_RADIANCE), 1.0);
 }

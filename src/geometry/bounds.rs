@@ -20,6 +20,10 @@ impl Aabb {
         !self.min.cmple(self.max).all()
     }
 
+    pub fn grown(self, margin: f64) -> Self {
+        Self { min: self.min - margin, max: self.max + margin }
+    }
+
     pub fn union(self, other: Self) -> Self {
         Self { min: self.min.min(other.min), max: self.max.max(other.max) }
     }

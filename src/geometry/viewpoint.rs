@@ -1,6 +1,6 @@
 //! Where a view is and what it sees, with clip planes that fit a scene.
 
-use glam::{DAffine3, DMat4, DVec2, DVec3};
+use glam::{DAffine3, DMat4, DVec2, DVec3, DVec4};
 
 use super::bounds::Aabb;
 use super::projection::{Lens, world_from_view};
@@ -38,6 +38,39 @@ impl Viewpoint {
     /// From world space with its origin moved to `origin`.
     pub fn view_from_offset(&self, origin: DVec3) -> DMat4 {
         DAffine3 { translation: self.world_from_view.translation - origin, ..self.world_from_view }.inverse().into()
+    }
+
+    /// Like [`Self::clip_from_view`], with a plane of view space as the near plane (Lengyel 2005). The eye must be on
+    /// its negative side.
+    ///
+    /// With reversed depth the near plane is w − z, so z becomes w minus a multiple of the plane. That tilts the far
+    /// plane too, and the multiple is the largest that still keeps every corner.
+    pub fn clip_from_view_beyond(&self, plane: DVec4) -> DMat4 {
+        let mut rows = self.clip_from_view().transpose();
+        let corners = super::frustum::corners(&self.clip_from_view().inverse()).map(|corner| corner.extend(1.0));
+        let steepest =
+            corners.map(|corner| plane.dot(corner) / rows.w_axis.dot(corner)).into_iter().fold(1e-9, f64::max);
+        rows.z_axis = rows.w_axis - plane / steepest;
+        rows.transpose()
+    }
+
+    /// The view in a mirror with this plane and a unit normal. Left and right are exchanged, so that the frame stays
+    /// right-handed and triangles keep their winding.
+    pub fn mirrored(&self, plane: DVec4, bounds: Aabb) -> Self {
+        let (normal, flip) = (plane.truncate(), DVec2::new(-1.0, 1.0));
+        let DAffine3 { matrix3: axes, translation: eye } = self.world_from_view;
+        let [right, up, back] = [-axes.x_axis, axes.y_axis, axes.z_axis].map(|axis| axis.reflect(normal));
+        let frame = DAffine3::from_cols(right, up, back, eye - 2.0 * plane.dot(eye.extend(1.0)) * normal);
+        let parallel_slant = self.lens.parallel_slant.map(|slant| slant * flip);
+        Self::fitted(frame, Lens { centre: self.lens.centre * flip, parallel_slant, ..self.lens }, bounds)
+    }
+
+    /// A point in perspective (w = 1). In a parallel view, the direction toward the viewer (w = 0).
+    pub fn eye(&self) -> DVec4 {
+        match self.lens.parallel_slant {
+            Some(slant) => self.world_from_view.transform_vector3(slant.extend(1.0)).extend(0.0),
+            None => self.world_from_view.translation.extend(1.0),
+        }
     }
 
     /// The corners of what it sees.

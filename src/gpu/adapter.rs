@@ -21,6 +21,12 @@ pub struct DeviceOptions {
     /// Layers that predate `VK_EXT_layer_settings` can be configured only through the environment. With them, glanz
     /// adds to `VK_LAYER_ENABLES` once, so start the renderer before other threads call C code that reads variables.
     pub validate: bool,
+    /// For tests: features by their Vulkan names, formats, or `timestamps`, to treat as missing.
+    #[doc(hidden)]
+    pub without: Vec<String>,
+    /// For tests: the allocation or submission, counted from 0, that is made to fail.
+    #[doc(hidden)]
+    pub failing_step: Option<u64>,
 }
 
 /// A Vulkan device.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::adapter::{Adapter, CanPresent, DeviceOptions};
+use super::handicap::Handicap;
 use super::instance::Instance;
 use super::pipeline::Pipelines;
 use super::pipeline_cache::PipelineCache;
@@ -35,7 +36,7 @@ impl Gpu {
         can_present: Option<CanPresent>,
     ) -> Result<Self> {
         let adapter = Adapter::choose(&instance, options.device.as_deref(), can_present)?;
-        let device = Device::new(instance, adapter, can_present.is_some())?;
+        let device = Device::new(instance, adapter, Handicap::new(options), can_present.is_some())?;
         let cache = PipelineCache::open(&device, dirs::cache_dir().map(|folder| folder.join("glanz")).as_deref())?;
         Ok(Self {
             pipelines: Pipelines::new(&device, cache),

@@ -14,6 +14,7 @@ use super::Doing;
 use super::adapter::{Adapter, DeviceInfo};
 use super::descriptor::DescriptorPools;
 use super::garbage::Graveyard;
+use super::handicap::Handicap;
 use super::instance::{Instance, LOADER, lists};
 use super::render_pass::RenderPasses;
 use super::sampler::Samplers;
@@ -31,30 +32,45 @@ pub struct Device {
     pub(super) render_passes: Mutex<RenderPasses>,
     pub(super) samplers: Mutex<Samplers>,
     pub(super) instance: Arc<Instance>,
+    pub(super) handicap: Handicap,
     features: vk::PhysicalDeviceFeatures,
     allocated_bytes: AtomicU64,
     allocator: ManuallyDrop<Mutex<Allocator>>,
 }
 
 /// The optional features that some technique uses, where the device has them.
-fn wanted_features(offered: vk::PhysicalDeviceFeatures) -> vk::PhysicalDeviceFeatures {
+fn wanted_features(offered: vk::PhysicalDeviceFeatures, handicap: &Handicap) -> vk::PhysicalDeviceFeatures {
+    let take = |name, offered| if handicap.hides(name) { vk::FALSE } else { offered };
     vk::PhysicalDeviceFeatures {
-        depth_clamp: offered.depth_clamp,
-        dual_src_blend: offered.dual_src_blend,
-        full_draw_index_uint32: offered.full_draw_index_uint32,
-        geometry_shader: offered.geometry_shader,
-        large_points: offered.large_points,
-        sampler_anisotropy: offered.sampler_anisotropy,
-        tessellation_shader: offered.tessellation_shader,
+        depth_clamp: take("depthClamp", offered.depth_clamp),
+        dual_src_blend: take("dualSrcBlend", offered.dual_src_blend),
+        fill_mode_non_solid: take("fillModeNonSolid", offered.fill_mode_non_solid),
+        full_draw_index_uint32: take("fullDrawIndexUint32", offered.full_draw_index_uint32),
+        geometry_shader: take("geometryShader", offered.geometry_shader),
+        large_points: take("largePoints", offered.large_points),
+        logic_op: take("logicOp", offered.logic_op),
+        pipeline_statistics_query: take("pipelineStatisticsQuery", offered.pipeline_statistics_query),
+        sample_rate_shading: take("sampleRateShading", offered.sample_rate_shading),
+        sampler_anisotropy: take("samplerAnisotropy", offered.sampler_anisotropy),
+        shader_clip_distance: take("shaderClipDistance", offered.shader_clip_distance),
+        tessellation_shader: take("tessellationShader", offered.tessellation_shader),
         ..Default::default()
     }
 }
 
 impl Device {
-    pub(super) fn new(instance: Arc<Instance>, adapter: Adapter, presents: bool) -> Result<Arc<Self>> {
+    pub(super) fn new(
+        instance: Arc<Instance>,
+        mut adapter: Adapter,
+        handicap: Handicap,
+        presents: bool,
+    ) -> Result<Arc<Self>> {
+        if handicap.hides("timestamps") {
+            adapter.timestamp_bits = 0;
+        }
         // SAFETY: queries on a device of this instance.
         let (features, offered) = unsafe {
-            let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw));
+            let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw), &handicap);
             (features, instance.raw.enumerate_device_extension_properties(adapter.raw).doing("listing extensions")?)
         };
         let mut extensions = Vec::from_iter(presents.then_some(khr::swapchain::NAME.as_ptr()));
@@ -103,6 +119,7 @@ impl Device {
             raw,
             adapter,
             instance,
+            handicap,
             features,
         }))
     }
@@ -141,6 +158,7 @@ impl Device {
         candidates
             .iter()
             .copied()
+            .filter(|&format| !self.handicap.hides_format(format))
             .find(|&format| properties(format).optimal_tiling_features.contains(features))
             .ok_or_else(|| {
                 Error::Unsupported(format!("{} supports {features:?} on none of {candidates:?}", self.info().name))
@@ -164,6 +182,7 @@ impl Device {
         location: MemoryLocation,
         linear: bool,
     ) -> Result<Allocation> {
+        self.handicap.risk(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY).doing(format_args!("allocating {name}"))?;
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
         let request = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
         let count = |allocation: &Allocation| _ = self.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);

@@ -55,6 +55,11 @@ impl<'g> Frame<'g> {
         &self.gpu.device
     }
 
+    /// Makes the frame's further passes report their primitives.
+    pub fn count_primitives(&mut self) -> Result<()> {
+        self.gpu.slot().timer.count_primitives()
+    }
+
     /// An image of undefined contents, which goes back to the pool when it is dropped.
     pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
         let Gpu { device, images, frame_number, .. } = &mut *self.gpu;
@@ -71,6 +76,11 @@ impl<'g> Frame<'g> {
         use vk::BufferUsageFlags as Usage;
         let usage = Usage::STORAGE_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC;
         buffers.take((name, size), *frame_number, || device.buffer(name, size, usage))
+    }
+
+    /// Like [`Self::buffer`], with room for `count` of a shader's structs.
+    pub fn buffer_of<T: Block>(&mut self, name: &'static str, count: u32) -> Result<Buffer> {
+        self.buffer(name, T::SIZE as u64 * u64::from(count))
     }
 
     pub fn set(&self, bindings: &impl SetBindings) -> Result<Set> {

@@ -222,8 +222,14 @@ impl Image {
     /// # Panics
     /// If the image has no such layer.
     pub fn layer(&self, layer: u32) -> Self {
-        assert!(layer < self.desc().layers, "{self} has no layer {layer}");
-        self.with_part(Part { layers: [layer, layer + 1], ..self.part })
+        self.layers(layer..layer + 1)
+    }
+
+    /// # Panics
+    /// If the image has no such layers.
+    pub fn layers(&self, layers: std::ops::Range<u32>) -> Self {
+        assert!(layers.end <= self.desc().layers, "{self} has no layers {layers:?}");
+        self.with_part(Part { layers: [layers.start, layers.end], ..self.part })
     }
 
     pub(super) fn with_part(&self, part: Part) -> Self {

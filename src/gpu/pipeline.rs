@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::garbage::{Garbage, Owned};
 use super::pipeline_cache::PipelineCache;
-use super::program::{Program, SetLayout};
+use super::program::{Code, Program, Route, SetLayout};
 use super::render_pass::Subpass;
 use super::{Device, Doing, State};
 use crate::{Error, Result};
@@ -29,18 +29,18 @@ type Constants = Vec<(u32, u32)>;
 pub struct Pipelines {
     device: Arc<Device>,
     cache: PipelineCache,
+    modules: FxHashMap<&'static str, Owned<vk::ShaderModule>>,
     programs: FxHashMap<&'static str, Loaded>,
 }
 
 struct Loaded {
-    modules: Vec<Owned<vk::ShaderModule>>,
     layout: Owned<vk::PipelineLayout>,
     variants: FxHashMap<(Constants, Graphics), Owned<vk::Pipeline>>,
 }
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>, cache: PipelineCache) -> Self {
-        Self { device: device.clone(), cache, programs: FxHashMap::default() }
+        Self { device: device.clone(), cache, modules: FxHashMap::default(), programs: FxHashMap::default() }
     }
 
     pub fn get(&mut self, program: &'static Program, constants: Constants, graphics: Graphics) -> Result<Pipeline> {
@@ -52,7 +52,15 @@ impl Pipelines {
         let raw = match loaded.variants.get(&key) {
             Some(known) => known.raw,
             None => {
-                let raw = loaded.create(&self.device, self.cache.raw(), program, &key.0, &key.1)?;
+                let route = graphics.map_or(Route::Direct, |(state, _)| state.route);
+                check_stages(&self.device, program, route)?;
+                graphics.map_or(Ok(()), |(state, _)| state.check_support(&self.device, program.name))?;
+                let modules = program.stages(route).iter().map(|&(stage, code)| match self.modules.entry(code.name) {
+                    Entry::Occupied(known) => Ok((stage, known.get().raw)),
+                    Entry::Vacant(vacant) => Ok((stage, vacant.insert(module(&self.device, code)?).raw)),
+                });
+                let modules = modules.collect::<Result<Vec<_>>>()?;
+                let raw = loaded.create(&self.device, self.cache.raw(), program, &modules, &key)?;
                 loaded.variants.entry(key).or_insert(self.device.own(raw, Garbage::Pipeline, program.name)).raw
             }
         };
@@ -60,15 +68,19 @@ impl Pipelines {
     }
 }
 
-fn check_support(device: &Device, program: &Program) -> Result<()> {
-    let (features, stages, name) = (device.features(), program.stage_flags(), program.name);
+fn check_stages(device: &Device, program: &Program, route: Route) -> Result<()> {
+    let (features, stages, name) = (device.features(), program.stage_flags(route), program.name);
     if stages.contains(vk::ShaderStageFlags::GEOMETRY) {
         device.require(features.geometry_shader, "geometryShader", name)?;
     }
     if stages.contains(vk::ShaderStageFlags::TESSELLATION_CONTROL) {
         device.require(features.tessellation_shader, "tessellationShader", name)?;
     }
-    let bindings = program.sets.iter().flatten().flat_map(|set| set.bindings);
+    Ok(())
+}
+
+fn check_samplers(device: &Device, program: &Program) -> Result<()> {
+    let (name, bindings) = (program.name, program.sets.iter().flatten().flat_map(|set| set.bindings));
     let samplers =
         bindings.filter(|binding| binding.kind.descriptor_type() == vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
     let (needed, most) =
@@ -82,29 +94,24 @@ fn check_support(device: &Device, program: &Program) -> Result<()> {
     Ok(())
 }
 
-fn load(device: &Arc<Device>, program: &Program) -> Result<Loaded> {
-    check_support(device, program)?;
-    let module = |&(_, bytes): &(_, &[u8])| {
-        // Embedded bytes have no alignment, and Vulkan wants words.
-        let words: Vec<u32> = bytemuck::pod_collect_to_vec(bytes);
-        // SAFETY: the code is what shaderc made of our own shaders.
-        let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) };
-        Ok(device.own(raw.doing(format_args!("loading {}", program.name))?, Garbage::ShaderModule, program.name))
-    };
-    let modules = program.stages.iter().map(module).collect::<Result<_>>()?;
+fn module(device: &Arc<Device>, code: &Code) -> Result<Owned<vk::ShaderModule>> {
+    // Embedded bytes have no alignment, and Vulkan wants words.
+    let words: Vec<u32> = bytemuck::pod_collect_to_vec(code.spirv);
+    // SAFETY: the code is what shaderc made of our own shaders.
+    let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) };
+    Ok(device.own(raw.doing(format_args!("loading {}", code.name))?, Garbage::ShaderModule, code.name))
+}
 
+fn load(device: &Arc<Device>, program: &Program) -> Result<Loaded> {
+    check_samplers(device, program)?;
     let set_layout = |set: &Option<_>| device.descriptor_pools.lock().layout(device, set.unwrap_or(&NO_SET));
     let set_layouts = program.sets.iter().map(set_layout).collect::<Result<Vec<_>>>()?;
-    let push = vk::PushConstantRange { stage_flags: program.stage_flags(), offset: 0, size: program.push_size as u32 };
+    let push = vk::PushConstantRange { stage_flags: program.push_stages(), offset: 0, size: program.push_size as u32 };
     let push = (push.size > 0).then_some(push);
     let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(push.as_slice());
     // SAFETY: the set layouts live as long as the device, and build.rs keeps push constants within every device's limit.
     let layout = unsafe { device.raw.create_pipeline_layout(&info, None) }.doing("creating a pipeline layout")?;
-    Ok(Loaded {
-        modules,
-        layout: device.own(layout, Garbage::PipelineLayout, program.name),
-        variants: Default::default(),
-    })
+    Ok(Loaded { layout: device.own(layout, Garbage::PipelineLayout, program.name), variants: Default::default() })
 }
 
 impl Loaded {
@@ -113,27 +120,21 @@ impl Loaded {
         device: &Device,
         cache: vk::PipelineCache,
         program: &Program,
-        constants: &Constants,
-        graphics: &Graphics,
+        modules: &[(vk::ShaderStageFlags, vk::ShaderModule)],
+        (constants, graphics): &(Constants, Graphics),
     ) -> Result<vk::Pipeline> {
         let entry = |(index, &(constant_id, _))| vk::SpecializationMapEntry { constant_id, offset: 4 * index, size: 4 };
         let entries: Vec<_> = (0u32..).zip(constants).map(entry).collect();
         let values: Vec<_> = constants.iter().map(|&(_, value)| value).collect();
         let specialization =
             vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&values));
-        let stage = |(&(stage, _), module): (&(_, _), &Owned<_>)| {
-            let info = vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module.raw).name(c"main");
+        let stage = |&(stage, module): &(_, _)| {
+            let info = vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main");
             info.specialization_info(&specialization)
         };
-        let stages: Vec<_> = program.stages.iter().zip(&self.modules).map(stage).collect();
+        let stages: Vec<_> = modules.iter().map(stage).collect();
         let made = match graphics {
             Some((state, subpass)) => {
-                if state.depth_clamp {
-                    device.require(device.features().depth_clamp, "depthClamp", program.name)?;
-                }
-                if state.blend.is_some_and(|blend| blend.is_dual_source()) {
-                    device.require(device.features().dual_src_blend, "dualSrcBlend", program.name)?;
-                }
                 let info = vk::GraphicsPipelineCreateInfo::default().stages(&stages).layout(self.layout.raw);
                 create_graphics(&device.raw, cache, info, program, state, subpass)
             }
@@ -173,29 +174,24 @@ fn create_graphics(
     state: &State,
     subpass: &Subpass,
 ) -> Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)> {
-    use vk::{DynamicState as Dynamic, PrimitiveTopology as Topology};
+    use vk::DynamicState as Dynamic;
     let (bindings, attributes) = vertex_input(program, state);
     let vertex_input = vk::PipelineVertexInputStateCreateInfo::default()
         .vertex_binding_descriptions(&bindings)
         .vertex_attribute_descriptions(&attributes);
-    let tessellates = program.stage_flags().contains(vk::ShaderStageFlags::TESSELLATION_CONTROL);
-    let topology = if tessellates { Topology::PATCH_LIST } else { state.topology };
-    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(topology);
-    let tessellation = vk::PipelineTessellationStateCreateInfo::default().patch_control_points(match state.topology {
-        Topology::POINT_LIST => 1,
-        Topology::LINE_LIST => 2,
-        _ => 3,
-    });
+    let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(state.topology);
+    let tessellation = vk::PipelineTessellationStateCreateInfo::default().patch_control_points(state.patch_vertices);
     let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
-    let rasterization =
-        vk::PipelineRasterizationStateCreateInfo::default().depth_clamp_enable(state.depth_clamp).line_width(1.0);
+    let rasterization = state.rasterization_info();
     let multisample = vk::PipelineMultisampleStateCreateInfo::default()
         .rasterization_samples(subpass.samples)
         .alpha_to_coverage_enable(state.alpha_to_coverage);
     let depth_stencil = state.depth_stencil_info();
     let attachments = vec![state.blend_attachment(); subpass.colors];
     let constant = state.blend.map_or([0.0; 4], |blend| blend.constant_bits.map(f32::from_bits));
-    let blend = vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments).blend_constants(constant);
+    let blend = (vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments).blend_constants(constant))
+        .logic_op_enable(state.logic.is_some())
+        .logic_op(state.logic.unwrap_or_default());
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&[
         Dynamic::VIEWPORT,
         Dynamic::SCISSOR,

@@ -10,13 +10,34 @@ pub const SET_COUNT: usize = 4;
 
 pub struct Program {
     pub name: &'static str,
-    /// SPIR-V per stage.
-    pub stages: &'static [(vk::ShaderStageFlags, &'static [u8])],
+    /// The stages of each [`Route`]. A program that draws no meshes has only the first.
+    pub routes: &'static [&'static [(vk::ShaderStageFlags, &'static Code)]],
     pub sets: [Option<&'static SetLayout>; SET_COUNT],
     pub push_size: usize,
     /// The locations that the vertex stage reads.
     pub vertex_inputs: &'static [u32],
     pub group_size: [u32; 3],
+}
+
+/// One compiled stage, which programs may share.
+pub struct Code {
+    /// Unique, so it also serves as a key.
+    pub name: &'static str,
+    pub spirv: &'static [u8],
+}
+
+/// The stages that a mesh's vertices pass through. build.rs compiles each mesh program's vertex shader for all of them.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub enum Route {
+    #[default]
+    Direct,
+    /// With clip distances.
+    Clipped,
+    Tessellated,
+    /// These three have a geometry stage, in place of any that the program has of its own.
+    Subdivided,
+    Copied,
+    Sprites,
 }
 
 pub struct SetLayout {
@@ -75,9 +96,29 @@ impl Specialization for () {
     }
 }
 
+/// A program's own constants, and some words before them.
+impl<Own: Specialization> Specialization for (&[u32], Own) {
+    fn words(&self) -> Vec<(u32, u32)> {
+        (0..).zip(self.0.iter().copied()).chain(self.1.words()).collect()
+    }
+}
+
 impl Program {
-    pub fn stage_flags(&self) -> vk::ShaderStageFlags {
-        self.stages.iter().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
+    pub fn draws_meshes(&self) -> bool {
+        self.routes.len() > 1
+    }
+
+    pub fn stages(&self, route: Route) -> &'static [(vk::ShaderStageFlags, &'static Code)] {
+        self.routes[route as usize]
+    }
+
+    pub fn stage_flags(&self, route: Route) -> vk::ShaderStageFlags {
+        self.stages(route).iter().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
+    }
+
+    /// The stages that may read push constants: those of any route, since all share one layout.
+    pub fn push_stages(&self) -> vk::ShaderStageFlags {
+        self.routes.iter().copied().flatten().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
     }
 }
 

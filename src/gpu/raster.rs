@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use ash::vk;
+use glam::UVec2;
 use rustc_hash::FxHashSet;
 
 use super::access::Access;
@@ -12,7 +13,7 @@ use super::frame::Recorder;
 use super::pipeline::Pipeline;
 use super::program::{Program, ProgramBindings, SET_COUNT, Specialization};
 use super::render_pass::Framebuffer;
-use super::{Attachment, Buffer, Facing, Frame, Image, Set, State, Targets};
+use super::{Attachment, Buffer, Facing, Frame, Image, Set, State, Stencil, Targets};
 use crate::{Error, Result};
 
 #[must_use = "a raster pass is recorded when it is finished"]
@@ -28,6 +29,9 @@ pub struct RasterPass<'f, 'g> {
     sets: [Option<vk::DescriptorSet>; SET_COUNT],
     declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
     facing: Facing,
+    scissor: vk::Rect2D,
+    /// The stencil test of the draws that have none of their own.
+    pub mask: Option<Stencil>,
 }
 
 /// A program, with its own resources and push constants.
@@ -42,6 +46,7 @@ enum Command {
     Set(vk::PipelineLayout, usize, vk::DescriptorSet),
     Push(vk::PipelineLayout, vk::ShaderStageFlags, Vec<u8>),
     Facing(Facing),
+    Scissor(vk::Rect2D),
     Vertices(Vec<vk::Buffer>, Vec<u64>),
     Indices(vk::Buffer, u64),
     Draw { vertices: Range<u32>, instances: Range<u32> },
@@ -54,6 +59,14 @@ pub(super) fn check_sets(pass: &str, program: &Program, is_bound: impl Fn(usize)
     match program.sets.iter().flatten().find(|set| !is_bound(set.number)) {
         Some(missing) => Err(Error::Device(format!("recording \"{pass}\", which does not bind {}", missing.name))),
         None => Ok(()),
+    }
+}
+
+fn rectangle(start: UVec2, end: UVec2) -> vk::Rect2D {
+    let size = end.saturating_sub(start);
+    vk::Rect2D {
+        offset: vk::Offset2D { x: start.x as i32, y: start.y as i32 },
+        extent: vk::Extent2D { width: size.x, height: size.y },
     }
 }
 
@@ -76,6 +89,8 @@ impl<'g> Frame<'g> {
             sets: [None; SET_COUNT],
             declared: FxHashSet::default(),
             facing: Facing::default(),
+            scissor: rectangle(UVec2::ZERO, framebuffer.extent),
+            mask: None,
         })
     }
 
@@ -109,7 +124,19 @@ impl RasterPass<'_, '_> {
         state: State,
         shared_sets: &[&Set],
     ) -> Result<()> {
-        let (program, stages) = (B::PROGRAM, B::PROGRAM.stage_flags());
+        self.select_with(bound, (&[], constants), state, shared_sets)
+    }
+
+    /// Like [`Self::select`], with values for the first constants, which a mesh program leaves to its caller.
+    pub fn select_with<B: ProgramBindings>(
+        &mut self,
+        bound: &BoundProgram<B>,
+        constants: (&[u32], B::Constants),
+        state: State,
+        shared_sets: &[&Set],
+    ) -> Result<()> {
+        let (program, stages) = (B::PROGRAM, B::PROGRAM.stage_flags(state.route));
+        let state = State { stencil: state.stencil.or(self.mask), ..state };
         let sets = || shared_sets.iter().copied().chain(&bound.set);
         check_sets(self.name, program, |number| sets().any(|set| set.layout.number == number))?;
         let pipeline =
@@ -129,7 +156,7 @@ impl RasterPass<'_, '_> {
                 self.commands.push(Command::Set(pipeline.layout, set.layout.number, set.raw));
             }
         }
-        self.commands.push(Command::Push(pipeline.layout, stages, bound.push_constants.clone()));
+        self.commands.push(Command::Push(pipeline.layout, program.push_stages(), bound.push_constants.clone()));
         Ok(())
     }
 
@@ -143,6 +170,7 @@ impl RasterPass<'_, '_> {
     ) -> Result<()> {
         self.select(bound, constants, state, shared_sets)?;
         self.facing(Facing::default());
+        self.scissor(None);
         self.draw(0..3, 0..1);
         Ok(())
     }
@@ -150,6 +178,15 @@ impl RasterPass<'_, '_> {
     pub fn facing(&mut self, facing: Facing) {
         if std::mem::replace(&mut self.facing, facing) != facing {
             self.commands.push(Command::Facing(facing));
+        }
+    }
+
+    /// Confines the following draws to the pixels from the first corner up to the second.
+    pub fn scissor(&mut self, corners: Option<[UVec2; 2]>) {
+        let [start, end] =
+            corners.unwrap_or([UVec2::ZERO, UVec2::MAX]).map(|corner| corner.min(self.framebuffer.extent));
+        if std::mem::replace(&mut self.scissor, rectangle(start, end)) != self.scissor {
+            self.commands.push(Command::Scissor(self.scissor));
         }
     }
 
@@ -190,7 +227,7 @@ impl RasterPass<'_, '_> {
 
     pub fn finish(self) -> Result<()> {
         let Framebuffer { raw, subpass, extent } = self.framebuffer;
-        let area = vk::Rect2D::from(vk::Extent2D { width: extent.x, height: extent.y });
+        let area = rectangle(UVec2::ZERO, extent);
         let viewport = vk::Viewport::default().width(extent.x as f32).height(extent.y as f32).max_depth(1.0);
         let begin =
             vk::RenderPassBeginInfo::default().render_pass(subpass.render_pass).framebuffer(raw).render_area(area);
@@ -228,6 +265,7 @@ impl Command {
                     device.cmd_set_front_face(commands, facing.front);
                     device.cmd_set_cull_mode(commands, facing.cull);
                 }
+                Self::Scissor(area) => device.cmd_set_scissor(commands, 0, &[*area]),
                 Self::Vertices(buffers, offsets) => device.cmd_bind_vertex_buffers(commands, 0, buffers, offsets),
                 Self::Indices(buffer, offset) => {
                     device.cmd_bind_index_buffer(commands, *buffer, *offset, vk::IndexType::UINT32)

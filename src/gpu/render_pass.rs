@@ -25,7 +25,7 @@ pub struct Attachment<'a> {
     load: vk::AttachmentLoadOp,
     store: vk::AttachmentStoreOp,
     resolve: Option<&'a Image>,
-    clear: f32,
+    clear: [f32; 4],
 }
 
 impl<'a> Attachment<'a> {
@@ -36,13 +36,17 @@ impl<'a> Attachment<'a> {
             load: vk::AttachmentLoadOp::CLEAR,
             store: vk::AttachmentStoreOp::STORE,
             resolve: None,
-            clear: 0.0,
+            clear: [0.0; 4],
         }
     }
 
-    /// A colour attachment that starts with 1 in every channel.
+    /// Starts with 1 in every channel, or at the near plane.
     pub fn white(image: &'a Image) -> Self {
-        Self { clear: 1.0, ..Self::cleared(image) }
+        Self::filled(image, [1.0; 4])
+    }
+
+    pub fn filled(image: &'a Image, clear: [f32; 4]) -> Self {
+        Self { clear, ..Self::cleared(image) }
     }
 
     /// Starts with what the image holds.
@@ -76,8 +80,13 @@ impl<'a> Targets<'a> {
     }
 
     pub(super) fn clear_values(&self) -> Vec<vk::ClearValue> {
-        let value = |clear| vk::ClearValue { color: vk::ClearColorValue { float32: [clear; 4] } };
-        self.attachments().map(|(attachment, _)| value(attachment.clear)).collect()
+        let value = |(Attachment { clear, .. }, access)| match access {
+            Access::DepthAttachment => {
+                vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: clear[0], stencil: 0 } }
+            }
+            _ => vk::ClearValue { color: vk::ClearColorValue { float32: clear } },
+        };
+        self.attachments().map(value).collect()
     }
 
     pub(super) fn images(&self) -> impl Iterator<Item = (&'a Image, Access)> {
@@ -124,15 +133,19 @@ impl RenderPasses {
             return Err(Error::Device(format!("recording \"{name}\", whose attachments are not of one size")));
         };
         let (extent, render_pass) = (first.extent(), self.render_pass(device, name, targets)?);
-        let view = |(image, _): (&Image, _)| image.view(vk::ImageViewType::TYPE_2D, image.subresources().aspect_mask);
+        // A geometry stage chooses among several layers.
+        let layers = first.subresources().layer_count;
+        let view_type = if layers == 1 { vk::ImageViewType::TYPE_2D } else { vk::ImageViewType::TYPE_2D_ARRAY };
+        let view = |(image, _): (&Image, _)| image.view(view_type, image.subresources().aspect_mask);
         let key = (render_pass, targets.images().map(view).collect::<Result<Vec<_>>>()?);
         let raw = match self.framebuffers.get(&key) {
             Some(&known) => known,
             None => {
                 let info = vk::FramebufferCreateInfo::default().render_pass(render_pass).attachments(&key.1);
                 // SAFETY: the render pass was described from these very images, which are all of this size.
-                let raw =
-                    unsafe { device.raw.create_framebuffer(&info.width(extent.x).height(extent.y).layers(1), None) };
+                let raw = unsafe {
+                    device.raw.create_framebuffer(&info.width(extent.x).height(extent.y).layers(layers), None)
+                };
                 let raw = raw.doing(format_args!("creating the framebuffer of \"{name}\""))?;
                 device.name(raw, name);
                 *self.framebuffers.entry(key).or_insert(raw)

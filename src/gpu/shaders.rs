@@ -8,7 +8,7 @@ use ash::vk;
 use super::access::Storage;
 use super::block::{Block, Word, write_array};
 use super::descriptor::Descriptor;
-use super::program::{Binding, Kind, Program, ProgramBindings, SetBindings, SetLayout, Specialization};
+use super::program::{Binding, Code, Kind, Program, ProgramBindings, SetBindings, SetLayout, Specialization};
 use super::{Buffer, Image, Sampled, Uniform};
 
 include!(concat!(env!("OUT_DIR"), "/shaders.rs"));

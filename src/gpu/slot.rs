@@ -72,7 +72,7 @@ impl Slot {
         // SAFETY: after the wait none of the pool's command buffers is pending.
         unsafe { self.device.raw.reset_command_pool(self.pool.raw, Default::default()) }.doing("resetting commands")?;
         self.command_buffers_used = 0;
-        self.timer.passes.clear();
+        self.timer.reset();
         // A chunk that someone still holds a slice of is left to them, and an idle one goes.
         self.chunks.retain_mut(|(chunk, used)| std::mem::take(used) > 0 && !chunk.is_shared());
         Ok(())
@@ -115,7 +115,9 @@ impl Slot {
             commands
                 .map_or(Ok(()), |commands| self.device.raw.end_command_buffer(commands))
                 .doing("ending commands")?;
-            self.device.raw.queue_submit2(self.device.queue, &[info], fence).doing("submitting a frame")?;
+            (self.device.handicap.risk(vk::Result::ERROR_DEVICE_LOST))
+                .and_then(|()| self.device.raw.queue_submit2(self.device.queue, &[info], fence))
+                .doing("submitting a frame")?;
         }
         self.pending = ending;
         Ok(())

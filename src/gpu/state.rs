@@ -2,11 +2,20 @@
 
 use ash::vk::{self, BlendFactor, BlendOp};
 
+use super::{Device, Route};
+use crate::Result;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct State {
     pub vertex_streams: &'static [VertexStream],
-    /// Under tessellation, each primitive becomes a patch.
     pub topology: vk::PrimitiveTopology,
+    /// In each patch of a patch list.
+    pub patch_vertices: u32,
+    pub route: Route,
+    /// Draws only the edges of triangles.
+    pub outlines: bool,
+    /// The bits of two floats that move depth toward the viewer: by the depth's slope per pixel, and in its least steps.
+    pub depth_bias_bits: [u32; 2],
     /// Depth is reversed, so `GREATER` passes what is nearer.
     pub depth_test: Option<vk::CompareOp>,
     pub depth_write: bool,
@@ -15,6 +24,8 @@ pub struct State {
     pub stencil: Option<Stencil>,
     /// For every colour attachment.
     pub blend: Option<Blend>,
+    /// In place of blending, on a normalized or an integer target.
+    pub logic: Option<vk::LogicOp>,
     pub color_mask: vk::ColorComponentFlags,
     pub alpha_to_coverage: bool,
 }
@@ -54,6 +65,8 @@ pub struct Blend {
 pub struct Stencil {
     pub compare: vk::CompareOp,
     pub reference: u8,
+    /// The bits that are compared, and those that are written.
+    pub masks: [u8; 2],
     /// For front faces, then back faces: what to do on stencil failure, on depth failure, and on passing.
     pub operations: [[vk::StencilOp; 3]; 2],
 }
@@ -63,14 +76,40 @@ impl State {
     pub const PLAIN: Self = Self {
         vertex_streams: &[],
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
+        patch_vertices: 3,
+        route: Route::Direct,
+        outlines: false,
+        depth_bias_bits: [0; 2],
         depth_test: None,
         depth_write: false,
         depth_clamp: false,
         stencil: None,
         blend: None,
+        logic: None,
         color_mask: vk::ColorComponentFlags::RGBA,
         alpha_to_coverage: false,
     };
+
+    pub(super) fn check_support(&self, device: &Device, program: &str) -> Result<()> {
+        let features = device.features();
+        let needs = [
+            (self.depth_clamp, features.depth_clamp, "depthClamp"),
+            (self.blend.is_some_and(|blend| blend.is_dual_source()), features.dual_src_blend, "dualSrcBlend"),
+            (self.logic.is_some(), features.logic_op, "logicOp"),
+            (self.outlines, features.fill_mode_non_solid, "fillModeNonSolid"),
+            (self.route == Route::Clipped, features.shader_clip_distance, "shaderClipDistance"),
+        ];
+        needs.into_iter().filter(|need| need.0).try_for_each(|(_, has, name)| device.require(has, name, program))
+    }
+
+    pub(super) fn rasterization_info(&self) -> vk::PipelineRasterizationStateCreateInfo<'static> {
+        let [slope, constant] = self.depth_bias_bits.map(f32::from_bits);
+        (vk::PipelineRasterizationStateCreateInfo::default().depth_clamp_enable(self.depth_clamp).line_width(1.0))
+            .polygon_mode(if self.outlines { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL })
+            .depth_bias_enable(self.depth_bias_bits != [0; 2])
+            .depth_bias_slope_factor(slope)
+            .depth_bias_constant_factor(constant)
+    }
 
     pub(super) fn depth_stencil_info(&self) -> vk::PipelineDepthStencilStateCreateInfo<'static> {
         let [front, back] = self.stencil.map(Stencil::faces).unwrap_or_default();
@@ -108,7 +147,7 @@ impl Blend {
         Self { color: (source, operation, destination), alpha: (source, operation, destination), constant_bits: [0; 4] }
     }
 
-    pub(super) fn is_dual_source(&self) -> bool {
+    fn is_dual_source(&self) -> bool {
         let second_source = BlendFactor::SRC1_COLOR..=BlendFactor::ONE_MINUS_SRC1_ALPHA;
         [self.color.0, self.color.2, self.alpha.0, self.alpha.2].iter().any(|factor| second_source.contains(factor))
     }
@@ -117,7 +156,8 @@ impl Blend {
 impl Stencil {
     /// Does `operation` wherever `reference` compares so with the stencil and the depth test passes.
     pub const fn on_pass(compare: vk::CompareOp, reference: u8, operation: vk::StencilOp) -> Self {
-        Self { compare, reference, operations: [[vk::StencilOp::KEEP, vk::StencilOp::KEEP, operation]; 2] }
+        let operations = [[vk::StencilOp::KEEP, vk::StencilOp::KEEP, operation]; 2];
+        Self { compare, reference, masks: [0xff; 2], operations }
     }
 
     fn faces(self) -> [vk::StencilOpState; 2] {
@@ -126,8 +166,8 @@ impl Stencil {
             depth_fail_op,
             pass_op,
             compare_op: self.compare,
-            compare_mask: 0xff,
-            write_mask: 0xff,
+            compare_mask: self.masks[0].into(),
+            write_mask: self.masks[1].into(),
             reference: self.reference.into(),
         })
     }

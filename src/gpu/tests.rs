@@ -103,7 +103,7 @@ fn all_five_stages_draw_into_two_resolved_targets() {
         let colors = &[0, 1].map(|i| Attachment::cleared(&samples[i]).resolved_into(Some(&resolved[i])));
         let program = frame.program(five_stages::Bindings {})?;
         let mut pass = frame.raster("five stages", Targets { colors, depth: None })?;
-        pass.select(&program, (), State::PLAIN, &[])?;
+        pass.select(&program, (), State { topology: vk::PrimitiveTopology::PATCH_LIST, ..State::PLAIN }, &[])?;
         pass.draw(0..3, 0..1);
         pass.finish()?;
         frame.submit()?;

@@ -1,4 +1,4 @@
-//! What each pass of a frame cost, from timestamp queries, and which barriers it needed.
+//! What each pass of a frame cost and drew, from queries, and which barriers it needed.
 
 use std::sync::Arc;
 
@@ -20,14 +20,36 @@ pub struct PassReport {
     pub name: String,
     /// Its time on the device, barriers included, unless the device has no timestamps.
     pub gpu_ms: Option<f64>,
+    /// Under `debug.statistics`: the triangles, lines, points or patches that it was given, and the primitives that
+    /// tessellation and geometry stages made of them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub primitives: Option<[u64; 2]>,
     /// The barriers that it needed, in words.
     pub barriers: Vec<String>,
+}
+
+impl PassReport {
+    /// Passes of one name become one, or a long exposure would report thousands.
+    pub(crate) fn merge(passes: &mut Vec<Self>, more: Vec<Self>) {
+        for pass in more {
+            let Some(known) = passes.iter_mut().find(|known| known.name == pass.name) else {
+                passes.push(pass);
+                continue;
+            };
+            known.gpu_ms = known.gpu_ms.zip(pass.gpu_ms).map(|(before, ms)| before + ms);
+            known.primitives = known.primitives.zip(pass.primitives).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]);
+        }
+    }
 }
 
 pub struct Timer {
     device: Arc<Device>,
     /// `None` on a queue without timestamps.
     pool: Option<Owned<vk::QueryPool>>,
+    /// Made when first asked for.
+    statistics: Option<Owned<vk::QueryPool>>,
+    /// Whether the passes that begin from now on count their primitives.
+    counts: bool,
     pub passes: Vec<PassReport>,
 }
 
@@ -38,13 +60,43 @@ impl Timer {
         let create = || unsafe { device.raw.create_query_pool(&info.query_count(2 * MOST_TIMED_PASSES as u32), None) };
         let pool = (device.adapter.timestamp_bits > 0).then(create).transpose().doing("creating a query pool")?;
         let pool = pool.map(|pool| device.own(pool, Garbage::QueryPool, "pass timestamps"));
-        Ok(Self { device: device.clone(), pool, passes: Vec::new() })
+        Ok(Self { device: device.clone(), pool, statistics: None, counts: false, passes: Vec::new() })
+    }
+
+    pub fn reset(&mut self) {
+        self.passes.clear();
+        self.counts = false;
+    }
+
+    /// Until the next reset.
+    pub fn count_primitives(&mut self) -> Result<()> {
+        use vk::QueryPipelineStatisticFlags as Count;
+        let device = &self.device;
+        device.require(device.features().pipeline_statistics_query, "pipelineStatisticsQuery", "debug.statistics")?;
+        if self.statistics.is_none() {
+            let info = (vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::PIPELINE_STATISTICS))
+                .pipeline_statistics(Count::INPUT_ASSEMBLY_PRIMITIVES | Count::CLIPPING_INVOCATIONS);
+            // SAFETY: the feature is enabled.
+            let pool = unsafe { device.raw.create_query_pool(&info.query_count(MOST_TIMED_PASSES as u32), None) };
+            self.statistics =
+                Some(device.own(pool.doing("creating a query pool")?, Garbage::QueryPool, "pass statistics"));
+        }
+        self.counts = true;
+        Ok(())
     }
 
     /// # Safety
     /// `commands` must be recording, outside a render pass, and the timer's last frame must have finished.
     pub unsafe fn begin_pass(&mut self, commands: vk::CommandBuffer, name: &str) {
-        self.passes.push(PassReport { name: name.into(), gpu_ms: None, barriers: Vec::new() });
+        let primitives = (self.counts && self.passes.len() < MOST_TIMED_PASSES).then_some([0; 2]);
+        self.passes.push(PassReport { name: name.into(), gpu_ms: None, primitives, barriers: Vec::new() });
+        if let Some((pool, query)) = self.current_count() {
+            // SAFETY: the caller's promise.
+            unsafe {
+                self.device.raw.cmd_reset_query_pool(commands, pool, query, 1);
+                self.device.raw.cmd_begin_query(commands, pool, query, Default::default());
+            }
+        }
         if let Some((pool, query)) = self.current_query() {
             // SAFETY: the caller's promise.
             unsafe {
@@ -57,12 +109,21 @@ impl Timer {
     /// # Safety
     /// As for [`Self::begin_pass`], which must have come just before.
     pub unsafe fn end_pass(&mut self, commands: vk::CommandBuffer) {
+        if let Some((pool, query)) = self.current_count() {
+            // SAFETY: the caller's promise.
+            unsafe { self.device.raw.cmd_end_query(commands, pool, query) };
+        }
         if let Some((pool, query)) = self.current_query() {
             // SAFETY: the caller's promise.
             unsafe {
                 self.device.raw.cmd_write_timestamp2(commands, vk::PipelineStageFlags2::ALL_COMMANDS, pool, query + 1)
             };
         }
+    }
+
+    fn current_count(&self) -> Option<(vk::QueryPool, u32)> {
+        self.passes.last()?.primitives?;
+        Some((self.statistics.as_ref()?.raw, self.passes.len() as u32 - 1))
     }
 
     fn current_query(&self) -> Option<(vk::QueryPool, u32)> {
@@ -82,6 +143,13 @@ impl Timer {
             for (pass, ticks) in passes.iter_mut().zip(ticks.chunks(2)) {
                 pass.gpu_ms = Some(elapsed_ms(ticks[0], ticks[1], bits, period_ns));
             }
+        }
+        for (query, pass) in (0..).zip(&mut passes) {
+            let Some((counts, pool)) = pass.primitives.as_mut().zip(self.statistics.as_ref()) else { continue };
+            let (counts, flags) = (std::slice::from_mut(counts), vk::QueryResultFlags::TYPE_64);
+            // SAFETY: this query was ended, and has two counts.
+            unsafe { self.device.raw.get_query_pool_results(pool.raw, query, counts, flags) }
+                .doing("reading statistics")?;
         }
         Ok(passes)
     }

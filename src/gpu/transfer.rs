@@ -189,7 +189,7 @@ fn buffer_region(buffer: &Buffer, image: &Image) -> vk::BufferImageCopy {
 fn byte_count(image: &Image) -> Result<u64> {
     use vk::Format;
     let texel_bytes = match image.desc().format {
-        Format::D16_UNORM => 2,
+        Format::D16_UNORM | Format::R16_UNORM | Format::R16_SFLOAT => 2,
         Format::R8G8B8A8_UNORM | Format::R8G8B8A8_SRGB | Format::R32_SFLOAT | Format::D32_SFLOAT => 4,
         Format::R16G16B16A16_SFLOAT => 8,
         Format::R32G32B32A32_SFLOAT => 16,

@@ -2,47 +2,98 @@
 
 use super::frame::Job;
 use super::passes::HDR;
+use super::resident::stencil_format;
 use super::view::View;
 use crate::Result;
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, vk};
+use crate::gpu::shaders::{depth_copy, farthest_depth};
+use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Sampler, Stencil, Targets, vk};
 
 pub struct Canvas {
     /// Linear and premultiplied.
     pub color: Image,
     pub depth: Image,
+    /// A stencil test that confines all drawing.
+    pub mask: Option<Stencil>,
     /// Whether a pass has drawn into each. Until then the next one clears it.
-    pub has_color: bool,
-    pub has_depth: bool,
+    has_color: bool,
+    has_depth: bool,
 }
 
 impl Canvas {
     pub fn new(frame: &mut Frame, job: &Job, view: &View) -> Result<Self> {
-        Self::with_samples(
-            frame,
-            job,
-            view,
-            if job.is_multisampled() { vk::SampleCountFlags::TYPE_4 } else { vk::SampleCountFlags::TYPE_1 },
-        )
+        let samples = if job.is_multisampled() { vk::SampleCountFlags::TYPE_4 } else { vk::SampleCountFlags::TYPE_1 };
+        Self::with_samples(frame, job, view, samples)
     }
 
     pub fn with_samples(frame: &mut Frame, job: &Job, view: &View, samples: vk::SampleCountFlags) -> Result<Self> {
-        let color = frame.image(
-            "radiance",
-            ImageDesc::target(HDR, view.size).with_usage(vk::ImageUsageFlags::TRANSFER_SRC).with_samples(samples),
-        )?;
-        let depth =
-            frame.image("depth", ImageDesc::target(job.shared.depth_format, view.size).with_samples(samples))?;
-        Ok(Self { color, depth, has_color: false, has_depth: false })
+        let color = ImageDesc::target(HDR, view.size).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
+        let is_masked = view.mirroring.is_some_and(|mirroring| !job.stage.reflectors[mirroring.reflector].is_water);
+        let format =
+            if job.stage.has_stencil || is_masked { stencil_format(frame.device())? } else { job.shared.depth_format };
+        Ok(Self {
+            color: frame.image("radiance", color.with_samples(samples))?,
+            depth: frame.image("depth", ImageDesc::target(format, view.size).with_samples(samples))?,
+            mask: None,
+            has_color: false,
+            has_depth: false,
+        })
     }
 
     pub fn is_multisampled(&self) -> bool {
         self.color.desc().samples != vk::SampleCountFlags::TYPE_1
     }
 
-    /// Colour and depth for the next pass, which then counts as having drawn into both.
-    pub fn attachments(&mut self) -> (Attachment<'_>, Attachment<'_>) {
-        let start =
-            |drawn: &mut bool| if std::mem::replace(drawn, true) { Attachment::loaded } else { Attachment::cleared };
-        (start(&mut self.has_color)(&self.color), start(&mut self.has_depth)(&self.depth))
+    /// A pass into the colour and the depth.
+    pub fn begin<'f, 'g>(&mut self, frame: &'f mut Frame<'g>, name: &'f str) -> Result<RasterPass<'f, 'g>> {
+        self.begin_with(frame, name, &[])
     }
+
+    /// A pass into the colour, these further colours, and the depth.
+    pub fn begin_with<'f, 'g>(
+        &mut self,
+        frame: &'f mut Frame<'g>,
+        name: &'f str,
+        more: &[Attachment],
+    ) -> Result<RasterPass<'f, 'g>> {
+        let color = self.color.clone();
+        let first = start(&color, &mut self.has_color);
+        self.begin_beside(frame, name, &[&[first], more].concat())
+    }
+
+    /// A pass into other colours, or none, and the depth.
+    pub fn begin_beside<'f, 'g>(
+        &mut self,
+        frame: &'f mut Frame<'g>,
+        name: &'f str,
+        colors: &[Attachment],
+    ) -> Result<RasterPass<'f, 'g>> {
+        let mut pass = frame.raster(name, Targets { colors, depth: Some(start(&self.depth, &mut self.has_depth)) })?;
+        pass.mask = self.mask;
+        Ok(pass)
+    }
+
+    /// The colour so far, with one sample per pixel.
+    pub fn resolved(&self, frame: &mut Frame) -> Result<Image> {
+        if !self.is_multisampled() {
+            return Ok(self.color.clone());
+        }
+        let mean = frame.image("resolved radiance", self.color.desc().with_samples(vk::SampleCountFlags::TYPE_1))?;
+        let colors = &[Attachment::loaded(&self.color).resolved_into(Some(&mean))];
+        frame.raster("resolve", Targets { colors, depth: None })?.finish().map(|()| mean)
+    }
+
+    /// The depth so far, for a pass to read while it tests against the depth itself.
+    pub fn depth_copy(&self, frame: &mut Frame) -> Result<Image> {
+        let (name, depths) = ("depth copy", self.depth.sampled(Sampler::NEAREST));
+        let copy = frame.image(name, ImageDesc::target(vk::Format::R32_SFLOAT, self.depth.extent()))?;
+        match self.is_multisampled() {
+            true => frame.fullscreen(name, &copy, farthest_depth::Bindings { depths }, (), &[])?,
+            false => frame.fullscreen(name, &copy, depth_copy::Bindings { depths }, (), &[])?,
+        }
+        Ok(copy)
+    }
+}
+
+fn start<'a>(image: &'a Image, is_drawn: &mut bool) -> Attachment<'a> {
+    if std::mem::replace(is_drawn, true) { Attachment::loaded(image) } else { Attachment::cleared(image) }
 }

@@ -1,27 +1,37 @@
 //! Drawing a view's objects. Every pass that draws meshes goes through here.
 
-use glam::Vec4;
+use std::sync::OnceLock;
+
+use glam::{Vec2, Vec3, Vec4};
 
 use super::culling::{Visible, instance_rows};
 use super::frame::Job;
+use super::operations;
 use super::resident::VERTEX_STREAMS;
 use super::stage::{Object, Variant};
+use super::variant::TESSELLATING;
 use super::view::View;
 use crate::Result;
+use crate::geometry::adjacency::as_patches;
 use crate::gpu::shaders::{self, *};
 use crate::gpu::{
-    Attachment, BoundProgram, Buffer, Facing, Frame, Image, ProgramBindings, RasterPass, Set, State, Targets, vk,
+    Attachment, Blend, BoundProgram, Buffer, Facing, Frame, Image, ProgramBindings, RasterPass, Route, Set, State,
+    Targets, vk,
 };
 use crate::scene::mesh::Topology;
 
 /// How one pass draws one object.
 pub struct Style<Constants> {
+    pub variant: Variant,
     pub constants: Constants,
     pub state: State,
     pub front: vk::FrontFace,
     /// One draw for each: which faces it leaves out.
     pub culls: &'static [vk::CullModeFlags],
-    pub indices: Buffer,
+    /// In place of the mesh's own.
+    pub indices: Option<Buffer>,
+    /// Left, top, width and height, as fractions of the view.
+    pub scissor: Option<[f32; 4]>,
 }
 
 /// What stays the same while a pass draws objects. `style` says how to draw each.
@@ -34,20 +44,46 @@ pub struct Brush<'a, B, S> {
 
 impl<Constants> Style<Constants> {
     /// Tests and writes depth, and shows the sides that the material has.
-    pub fn solid(object: &Object, constants: Constants) -> Self {
+    pub fn solid(object: &Object, variant: Variant, constants: Constants) -> Self {
         let topology = match object.geometry.topology {
             Topology::Triangles => vk::PrimitiveTopology::TRIANGLE_LIST,
             Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
             Topology::Points => vk::PrimitiveTopology::POINT_LIST,
         };
-        let depth_test = Some(vk::CompareOp::GREATER_OR_EQUAL);
+        let state = State {
+            vertex_streams: &VERTEX_STREAMS,
+            topology,
+            depth_bias_bits: object.operations().polygon_offset.map(f32::to_bits),
+            depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL),
+            depth_write: true,
+            ..State::PLAIN
+        };
+        let has_two_sides = object.material.double_sided || !object.has_area();
         Self {
+            variant,
             constants,
-            state: State { vertex_streams: &VERTEX_STREAMS, topology, depth_test, depth_write: true, ..State::PLAIN },
-            front: if object.mirrored { vk::FrontFace::CLOCKWISE } else { vk::FrontFace::COUNTER_CLOCKWISE },
-            culls: if object.material.double_sided { &[vk::CullModeFlags::NONE] } else { &[vk::CullModeFlags::BACK] },
-            indices: object.geometry.indices.clone(),
+            state,
+            front: if object.mirrored && object.has_area() {
+                vk::FrontFace::CLOCKWISE
+            } else {
+                vk::FrontFace::COUNTER_CLOCKWISE
+            },
+            culls: if has_two_sides { &[vk::CullModeFlags::NONE] } else { &[vk::CullModeFlags::BACK] },
+            indices: None,
+            scissor: None,
         }
+    }
+
+    /// With the material's own fragment operations.
+    pub fn operated(object: &Object, variant: Variant, constants: Constants) -> Self {
+        let (operations, is_blended) = (object.operations(), variant.has(FEATURE_ALPHA_BLEND));
+        let style = Self { scissor: operations.scissor, ..Self::solid(object, variant, constants) };
+        style.with_state(|solid| operations::applied(operations, is_blended, solid))
+    }
+
+    /// Over a surface whose depth is there already.
+    pub fn overlaid(self, blend: Blend) -> Self {
+        self.with_state(|state| State { blend: Some(blend), depth_write: false, ..state })
     }
 
     pub fn both_sides(self) -> Self {
@@ -121,22 +157,81 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
 
     /// Binds all that an object's draws need. Returns the facing of each, and their number of indices.
     fn begin(&self, pass: &mut RasterPass, object: &Object, instances: &Buffer) -> Result<(Vec<Facing>, u32)> {
-        let Style { constants, state, front, culls, indices } = (self.style)(object);
-        let view = &self.view.set;
-        pass.select(self.program, constants, state, &[view, &object.material.set, self.lighting.unwrap_or(view)])?;
+        let Style { variant, constants, mut state, front, culls, mut indices, scissor } = (self.style)(object);
+        let mut variant = self.view.adapt(variant, object);
+        if B::PROGRAM.draws_meshes() {
+            // A program's own geometry stage would have to pass clip distances on.
+            let has_geometry_stage = B::PROGRAM.stage_flags(Route::Direct).contains(vk::ShaderStageFlags::GEOMETRY);
+            state.route = route(variant, self.view.clips_by_distance && !has_geometry_stage);
+        }
+        match state.route {
+            Route::Clipped => variant = variant.without(FEATURE_CLIPPED),
+            Route::Tessellated => {
+                (state.topology, state.patch_vertices) = (vk::PrimitiveTopology::PATCH_LIST, PATCH_VERTICES);
+                indices = Some(other_indices(pass.frame, object, &object.geometry.patches, as_patches)?);
+            }
+            _ => {}
+        }
+        let words = [variant.features, variant.maps, variant.maps_on_second_uv];
+        let (words, view) = (if B::PROGRAM.draws_meshes() { &words[..] } else { &[] }, &self.view.set);
+        pass.select_with(
+            self.program,
+            (words, constants),
+            state,
+            &[view, &object.material.set, self.lighting.unwrap_or(view)],
+        )?;
+        let corner = |x: f32, y: f32| (Vec2::new(x, y) * self.view.size.as_vec2()).round().as_uvec2();
+        pass.scissor(
+            scissor
+                .filter(|_| self.view.is_main())
+                .map(|[x, y, width, height]| [corner(x, y), corner(x + width, y + height)]),
+        );
         pass.vertices(object.streams().iter().chain([instances]));
-        pass.indices(&indices);
+        let indices = indices.as_ref().unwrap_or(&object.geometry.indices);
+        pass.indices(indices);
         Ok((culls.iter().map(|&cull| Facing { front, cull }).collect(), (indices.size() / 4) as u32))
     }
 }
 
-/// The style of an object under the `depth` program.
-pub fn depth_style(object: &Object) -> Style<shaders::depth::Constants> {
-    let Variant { features, maps, maps_on_second_uv } = object.variant.as_blocker();
-    Style::solid(object, shaders::depth::Constants { features: features | FEATURE_UNLIT, maps, maps_on_second_uv })
+fn route(variant: Variant, clips_by_distance: bool) -> Route {
+    let routes = [
+        (TESSELLATING, Route::Tessellated),
+        (FEATURE_SPRITES, Route::Sprites),
+        (FEATURE_COPIED, Route::Copied),
+        (FEATURE_SUBDIVIDED, Route::Subdivided),
+        (if clips_by_distance { FEATURE_CLIPPED } else { 0 }, Route::Clipped),
+    ];
+    routes.into_iter().find(|&(features, _)| variant.has(features)).map_or(Route::Direct, |(_, route)| route)
 }
 
-/// Draws the depth of what blocks light. Both sides do, whichever the camera may see.
+/// Another list of an object's triangles, which `list` makes when it is first needed.
+pub fn other_indices(
+    frame: &mut Frame,
+    object: &Object,
+    kept: &OnceLock<Buffer>,
+    list: fn(&[Vec3], &[u32]) -> Vec<u32>,
+) -> Result<Buffer> {
+    if let Some(known) = kept.get() {
+        return Ok(known.clone());
+    }
+    let list = list(&object.source.geometry.positions, &object.source.geometry.indices);
+    let (bytes, usage): (&[u8], _) = (bytemuck::cast_slice(&list), vk::BufferUsageFlags::INDEX_BUFFER);
+    let buffer =
+        frame.upload_buffer("neighbours", usage, bytes.len() as u64, |staged| staged.copy_from_slice(bytes))?;
+    Ok(kept.get_or_init(|| buffer).clone())
+}
+
+/// The style of an object under the `depth` program.
+pub fn depth_style(object: &Object) -> Style<()> {
+    Style::solid(object, object.variant.as_blocker().with(FEATURE_UNLIT), ())
+}
+
+/// Both sides block light, whichever the camera may see, and a decal does so from where it really is.
+pub fn caster_style(object: &Object) -> Style<()> {
+    depth_style(object).both_sides().with_state(|state| State { depth_bias_bits: [0; 2], ..state })
+}
+
+/// Draws the depth of what blocks light.
 pub fn casters(
     frame: &mut Frame,
     name: &str,
@@ -147,7 +242,6 @@ pub fn casters(
 ) -> Result<()> {
     let program = &frame.program(shaders::depth::Bindings {})?;
     let mut pass = frame.raster(name, Targets { colors: &[], depth: Some(Attachment::cleared(depth)) })?;
-    Brush { view, program, lighting: None, style: |object: &Object| depth_style(object).both_sides() }
-        .visible(&mut pass, job, casts)?;
+    Brush { view, program, lighting: None, style: caster_style }.visible(&mut pass, job, casts)?;
     pass.finish()
 }

@@ -4,13 +4,17 @@ use super::canvas::Canvas;
 use super::culling::Tally;
 pub use super::job::Job;
 use super::lighting::{Lighting, Sources};
+use super::passes::reflections::{self, Reflection, mirror, water};
 use super::passes::{
-    aov, deferred, deform, depth_prepass, forward, fxaa, inspect, light_clusters, live, occlusion, shadows, tonemap,
+    aov, bloom, deferred, deform, depth_prepass, forward, fxaa, inspect, light_clusters, live, logic, occlusion,
+    overlays, particles, shadows, tonemap, transparency,
 };
-use super::view::View;
+use super::shading::Shading;
+use super::stage::Phase;
+use super::view::{Sight, View};
 use crate::Result;
 use crate::gpu::{Frame, Image};
-use crate::settings::{AntialiasingTechnique, DebugView, Pipeline, Tonemap, TonemapOperator};
+use crate::settings::{AntialiasingTechnique, DebugView, Pipeline};
 
 /// What one frame has drawn.
 pub struct Drawn {
@@ -22,35 +26,45 @@ pub struct Drawn {
     pub counts: Tally,
 }
 
-/// `traced` is the radiance, if a ray-traced pipeline has made it already.
-pub fn draw(frame: &mut Frame, job: &Job, traced: Option<Image>) -> Result<Drawn> {
-    if let Some(radiance) = traced.clone().filter(|_| job.aovs.is_empty()) {
+/// `ready` is the radiance, if rays or an accumulation have made it already.
+pub fn draw(frame: &mut Frame, job: &Job, ready: Option<Image>) -> Result<Drawn> {
+    if let Some(radiance) = ready.clone().filter(|_| job.aovs.is_empty()) {
         return Ok(Drawn { radiance, aovs: Vec::new(), counts: Tally::all(job) });
     }
     deform::run(frame, &job.stage)?;
-    if traced.is_none() {
-        live::update(frame, job, |frame, view| {
-            let lighting = light(frame, job, view)?;
-            shade(frame, job, view, &lighting, true)
-        })?;
-    }
-    let view = View::of_camera(frame, job)?;
-    let lighting = light(frame, job, &view)?;
-    let aovs = job.aovs.iter().map(|&kind| aov::draw(frame, job, &view, &lighting, kind)).collect::<Result<_>>()?;
-    let radiance = match (traced, job.settings.debug.view) {
-        (Some(radiance), _) => radiance,
-        (None, DebugView::None) => shade(frame, job, &view, &lighting, job.linear)?,
-        (None, DebugView::Bounds) => {
-            let radiance = shade(frame, job, &view, &lighting, true)?;
-            inspect::outline(frame, job, &view, radiance)?
-        }
-        (None, _) => inspect::draw(frame, job, &view, &lighting)?,
+    live::update(frame, job, |frame, view| radiance(frame, job, view))?;
+    let view = &View::of_camera(frame, job)?;
+    let reflections = match ready {
+        None if !job.shows_data() => reflections::draw(frame, job, view, |frame, view| radiance(frame, job, view))?,
+        _ => Vec::new(),
     };
-    Ok(Drawn { radiance, aovs, counts: Tally::of(frame, job, &view)? })
+    let shading = Shading { job, view, lighting: &light(frame, job, view, &reflections)? };
+    let aovs = job.aovs.iter().map(|&kind| aov::draw(frame, shading, kind)).collect::<Result<_>>()?;
+    let radiance = match ready {
+        Some(radiance) => radiance,
+        None if job.shows_data() => inspect::draw(frame, shading)?,
+        None => {
+            let mut canvas = shade(frame, shading, &reflections)?;
+            overlays::draw(frame, shading, &mut canvas)?;
+            if job.settings.debug.view == DebugView::Bounds {
+                inspect::outline(frame, job, view, &mut canvas)?;
+            }
+            // Tone mapping does better with the samples themselves.
+            if job.needs_resolve { canvas.resolved(frame)? } else { canvas.color }
+        }
+    };
+    Ok(Drawn { radiance, aovs, counts: Tally::of(frame, job, view)? })
+}
+
+/// Draws any view, whole, with one sample per pixel in the end.
+fn radiance(frame: &mut Frame, job: &Job, view: &View) -> Result<Image> {
+    let reflections = reflections::draw(frame, job, view, |frame, view| radiance(frame, job, view))?;
+    let lighting = &light(frame, job, view, &reflections)?;
+    shade(frame, Shading { job, view, lighting }, &reflections)?.resolved(frame)
 }
 
 /// Finds what lights a view.
-fn light(frame: &mut Frame, job: &Job, view: &View) -> Result<Lighting> {
+fn light(frame: &mut Frame, job: &Job, view: &View, reflections: &[Reflection]) -> Result<Lighting> {
     let mut sources = Sources {
         shadows: shadows::draw(frame, job, view)?,
         clusters: light_clusters::build(frame, job, view)?,
@@ -58,37 +72,59 @@ fn light(frame: &mut Frame, job: &Job, view: &View) -> Result<Lighting> {
         bounce: None,
     };
     if let Some(occlusion) = sources.occlusion.as_ref().filter(|_| job.settings.occlusion.bounce) {
-        let first_guess = sources.bind(frame, job, view)?;
-        let radiance = shade(frame, job, view, &first_guess, true)?;
-        sources.bounce = Some(occlusion::bounce(frame, job, view, occlusion, &radiance)?);
+        let lighting = &sources.bind(frame, job, view)?;
+        let first_guess = shade(frame, Shading { job, view, lighting }, reflections)?.resolved(frame)?;
+        sources.bounce = Some(occlusion::bounce(frame, job, view, occlusion, &first_guess)?);
     }
     sources.bind(frame, job, view)
 }
 
-/// Draws a view as radiance. `resolved` asks for one sample per pixel in the end.
-fn shade(frame: &mut Frame, job: &Job, view: &View, lighting: &Lighting, resolved: bool) -> Result<Image> {
+fn shade(frame: &mut Frame, shading: Shading, reflections: &[Reflection]) -> Result<Canvas> {
+    let Shading { job, view, lighting } = shading;
     let mut canvas = Canvas::new(frame, job, view)?;
+    mirror::mask(frame, job, view, &mut canvas)?;
     if job.settings.culling.depth_prepass {
         depth_prepass::draw(frame, job, view, &mut canvas)?;
     }
-    let is_deferred =
-        |object: &_| job.settings.pipeline == Pipeline::Deferred && deferred::can_hold(object, job.settings);
-    if job.settings.pipeline == Pipeline::Deferred {
+    let defers = job.settings.pipeline == Pipeline::Deferred;
+    let is_deferred = |object: &_| defers && deferred::can_hold(object, job.settings);
+    if defers {
         deferred::draw(frame, job, view, lighting, &mut canvas, is_deferred)?;
     }
-    forward::draw(frame, job, view, lighting, canvas, resolved, |object| !is_deferred(object))
+    forward::opaque(frame, shading, &mut canvas, |object| !is_deferred(object))?;
+    mirror::blend(frame, shading, &mut canvas, reflections)?;
+    forward::ordered(frame, shading, &mut canvas)?;
+
+    let mut translucent = view.seen(job.stage.in_phase(Phase::Translucent));
+    if water::is_seen(reflections) {
+        let submerged = translucent.extract_if(.., |object| water::covers(reflections, object)).collect();
+        transparency::draw(frame, shading, &mut canvas, submerged)?;
+        // Shadows that were found per pixel fell on the bottom, so the surface needs its own.
+        let surface =
+            lighting.is_on_screen().then(|| View::of(frame, job, Sight { measures_water: true, ..Sight::clone(view) }));
+        let own = surface.map(|surface| light(frame, job, &surface?, &[])).transpose()?;
+        water::draw(
+            frame,
+            Shading { lighting: own.as_ref().unwrap_or(lighting), ..shading },
+            &mut canvas,
+            reflections,
+        )?;
+    }
+    transparency::draw(frame, shading, &mut canvas, translucent)?;
+    particles::draw(frame, shading, &mut canvas)?;
+    Ok(canvas)
 }
 
-/// Turns radiance into 8-bit sRGB with straight alpha.
-pub fn display(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
-    let as_it_is = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
-    let is_data = !matches!(job.settings.debug.view, DebugView::None | DebugView::Bounds);
-    let picture = tonemap::apply(
-        frame,
-        radiance,
-        if is_data { &as_it_is } else { &job.settings.tonemap },
-        job.background_color(),
-    )?;
+/// The finished picture: still radiance if the shot is linear, and otherwise 8-bit sRGB with straight alpha.
+pub fn finish(frame: &mut Frame, job: &Job, mut radiance: Image) -> Result<Image> {
+    if job.settings.bloom.enabled && !job.shows_data() {
+        radiance = bloom::apply(frame, &radiance, job.settings)?;
+    }
+    if job.linear {
+        return Ok(radiance);
+    }
+    let picture = tonemap::apply(frame, job, &radiance)?;
+    logic::apply(frame, job, &picture)?;
     if job.settings.antialiasing.technique == AntialiasingTechnique::Fxaa {
         fxaa::apply(frame, &picture)
     } else {

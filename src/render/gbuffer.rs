@@ -4,11 +4,11 @@ use super::canvas::Canvas;
 use super::draw::{Brush, Style};
 use super::frame::Job;
 use super::passes::HDR;
-use super::stage::{Object, Variant};
+use super::stage::Object;
 use super::view::View;
 use crate::Result;
 use crate::gpu::shaders::*;
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, Sampled, Sampler, Targets, vk};
+use crate::gpu::{Attachment, Frame, Image, ImageDesc, Sampled, Sampler, vk};
 
 /// The features that need more than the G-buffer has room for.
 pub const UNHELD_FEATURES: u32 = FEATURE_UNLIT
@@ -44,13 +44,9 @@ impl GBuffer {
         ];
         let program = &frame.program(gbuffer::Bindings {})?;
         let style = |object: &Object| {
-            let Variant { features, maps, maps_on_second_uv } = view.variant_of(object).keeping(!UNHELD_FEATURES, !0);
-            Style::solid(object, gbuffer::Constants { features, maps, maps_on_second_uv, phong })
+            Style::solid(object, object.variant.keeping(!UNHELD_FEATURES, !0), gbuffer::Constants { phong })
         };
-        let (radiance, depth) = canvas.attachments();
-        let [colors, normals, glosses] = images.each_ref().map(Attachment::cleared);
-        let mut pass =
-            frame.raster("G-buffer", Targets { colors: &[radiance, colors, normals, glosses], depth: Some(depth) })?;
+        let mut pass = canvas.begin_with(frame, "G-buffer", &images.each_ref().map(Attachment::cleared))?;
         Brush { view, program, lighting: None, style }.visible(&mut pass, job, is_wanted)?;
         pass.finish()?;
         Ok(Self(images))

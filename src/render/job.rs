@@ -2,28 +2,42 @@
 
 use std::sync::Arc;
 
-use glam::{UVec2, Vec3, Vec4};
+use glam::{DVec3, UVec2, Vec3, Vec4};
 
-use super::Shot;
+use super::conflicts;
 use super::environment::Sky;
 use super::passes::raytrace::TracedScene;
 use super::resident::{Resident, Shared};
 use super::stage::Stage;
 use crate::gpu::Gpu;
+use crate::scene::light::LightKind;
 use crate::scene::pose::PlacedLight;
-use crate::settings::{
-    AntialiasingTechnique, DebugView, Pipeline, ShadingModel, ShadingRate, ShadowFilter, ShadowTechnique,
-};
-use crate::{Aov, Background, Camera, Error, Result, Scene, Settings};
+use crate::settings::{AntialiasingTechnique, DebugView, ShadowTechnique};
+use crate::{Aov, Background, Camera, Result, Scene, Settings};
 
-/// All that a frame's passes read, with everything that lasts already on the device.
-pub struct Job<'a> {
+/// One picture to draw. A shot may need several, which differ a little.
+#[derive(Clone, Copy)]
+pub struct Order<'a> {
     pub scene: &'a Scene,
     pub settings: &'a Settings,
     pub camera: Camera,
+    /// What billboards turn to.
+    pub facing: Camera,
     pub size: UVec2,
     pub linear: bool,
+    /// Whether the radiance must have one sample per pixel.
+    pub needs_resolve: bool,
     pub aovs: &'a [Aov],
+    pub time: Option<f64>,
+    /// Where in each light's ball its shadows are cast from.
+    pub light_point: DVec3,
+}
+
+/// All that a frame's passes read, with everything that lasts already on the device.
+pub struct Job<'a> {
+    order: Order<'a>,
+    /// For what moves without an animation.
+    pub seconds: f64,
     pub stage: Arc<Stage>,
     pub sky: Option<Arc<Sky>>,
     /// The scene's lights and the environment's suns. The first stays first, and those with shadows come next.
@@ -33,33 +47,47 @@ pub struct Job<'a> {
     pub traced_scene: Option<Arc<TracedScene>>,
 }
 
+impl<'a> std::ops::Deref for Job<'a> {
+    type Target = Order<'a>;
+
+    fn deref(&self) -> &Order<'a> {
+        &self.order
+    }
+}
+
 impl<'a> Job<'a> {
-    pub fn prepare(gpu: &mut Gpu, resident: &'a mut Resident, scene: &'a Scene, shot: &'a Shot) -> Result<Self> {
-        let settings = shot.settings.as_ref().unwrap_or(&scene.settings);
-        settings.check()?;
-        refuse_conflicts(settings, shot.linear)?;
-        let (size, most) = (UVec2::from(shot.size), gpu.device().limits().max_image_dimension2_d);
-        if size.min_element() == 0 || size.max_element() > most {
-            let (device, [width, height]) = (&gpu.device().info().name, shot.size);
-            return Err(Error::Argument(format!(
-                "a picture of {width}x{height} is outside the 1 to {most} pixels a side that {device} can draw"
-            )));
-        }
-        let camera = shot.camera.unwrap_or_else(|| scene.camera(shot.size));
-        camera.check()?;
+    pub fn prepare(gpu: &mut Gpu, resident: &'a mut Resident, order: Order<'a>) -> Result<Self> {
+        let Order { scene, settings, .. } = order;
         let sky = resident.sky(gpu, scene)?;
-        let stage = resident.stage(gpu, scene, settings)?;
-        let mut lights = stage.lights.clone();
-        lights.splice(
-            lights.len().min(1)..lights.len().min(1),
-            sky.iter().flat_map(|sky| sky.suns(&settings.environment)),
-        );
+        let stage = resident.stage(gpu, scene, settings, order.time, order.facing)?;
+        conflicts::refuse_for_stage(&order, &stage)?;
+        let (mut lights, second) = (stage.lights.clone(), stage.lights.len().min(1));
+        lights.splice(second..second, sky.iter().flat_map(|sky| sky.suns(&settings.environment)));
         lights.get_mut(1..).unwrap_or_default().sort_by_key(|placed| !placed.light.casts_shadows);
-        let (linear, aovs, shared) = (shot.linear, &shot.aovs[..], &resident.shared);
-        Ok(Self { scene, settings, camera, size, linear, aovs, stage, sky, lights, shared, traced_scene: None })
+        Ok(Self {
+            order,
+            seconds: order.time.unwrap_or(0.0),
+            stage,
+            sky,
+            lights,
+            shared: &resident.shared,
+            traced_scene: None,
+        })
     }
 
-    /// What goes behind the radiance once that is tone mapped; linear and premultiplied.
+    /// A light, at the point that its shadows are cast from.
+    pub fn as_shadow_source(&self, mut placed: PlacedLight) -> PlacedLight {
+        let offset = self.light_point * f64::from(placed.light.radius);
+        match placed.light.kind {
+            LightKind::Directional => {
+                placed.direction = (placed.direction + offset.reject_from(placed.direction)).normalize()
+            }
+            LightKind::Point | LightKind::Spot { .. } => placed.position += offset,
+        }
+        placed
+    }
+
+    /// Linear and premultiplied.
     pub fn background_color(&self) -> Vec4 {
         match self.scene.background {
             Background::Color(color) => Vec3::from(color).extend(1.0),
@@ -68,50 +96,39 @@ impl<'a> Job<'a> {
         }
     }
 
+    /// The background as radiance, if it must be part of that. Mostly it goes behind the tone-mapped picture, but
+    /// what adds to it or tints it needs it earlier.
+    pub fn composed_background(&self) -> Option<Vec3> {
+        let exposure = if self.linear { 1.0 } else { self.settings.tonemap.exposure.exp2() };
+        let is_needed = (self.stage.blends_freely || self.settings.bloom.enabled) && !self.shows_data();
+        is_needed.then(|| (self.background_color().truncate() / exposure).min(Vec3::splat(6e4)))
+    }
+
+    /// What is still missing behind the radiance.
+    pub fn backing(&self) -> Vec4 {
+        self.background_color() * if self.composed_background().is_some() { Vec4::W } else { Vec4::ONE }
+    }
+
+    /// Whether a debug view takes the place of the lit picture.
+    pub fn shows_data(&self) -> bool {
+        !matches!(self.settings.debug.view, DebugView::None | DebugView::Bounds)
+    }
+
     /// A ray-traced pipeline always traces its shadows, so its shadow output must too.
     pub fn shadow_technique(&self) -> ShadowTechnique {
-        if is_traced(self.settings) { ShadowTechnique::Raytraced } else { self.settings.shadows.technique }
+        match self.settings.is_traced() {
+            true if self.aovs.contains(&Aov::Shadow) => ShadowTechnique::Raytraced,
+            true => ShadowTechnique::None,
+            false => self.settings.shadows.technique,
+        }
     }
 
     /// Whether any raster pass will trace shadow rays.
     pub fn needs_shadow_rays(&self) -> bool {
-        self.shadow_technique() == ShadowTechnique::Raytraced && !(is_traced(self.settings) && self.aovs.is_empty())
+        self.shadow_technique() == ShadowTechnique::Raytraced
     }
 
     pub fn is_multisampled(&self) -> bool {
         self.settings.antialiasing.technique == AntialiasingTechnique::Msaa
     }
-}
-
-fn is_traced(settings: &Settings) -> bool {
-    matches!(settings.pipeline, Pipeline::Raytrace | Pipeline::Pathtrace)
-}
-
-/// Two settings work together, or are refused here by both their names.
-fn refuse_conflicts(settings: &Settings, linear: bool) -> Result<()> {
-    fn named(key: &str, value: impl serde::Serialize) -> String {
-        format!("{key} = {}", serde_json::json!(value))
-    }
-    let Settings { shading, shadows, .. } = settings;
-    let has_no_depth_map =
-        !matches!(shadows.technique, ShadowTechnique::None | ShadowTechnique::Map | ShadowTechnique::Cascaded);
-    let (pipeline, rate) = (|| named("pipeline", settings.pipeline), || named("shading.rate", shading.rate));
-    let (first, second, reason) = if linear && settings.antialiasing.technique == AntialiasingTechnique::Fxaa {
-        (named("antialiasing.technique", "fxaa"), "linear (EXR) output".into(), "it works on display colours")
-    } else if shading.rate != ShadingRate::Pixel && shading.model == ShadingModel::Pbr {
-        (rate(), named("shading.model", shading.model), "only \"phong\" and \"blinn-phong\" can be interpolated")
-    } else if has_no_depth_map && matches!(shadows.filter, ShadowFilter::Pcss | ShadowFilter::Variance) {
-        (
-            named("shadows.filter", shadows.filter),
-            named("shadows.technique", shadows.technique),
-            "there is no depth map to filter",
-        )
-    } else if is_traced(settings) && shading.rate != ShadingRate::Pixel {
-        (rate(), pipeline(), "a ray is shaded where it lands")
-    } else if is_traced(settings) && settings.debug.view != DebugView::None {
-        (named("debug.view", settings.debug.view), pipeline(), "the views show rasterisation's data")
-    } else {
-        return Ok(());
-    };
-    Err(Error::Argument(format!("{first} cannot be used with {second}: {reason}")))
 }

@@ -171,9 +171,20 @@ impl Lighting {
         if object.is_screen_surface() {
             return (self.key_lights, self.flags);
         }
-        let screen_shadows = (0..MOST_KEY_LIGHTS).map(|index| LIGHT_SHADOW_SCREEN << (index * BITS_PER_KEY_LIGHT));
-        let dropped: u32 = screen_shadows.filter(|&bits| self.key_lights & bits == bits).sum();
-        (self.key_lights & !dropped, self.flags & !(LIGHTING_OCCLUSION | LIGHTING_TRUE_OCCLUSION | LIGHTING_BOUNCE))
+        (
+            self.key_lights & !self.screen_shadows(),
+            self.flags & !(LIGHTING_OCCLUSION | LIGHTING_TRUE_OCCLUSION | LIGHTING_BOUNCE),
+        )
+    }
+
+    /// Whether any shadow was found per pixel.
+    pub fn is_on_screen(&self) -> bool {
+        self.screen_shadows() != 0
+    }
+
+    fn screen_shadows(&self) -> u32 {
+        let all = (0..MOST_KEY_LIGHTS).map(|index| LIGHT_SHADOW_SCREEN << (index * BITS_PER_KEY_LIGHT));
+        all.filter(|&bits| self.key_lights & bits == bits).sum()
     }
 }
 

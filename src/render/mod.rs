@@ -1,6 +1,7 @@
 //! Scenes in, pictures out. `frame.rs` holds the order of the passes, and `passes/` a file for each technique.
 
 mod canvas;
+mod conflicts;
 mod culling;
 mod draw;
 mod environment;
@@ -9,11 +10,15 @@ mod gbuffer;
 mod job;
 mod lighting;
 mod object;
+mod operations;
 mod passes;
 mod renderer;
 mod resident;
+mod shading;
 mod stage;
 mod surfaces;
+mod take;
+mod variant;
 mod view;
 
 pub use renderer::{FrameReport, Renderer, Shot};

@@ -1,22 +1,26 @@
-//! One thing to draw, and the shader variant that draws it.
+//! One thing to draw.
 
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, DVec3};
 
 use super::resident::{DeviceGeometry, DeviceMaterial, Streams, flags};
+use super::variant::{RESHAPING, TESSELLATING, Variant};
 use crate::geometry::bounds::Aabb;
 use crate::geometry::volume::Volume;
+use crate::gpu::Device;
 use crate::gpu::shaders::*;
 use crate::scene::mesh::{Primitive, Topology};
+use crate::scene::operations::{BlendMode, Operations};
 use crate::scene::pose::{Deformation, Instance};
-use crate::settings::{CullingVolume, Relief, ShadingModel};
+use crate::settings::{CullingVolume, Relief, ShadingModel, TessellationTechnique};
 use crate::{Result, Settings};
 
 /// One use of a primitive.
 pub struct Object {
     /// What it was made from, for techniques that need its vertices or textures on the host.
     pub source: Primitive,
+    /// Its node's, as the `id` output holds it.
     pub id: u32,
     pub geometry: Arc<DeviceGeometry>,
     pub material: Arc<DeviceMaterial>,
@@ -28,17 +32,28 @@ pub struct Object {
     pub volume: Option<Volume>,
     pub mirrored: bool,
     pub only_receives: bool,
+    /// Whether it is simply a surface in its place, which other techniques can count on.
+    is_solid: bool,
+    pub phase: Phase,
+    /// As it is shaded, and with all that it has even if it is unlit.
     pub variant: Variant,
-    /// Its place among the stage's batches.
+    pub lit_variant: Variant,
+    /// Its place among the stage's objects, and among its batches.
+    pub index: usize,
     pub batch: usize,
 }
 
-/// The specialization constants that every mesh program has.
+/// When in a frame an object is drawn.
 #[derive(Clone, Copy, PartialEq)]
-pub struct Variant {
-    pub features: u32,
-    pub maps: u32,
-    pub maps_on_second_uv: u32,
+pub enum Phase {
+    /// In any order.
+    Opaque,
+    /// In the scene's order, since its fragment operations depend on that.
+    Ordered,
+    Water,
+    Translucent,
+    /// On the finished picture.
+    Logic,
 }
 
 impl Object {
@@ -47,33 +62,46 @@ impl Object {
         geometry: Arc<DeviceGeometry>,
         material: Arc<DeviceMaterial>,
         settings: &Settings,
+        device: &Device,
     ) -> Result<Self> {
-        let (mirrored, volume) = (instance.is_mirrored(), volume(&instance, &geometry, settings.culling.volume));
-        let Instance { primitive, id, world_from_object, bounds, deformation, only_receives } = instance;
-        let deformed =
-            deformation.map(|pose| geometry.deformed_streams().map(|streams| Box::new((pose, streams)))).transpose()?;
-        let mut variant = material.variant;
-        variant.features |= geometry.features;
-        variant =
-            variant.with_relief(if variant.has(FEATURE_TANGENTS) { settings.textures.relief } else { Relief::None });
-        let has_no_facing = geometry.topology != Topology::Triangles && !variant.has(FEATURE_NORMALS);
-        let is_unlit = variant.has(FEATURE_UNLIT) || has_no_facing || settings.shading.model == ShadingModel::Unlit;
-        if is_unlit && !variant.has(FEATURE_SHADOW_CATCHER) {
-            variant = variant.color_only();
-        }
-        let source = primitive.clone();
+        let (source, operations) = (instance.primitive, &instance.primitive.material.operations);
+        let lit = shaped(material.variant.with(geometry.features), &geometry, settings, device);
+        let lit_variant =
+            lit.with_relief(if lit.has(FEATURE_TANGENTS) { settings.textures.relief } else { Relief::None });
+        let has_no_facing = geometry.topology != Topology::Triangles && !lit.has(FEATURE_NORMALS);
+        let is_unlit = lit.has(FEATURE_UNLIT) || has_no_facing || settings.shading.model == ShadingModel::Unlit;
+        let variant = if is_unlit && !lit.has(FEATURE_SHADOW_CATCHER | FEATURE_WATER) {
+            lit_variant.color_only()
+        } else {
+            lit_variant
+        };
+        let phase = match operations {
+            Operations { logic: Some(_), .. } => Phase::Logic,
+            _ if operations.is_ordered() => Phase::Ordered,
+            _ if variant.has(FEATURE_WATER) => Phase::Water,
+            _ if variant.has(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION) => Phase::Translucent,
+            _ => Phase::Opaque,
+        };
+        let bounds = instance.bounds.grown(bulge(&instance, &geometry, variant));
         Ok(Self {
-            source,
-            id,
+            volume: volume(&instance, bounds, &geometry, variant, settings.culling.volume),
+            mirrored: instance.is_mirrored(),
+            deformed: (instance.deformation)
+                .map(|pose| geometry.deformed_streams().map(|streams| Box::new((pose, streams))))
+                .transpose()?,
+            is_solid: operations.trick().is_none()
+                && matches!(operations.blend, BlendMode::Alpha | BlendMode::Premultiplied),
+            source: source.clone(),
+            id: instance.id,
+            world_from_object: instance.world_from_object,
+            only_receives: instance.only_receives,
             geometry,
             material,
-            deformed,
-            world_from_object,
             bounds,
-            volume,
-            mirrored,
-            only_receives,
+            phase,
             variant,
+            lit_variant: lit_variant.without(FEATURE_UNLIT),
+            index: 0,
             batch: 0,
         })
     }
@@ -82,9 +110,23 @@ impl Object {
         self.deformed.as_ref().map_or(&self.geometry.streams, |deformed| &deformed.1)
     }
 
+    pub fn operations(&self) -> &Operations {
+        &self.source.material.operations
+    }
+
+    /// How many indices one draw of it takes.
+    pub fn index_count(&self) -> u32 {
+        self.geometry.index_count * if self.variant.has(TESSELLATING) { PATCH_VERTICES / 3 } else { 1 }
+    }
+
+    /// Whether it is a thing, rather than the ground that catches shadows, a glow or a trick of the fragment stage.
+    pub fn is_thing(&self) -> bool {
+        self.is_solid && !self.variant.has(FEATURE_SHADOW_CATCHER)
+    }
+
     /// Whether it hides what is behind it.
     pub fn is_opaque(&self) -> bool {
-        !self.variant.has(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION)
+        self.is_solid && !self.variant.has(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION)
     }
 
     /// Unlike lines and points.
@@ -98,77 +140,64 @@ impl Object {
     }
 
     pub fn casts_shadows(&self) -> bool {
-        self.has_area() && !self.only_receives
+        self.has_area() && self.is_solid && !self.only_receives && self.phase != Phase::Water
     }
 }
 
-fn volume(instance: &Instance, geometry: &DeviceGeometry, kind: CullingVolume) -> Option<Volume> {
-    let positions = &instance.primitive.geometry.positions;
+/// With what the settings ask of the tessellation and geometry stages. An object goes through at most one of the two.
+fn shaped(variant: Variant, geometry: &DeviceGeometry, settings: &Settings, device: &Device) -> Variant {
+    let technique = settings.tessellation.technique;
+    let variant = variant.without(flags([(technique == TessellationTechnique::None, FEATURE_DISPLACED)]));
+    let can_curve = geometry.topology == Topology::Triangles
+        && variant.has(FEATURE_NORMALS)
+        && !variant.has(FEATURE_MIRROR | FEATURE_WATER | FEATURE_SHADOW_CATCHER);
+    let can_tessellate = can_curve && !variant.has(FEATURE_COPIED);
+    variant.with(flags([
+        (can_tessellate && technique == TessellationTechnique::Pn, FEATURE_PN_TRIANGLES),
+        (can_tessellate && technique == TessellationTechnique::Phong, FEATURE_PHONG_TESSELLATION),
+        (can_curve && settings.geometry.subdivide && !variant.has(FEATURE_DISPLACED), FEATURE_SUBDIVIDED),
+        (
+            variant.has(FEATURE_POINTS) && settings.points.sprites && device.features().geometry_shader != 0,
+            FEATURE_SPRITES,
+        ),
+    ]))
+}
+
+/// How far curving can take a surface from its triangles.
+fn bulge(instance: &Instance, geometry: &DeviceGeometry, variant: Variant) -> f64 {
+    if !variant.has(FEATURE_PN_TRIANGLES | FEATURE_PHONG_TESSELLATION | FEATURE_SUBDIVIDED) {
+        return 0.0;
+    }
+    let source = &instance.primitive.geometry;
+    let of_triangle = |triangle: &[u32]| {
+        let drop = |from: u32, to: u32| {
+            (source.positions[to as usize] - source.positions[from as usize]).dot(source.normals[from as usize]).abs()
+        };
+        triangle.iter().flat_map(|&from| triangle.iter().map(move |&to| drop(from, to))).fold(0.0, f32::max)
+    };
+    let at_rest =
+        *geometry.bulge.get_or_init(|| source.indices.chunks_exact(3).map(of_triangle).fold(0.0, f32::max) / 3.0);
+    let axes = instance.world_from_object.matrix3;
+    f64::from(at_rest) * DVec3::from([axes.x_axis, axes.y_axis, axes.z_axis].map(DVec3::length)).length()
+}
+
+fn volume(
+    instance: &Instance,
+    bounds: Aabb,
+    geometry: &DeviceGeometry,
+    variant: Variant,
+    kind: CullingVolume,
+) -> Option<Volume> {
+    let (positions, is_rigid) =
+        (&instance.primitive.geometry.positions, instance.deformation.is_none() && !variant.has(RESHAPING));
     let at_rest = match kind {
         // A point or a line is wider on the screen than any bounds of its vertices.
         _ if geometry.topology != Topology::Triangles => return None,
         CullingVolume::None => return None,
-        CullingVolume::Sphere if instance.deformation.is_none() => {
-            geometry.sphere.get_or_init(|| Volume::sphere_around(positions))
-        }
-        CullingVolume::Obb if instance.deformation.is_none() => {
-            geometry.oriented_box.get_or_init(|| Volume::oriented_box_around(positions))
-        }
+        CullingVolume::Sphere if is_rigid => geometry.sphere.get_or_init(|| Volume::sphere_around(positions)),
+        CullingVolume::Obb if is_rigid => geometry.oriented_box.get_or_init(|| Volume::oriented_box_around(positions)),
         // Only a box can be posed without visiting the vertices.
-        CullingVolume::Aabb | CullingVolume::Sphere | CullingVolume::Obb => return Some(instance.bounds.into()),
+        CullingVolume::Aabb | CullingVolume::Sphere | CullingVolume::Obb => return Some(bounds.into()),
     };
     Some(at_rest.transformed(&instance.world_from_object))
-}
-
-impl Variant {
-    /// Whether it has any of `features`.
-    pub fn has(self, features: u32) -> bool {
-        self.features & features != 0
-    }
-
-    /// Drops all but these features and textures. Variants that then agree share one pipeline.
-    pub fn keeping(self, features: u32, maps: u32) -> Self {
-        let maps = self.maps & maps;
-        let features = self.features
-            & (features | FEATURE_POINTS | if maps == 0 { 0 } else { FEATURE_UVS | FEATURE_UV_TRANSFORMS });
-        Self { features, maps, maps_on_second_uv: self.maps_on_second_uv & maps }
-    }
-
-    /// Only what cuts holes in the surface, and these features and textures.
-    pub fn shape_with(self, features: u32, maps: u32) -> Self {
-        match self.has(FEATURE_ALPHA_MASK) {
-            true => self.keeping(features | FEATURE_ALPHA_MASK | FEATURE_COLORS, maps | 1 << MAP_BASE_COLOR),
-            false => self.keeping(features, maps),
-        }
-    }
-
-    /// Only what decides how much light passes, for a pass that shades nothing.
-    pub fn as_blocker(self) -> Self {
-        let holes = FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION;
-        let maps = 1 << MAP_BASE_COLOR | 1 << MAP_TRANSMISSION | 1 << MAP_THICKNESS;
-        if self.has(holes) { self.keeping(holes | FEATURE_COLORS | FEATURE_VOLUME, maps) } else { self.keeping(0, 0) }
-    }
-
-    fn with_relief(self, relief: Relief) -> Self {
-        let (normal, height) = (self.maps & 1 << MAP_NORMAL, self.maps & 1 << MAP_HEIGHT);
-        let bump = if height != 0 && (normal == 0 || relief == Relief::Bump) { FEATURE_BUMP } else { 0 };
-        let features = match relief {
-            Relief::None => 0,
-            Relief::Parallax if height != 0 => bump | FEATURE_PARALLAX,
-            Relief::ParallaxOcclusion if height != 0 => bump | FEATURE_PARALLAX | FEATURE_PARALLAX_OCCLUSION,
-            _ => bump,
-        };
-        let unused = flags([
-            (relief == Relief::None, 1 << MAP_NORMAL | 1 << MAP_CLEARCOAT_NORMAL),
-            (bump != 0, 1 << MAP_NORMAL),
-            (features == 0, 1 << MAP_HEIGHT),
-        ]);
-        Self { features: self.features | features, maps: self.maps & !unused, ..self }
-    }
-
-    /// Just the base colour and its alpha.
-    pub fn color_only(self) -> Self {
-        let kept = self.keeping(FEATURE_COLORS | FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND, 1 << MAP_BASE_COLOR);
-        Self { features: kept.features | FEATURE_UNLIT, ..kept }
-    }
 }

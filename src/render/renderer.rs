@@ -5,12 +5,10 @@ use half::slice::HalfFloatSliceExt;
 use serde::Serialize;
 
 use super::culling::Counts;
-use super::frame::{self, Drawn, Job};
-use super::passes::raytrace::{Effort, Tracer};
-use super::resident::Resident;
-use crate::gpu::{DeviceInfo, DeviceOptions, Gpu, Image, PassReport};
+use super::passes::raytrace::Effort;
+use super::take::{Studio, Taken};
+use crate::gpu::{DeviceInfo, DeviceOptions, Gpu, PassReport};
 use crate::picture::Samples;
-use crate::settings::Pipeline;
 use crate::{Aov, Camera, Picture, Result, Scene, Settings};
 
 /// Draws scenes on one Vulkan device. It keeps their meshes and textures there for as long as the scenes live.
@@ -24,8 +22,7 @@ use crate::{Aov, Camera, Picture, Result, Scene, Settings};
 /// # Ok::<(), glanz::Error>(())
 /// ```
 pub struct Renderer {
-    resident: Resident,
-    tracer: Tracer,
+    studio: Studio,
     report: FrameReport,
     #[cfg(feature = "viewer")]
     swapchain: Option<crate::gpu::Swapchain>,
@@ -104,8 +101,7 @@ impl Renderer {
 
     fn on(mut gpu: Gpu) -> Result<Self> {
         Ok(Self {
-            resident: Resident::new(&mut gpu)?,
-            tracer: Tracer::default(),
+            studio: Studio::new(&mut gpu)?,
             report: FrameReport::default(),
             #[cfg(feature = "viewer")]
             swapchain: None,
@@ -120,25 +116,22 @@ impl Renderer {
 
     /// Draws a picture, and waits until it is in host memory.
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
-        let mut job = Job::prepare(&mut self.gpu, &mut self.resident, scene, shot)?;
-        let (traced, mut passes, _) = trace(&mut self.tracer, &mut self.gpu, &mut job, Effort::Whole)?;
-        let mut frame = self.gpu.frame()?;
-        let Drawn { radiance, aovs, counts } = frame::draw(&mut frame, &job, traced)?;
-        let image = if shot.linear { radiance } else { frame::display(&mut frame, &job, &radiance)? };
+        let (mut frame, Taken { image, backing, aovs, drawn, all, mut passes, .. }) =
+            self.studio.take(&mut self.gpu, scene, shot, Effort::Whole)?;
         let readbacks =
             [&image].into_iter().chain(&aovs).map(|image| frame.read_back(image)).collect::<Result<Vec<_>>>()?;
         frame.submit()?;
         passes.extend(self.gpu.wait()?);
-        let counts = counts.finish(&mut self.gpu)?;
-        self.report = FrameReport::new(&self.gpu, passes, counts, job.stage.counts);
+        let counts = drawn.finish(&mut self.gpu)?;
+        self.report = FrameReport::new(&self.gpu, passes, counts, all);
         self.gpu.check_validation()?;
         let bytes = readbacks.iter().map(|readback| self.gpu.read(readback)).collect::<Result<Vec<_>>>()?;
         let samples = match shot.linear {
-            true => Samples::Linear(over_background(bytes[0], job.background_color())),
+            true => Samples::Linear(over_background(bytes[0], backing)),
             false => Samples::Display(bytes[0].to_vec()),
         };
         let aovs =
-            shot.aovs.iter().copied().zip(bytes[1..].iter().map(|bytes| bytemuck::pod_collect_to_vec(bytes))).collect();
+            shot.aovs.iter().zip(&bytes[1..]).map(|(&kind, bytes)| (kind, channels(bytes, kind.channels()))).collect();
         Ok(Picture { size: shot.size, samples, aovs })
     }
 
@@ -149,7 +142,7 @@ impl Renderer {
 
     /// Shuts the device down. Unlike dropping, this reports leaks and any last validation messages.
     pub fn close(self) -> Result<()> {
-        drop((self.resident, self.tracer));
+        drop(self.studio);
         #[cfg(feature = "viewer")]
         drop(self.swapchain);
         self.gpu.close()
@@ -174,37 +167,22 @@ impl Renderer {
         let no_window = || crate::Error::Argument("only a renderer that was made for a window can present".into());
         let swapchain = self.swapchain.as_mut().ok_or_else(no_window)?;
         let Some(size) = swapchain.prepare(&mut self.gpu, shot.size.into())? else { return Ok(false) };
-        let shot = Shot { size: size.into(), ..shot.clone() };
-        let mut job = Job::prepare(&mut self.gpu, &mut self.resident, scene, &shot)?;
-        let (traced, mut passes, is_finished) = trace(&mut self.tracer, &mut self.gpu, &mut job, Effort::Step)?;
-        let mut frame = self.gpu.frame()?;
-        let Drawn { radiance, counts, .. } = frame::draw(&mut frame, &job, traced)?;
-        let picture = frame::display(&mut frame, &job, &radiance)?;
+        let shot = Shot { size: size.into(), linear: false, aovs: Vec::new(), ..shot.clone() };
+        let (frame, Taken { image: picture, drawn, all, mut passes, is_finished, .. }) =
+            self.studio.take(&mut self.gpu, scene, &shot, Effort::Step)?;
         let shown =
             swapchain.present(frame, |frame, window| super::passes::copy::to_window(frame, &picture, window))?;
         passes.extend(self.gpu.wait_for_previous()?);
-        let counts = counts.finish(&mut self.gpu)?;
-        self.report =
-            FrameReport { is_refining: !is_finished, ..FrameReport::new(&self.gpu, passes, counts, job.stage.counts) };
+        let counts = drawn.finish(&mut self.gpu)?;
+        self.report = FrameReport { is_refining: !is_finished, ..FrameReport::new(&self.gpu, passes, counts, all) };
         self.gpu.check_validation().map(|()| shown)
     }
 }
 
-/// Under a ray-traced pipeline: the radiance, the passes that made it, and whether it is complete.
-fn trace(
-    tracer: &mut Tracer,
-    gpu: &mut Gpu,
-    job: &mut Job,
-    effort: Effort,
-) -> Result<(Option<Image>, Vec<PassReport>, bool)> {
-    tracer.trim(job);
-    if job.needs_shadow_rays() {
-        job.traced_scene = Some(tracer.scene(gpu, job)?);
-    }
-    if !matches!(job.settings.pipeline, Pipeline::Raytrace | Pipeline::Pathtrace) {
-        return Ok((None, Vec::new(), true));
-    }
-    tracer.trace(gpu, job, effort).map(|traced| (Some(traced.radiance), traced.passes, traced.is_finished))
+/// The first `count` floats of each texel, which has one or four.
+fn channels(bytes: &[u8], count: usize) -> Vec<f32> {
+    let texels = bytemuck::cast_slice::<u8, f32>(bytes).chunks_exact(if count == 1 { 1 } else { 4 });
+    texels.flat_map(|texel| &texel[..count]).copied().collect()
 }
 
 /// Widens premultiplied half-float RGBA, and lays it over a premultiplied colour.

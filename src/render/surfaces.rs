@@ -5,7 +5,7 @@ use glam::UVec2;
 use super::draw::{Brush, Style};
 use super::frame::Job;
 use super::passes::HDR;
-use super::stage::{Object, Variant};
+use super::stage::Object;
 use super::view::View;
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_NORMALS, surface_normals};
@@ -30,14 +30,10 @@ impl Surfaces {
         let depths = frame.image("surface depths", ImageDesc::target(depth_format, size))?;
         let normals = frame.image("surface normals", ImageDesc::target(HDR, size))?;
         let program = &frame.program(surface_normals::Bindings {})?;
-        let style = |object: &Object| {
-            let Variant { features, maps, maps_on_second_uv } =
-                view.variant_of(object).shape_with(FEATURE_NORMALS, maps);
-            Style::solid(object, surface_normals::Constants { features, maps, maps_on_second_uv })
-        };
+        let style = |object: &Object| Style::solid(object, object.variant.shape_with(FEATURE_NORMALS, maps), ());
         let targets = Targets { colors: &[Attachment::cleared(&normals)], depth: Some(Attachment::cleared(&depths)) };
         let mut pass = frame.raster("surfaces", targets)?;
-        Brush { view, program, lighting: None, style }.visible(&mut pass, job, Object::is_screen_surface)?;
+        Brush { view, program, lighting: None, style }.visible(&mut pass, job, |object| view.measures(object))?;
         pass.finish()?;
         Ok(Self { depths, normals })
     }

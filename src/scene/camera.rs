@@ -119,6 +119,20 @@ impl Camera {
         self
     }
 
+    /// From a point of a lens, right and up of the axis, with the plane at distance `focus` staying where it is.
+    pub(crate) fn through_lens(mut self, point: DVec2, focus: f64, size: [u32; 2]) -> Self {
+        let (window, target_distance) = (2.0 * self.lens(size).half_extent, self.to_target().length());
+        if let Projection::Parallel { slant, .. } = &mut self.optics.projection {
+            *slant += point / focus;
+            self.optics.shift += point / focus * (focus - target_distance) / window;
+            return self;
+        }
+        let step = self.world_from_view().transform_vector3(point.extend(0.0));
+        [self.eye, self.target] = [self.eye, self.target].map(|place| (DVec3::from(place) + step).into());
+        self.optics.shift -= point / focus / window;
+        self
+    }
+
     fn with_projection(mut self, projection: Projection) -> Self {
         self.optics.projection = projection;
         self
@@ -228,6 +242,17 @@ mod tests {
         for camera in [front().with_fov(90.0), front().with_orthographic(8.0), front().with_oblique(8.0, 30.0, 1.0)] {
             assert!((camera.span(SIZE) - 8.0).abs() < 1e-12);
             assert_lands(camera.zoomed(2.0), [0.0, 2.0, 0.0], [100.0, 0.0]);
+        }
+    }
+
+    #[test]
+    fn every_point_of_a_lens_sees_the_plane_of_focus_alike() {
+        for camera in [front(), front().with_intrinsics([80.0, 40.0, 30.0, 60.0]), front().with_oblique(8.0, 30.0, 1.0)]
+        {
+            let aside = camera.through_lens(DVec2::new(0.3, -0.2), 6.0, SIZE);
+            let moves = |point: DVec3| aside.project(point, SIZE) - camera.project(point, SIZE);
+            assert!(moves(DVec3::new(1.0, 2.0, -2.0)).length() < 1e-9, "{camera:?}");
+            assert!(moves(DVec3::new(1.0, 2.0, -9.0)).cmpgt(DVec2::splat(0.1)).all(), "{camera:?}");
         }
     }
 

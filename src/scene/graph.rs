@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DQuat, DVec3};
+use glam::{DAffine3, DMat3, DQuat, DVec3};
 
 use super::animation::Animation;
-use super::camera::Optics;
+use super::camera::{Camera, Optics, Projection};
 use super::image::Image;
 use super::light::Light;
 use super::mesh::Mesh;
@@ -31,6 +31,7 @@ pub struct Node {
     pub mesh: Option<Arc<Mesh>>,
     /// Whether the mesh takes shadows without casting any.
     pub only_receives: bool,
+    pub billboard: Option<Billboard>,
     /// Indexes [`Graph::skins`]. The joints then place the mesh, and the node's own transform does not.
     pub skin: Option<usize>,
     /// One per morph target of the mesh. A missing one is 0.
@@ -39,6 +40,15 @@ pub struct Node {
     pub light: Option<Light>,
     /// Looks along the node's −Z, with +Y up.
     pub camera: Option<Optics>,
+}
+
+/// How a node turns its +Z to the camera, whatever its own rotation says.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Billboard {
+    /// It lies level with the picture.
+    Camera,
+    /// It turns only about its own Y.
+    Axis,
 }
 
 /// A node's place in its parent.
@@ -80,6 +90,25 @@ impl Transform {
             }
             Self::Matrix(matrix) => matrix,
         }
+    }
+}
+
+impl Billboard {
+    /// Keeps the node's place and scale.
+    pub fn turn(self, world_from_node: DAffine3, camera: &Camera) -> DAffine3 {
+        let (view, own) = (camera.world_from_view(), world_from_node.matrix3);
+        let axes = match self {
+            Self::Camera => view.matrix3,
+            Self::Axis => {
+                let is_parallel = matches!(camera.optics.projection, Projection::Parallel { .. });
+                let toward = if is_parallel { view.z_axis } else { view.translation - world_from_node.translation };
+                let up = own.y_axis.normalize_or(DVec3::Y);
+                let right = up.cross(toward).normalize_or(up.any_orthonormal_vector());
+                DMat3::from_cols(right, up, right.cross(up))
+            }
+        };
+        let scale = DVec3::from([own.x_axis, own.y_axis, own.z_axis].map(DVec3::length));
+        DAffine3 { matrix3: axes * DMat3::from_diagonal(scale), ..world_from_node }
     }
 }
 

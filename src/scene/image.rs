@@ -10,28 +10,50 @@ use crate::{Camera, Error, Result};
 /// RGBA with straight alpha, row 0 on top. Whether it is sRGB or linear depends on the slot that uses it.
 pub type Pixels = image::RgbaImage;
 
+/// A height map's red channel, in all the precision that it has.
+pub type Heights = image::ImageBuffer<image::Luma<u16>, Vec<u16>>;
+
+type Recipe<T> = Box<dyn Fn() -> Result<T> + Send + Sync>;
+
 pub struct Image {
     /// For messages and debuggers.
     pub name: String,
     /// Set for a picture of the scene itself, of this size, which a renderer draws instead of decoding.
     pub view: Option<(Camera, [u32; 2])>,
-    decode: Box<dyn Fn() -> Result<Pixels> + Send + Sync>,
+    decode: Recipe<Pixels>,
+    /// Without it, heights have the 8 bits of the pixels.
+    heights: Option<Recipe<Heights>>,
 }
 
 impl Image {
     pub fn new(name: impl Into<String>, decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), view: None, decode: Box::new(decode) })
+        Arc::new(Self { name: name.into(), view: None, decode: Box::new(decode), heights: None })
+    }
+
+    pub fn with_heights(
+        name: String,
+        decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static,
+        heights: impl Fn() -> Result<Heights> + Send + Sync + 'static,
+    ) -> Arc<Self> {
+        Arc::new(Self { name, view: None, decode: Box::new(decode), heights: Some(Box::new(heights)) })
     }
 
     pub fn of_view(camera: Camera, size: [u32; 2]) -> Arc<Self> {
         let decode =
             Box::new(|| Err(Error::Unsupported("only rasterisation can show a camera's view as a texture".into())));
-        Arc::new(Self { name: "camera view".into(), view: Some((camera, size)), decode })
+        Arc::new(Self { name: "camera view".into(), view: Some((camera, size)), decode, heights: None })
     }
 
     /// Decodes afresh on every call.
     pub fn decode(&self) -> Result<Pixels> {
         (self.decode)()
+    }
+
+    pub fn decode_heights(&self) -> Result<Heights> {
+        let widen = |pixels: Pixels| {
+            Heights::from_fn(pixels.width(), pixels.height(), |x, y| [257 * u16::from(pixels[(x, y)][0])].into())
+        };
+        self.heights.as_ref().map_or_else(|| self.decode().map(widen), |heights| heights())
     }
 }
 

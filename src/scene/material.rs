@@ -7,6 +7,7 @@ use std::sync::Arc;
 use glam::{Affine2, Vec3, Vec4};
 
 use super::image::Image;
+use super::operations::Operations;
 
 #[derive(Clone, Debug)]
 pub struct Material {
@@ -49,7 +50,33 @@ pub struct Material {
     pub cube_map: Option<CubeMap>,
     /// Two planes whose distances from a vertex replace its texture coordinates.
     pub uv_planes: Option<[Vec4; 2]>,
+    /// The share of the mirrored scene in the colour of a flat surface.
+    pub mirror: f32,
+    pub water: Option<Water>,
+    /// How far the height map's white lifts the surface along its normal, in world units.
+    pub displacement: f32,
+    pub copies: Option<Copies>,
+    pub operations: Operations,
     pub textures: BTreeMap<Slot, Texture>,
+}
+
+/// A flat surface over a depth. What the depth absorbs is in the material's attenuation.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Water {
+    /// How it looks where it is too deep to see the bottom.
+    pub color: Vec3,
+    /// The root mean square of the ripples' slope.
+    pub ripples: f32,
+    /// Of the longest ripples.
+    pub wavelength: f32,
+}
+
+/// A geometry stage draws each triangle this many times.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Copies {
+    pub count: u32,
+    /// From each copy to the next: in world space, and in w along the normal.
+    pub step: Vec4,
 }
 
 /// k_a, k_d, k_s and n.
@@ -193,6 +220,11 @@ impl Default for Material {
             phong: None,
             cube_map: None,
             uv_planes: None,
+            mirror: 0.0,
+            water: None,
+            displacement: 0.0,
+            copies: None,
+            operations: Operations::default(),
             textures: BTreeMap::new(),
         }
     }
@@ -204,6 +236,14 @@ impl Material {
     pub fn clay() -> Self {
         let base_color = Vec4::new(0.5, 0.5, 0.5, 1.0);
         Self { name: "clay".into(), base_color, metallic: 0.0, roughness: 0.5, double_sided: true, ..Self::default() }
+    }
+
+    /// How far displacement and copies can take a surface from its mesh.
+    pub fn reach(&self) -> f64 {
+        let copies = self
+            .copies
+            .map_or(0.0, |Copies { count, step }| (count - 1) as f32 * (step.truncate().length() + step.w.abs()));
+        (self.displacement.abs() + copies).into()
     }
 
     /// The texture whose coordinates the mesh's tangents must follow, if the material needs tangents.

@@ -138,6 +138,26 @@ impl Geometry {
         self.indices.len() / self.topology.vertices_per_primitive()
     }
 
+    /// The plane of the triangles, with a unit normal on their front, if they all lie in one.
+    pub fn plane(&self) -> Option<Vec4> {
+        let corners = |triangle: &[u32]| [0, 1, 2].map(|corner| self.positions[triangle[corner] as usize]);
+        let triangles = self.indices.chunks_exact(3).filter(|_| self.topology == Topology::Triangles).map(corners);
+        let normal = triangles.map(|[a, b, c]| (b - a).cross(c - a)).sum::<Vec3>().try_normalize()?;
+        let heights = || self.indices.iter().map(|&index| normal.dot(self.positions[index as usize]));
+        let (low, high) = (heights().fold(f32::MAX, f32::min), heights().fold(f32::MIN, f32::max));
+        (f64::from(high - low) <= 1e-3 * self.extents().rest.radius()).then(|| normal.extend(-high))
+    }
+
+    /// With normals that are the mean of the triangles' around each vertex, weighted by area.
+    pub fn with_smooth_normals(&self) -> Self {
+        let mut normals = vec![Vec3::ZERO; self.positions.len()];
+        for triangle in self.indices.chunks_exact(3) {
+            let [a, b, c] = [0, 1, 2].map(|corner| self.positions[triangle[corner] as usize]);
+            triangle.iter().for_each(|&index| normals[index as usize] += (b - a).cross(c - a));
+        }
+        Self { normals: normals.into_iter().map(|sum| sum.normalize_or(Vec3::Y)).collect(), ..self.clone() }
+    }
+
     pub fn extents(&self) -> &Extents {
         let around = |points: &[Vec3]| Aabb::around(points.iter().map(|point| point.as_dvec3()));
         self.extents.get_or_init(|| Extents {

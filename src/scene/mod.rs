@@ -4,6 +4,9 @@ pub(crate) mod animation;
 mod calibration;
 pub(crate) mod camera;
 pub(crate) mod color;
+pub(crate) mod cutout;
+pub(crate) mod displace;
+pub(crate) mod emitter;
 pub(crate) mod environment;
 pub(crate) mod framing;
 pub(crate) mod graph;
@@ -12,6 +15,7 @@ pub(crate) mod light;
 pub(crate) mod material;
 pub(crate) mod mesh;
 mod nodes;
+pub(crate) mod operations;
 mod parametric;
 pub(crate) mod pattern;
 pub(crate) mod pose;
@@ -38,6 +42,7 @@ use pose::Pose;
 #[derive(Clone, Debug, Default)]
 pub struct Scene {
     pub(crate) graph: Graph,
+    pub(crate) emitters: Vec<emitter::Emitter>,
     pub(crate) environment: Environment,
     pub(crate) background: Background,
     /// Constant radiance from every direction.
@@ -85,6 +90,6 @@ impl Scene {
     }
 
     pub(crate) fn pose(&self) -> Pose<'_> {
-        Pose::new(&self.graph, self.time_seconds)
+        Pose::new(&self.graph, self.time_seconds, None)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{IVec2, Vec2, Vec3};
 
-use super::image::{Image, Pixels};
+use super::image::{Heights, Image, Pixels};
 use crate::geometry::srgb;
 
 const SIZE: u32 = 512;
@@ -19,13 +19,18 @@ pub enum Pattern {
     Noise,
     Marble,
     Wood,
+    /// Ridged mountains.
+    Hills,
+    /// A basin at the centre, a level shore round it at 0.125, and mountains beyond.
+    Valley,
 }
 
 impl Pattern {
-    /// From the first colour at 0 to the second at 1.
-    pub fn painted(self, [low, high]: [Vec3; 2], as_srgb: bool) -> Arc<Image> {
+    /// Two or more colours, evenly spaced from 0 to 1.
+    pub fn painted(self, colors: &[Vec3], as_srgb: bool) -> Arc<Image> {
+        let colors = colors.to_vec();
         self.image(move |uv| {
-            let color = low.lerp(high, self.at(uv));
+            let color = ramp(&colors, self.at(uv));
             if as_srgb { color.map(srgb::encode) } else { color }
         })
     }
@@ -40,11 +45,17 @@ impl Pattern {
     }
 
     fn image(self, color: impl Fn(Vec2) -> Vec3 + Send + Sync + 'static) -> Arc<Image> {
-        let texel = move |x: u32, y: u32| {
-            let color = color((Vec2::new(x as f32, y as f32) + 0.5) / SIZE as f32);
-            image::Rgba(color.extend(1.0).to_array().map(|channel| (channel * 255.0).round() as u8))
-        };
-        Image::new(format!("{self:?} pattern").to_lowercase(), move || Ok(Pixels::from_fn(SIZE, SIZE, &texel)))
+        let place = |x: u32, y: u32| (Vec2::new(x as f32, y as f32) + 0.5) / SIZE as f32;
+        let (colors, name) = (Arc::new(move |x, y| color(place(x, y))), format!("{self:?} pattern").to_lowercase());
+        let heights = colors.clone();
+        let texel =
+            move |x, y| image::Rgba(colors(x, y).extend(1.0).to_array().map(|channel| (channel * 255.0).round() as u8));
+        let height = move |x, y| image::Luma([(heights(x, y).x * 65535.0).round() as u16]);
+        Image::with_heights(
+            name,
+            move || Ok(Pixels::from_fn(SIZE, SIZE, &texel)),
+            move || Ok(Heights::from_fn(SIZE, SIZE, &height)),
+        )
     }
 
     fn at(self, uv: Vec2) -> f32 {
@@ -68,13 +79,34 @@ impl Pattern {
                 .rem_euclid(1.0);
                 0.15 + 0.75 * (1.0 - ring.powi(3)) * (8.0 * ring).min(1.0) + 0.25 * fractal(uv, IVec2::new(3, 64))
             }
+            Self::Hills => ridges(uv),
+            Self::Valley => {
+                let radius = 2.0 * uv.distance(Vec2::splat(0.5)) * (1.0 + 0.2 * gradient_noise(uv, IVec2::splat(7)));
+                let rise = |from: f32, to: f32| ((radius - from) / (to - from)).clamp(0.0, 1.0);
+                0.125 * rise(0.1, 0.4) + 0.875 * ridges(uv) * rise(0.52, 0.85).powf(1.3)
+            }
         };
         value.clamp(0.0, 1.0)
     }
 }
 
+pub(super) fn ramp(colors: &[Vec3], value: f32) -> Vec3 {
+    let place = value.clamp(0.0, 1.0) * (colors.len() - 1) as f32;
+    let low = (place as usize).min(colors.len() - 2);
+    colors[low].lerp(colors[low + 1], place - low as f32)
+}
+
+/// Creased noise, whose finer octaves count for more where the coarser are high (Musgrave 1994).
+fn ridges(uv: Vec2) -> f32 {
+    let add = |(height, weight): (f32, f32), octave: i32| {
+        let crest = (1.0 - 1.6 * gradient_noise(uv, IVec2::splat(5 << octave)).abs()).powi(2) * weight;
+        (height + crest * 0.5f32.powi(octave + 1), (1.4 * crest).min(1.0))
+    };
+    (0..6).fold((0.0, 1.0), add).0
+}
+
 /// From 0 to 1.
-fn hash(cell: IVec2) -> f32 {
+pub fn hash(cell: IVec2) -> f32 {
     let mut bits = (cell.x as u32).wrapping_mul(0x9e37_79b1) ^ (cell.y as u32).wrapping_mul(0x85eb_ca6b) ^ 0x5bd1_e995;
     for multiplier in [0x7feb_352d, 0x846c_a68b] {
         bits = (bits ^ (bits >> 15)).wrapping_mul(multiplier);
@@ -93,7 +125,7 @@ fn gradient_noise(uv: Vec2, cells: IVec2) -> f32 {
     row(0) * (1.0 - ease.y) + row(1) * ease.y
 }
 
-fn fractal(uv: Vec2, cells: IVec2) -> f32 {
+pub(super) fn fractal(uv: Vec2, cells: IVec2) -> f32 {
     (0..4).map(|octave| gradient_noise(uv, cells << octave) / (1 << octave) as f32).sum()
 }
 
@@ -103,7 +135,7 @@ mod tests {
 
     #[test]
     fn patterns_vary_and_meet_themselves_at_the_edges() {
-        for pattern in [Pattern::Bricks, Pattern::Noise, Pattern::Marble, Pattern::Wood] {
+        for pattern in [Pattern::Bricks, Pattern::Noise, Pattern::Marble, Pattern::Wood, Pattern::Hills] {
             let along = || (0..200).map(|i| (i as f32 + 0.5) / 200.0);
             for axis in Vec2::AXES {
                 let step = |t: f32| {

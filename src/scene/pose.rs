@@ -2,6 +2,7 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
+use super::camera::Camera;
 use super::graph::Graph;
 use super::light::Light;
 use super::mesh::{Geometry, Primitive};
@@ -42,7 +43,8 @@ pub struct PlacedLight {
 }
 
 impl<'a> Pose<'a> {
-    pub fn new(graph: &'a Graph, time_seconds: Option<f64>) -> Self {
+    /// Without a camera to face, billboards stand as they were placed.
+    pub fn new(graph: &'a Graph, time_seconds: Option<f64>, facing: Option<&Camera>) -> Self {
         let mut states: Vec<_> = graph.nodes.iter().map(|node| (node.transform, node.morph_weights.clone())).collect();
         if let Some(seconds) = time_seconds {
             for channel in graph.animations.iter().filter(|clip| clip.playing).flat_map(|clip| &clip.channels) {
@@ -53,7 +55,9 @@ impl<'a> Pose<'a> {
         let mut pose = Self { world_from_node: Vec::with_capacity(states.len()), instances: vec![], lights: vec![] };
         for (node, (transform, _)) in graph.nodes.iter().zip(&states) {
             let world_from_parent = node.parent.map_or(DAffine3::IDENTITY, |parent| pose.world_from_node[parent]);
-            pose.world_from_node.push(world_from_parent * transform.parent_from_node());
+            let placed = world_from_parent * transform.parent_from_node();
+            pose.world_from_node
+                .push(node.billboard.zip(facing).map_or(placed, |(billboard, camera)| billboard.turn(placed, camera)));
         }
         for (index, (_, morph_weights)) in states.iter().enumerate() {
             pose.place(graph, index, morph_weights);
@@ -79,7 +83,8 @@ impl<'a> Pose<'a> {
             let deformation = deforms.then_some(Deformation { morph_weights, object_from_rest });
             let bounds = (deformation.as_ref())
                 .map_or(geometry.extents().rest, |deformation| deformation.bounds(geometry))
-                .transformed(&world_from_object);
+                .transformed(&world_from_object)
+                .grown(primitive.material.reach());
             if !geometry.indices.is_empty() && bounds.radius().is_finite() {
                 self.instances.push(Instance {
                     primitive,
@@ -121,7 +126,7 @@ impl<'a> Pose<'a> {
         const MOST_VERTICES: usize = 4_000_000;
         let vertices: usize = self.instances.iter().map(|instance| instance.primitive.geometry.positions.len()).sum();
         for instance in &self.instances {
-            if vertices > MOST_VERTICES {
+            if vertices > MOST_VERTICES || instance.primitive.material.reach() > 0.0 {
                 instance.bounds.corners().into_iter().for_each(&mut visit);
             } else {
                 (0..instance.primitive.geometry.positions.len())

@@ -10,6 +10,8 @@ use super::parametric::{add_patch, even};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     Plane,
+    /// A plane that stands up and faces +Z.
+    Card,
     Box,
     RoundedBox {
         radius: f64,
@@ -51,7 +53,7 @@ impl Shape {
     }
 
     pub fn is_flat(&self) -> bool {
-        matches!(self, Self::Plane | Self::Box)
+        matches!(self, Self::Plane | Self::Card | Self::Box)
     }
 
     /// `segments` counts cells along a flat shape's edge, or round a curved shape's full turn.
@@ -63,6 +65,7 @@ impl Shape {
         };
         match self {
             Self::Plane => add_patch(&mut geometry, &full, &full, |u, v| DVec3::new(2.0 * u - 1.0, 0.0, 2.0 * v - 1.0)),
+            Self::Card => add_patch(&mut geometry, &full, &full, |u, v| DVec3::new(2.0 * u - 1.0, 1.0 - 2.0 * v, 0.0)),
             Self::Box => add_box(&mut geometry, &full, |point| point),
             &Self::RoundedBox { radius } => add_rounded_box(&mut geometry, radius, segments.div_ceil(8)),
             Self::Sphere => turn(&half, &|v| DVec2::new((PI * v).sin(), (PI * v).cos())),

@@ -70,6 +70,8 @@ impl Default for Batching {
 pub struct Debugging {
     /// What is shown in place of the lit picture.
     pub view: DebugView,
+    /// Whether each pass counts its primitives, for `--dump-frame`.
+    pub statistics: bool,
 }
 
 /// What is shown in place of the lit picture.

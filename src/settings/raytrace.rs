@@ -17,12 +17,6 @@ pub struct Raytrace {
     /// Chooses the noise. The same seed gives the same picture.
     #[schemars(range(min = 0, max = 1_000_000))]
     pub seed: u32,
-    /// The diameter of the camera's lens, in scene units. 0 is a pinhole, which keeps everything sharp.
-    #[schemars(range(min = 0.0, max = 1e9))]
-    pub aperture: f32,
-    /// The distance at which the lens is sharp. 0 takes that of the camera's target.
-    #[schemars(range(min = 0.0, max = 1e12))]
-    pub focus: f32,
     /// The most radiance that a bounced ray may add to a sample, which trades bright specks for lost light. 0 sets no limit.
     #[schemars(range(min = 0.0, max = 1e9))]
     pub clamp: f32,
@@ -33,6 +27,6 @@ pub struct Raytrace {
 
 impl Default for Raytrace {
     fn default() -> Self {
-        Self { samples: 4, depth: 8, seed: 0, aperture: 0.0, focus: 0.0, clamp: 0.0, shadow_samples: 16 }
+        Self { samples: 4, depth: 8, seed: 0, clamp: 0.0, shadow_samples: 16 }
     }
 }

@@ -32,6 +32,10 @@ pub struct Shadows {
     /// The plane ax + by + cz + d = 0 that `planar` shadows fall on, as [a, b, c, d]. All zeros finds the scene's
     /// floor.
     pub plane: [f32; 4],
+    /// Whether shadows are averaged over points of each light's radius, which makes any hard technique soft.
+    pub area: bool,
+    /// Whether a geometry shader draws all six faces of a point light's map in one pass.
+    pub layered: bool,
 }
 
 impl Default for Shadows {
@@ -46,6 +50,8 @@ impl Default for Shadows {
             light_bleeding: 0.3,
             volume_test: VolumeTest::default(),
             plane: [0.0; 4],
+            area: false,
+            layered: false,
         }
     }
 }

@@ -4,7 +4,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Batching, Culling, Debugging, Occlusion, Raytrace, Shading, Shadows, Textures};
+use super::*;
 
 /// How a scene is drawn. The default looks its best at interactive cost.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -27,14 +27,32 @@ pub struct Settings {
     pub ground: Ground,
     /// How blended surfaces combine.
     pub transparency: Transparency,
+    /// What mirrors and water show.
+    pub reflections: Reflections,
+    /// How surfaces are cut off at a plane.
+    pub clipping: Clipping,
     /// How edges are smoothed.
     pub antialiasing: Antialiasing,
+    /// Pictures that are averaged.
+    pub accumulation: Accumulation,
+    /// The camera's lens and shutter.
+    pub lens: Lens,
+    /// Pictures for two eyes.
+    pub stereo: Stereo,
+    /// How triangles are cut finer on the device.
+    pub tessellation: Tessellation,
+    /// What geometry shaders add.
+    pub geometry: GeometryStage,
     /// How objects out of view are skipped.
     pub culling: Culling,
     /// How meshes are grouped and ordered for drawing.
     pub batching: Batching,
     /// How point clouds are drawn.
     pub points: Points,
+    /// The scene's particle emitters.
+    pub particles: Particles,
+    /// A glow around what is very bright.
+    pub bloom: Bloom,
     /// How radiance becomes display colour.
     pub tonemap: Tonemap,
     /// The `raytrace` and `pathtrace` pipelines, and ray-traced shadows.
@@ -87,64 +105,6 @@ pub struct Ground {
     pub enabled: bool,
 }
 
-/// How blended surfaces combine.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Transparency {
-    /// How their order is settled.
-    pub technique: TransparencyTechnique,
-}
-
-/// How the order of blended surfaces is settled.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum TransparencyTechnique {
-    /// Objects are drawn from back to front, without writing depth.
-    #[default]
-    Sorted,
-}
-
-/// How edges are smoothed.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Antialiasing {
-    /// The method.
-    pub technique: AntialiasingTechnique,
-}
-
-/// A method of smoothing edges.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum AntialiasingTechnique {
-    /// One sample per pixel.
-    None,
-    /// Four coverage samples per pixel, shaded once.
-    #[default]
-    Msaa,
-    /// A blur along the edges found in the finished picture.
-    Fxaa,
-}
-
-/// How point clouds are drawn.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Points {
-    /// A point's width in pixels.
-    #[schemars(range(min = 1.0, max = 64.0))]
-    pub size: f32,
-}
-
-impl Default for Points {
-    fn default() -> Self {
-        Self { size: 2.0 }
-    }
-}
-
 /// How radiance becomes display colour.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -179,4 +139,10 @@ pub enum TonemapOperator {
     Aces,
     /// AgX, which fades bright colours to white gracefully.
     Agx,
+}
+
+impl Settings {
+    pub(crate) fn is_traced(&self) -> bool {
+        matches!(self.pipeline, Pipeline::Raytrace | Pipeline::Pathtrace)
+    }
 }

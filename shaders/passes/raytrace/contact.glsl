@@ -30,15 +30,22 @@ vec4 read_map(uint slot, vec4 uvs) {
 #define FACTORS materials.at[current_material]
 #define HAS_MAP(slot) has_any(MAPS & current_maps, 1u << (slot))
 #define MAP(slot, uvs) (has_any(MAPS, 1u << (slot)) && HAS_MAP(slot) ? read_map(slot, uvs) : vec4(1.0))
+#define ORIGIN FACTORS.traced_origin
+#define SECONDS FACTORS.traced_seconds
+#define FOOTPRINT(position) 0.0
 #include "lib/material.glsl"
 
-const uint SEE_THROUGH = FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION;
+const uint SEE_THROUGH = FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_CLIPPED;
+// What can send the recursive tracer two ways at once.
+const uint BRANCHING = FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_MIRROR;
 // Bounds the rounding of a hit and of the next ray's test against the same surface, relative to their coordinates.
 const float ROUNDING = 2e-6;
 
 struct Contact {
-    // Its alpha is the share of the ray that meets it, whatever the alpha mode.
+    // Its alpha is the weight of its own light, whatever the alpha mode.
     Surface surface;
+    // The weight of the light from behind it, or in a mirror from the mirror direction.
+    float passing;
     uint features;
     // The true normal, on the side that is seen.
     vec3 face;
@@ -141,8 +148,16 @@ Contact contact_at(Ray ray, Hit hit) {
     contact.bulge = dot(shape.bulge, contact.face) > 0.0 ? shape.bulge : vec3(0.0);
 
     Surface surface = surface_at(mesh_point_of(shape, contact.features, scale, contact.is_back ? -1.0 : 1.0));
-    if (IS(contact, FEATURE_ALPHA_MASK)) surface.alpha = surface.alpha < FACTORS.alpha_cutoff ? 0.0 : 1.0;
-    else if (!IS(contact, FEATURE_ALPHA_BLEND)) surface.alpha = 1.0;
+    bool is_absent = IS(contact, FEATURE_ALPHA_MASK) && !passes_alpha_test(surface.alpha) || IS(contact, FEATURE_CLIPPED) && is_cut_away(surface.position);
+    vec2 weights = vec2(1.0, 0.0);
+    if (IS(contact, FEATURE_ALPHA_BLEND)) weights = vec2(mix(1.0, surface.alpha, FACTORS.blend_weights.x), 1.0 - surface.alpha * FACTORS.blend_weights.y);
+    if (IS(contact, FEATURE_MIRROR)) weights = vec2(1.0 - FACTORS.mirror, FACTORS.mirror);
+    if (is_absent) {
+        weights = vec2(0.0, 1.0);
+        contact.features &= ~FEATURE_MIRROR;
+    }
+    surface.alpha = weights.x;
+    contact.passing = weights.y;
     if (!IS(contact, FEATURE_TRANSMISSION)) surface.transmission = 0.0;
     if (contact.is_back && has_any(hit.reference, REFERS_TO_ONE_SIDED)) surface.emissive = vec3(0.0);
     contact.surface = surface;

@@ -29,7 +29,7 @@ vec3 transmittance(Ray ray, uint kind) {
             Contact contact = contact_at(ray, hit);
             vec3 clear = HAS(FEATURE_TRANSMISSION) && kind == LIGHT_RAY ? bsdf_at(contact, -ray.direction).transmitted : vec3(0.0);
             if (is_leaving_solid(contact)) clear *= exp(-contact.surface.absorption * (hit.distance - ray.start));
-            share *= mix(vec3(1.0), clear, IS(contact, FEATURE_SHADOW_CATCHER) ? 0.0 : contact.surface.alpha);
+            if (!IS(contact, FEATURE_SHADOW_CATCHER)) share *= mix(clear, vec3(1.0), IS(contact, FEATURE_MIRROR) ? 0.0 : contact.passing);
             go_past(ray, hit);
         } else if (hit.reference != NOTHING) {
             share = vec3(0.0);

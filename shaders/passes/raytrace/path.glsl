@@ -76,7 +76,12 @@ Leg scattered_leg(Contact contact, Bsdf bsdf, float choice) {
 
 Leg continue_path(Hit hit, Contact contact) {
     vec2 choices = random_for(FOR_CHOICES);
-    if (HAS(SEE_THROUGH) && choices.y >= contact.surface.alpha) return leg_past(hit, vec3(1.0));
+    if (HAS(SEE_THROUGH | FEATURE_MIRROR)) {
+        // A surface that adds light has weights that sum to more than 1.
+        float both = contact.surface.alpha + contact.passing;
+        if (choices.y * both >= contact.surface.alpha) return passing_leg(hit, contact, both);
+        walk.leg.throughput *= both;
+    }
     if (IS(contact, FEATURE_UNLIT)) {
         gather(contact.surface.base_color);
         return leg_past(hit, vec3(0.0));

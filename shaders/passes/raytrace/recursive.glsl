@@ -71,7 +71,7 @@ vec3 unshadowed_light(Surface surface, Bsdf bsdf) {
 // `is_done` is false if this contact needs another visit.
 Leg continue_tree(Hit hit, Contact contact, out bool is_done) {
     Surface surface = contact.surface;
-    Leg onward = leg_past(hit, vec3(1.0 - surface.alpha));
+    Leg onward = passing_leg(hit, contact, contact.passing);
     is_done = true;
     if (IS(contact, FEATURE_UNLIT) || surface.alpha == 0.0) {
         gather(surface.base_color * surface.alpha);
@@ -93,7 +93,7 @@ Leg continue_tree(Hit hit, Contact contact, out bool is_done) {
         else if (crossing.reflectance < 1.0) radiance += passed * glossy_radiance(crossing.through, 0.0);
     }
     gather(radiance * surface.alpha);
-    return HAS(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION) ? both(back, onward, random_for(FOR_SURVIVAL).x) : back;
+    return HAS(BRANCHING) ? both(back, onward, random_for(FOR_SURVIVAL).x) : back;
 }
 
 #endif

@@ -21,14 +21,6 @@ Bsdf bsdf_at(Contact contact, vec3 v) {
     return bsdf;
 }
 
-// Unpolarised, and 1 beyond the critical angle. `eta` is the index before the interface over that after it.
-float fresnel(float cosine, float eta) {
-    float refracted = sqrt(saturate(1.0 - eta * eta * (1.0 - cosine * cosine)));
-    vec2 before = vec2(eta * cosine, cosine), after = vec2(refracted, eta * refracted);
-    vec2 amplitudes = (before - after) / max(before + after, 1e-9);
-    return refracted > 0.0 ? 0.5 * dot(amplitudes, amplitudes) : 1.0;
-}
-
 vec3 facet_in(mat3 frame, vec3 v, vec2 alpha, vec2 random) {
     vec3 local = v * frame;
     return frame * visible_microfacet(vec3(local.xy, max(local.z, 1e-3)), alpha, random);

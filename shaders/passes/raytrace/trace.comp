@@ -37,8 +37,8 @@ Leg camera_leg(uvec2 pixel) {
 
 // A camera ray that nothing stops leaves its share of the pixel to the background.
 void show_background(float share) {
-    if (TRACES(TRACE_BACKDROP)) gather(share * sky_radiance(walk.leg.direction));
-    else walk.sum.a -= share * walk.leg.throughput.x;
+    gather(share * (TRACES(TRACE_BACKDROP) ? sky_radiance(walk.leg.direction) : tracing.background));
+    if (!TRACES(TRACE_BACKDROP)) walk.sum.a -= share * walk.leg.throughput.x;
 }
 
 // Follows the current leg to its end, and finds the next.
@@ -88,7 +88,7 @@ void main() {
             walk.sum.a += 1.0;
         }
         advance();
-        bool branches = !TRACES(TRACE_PATHS) && HAS(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION);
+        bool branches = !TRACES(TRACE_PATHS) && HAS(BRANCHING);
         if (branches && is_leg_over() && walk.pending_rays > 0u) walk.leg = pending.at[first_pending + --walk.pending_rays];
         walk.sample_index += uint(is_leg_over());
     } while (walk.sample_index < end_sample && work_done < MOST_WORK);

@@ -29,6 +29,8 @@ layout(set = 3, binding = 4) uniform Tracing {
     uint seed;
     // The most that one bounced path may add.
     float most_indirect;
+    // The background, where it is to be part of the radiance.
+    vec3 background;
 } tracing;
 
 #define ROOT tracing.root
@@ -94,6 +96,12 @@ Leg leg_from(Contact contact, vec3 direction, vec3 share, float density) {
     bool is_inside = (dot(direction, contact.face) < 0.0) != contact.is_back;
     vec3 absorption = !IS(contact, FEATURE_VOLUME) ? walk.leg.absorption : is_inside ? contact.surface.absorption : vec3(0.0);
     return Leg(departure(contact, direction), 0.0, direction, ~0u, walk.leg.throughput * share, walk.leg.bounces + 1u, absorption, density);
+}
+
+// The way of the light that a surface passes on without shading it.
+Leg passing_leg(Hit hit, Contact contact, float share) {
+    if (!IS(contact, FEATURE_MIRROR)) return leg_past(hit, vec3(share));
+    return leg_from(contact, reflect(walk.leg.direction, contact.face), vec3(walk.leg.bounces < tracing.depth ? share : 0.0), 0.0);
 }
 
 #endif

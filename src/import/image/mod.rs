@@ -13,7 +13,7 @@ use image::{ColorType, DynamicImage, ImageDecoder, ImageFormat, ImageReader, Rgb
 use super::files::Files;
 use super::limits;
 use crate::geometry::srgb;
-use crate::scene::image::{Image, Pixels};
+use crate::scene::image::{Heights, Image, Pixels};
 use crate::{Error, Result};
 
 /// Checks an image file's header, and leaves its decoding for later.
@@ -30,13 +30,11 @@ fn lazy(path: &Path, place: Option<String>, bytes: Vec<u8>) -> Result<Arc<Image>
     check(&bytes)?;
     let name = place.iter().fold(path.display().to_string(), |file, place| format!("{file}: {place}"));
     let path = path.to_owned();
-    Ok(Image::new(name, move || {
-        decode(&bytes).map(into_pixels).map_err(|cause| Error::Content {
-            path: path.clone(),
-            place: place.clone(),
-            cause,
-        })
-    }))
+    let colors = Arc::new(move || {
+        decode(&bytes).map_err(|cause| Error::Content { path: path.clone(), place: place.clone(), cause })
+    });
+    let heights = colors.clone();
+    Ok(Image::with_heights(name, move || colors().map(into_pixels), move || heights().map(into_heights)))
 }
 
 /// Reads an image as light: linear, finite and never negative.
@@ -110,4 +108,9 @@ fn into_pixels(image: DynamicImage) -> Pixels {
         let [r, g, b, a] = linear[(x, y)].0;
         [srgb::encode(r), srgb::encode(g), srgb::encode(b), a].map(|value| (value * 255.0).round() as u8).into()
     })
+}
+
+fn into_heights(image: DynamicImage) -> Heights {
+    let wide = image.into_rgb16();
+    Heights::from_fn(wide.width(), wide.height(), |x, y| [wide[(x, y)][0]].into())
 }

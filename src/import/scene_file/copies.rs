@@ -1,27 +1,30 @@
 //! `copies`: a node or a light repeated over a grid.
 
-use glam::{DVec3, UVec3};
+use glam::{DVec3, IVec2, UVec3};
 
 use super::vector;
 use crate::Result;
 use crate::document::{Table, Value};
+use crate::scene::pattern::hash;
 
 /// Over a whole scene, however the copies nest.
 pub const MOST_NODES: usize = 4_000_000;
 
 /// Each copy's offset. The grid is centred on the original, and X counts fastest.
 pub fn offsets(value: Value<'_>, nodes_so_far: usize, nodes_per_copy: usize) -> Result<Vec<DVec3>> {
-    let (count, step) = value.table(|table: &mut Table<'_>| {
+    let (count, step, jitter) = value.table(|table: &mut Table<'_>| {
         let count = table.require("count")?;
         let sides = count.list(|side| side.whole(1..=MOST_NODES as u32))?;
         let sides: [u32; 3] = sides.try_into().map_err(|_| count.must_be("three whole numbers"))?;
-        Ok((UVec3::from(sides), vector(table.require("step")?)?))
+        Ok((UVec3::from(sides), vector(table.require("step")?)?, table.or("jitter", DVec3::ZERO, vector)?))
     })?;
     if count.as_dvec3().element_product() * nodes_per_copy as f64 + nodes_so_far as f64 > MOST_NODES as f64 {
         return Err(value.fault(format!("these copies take the scene past {MOST_NODES} nodes")));
     }
     let cell = |index: u32| UVec3::new(index % count.x, index / count.x % count.y, index / count.x / count.y);
+    let chance =
+        |index: u32| DVec3::from([0, 1, 2].map(|axis| 2.0 * f64::from(hash(IVec2::new(index as i32, axis))) - 1.0));
     Ok((0..count.element_product())
-        .map(|index| (cell(index).as_dvec3() - (count - 1).as_dvec3() / 2.0) * step)
+        .map(|index| (cell(index).as_dvec3() - (count - 1).as_dvec3() / 2.0) * step + chance(index) * jitter)
         .collect())
 }

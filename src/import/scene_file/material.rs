@@ -4,10 +4,12 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Reader, color};
+use super::{Reader, color, operations, vector};
 use crate::Result;
 use crate::document::{Table, Value};
-use crate::scene::material::{AlphaMode, CubeMap, Material, Phong, Slot};
+use crate::scene::material::{AlphaMode, Copies, CubeMap, Material, Phong, Slot, Water};
+
+const MOST_COPIES: u32 = 8;
 
 /// The material whose table is empty: a white dielectric.
 pub fn plain() -> Material {
@@ -20,11 +22,17 @@ impl Reader {
             let mut material = Material { name: value.key.into(), ..plain() };
             material.textures = table.or("textures", material.textures, |value| self.textures(value))?;
             let_textures_show(&mut material);
+            table.optional("water", |value| value.table(|table| read_water(&mut material, table)))?;
             read_base(&mut material, table)?;
-            read_alpha(&mut material, table)?;
+            operations::read(&mut material, table)?;
             read_layers(&mut material, table)?;
             read_volume(&mut material, table)?;
             read_classic(&mut material, table)?;
+            read_shaping(&mut material, table)?;
+            check_reflector(&material).map_err(|cause| value.fault(cause))?;
+            if material.water.is_some_and(|water| water.ripples > 0.0) {
+                self.keep_time_running();
+            }
             Ok(Arc::new(material))
         })
     }
@@ -68,17 +76,6 @@ fn read_base(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     }
     material.specular = specular.max_element().min(1.0);
     material.specular_color = if material.specular > 0.0 { specular / material.specular } else { Vec3::ONE };
-    Ok(())
-}
-
-fn read_alpha(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
-    table.update("opacity", &mut material.base_color.w, Value::fraction)?;
-    material.alpha = match table.one_of(&["blend", "alpha_cutoff"])? {
-        Some(blend) if blend.key == "blend" => blend.choice(&[("alpha", AlphaMode::Blend)])?,
-        Some(cutoff) => AlphaMode::Mask(cutoff.fraction()?),
-        None if material.base_color.w < 1.0 => AlphaMode::Blend,
-        None => AlphaMode::Opaque,
-    };
     Ok(())
 }
 
@@ -132,6 +129,55 @@ fn read_classic(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
         (material.unlit, material.phong, material.base_color) = (true, None, Vec3::ONE.extend(material.base_color.w));
     }
     Ok(())
+}
+
+/// To a ray, water is the top of a solid of glass.
+fn read_water(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+    material.water = Some(Water {
+        color: table.or("color", Vec3::ZERO, color)?,
+        ripples: table.or("ripples", 0.0, Value::fraction)?,
+        wavelength: table.or("wavelength", 1.0, Value::positive)? as f32,
+    });
+    let absorption = table.or("absorption", Vec3::new(0.45, 0.07, 0.04), color)?;
+    material.attenuation_distance = absorption.max_element().max(1e-12).recip();
+    material.attenuation_color = (-absorption * material.attenuation_distance).exp();
+    (material.transmission, material.thickness, material.ior, material.roughness) = (1.0, 1.0, 1.333, 0.1);
+    Ok(())
+}
+
+fn read_shaping(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+    table.update("mirror", &mut material.mirror, Value::fraction)?;
+    match table.one_of(&["displacement", "geometry_copies"])? {
+        Some(value) if value.key == "geometry_copies" => material.copies = Some(value.table(copies)?),
+        Some(value) if material.textures.get(&Slot::Height).is_none_or(|texture| texture.image.view.is_some()) => {
+            return Err(value.fault("there is no image or pattern in `textures.height` to displace by"));
+        }
+        Some(value) => material.displacement = value.number()? as f32,
+        None => {}
+    }
+    Ok(())
+}
+
+fn copies(table: &mut Table<'_>) -> Result<Copies> {
+    let count = table.require("count")?.whole(1..=MOST_COPIES)?;
+    let step = table.or("step", glam::DVec3::ZERO, vector)?.extend(table.or("swell", 0.0, Value::number)?);
+    Ok(Copies { count, step: step.as_vec4() })
+}
+
+fn check_reflector(material: &Material) -> Result<(), String> {
+    let (key, is_glass) = match (material.mirror > 0.0, material.water) {
+        (false, None) => return Ok(()),
+        (true, Some(_)) => return Err("give `mirror` or `water`, not both".into()),
+        (true, None) => ("mirror", material.transmission > 0.0),
+        (false, Some(_)) => ("water", false),
+    };
+    let is_plain = material.alpha != AlphaMode::Blend && !material.operations.is_ordered() && material.reach() == 0.0;
+    if is_plain && !is_glass {
+        return Ok(());
+    }
+    Err(format!(
+        "a `{key}` cannot also be blended, transmit, be displaced or copied, or have depth, stencil or logic operations"
+    ))
 }
 
 fn index_of_refraction(value: Value<'_>) -> Result<f32> {

@@ -7,7 +7,7 @@ use glam::{DVec2, Vec4};
 use super::{Reader, color, direction, vector};
 use crate::Result;
 use crate::document::{Table, Value};
-use crate::scene::mesh::{Assembly, Geometry};
+use crate::scene::mesh::{Assembly, Geometry, Topology};
 use crate::scene::shapes::Shape;
 
 /// A sphere's outline is then within 0.03% of its radius.
@@ -19,8 +19,9 @@ const MOST_VERTICES: usize = 1 << 24;
 
 type ReadShape = fn(&mut Table<'_>) -> Result<Shape>;
 
-const SHAPES: [(&str, ReadShape); 10] = [
+const SHAPES: [(&str, ReadShape); 11] = [
     ("plane", |_| Ok(Shape::Plane)),
+    ("card", |_| Ok(Shape::Card)),
     ("box", |_| Ok(Shape::Box)),
     ("rounded-box", |table| Ok(Shape::RoundedBox { radius: radius(table, 0.2, 1.0)? })),
     ("sphere", |_| Ok(Shape::Sphere)),
@@ -48,11 +49,20 @@ impl Reader {
     pub(super) fn shape(&mut self, name: Value<'_>, node: &mut Table<'_>) -> Result<Arc<Geometry>> {
         let shape = name.choice(&SHAPES)?(node)?;
         let (fewest, default) = if shape.is_flat() { (1, 1) } else { (3, CURVED_SEGMENTS) };
-        let recipe = (shape, node.or("segments", default, |value| value.whole(fewest..=MOST_SEGMENTS))?);
+        let recipe = (
+            shape,
+            node.or("segments", default, |value| value.whole(fewest..=MOST_SEGMENTS))?,
+            node.or("points", false, Value::flag)?,
+        );
         if let Some((_, geometry)) = self.shapes.iter().find(|(made, _)| *made == recipe) {
             return Ok(geometry.clone());
         }
-        let geometry = Arc::new(recipe.0.geometry(recipe.1));
+        let mut geometry = recipe.0.geometry(recipe.1);
+        if recipe.2 {
+            (geometry.topology, geometry.indices, geometry.exact) =
+                (Topology::Points, (0..geometry.positions.len() as u32).collect(), None);
+        }
+        let geometry = Arc::new(geometry);
         self.shapes.push((recipe, geometry.clone()));
         if self.shapes.iter().map(|(_, made)| made.positions.len()).sum::<usize>() > MOST_VERTICES {
             return Err(name.fault(format!("the shapes need over {MOST_VERTICES} vertices; use fewer `segments`")));

@@ -5,7 +5,9 @@ mod copies;
 mod light;
 mod material;
 mod mesh;
+mod motion;
 mod node;
+mod operations;
 #[cfg(test)]
 mod tests;
 mod texture;
@@ -41,8 +43,8 @@ struct Reader {
     named_meshes: Vec<(String, Arc<Geometry>)>,
     images: HashMap<PathBuf, Arc<Image>>,
     models: HashMap<(PathBuf, ModelOptions), Graph>,
-    /// Each with its number of segments.
-    shapes: Vec<((Shape, u32), Arc<Geometry>)>,
+    /// Each with its number of segments, and whether it is only points.
+    shapes: Vec<((Shape, u32, bool), Arc<Geometry>)>,
     /// Keyed by address. A mesh keeps its material alive, and the geometries are kept beside it.
     painted: HashMap<PaintJob, (Arc<Mesh>, Vec<Arc<Geometry>>)>,
 }
@@ -82,6 +84,7 @@ impl Reader {
 
     fn contents(&mut self, table: &mut Table<'_>) -> Result<()> {
         table.optional("light", |lights| lights.list(|light| light.table(|table| self.light(table))))?;
+        table.optional("particles", |emitters| emitters.list(|emitter| emitter.table(|table| self.emitter(table))))?;
         let [materials, meshes, nodes] = ["material", "mesh", "node"].map(|key| table.get(key));
         // A misspelt `[materials.x]` is the fault to report, not the nodes that then miss `x`.
         table.finish()?;

@@ -9,9 +9,9 @@ use crate::Result;
 use crate::document::{Table, Value};
 use crate::import::limits;
 use crate::import::model::{self, ModelOptions, UpAxis};
-use crate::scene::graph::{Graph, Node, Transform};
+use crate::scene::graph::{Billboard, Graph, Node, Transform};
 use crate::scene::material::Material;
-use crate::scene::mesh::{Geometry, Mesh, Primitive};
+use crate::scene::mesh::{Geometry, Mesh, Primitive, Topology};
 use crate::scene::uv_planes;
 
 /// What a node hands down to its children.
@@ -30,15 +30,20 @@ impl Reader {
 
     fn node_or_copies(&mut self, table: &mut Table<'_>, parent: Option<usize>, paint: Paint<'_>) -> Result<()> {
         let Some(grid) = table.get("copies") else { return self.node(table, parent, paint) };
-        let whole = std::mem::take(&mut self.scene.graph);
-        self.node(table, None, paint)?;
-        let original = std::mem::replace(&mut self.scene.graph, whole);
+        let original = self.apart(|reader| reader.node(table, None, paint))?;
         for translation in copies::offsets(grid, self.scene.graph.nodes.len(), original.nodes.len() + 1)? {
             let transform = Transform::Matrix(DAffine3::from_translation(translation));
             let holder = self.scene.graph.push(Node { parent, transform, ..Node::default() });
             self.scene.graph.graft(original.clone(), Some(holder));
         }
         Ok(())
+    }
+
+    /// What `read` adds, as a graph of its own.
+    fn apart(&mut self, read: impl FnOnce(&mut Self) -> Result<()>) -> Result<Graph> {
+        let whole = std::mem::take(&mut self.scene.graph);
+        read(self)?;
+        Ok(std::mem::replace(&mut self.scene.graph, whole))
     }
 
     fn node(&mut self, table: &mut Table<'_>, parent: Option<usize>, inherited: Paint<'_>) -> Result<()> {
@@ -51,12 +56,39 @@ impl Reader {
             only_receives,
             ..Node::default()
         });
+        table.optional("motion", |value| self.motion(index, value))?;
+        let kinds = [("camera", Some(Billboard::Camera)), ("axis", Some(Billboard::Axis)), ("crossed", None)];
+        match table.optional("billboard", |value| value.choice(&kinds))? {
+            Some(None) => {
+                let original = self.apart(|reader| {
+                    let root = reader.scene.graph.push(Node { only_receives, ..Node::default() });
+                    reader.contents_of(table, root, Paint { only_receives, ..inherited })
+                })?;
+                limits::NODES
+                    .check((self.scene.graph.nodes.len() + 2 * original.nodes.len()) as u64)
+                    .map_err(|cause| table.fault(cause))?;
+                for radians in [0.0, std::f64::consts::FRAC_PI_2] {
+                    let mut turned = original.clone();
+                    turned.nodes[0].transform = Transform::Matrix(DAffine3::from_rotation_y(radians));
+                    self.scene.graph.graft(turned, Some(index));
+                }
+                Ok(())
+            }
+            turning => {
+                self.scene.graph.nodes[index].billboard = turning.flatten();
+                self.contents_of(table, index, Paint { only_receives, ..inherited })
+            }
+        }
+    }
+
+    /// A node's mesh or model, and its children.
+    fn contents_of(&mut self, table: &mut Table<'_>, index: usize, inherited: Paint<'_>) -> Result<()> {
         let own = table.optional("material", |value| match value.is_table() {
             true => self.material(value),
             false => look_up(value, &self.named_materials),
         })?;
         let material = own.as_ref().unwrap_or(inherited.material);
-        let paint = Paint { material, chosen: inherited.chosen || own.is_some(), only_receives };
+        let paint = Paint { material, chosen: inherited.chosen || own.is_some(), ..inherited };
         match table.one_of(&["shape", "mesh", "model"])? {
             Some(file) if file.key == "model" => {
                 let graph = self.model(file, table, paint)?;
@@ -68,7 +100,8 @@ impl Reader {
                     _ if value.is_table() => mesh::read_inline(value)?,
                     _ => look_up(value, &self.named_meshes)?,
                 };
-                self.scene.graph.nodes[index].mesh = Some(self.paint(vec![geometry], paint.material));
+                self.scene.graph.nodes[index].mesh =
+                    Some(self.paint(vec![geometry], paint.material).map_err(|cause| value.fault(cause))?);
             }
             None => {}
         }
@@ -89,24 +122,47 @@ impl Reader {
             node.only_receives = paint.only_receives;
             node.light = node.light.filter(|_| keep_lights);
             if let Some(mesh) = node.mesh.as_mut().filter(|_| paint.chosen) {
-                *mesh = self.paint(mesh.primitives.iter().map(|part| part.geometry.clone()).collect(), paint.material);
+                *mesh = self
+                    .paint(mesh.primitives.iter().map(|part| part.geometry.clone()).collect(), paint.material)
+                    .map_err(|cause| file.fault(cause))?;
             }
         }
         Ok(graph)
     }
 
     /// The one mesh that shows these geometries in this material.
-    fn paint(&mut self, geometries: Vec<Arc<Geometry>>, material: &Arc<Material>) -> Arc<Mesh> {
+    fn paint(&mut self, geometries: Vec<Arc<Geometry>>, material: &Arc<Material>) -> Result<Arc<Mesh>, String> {
         let job = (geometries.iter().map(Arc::as_ptr).collect(), Arc::as_ptr(material));
-        let primitive = |geometry: &Arc<Geometry>| Primitive {
-            geometry: material
-                .uv_planes
-                .map_or_else(|| geometry.clone(), |planes| uv_planes::generate(geometry, planes).into()),
-            material: material.clone(),
-        };
-        let paint = || (Arc::new(Mesh { primitives: geometries.iter().map(primitive).collect() }), geometries.clone());
-        self.painted.entry(job).or_insert_with(paint).0.clone()
+        if !self.painted.contains_key(&job) {
+            let primitive =
+                |geometry| Ok(Primitive { geometry: fitted(geometry, material)?, material: material.clone() });
+            let mesh = Mesh { primitives: geometries.iter().map(primitive).collect::<Result<_, String>>()? };
+            self.painted.insert(job.clone(), (Arc::new(mesh), geometries));
+        }
+        Ok(self.painted[&job].0.clone())
     }
+}
+
+/// The geometry with all that the material needs of it.
+fn fitted(geometry: &Arc<Geometry>, material: &Material) -> Result<Arc<Geometry>, String> {
+    let (mut geometry, is_displaced) = (geometry.clone(), material.displacement != 0.0);
+    let refuse = |need: &str| Err(format!("the material `{}` needs {need}", material.name));
+    if material.reach() > 0.0 && geometry.topology != Topology::Triangles {
+        return refuse("triangles, to displace or copy");
+    }
+    if geometry.normals.is_empty() && (is_displaced || material.copies.is_some_and(|copies| copies.step.w != 0.0)) {
+        geometry = geometry.with_smooth_normals().into();
+    }
+    if let Some(planes) = material.uv_planes {
+        geometry = uv_planes::generate(&geometry, planes).into();
+    }
+    if is_displaced && geometry.uvs[0].is_empty() {
+        return refuse("texture coordinates to displace by; `uv_planes` can make them");
+    }
+    if (material.mirror > 0.0 || material.water.is_some()) && geometry.plane().is_none() {
+        return refuse("a flat mesh, to mirror the scene in; `cube_map` suits a curved one");
+    }
+    Ok(geometry)
 }
 
 fn model_options(table: &mut Table<'_>) -> Result<ModelOptions> {

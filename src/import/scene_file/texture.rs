@@ -8,6 +8,7 @@ use glam::{Affine2, DVec2, Vec3};
 use super::{Reader, color, per_axis};
 use crate::Result;
 use crate::document::{Table, Value};
+use crate::scene::cutout::Cutout;
 use crate::scene::image::Image;
 use crate::scene::material::{Border, Filter, Slot, Texture, Wrap};
 use crate::scene::pattern::Pattern;
@@ -46,15 +47,24 @@ impl Reader {
             return self.image(value).map(Texture::new);
         }
         let texture = value.table(|table| {
-            let image = table.one_of(&["file", "checker", "pattern", "camera"])?.map(|source| match source.key {
-                "file" => self.image(source),
-                "checker" => Ok(Pattern::Checker.painted(colors(source)?, slot.is_color())),
-                "pattern" => pattern(source, table, slot),
-                _ => view(source, table),
-            });
+            let image =
+                table.one_of(&["file", "checker", "pattern", "cutout", "camera"])?.map(|source| match source.key {
+                    "file" => self.image(source),
+                    "checker" => Ok(Pattern::Checker.painted(&colors(source)?, slot.is_color())),
+                    "pattern" => pattern(source, table, slot),
+                    "cutout" => {
+                        let cutout = source.choice(&[
+                            ("grass", Cutout::Grass),
+                            ("tree", Cutout::Tree),
+                            ("glow", Cutout::Glow),
+                        ])?;
+                        Ok(cutout.painted(table.or("colors", vec![Vec3::ONE; 2], colors)?))
+                    }
+                    _ => view(source, table),
+                });
             image.map(|image| place(Texture::new(image?), table)).transpose()
         })?;
-        texture.ok_or_else(|| value.fault("a texture needs `file`, `checker`, `pattern` or `camera`"))
+        texture.ok_or_else(|| value.fault("a texture needs `file`, `checker`, `pattern`, `cutout` or `camera`"))
     }
 
     fn image(&mut self, value: Value<'_>) -> Result<Arc<Image>> {
@@ -98,8 +108,10 @@ fn matrix(value: Value<'_>) -> Result<Affine2> {
     Ok(Affine2::from_cols_array(&[u[0], v[0], u[1], v[1], u[2], v[2]]))
 }
 
-fn colors(value: Value<'_>) -> Result<[Vec3; 2]> {
-    value.list(color)?.try_into().map_err(|_| value.must_be("an array of two colours"))
+fn colors(value: Value<'_>) -> Result<Vec<Vec3>> {
+    Some(value.list(color)?)
+        .filter(|colors| colors.len() >= 2)
+        .ok_or_else(|| value.must_be("an array of two or more colours"))
 }
 
 fn pattern(name: Value<'_>, table: &mut Table<'_>, slot: Slot) -> Result<Arc<Image>> {
@@ -109,11 +121,13 @@ fn pattern(name: Value<'_>, table: &mut Table<'_>, slot: Slot) -> Result<Arc<Ima
         ("noise", Pattern::Noise),
         ("marble", Pattern::Marble),
         ("wood", Pattern::Wood),
+        ("hills", Pattern::Hills),
+        ("valley", Pattern::Valley),
     ];
     let pattern = name.choice(&patterns)?;
     Ok(match slot {
         Slot::Normal | Slot::ClearcoatNormal => pattern.normals(table.or("depth", 0.03, Value::fraction)?),
-        _ => pattern.painted(table.or("colors", [Vec3::ZERO, Vec3::ONE], colors)?, slot.is_color()),
+        _ => pattern.painted(&table.or("colors", vec![Vec3::ZERO, Vec3::ONE], colors)?, slot.is_color()),
     })
 }
 

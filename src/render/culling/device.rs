@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Mat3, UVec3, Vec3, Vec4, Vec4Swizzles};
 
-use super::{rows, split};
+use super::{labels, rows, split};
 use crate::Result;
 use crate::geometry::frustum::Frustum;
 use crate::gpu::shaders::{self, *};
@@ -11,7 +11,7 @@ use crate::render::stage::{Object, Stage};
 
 /// One for each bit of a word.
 const OBJECTS_PER_BLOCK: usize = 32;
-const INSTANCE_BYTES: u64 = 3 * size_of::<Vec4>() as u64;
+const INSTANCE_BYTES: u64 = INSTANCE_ROWS as u64 * size_of::<Vec4>() as u64;
 const COMMAND_BYTES: u64 = 4 * DRAW_COMMAND_WORDS as u64;
 
 /// A stage's objects on the device, batch after batch.
@@ -83,7 +83,7 @@ impl DeviceLists {
                 first_block,
                 end_block: blocks.len() as u32,
                 first_slot,
-                index_count: leader.geometry.index_count,
+                index_count: leader.index_count(),
             });
         }
         Ok(Self {
@@ -102,5 +102,5 @@ fn describe(object: &Object) -> CullObject {
     let (centre, axes, radius) = object.volume.map_or((Vec3::ZERO, Mat3::ZERO, 1e30), |volume| {
         ((volume.centre - position).as_vec3(), volume.half_axes.as_mat3(), volume.radius as f32)
     });
-    CullObject { rows: rows(object, translation), translation_rest, radius, centre, axes }
+    CullObject { rows: rows(object, translation), translation_rest, radius, centre, axes, labels: labels(object) }
 }

@@ -15,7 +15,7 @@ use super::view::View;
 use crate::Result;
 use crate::geometry::frustum::Frustum;
 use crate::geometry::octree::Octree;
-use crate::gpu::shaders::DRAW_COMMAND_WORDS;
+use crate::gpu::shaders::{DRAW_COMMAND_WORDS, INSTANCE_ROWS};
 use crate::gpu::{Frame, Gpu, Readback};
 use crate::settings::CullingMethod;
 
@@ -81,10 +81,15 @@ fn split(position: DVec3) -> (Vec3, Vec3) {
     (position.as_vec3(), (position - position.as_vec3().as_dvec3()).as_vec3())
 }
 
-/// The rows of an object's transform about `origin`, rounded just as `cull.comp` rounds them.
-pub fn instance_rows(object: &Object, origin: DVec3) -> [Vec4; 3] {
+/// The rows of an object's transform about `origin`, rounded just as `cull.comp` rounds them, and its labels.
+pub fn instance_rows(object: &Object, origin: DVec3) -> [Vec4; INSTANCE_ROWS as usize] {
     let (own, origin) = (split(object.world_from_object.translation), split(origin));
-    rows(object, (own.0 - origin.0) + (own.1 - origin.1))
+    let [x, y, z] = rows(object, (own.0 - origin.0) + (own.1 - origin.1));
+    [x, y, z, labels(object)]
+}
+
+fn labels(object: &Object) -> Vec4 {
+    Vec4::new(object.id as f32, object.index as f32, 0.0, 0.0)
 }
 
 fn rows(object: &Object, translation: Vec3) -> [Vec4; 3] {

@@ -11,7 +11,7 @@ use crate::render::canvas::Canvas;
 use crate::render::frame::Job;
 use crate::render::gbuffer::{GBuffer, UNHELD_FEATURES};
 use crate::render::lighting::Lighting;
-use crate::render::stage::Object;
+use crate::render::stage::{Object, Phase};
 use crate::render::view::View;
 use crate::settings::{ShadingModel, ShadingRate};
 use crate::{Result, Settings};
@@ -37,6 +37,8 @@ pub fn can_hold(object: &Object, settings: &Settings) -> bool {
         }
     };
     fits && object.has_area()
+        && object.phase == Phase::Opaque
+        && object.operations().polygon_offset == [0.0; 2]
         && !object.variant.has(UNHELD_FEATURES)
         && object.material.live_maps == 0
         && settings.shading.rate == ShadingRate::Pixel

@@ -2,23 +2,20 @@
 //! dear and layers are many, and costs a second trip through the geometry.
 
 use crate::Result;
-use crate::gpu::shaders::depth;
-use crate::gpu::{Attachment, Frame, Targets};
+use crate::gpu::Frame;
+use crate::gpu::shaders::{FEATURE_PARALLAX, depth};
 use crate::render::canvas::Canvas;
 use crate::render::draw::{Brush, depth_style};
 use crate::render::frame::Job;
+use crate::render::stage::{Object, Phase};
 use crate::render::view::View;
 
 pub fn draw(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> Result<()> {
     let program = &frame.program(depth::Bindings {})?;
-    let mut pass =
-        frame.raster("depth pre-pass", Targets { colors: &[], depth: Some(Attachment::cleared(&canvas.depth)) })?;
+    let mut pass = canvas.begin_beside(frame, "depth pre-pass", &[])?;
     // Parallax and live textures move a mask's holes in ways that a depth pass does not follow.
-    let is_simple = |object: &crate::render::stage::Object| {
-        !object.variant.has(crate::gpu::shaders::FEATURE_PARALLAX) && object.material.live_maps == 0
-    };
+    let is_simple = |object: &Object| !object.variant.has(FEATURE_PARALLAX) && object.material.live_maps == 0;
     Brush { view, program, lighting: None, style: depth_style }
-        .visible(&mut pass, job, |object| object.is_opaque() && is_simple(object))?;
-    canvas.has_depth = true;
+        .visible(&mut pass, job, |object| object.phase == Phase::Opaque && is_simple(object))?;
     pass.finish()
 }

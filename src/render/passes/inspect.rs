@@ -4,18 +4,19 @@ use glam::Mat3;
 
 use crate::Result;
 use crate::gpu::shaders::{self, *};
-use crate::gpu::{Attachment, Blend, Frame, Image, Sampler, State, Targets, vk};
+use crate::gpu::{Blend, Frame, Image, Sampler, State, vk};
 use crate::render::canvas::Canvas;
 use crate::render::culling::may_see;
 use crate::render::draw::{Brush, Style};
 use crate::render::frame::Job;
 use crate::render::gbuffer::GBuffer;
 use crate::render::lighting::Lighting;
+use crate::render::shading::Shading;
 use crate::render::stage::{Object, Variant};
 use crate::render::view::View;
 use crate::settings::{CullingVolume, DebugView};
 
-pub fn draw(frame: &mut Frame, job: &Job, view: &View, lighting: &Lighting) -> Result<Image> {
+pub fn draw(frame: &mut Frame, Shading { job, view, lighting }: Shading) -> Result<Image> {
     let show = match job.settings.debug.view {
         DebugView::Albedo | DebugView::None | DebugView::Bounds => SHOW_ALBEDO,
         DebugView::Normal => SHOW_NORMAL,
@@ -65,26 +66,25 @@ fn meshes(
         // Coordinates reach the fragment stage only with a texture, and the stand-in serves as one.
         let maps = object.variant.maps | u32::from(show == SHOW_UV) << MAP_BASE_COLOR;
         let variant = Variant { maps, features: object.variant.features | object.geometry.features, ..object.variant };
-        let Variant { features, maps, maps_on_second_uv } = variant.shape_with(FEATURE_NORMALS, 1 << MAP_BASE_COLOR);
         let (key_lights, lighting) = lighting.constants_for(object);
         let style = Style::solid(
             object,
-            inspect_mesh::Constants { features, maps, maps_on_second_uv, key_lights, lighting, show },
+            variant.shape_with(FEATURE_NORMALS, 1 << MAP_BASE_COLOR),
+            inspect_mesh::Constants { key_lights, lighting, show },
         );
         let count = Blend { alpha: Blend::OVER.alpha, ..Blend::ADD };
         style.with_state(|state| {
             if show == SHOW_OVERDRAW { State { blend: Some(count), depth_test: None, ..state } } else { state }
         })
     };
-    let (color, depth) = canvas.attachments();
-    let mut pass = frame.raster("debug view", Targets { colors: &[color], depth: Some(depth) })?;
+    let mut pass = canvas.begin(frame, "debug view")?;
     Brush { view, program, lighting: Some(&lighting.set), style }.visible(&mut pass, job, is_real)?;
     pass.finish()?;
     Ok(canvas.color)
 }
 
 /// Draws the volumes that culling tests over a finished picture.
-pub fn outline(frame: &mut Frame, job: &Job, view: &View, radiance: Image) -> Result<Image> {
+pub fn outline(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> Result<()> {
     let spheres = job.settings.culling.volume == CullingVolume::Sphere;
     let volumes = job
         .stage
@@ -100,11 +100,9 @@ pub fn outline(frame: &mut Frame, job: &Job, view: &View, radiance: Image) -> Re
         .collect();
     let buffer = frame.array(&outlines)?;
     let program = frame.program(shaders::outline::Bindings { outlines: &buffer })?;
-    let mut pass =
-        frame.raster("bounding volumes", Targets { colors: &[Attachment::loaded(&radiance)], depth: None })?;
+    let mut pass = canvas.begin(frame, "bounding volumes")?;
     let state = State { topology: vk::PrimitiveTopology::LINE_LIST, ..State::PLAIN };
     pass.select(&program, shaders::outline::Constants { spheres }, state, &[&view.set])?;
     pass.draw(0..2 * 3 * if spheres { OUTLINE_SEGMENTS } else { 4 }, 0..outlines.len() as u32);
-    pass.finish()?;
-    Ok(radiance)
+    pass.finish()
 }

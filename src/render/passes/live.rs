@@ -11,7 +11,7 @@ use crate::geometry::projection::{Lens, world_from_view};
 use crate::gpu::shaders::live_copy::Bindings;
 use crate::gpu::{Frame, Image, Sampler};
 use crate::render::frame::Job;
-use crate::render::view::{Purpose, View, Viewpoint};
+use crate::render::view::{Purpose, Sight, View, Viewpoint};
 
 /// Forward and up for each face of a Vulkan cube map.
 const FACES: [(DVec3, DVec3); 6] = [
@@ -25,6 +25,9 @@ const FACES: [(DVec3, DVec3); 6] = [
 
 /// `draw` gives a view's radiance.
 pub fn update(frame: &mut Frame, job: &Job, draw: impl Fn(&mut Frame, &View) -> Result<Image>) -> Result<()> {
+    if !job.stage.has_live_textures {
+        return Ok(());
+    }
     let mut done = FxHashSet::default();
     let live =
         job.stage.leaders().filter(|object| object.material.live_cube.is_some() || !object.material.screens.is_empty());
@@ -42,7 +45,11 @@ pub fn update(frame: &mut Frame, job: &Job, draw: impl Fn(&mut Frame, &View) -> 
             )
         };
         for (camera, screen) in &material.screens {
-            let view = View { purpose: Purpose::Screen, ..View::through(frame, job, camera, screen.extent())? };
+            let view = View::of(
+                frame,
+                job,
+                Sight { purpose: Purpose::Screen, ..Sight::through(job, camera, screen.extent()) },
+            )?;
             fill(frame, view, &screen.mip(0), job.background_color(), 0)?;
             frame.build_mips(screen)?;
         }
@@ -52,8 +59,11 @@ pub fn update(frame: &mut Frame, job: &Job, draw: impl Fn(&mut Frame, &View) -> 
         for (face, (forward, up)) in (0..).zip(FACES) {
             let point =
                 Viewpoint::fitted(world_from_view(centre, forward, up), Lens::perspective(90.0, 1.0), job.stage.bounds);
-            let view =
-                View { purpose: Purpose::CubeFace(material.clone()), ..View::new(frame, job, point, cube.extent())? };
+            let view = View::of(
+                frame,
+                job,
+                Sight { purpose: Purpose::CubeFace(material.clone()), ..Sight::new(point, cube.extent()) },
+            )?;
             fill(frame, view, &cube.layer(face), Vec4::W, 1)?;
         }
     }

@@ -1,13 +1,15 @@
 //! The one step from radiance to display colour: exposure, a tone curve, the background, sRGB encoding and dither.
 
-use glam::Vec4;
-
 use crate::Result;
 use crate::gpu::shaders::{self, tonemap, tonemap_msaa};
 use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
+use crate::render::frame::Job;
 use crate::settings::{Tonemap, TonemapOperator};
 
-pub fn apply(frame: &mut Frame, radiance: &Image, settings: &Tonemap, background: Vec4) -> Result<Image> {
+pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
+    let as_it_is = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
+    let settings = if job.shows_data() { &as_it_is } else { &job.settings.tonemap };
+    let (background, composed) = (job.background_color(), job.composed_background().is_some());
     let desc =
         ImageDesc::target(vk::Format::R8G8B8A8_UNORM, radiance.extent()).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
     let picture = frame.image("picture", desc)?;
@@ -24,11 +26,11 @@ pub fn apply(frame: &mut Frame, radiance: &Image, settings: &Tonemap, background
             "tone map",
             &picture,
             tonemap::Bindings { radiance, background, exposure },
-            tonemap::Constants { curve, dither },
+            tonemap::Constants { curve, dither, composed },
             &[],
         )?;
     } else {
-        let constants = tonemap_msaa::Constants { curve, dither };
+        let constants = tonemap_msaa::Constants { curve, dither, composed };
         frame.fullscreen(
             "tone map",
             &picture,

@@ -27,13 +27,14 @@ const fn per_vertex(stride: u32, attributes: &'static [VertexAttribute]) -> Vert
     VertexStream { stride, rate: vk::VertexInputRate::VERTEX, attributes }
 }
 
-/// [`Streams`], then the instances' transforms, as `mesh_vertex.glsl` reads them.
+/// [`Streams`], then the instances' transforms, as `attributes.glsl` reads them.
 pub static VERTEX_STREAMS: [VertexStream; 7] = {
     use vk::Format as F;
-    const ROWS: [VertexAttribute; 3] = [
+    const ROWS: [VertexAttribute; 4] = [
         attribute(6, F::R32G32B32A32_SFLOAT, 0),
         attribute(7, F::R32G32B32A32_SFLOAT, 16),
         attribute(8, F::R32G32B32A32_SFLOAT, 32),
+        attribute(9, F::R32G32_SFLOAT, 48),
     ];
     [
         per_vertex(12, &[attribute(0, F::R32G32B32_SFLOAT, 0)]),
@@ -42,7 +43,7 @@ pub static VERTEX_STREAMS: [VertexStream; 7] = {
         per_vertex(8, &[attribute(3, F::R32G32_SFLOAT, 0)]),
         per_vertex(8, &[attribute(4, F::R32G32_SFLOAT, 0)]),
         per_vertex(8, &[attribute(5, F::R16G16B16A16_UNORM, 0)]),
-        VertexStream { stride: 48, rate: vk::VertexInputRate::INSTANCE, attributes: &ROWS },
+        VertexStream { stride: 16 * INSTANCE_ROWS, rate: vk::VertexInputRate::INSTANCE, attributes: &ROWS },
     ]
 };
 
@@ -64,6 +65,8 @@ pub struct DeviceGeometry {
     pub sphere: OnceLock<Volume>,
     pub oriented_box: OnceLock<Volume>,
     pub adjacency: OnceLock<Buffer>,
+    pub patches: OnceLock<Buffer>,
+    pub bulge: OnceLock<f32>,
 }
 
 /// Some bytes of the buffer, and how to write them.
@@ -165,6 +168,8 @@ impl DeviceGeometry {
             sphere: OnceLock::new(),
             oriented_box: OnceLock::new(),
             adjacency: OnceLock::new(),
+            patches: OnceLock::new(),
+            bulge: OnceLock::new(),
         })
     }
 

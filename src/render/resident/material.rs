@@ -1,14 +1,16 @@
 //! A material on the device: its descriptor set, and the features that its pipelines must have.
 
-use glam::{Affine2, UVec2, Vec2, Vec3};
+use glam::{Affine2, Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use super::texture::Textures;
 use super::{Shared, flags};
 use crate::gpu::shaders::{self, *};
 use crate::gpu::{Frame, Image, ImageDesc, Sampler, Set, vk};
+use crate::render::operations::blend_weights;
 use crate::render::passes::HDR;
 use crate::render::stage::Variant;
 use crate::scene::material::{AlphaMode, Border, Filter, Material, Sampling, Slot, Texture, Wrap};
+use crate::scene::operations::Comparison;
 use crate::settings::{ShadingModel, TextureFilter};
 use crate::{Camera, Result, Settings};
 
@@ -67,6 +69,7 @@ impl DeviceMaterial {
                 factors.height_step = image_width_in_uv(texture) / image.extent().max_element() as f32;
             }
         }
+        variant = variant.without(flags([(variant.maps & 1 << MAP_HEIGHT == 0, FEATURE_DISPLACED)]));
         let cube = ImageDesc::target(HDR, UVec2::splat(LIVE_CUBE_SIZE)).with_layers(6);
         let live_cube = variant.has(FEATURE_LIVE_CUBE).then(|| frame.device().image("live cube", cube)).transpose()?;
         let uniform = &frame.upload_uniform(&material.name, &shaders::Material { factors })?;
@@ -106,7 +109,7 @@ pub fn map_index(slot: Slot) -> u32 {
 fn features(material: &Material) -> u32 {
     flags([
         (material.unlit, FEATURE_UNLIT),
-        (matches!(material.alpha, AlphaMode::Mask(_)), FEATURE_ALPHA_MASK),
+        (alpha_test(material).is_some(), FEATURE_ALPHA_MASK),
         (material.alpha == AlphaMode::Blend, FEATURE_ALPHA_BLEND),
         (material.textures.values().any(|texture| texture.image_from_uv != Affine2::IDENTITY), FEATURE_UV_TRANSFORMS),
         (material.clearcoat > 0.0, FEATURE_CLEARCOAT),
@@ -118,7 +121,17 @@ fn features(material: &Material) -> u32 {
         (material.cube_map.is_some_and(|cube| !cube.refracts), FEATURE_CUBE_REFLECTION),
         (material.cube_map.is_some_and(|cube| cube.refracts), FEATURE_CUBE_REFRACTION),
         (material.cube_map.is_some_and(|cube| cube.live), FEATURE_LIVE_CUBE),
+        (material.mirror > 0.0, FEATURE_MIRROR),
+        (material.water.is_some(), FEATURE_WATER),
+        (!material.operations.clip_planes.is_empty(), FEATURE_CLIPPED),
+        (material.displacement != 0.0, FEATURE_DISPLACED),
+        (material.copies.is_some(), FEATURE_COPIED),
     ])
+}
+
+fn alpha_test(material: &Material) -> Option<(Comparison, f32)> {
+    let cutoff = if let AlphaMode::Mask(cutoff) = material.alpha { Some(cutoff) } else { None };
+    material.operations.alpha_test.or(cutoff.map(|cutoff| (Comparison::GreaterEqual, cutoff)))
 }
 
 /// Fractions are clamped here, so that shaders can trust them.
@@ -130,10 +143,13 @@ pub fn factors(material: &Material) -> MaterialFactors {
         uv_transforms[map_index(slot) as usize] = UvTransform { u: matrix.row(0), v: matrix.row(1) };
     }
     let height_width = material.textures.get(&Slot::Height).map_or(1.0, image_width_in_uv);
+    let (alpha_comparison, alpha_cutoff) = alpha_test(material).unwrap_or((Comparison::Always, 0.0));
+    let [a, b, c, d] = [0, 1, 2, 3].map(|index| material.operations.clip_planes.get(index).copied().unwrap_or(Vec4::W));
     MaterialFactors {
-        base_color: material.base_color.max(glam::Vec4::ZERO).with_w(fraction(material.base_color.w)),
+        base_color: material.base_color.max(Vec4::ZERO).with_w(fraction(material.base_color.w)),
         emissive: material.emissive.max(Vec3::ZERO),
-        alpha_cutoff: if let AlphaMode::Mask(cutoff) = material.alpha { cutoff } else { 0.0 },
+        alpha_cutoff,
+        alpha_comparison: alpha_comparison as u32,
         specular_f0: material.specular_color * ((material.ior - 1.0) / (material.ior + 1.0)).powi(2),
         specular: fraction(material.specular),
         sheen_color: material.sheen_color.map(fraction),
@@ -162,6 +178,17 @@ pub fn factors(material: &Material) -> MaterialFactors {
         cube_map_strength: material.cube_map.map_or(0.0, |cube| cube.strength),
         height_depth: material.height_scale * height_width,
         height_step: height_width / 512.0,
+        blend_weights: blend_weights(material.operations.blend),
+        mirror: fraction(material.mirror),
+        displacement: material.displacement,
+        copy_count: material.copies.map_or(1, |copies| copies.count),
+        copy_step: material.copies.map_or(Vec4::ZERO, |copies| copies.step),
+        water_color: material.water.map_or(Vec3::ZERO, |water| water.color),
+        ripple_slope: material.water.map_or(0.0, |water| water.ripples),
+        ripple_wavelength: material.water.map_or(1.0, |water| water.wavelength),
+        traced_seconds: 0.0,
+        traced_origin: Vec3::ZERO,
+        clip_planes: Mat4::from_cols(a, b, c, d),
         uv_transforms,
     }
 }

@@ -17,12 +17,12 @@ use super::environment::{Skies, Sky};
 use super::passes::brdf_table;
 use super::stage::{Object, Stage};
 use crate::gpu::shaders::MOST_KEY_LIGHTS;
-use crate::gpu::{Gpu, Image, ImageDesc, vk};
+use crate::gpu::{Device, Gpu, Image, ImageDesc, vk};
 use crate::scene::material::{AlphaMode, Material};
 use crate::scene::mesh::Geometry;
-use crate::scene::pose::{Instance, PlacedLight};
-use crate::settings::{self, Batching, CullingVolume, ShadingModel, ShadowTechnique};
-use crate::{Result, Scene, Settings};
+use crate::scene::pose::{Instance, PlacedLight, Pose};
+use crate::settings::{self, Batching, CullingVolume, ShadingModel, ShadowTechnique, TessellationTechnique};
+use crate::{Camera, Result, Scene, Settings};
 use cache::Cache;
 use ground::Ground;
 use material::Reading;
@@ -43,7 +43,15 @@ pub struct Resident {
 }
 
 /// All that a stage depends on, its graph aside.
-type StageKey = (Option<f64>, settings::Textures, ShadingModel, bool, CullingVolume, Batching);
+#[derive(PartialEq)]
+struct StageKey {
+    seconds: Option<f64>,
+    /// Only for a scene with billboards.
+    facing: Option<Camera>,
+    reading: (settings::Textures, ShadingModel),
+    drawing: (bool, CullingVolume, Batching),
+    shaping: (TessellationTechnique, bool, bool),
+}
 
 /// What every scene uses. Each binding must hold something, so most of these are stand-ins.
 pub struct Shared {
@@ -52,6 +60,12 @@ pub struct Shared {
     pub black_cube: Image,
     pub far_depth: Image,
     pub depth_format: vk::Format,
+}
+
+/// One that can be drawn into and sampled.
+pub fn stencil_format(device: &Device) -> Result<vk::Format> {
+    let features = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
+    device.format_with(&[vk::Format::D32_SFLOAT_S8_UINT, vk::Format::D24_UNORM_S8_UINT], features)
 }
 
 /// The bits whose condition holds.
@@ -84,11 +98,24 @@ impl Resident {
     }
 
     /// Poses the scene and uploads whatever of it is new. A scene that has not changed costs nothing.
-    pub fn stage(&mut self, gpu: &mut Gpu, scene: &Scene, settings: &Settings) -> Result<Arc<Stage>> {
-        let Settings { textures, shading, ground, culling, batching, .. } = settings.clone();
-        let key = (scene.time_seconds, textures, shading.model, ground.enabled, culling.volume, batching);
+    pub fn stage(
+        &mut self,
+        gpu: &mut Gpu,
+        scene: &Scene,
+        settings: &Settings,
+        seconds: Option<f64>,
+        facing: Camera,
+    ) -> Result<Arc<Stage>> {
         let last = self.last_stage.take().filter(|last| last.0.as_ptr() == Arc::as_ptr(&scene.graph.identity));
         let last_slides = last.as_ref().map(|last| last.2.slides.clone());
+        let has_billboards = || scene.graph.nodes.iter().any(|node| node.billboard.is_some());
+        let key = StageKey {
+            seconds,
+            facing: last.as_ref().map_or_else(has_billboards, |last| last.1.facing.is_some()).then_some(facing),
+            reading: (settings.textures.clone(), settings.shading.model),
+            drawing: (settings.ground.enabled, settings.culling.volume, settings.batching.clone()),
+            shaping: (settings.tessellation.technique, settings.geometry.subdivide, settings.points.sprites),
+        };
         if let Some(last) = last.filter(|last| last.1 == key) {
             return Ok(self.last_stage.insert(last).2.clone());
         }
@@ -96,7 +123,7 @@ impl Resident {
         self.materials.forget_dropped();
         self.textures.forget_dropped();
 
-        let mut pose = scene.pose();
+        let mut pose = Pose::new(&scene.graph, seconds, Some(&facing));
         let ground = self.ground.clone();
         if settings.ground.enabled {
             pose.instances.extend(ground.under(pose.tight_bounds()));
@@ -112,10 +139,10 @@ impl Resident {
         let object = |instance: Instance| {
             let geometry = self.geometries.get(&instance.primitive.geometry, reorders(&instance, settings)).cloned();
             let material = self.materials.get(&instance.primitive.material, Reading::of(settings)).cloned();
-            Some(Object::new(instance, geometry?, material?, settings))
+            Some(Object::new(instance, geometry?, material?, settings, gpu.device()))
         };
         let objects = pose.instances.into_iter().filter_map(object).collect::<Result<_>>()?;
-        let stage = Arc::new(Stage::new(objects, pose.lights, slides, settings.batching.instancing));
+        let stage = Arc::new(Stage::new(objects, pose.lights, &scene.emitters, slides, settings.batching.instancing));
         self.last_stage = Some((Arc::downgrade(&scene.graph.identity), key, stage.clone()));
         Ok(stage)
     }

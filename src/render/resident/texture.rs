@@ -3,22 +3,42 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 
+use ::image::DynamicImage;
 use glam::UVec2;
 
 use super::cache::Cache;
 use crate::Result;
 use crate::gpu::{Gpu, Image, ImageDesc, vk};
 use crate::render::passes::HDR;
-use crate::scene::image::{self, Pixels};
+use crate::scene::image;
 use crate::scene::material::{Slot, Texture};
 
-/// By whether the image is read as sRGB. `None` stands for one that could not be decoded.
+/// `None` stands for an image that could not be decoded.
 #[derive(Default)]
-pub struct Textures(Cache<image::Image, bool, Option<Image>>);
+pub struct Textures(Cache<image::Image, Content, Option<Image>>);
+
+/// What an image's numbers mean, which decides its format.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Content {
+    Color,
+    Data,
+    /// Eight bits would show as terraces.
+    Heights,
+}
+
+impl Content {
+    fn of(slot: Slot) -> Self {
+        match slot {
+            Slot::Height => Self::Heights,
+            _ if slot.is_color() => Self::Color,
+            _ => Self::Data,
+        }
+    }
+}
 
 impl Textures {
     pub fn get(&self, slot: Slot, texture: &Texture) -> Option<&Image> {
-        self.0.get(&texture.image, slot.is_color())?.as_ref()
+        self.0.get(&texture.image, Content::of(slot))?.as_ref()
     }
 
     pub fn forget_dropped(&mut self) {
@@ -26,12 +46,12 @@ impl Textures {
     }
 
     pub fn upload<'t>(&mut self, gpu: &mut Gpu, textures: impl Iterator<Item = (&'t Slot, &'t Texture)>) -> Result<()> {
-        let mut missing = self.0.missing(textures.map(|(slot, texture)| (&texture.image, slot.is_color())));
-        for (image, is_color) in missing.extract_if(.., |(image, _)| image.view.is_some()) {
+        let mut missing = self.0.missing(textures.map(|(slot, texture)| (&texture.image, Content::of(*slot))));
+        for (image, content) in missing.extract_if(.., |(image, _)| image.view.is_some()) {
             let target = |(_, size): (_, [u32; 2])| {
                 gpu.device().image(&image.name, ImageDesc::target(HDR, size.into()).with_mip_chain())
             };
-            self.0.insert(image, is_color, image.view.map(target).transpose()?);
+            self.0.insert(image, content, image.view.map(target).transpose()?);
         }
         let (most_texels, next) = (gpu.device().limits().max_image_dimension2_d, AtomicUsize::new(0));
         std::thread::scope(|scope| {
@@ -40,25 +60,31 @@ impl Textures {
             for _ in 0..rayon::current_num_threads().min(missing.len()) {
                 let (sender, missing, next) = (sender.clone(), &missing, &next);
                 scope.spawn(move || {
-                    while let Some(&(image, is_color)) = missing.get(next.fetch_add(1, Ordering::Relaxed))
-                        && sender.send((image, is_color, decode(image, most_texels))).is_ok()
-                    {}
+                    while let Some(&(image, content)) = missing.get(next.fetch_add(1, Ordering::Relaxed))
+                        && sender.send((image, content, decode(image, content, most_texels))).is_ok()
+                    {
+                    }
                 });
             }
             drop(sender);
-            for (done, (image, is_color, pixels)) in decoded.into_iter().enumerate() {
+            for (done, (image, content, pixels)) in decoded.into_iter().enumerate() {
                 log::info!("loading texture {} of {}", done + 1, missing.len());
-                let uploaded = pixels.map(|pixels| upload(gpu, &image.name, &pixels, is_color)).transpose()?;
-                self.0.insert(image, is_color, uploaded);
+                let uploaded = pixels.map(|pixels| upload(gpu, &image.name, pixels, content)).transpose()?;
+                self.0.insert(image, content, uploaded);
             }
             Ok(())
         })
     }
 }
 
-fn decode(image: &image::Image, most_texels: u32) -> Option<Pixels> {
-    let pixels = image.decode().inspect_err(|error| log::warn!("{error}; the texture is left out")).ok()?;
-    let size = UVec2::from(pixels.dimensions());
+fn decode(image: &image::Image, content: Content, most_texels: u32) -> Option<DynamicImage> {
+    let decoded = if content == Content::Heights {
+        image.decode_heights().map(Into::into)
+    } else {
+        image.decode().map(Into::into)
+    };
+    let pixels: DynamicImage = decoded.inspect_err(|error| log::warn!("{error}; the texture is left out")).ok()?;
+    let size = UVec2::new(pixels.width(), pixels.height());
     let fitted = size.min(UVec2::splat(most_texels));
     if fitted == size {
         return Some(pixels);
@@ -71,14 +97,31 @@ fn decode(image: &image::Image, most_texels: u32) -> Option<Pixels> {
         fitted.x,
         fitted.y
     );
-    Some(::image::imageops::resize(&pixels, fitted.x, fitted.y, ::image::imageops::FilterType::Triangle))
+    Some(pixels.resize_exact(fitted.x, fitted.y, ::image::imageops::FilterType::Triangle))
 }
 
-fn upload(gpu: &mut Gpu, name: &str, pixels: &Pixels, is_color: bool) -> Result<Image> {
-    let format = if is_color { vk::Format::R8G8B8A8_SRGB } else { vk::Format::R8G8B8A8_UNORM };
-    let desc = ImageDesc::new(format, pixels.dimensions().into(), vk::ImageUsageFlags::SAMPLED).with_mip_chain();
+fn upload(gpu: &mut Gpu, name: &str, mut pixels: DynamicImage, content: Content) -> Result<Image> {
+    use vk::{Format, FormatFeatureFlags as Feature};
+    let format = match content {
+        Content::Color => Format::R8G8B8A8_SRGB,
+        Content::Data => Format::R8G8B8A8_UNORM,
+        Content::Heights => gpu.device().format_with(
+            &[Format::R16_UNORM, Format::R16_SFLOAT],
+            Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::BLIT_SRC | Feature::BLIT_DST,
+        )?,
+    };
+    for height in pixels
+        .as_mut_luma16()
+        .filter(|_| format == Format::R16_SFLOAT)
+        .into_iter()
+        .flat_map(|heights| heights.iter_mut())
+    {
+        *height = half::f16::from_f32(f32::from(*height) / 65535.0).to_bits();
+    }
+    let desc = ImageDesc::new(format, UVec2::new(pixels.width(), pixels.height()), vk::ImageUsageFlags::SAMPLED)
+        .with_mip_chain();
     let mut frame = gpu.frame()?;
-    let image = frame.upload_image(name, desc, pixels)?;
+    let image = frame.upload_image(name, desc, pixels.as_bytes())?;
     frame.submit().map(|()| image)
 }
 

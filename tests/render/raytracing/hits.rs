@@ -117,8 +117,8 @@ fn a_thin_lens_blurs_an_edge_by_its_circle_of_confusion() {
         "node = [{ shape = 'plane', rotation = [90, 0, 0], translation = [9, 0, 0], scale = 9 }]",
     ]);
     let mut rig = Rig::new();
-    for (focus, radius) in [("raytrace.focus=2", 0.0), ("raytrace.focus=0", 0.25), ("raytrace.focus=1", 0.5)] {
-        let frame = rig.linear(&scene, 32, &with(&UNLIT, &["raytrace.samples=256", "raytrace.aperture=2", focus]));
+    for (focus, radius) in [("lens.focus=2", 0.0), ("lens.focus=0", 0.25), ("lens.focus=1", 0.5)] {
+        let frame = rig.linear(&scene, 32, &with(&UNLIT, &["raytrace.samples=256", "lens.aperture=2", focus]));
         for (x, _, pixel) in frame.placed() {
             // The part of a disc that lies beyond a chord.
             let chord = (x / radius).clamp(-1.0, 1.0);

@@ -91,7 +91,7 @@ impl Loaded {
     /// In world space, in the order of drawing.
     fn corners_at(&self, seconds: Option<f64>) -> Vec<Corner> {
         let mut corners = Vec::new();
-        for instance in Pose::new(&self.graph, seconds).instances {
+        for instance in Pose::new(&self.graph, seconds, None).instances {
             let Primitive { geometry, material } = instance.primitive;
             corners.extend(geometry.indices.iter().map(|&index| index as usize).map(|vertex| Corner {
                 position: instance.world_position(vertex),
@@ -132,7 +132,7 @@ impl Loaded {
                 node.skin.is_none_or(|skin| joints.all(|it| usize::from(it) < self.graph.skins[skin].joints.len()))
             );
         }
-        assert!(Pose::new(&self.graph, Some(0.5)).instances.iter().all(|instance| !instance.bounds.is_empty()));
+        assert!(Pose::new(&self.graph, Some(0.5), None).instances.iter().all(|instance| !instance.bounds.is_empty()));
     }
 }
 

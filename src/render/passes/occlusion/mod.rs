@@ -13,13 +13,13 @@ use crate::gpu::{Frame, Image, Sampler};
 use crate::render::frame::Job;
 use crate::render::lighting::Occlusion;
 use crate::render::surfaces::Surfaces;
-use crate::render::view::{Purpose, View};
+use crate::render::view::View;
 use crate::settings::OcclusionTechnique;
 
-/// Views for live textures go without: they are many, and small on the screen.
+/// Views for live textures and mirrors go without: they are many, and small on the screen.
 pub fn estimate(frame: &mut Frame, job: &Job, view: &View) -> Result<Option<Occlusion>> {
-    let has_surroundings = job.sky.is_some() || job.scene.ambient != Vec3::ZERO;
-    if !has_surroundings || job.stage.caster_bounds.is_empty() || !matches!(view.purpose, Purpose::Picture) {
+    let has_surroundings = (job.sky.is_some() || job.scene.ambient != Vec3::ZERO) && !job.settings.is_traced();
+    if !has_surroundings || job.stage.caster_bounds.is_empty() || !view.is_main() || view.measures_water {
         return Ok(None);
     }
     let (is_true, size, maps) = match job.settings.occlusion.technique {

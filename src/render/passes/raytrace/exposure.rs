@@ -55,7 +55,7 @@ impl Exposure {
     pub fn new(gpu: &mut Gpu, job: &Job, scene: Arc<TracedScene>) -> Result<Self> {
         let (device, pixels) = (gpu.device(), job.size.min(TILE).element_product());
         let branches = job.settings.pipeline == Pipeline::Raytrace
-            && scene.variant.has(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION);
+            && scene.variant.has(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_MIRROR);
         let sums = ImageDesc::new(vk::Format::R32G32B32A32_SFLOAT, job.size, vk::ImageUsageFlags::STORAGE);
         Ok(Self {
             subject: Subject::of(job),
@@ -99,7 +99,7 @@ impl Exposure {
         let bindings = trace_mean::Bindings { sums: &self.sums, radiance: &radiance, sample_count: end as f32 };
         frame.compute("mean of samples", bindings).dispatch_over(&radiance)?;
         frame.submit()?;
-        merge(&mut passes, gpu.wait()?);
+        PassReport::merge(&mut passes, gpu.wait()?);
         Ok(Traced { radiance, passes, is_finished: end == samples })
     }
 
@@ -164,23 +164,13 @@ impl Exposure {
             .dispatch(tile_size.extend(1))?;
         let status = frame.read_back(&status)?;
         frame.submit()?;
-        merge(passes, gpu.wait()?);
+        PassReport::merge(passes, gpu.wait()?);
         match bytemuck::pod_read_unaligned::<[f32; 2]>(gpu.read(&status)?) {
             [has_more, 0.0] => Ok(has_more != 0.0),
             _ => Err(Error::Unsupported(format!(
                 "a single ray passes more overlapping triangles than {} lets a shader visit",
                 gpu.device().info().name
             ))),
-        }
-    }
-}
-
-/// Passes of one name become one, or a long exposure would report thousands.
-fn merge(passes: &mut Vec<PassReport>, more: Vec<PassReport>) {
-    for pass in more {
-        match passes.iter_mut().find(|known| known.name == pass.name) {
-            Some(known) => known.gpu_ms = known.gpu_ms.zip(pass.gpu_ms).map(|(before, ms)| before + ms),
-            None => passes.push(pass),
         }
     }
 }

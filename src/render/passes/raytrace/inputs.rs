@@ -27,7 +27,8 @@ impl Inputs {
     pub fn new(frame: &mut Frame, job: &Job, scene: &TracedScene) -> Result<Self> {
         let follows_paths = job.settings.pipeline == Pipeline::Pathtrace;
         // The lights must be placed about the same origin as the triangles.
-        let view = View { origin: scene.origin, ..View::of_camera(frame, job)? };
+        let mut view = View::of_camera(frame, job)?;
+        view.origin = scene.origin;
         let sources = Sources { shadows: Shadows::default(), clusters: None, occlusion: None, bounce: None };
         let (lighting, lights) = (sources.bind(frame, job, &view)?, lights(job, &view));
         // Paths find the suns in the panorama.
@@ -86,8 +87,9 @@ fn parameters(job: &Job, scene: &TracedScene, lights: &[Light], light_count: usi
         slant: lens.parallel_slant.unwrap_or_default().as_vec2(),
         near: camera.optics.near.map_or(0.0, |near| near as f32),
         far: camera.optics.far.map_or(1e30, |far| far.min(1e30) as f32),
-        focus: or_else(settings.focus, camera.to_target().length() as f32),
-        lens_radius: 0.5 * settings.aperture,
+        focus: job.settings.lens.focus_for(camera) as f32,
+        lens_radius: 0.5 * job.settings.lens.aperture,
+        background: job.composed_background().unwrap_or_default(),
         root: scene.root,
         first_emitter: scene.emitters.start,
         emitter_count: scene.emitters.len() as u32,

@@ -1,36 +1,48 @@
 //! The objects that rays can hit, and what they need of their materials.
 
+use std::collections::hash_map::Entry;
 use std::sync::{Arc, LazyLock};
 
-use glam::{DAffine3, Vec4};
+use glam::{DAffine3, DVec3, Vec4};
 use rustc_hash::FxHashMap;
 
 use super::atlas::Atlas;
 use super::scene::Purpose;
 use super::table::{Record, transform_record, whole};
+use crate::Result;
 use crate::gpu::shaders::*;
+use crate::render::frame::Job;
 use crate::render::resident::flags;
 use crate::render::resident::material::{factors, map_index};
 use crate::render::stage::{Object, Stage, Variant};
+use crate::scene::displace;
 use crate::scene::material::{Slot, Texture};
 use crate::scene::mesh::{Exact, Geometry};
 use crate::scene::shapes::Shape;
 use crate::settings::ShadingModel;
 
-const SEE_THROUGH: u32 = FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION;
+const SEE_THROUGH: u32 = FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_CLIPPED;
+/// About how many triangles all displaced objects are cut into.
+const DISPLACED_TRIANGLES: usize = 1 << 18;
 
 pub struct Member<'a> {
     pub object: &'a Object,
     pub variant: Variant,
     pub material: u32,
+    displaced: Option<Geometry>,
 }
 
 /// Also returns the index of the first member with each material.
-pub fn members(stage: &Stage, purpose: Purpose) -> (Vec<Member<'_>>, Vec<usize>) {
+pub fn members(stage: &Stage, purpose: Purpose) -> Result<(Vec<Member<'_>>, Vec<usize>)> {
     let (mut members, mut materials, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
     if purpose == Purpose::Pictures && !stage.objects.iter().all(Object::has_area) {
         log::warn!("lines and points have no area for a ray to hit, so they are left out");
     }
+    let is_displaced = |object: &Object| object.variant.has(FEATURE_DISPLACED);
+    let coarse_triangles: usize =
+        stage.objects_like(is_displaced).map(|object| object.source.geometry.primitive_count()).sum();
+    let cuts = (DISPLACED_TRIANGLES / coarse_triangles.max(1)).isqrt().max(1) as u32;
+    let mut heights = FxHashMap::default();
     for object in stage.objects.iter().filter(|object| object.has_area()) {
         let variant = match purpose {
             Purpose::Pictures => object.variant,
@@ -39,14 +51,30 @@ pub fn members(stage: &Stage, purpose: Purpose) -> (Vec<Member<'_>>, Vec<usize>)
         };
         // Parallax and the views of other cameras belong to rasterisation.
         let parallax_only = flags([(!variant.has(FEATURE_BUMP), 1 << MAP_HEIGHT)]);
-        let variant = variant.keeping(!0, !(object.material.live_maps | parallax_only));
+        let variant = variant.without(FEATURE_DISPLACED).keeping(!0, !(object.material.live_maps | parallax_only));
         let material = *known.entry((Arc::as_ptr(&object.source.material), variant.maps)).or_insert_with(|| {
             materials.push(members.len());
             materials.len() as u32 - 1
         });
-        members.push(Member { object, variant, material });
+        let (source, mut displaced) = (&object.source, None);
+        let can_lift = is_displaced(object) && object.world_from_object.inverse().matrix3.as_mat3().is_finite();
+        if let Some(texture) = source.material.textures.get(&Slot::Height).filter(|_| can_lift) {
+            let heights = match heights.entry(Arc::as_ptr(&texture.image)) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(vacant) => vacant.insert(texture.image.decode_heights()?),
+            };
+            let distance = source.material.displacement;
+            displaced = Some(displace::displaced(
+                &source.geometry,
+                &object.world_from_object,
+                (texture, heights),
+                distance,
+                cuts,
+            ));
+        }
+        members.push(Member { object, variant, material, displaced });
     }
-    (members, materials)
+    Ok((members, materials))
 }
 
 impl<'a> Member<'a> {
@@ -55,9 +83,13 @@ impl<'a> Member<'a> {
         all.filter(|&(slot, _)| self.variant.maps & 1 << map_index(slot) != 0)
     }
 
-    pub fn factors(&self, model: ShadingModel, atlas: &Atlas) -> MaterialFactors {
-        let material = &self.object.source.material;
-        let mut factors = factors(material);
+    pub fn factors(&self, job: &Job, origin: DVec3, atlas: &Atlas) -> MaterialFactors {
+        let (material, model) = (&self.object.source.material, job.settings.shading.model);
+        let mut factors = MaterialFactors {
+            traced_origin: origin.as_vec3(),
+            traced_seconds: job.seconds as f32,
+            ..factors(material)
+        };
         if let Some(phong) = material.phong.filter(|_| matches!(model, ShadingModel::Phong | ShadingModel::BlinnPhong))
         {
             factors.base_color = phong.diffuse.extend(factors.base_color.w);
@@ -71,9 +103,9 @@ impl<'a> Member<'a> {
     }
 
     /// Two triangles are the exact plane, however finely it was cut for rasterisation.
-    pub fn geometry(&self) -> &'a Geometry {
+    pub fn geometry(&self) -> &Geometry {
         static PLANE: LazyLock<Geometry> = LazyLock::new(|| Shape::Plane.geometry(1));
-        let geometry = &*self.object.source.geometry;
+        let geometry = self.displaced.as_ref().unwrap_or(&self.object.source.geometry);
         if geometry.exact == Some(Exact::Plane) { &PLANE } else { geometry }
     }
 
@@ -81,7 +113,7 @@ impl<'a> Member<'a> {
         flags([
             (!self.variant.has(SEE_THROUGH), REFERS_TO_OPAQUE),
             (!self.object.source.material.double_sided, REFERS_TO_ONE_SIDED),
-            (self.object.only_receives, REFERS_TO_SHADOWLESS),
+            (!self.object.casts_shadows(), REFERS_TO_SHADOWLESS),
         ])
     }
 

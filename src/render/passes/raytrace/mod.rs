@@ -20,10 +20,9 @@ use std::sync::Arc;
 pub use mask::shadow_mask;
 pub use scene::TracedScene;
 
+use crate::Result;
 use crate::gpu::{Gpu, Image, PassReport};
 use crate::render::frame::Job;
-use crate::settings::{Pipeline, Settings, ShadingModel};
-use crate::{Error, Result};
 use exposure::Exposure;
 use scene::Purpose;
 
@@ -58,7 +57,7 @@ impl Tracer {
         if !job.needs_shadow_rays() {
             self.for_shadows = None;
         }
-        if !matches!(job.settings.pipeline, Pipeline::Raytrace | Pipeline::Pathtrace) {
+        if !job.settings.is_traced() {
             (self.for_pictures, self.exposure) = (None, None);
         }
     }
@@ -70,7 +69,6 @@ impl Tracer {
 
     /// Submits as many frames of its own as it needs.
     pub fn trace(&mut self, gpu: &mut Gpu, job: &Job, effort: Effort) -> Result<Traced> {
-        refuse_conflicts(job.settings)?;
         let scene = TracedScene::refresh(&mut self.for_pictures, gpu, job, Purpose::Pictures)?;
         // Taken out, so that a failure leaves no half-finished round to build on.
         let begun = self.exposure.take().filter(|last| effort != Effort::Whole && last.is_of(job, &scene));
@@ -78,17 +76,5 @@ impl Tracer {
         let traced = exposure.advance(gpu, job, effort)?;
         self.exposure = (effort != Effort::Whole).then_some(exposure);
         Ok(traced)
-    }
-}
-
-fn refuse_conflicts(settings: &Settings) -> Result<()> {
-    match (settings.pipeline, settings.shading.model) {
-        (Pipeline::Pathtrace, model @ (ShadingModel::Phong | ShadingModel::BlinnPhong)) => {
-            Err(Error::Argument(format!(
-                "shading.model = {} cannot be used with pipeline = \"pathtrace\": it conserves no energy, so its bounces would not converge",
-                serde_json::json!(model)
-            )))
-        }
-        _ => Ok(()),
     }
 }

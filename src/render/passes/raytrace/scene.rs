@@ -60,7 +60,10 @@ impl TracedScene {
     }
 
     fn new(gpu: &mut Gpu, job: &Job, purpose: Purpose, origin: DVec3, atlas: Option<Arc<Atlas>>) -> Result<Self> {
-        let (members, materials) = members(&job.stage, purpose);
+        let (members, materials) = members(&job.stage, purpose)?;
+        if purpose == Purpose::Pictures && !job.scene.emitters.is_empty() {
+            log::warn!("particles have no surface for a ray to hit, so they are left out");
+        }
         let textures: Vec<_> = materials.iter().flat_map(|&member| members[member].textures()).collect();
         let atlas = Atlas::of(gpu, &textures, atlas)?;
         log::info!("building the tree for ray tracing");
@@ -79,8 +82,7 @@ impl TracedScene {
         let root = table.add_tree(leaves)?.map_or(0, |(_, root)| root);
         let emitters = emitters::add(&mut table, emitters);
         let union = |bits: fn(Variant) -> u32| members.iter().fold(0, |all, member| all | bits(member.variant));
-        let factors: Vec<_> =
-            materials.iter().map(|&member| members[member].factors(job.settings.shading.model, &atlas)).collect();
+        let factors: Vec<_> = materials.iter().map(|&member| members[member].factors(job, origin, &atlas)).collect();
 
         let mut frame = gpu.frame()?;
         let (records, materials) = (table.upload(&mut frame)?, frame.upload_array("ray-traced materials", &factors)?);

@@ -5,7 +5,7 @@
 use glam::UVec2;
 
 use super::light_views::{LightViews, size_texels};
-use super::{cascades, variance};
+use super::{cascades, layered, variance};
 use crate::Result;
 use crate::gpu::shaders::*;
 use crate::gpu::{Frame, ImageDesc};
@@ -52,9 +52,15 @@ pub fn draw(frame: &mut Frame, job: &Job, camera: &View, lights: &[PlacedLight])
         let size = UVec2::splat(size_texels(kind, settings.resolution));
         let depths =
             frame.image(name, ImageDesc::target(job.shared.depth_format, size).with_layers(layers.len() as u32))?;
-        for (layer, &&point) in (0..).zip(&layers) {
-            let view = View::new(frame, job, point, size)?;
-            draw::casters(frame, "shadow map", job, &view, &depths.layer(layer), Object::casts_shadows)?;
+        if kind == LIGHT_SHADOW_CUBE && layered::is_wanted(job) {
+            for (first, faces) in (0..).step_by(6).zip(layers.chunks(6)) {
+                layered::draw(frame, job, faces, &depths.layers(first..first + 6))?;
+            }
+        } else {
+            for (layer, &&point) in (0..).zip(&layers) {
+                let view = View::new(frame, job, point, size)?;
+                draw::casters(frame, "shadow map", job, &view, &depths.layer(layer), Object::casts_shadows)?;
+            }
         }
         let mut first_layer = 0;
         for (index, views) in of_kind() {

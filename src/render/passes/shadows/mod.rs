@@ -2,6 +2,7 @@
 //! of the screen, which serves the opaque surface in each pixel.
 
 mod cascades;
+mod layered;
 mod light_views;
 mod map;
 mod planar;
@@ -15,6 +16,7 @@ use crate::gpu::shaders::LIGHT_SHADOW_SCREEN;
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Targets, vk};
 use crate::render::frame::Job;
 use crate::render::lighting::{LightShadow, Shadows, split_key_lights};
+use crate::render::resident::stencil_format;
 use crate::render::stage::{Object, Stage};
 use crate::render::surfaces::Surfaces;
 use crate::render::view::View;
@@ -22,16 +24,17 @@ use crate::scene::pose::PlacedLight;
 use crate::settings::ShadowTechnique;
 
 pub fn draw(frame: &mut Frame, job: &Job, view: &View) -> Result<Shadows> {
-    let (lights, _) = split_key_lights(&job.lights);
+    let lights: &[_] =
+        &Vec::from_iter(split_key_lights(&job.lights).0.iter().map(|&light| job.as_shadow_source(light)));
     if job.stage.caster_bounds.is_empty() || !lights.iter().any(|placed| placed.light.casts_shadows) {
         return Ok(Shadows::default());
     }
     match job.shadow_technique() {
         ShadowTechnique::None => Ok(Shadows::default()),
         ShadowTechnique::Map | ShadowTechnique::Cascaded => map::draw(frame, job, view, lights),
-        ShadowTechnique::Planar => on_screen(frame, job, view, planar::draw),
-        ShadowTechnique::Projected => on_screen(frame, job, view, projected::draw),
-        ShadowTechnique::Volume => on_screen(frame, job, view, volume::draw),
+        ShadowTechnique::Planar => on_screen(frame, job, view, lights, planar::draw),
+        ShadowTechnique::Projected => on_screen(frame, job, view, lights, projected::draw),
+        ShadowTechnique::Volume => on_screen(frame, job, view, lights, volume::draw),
         ShadowTechnique::Raytraced => {
             let Some(scene) = &job.traced_scene else { return Ok(Shadows::default()) };
             let Surfaces { depths, normals } = Surfaces::draw(frame, job, view, view.size, job.shared.depth_format, 0)?;
@@ -59,12 +62,10 @@ fn on_screen(
     frame: &mut Frame,
     job: &Job,
     view: &View,
+    lights: &[PlacedLight],
     darken: fn(&mut Frame, &Job, &View, Channel) -> Result<()>,
 ) -> Result<Shadows> {
-    let (lights, _) = split_key_lights(&job.lights);
-    let features = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
-    let format =
-        frame.device().format_with(&[vk::Format::D32_SFLOAT_S8_UINT, vk::Format::D24_UNORM_S8_UINT], features)?;
+    let format = stencil_format(frame.device())?;
     let depths = Surfaces::draw(frame, job, view, view.size, format, 0)?.depths;
     let mask =
         frame.image("shadow mask", ImageDesc::target(HDR, view.size).with_layers(lights.len().div_ceil(4) as u32))?;

@@ -13,8 +13,8 @@ use crate::gpu::vk::{CompareOp, StencilOp};
 use crate::gpu::{Frame, State, Stencil};
 use crate::render::draw::{Brush, Style};
 use crate::render::frame::Job;
-use crate::render::stage::{Object, Variant};
-use crate::render::view::View;
+use crate::render::stage::Object;
+use crate::render::view::{Sight, View};
 use crate::scene::light::LightKind;
 
 /// What lies within this share of the scene's radius from the plane is taken to be in it.
@@ -31,20 +31,17 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let plane = plane * plane.dot(light).signum();
     let flattening = DMat4::IDENTITY * plane.dot(light)
         - DMat4::from_cols(light * plane.x, light * plane.y, light * plane.z, light * plane.w);
-    let flattened =
-        View::of_moved_world(frame, job, view.point, view.size, flattening * (1.0 / plane.dot(light).max(1e-30)))?;
+    let motion = flattening * (1.0 / plane.dot(light).max(1e-30));
+    let flattened = View::of(frame, job, Sight { motion, ..Sight::new(view.point, view.size) })?;
 
     let thickness = (THICKNESS * job.stage.caster_bounds.radius()) as f32;
     let light_height = if light.w == 0.0 { f32::MAX } else { plane.dot(light) as f32 };
     let between = |low, high| frame.program(planar::Bindings { plane: plane.as_vec4(), heights: Vec2::new(low, high) });
     let (on_plane, above, nothing) =
         (between(-thickness, thickness)?, between(thickness, light_height)?, frame.program(darken::Bindings {})?);
-    let style = |object: &Object, Variant { features, maps, maps_on_second_uv }| {
-        Style::solid(object, planar::Constants { features, maps, maps_on_second_uv })
-    };
     let mark = |object: &Object| {
         let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, 1, StencilOp::REPLACE));
-        style(object, object.variant.shape_with(0, 0)).with_state(|state| State {
+        Style::solid(object, object.variant.shape_with(0, 0), ()).with_state(|state| State {
             depth_write: false,
             stencil,
             color_mask: Default::default(),
@@ -56,15 +53,12 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let cast = |object: &Object| {
         let unmark =
             |state: State| State { vertex_streams: state.vertex_streams, color_mask: channel.color_mask, ..unmark };
-        style(object, object.variant.as_blocker()).both_sides().with_state(unmark)
+        Style::solid(object, object.variant.as_blocker(), ()).both_sides().with_state(unmark)
     };
 
     let mut pass = channel.begin(frame, "planar shadow")?;
-    Brush { view, program: &on_plane, lighting: None, style: mark }.visible(
-        &mut pass,
-        job,
-        Object::is_screen_surface,
-    )?;
+    Brush { view, program: &on_plane, lighting: None, style: mark }
+        .visible(&mut pass, job, |object| view.measures(object))?;
     // The first caster to reach a pixel decides it, so the darkest go first.
     for opaque in [true, false] {
         let casts = |object: &Object| object.casts_shadows() && object.is_opaque() == opaque;

@@ -15,13 +15,14 @@ use crate::gpu::{Frame, ImageDesc, Sampler, State};
 use crate::render::draw::{self, Brush, Style};
 use crate::render::frame::Job;
 use crate::render::lighting::{kind, shadow_lookup};
-use crate::render::stage::{Object, Variant};
+use crate::render::stage::{Object, Phase};
 use crate::render::view::View;
 use crate::settings::ShadowBias;
 
 pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Result<()> {
     let (settings, floor) = (&job.settings.shadows, floor(&job.stage).map(|floor| floor.batch));
-    let receives = |object: &Object| object.only_receives || Some(object.batch) == floor;
+    let receives =
+        |object: &Object| object.only_receives || object.phase == Phase::Water || Some(object.batch) == floor;
     let casts = |object: &Object| object.casts_shadows() && !receives(object);
     let casters: Aabb = job
         .stage
@@ -53,13 +54,16 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let program =
         &frame.program(projected::Bindings { silhouettes: silhouettes.sampled(Sampler::SHADOW), projector })?;
     let style = |object: &Object| {
-        let Variant { features, maps, maps_on_second_uv } = object.variant.shape_with(FEATURE_NORMALS, 0);
         let (key_lights, lighting) = (kind(channel.light) | views.kind, filter_flag(settings.filter));
-        Style::solid(object, projected::Constants { features, maps, maps_on_second_uv, key_lights, lighting })
-            .with_state(|state| State { depth_write: false, color_mask: channel.color_mask, ..state })
+        Style::solid(
+            object,
+            object.variant.shape_with(FEATURE_NORMALS, 0),
+            projected::Constants { key_lights, lighting },
+        )
+        .with_state(|state| State { depth_write: false, color_mask: channel.color_mask, ..state })
     };
     let mut pass = channel.begin(frame, "projected shadow")?;
     Brush { view, program, lighting: None, style }
-        .visible(&mut pass, job, |object| object.is_screen_surface() && receives(object))?;
+        .visible(&mut pass, job, |object| view.measures(object) && receives(object))?;
     pass.finish()
 }

@@ -11,7 +11,7 @@ use crate::geometry::adjacency::with_neighbours;
 use crate::gpu::shaders::{darken, volume};
 use crate::gpu::vk::{self, CompareOp, StencilOp};
 use crate::gpu::{Frame, State, Stencil};
-use crate::render::draw::{Brush, Style};
+use crate::render::draw::{Brush, Style, other_indices};
 use crate::render::frame::Job;
 use crate::render::stage::Object;
 use crate::render::view::View;
@@ -21,7 +21,9 @@ use crate::settings::VolumeTest;
 pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Result<()> {
     // A caster out of view may still throw its volume across it.
     let casters: Vec<_> = job.stage.objects_like(|object| object.casts_shadows() && object.is_opaque()).collect();
-    casters.iter().try_for_each(|object| upload_adjacency(frame, object))?;
+    for object in &casters {
+        other_indices(frame, object, &object.geometry.adjacency, with_neighbours)?;
+    }
     let light = match channel.light.light.kind {
         LightKind::Directional => -channel.light.direction.as_vec3().extend(0.0),
         LightKind::Point | LightKind::Spot { .. } => view.relative(channel.light.position).extend(1.0),
@@ -36,19 +38,20 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
         |step| if capped { [StencilOp::KEEP, step, StencilOp::KEEP] } else { [StencilOp::KEEP, StencilOp::KEEP, step] };
     let operations = [StencilOp::INCREMENT_AND_WRAP, StencilOp::DECREMENT_AND_WRAP].map(count);
     let style = |object: &Object| {
-        let solid = Style::solid(object, volume::Constants { capped }).both_sides();
+        let solid = Style::solid(object, object.variant, volume::Constants { capped }).both_sides();
         let state = State {
             topology: vk::PrimitiveTopology::TRIANGLE_LIST_WITH_ADJACENCY,
             depth_test: Some(CompareOp::GREATER),
             depth_write: false,
+            depth_bias_bits: [0; 2],
             // Infinity lies beyond the far plane.
             depth_clamp: true,
-            stencil: Some(Stencil { compare: CompareOp::ALWAYS, reference: 0, operations }),
+            stencil: Some(Stencil { compare: CompareOp::ALWAYS, reference: 0, masks: [0xff; 2], operations }),
             color_mask: Default::default(),
             ..solid.state
         };
         // The geometry stage winds each volume by the light, so a mirrored object needs no care.
-        let indices = object.geometry.adjacency.get().cloned().unwrap_or(solid.indices);
+        let indices = object.geometry.adjacency.get().cloned();
         Style { state, indices, front: vk::FrontFace::COUNTER_CLOCKWISE, ..solid }
     };
     let mut pass = channel.begin(frame, "shadow volumes")?;
@@ -56,17 +59,4 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let inside = Some(Stencil::on_pass(CompareOp::NOT_EQUAL, 0, StencilOp::ZERO));
     pass.cover(&darken, (), State { stencil: inside, color_mask: channel.color_mask, ..State::PLAIN }, &[])?;
     pass.finish()
-}
-
-fn upload_adjacency(frame: &mut Frame, object: &Object) -> Result<()> {
-    if object.geometry.adjacency.get().is_none() {
-        let list = with_neighbours(&object.source.geometry.positions, &object.source.geometry.indices);
-        let bytes: &[u8] = bytemuck::cast_slice(&list);
-        let buffer =
-            frame.upload_buffer("adjacency", vk::BufferUsageFlags::INDEX_BUFFER, bytes.len() as u64, |staged| {
-                staged.copy_from_slice(bytes)
-            })?;
-        object.geometry.adjacency.get_or_init(|| buffer);
-    }
-    Ok(())
 }

@@ -1,0 +1,2 @@
+#version 450
+#include "passes/forward_vertex.glsl"

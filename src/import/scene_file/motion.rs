@@ -1,0 +1,88 @@
+//! What moves in a scene file: a node's `motion`, and `[[particles]]`.
+
+use glam::{DQuat, DVec3, Vec3};
+
+use super::{Reader, color, direction, per_axis, vector};
+use crate::Result;
+use crate::document::{Table, Value};
+use crate::scene::animation::{Animation, Channel, Interpolation, Property};
+use crate::scene::emitter::Emitter;
+use crate::scene::graph::{Node, Transform};
+
+/// How long the animation of a scene lasts in which something moves without end.
+const ENDLESS_SECONDS: f32 = 60.0;
+const MOST_DEGREES: f32 = 36_000.0;
+
+impl Reader {
+    /// Moves and turns a node steadily, from time 0.
+    pub(super) fn motion(&mut self, node: usize, value: Value<'_>) -> Result<()> {
+        let Transform::Parts { translation, rotation, .. } = self.scene.graph.nodes[node].transform else {
+            return Err(value.fault("a node with `matrix` or `shear` cannot move; put it under one that does"));
+        };
+        let (way, axis, degrees, seconds) = value.table(|table| {
+            let (way, axis) = (table.or("translation", DVec3::ZERO, vector)?, table.or("axis", DVec3::Y, direction)?);
+            let degrees = table.or("angle", 0.0, |value| value.within(-MOST_DEGREES..=MOST_DEGREES))?;
+            Ok((way, axis, f64::from(degrees), table.or("seconds", 1.0, Value::positive)?))
+        })?;
+        // Rotations are interpolated the short way round.
+        let last_key = 1 + (degrees.abs() / 90.0) as u32;
+        let shares = || (0..=last_key).map(|key| f64::from(key) / f64::from(last_key));
+        let times_seconds: std::sync::Arc<[f32]> = shares().map(|share| (share * seconds) as f32).collect();
+        let channel = |property, values| Channel {
+            node,
+            property,
+            interpolation: Interpolation::Linear,
+            times_seconds: times_seconds.clone(),
+            values,
+        };
+        let turned =
+            |share: f64| (DQuat::from_axis_angle(axis, share * degrees.to_radians()) * rotation).as_quat().to_array();
+        let moved = |share: f64| (translation + share * way).as_vec3().to_array();
+        let channels = vec![
+            channel(Property::Translation, shares().flat_map(moved).collect()),
+            channel(Property::Rotation, shares().flat_map(turned).collect()),
+        ];
+        self.scene.graph.animations.push(Animation { name: "motion".into(), playing: true, channels });
+        Ok(())
+    }
+
+    /// Ripples and particles follow the time by themselves. A clip that moves nothing gives a player a length to play.
+    pub(super) fn keep_time_running(&mut self) {
+        const NAME: &str = "ripples and particles";
+        if self.scene.graph.animations.iter().all(|animation| animation.name != NAME) {
+            let channel = Channel {
+                node: self.scene.graph.push(Node { name: "clock".into(), ..Node::default() }),
+                property: Property::Translation,
+                interpolation: Interpolation::Step,
+                times_seconds: [ENDLESS_SECONDS].into(),
+                values: [0.0; 3].into(),
+            };
+            self.scene.graph.animations.push(Animation { name: NAME.into(), playing: true, channels: vec![channel] });
+        }
+    }
+
+    pub(super) fn emitter(&mut self, table: &mut Table<'_>) -> Result<()> {
+        let room = Emitter::MOST_PARTICLES - self.scene.emitters.iter().map(|emitter| emitter.count).sum::<u32>();
+        let radii = |value: Value<'_>| {
+            let radii = per_axis(value)?.map(|radius| radius as f32);
+            if radii.iter().all(|&radius| radius > 0.0) { Ok(radii) } else { Err(value.must_be("above 0")) }
+        };
+        let emitter = Emitter {
+            position: vector(table.require("position")?)?,
+            radius: table.or("radius", 0.2, Value::non_negative)?,
+            count: table.or("count", room.min(1024), |value| value.whole(1..=room))?,
+            lifetime_seconds: table.or("lifetime", 3.0, Value::positive)? as f32,
+            velocity: table.or("velocity", DVec3::Y, vector)?.as_vec3(),
+            spread: table.or("spread", 0.1, Value::non_negative)?,
+            acceleration: table.or("acceleration", DVec3::ZERO, vector)?.as_vec3(),
+            turbulence: table.or("turbulence", 0.2, Value::non_negative)?,
+            radii: table.or("size", [0.1, 0.4], radii)?,
+            fire: table.or("fire", Vec3::new(1.0, 0.45, 0.12), color)?,
+            burn: table.or("burn", 0.35, Value::fraction)?,
+            smoke: table.or("smoke", Vec3::splat(0.3), color)?.extend(table.or("opacity", 0.2, Value::fraction)?),
+        };
+        self.scene.emitters.push(emitter);
+        self.keep_time_running();
+        Ok(())
+    }
+}

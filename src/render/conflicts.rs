@@ -1,0 +1,95 @@
+//! Any two choices work together, or are refused here by both their names.
+
+use super::Shot;
+use super::job::Order;
+use super::stage::Stage;
+use super::variant::RESHAPING;
+use crate::gpu::shaders::{FEATURE_COPIED, FEATURE_DISPLACED};
+use crate::scene::operations::BlendMode;
+use crate::settings::*;
+use crate::{Aov, Error, Result};
+
+const LINEAR: &str = "linear (EXR) output";
+
+fn refuse(first: &str, second: &str, reason: &str) -> Result<()> {
+    Err(Error::Argument(format!("{first} cannot be used with {second}: {reason}")))
+}
+
+/// Such as `shadows.filter = "pcss"`. Anything that is no setting's key stands for itself.
+fn named(settings: &Settings, key: &str) -> String {
+    let tree = serde_json::json!(settings);
+    tree.pointer(&format!("/{}", key.replace('.', "/"))).map_or(key.into(), |value| format!("{key} = {value}"))
+}
+
+pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
+    let Settings { shading, shadows, geometry, .. } = settings;
+    let (is_traced, is_coarse) = (settings.is_traced(), shading.rate != ShadingRate::Pixel);
+    let has_no_map =
+        !matches!(shadows.technique, ShadowTechnique::None | ShadowTechnique::Map | ShadowTechnique::Cascaded);
+    let is_curved = matches!(settings.tessellation.technique, TessellationTechnique::Pn | TessellationTechnique::Phong);
+    let is_phong = matches!(shading.model, ShadingModel::Phong | ShadingModel::BlinnPhong);
+    let shows_data = !matches!(settings.debug.view, DebugView::None | DebugView::Bounds);
+    let (no_stages, is_soft) = ("rays pass through no such stage", "its shadows are soft already");
+    #[rustfmt::skip]
+    let conflicts = [
+        (shot.linear && settings.antialiasing.technique == AntialiasingTechnique::Fxaa, "antialiasing.technique", LINEAR, "it works on display colours"),
+        (!shot.aovs.is_empty() && settings.stereo.mode != StereoMode::None, "stereo.mode", "an AOV", "a pixel would hold two surfaces"),
+        (is_coarse && shading.model == ShadingModel::Pbr, "shading.rate", "shading.model", "only \"phong\" and \"blinn-phong\" can be interpolated"),
+        (has_no_map && matches!(shadows.filter, ShadowFilter::Pcss | ShadowFilter::Variance), "shadows.filter", "shadows.technique", "there is no depth map to filter"),
+        (shadows.area && shadows.filter == ShadowFilter::Pcss, "shadows.area", "shadows.filter", is_soft),
+        (shadows.area && shadows.technique == ShadowTechnique::Raytraced, "shadows.area", "shadows.technique", is_soft),
+        (is_curved && geometry.subdivide, "geometry.subdivide", "tessellation.technique", "both would curve the same triangles"),
+        (shows_data && geometry.wireframe, "geometry.wireframe", "debug.view", "it is drawn over the lit picture"),
+        (shows_data && geometry.vectors, "geometry.vectors", "debug.view", "they are drawn over the lit picture"),
+        (is_traced && is_coarse, "shading.rate", "pipeline", "a ray is shaded where it lands"),
+        (is_traced && settings.debug.view != DebugView::None, "debug.view", "pipeline", "the views show rasterisation's data"),
+        (is_traced && is_curved, "tessellation.technique", "pipeline", no_stages),
+        (is_traced && geometry.subdivide, "geometry.subdivide", "pipeline", no_stages),
+        (is_traced && geometry.wireframe, "geometry.wireframe", "pipeline", no_stages),
+        (is_traced && geometry.vectors, "geometry.vectors", "pipeline", no_stages),
+        (is_phong && settings.pipeline == Pipeline::Pathtrace, "shading.model", "pipeline", "it conserves no energy, so its bounces would not converge"),
+    ];
+    let conflict = conflicts.into_iter().find(|conflict| conflict.0);
+    conflict
+        .map_or(Ok(()), |(_, first, second, reason)| refuse(&named(settings, first), &named(settings, second), reason))
+}
+
+/// Conflicts between the settings and what the scene holds.
+pub fn refuse_for_stage(order: &Order, stage: &Stage) -> Result<()> {
+    let (settings, is_traced) = (order.settings, order.settings.is_traced());
+    let shadows_by_mesh = match is_traced {
+        true => order.aovs.contains(&Aov::Shadow).then_some("the shadow AOV of a ray-traced pipeline"),
+        false => matches!(settings.shadows.technique, ShadowTechnique::Volume | ShadowTechnique::Raytraced)
+            .then_some("shadows.technique"),
+    };
+    if !is_traced && !order.linear && (shadows_by_mesh.is_none() || stage.features & RESHAPING == 0) {
+        return Ok(());
+    }
+    for object in stage.leaders() {
+        let (operations, variant) = (object.operations(), object.variant);
+        let key_of = |key: &str| format!("`{key}` of the material `{}`", object.source.material.name);
+        let untraceable = [
+            (matches!(operations.blend, BlendMode::Custom { .. }), "blend"),
+            (operations.polygon_offset != [0.0; 2], "polygon_offset"),
+            (variant.has(FEATURE_COPIED), "geometry_copies"),
+            (variant.has(FEATURE_DISPLACED) && object.deformed.is_some(), "displacement"),
+        ];
+        let untraceable = untraceable.into_iter().find_map(|(is_used, key)| is_used.then_some(key));
+        if let Some(key) = operations.trick().or(untraceable).filter(|_| is_traced) {
+            return refuse(&key_of(key), &named(settings, "pipeline"), "only a rasteriser can do that");
+        }
+        if order.linear && operations.logic.is_some() {
+            return refuse(&key_of("logic"), LINEAR, "it works on the bytes of display colours");
+        }
+        if let Some(second) = shadows_by_mesh.filter(|_| variant.has(RESHAPING)) {
+            let first = match settings.geometry.subdivide {
+                _ if variant.has(FEATURE_COPIED) => key_of("geometry_copies"),
+                _ if variant.has(FEATURE_DISPLACED) => key_of("displacement"),
+                true => named(settings, "geometry.subdivide"),
+                false => named(settings, "tessellation.technique"),
+            };
+            return refuse(&first, &named(settings, second), "the shadows would be those of the plain mesh");
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,51 @@
+//! A material's fragment operations, as pipeline state.
+
+use crate::gpu::{Blend, State, Stencil, vk};
+use crate::scene::operations::{BlendMode, Comparison, Formula, Operations};
+
+/// The state of a surface that is shaded or measured, over that of a solid one.
+pub fn applied(operations: &Operations, is_blended: bool, solid: State) -> State {
+    State {
+        depth_test: Some(depth_comparison(operations.depth_test)),
+        depth_write: operations.depth_write.unwrap_or(!is_blended),
+        blend: is_blended.then(|| blend(operations.blend)),
+        logic: operations.logic.map(|logic| vk::LogicOp::from_raw(logic as i32)),
+        color_mask: vk::ColorComponentFlags::from_raw(
+            (0..4).map(|bit| u32::from(operations.color_write[bit]) << bit).sum(),
+        ),
+        stencil: operations.stencil.map(|stencil| Stencil {
+            compare: vk::CompareOp::from_raw(stencil.compare as i32),
+            reference: stencil.reference,
+            masks: stencil.masks,
+            operations: [stencil.actions.map(|action| vk::StencilOp::from_raw(action as i32)); 2],
+        }),
+        ..solid
+    }
+}
+
+/// What the shader multiplies by: 1 where colour is multiplied by alpha, and 1 where alpha is given out. With these,
+/// four modes share the blend state of premultiplied colour.
+pub fn blend_weights(mode: BlendMode) -> glam::Vec2 {
+    match mode {
+        BlendMode::Alpha => [1.0, 1.0],
+        BlendMode::Additive => [0.0, 0.0],
+        BlendMode::WeightedAdditive => [1.0, 0.0],
+        BlendMode::Premultiplied | BlendMode::Custom { .. } => [0.0, 1.0],
+    }
+    .into()
+}
+
+fn blend(mode: BlendMode) -> Blend {
+    let BlendMode::Custom { color, alpha, constant } = mode else { return Blend::OVER };
+    let [color, alpha] = [color, alpha].map(|(source, equation, destination): Formula| {
+        let [source, destination] = [source, destination].map(|factor| vk::BlendFactor::from_raw(factor as i32));
+        (source, vk::BlendOp::from_raw(equation as i32), destination)
+    });
+    Blend { color, alpha, constant_bits: constant.to_array().map(f32::to_bits) }
+}
+
+/// Depth is reversed, so the bits for less and for greater change places.
+fn depth_comparison(by_distance: Comparison) -> vk::CompareOp {
+    let bits = by_distance as i32;
+    vk::CompareOp::from_raw(bits & 2 | (bits & 1) << 2 | bits >> 2)
+}

@@ -1,0 +1,179 @@
+//! From a shot to its finished image: for each eye, one picture or the mean of many.
+
+use glam::{DVec2, DVec3, UVec2, Vec4};
+
+use super::culling::{Counts, Tally};
+use super::frame::{self, Drawn};
+use super::job::{Job, Order};
+use super::passes::accumulation::{self, Film, Sample};
+use super::passes::raytrace::{Effort, Tracer};
+use super::passes::stereo;
+use super::resident::Resident;
+use super::{Shot, conflicts};
+use crate::gpu::{Frame, Gpu, Image, PassReport};
+use crate::settings::StereoMode;
+use crate::{Error, Result, Scene};
+
+/// All that is kept on a device from shot to shot.
+pub struct Studio {
+    resident: Resident,
+    tracer: Tracer,
+}
+
+pub struct Taken {
+    pub image: Image,
+    /// What is still missing behind a linear image.
+    pub backing: Vec4,
+    pub aovs: Vec<Image>,
+    pub drawn: Tally,
+    pub all: Counts,
+    /// Of the frames before the last.
+    pub passes: Vec<PassReport>,
+    /// False while a path tracer has more to add.
+    pub is_finished: bool,
+}
+
+impl Studio {
+    pub fn new(gpu: &mut Gpu) -> Result<Self> {
+        Ok(Self { resident: Resident::new(gpu)?, tracer: Tracer::default() })
+    }
+
+    /// Submits as many frames as it needs, but leaves the last one open for the caller to use the images.
+    pub fn take<'g>(
+        &mut self,
+        gpu: &'g mut Gpu,
+        scene: &Scene,
+        shot: &Shot,
+        effort: Effort,
+    ) -> Result<(Frame<'g>, Taken)> {
+        let order = order(gpu, scene, shot)?;
+        let mode = order.settings.stereo.mode;
+        if mode == StereoMode::None {
+            return self.eye(gpu, order, effort, Vec::new());
+        }
+        let separation = Some(f64::from(order.settings.stereo.separation))
+            .filter(|&given| given > 0.0)
+            .unwrap_or(focus(&order) / 30.0);
+        let [left, right] = [-0.5, 0.5].map(|side| Order {
+            camera: order.camera.through_lens(DVec2::X * side * separation, focus(&order), order.size.into()),
+            ..order
+        });
+        let (frame, mut left) = self.eye(gpu, left, Effort::Whole, Vec::new())?;
+        frame.submit()?;
+        left.passes.extend(gpu.wait()?);
+        let (mut frame, right) = self.eye(gpu, right, Effort::Whole, left.passes)?;
+        let backing = if shot.linear { right.backing } else { Vec4::ZERO };
+        let image = stereo::combine(&mut frame, mode, [&left.image, &right.image], shot.size.into(), backing)?;
+        Ok((frame, Taken { image, ..right }))
+    }
+
+    fn eye<'g>(
+        &mut self,
+        gpu: &'g mut Gpu,
+        order: Order,
+        effort: Effort,
+        mut passes: Vec<PassReport>,
+    ) -> Result<(Frame<'g>, Taken)> {
+        let mean = self.accumulate(gpu, order, &mut passes)?;
+        let mut job = Job::prepare(gpu, &mut self.resident, order)?;
+        let (traced, is_finished) =
+            trace(&mut self.tracer, gpu, &mut job, mean.is_none().then_some(effort), &mut passes)?;
+        let mut frame = begin(gpu, &job)?;
+        let Drawn { radiance, aovs, counts } = frame::draw(&mut frame, &job, mean.or(traced))?;
+        let image = frame::finish(&mut frame, &job, radiance)?;
+        Ok((
+            frame,
+            Taken { image, backing: job.backing(), aovs, drawn: counts, all: job.stage.counts, passes, is_finished },
+        ))
+    }
+
+    /// The mean radiance, if the settings ask for more than one picture.
+    fn accumulate(&mut self, gpu: &mut Gpu, order: Order, passes: &mut Vec<PassReport>) -> Result<Option<Image>> {
+        let (samples, mut film) = (accumulation::samples(order.settings, order.settings.is_traced()), None);
+        for (index, sample) in (0..).zip(&samples) {
+            log::info!("drawing picture {} of {}", index + 1, samples.len());
+            let mut settings = order.settings.clone();
+            settings.raytrace.samples = settings.raytrace.samples.div_ceil(samples.len() as u32).max(2);
+            settings.raytrace.seed += index << 20;
+            let mut job =
+                Job::prepare(gpu, &mut self.resident, varied(Order { settings: &settings, ..order }, sample))?;
+            let (traced, _) = trace(&mut self.tracer, gpu, &mut job, Some(Effort::Whole), passes)?;
+            let mut frame = begin(gpu, &job)?;
+            let radiance = frame::draw(&mut frame, &job, traced)?.radiance;
+            let mut exposed = film.map_or_else(|| Film::new(&mut frame, order.size), Ok)?;
+            exposed.add(&mut frame, &radiance, sample)?;
+            film = Some(exposed);
+            frame.submit()?;
+            PassReport::merge(passes, gpu.wait()?);
+        }
+        Ok(film.map(|film| film.mean))
+    }
+}
+
+fn order<'a>(gpu: &Gpu, scene: &'a Scene, shot: &'a Shot) -> Result<Order<'a>> {
+    let settings = shot.settings.as_ref().unwrap_or(&scene.settings);
+    settings.check()?;
+    conflicts::refuse_for_shot(settings, shot)?;
+    let most = gpu.device().limits().max_image_dimension2_d;
+    if shot.size.iter().any(|side| !(1..=most).contains(side)) {
+        let (device, [width, height]) = (&gpu.device().info().name, shot.size);
+        return Err(Error::Argument(format!(
+            "a picture of {width}x{height} is outside the 1 to {most} pixels a side that {device} can draw"
+        )));
+    }
+    let size = stereo::eye_size(settings.stereo.mode, shot.size);
+    let camera = shot.camera.unwrap_or_else(|| scene.camera(size));
+    camera.check()?;
+    Ok(Order {
+        scene,
+        settings,
+        camera,
+        facing: camera,
+        size: UVec2::from(size),
+        linear: shot.linear,
+        needs_resolve: shot.linear || settings.bloom.enabled,
+        aovs: &shot.aovs,
+        time: scene.time_seconds,
+        light_point: DVec3::ZERO,
+    })
+}
+
+fn focus(order: &Order) -> f64 {
+    order.settings.lens.focus_for(&order.camera)
+}
+
+fn varied<'a>(order: Order<'a>, sample: &Sample) -> Order<'a> {
+    let (lens, is_traced) = (&order.settings.lens, order.settings.is_traced());
+    let radius = if is_traced { 0.0 } else { 0.5 * f64::from(lens.aperture) };
+    let mut camera = order.camera.through_lens(sample.lens * radius, focus(&order), order.size.into());
+    camera.optics.shift += sample.pixel * DVec2::new(1.0, -1.0) / order.size.as_dvec2();
+    let later = (lens.shutter > 0.0).then(|| order.time.unwrap_or(0.0) + sample.shutter * f64::from(lens.shutter));
+    let light_point = if order.settings.shadows.area { sample.light } else { DVec3::ZERO };
+    Order { camera, time: later.or(order.time), light_point, needs_resolve: true, aovs: &[], ..order }
+}
+
+fn begin<'g>(gpu: &'g mut Gpu, job: &Job) -> Result<Frame<'g>> {
+    let mut frame = gpu.frame()?;
+    if job.settings.debug.statistics {
+        frame.count_primitives()?;
+    }
+    Ok(frame)
+}
+
+/// Readies shadow rays. Under a ray-traced pipeline, and with any effort, gives the radiance and whether it is complete.
+fn trace(
+    tracer: &mut Tracer,
+    gpu: &mut Gpu,
+    job: &mut Job,
+    effort: Option<Effort>,
+    passes: &mut Vec<PassReport>,
+) -> Result<(Option<Image>, bool)> {
+    tracer.trim(job);
+    if job.needs_shadow_rays() {
+        job.traced_scene = Some(tracer.scene(gpu, job)?);
+    }
+    let Some(effort) = effort.filter(|_| job.settings.is_traced()) else { return Ok((None, true)) };
+    let traced = tracer.trace(gpu, job, effort)?;
+    PassReport::merge(passes, traced.passes);
+    Ok((Some(traced.radiance), traced.is_finished))
+}
