@@ -44,6 +44,10 @@ const uint BRDF_TABLE_SIZE = 32u;
 layout(constant_id = 3) const uint KEY_LIGHTS = 0u;
 layout(constant_id = 4) const uint LIGHTING = 0u;
 
+// Loops over the key lights are unrolled, so they must be no longer than they need be.
+#define KEY_LIGHTS_OVER(count) (KEY_LIGHTS >> (count * BITS_PER_KEY_LIGHT) != 0u)
+#define KEY_LIGHT_COUNT (KEY_LIGHTS_OVER(4u) ? 8u : KEY_LIGHTS_OVER(2u) ? 4u : KEY_LIGHTS_OVER(1u) ? 2u : 1u)
+#define ANY_KEY_LIGHT(bits) ((KEY_LIGHTS & ((bits) * 0x11111111u)) != 0u)
 #define LIT_BY(source) ((LIGHTING & (source)) != 0u)
 
 struct Light {

@@ -29,7 +29,8 @@ void add_light(inout PhongLight sum, Surface surface, Bsdf bsdf, Light light, ui
 
 PhongLight direct_light(Surface surface, Bsdf bsdf, vec2 pixel, uint how) {
     PhongLight sum = PhongLight(vec3(0.0), vec3(0.0), vec3(0.0));
-    [[unroll]] for (uint index = 0u; index < MOST_KEY_LIGHTS; index++) {
+    [[unroll]] for (uint index = 0u; index < KEY_LIGHT_COUNT; index++) {
+        if (KEY_LIGHTS == 0u) break;
         if (key_light_flags(index) != 0u) {
             float visibility = (how & WITH_SHADOWS) != 0u ? light_visibility(index, surface, pixel) : 1.0;
             add_light(sum, surface, bsdf, lighting.key_lights[index], key_light_flags(index) & LIGHT_KIND_MASK, visibility, how);

@@ -60,12 +60,13 @@ ivec2 mask_pixel(vec3 position, vec2 pixel) {
 float light_visibility(uint key_light, Surface surface, vec2 pixel) {
     uint shadow = key_light_flags(key_light) & LIGHT_SHADOW_MASK;
     bool perspective = (key_light_flags(key_light) & LIGHT_KIND_MASK) != LIGHT_DIRECTIONAL;
+    if (!ANY_KEY_LIGHT(LIGHT_SHADOW_MASK)) return 1.0;
     if (shadow == 0u) return 1.0;
     if (shadow == LIGHT_SHADOW_SCREEN) return texelFetch(shadow_values, ivec3(mask_pixel(surface.position, pixel), key_light / 4u), 0)[key_light % 4u];
-    if (!perspective && LIT_BY(LIGHTING_CASCADES)) return cascaded_shadow(key_light, surface, pixel);
+    if (LIT_BY(LIGHTING_CASCADES) && !perspective) return cascaded_shadow(key_light, surface, pixel);
     Receiver receiver = receiver_in(lighting.shadows[key_light], perspective, shadow == LIGHT_SHADOW_CUBE, surface.position, surface.mesh_normal);
     float radius = lighting.key_lights[key_light].radius;
-    if (shadow == LIGHT_SHADOW_CUBE) return filtered_shadow(shadow_cubes, more_shadow_values, receiver, radius, pixel);
+    if (ANY_KEY_LIGHT(LIGHT_SHADOW_CUBE) && shadow == LIGHT_SHADOW_CUBE) return filtered_shadow(shadow_cubes, more_shadow_values, receiver, radius, pixel);
     return filtered_shadow(shadow_maps, shadow_values, receiver, radius, pixel);
 }
 

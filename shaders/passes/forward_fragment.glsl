@@ -54,7 +54,7 @@ vec3 shade_coarsely(Surface surface, Bsdf bsdf, vec3 flat_normal) {
     } else {
         light = PhongLight(vertex_light[3], vertex_light[4], vertex_light[5]);
     }
-    if ((KEY_LIGHTS & (LIGHT_SHADOW_MASK * 0x11111111u)) != 0u) {
+    if (ANY_KEY_LIGHT(LIGHT_SHADOW_MASK)) {
         vec3 shadowed = direct_light(surface, bsdf, gl_FragCoord.xy, WITH_SHADOWS).diffuse;
         vec3 share = (shadowed + 1e-20) / (direct_light(surface, bsdf, gl_FragCoord.xy, 0u).diffuse + 1e-20);
         light.diffuse *= share;

@@ -27,6 +27,7 @@ mod instance;
 mod pipeline;
 mod pipeline_cache;
 mod program;
+mod prune;
 mod raster;
 mod render_pass;
 mod sampler;

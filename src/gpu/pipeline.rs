@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::garbage::{Garbage, Owned};
 use super::pipeline_cache::PipelineCache;
 use super::program::{Code, Program, Route, SetLayout};
+use super::prune::pruned;
 use super::render_pass::Subpass;
 use super::{Device, Doing, State};
 use crate::{Error, Result};
@@ -29,7 +30,6 @@ type Constants = Vec<(u32, u32)>;
 pub struct Pipelines {
     device: Arc<Device>,
     cache: PipelineCache,
-    modules: FxHashMap<&'static str, Owned<vk::ShaderModule>>,
     programs: FxHashMap<&'static str, Loaded>,
 }
 
@@ -40,7 +40,7 @@ struct Loaded {
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>, cache: PipelineCache) -> Self {
-        Self { device: device.clone(), cache, modules: FxHashMap::default(), programs: FxHashMap::default() }
+        Self { device: device.clone(), cache, programs: FxHashMap::default() }
     }
 
     pub fn get(&mut self, program: &'static Program, constants: Constants, graphics: Graphics) -> Result<Pipeline> {
@@ -55,10 +55,8 @@ impl Pipelines {
                 let route = graphics.map_or(Route::Direct, |(state, _)| state.route);
                 check_stages(&self.device, program, route)?;
                 graphics.map_or(Ok(()), |(state, _)| state.check_support(&self.device, program.name))?;
-                let modules = program.stages(route).iter().map(|&(stage, code)| match self.modules.entry(code.name) {
-                    Entry::Occupied(known) => Ok((stage, known.get().raw)),
-                    Entry::Vacant(vacant) => Ok((stage, vacant.insert(module(&self.device, code)?).raw)),
-                });
+                let modules =
+                    program.stages(route).iter().map(|&(stage, code)| Ok((stage, module(&self.device, code, &key.0)?)));
                 let modules = modules.collect::<Result<Vec<_>>>()?;
                 let raw = loaded.create(&self.device, self.cache.raw(), program, &modules, &key)?;
                 loaded.variants.entry(key).or_insert(self.device.own(raw, Garbage::Pipeline, program.name)).raw
@@ -94,10 +92,10 @@ fn check_samplers(device: &Device, program: &Program) -> Result<()> {
     Ok(())
 }
 
-fn module(device: &Arc<Device>, code: &Code) -> Result<Owned<vk::ShaderModule>> {
+fn module(device: &Arc<Device>, code: &Code, constants: &Constants) -> Result<Owned<vk::ShaderModule>> {
     // Embedded bytes have no alignment, and Vulkan wants words.
-    let words: Vec<u32> = bytemuck::pod_collect_to_vec(code.spirv);
-    // SAFETY: the code is what shaderc made of our own shaders.
+    let words = pruned(&bytemuck::pod_collect_to_vec(code.spirv), constants);
+    // SAFETY: the code is what shaderc made of our own shaders, less some calls that cannot run.
     let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) };
     Ok(device.own(raw.doing(format_args!("loading {}", code.name))?, Garbage::ShaderModule, code.name))
 }
@@ -120,7 +118,7 @@ impl Loaded {
         device: &Device,
         cache: vk::PipelineCache,
         program: &Program,
-        modules: &[(vk::ShaderStageFlags, vk::ShaderModule)],
+        modules: &[(vk::ShaderStageFlags, Owned<vk::ShaderModule>)],
         (constants, graphics): &(Constants, Graphics),
     ) -> Result<vk::Pipeline> {
         let entry = |(index, &(constant_id, _))| vk::SpecializationMapEntry { constant_id, offset: 4 * index, size: 4 };
@@ -128,8 +126,8 @@ impl Loaded {
         let values: Vec<_> = constants.iter().map(|&(_, value)| value).collect();
         let specialization =
             vk::SpecializationInfo::default().map_entries(&entries).data(bytemuck::cast_slice(&values));
-        let stage = |&(stage, module): &(_, _)| {
-            let info = vk::PipelineShaderStageCreateInfo::default().stage(stage).module(module).name(c"main");
+        let stage = |(stage, module): &(_, Owned<_>)| {
+            let info = vk::PipelineShaderStageCreateInfo::default().stage(*stage).module(module.raw).name(c"main");
             info.specialization_info(&specialization)
         };
         let stages: Vec<_> = modules.iter().map(stage).collect();

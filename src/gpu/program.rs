@@ -21,7 +21,6 @@ pub struct Program {
 
 /// One compiled stage, which programs may share.
 pub struct Code {
-    /// Unique, so it also serves as a key.
     pub name: &'static str,
     pub spirv: &'static [u8],
 }

@@ -14,7 +14,7 @@ layout(location = 2) flat out vec4 paint;
 // Smoke takes light from every side, as much as a ball does on average.
 vec3 smoke_light(vec3 centre) {
     vec3 light = 0.5 * (diffuse_radiance(vec3(0.0, 1.0, 0.0)) + diffuse_radiance(toward_viewer(centre)));
-    [[unroll]] for (uint index = 0u; index < MOST_KEY_LIGHTS; index++) {
+    [[unroll]] for (uint index = 0u; index < KEY_LIGHT_COUNT; index++) {
         if (key_light_flags(index) != 0u) light += incident_light(lighting.key_lights[index], key_light_flags(index) & LIGHT_KIND_MASK, centre).irradiance / (4.0 * PI);
     }
     return light;

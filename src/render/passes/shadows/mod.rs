@@ -17,7 +17,7 @@ use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Targets, vk};
 use crate::render::frame::Job;
 use crate::render::lighting::{LightShadow, Shadows, split_key_lights};
 use crate::render::resident::stencil_format;
-use crate::render::stage::{Object, Stage};
+use crate::render::stage::{Object, Phase, Stage};
 use crate::render::surfaces::Surfaces;
 use crate::render::view::View;
 use crate::scene::pose::PlacedLight;
@@ -96,6 +96,6 @@ fn masked(lights: &[PlacedLight], mask: Image, depths: Image) -> Shadows {
 /// For techniques that keep casters and receivers apart: the widest of the objects that cast no shadow, or else of all.
 fn floor(stage: &Stage) -> Option<&Object> {
     let footprint = |object: &Object| object.bounds.half_extent().x * object.bounds.half_extent().z;
-    let surfaces = stage.leaders().filter(|object| object.is_screen_surface());
+    let surfaces = stage.leaders().filter(|object| object.is_screen_surface() || object.phase == Phase::Water);
     surfaces.max_by(|a, b| a.only_receives.cmp(&b.only_receives).then(footprint(a).total_cmp(&footprint(b))))
 }

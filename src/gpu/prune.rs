@@ -1,0 +1,139 @@
+//! Takes out of a shader the calls that its specialization constants rule out, and the functions that only they reach.
+//!
+//! The result computes the same. But some drivers inline every call before they look at the constants, and lavapipe
+//! then spends most of a second on code that it throws away. No block is removed, so the control flow stays valid.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use spirv::{Decoration, Op};
+
+const HEADER_WORDS: usize = 5;
+
+/// Its first word holds its length and its opcode.
+type Instruction<'a> = (Op, &'a [u32]);
+/// Of integers, and of booleans as 0 and 1, by id.
+type Values = FxHashMap<u32, u32>;
+
+/// `constants` are pairs of constant id and value.
+pub fn pruned(module: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
+    let (header, mut rest) = module.split_at(HEADER_WORDS);
+    let next = || Some((Op::from_u32(rest.first()? & 0xffff)?, rest.split_off(..(rest[0] >> 16) as usize)?));
+    let all: Vec<Instruction> = std::iter::from_fn(next).collect();
+    let (globals, code) = all.split_at(all.iter().position(|(op, _)| *op == Op::Function).unwrap_or(all.len()));
+    let functions = || code.split_inclusive(|(op, _)| *op == Op::FunctionEnd);
+    let id_of = |wanted: Op, word: usize| globals.iter().find(|(op, _)| *op == wanted).map(|(_, words)| words[word]);
+    let (mut values, void) = (constant_values(globals, constants), id_of(Op::TypeVoid, 1));
+
+    let (mut kept, mut called) = (FxHashMap::default(), Vec::from_iter(id_of(Op::EntryPoint, 2)));
+    while let Some(id) = called.pop() {
+        if let Some(function) = functions().find(|function| function[0].1[2] == id && !kept.contains_key(&id)) {
+            kept.insert(id, without_dead_calls(function, &mut values, void, &mut called));
+        }
+    }
+    // Names and decorations must not outlive what they belong to.
+    let dropped = functions().filter(|function| !kept.contains_key(&function[0].1[2])).flatten();
+    let (variables, others): (Vec<_>, Vec<_>) =
+        dropped.partition(|(op, _)| matches!(op, Op::Function | Op::FunctionParameter | Op::Variable));
+    let [variables, others] =
+        [variables, others].map(|list| FxHashSet::from_iter(list.iter().filter_map(|(_, words)| words.get(2))));
+    let is_orphan = |(op, words): &&Instruction| match op {
+        Op::Decorate if words[2] == Decoration::NoContraction as u32 => others.contains(&words[1]),
+        Op::Name | Op::Decorate => variables.contains(&words[1]),
+        _ => false,
+    };
+    let globals = globals.iter().filter(|instruction| !is_orphan(instruction)).flat_map(|(_, words)| *words);
+    let code = functions().filter_map(|function| kept.get(&function[0].1[2])).flatten();
+    header.iter().chain(globals).chain(code).copied().collect()
+}
+
+fn constant_values(globals: &[Instruction], constants: &[(u32, u32)]) -> Values {
+    let mut values = Values::default();
+    for &(op, words) in globals {
+        let found = match (op, words) {
+            (Op::Decorate, &[_, id, decoration, number]) if decoration == Decoration::SpecId as u32 => {
+                constants.iter().find(|constant| constant.0 == number).map(|constant| (id, constant.1))
+            }
+            (Op::Constant, &[_, _, id, value]) => Some((id, value)),
+            (Op::ConstantTrue | Op::ConstantFalse, &[_, _, id]) => Some((id, (op == Op::ConstantTrue).into())),
+            (Op::SpecConstantOp, [_, _, id, op, operands @ ..]) => {
+                Op::from_u32(*op).and_then(|op| fold(op, operands, &values)).map(|value| (*id, value))
+            }
+            _ => None,
+        };
+        values.extend(found);
+    }
+    values
+}
+
+/// `None` leaves the answer to the driver.
+fn fold(op: Op, operands: &[u32], values: &Values) -> Option<u32> {
+    let [a, b] = [0, 1].map(|index| values.get(operands.get(index)?).copied());
+    Some(match op {
+        Op::LogicalAnd if a == Some(0) || b == Some(0) => 0,
+        Op::LogicalOr if a == Some(1) || b == Some(1) => 1,
+        Op::LogicalAnd | Op::BitwiseAnd => a? & b?,
+        Op::LogicalOr | Op::BitwiseOr => a? | b?,
+        Op::LogicalNot => 1 ^ a?,
+        Op::IEqual => (a? == b?).into(),
+        Op::INotEqual => (a? != b?).into(),
+        _ => return None,
+    })
+}
+
+/// Blocks come after those that lead to them, loops aside, so one pass finds all that can run.
+fn without_dead_calls(
+    function: &[Instruction],
+    values: &mut Values,
+    void: Option<u32>,
+    called: &mut Vec<u32>,
+) -> Vec<u32> {
+    let (mut code, mut reached, mut is_live) = (Vec::new(), FxHashSet::default(), true);
+    for &(op, words) in function {
+        match op {
+            Op::Label => is_live = reached.is_empty() || reached.contains(&words[1]),
+            Op::FunctionCall if !is_live => {
+                code.extend(
+                    (Some(words[1]) != void)
+                        .then_some([3 << 16 | Op::Undef as u32, words[1], words[2]])
+                        .into_iter()
+                        .flatten(),
+                );
+                continue;
+            }
+            _ if !is_live => {}
+            Op::FunctionCall => called.push(words[3]),
+            Op::Branch => _ = reached.insert(words[1]),
+            Op::BranchConditional => match values.get(&words[1]) {
+                Some(&condition) => _ = reached.insert(words[if condition != 0 { 2 } else { 3 }]),
+                None => reached.extend(&words[2..4]),
+            },
+            Op::Switch => reached.extend(words[2..].iter().step_by(2)),
+            Op::LogicalAnd | Op::LogicalOr | Op::LogicalNot => {
+                values.extend(fold(op, &words[3..], values).map(|value| (words[2], value)))
+            }
+            _ => {}
+        }
+        code.extend(words);
+    }
+    code
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::shaders::{FEATURE_UNLIT, LIGHT_DIRECTIONAL, forward};
+    use crate::gpu::{Route, vk};
+
+    #[test]
+    fn only_the_functions_that_can_run_are_left() {
+        let stages = forward::PROGRAM.stages(Route::Direct);
+        let code = stages.iter().find(|stage| stage.0 == vk::ShaderStageFlags::FRAGMENT).unwrap().1;
+        let has = |features: u32, name: &str| {
+            let words = pruned(
+                &bytemuck::pod_collect_to_vec(code.spirv),
+                &[(0, features), (1, 0), (3, LIGHT_DIRECTIONAL), (4, 0)],
+            );
+            String::from_utf8_lossy(bytemuck::cast_slice(&words)).contains(name)
+        };
+        assert!(has(0, "incident_light(") && !has(0, "lit_soft(") && !has(FEATURE_UNLIT, "incident_light("));
+    }
+}
