@@ -9,7 +9,8 @@
 //! # Ok::<(), glanz::Error>(())
 //! ```
 //!
-//! It needs no window and no display. On a machine with no GPU, Mesa's lavapipe driver serves.
+//! It needs no window and no display. On a machine with no GPU, Mesa's lavapipe driver serves, and with no driver
+//! at all, [`Renderer::software`].
 //!
 //! | To | Use |
 //! |---|---|
@@ -19,6 +20,7 @@
 //! | Aim | [`Camera`], [`Scene::frame`] |
 //! | Choose techniques | [`Settings`], [`Preset`] |
 //! | Get depth, normals or ids | [`Shot::aovs`], [`Picture::aov`] |
+//! | Make a line drawing | [`Scene::to_svg`] |
 //! | Learn what is under a pixel | [`Scene::pick`], [`Scene::nodes`] |
 //! | Choose a device, or see a frame's cost | [`devices`], [`DeviceOptions`], [`Renderer::last_frame`] |
 //!
@@ -50,7 +52,6 @@ mod render;
 mod scene;
 mod schema;
 pub mod settings;
-#[allow(dead_code, reason = "the rasteriser uses the rest")]
 mod software;
 mod spelling;
 

@@ -3,7 +3,6 @@
 pub mod adjacency;
 pub mod bounds;
 pub mod bvh;
-#[allow(dead_code, reason = "the rasteriser uses the rest")]
 pub mod clip;
 pub mod frustum;
 pub mod octree;

@@ -4,7 +4,7 @@ mod canvas;
 mod conflicts;
 mod culling;
 mod draw;
-mod environment;
+pub(crate) mod environment;
 mod frame;
 mod gbuffer;
 mod job;

@@ -1,5 +1,7 @@
 //! The public face of rendering.
 
+use std::sync::LazyLock;
+
 use half::f16;
 use half::slice::HalfFloatSliceExt;
 use serde::Serialize;
@@ -9,9 +11,13 @@ use super::passes::raytrace::Effort;
 use super::take::{Studio, Taken};
 use crate::gpu::{DeviceInfo, DeviceOptions, Gpu, PassReport};
 use crate::picture::Samples;
-use crate::{Aov, Camera, Picture, Result, Scene, Settings};
+use crate::settings::Pipeline;
+use crate::software::Rasteriser;
+use crate::{Aov, Camera, Error, Picture, Result, Scene, Settings};
 
 /// Draws scenes on one Vulkan device. It keeps their meshes and textures there for as long as the scenes live.
+///
+/// It can move to another thread, and shares nothing with other renderers.
 ///
 /// ```
 /// use glanz::{Renderer, Scene, Shot};
@@ -22,12 +28,27 @@ use crate::{Aov, Camera, Picture, Result, Scene, Settings};
 /// # Ok::<(), glanz::Error>(())
 /// ```
 pub struct Renderer {
-    studio: Studio,
+    pub(super) vulkan: Option<Vulkan>,
+    software: Rasteriser,
     report: FrameReport,
+}
+
+pub(super) struct Vulkan {
+    studio: Studio,
     #[cfg(feature = "viewer")]
     swapchain: Option<crate::gpu::Swapchain>,
-    gpu: Gpu,
+    pub gpu: Gpu,
 }
+
+/// What a renderer with no Vulkan gives as its device.
+static NO_DEVICE: LazyLock<DeviceInfo> = LazyLock::new(|| DeviceInfo {
+    index: 0,
+    name: "the software pipeline".into(),
+    kind: "software".into(),
+    driver: "none".into(),
+    vulkan_version: "none".into(),
+    unusable: None,
+});
 
 /// One picture to take of a scene.
 #[derive(Clone, Debug)]
@@ -71,6 +92,10 @@ impl Shot {
     pub fn new(size: [u32; 2]) -> Self {
         Self { size, camera: None, settings: None, linear: false, aovs: Vec::new() }
     }
+
+    fn pipeline(&self, scene: &Scene) -> Pipeline {
+        self.settings.as_ref().unwrap_or(&scene.settings).pipeline
+    }
 }
 
 impl FrameReport {
@@ -96,43 +121,42 @@ impl Renderer {
 
     /// Like [`Renderer::new`], with choices.
     pub fn with_options(options: &DeviceOptions) -> Result<Self> {
-        Self::on(Gpu::new(options)?)
+        Ok(Self { vulkan: Some(Vulkan::on(Gpu::new(options)?)?), ..Self::software() })
     }
 
-    fn on(mut gpu: Gpu) -> Result<Self> {
-        Ok(Self {
-            studio: Studio::new(&mut gpu)?,
-            report: FrameReport::default(),
-            #[cfg(feature = "viewer")]
-            swapchain: None,
-            gpu,
-        })
+    /// Starts no Vulkan, and so works with no driver. It draws only shots whose pipeline is [`Pipeline::Software`].
+    ///
+    /// ```
+    /// let mut scene = glanz::Scene::open("cornell")?;
+    /// let mut settings = scene.settings().clone();
+    /// settings.apply(&glanz::Preset::open("software")?);
+    /// scene.set_settings(settings);
+    /// let picture = glanz::Renderer::software().render(&scene, &glanz::Shot::new([32, 32]))?;
+    /// # Ok::<(), glanz::Error>(())
+    /// ```
+    pub fn software() -> Self {
+        Self { vulkan: None, software: Rasteriser::default(), report: FrameReport::default() }
     }
 
     /// The device in use.
     pub fn device(&self) -> &DeviceInfo {
-        self.gpu.device().info()
+        self.vulkan.as_ref().map_or_else(|| &*NO_DEVICE, |vulkan| vulkan.gpu.device().info())
     }
 
     /// Draws a picture, and waits until it is in host memory.
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
-        let (mut frame, Taken { image, backing, aovs, drawn, all, mut passes, .. }) =
-            self.studio.take(&mut self.gpu, scene, shot, Effort::Whole)?;
-        let readbacks =
-            [&image].into_iter().chain(&aovs).map(|image| frame.read_back(image)).collect::<Result<Vec<_>>>()?;
-        frame.submit()?;
-        passes.extend(self.gpu.wait()?);
-        let counts = drawn.finish(&mut self.gpu)?;
-        self.report = FrameReport::new(&self.gpu, passes, counts, all);
-        self.gpu.check_validation()?;
-        let bytes = readbacks.iter().map(|readback| self.gpu.read(readback)).collect::<Result<Vec<_>>>()?;
-        let samples = match shot.linear {
-            true => Samples::Linear(over_background(bytes[0], backing)),
-            false => Samples::Display(bytes[0].to_vec()),
+        let picture;
+        (picture, self.report) = match (shot.pipeline(scene), &mut self.vulkan) {
+            (Pipeline::Software, _) => self.software.render(scene, shot)?,
+            (_, Some(vulkan)) => vulkan.render(scene, shot)?,
+            (pipeline, None) => {
+                let pipeline = serde_json::json!(pipeline);
+                return Err(Error::Argument(format!(
+                    "pipeline = {pipeline} needs Vulkan, which a software renderer lacks"
+                )));
+            }
         };
-        let aovs =
-            shot.aovs.iter().zip(&bytes[1..]).map(|(&kind, bytes)| (kind, channels(bytes, kind.channels()))).collect();
-        Ok(Picture { size: shot.size, samples, aovs })
+        Ok(picture)
     }
 
     /// The last picture's passes and counts. In a window, the times are those of the frame before it.
@@ -142,10 +166,42 @@ impl Renderer {
 
     /// Shuts the device down. Unlike dropping, this reports leaks and any last validation messages.
     pub fn close(self) -> Result<()> {
-        drop(self.studio);
+        let Some(vulkan) = self.vulkan else { return Ok(()) };
+        drop(vulkan.studio);
         #[cfg(feature = "viewer")]
-        drop(self.swapchain);
-        self.gpu.close()
+        drop(vulkan.swapchain);
+        vulkan.gpu.close()
+    }
+}
+
+impl Vulkan {
+    fn on(mut gpu: Gpu) -> Result<Self> {
+        Ok(Self {
+            studio: Studio::new(&mut gpu)?,
+            #[cfg(feature = "viewer")]
+            swapchain: None,
+            gpu,
+        })
+    }
+
+    fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<(Picture, FrameReport)> {
+        let (mut frame, Taken { image, backing, aovs, drawn, all, mut passes, .. }) =
+            self.studio.take(&mut self.gpu, scene, shot, Effort::Whole)?;
+        let readbacks =
+            [&image].into_iter().chain(&aovs).map(|image| frame.read_back(image)).collect::<Result<Vec<_>>>()?;
+        frame.submit()?;
+        passes.extend(self.gpu.wait()?);
+        let counts = drawn.finish(&mut self.gpu)?;
+        let report = FrameReport::new(&self.gpu, passes, counts, all);
+        self.gpu.check_validation()?;
+        let bytes = readbacks.iter().map(|readback| self.gpu.read(readback)).collect::<Result<Vec<_>>>()?;
+        let samples = match shot.linear {
+            true => Samples::Linear(over_background(bytes[0], backing)),
+            false => Samples::Display(bytes[0].to_vec()),
+        };
+        let aovs =
+            shot.aovs.iter().zip(&bytes[1..]).map(|(&kind, bytes)| (kind, channels(bytes, kind.channels()))).collect();
+        Ok((Picture { size: shot.size, samples, aovs }, report))
     }
 }
 
@@ -157,25 +213,36 @@ impl Renderer {
         W: raw_window_handle::HasWindowHandle + raw_window_handle::HasDisplayHandle + Send + Sync + 'static,
     {
         let (swapchain, gpu) = crate::gpu::Swapchain::with_gpu(window, options)?;
-        Ok(Self { swapchain: Some(swapchain), ..Self::on(gpu)? })
+        Ok(Self { vulkan: Some(Vulkan { swapchain: Some(swapchain), ..Vulkan::on(gpu)? }), ..Self::software() })
     }
 
     /// Draws a picture and shows it in the window, whose inner size the shot must have.
     ///
     /// Returns false if nothing was shown, because the window has no area or has just changed.
     pub fn present(&mut self, scene: &Scene, shot: &Shot) -> Result<bool> {
-        let no_window = || crate::Error::Argument("only a renderer that was made for a window can present".into());
-        let swapchain = self.swapchain.as_mut().ok_or_else(no_window)?;
-        let Some(size) = swapchain.prepare(&mut self.gpu, shot.size.into())? else { return Ok(false) };
+        use super::passes::copy::to_window;
+        use crate::gpu::{ImageDesc, vk};
+        let Some(Vulkan { studio, swapchain: Some(swapchain), gpu }) = &mut self.vulkan else {
+            return Err(Error::Argument("only a renderer that was made for a window can present".into()));
+        };
+        let Some(size) = swapchain.prepare(gpu, shot.size.into())? else { return Ok(false) };
         let shot = Shot { size: size.into(), linear: false, aovs: Vec::new(), ..shot.clone() };
+        if shot.pipeline(scene) == Pipeline::Software {
+            let picture;
+            (picture, self.report) = self.software.render(scene, &shot)?;
+            let (mut frame, desc) =
+                (gpu.frame()?, ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size, vk::ImageUsageFlags::SAMPLED));
+            let picture = frame.upload_image("software picture", desc, picture.rgba8().unwrap_or_default())?;
+            let shown = swapchain.present(frame, |frame, window| to_window(frame, &picture, window))?;
+            return gpu.check_validation().map(|()| shown);
+        }
         let (frame, Taken { image: picture, drawn, all, mut passes, is_finished, .. }) =
-            self.studio.take(&mut self.gpu, scene, &shot, Effort::Step)?;
-        let shown =
-            swapchain.present(frame, |frame, window| super::passes::copy::to_window(frame, &picture, window))?;
-        passes.extend(self.gpu.wait_for_previous()?);
-        let counts = drawn.finish(&mut self.gpu)?;
-        self.report = FrameReport { is_refining: !is_finished, ..FrameReport::new(&self.gpu, passes, counts, all) };
-        self.gpu.check_validation().map(|()| shown)
+            studio.take(gpu, scene, &shot, Effort::Step)?;
+        let shown = swapchain.present(frame, |frame, window| to_window(frame, &picture, window))?;
+        passes.extend(gpu.wait_for_previous()?);
+        let counts = drawn.finish(gpu)?;
+        self.report = FrameReport { is_refining: !is_finished, ..FrameReport::new(gpu, passes, counts, all) };
+        gpu.check_validation().map(|()| shown)
     }
 }
 

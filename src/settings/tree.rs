@@ -57,6 +57,8 @@ pub struct Settings {
     pub tonemap: Tonemap,
     /// The `raytrace` and `pathtrace` pipelines, and ray-traced shadows.
     pub raytrace: Raytrace,
+    /// The `software` pipeline, and line drawings.
+    pub software: super::Software,
     /// Pictures of the renderer's own data.
     pub debug: Debugging,
 }
@@ -75,6 +77,8 @@ pub enum Pipeline {
     Raytrace,
     /// Path tracing, which converges to the true picture.
     Pathtrace,
+    /// The classic pipeline on the CPU, which needs no Vulkan driver.
+    Software,
 }
 
 /// How the scene's environment lights it.

@@ -6,6 +6,7 @@ use std::collections::BTreeSet;
 use glam::{DVec2, DVec3, UVec2, Vec2, Vec3};
 use rayon::prelude::*;
 
+use super::paint::least_alpha;
 use super::place::Place;
 use super::sight::Sight;
 use super::texture::{Images, Map};
@@ -13,7 +14,7 @@ use crate::geometry::bounds::Aabb;
 use crate::geometry::clip::Region;
 use crate::geometry::octree::Octree;
 use crate::geometry::packet::Packet;
-use crate::scene::material::{AlphaMode, Slot};
+use crate::scene::material::Slot;
 use crate::scene::pose::{Instance, Pose};
 use crate::settings::TextureFilter;
 use crate::{Camera, Scene};
@@ -48,13 +49,14 @@ impl Scene {
     /// # Ok::<(), glanz::Error>(())
     /// ```
     pub fn pick(&self, camera: &Camera, size: [u32; 2], pixel: [u32; 2]) -> Option<Pick> {
-        let pose = self.pose();
+        let pose = Pose::new(&self.graph, self.time_seconds, Some(camera));
         Targets::new(&pose, camera, size, [pixel.into(); 2])?.cast([pixel.into(); 4])[0]
     }
 
     /// The ids, in rising order, that [`Scene::pick`] finds in the rectangle with these two pixels at opposite corners.
     pub fn pick_region(&self, camera: &Camera, size: [u32; 2], corner: [u32; 2], opposite: [u32; 2]) -> Vec<u32> {
-        let (pose, [corner, opposite]) = (self.pose(), [corner, opposite].map(UVec2::from));
+        let pose = Pose::new(&self.graph, self.time_seconds, Some(camera));
+        let [corner, opposite] = [corner, opposite].map(UVec2::from);
         let (first, last) =
             (corner.min(opposite), corner.max(opposite).min(UVec2::from(size).saturating_sub(UVec2::ONE)));
         let Some(targets) = &Targets::new(&pose, camera, size, [first, last]) else { return Vec::new() };
@@ -96,11 +98,7 @@ impl<'a> Targets<'a> {
             instances.push((instance, images.map(&instance.primitive.material, Slot::BaseColor, TextureFilter::Model)));
         }
         // With a margin, or rounding could lose a ray that runs along a box's side.
-        let boxed = |polygon: &Polygon| {
-            let Aabb { min, max } = Aabb::around(polygon.corners);
-            let margin = 1e-9 * min.abs().max(max.abs()).max_element();
-            Aabb { min: min - margin, max: max + margin }
-        };
+        let boxed = |polygon: &Polygon| Aabb::around(polygon.corners).grown(1e-9 * polygon.corners[0].length());
         let octree = Octree::new(&polygons.iter().map(boxed).collect::<Vec<_>>());
         Some(Self { sight, instances, polygons, octree })
     }
@@ -138,7 +136,7 @@ impl<'a> Targets<'a> {
         if is_front == instance.is_mirrored() && !material.double_sided {
             return false;
         }
-        let AlphaMode::Mask(cutoff) = material.alpha else { return true };
+        let Some(cutoff) = least_alpha(material) else { return true };
         let [a, b, c, _] = polygon.corners.map(|corner| corner - point);
         let areas = DVec3::new(b.cross(c).length(), c.cross(a).length(), a.cross(b).length());
         let place = Place { vertices, weights: (areas / areas.element_sum()).as_vec3(), steps: [Vec3::ZERO; 2] };

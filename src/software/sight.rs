@@ -57,6 +57,19 @@ impl Sight {
         }
     }
 
+    /// Not of unit length.
+    pub fn toward_viewer(&self, world_position: DVec3) -> DVec3 {
+        let eye = self.point.eye();
+        eye.xyz() - world_position * eye.w
+    }
+
+    /// The depth of a point once it has come nearer by a small fraction of its distance, or in a parallel view of the
+    /// scene's depth. The change is linear, so a line stays straight.
+    pub fn lifted(&self, depth: f64, fraction: f64) -> f64 {
+        let Viewpoint { near, far, lens, .. } = self.point;
+        depth + fraction * if lens.parallel_slant.is_some() { 1.0 } else { depth + near / (far - near) }
+    }
+
     /// The distance along the view axis that a depth stands for.
     pub fn distance(&self, depth: f64) -> f64 {
         let Viewpoint { near, far, .. } = self.point;

@@ -4,6 +4,7 @@
 use std::sync::{Arc, LazyLock, OnceLock, Weak};
 
 use glam::{Affine2, IVec2, UVec2, Vec2, Vec4};
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::place::Place;
@@ -57,6 +58,11 @@ impl Images {
         };
         let image = self.get(&texture.image, slot.is_color());
         Some(Map { image, image_from_uv: texture.image_from_uv, sampling, uv_set: texture.uv_set })
+    }
+
+    /// Decodes in parallel, so that the bands need not queue for each image in turn.
+    pub fn decode(&self) {
+        self.0.par_iter().for_each(|(_, image)| _ = image.full());
     }
 
     pub fn forget_dropped(&mut self) {

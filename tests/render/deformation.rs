@@ -10,7 +10,7 @@ light = [{ type = 'directional', direction = [-1, -2, -2], intensity = 3 }]
 material.skin = { double_sided = true }";
 
 /// A square whose top edge morphs one unit right, and hangs on a joint that turns 90° about X in one second.
-fn model() -> String {
+pub fn model() -> String {
     let arrays: [(&str, &[f32]); 6] = [
         ("VEC3", &[-1.0, 0.0, 0.0, 1.0, 0.0, 0.0, -1.0, 2.0, 0.0, 1.0, 2.0, 0.0]),
         ("VEC3", &[0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0]),

@@ -17,6 +17,7 @@ mod occlusion;
 mod raytracing;
 mod rig;
 mod shadows;
+mod software;
 mod textures;
 mod texturing;
 mod whole;

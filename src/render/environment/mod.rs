@@ -2,10 +2,10 @@
 //! cast shadows and leave no fireflies; the rest is prefiltered.
 
 mod importance;
-mod panorama;
+pub mod panorama;
 mod patches;
 mod procedural;
-mod sun;
+pub mod sun;
 
 use std::sync::{Arc, OnceLock};
 
