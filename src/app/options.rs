@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::{ArgAction, Args};
+use glanz::settings::Pipeline;
 use glanz::{Background, DeviceOptions, Environment, OpenOptions, Preset, Renderer, Scene, Settings, Shot, UpAxis};
 
 use super::camera::CameraOptions;
@@ -137,13 +138,25 @@ impl PictureOptions {
 
     /// Gets ready to draw without a window. The driver starts while the scene loads, since both take a while.
     pub fn prepare(&self) -> Result<(Renderer, Scene, Shot)> {
-        let device = self.device();
+        let (device, common) = (self.device(), self.common()?);
         std::thread::scope(|scope| {
-            let starting = scope.spawn(|| Renderer::with_options(&device));
-            let (scene, settings) = self.open()?;
+            let starting = self.may_need_vulkan(&common).then(|| scope.spawn(|| Renderer::with_options(&device)));
+            let (scene, settings) = self.open_with_presets(self.source(), &common)?;
+            let settings = self.finish(settings)?;
+            let renderer = match starting.filter(|_| settings.pipeline != Pipeline::Software) {
+                Some(starting) => starting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?,
+                None => Renderer::software(),
+            };
             let shot = self.shot(&scene, settings)?;
-            Ok((starting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?, scene, shot))
+            Ok((renderer, scene, shot))
         })
+    }
+
+    /// False if the options choose the software pipeline, whatever the scene says. A broken driver is then never loaded.
+    pub fn may_need_vulkan(&self, common: &Common) -> bool {
+        let mut settings = Settings::default();
+        common.presets.iter().for_each(|preset| settings.apply(preset));
+        !self.finish(settings).is_ok_and(|settings| settings.pipeline == Pipeline::Software)
     }
 
     pub fn device(&self) -> DeviceOptions {

@@ -29,7 +29,8 @@ pub struct Instance {
 pub fn no_driver() -> Error {
     Error::Unsupported(
         "no Vulkan driver was found: install your GPU's driver or, to render on the CPU, lavapipe (on Debian or \
-         Ubuntu: `apt install mesa-vulkan-drivers libvulkan1`; on macOS: the Vulkan SDK)"
+         Ubuntu: `apt install mesa-vulkan-drivers libvulkan1`; on macOS: the Vulkan SDK). With no driver at all, \
+         `glanz render --set pipeline=software` still draws a simpler picture"
             .into(),
     )
 }

@@ -7,6 +7,7 @@ mod failures;
 mod render;
 mod reports;
 mod sandbox;
+mod software;
 mod vision;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

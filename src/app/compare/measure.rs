@@ -32,10 +32,11 @@ pub struct Cost {
 
 /// A renderer of its own keeps what other entries needed out of this one's memory.
 pub fn render(device: &DeviceOptions, scene: &Scene, mut shot: Shot) -> glanz::Result<Rendering> {
-    let mut renderer = Renderer::with_options(device)?;
+    let pipeline = shot.settings.as_ref().map(|settings| settings.pipeline);
+    let mut renderer =
+        if pipeline == Some(Pipeline::Software) { Renderer::software() } else { Renderer::with_options(device)? };
     let start = Instant::now();
     let first = renderer.render(scene, &shot)?;
-    let pipeline = shot.settings.as_ref().map(|settings| settings.pipeline);
     let repeats = repeats(start.elapsed(), matches!(pipeline, Some(Pipeline::Raytrace | Pipeline::Pathtrace)));
     let picture = opaque(&first, &shot);
 

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::thread::JoinHandle;
 
+use glanz::settings::Pipeline;
 use glanz::{Destination, Error, Gif, Picture, Renderer, Scene, Settings, Shot};
 use rayon::prelude::*;
 
@@ -23,6 +24,8 @@ pub struct Batch<'a> {
     /// The driver starts while the first scene loads, since both take a while.
     starting: Option<JoinHandle<glanz::Result<Renderer>>>,
     renderer: Option<Renderer>,
+    /// For the software pipeline, which must work where no driver starts.
+    software: Renderer,
     /// Set by a failure that the scenes still to come would share.
     pub is_stopped: bool,
     pub written: usize,
@@ -36,6 +39,16 @@ struct Subject<'a> {
     frames: Frames<'a>,
 }
 
+impl Subject<'_> {
+    /// Also poses the scene for that frame.
+    fn shot(&mut self, index: usize) -> Result<Shot> {
+        let frame = self.frames.get(index, &mut self.scene)?;
+        let mut shot = Shot::new(frame.size);
+        (shot.camera, shot.settings) = (Some(frame.camera), Some(self.settings.clone()));
+        Ok(shot)
+    }
+}
+
 impl<'a> Batch<'a> {
     pub fn new(plan: &'a Plan<'a>, ledger: Ledger) -> Result<Self> {
         let (common, knows_all_inputs) = (plan.command.picture.common()?, plan.models.len() == 1);
@@ -47,6 +60,7 @@ impl<'a> Batch<'a> {
             knows_all_inputs,
             starting,
             renderer,
+            software: Renderer::software(),
             is_stopped: false,
             written: 0,
             skipped: 0,
@@ -68,7 +82,8 @@ impl<'a> Batch<'a> {
             self.skipped += files(count).count();
             return Ok(());
         }
-        if self.renderer.is_none() && self.starting.is_none() {
+        let may_need_vulkan = plan.has_pixels() && plan.command.picture.may_need_vulkan(&self.common);
+        if may_need_vulkan && self.renderer.is_none() && self.starting.is_none() {
             let device = plan.command.picture.device();
             self.starting = Some(std::thread::spawn(move || Renderer::with_options(&device)));
         }
@@ -136,13 +151,15 @@ impl<'a> Batch<'a> {
                 }
                 Content::Camera => encoded.push((destination, self.cameras(subject, 0..subject.frames.count)?)),
                 Content::Ids => encoded.push((destination, id_names(&subject.scene)?)),
+                Content::Drawing => {
+                    let shot = subject.shot(index)?;
+                    encoded.push((destination, subject.scene.to_svg(&shot)?.into()));
+                }
                 Content::Picture | Content::Aov(_) | Content::Film => {}
             }
         }
         if encoded.len() < files.len() || film.is_some() || plan.piped.is_some() {
-            let frame = subject.frames.get(index, &mut subject.scene)?;
-            let mut shot = Shot::new(frame.size);
-            (shot.camera, shot.settings) = (Some(frame.camera), Some(subject.settings.clone()));
+            let mut shot = subject.shot(index)?;
             shot.linear = plan.command.is_linear();
             for content in contents() {
                 match content {
@@ -156,7 +173,7 @@ impl<'a> Batch<'a> {
                 Content::Aov(kind) => {
                     Some(picture.encode_aov(kind, destination.path()).map(|bytes| (destination, bytes)))
                 }
-                Content::Camera | Content::Ids | Content::Film => None,
+                Content::Drawing | Content::Camera | Content::Ids | Content::Film => None,
             });
             encoded.extend(images.collect::<glanz::Result<Vec<_>>>()?);
             film.map_or(Ok(()), |film| film.push(&picture))?;
@@ -166,20 +183,28 @@ impl<'a> Batch<'a> {
     }
 
     fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
+        if shot.settings.as_ref().is_some_and(|settings| settings.pipeline == Pipeline::Software) {
+            let picture = self.software.render(scene, shot)?;
+            return self.dump(&self.software).map(|()| picture);
+        }
         if let Some(starting) = self.starting.take() {
             let started = starting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
             self.renderer = Some(started.inspect_err(|_| self.is_stopped = true)?);
         }
         let mut renderer = self.renderer.take().expect("a renderer is started with each scene that lacks one");
         let picture = renderer.render(scene, shot);
-        if picture.is_ok() && self.plan.command.dump_frame {
-            console::print(&super::describe(renderer.last_frame()))?;
+        if picture.is_ok() {
+            self.dump(&renderer)?;
         }
         // After these the next scene gets a fresh device.
         if !matches!(picture, Err(Error::Device(_) | Error::OutOfMemory(_))) {
             self.renderer = Some(renderer);
         }
         Ok(picture?)
+    }
+
+    fn dump(&self, renderer: &Renderer) -> Result<()> {
+        if self.plan.command.dump_frame { console::print(&super::describe(renderer.last_frame())) } else { Ok(()) }
     }
 
     /// One camera as an object, or several as an array with one to a line.

@@ -38,8 +38,8 @@ const PIPED_FORMATS: [&str; 6] = ["png", "ppm", "pam", "jpg", "bmp", "exr"];
 #[command(mut_arg("sources", |arg| arg.action(ArgAction::Append).num_args(1..)))]
 #[command(mut_arg("sources", |arg| arg.help("Model files, scene files or built-in scenes' names")))]
 pub struct Render {
-    /// The picture: .png, .jpg, .webp, .tiff, .bmp, .tga, .ppm, .pam, .gif, or .exr for linear radiance. `-` is
-    /// standard output
+    /// The picture: .png, .jpg, .webp, .tiff, .bmp, .tga, .ppm, .pam, .gif, .exr for linear radiance, or .svg for a
+    /// line drawing. `-` is standard output
     #[arg(short, long, value_name = "FILE", value_parser = name())]
     output: Name,
     /// Also write depth, normal, position, albedo, uv, id or shadow: as numbers to .npy or .exr, or as a picture to

@@ -18,6 +18,8 @@ pub enum Content {
     Aov(Aov),
     /// All frames in one GIF.
     Film,
+    /// Lines, as SVG.
+    Drawing,
     Camera,
     /// The map from ids to node names.
     Ids,
@@ -62,7 +64,7 @@ impl Shard {
 impl Output {
     /// Whether each frame has a file of its own. If not, the scene's one file goes with its first frame.
     pub fn is_per_frame(&self) -> bool {
-        self.name.names_frames() || matches!(self.content, Content::Picture | Content::Aov(_))
+        self.name.names_frames() || matches!(self.content, Content::Picture | Content::Drawing | Content::Aov(_))
     }
 
     /// Checks the format and the folder, which is made if the name has placeholders.
@@ -70,7 +72,7 @@ impl Output {
         let check = || match self.content {
             Content::Picture | Content::Film => Destination::new(path),
             Content::Aov(_) => Destination::for_aov(path),
-            Content::Camera | Content::Ids => Destination::for_bytes(path),
+            Content::Drawing | Content::Camera | Content::Ids => Destination::for_bytes(path),
         };
         interrupt::deferred(|| match (check(), path.parent()) {
             (Err(Error::Io { .. }), Some(folder)) if !self.name.is_fixed() && !folder.exists() => {
@@ -91,9 +93,8 @@ impl<'a> Plan<'a> {
         let is_film = command.output.has_extension("gif") && !command.output.names_frames();
         let output = |content, name: &Name| Output { content, name: name.clone() };
         let mut outputs = Vec::new();
-        outputs.extend(
-            (!is_piped).then(|| output(if is_film { Content::Film } else { Content::Picture }, &command.output)),
-        );
+        let still = if command.output.has_extension("svg") { Content::Drawing } else { Content::Picture };
+        outputs.extend((!is_piped).then(|| output(if is_film { Content::Film } else { still }, &command.output)));
         outputs.extend(command.aovs.iter().map(|(kind, name)| output(Content::Aov(*kind), name)));
         outputs.extend(command.write_camera.iter().map(|name| output(Content::Camera, name)));
         let beside_ids = command.aovs.iter().find(|aov| aov.0 == Aov::Id).map(|aov| aov.1.with_extension("json"));
@@ -102,6 +103,11 @@ impl<'a> Plan<'a> {
             Gif::new(command.frames.fps)?;
         }
         Ok(Self { command, sequence, models: Model::all(sources), outputs, piped })
+    }
+
+    /// A line drawing has none, and so needs no renderer.
+    pub fn has_pixels(&self) -> bool {
+        !self.command.output.has_extension("svg") || !self.command.aovs.is_empty()
     }
 
     pub fn path(&self, output: &Output, model: usize, frame: usize) -> PathBuf {
