@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use shaderc::{CompileOptions, Compiler, EnvVersion, ResolvedInclude, ShaderKind, TargetEnv};
 
-use crate::Result;
+use super::Result;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct StageKind {

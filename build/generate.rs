@@ -6,7 +6,7 @@ use std::fmt::Display;
 
 use heck::ToSnakeCase;
 
-use crate::reflect::{Field, Interface, ProgramInterface, SHARED_SETS, Set, Struct};
+use super::reflect::{Field, Interface, ProgramInterface, SHARED_SETS, Set, Struct};
 
 /// The constants of `features.glsl`. Whatever draws a mesh sets them, so a mesh program's own come after.
 const MESH_CONSTANTS: u32 = 3;

@@ -8,8 +8,8 @@ use spirq::spirv::{Dim, ExecutionMode};
 use spirq::ty::{AccessType, DescriptorType, ScalarType, StructType, Type};
 use spirq::var::Variable;
 
-use crate::compile::{Program, Stage, StageKind};
-use crate::{Result, spirv};
+use super::compile::{Program, Stage, StageKind};
+use super::{Result, spirv};
 
 /// The sets that all programs share, by number. The set after them belongs to each pass.
 pub const SHARED_SETS: [&str; 3] = ["ViewSet", "LightingSet", "MaterialSet"];

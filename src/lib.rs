@@ -58,9 +58,13 @@ mod spelling;
 pub use build::{Light, Material, Mesh, Node, Texture, Transform};
 pub use error::{Error, Result};
 pub use export::{Destination, Gif};
+#[cfg(feature = "shader-reload")]
+pub use gpu::Shaders;
 pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
 pub use picture::{Aov, Picture};
+#[cfg(feature = "viewer")]
+pub use render::{Corner, Patch, Screen};
 pub use render::{DeviceInfo, DeviceOptions, FrameReport, PassReport, Renderer, Shot, devices};
 pub use scene::{AnimationSummary, Background, Camera, Environment, NodeInfo, Scene, Summary};
 pub use settings::{Preset, Settings};

@@ -17,6 +17,8 @@ pub struct Picture {
 pub(crate) enum Samples {
     /// sRGB RGBA with straight alpha, tone mapped.
     Display(Vec<u8>),
+    /// The same in 16 bits.
+    Deep(Vec<u16>),
     /// Linear RGBA, premultiplied, before exposure and tone mapping.
     Linear(Vec<f32>),
 }
@@ -94,11 +96,19 @@ impl Picture {
         self.size
     }
 
-    /// Tone-mapped sRGB RGBA with straight alpha, unless the picture was rendered linear.
+    /// Tone-mapped sRGB RGBA with straight alpha, unless the picture was rendered linear or deep.
     pub fn rgba8(&self) -> Option<&[u8]> {
         match &self.samples {
             Samples::Display(bytes) => Some(bytes),
-            Samples::Linear(_) => None,
+            Samples::Deep(_) | Samples::Linear(_) => None,
+        }
+    }
+
+    /// Like [`Picture::rgba8`], if the picture was rendered deep.
+    pub fn rgba16(&self) -> Option<&[u16]> {
+        match &self.samples {
+            Samples::Deep(values) => Some(values),
+            Samples::Display(_) | Samples::Linear(_) => None,
         }
     }
 
@@ -106,7 +116,7 @@ impl Picture {
     pub fn linear(&self) -> Option<&[f32]> {
         match &self.samples {
             Samples::Linear(values) => Some(values),
-            Samples::Display(_) => None,
+            Samples::Display(_) | Samples::Deep(_) => None,
         }
     }
 }

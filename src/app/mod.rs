@@ -20,7 +20,7 @@ mod view;
 use std::ffi::OsString;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, FromArgMatches, Parser};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
@@ -66,11 +66,12 @@ enum Command {
 
 /// The exit status is 0 for success, 1 for failure and 2 for wrong usage.
 pub fn run() -> ExitCode {
-    let command = Command::parse_from(arguments());
+    let matches = Command::command().get_matches_from(arguments());
+    let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     console::start();
     let outcome = match command {
         #[cfg(feature = "viewer")]
-        Command::View(command) => command.run(),
+        Command::View(command) => command.run(&matches),
         Command::Render(command) => command.run(),
         Command::Compare(command) => command.run(),
         Command::Bench(command) => command.run(),

@@ -10,7 +10,7 @@ use super::camera::CameraOptions;
 use super::{Result, parse, presets};
 
 /// How a scene's files are read.
-#[derive(Args, Clone)]
+#[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Input")]
 pub struct InputOptions {
     /// Pose the animation at this time, and not in the rest pose
@@ -18,7 +18,7 @@ pub struct InputOptions {
     pub time: Option<f64>,
     /// The animation that plays, of a glTF file's
     #[arg(long, value_name = "NAME|INDEX")]
-    animation: Option<String>,
+    pub animation: Option<String>,
     /// The scene to show, of a glTF file's
     #[arg(long = "scene", value_name = "NAME|INDEX")]
     model_scene: Option<String>,
@@ -47,7 +47,7 @@ pub struct PictureOptions {
     pub size: [u32; 2],
     /// Apply a preset; later ones win
     #[arg(long = "preset", value_name = "NAME|FILE")]
-    presets: Vec<PathBuf>,
+    pub presets: Vec<PathBuf>,
     /// Change one setting, over the scene and the presets
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = parse::assignment)]
     assignments: Vec<(String, String)>,
@@ -56,7 +56,7 @@ pub struct PictureOptions {
     pub env: Option<PathBuf>,
     /// What shows behind the models. A colour, such as '#336699' or linear 0.1,0.2,0.3, comes out exactly
     #[arg(long, value_name = "COLOUR|transparent|environment")]
-    background: Option<Background>,
+    pub background: Option<Background>,
     #[command(flatten)]
     pub camera: CameraOptions,
     #[command(flatten)]
@@ -104,8 +104,25 @@ impl PictureOptions {
     pub fn common(&self) -> glanz::Result<Common> {
         Ok(Common {
             presets: self.presets.iter().map(|name| presets::open(name)).collect::<glanz::Result<_>>()?,
-            environment: self.env.as_ref().map(Environment::open).transpose()?,
+            environment: self.environment()?,
         })
+    }
+
+    pub fn environment(&self) -> glanz::Result<Option<Environment>> {
+        self.env.as_ref().map(Environment::open).transpose()
+    }
+
+    pub fn scene(&self, source: &Path, environment: Option<Environment>) -> Result<Scene> {
+        let mut scene = self.input.open(source, environment)?;
+        self.background.into_iter().for_each(|background| scene.set_background(background));
+        Ok(scene)
+    }
+
+    /// These options without the ones that were meant for their own scene: its camera, its time and its parts.
+    #[cfg(feature = "viewer")]
+    pub fn for_another_scene(&self, source: &Path) -> Self {
+        let input = InputOptions { confine: self.input.confine.clone(), ..InputOptions::default() };
+        Self { sources: vec![source.into()], camera: CameraOptions::default(), input, ..self.clone() }
     }
 
     /// The scene, and the settings with which to draw it.
@@ -116,10 +133,7 @@ impl PictureOptions {
 
     /// The scene, and its settings under `--preset` but not yet `--set`.
     pub fn open_with_presets(&self, source: &Path, common: &Common) -> Result<(Scene, Settings)> {
-        let mut scene = self.input.open(source, common.environment.clone())?;
-        if let Some(background) = self.background {
-            scene.set_background(background);
-        }
+        let scene = self.scene(source, common.environment.clone())?;
         let mut settings = scene.settings().clone();
         common.presets.iter().for_each(|preset| settings.apply(preset));
         Ok((scene, settings))

@@ -48,10 +48,17 @@ impl Format {
 
     pub fn encode(self, picture: &Picture, writer: &mut (impl Write + Seek)) -> io::Result<()> {
         let [width, height] = picture.size;
-        let flattened;
+        let (flattened, opaque);
         let has_alpha = !matches!(self, Self::Jpeg | Self::Ppm);
         let (bytes, layout) = match &picture.samples {
             Samples::Linear(values) => (bytemuck::cast_slice(values), ExtendedColorType::Rgba32F),
+            Samples::Deep(rgba) if rgba.chunks_exact(4).any(|pixel| pixel[3] < u16::MAX) => {
+                (bytemuck::cast_slice(rgba), ExtendedColorType::Rgba16)
+            }
+            Samples::Deep(rgba) => {
+                opaque = Vec::from_iter(rgba.as_chunks().0.iter().map(|&[red, green, blue, _]| [red, green, blue]));
+                (bytemuck::cast_slice(&opaque), ExtendedColorType::Rgb16)
+            }
             Samples::Display(rgba) if has_alpha && rgba.chunks_exact(4).any(|pixel| pixel[3] < 255) => {
                 (&rgba[..], ExtendedColorType::Rgba8)
             }
@@ -84,6 +91,9 @@ impl Picture {
         if (format == Format::Exr) != self.linear().is_some() {
             let name = name.display();
             return Err(Error::Argument(format!("{name}: EXR files, and only they, take a picture rendered linear")));
+        }
+        if self.rgba16().is_some() && !matches!(format, Format::Png | Format::Lossless(ImageFormat::Tiff)) {
+            return Err(Error::Argument(format!("{}: only PNG and TIFF files take 16 bits", name.display())));
         }
         in_memory(name, |file| format.encode(self, file))
     }

@@ -5,6 +5,8 @@ mod destination;
 mod encode;
 mod false_color;
 mod gif;
+#[cfg(feature = "viewer")]
+mod scene_file;
 
 pub use destination::Destination;
 pub use gif::Gif;

@@ -22,6 +22,8 @@ pub struct Gpu {
     pub(super) buffers: Pool<(&'static str, u64), Buffer>,
     /// The number of the newest frame, from 1.
     pub(super) frame_number: u64,
+    /// While set, this gathers the images that frames take from the pool, and passes leave none of them unstored.
+    pub kept_images: Option<Vec<Image>>,
     slots: [Slot; FRAMES_IN_FLIGHT],
 }
 
@@ -43,6 +45,7 @@ impl Gpu {
             images: Pool::new(Image::is_shared),
             buffers: Pool::new(Buffer::is_shared),
             frame_number: 0,
+            kept_images: None,
             slots: [Slot::new(&device)?, Slot::new(&device)?],
             device,
         })
@@ -50,6 +53,12 @@ impl Gpu {
 
     pub fn device(&self) -> &Arc<Device> {
         &self.device
+    }
+
+    /// Returns whether they are new.
+    #[cfg(feature = "shader-reload")]
+    pub fn use_shaders(&mut self, shaders: &super::Shaders) -> bool {
+        self.pipelines.reload(shaders)
     }
 
     /// Begins a frame, first waiting for the one before last.

@@ -16,6 +16,9 @@ use crate::Result;
 /// Vertices, pixels and invocations after which a submission ends. Systems reset a GPU that spends seconds on one.
 const MOST_WORK_PER_SUBMISSION: u64 = 1 << 26;
 
+/// A picture that is drawn many times over would otherwise keep every copy of its images.
+const MOST_KEPT_OF_A_NAME: usize = 4;
+
 /// Dropping a frame submits it too, because resources already count on the barriers that it has recorded.
 pub struct Frame<'g> {
     pub(super) gpu: &'g mut Gpu,
@@ -62,8 +65,14 @@ impl<'g> Frame<'g> {
 
     /// An image of undefined contents, which goes back to the pool when it is dropped.
     pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
-        let Gpu { device, images, frame_number, .. } = &mut *self.gpu;
-        images.take((name, desc), *frame_number, || device.image(name, desc))
+        let Gpu { device, images, frame_number, kept_images, .. } = &mut *self.gpu;
+        let image = images.take((name, desc), *frame_number, || device.image(name, desc))?;
+        if let Some(kept) = kept_images {
+            let oldest = (0..kept.len()).rev().filter(|&index| kept[index].name() == name).nth(MOST_KEPT_OF_A_NAME - 1);
+            oldest.map(|index| kept.remove(index));
+            kept.push(image.clone());
+        }
+        Ok(image)
     }
 
     pub fn image_like(&mut self, name: &'static str, other: &Image) -> Result<Image> {
@@ -96,6 +105,12 @@ impl<'g> Frame<'g> {
     pub fn array<T: Block>(&mut self, values: &[T]) -> Result<Buffer> {
         let size = T::SIZE * values.len().max(1);
         self.gpu.slot().upload(size as u64, |bytes| write_array(values, T::SIZE, bytes))
+    }
+
+    /// Like [`Frame::array`], for what is laid out already.
+    #[cfg(feature = "viewer")]
+    pub fn bytes(&mut self, bytes: &[u8]) -> Result<Buffer> {
+        self.gpu.slot().upload(bytes.len() as u64, |room| room.copy_from_slice(bytes))
     }
 
     /// Opens a pass's label and timer, emits its barriers, and lets `record` fill it. `work` is a rough count of

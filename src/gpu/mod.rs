@@ -29,6 +29,8 @@ mod pipeline_cache;
 mod program;
 mod prune;
 mod raster;
+#[cfg(feature = "shader-reload")]
+mod reload;
 mod render_pass;
 mod sampler;
 pub mod shaders;
@@ -57,6 +59,8 @@ pub use frame::Frame;
 pub use image::{Image, ImageDesc};
 pub use program::{ProgramBindings, Route};
 pub use raster::{BoundProgram, RasterPass};
+#[cfg(feature = "shader-reload")]
+pub use reload::Shaders;
 pub use render_pass::{Attachment, Targets};
 pub use sampler::{Sampled, Sampler};
 pub use state::{Blend, Facing, State, Stencil, VertexAttribute, VertexStream};

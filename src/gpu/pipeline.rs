@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::garbage::{Garbage, Owned};
 use super::pipeline_cache::PipelineCache;
-use super::program::{Code, Program, Route, SetLayout};
+use super::program::{Program, Route, SetLayout};
 use super::prune::pruned;
 use super::render_pass::Subpass;
 use super::{Device, Doing, State};
@@ -31,6 +31,9 @@ pub struct Pipelines {
     device: Arc<Device>,
     cache: PipelineCache,
     programs: FxHashMap<&'static str, Loaded>,
+    /// Takes the place of the code in the binary.
+    #[cfg(feature = "shader-reload")]
+    reloaded: Option<super::Shaders>,
 }
 
 struct Loaded {
@@ -40,7 +43,23 @@ struct Loaded {
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>, cache: PipelineCache) -> Self {
-        Self { device: device.clone(), cache, programs: FxHashMap::default() }
+        Self {
+            device: device.clone(),
+            cache,
+            programs: FxHashMap::default(),
+            #[cfg(feature = "shader-reload")]
+            reloaded: None,
+        }
+    }
+
+    /// Forgets every pipeline, unless these shaders are in use already. Returns whether they are new.
+    #[cfg(feature = "shader-reload")]
+    pub fn reload(&mut self, shaders: &super::Shaders) -> bool {
+        let is_new = self.reloaded.replace(shaders.clone()).as_ref() != Some(shaders);
+        if is_new {
+            self.programs.clear();
+        }
+        is_new
     }
 
     pub fn get(&mut self, program: &'static Program, constants: Constants, graphics: Graphics) -> Result<Pipeline> {
@@ -55,8 +74,13 @@ impl Pipelines {
                 let route = graphics.map_or(Route::Direct, |(state, _)| state.route);
                 check_stages(&self.device, program, route)?;
                 graphics.map_or(Ok(()), |(state, _)| state.check_support(&self.device, program.name))?;
-                let modules =
-                    program.stages(route).iter().map(|&(stage, code)| Ok((stage, module(&self.device, code, &key.0)?)));
+                let modules = program.stages(route).iter().map(|&(stage, code)| {
+                    let spirv = code.spirv;
+                    #[cfg(feature = "shader-reload")]
+                    let spirv =
+                        self.reloaded.as_ref().and_then(|new| new.words(code.name)).map_or(spirv, bytemuck::cast_slice);
+                    Ok((stage, module(&self.device, code.name, spirv, &key.0)?))
+                });
                 let modules = modules.collect::<Result<Vec<_>>>()?;
                 let raw = loaded.create(&self.device, self.cache.raw(), program, &modules, &key)?;
                 loaded.variants.entry(key).or_insert(self.device.own(raw, Garbage::Pipeline, program.name)).raw
@@ -92,12 +116,12 @@ fn check_samplers(device: &Device, program: &Program) -> Result<()> {
     Ok(())
 }
 
-fn module(device: &Arc<Device>, code: &Code, constants: &Constants) -> Result<Owned<vk::ShaderModule>> {
+fn module(device: &Arc<Device>, name: &str, spirv: &[u8], constants: &Constants) -> Result<Owned<vk::ShaderModule>> {
     // Embedded bytes have no alignment, and Vulkan wants words.
-    let words = pruned(&bytemuck::pod_collect_to_vec(code.spirv), constants);
+    let words = pruned(&bytemuck::pod_collect_to_vec(spirv), constants);
     // SAFETY: the code is what shaderc made of our own shaders, less some calls that cannot run.
     let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) };
-    Ok(device.own(raw.doing(format_args!("loading {}", code.name))?, Garbage::ShaderModule, code.name))
+    Ok(device.own(raw.doing(format_args!("loading {name}"))?, Garbage::ShaderModule, name))
 }
 
 fn load(device: &Arc<Device>, program: &Program) -> Result<Loaded> {

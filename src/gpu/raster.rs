@@ -72,6 +72,11 @@ fn rectangle(start: UVec2, end: UVec2) -> vk::Rect2D {
 
 impl<'g> Frame<'g> {
     pub fn raster<'f>(&'f mut self, name: &'f str, targets: Targets) -> Result<RasterPass<'f, 'g>> {
+        let stored: Option<Vec<_>> =
+            self.gpu.kept_images.as_ref().map(|_| targets.colors.iter().map(|color| color.kept(true)).collect());
+        let targets = stored
+            .as_deref()
+            .map_or(targets, |colors| Targets { colors, depth: targets.depth.map(|depth| depth.kept(true)) });
         let framebuffer = self.device().render_passes.lock().framebuffer(self.device(), name, &targets)?;
         let mut uses = Uses::default();
         for (image, access) in targets.images() {

@@ -191,7 +191,7 @@ fn byte_count(image: &Image) -> Result<u64> {
     let texel_bytes = match image.desc().format {
         Format::D16_UNORM | Format::R16_UNORM | Format::R16_SFLOAT => 2,
         Format::R8G8B8A8_UNORM | Format::R8G8B8A8_SRGB | Format::R32_SFLOAT | Format::D32_SFLOAT => 4,
-        Format::R16G16B16A16_SFLOAT => 8,
+        Format::R16G16B16A16_SFLOAT | Format::R16G16B16A16_UNORM => 8,
         Format::R32G32B32A32_SFLOAT => 16,
         other => return Err(Error::Device(format!("copying {image}, whose format {other:?} has no known size"))),
     };

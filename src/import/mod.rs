@@ -3,7 +3,7 @@
 mod environment;
 pub(crate) mod files;
 pub(crate) mod image;
-mod lighting;
+pub(crate) mod lighting;
 pub(crate) mod limits;
 pub(crate) mod model;
 mod preset;

@@ -25,6 +25,7 @@ pub struct Order<'a> {
     pub facing: Camera,
     pub size: UVec2,
     pub linear: bool,
+    pub deep: bool,
     /// Whether the radiance must have one sample per pixel.
     pub needs_resolve: bool,
     pub aovs: &'a [Aov],

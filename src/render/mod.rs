@@ -12,8 +12,12 @@ mod lighting;
 mod object;
 mod operations;
 mod passes;
+#[cfg(feature = "viewer")]
+mod peek;
 mod renderer;
 mod resident;
+#[cfg(feature = "viewer")]
+mod screen;
 mod shading;
 mod stage;
 mod surfaces;
@@ -22,5 +26,7 @@ mod variant;
 mod view;
 
 pub use renderer::{FrameReport, Renderer, Shot};
+#[cfg(feature = "viewer")]
+pub use screen::{Corner, Patch, Screen};
 
 pub use crate::gpu::{DeviceInfo, DeviceOptions, PassReport, devices};

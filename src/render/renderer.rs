@@ -62,6 +62,8 @@ pub struct Shot {
     pub settings: Option<Settings>,
     /// Gives linear radiance in place of display colours, as an EXR file wants.
     pub linear: bool,
+    /// Gives display colours in 16 bits in place of 8, with no dither. Linear radiance is as it is.
+    pub deep: bool,
     /// Outputs to give beside the colours.
     pub aovs: Vec<Aov>,
 }
@@ -82,7 +84,7 @@ pub struct FrameReport {
     pub triangles_culled: u64,
     /// The device memory held in images and buffers, the scene's own included.
     pub memory_bytes: u64,
-    /// Whether presenting the same shot again would improve it, as it does while a path tracer converges.
+    /// Whether refining or presenting the same shot again would improve it, as it does while a path tracer converges.
     #[serde(skip)]
     pub is_refining: bool,
 }
@@ -90,7 +92,7 @@ pub struct FrameReport {
 impl Shot {
     /// A display picture with the scene's own camera and settings.
     pub fn new(size: [u32; 2]) -> Self {
-        Self { size, camera: None, settings: None, linear: false, aovs: Vec::new() }
+        Self { size, camera: None, settings: None, linear: false, deep: false, aovs: Vec::new() }
     }
 
     fn pipeline(&self, scene: &Scene) -> Pipeline {
@@ -145,10 +147,21 @@ impl Renderer {
 
     /// Draws a picture, and waits until it is in host memory.
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
+        self.picture(scene, shot, Effort::Whole)
+    }
+
+    /// Like [`Renderer::render`], but a traced picture comes back after a moment. While [`FrameReport::is_refining`],
+    /// asking for the same shot again adds to it.
+    #[cfg(feature = "viewer")]
+    pub fn refine(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
+        self.picture(scene, shot, Effort::Step)
+    }
+
+    fn picture(&mut self, scene: &Scene, shot: &Shot, effort: Effort) -> Result<Picture> {
         let picture;
         (picture, self.report) = match (shot.pipeline(scene), &mut self.vulkan) {
             (Pipeline::Software, _) => self.software.render(scene, shot)?,
-            (_, Some(vulkan)) => vulkan.render(scene, shot)?,
+            (_, Some(vulkan)) => vulkan.render(scene, shot, effort)?,
             (pipeline, None) => {
                 let pipeline = serde_json::json!(pipeline);
                 return Err(Error::Argument(format!(
@@ -162,6 +175,16 @@ impl Renderer {
     /// The last picture's passes and counts. In a window, the times are those of the frame before it.
     pub fn last_frame(&self) -> &FrameReport {
         &self.report
+    }
+
+    /// Draws with these from now on. What the old ones made, such as a filtered environment, is made again.
+    #[cfg(feature = "shader-reload")]
+    #[doc(hidden)]
+    pub fn use_shaders(&mut self, shaders: &crate::Shaders) -> Result<()> {
+        if let Some(Vulkan { studio, gpu, .. }) = &mut self.vulkan && gpu.use_shaders(shaders) {
+            *studio = Studio::new(gpu)?;
+        }
+        Ok(())
     }
 
     /// Shuts the device down. Unlike dropping, this reports leaks and any last validation messages.
@@ -184,19 +207,20 @@ impl Vulkan {
         })
     }
 
-    fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<(Picture, FrameReport)> {
-        let (mut frame, Taken { image, backing, aovs, drawn, all, mut passes, .. }) =
-            self.studio.take(&mut self.gpu, scene, shot, Effort::Whole)?;
+    fn render(&mut self, scene: &Scene, shot: &Shot, effort: Effort) -> Result<(Picture, FrameReport)> {
+        let (mut frame, Taken { image, backing, aovs, drawn, all, mut passes, is_finished }) =
+            self.studio.take(&mut self.gpu, scene, shot, effort)?;
         let readbacks =
             [&image].into_iter().chain(&aovs).map(|image| frame.read_back(image)).collect::<Result<Vec<_>>>()?;
         frame.submit()?;
         passes.extend(self.gpu.wait()?);
         let counts = drawn.finish(&mut self.gpu)?;
-        let report = FrameReport::new(&self.gpu, passes, counts, all);
+        let report = FrameReport { is_refining: !is_finished, ..FrameReport::new(&self.gpu, passes, counts, all) };
         self.gpu.check_validation()?;
         let bytes = readbacks.iter().map(|readback| self.gpu.read(readback)).collect::<Result<Vec<_>>>()?;
         let samples = match shot.linear {
             true => Samples::Linear(over_background(bytes[0], backing)),
+            false if shot.deep => Samples::Deep(bytemuck::pod_collect_to_vec(bytes[0])),
             false => Samples::Display(bytes[0].to_vec()),
         };
         let aovs =
@@ -226,7 +250,7 @@ impl Renderer {
             return Err(Error::Argument("only a renderer that was made for a window can present".into()));
         };
         let Some(size) = swapchain.prepare(gpu, shot.size.into())? else { return Ok(false) };
-        let shot = Shot { size: size.into(), linear: false, aovs: Vec::new(), ..shot.clone() };
+        let shot = Shot { size: size.into(), linear: false, deep: false, aovs: Vec::new(), ..shot.clone() };
         if shot.pipeline(scene) == Pipeline::Software {
             let picture;
             (picture, self.report) = self.software.render(scene, &shot)?;

@@ -131,6 +131,7 @@ fn order<'a>(gpu: &Gpu, scene: &'a Scene, shot: &'a Shot) -> Result<Order<'a>> {
         facing: camera,
         size: UVec2::from(size),
         linear: shot.linear,
+        deep: shot.deep,
         needs_resolve: shot.linear || settings.bloom.enabled,
         aovs: &shot.aovs,
         time: scene.time_seconds,

@@ -48,6 +48,7 @@ fn wrong_usage_exits_with_2() {
         ("render -o out.png --animate=2:1", "end after it starts"),
         ("render -o out.gif --fps 60", "50 frames a second"),
         ("render -o out.png --format ppm", "goes with `-o -`"),
+        ("render -o out.jpg --bit-depth 16", "PNG and TIFF"),
         ("render -o - --shard 1/2", "a stream has no gaps"),
         ("render -o out.png square.toml --pose 2,0,0,0,0,1,0,0,0,0,1,0", "scales"),
         ("bench square.toml square.toml", "unexpected argument"),

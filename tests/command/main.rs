@@ -3,7 +3,11 @@
 mod batch;
 mod compare;
 mod conventions;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod desktop;
 mod failures;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod present;
 mod render;
 mod reports;
 mod sandbox;

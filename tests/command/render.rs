@@ -66,6 +66,18 @@ fn an_exr_holds_radiance_before_exposure() {
 }
 
 #[test]
+fn sixteen_bits_hold_what_eight_cannot() {
+    let sandbox = Sandbox::new();
+    let expected = 65535.0 * (1.055 * 0.5f64.powf(1.0 / 2.4) - 0.055);
+    for name in ["deep.png", "deep.tiff"] {
+        sandbox.run(&format!("render {SQUARE} --set tonemap.dither=true --bit-depth 16 --validate -o {name}"));
+        let picture = image::open(sandbox.path(name)).unwrap();
+        let [red, green, _] = picture.as_rgb16().unwrap()[(16, 16)].0;
+        assert!((f64::from(red) - expected).abs() < 8.0 && green == 0, "{name}: {red}, not {expected}");
+    }
+}
+
+#[test]
 fn one_render_writes_an_aov_in_every_format_with_row_0_on_top() {
     let sandbox = Sandbox::new();
     sandbox.write("roof.toml", ROOF);

@@ -98,3 +98,43 @@ fn a_faulty_camera_is_named_with_its_fault() {
         assert!(errors.starts_with("error: cameras.json: ") && errors.contains(fault), "{text}: {errors}");
     }
 }
+
+#[test]
+fn every_aov_of_one_render_agrees_with_the_camera_and_the_names() {
+    let sandbox = discs();
+    let outputs = ["depth", "position", "normal", "albedo", "uv", "id"].map(|kind| format!("--aov {kind}={kind}.npy"));
+    let (camera, outputs) = (camera_options(), outputs.join(" "));
+    sandbox.render(&format!("discs.toml --preset plain --preset msaa {camera} {outputs} --aov id=id.exr"));
+    let words = |name: &str, header: &str| {
+        let file = sandbox.read(name);
+        assert!(String::from_utf8_lossy(&file[..128]).contains(header), "{name}");
+        file[128..].as_chunks::<4>().0.to_vec()
+    };
+    let floats = |name, shape| -> Vec<f64> {
+        let words = words(name, &format!("'<f4', 'fortran_order': False, 'shape': (120, 160{shape})"));
+        words.into_iter().map(|word| f32::from_le_bytes(word).into()).collect()
+    };
+    let (ids, names) = (words("id.npy", "'<i4'"), sandbox.json("id.json"));
+    let ids_in_exr = image::open(sandbox.path("id.exr")).unwrap().into_rgb32f();
+    let (depths, vectors) =
+        (floats("depth.npy", ""), ["position.npy", "normal.npy", "albedo.npy"].map(|name| floats(name, ", 3")));
+    assert_eq!(floats("uv.npy", ", 2").len(), 2 * depths.len());
+    let mut counts = [0; 3];
+    for (index, id) in ids.into_iter().map(i32::from_le_bytes).enumerate() {
+        let [position, normal, albedo] = vectors.each_ref().map(|values| DVec3::from_slice(&values[3 * index..]));
+        let (x, y) = (index as u32 % 160, index as u32 / 160);
+        assert_eq!(ids_in_exr[(x, y)][0], id as f32);
+        if id == 0 {
+            assert_eq!((depths[index], position, normal), (0.0, DVec3::ZERO, DVec3::ZERO));
+            continue;
+        }
+        let disc: usize = names[id.to_string()].as_str().unwrap().strip_prefix("disc ").unwrap().parse().unwrap();
+        let in_camera = world_from_camera().inverse().transform_point3(position);
+        assert!(pixel_of(in_camera).distance(DVec2::new(x.into(), y.into())) < 0.05, "({x}, {y}) holds {in_camera}");
+        assert!((depths[index] - POINTS[disc].z).abs() < 1e-4 && albedo == DVec3::AXES[disc]);
+        assert!(normal.abs_diff_eq(-world_from_camera().z_axis, 1e-3), "{normal}");
+        counts[disc] += 1;
+    }
+    // Each disc is an ellipse with half axes of a tenth of the focal lengths.
+    assert!(counts.iter().all(|count| (1230..1275).contains(count)), "{counts:?}");
+}

@@ -25,7 +25,7 @@ impl Xvfb {
     pub fn start() -> Self {
         let framebuffer = tempfile::tempdir().unwrap();
         let mut command = Command::new("Xvfb");
-        command.args("-displayfd 1 -screen 0 400x300x24 -nolisten tcp -noreset -nocursor -fbdir".split(' '));
+        command.args("-displayfd 1 -screen 0 800x480x24 -nolisten tcp -noreset -nocursor -fbdir".split(' '));
         command.arg(framebuffer.path()).stdout(Stdio::piped()).stderr(Stdio::null());
         let mut server = Running(command.spawn().expect("Xvfb is missing: run scripts/setup --tests"));
         // The server picks a free display, and prints its number once it is ready.
@@ -39,14 +39,14 @@ impl Xvfb {
         String::from_utf8(output.expect("xdotool is missing: run scripts/setup --tests").stdout).unwrap().trim().into()
     }
 
-    /// The screen's top left corner, where a window sits when there is no window manager.
-    pub fn screenshot(&self, width: u32, height: u32) -> RgbaImage {
+    /// Part of the screen's top edge. With no window manager, a window sits in the top left corner.
+    pub fn screenshot(&self, left: u32, width: u32, height: u32) -> RgbaImage {
         // XWD: a header of big-endian words, a colour map, and then rows of BGRX.
         let file = std::fs::read(self.framebuffer.path().join("Xvfb_screen0")).unwrap();
         let word = |index: usize| u32::from_be_bytes(file.as_chunks().0[index]);
         let (header_bytes, row_bytes, colors) = (word(0), word(12), word(19));
         RgbaImage::from_fn(width, height, |x, y| {
-            let pixel = &file[(header_bytes + 12 * colors + y * row_bytes + 4 * x) as usize..];
+            let pixel = &file[(header_bytes + 12 * colors + y * row_bytes + 4 * (left + x)) as usize..];
             [pixel[2], pixel[1], pixel[0], 255].into()
         })
     }

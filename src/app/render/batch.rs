@@ -160,7 +160,7 @@ impl<'a> Batch<'a> {
         }
         if encoded.len() < files.len() || film.is_some() || plan.piped.is_some() {
             let mut shot = subject.shot(index)?;
-            shot.linear = plan.command.is_linear();
+            (shot.linear, shot.deep) = (plan.command.writes("exr"), plan.command.is_deep());
             for content in contents() {
                 match content {
                     Content::Aov(kind) if !shot.aovs.contains(&kind) => shot.aovs.push(kind),

@@ -55,6 +55,9 @@ pub struct Render {
     /// The format of `-o -`, if not png
     #[arg(long, value_name = "FORMAT", value_parser = PIPED_FORMATS)]
     format: Option<String>,
+    /// Bits per channel, of a PNG or a TIFF
+    #[arg(long, value_name = "BITS", value_parser = ["8", "16"])]
+    bit_depth: Option<String>,
     /// List each pass of the frame with its barriers
     #[arg(long)]
     dump_frame: bool,
@@ -139,8 +142,16 @@ impl Render {
         if sources.is_empty() { Err(format!("{}: it names no scene", list.display()).into()) } else { Ok(sources) }
     }
 
-    fn is_linear(&self) -> bool {
-        self.output.has_extension("exr") || self.format.as_deref() == Some("exr")
+    fn writes(&self, extension: &str) -> bool {
+        self.output.has_extension(extension) || self.is_piped() && self.format.as_deref().unwrap_or("png") == extension
+    }
+
+    fn is_piped(&self) -> bool {
+        self.output.is_fixed() && self.output.sample() == Path::new("-")
+    }
+
+    fn is_deep(&self) -> bool {
+        self.bit_depth.as_deref() == Some("16")
     }
 }
 

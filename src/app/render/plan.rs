@@ -88,7 +88,7 @@ impl Output {
 impl<'a> Plan<'a> {
     pub fn new(command: &'a Render, sources: &[PathBuf]) -> Result<Self> {
         let sequence = Sequence::new(&command.frames, &command.picture)?;
-        let is_piped = command.output.is_fixed() && command.output.sample() == Path::new("-");
+        let is_piped = command.is_piped();
         let piped = is_piped.then(|| Path::new("-").with_extension(command.format.as_deref().unwrap_or("png")));
         let is_film = command.output.has_extension("gif") && !command.output.names_frames();
         let output = |content, name: &Name| Output { content, name: name.clone() };
@@ -137,7 +137,7 @@ impl<'a> Plan<'a> {
 
     /// Finds the mistakes that would spoil the whole batch, before any of it is done. Every shard looks at all of it.
     pub fn check(&self, ledger: &Ledger) -> Result<()> {
-        self.check_pipe()?;
+        self.check_options()?;
         let mut owners = HashMap::new();
         // Two frames show whether a name tells frames apart.
         let frames = self.sequence.count().map_or(2, |count| count.min(2));
@@ -169,9 +169,12 @@ impl<'a> Plan<'a> {
         }
     }
 
-    fn check_pipe(&self) -> glanz::Result<()> {
+    fn check_options(&self) -> glanz::Result<()> {
         let command = self.command;
         let fault = match self.piped {
+            _ if command.is_deep() && !["png", "tif", "tiff"].iter().any(|format| command.writes(format)) => {
+                "--bit-depth 16 is for PNG and TIFF"
+            }
             None if command.format.is_some() => "--format goes with `-o -`; a file's extension picks its format",
             Some(_) if command.skip_existing || command.shard.is_some() => {
                 "`-o -` cannot be used with --skip-existing or --shard: a stream has no gaps"

@@ -10,8 +10,8 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
     let as_it_is = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
     let settings = if job.shows_data() { &as_it_is } else { &job.settings.tonemap };
     let (background, composed) = (job.background_color(), job.composed_background().is_some());
-    let desc =
-        ImageDesc::target(vk::Format::R8G8B8A8_UNORM, radiance.extent()).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
+    let format = if job.deep { vk::Format::R16G16B16A16_UNORM } else { vk::Format::R8G8B8A8_UNORM };
+    let desc = ImageDesc::target(format, radiance.extent()).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
     let picture = frame.image("picture", desc)?;
     let curve = match settings.operator {
         TonemapOperator::None => shaders::CURVE_NONE,
@@ -19,7 +19,7 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
         TonemapOperator::Aces => shaders::CURVE_ACES,
         TonemapOperator::Agx => shaders::CURVE_AGX,
     };
-    let (samples, exposure, dither) = (radiance.desc().samples, settings.exposure.exp2(), settings.dither);
+    let (samples, exposure, dither) = (radiance.desc().samples, settings.exposure.exp2(), settings.dither && !job.deep);
     let radiance = radiance.sampled(Sampler::NEAREST);
     if samples == vk::SampleCountFlags::TYPE_1 {
         frame.fullscreen(

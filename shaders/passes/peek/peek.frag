@@ -1,0 +1,3 @@
+#version 450
+#define SAMPLER sampler2D
+#include "passes/peek/peek.glsl"

@@ -1,0 +1,3 @@
+#version 450
+#define SAMPLER sampler2DMS
+#include "passes/peek/peek.glsl"

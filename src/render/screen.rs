@@ -1,0 +1,125 @@
+//! A window that shows textured triangles: the viewer's interface, and the pictures in it.
+//!
+//! It has a device of its own, so that it keeps answering while a renderer on another thread uploads a scene, compiles
+//! pipelines or traces paths.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::UVec2;
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
+use rustc_hash::FxHashMap;
+
+use super::passes::copy::encodes_srgb;
+use crate::gpu::shaders::overlay::{Bindings, Constants};
+use crate::gpu::{
+    Attachment, Blend, Frame, Gpu, Image, ImageDesc, Sampler, State, Swapchain, Targets, VertexAttribute, VertexStream,
+    vk,
+};
+use crate::{DeviceOptions, Error, Picture, Result};
+
+const CORNERS: &[VertexStream] = &[VertexStream {
+    stride: size_of::<Corner>() as u32,
+    rate: vk::VertexInputRate::VERTEX,
+    attributes: &[
+        VertexAttribute { location: 0, format: vk::Format::R32G32_SFLOAT, offset: 0 },
+        VertexAttribute { location: 1, format: vk::Format::R32G32_SFLOAT, offset: 8 },
+        VertexAttribute { location: 2, format: vk::Format::R8G8B8A8_UNORM, offset: 16 },
+    ],
+}];
+
+#[doc(hidden)]
+pub struct Screen {
+    /// Each with whether it is a picture.
+    textures: FxHashMap<u64, (Image, bool)>,
+    swapchain: Swapchain,
+    gpu: Gpu,
+}
+
+/// Triangles that share a texture.
+#[doc(hidden)]
+pub struct Patch {
+    pub texture: u64,
+    /// The pixels from the first corner up to the second.
+    pub clip: [[u32; 2]; 2],
+    /// Three to a triangle.
+    pub corners: Vec<Corner>,
+}
+
+#[doc(hidden)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Corner {
+    pub pixel: [f32; 2],
+    pub uv: [f32; 2],
+    /// Premultiplied sRGB.
+    pub color: [u8; 4],
+}
+
+impl Screen {
+    pub fn new<W>(window: Arc<W>, options: &DeviceOptions) -> Result<Self>
+    where
+        W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
+    {
+        Swapchain::with_gpu(window, options).map(|(swapchain, gpu)| Self {
+            textures: Default::default(),
+            swapchain,
+            gpu,
+        })
+    }
+
+    /// From premultiplied sRGB RGBA.
+    pub fn set_texture(&mut self, number: u64, size: [u32; 2], texels: &[u8]) -> Result<()> {
+        self.upload(number, size, texels, false)
+    }
+
+    pub fn set_picture(&mut self, number: u64, picture: &Picture) -> Result<()> {
+        let texels = picture.rgba8().ok_or_else(|| Error::Argument("a window shows only 8-bit colours".into()))?;
+        self.upload(number, picture.size, texels, true)
+    }
+
+    pub fn free_texture(&mut self, number: u64) {
+        self.textures.remove(&number);
+    }
+
+    fn upload(&mut self, number: u64, size: [u32; 2], texels: &[u8], is_picture: bool) -> Result<()> {
+        let desc = ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size.into(), vk::ImageUsageFlags::SAMPLED);
+        let mut frame = self.gpu.frame()?;
+        self.textures.insert(number, (frame.upload_image("window texture", desc, texels)?, is_picture));
+        frame.submit()
+    }
+
+    /// Returns false if nothing was shown, because the window has no area or has just changed.
+    pub fn show(&mut self, window_size: [u32; 2], patches: &[Patch]) -> Result<bool> {
+        if self.swapchain.prepare(&mut self.gpu, window_size.into())?.is_none() {
+            return Ok(false);
+        }
+        let shown =
+            self.swapchain.present(self.gpu.frame()?, |frame, window| draw(frame, window, patches, &self.textures))?;
+        self.gpu.check_validation().map(|()| shown)
+    }
+
+    /// Unlike dropping, this reports leaks and any last validation messages.
+    pub fn close(self) -> Result<()> {
+        drop((self.textures, self.swapchain));
+        self.gpu.close()
+    }
+}
+
+fn draw(frame: &mut Frame, window: &Image, patches: &[Patch], textures: &FxHashMap<u64, (Image, bool)>) -> Result<()> {
+    let mut pass = frame.raster("overlay", Targets { colors: &[Attachment::cleared(window)], depth: None })?;
+    for (patch, (texture, is_picture)) in
+        patches.iter().filter_map(|patch| Some((patch, textures.get(&patch.texture)?)))
+    {
+        let source = texture.sampled(if *is_picture { Sampler::NEAREST } else { Sampler::BILINEAR });
+        let program = pass.frame.program(Bindings { source, window_size: window.extent().as_vec2() })?;
+        let constants = Constants { decode_srgb: encodes_srgb(window), is_picture: *is_picture };
+        let state = State { vertex_streams: CORNERS, blend: (!is_picture).then_some(Blend::OVER), ..State::PLAIN };
+        let corners = pass.frame.bytes(bytemuck::cast_slice(&patch.corners))?;
+        pass.select(&program, constants, state, &[])?;
+        pass.scissor(Some(patch.clip.map(UVec2::from)));
+        pass.vertices([&corners]);
+        pass.draw(0..patch.corners.len() as u32, 0..1);
+    }
+    pass.finish()
+}
