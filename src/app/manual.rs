@@ -2,7 +2,7 @@
 
 use clap::{Args, CommandFactory, ValueEnum};
 use clap_mangen::Man;
-use glanz::Preset;
+use glanz::{Preset, Scene};
 
 use super::{Command, Result, console};
 
@@ -25,6 +25,7 @@ pub struct Schema {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Kind {
+    Scene,
     Preset,
 }
 
@@ -49,6 +50,7 @@ impl Completions {
 impl Schema {
     pub fn run(self) -> Result<()> {
         console::print(&match self.kind {
+            Kind::Scene => Scene::json_schema(),
             Kind::Preset => Preset::json_schema(),
         })
     }
