@@ -125,12 +125,6 @@ impl PictureOptions {
         Self { sources: vec![source.into()], camera: CameraOptions::default(), input, ..self.clone() }
     }
 
-    /// The scene, and the settings with which to draw it.
-    pub fn open(&self) -> Result<(Scene, Settings)> {
-        let (scene, settings) = self.open_with_presets(self.source(), &self.common()?)?;
-        Ok((scene, self.finish(settings)?))
-    }
-
     /// The scene, and its settings under `--preset` but not yet `--set`.
     pub fn open_with_presets(&self, source: &Path, common: &Common) -> Result<(Scene, Settings)> {
         let scene = self.scene(source, common.environment.clone())?;

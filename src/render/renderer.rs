@@ -181,7 +181,9 @@ impl Renderer {
     #[cfg(feature = "shader-reload")]
     #[doc(hidden)]
     pub fn use_shaders(&mut self, shaders: &crate::Shaders) -> Result<()> {
-        if let Some(Vulkan { studio, gpu, .. }) = &mut self.vulkan && gpu.use_shaders(shaders) {
+        if let Some(Vulkan { studio, gpu, .. }) = &mut self.vulkan
+            && gpu.use_shaders(shaders)
+        {
             *studio = Studio::new(gpu)?;
         }
         Ok(())

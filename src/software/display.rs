@@ -14,19 +14,27 @@ fn over(front: Vec4, back: Vec4) -> Vec4 {
     front + back * (1.0 - front.w)
 }
 
-/// 8-bit sRGB with straight alpha. Each sample goes through the curve on its own, or a bright edge would stay jagged,
-/// and the background does not go through it at all.
-pub fn encode(samples: &[Vec4], background: Vec4, tonemap: &Tonemap, pixel: DVec2) -> [u8; 4] {
+/// sRGB with straight alpha, and how much of the pixel was drawn. Each sample goes through the curve on its own, or a
+/// bright edge would stay jagged, and the background does not go through it at all.
+fn display(samples: &[Vec4], background: Vec4, tonemap: &Tonemap) -> (Vec4, f32) {
     let toned = |equal: &[Vec4]| {
         let own = equal[0].truncate() / equal[0].w.max(1e-4) * tonemap.exposure.exp2();
         curve(tonemap.operator, own.min(Vec3::splat(1e5))).saturate().extend(1.0) * equal[0].w * equal.len() as f32
     };
     let drawn = samples.chunk_by(Vec4::eq).map(toned).sum::<Vec4>() / samples.len() as f32;
     let color = over(drawn, background);
+    ((color.truncate() / color.w.max(1e-4)).map(srgb::encode).extend(color.w), drawn.w)
+}
+
+pub fn encode(samples: &[Vec4], background: Vec4, tonemap: &Tonemap, pixel: DVec2) -> [u8; 4] {
+    let (color, drawn) = display(samples, background, tonemap);
     // Under half a step, so that a colour which 8 bits can hold still comes out exactly.
-    let dither = if tonemap.dither && drawn.w > 0.0 { 0.9 * (noise(pixel) - 0.5) } else { 0.0 };
-    let steps = (color.truncate() / color.w.max(1e-4)).map(srgb::encode) * 255.0 + dither;
-    steps.extend(color.w * 255.0).to_array().map(|steps| (steps + 0.5) as u8)
+    let dither = if tonemap.dither && drawn > 0.0 { 0.9 * (noise(pixel) - 0.5) } else { 0.0 };
+    (color * 255.0 + Vec3::splat(dither).extend(0.0)).to_array().map(|steps| (steps + 0.5) as u8)
+}
+
+pub fn encode_deep(samples: &[Vec4], background: Vec4, tonemap: &Tonemap) -> [u16; 4] {
+    (display(samples, background, tonemap).0 * 65535.0).to_array().map(|steps| (steps + 0.5) as u16)
 }
 
 /// From 0 to 1, and unlike its neighbours: a lattice on the plastic number.

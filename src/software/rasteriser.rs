@@ -145,6 +145,9 @@ fn draw(bands: &[Band], background: Background, shot: &Shot, settings: &Settings
         true => {
             Samples::Linear(each_pixel(bands, places, |samples, _| display::resolve(samples, background).to_array()))
         }
+        false if shot.deep => Samples::Deep(each_pixel(bands, places, |samples, _| {
+            display::encode_deep(samples, background, &settings.tonemap)
+        })),
         false => Samples::Display(each_pixel(bands, places, |samples, pixel| {
             display::encode(samples, background, &settings.tonemap, pixel)
         })),

@@ -69,8 +69,10 @@ fn an_exr_holds_radiance_before_exposure() {
 fn sixteen_bits_hold_what_eight_cannot() {
     let sandbox = Sandbox::new();
     let expected = 65535.0 * (1.055 * 0.5f64.powf(1.0 / 2.4) - 0.055);
-    for name in ["deep.png", "deep.tiff"] {
-        sandbox.run(&format!("render {SQUARE} --set tonemap.dither=true --bit-depth 16 --validate -o {name}"));
+    for (name, pipeline) in [("deep.png", "forward"), ("deep.tiff", "software")] {
+        sandbox.run(&format!(
+            "render {SQUARE} --preset {pipeline} --set tonemap.dither=true --bit-depth 16 --validate -o {name}"
+        ));
         let picture = image::open(sandbox.path(name)).unwrap();
         let [red, green, _] = picture.as_rgb16().unwrap()[(16, 16)].0;
         assert!((f64::from(red) - expected).abs() < 8.0 && green == 0, "{name}: {red}, not {expected}");
