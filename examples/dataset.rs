@@ -8,7 +8,7 @@ const VIEWS: u32 = 4;
 const THREADS: u32 = 2;
 
 fn main() -> glanz::Result<()> {
-    let scene = &Scene::open(std::env::args_os().nth(1).unwrap_or("classic".into()))?;
+    let scene = &Scene::open(std::env::args_os().nth(1).unwrap_or("cornell".into()))?;
     for node in scene.nodes().filter(|node| node.has_mesh) {
         println!("id {} is {:?}", node.id, node.name);
     }

@@ -160,7 +160,7 @@ impl PictureOptions {
         })
     }
 
-    /// False if the options choose the software pipeline, whatever the scene says. A broken driver is then never loaded.
+    /// False if the options choose the software pipeline, which outranks the scene. No driver is then loaded.
     pub fn may_need_vulkan(&self, common: &Common) -> bool {
         let mut settings = Settings::default();
         common.presets.iter().for_each(|preset| settings.apply(preset));

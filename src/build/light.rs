@@ -51,7 +51,7 @@ impl Light {
         Self(light::Light { color: color.into(), ..self.0 })
     }
 
-    /// The size of the source, which softens shadows and widens highlights. A directional light's is an angle's tangent.
+    /// The source's size, which softens shadows and widens highlights. A directional light's is at a distance of 1.
     pub fn with_radius(self, radius: f32) -> Self {
         Self(light::Light { radius, ..self.0 })
     }

@@ -52,7 +52,8 @@ impl Node {
     }
 
     /// Holds a copy of another scene's nodes, with their skins and animations, and shares its meshes and textures.
-    /// That scene's lights, particles, surroundings and settings stay behind. The copy of its node `n` gets this node's id plus `n`.
+    /// That scene's lights, particles, surroundings and settings stay behind. The copy of its node `n` gets this
+    /// node's id plus `n`.
     pub fn model(model: &Scene) -> Self {
         Self::new(Content::Model(Box::new(model.clone())))
     }

@@ -1,5 +1,6 @@
 //! Lines one pixel wide, in all octants. Both algorithms take one step at a time along the axis on which the line is
-//! longer. As in Vulkan the last pixel is left out, so that joined segments draw none twice. Samples lie at whole numbers.
+//! longer. As in Vulkan the last pixel is left out, so that joined segments draw none twice. Samples lie at whole
+//! numbers.
 
 use glam::{DVec2, IVec2};
 

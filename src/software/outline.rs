@@ -7,7 +7,7 @@ use crate::geometry::adjacency::with_neighbours;
 use crate::scene::mesh::Geometry;
 use crate::scene::pose::Instance;
 
-/// Vertices that lie within this fraction of a mesh's size count as one, as the two sides of a seam may differ a little.
+/// Vertices within this fraction of a mesh's size count as one, as the two sides of a seam may differ a little.
 const WELD: f64 = 1.0 / (1 << 19) as f64;
 
 /// In world space. `positions` are those of the instance's vertices, and its primitives are triangles.

@@ -64,7 +64,7 @@ fn every_classic_model_rate_and_tone_curve_agrees_with_vulkan() {
         &["shading.model=phong", "tonemap.operator=aces"],
         &["shading.rate=vertex", "tonemap.operator=agx"],
         &["shading.rate=flat"],
-        // Coverage alone: for a pixel whose centre is outside a triangle, Vulkan extrapolates and the software does not.
+        // Coverage alone: where a pixel's centre is outside a triangle, only Vulkan extrapolates.
         &["antialiasing.technique=msaa", "shading.model=unlit"],
     ] {
         assert_colours_agree(&mut rig, &classic, changes, "classic");
