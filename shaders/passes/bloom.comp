@@ -27,8 +27,8 @@ void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
     if (any(greaterThanEqual(pixel, imageSize(target)))) return;
     vec2 uv = (vec2(pixel) + 0.5) / vec2(imageSize(target));
-    // Four bilinear taps make a cubic B-spline going down, and a tent coming up.
-    vec2 reach = (STEP == BLOOM_UP ? 0.5 : 0.75) / vec2(textureSize(source, 0));
+    // Four bilinear taps make a B-spline going down, and a tent coming up. The threshold needs single texels.
+    vec2 reach = (STEP == BLOOM_DOWN ? 0.75 : 0.5) / vec2(textureSize(source, 0));
     vec3 blurred = 0.25 * (tap(uv + reach) + tap(uv - reach) + tap(uv + vec2(reach.x, -reach.y)) + tap(uv - vec2(reach.x, -reach.y)));
     vec4 own = STEP == BLOOM_UP ? texelFetch(level, pixel, 0) * shares.x : vec4(0.0);
     imageStore(target, pixel, min(own + vec4(blurred * shares.y, 0.0), MOST_RADIANCE));

@@ -2,9 +2,10 @@
 
 use super::Shot;
 use super::job::Order;
-use super::stage::Stage;
-use super::variant::RESHAPING;
-use crate::gpu::shaders::{FEATURE_COPIED, FEATURE_DISPLACED};
+use super::stage::{Phase, Stage};
+use super::variant::{RESHAPING, TESSELLATING};
+use crate::gpu::Device;
+use crate::gpu::shaders::{FEATURE_COPIED, FEATURE_DISPLACED, FEATURE_WATER};
 use crate::scene::operations::BlendMode;
 use crate::settings::*;
 use crate::{Aov, Error, Result};
@@ -52,6 +53,36 @@ pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
     let conflict = conflicts.into_iter().find(|conflict| conflict.0);
     conflict
         .map_or(Ok(()), |(_, first, second, reason)| refuse(&named(settings, first), &named(settings, second), reason))
+}
+
+/// Techniques that have no other way on a device that lacks their feature.
+pub fn refuse_for_device(Order { settings, .. }: &Order, stage: &Stage, device: &Device) -> Result<()> {
+    let (features, has) = (device.features(), |features: u32| stage.features & features != 0);
+    let (geometry, tessellation) =
+        ((features.geometry_shader, "geometryShader"), (features.tessellation_shader, "tessellationShader"));
+    let peels = settings.transparency.technique == TransparencyTechnique::Peeling;
+    let needs = [
+        (settings.geometry.vectors, geometry, "geometry.vectors"),
+        (settings.geometry.subdivide, geometry, "geometry.subdivide"),
+        (settings.shadows.layered, geometry, "shadows.layered"),
+        (settings.shadows.technique == ShadowTechnique::Volume, geometry, "shadows.technique"),
+        (
+            settings.shadows.technique == ShadowTechnique::Volume,
+            (features.depth_clamp, "depthClamp"),
+            "shadows.technique",
+        ),
+        (has(FEATURE_COPIED), geometry, "a material's `geometry_copies`"),
+        (has(TESSELLATING), tessellation, "tessellation.technique"),
+        (has(FEATURE_WATER), (features.dual_src_blend, "dualSrcBlend"), "a material's `water`"),
+        (stage.in_phase(Phase::Logic).next().is_some(), (features.logic_op, "logicOp"), "a material's `logic`"),
+        (
+            peels && settings.antialiasing.technique == AntialiasingTechnique::Msaa,
+            (features.sample_rate_shading, "sampleRateShading"),
+            "peeling under multisampling",
+        ),
+    ];
+    let lack = needs.into_iter().find(|&(is_used, (enabled, _), _)| is_used && enabled == 0 && !settings.is_traced());
+    lack.map_or(Ok(()), |(_, (enabled, feature), key)| device.require(enabled, feature, &named(settings, key)))
 }
 
 /// Conflicts between the settings and what the scene holds.

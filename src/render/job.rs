@@ -62,6 +62,7 @@ impl<'a> Job<'a> {
         let sky = resident.sky(gpu, scene)?;
         let stage = resident.stage(gpu, scene, settings, order.time, order.facing)?;
         conflicts::refuse_for_stage(&order, &stage)?;
+        conflicts::refuse_for_device(&order, &stage, gpu.device())?;
         let (mut lights, second) = (stage.lights.clone(), stage.lights.len().min(1));
         lights.splice(second..second, sky.iter().flat_map(|sky| sky.suns(&settings.environment)));
         lights.get_mut(1..).unwrap_or_default().sort_by_key(|placed| !placed.light.casts_shadows);

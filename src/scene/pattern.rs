@@ -1,7 +1,7 @@
 //! Procedural textures. Each is a field from 0 to 1 over the unit square, and tiles without a seam.
 
 use std::f32::consts::TAU;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use glam::{IVec2, Vec2, Vec3};
 
@@ -105,24 +105,30 @@ fn ridges(uv: Vec2) -> f32 {
     (0..6).fold((0.0, 1.0), add).0
 }
 
-/// From 0 to 1.
-pub fn hash(cell: IVec2) -> f32 {
-    let mut bits = (cell.x as u32).wrapping_mul(0x9e37_79b1) ^ (cell.y as u32).wrapping_mul(0x85eb_ca6b) ^ 0x5bd1_e995;
-    for multiplier in [0x7feb_352d, 0x846c_a68b] {
-        bits = (bits ^ (bits >> 15)).wrapping_mul(multiplier);
-    }
-    (bits >> 8) as f32 / (1 << 24) as f32
+fn scramble(x: i32, y: i32) -> u32 {
+    let bits = (x as u32).wrapping_mul(0x9e37_79b1) ^ (y as u32).wrapping_mul(0x85eb_ca6b) ^ 0x5bd1_e995;
+    let bits = (bits ^ (bits >> 15)).wrapping_mul(0x7feb_352d);
+    (bits ^ (bits >> 15)).wrapping_mul(0x846c_a68b)
 }
 
-/// Perlin's noise, with this many cells across and down.
-fn gradient_noise(uv: Vec2, cells: IVec2) -> f32 {
-    let place = uv * cells.as_vec2();
-    let (cell, past) = (place.floor().as_ivec2(), place.fract());
-    let ramp =
-        |corner: IVec2| Vec2::from_angle(TAU * hash((cell + corner) % cells + cells * 31)).dot(past - corner.as_vec2());
-    let ease = past * past * past * (10.0 + past * (6.0 * past - 15.0));
-    let row = |y| ramp(IVec2::new(0, y)) * (1.0 - ease.x) + ramp(IVec2::new(1, y)) * ease.x;
-    row(0) * (1.0 - ease.y) + row(1) * ease.y
+/// From 0 to 1.
+pub fn hash(cell: IVec2) -> f32 {
+    (scramble(cell.x, cell.y) >> 8) as f32 / (1 << 24) as f32
+}
+
+/// Perlin's noise, with this many cells across and down, at a place that is not negative.
+fn gradient_noise(uv: Vec2, IVec2 { x: across, y: down }: IVec2) -> f32 {
+    static GRADIENTS: LazyLock<[Vec2; 256]> =
+        LazyLock::new(|| std::array::from_fn(|step| Vec2::from_angle(TAU * step as f32 / 256.0)));
+    let (gradients, x, y) = (&*GRADIENTS, uv.x * across as f32, uv.y * down as f32);
+    let (column, row) = (x as i32, y as i32);
+    let ramp = |column: i32, row: i32| {
+        let gradient = gradients[(scramble(column % across + 31 * across, row % down + 31 * down) >> 24) as usize];
+        gradient.x * (x - column as f32) + gradient.y * (y - row as f32)
+    };
+    let eased = |from: f32, to: f32, t: f32| from + (to - from) * t * t * t * (10.0 + t * (6.0 * t - 15.0));
+    let along = |row: i32| eased(ramp(column, row), ramp(column + 1, row), x - column as f32);
+    eased(along(row), along(row + 1), y - row as f32)
 }
 
 pub(super) fn fractal(uv: Vec2, cells: IVec2) -> f32 {

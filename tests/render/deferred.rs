@@ -24,9 +24,12 @@ fn deferred_agrees_with_forward_on_every_built_in_scene() {
             rig.shoot(&scene, &shot)
         });
         assert!(rig.report().passes.iter().any(|pass| pass.name == "deferred lighting"));
-        // Colour rounds to half a step of 255. Roughness rounds too, which only the sharpest highlights show.
-        let (mean, share) = (forward.mean_difference(&deferred), forward.share_differing(&deferred, 3.0));
-        assert!(mean < 0.6 && share < 0.003, "{name}: mean {mean}, share {share}");
+        // Each channel rounds by a quarter of a step of 255 on average, which the tone curve's toe steepens. Roughness
+        // rounds too, which only the sharpest highlights show.
+        let errors = forward.pixels.iter().zip(&deferred.pixels).map(|(a, b)| (*a - *b).abs().element_sum() / 3.0);
+        let (mean, share) =
+            (errors.sum::<f32>() / forward.pixels.len() as f32, forward.share_differing(&deferred, 3.0));
+        assert!(mean < 0.33 && share < 0.003, "{name}: mean {mean}, share {share}");
     }
 }
 

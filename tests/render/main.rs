@@ -1,7 +1,6 @@
 //! The real shaders against answers worked out on paper, and techniques against each other. Every test runs under
 //! core and synchronization validation, and fails on any message or leak.
 
-mod blending;
 mod classic;
 mod culling;
 mod debug_views;
@@ -14,10 +13,16 @@ mod geometry;
 mod library;
 mod lighting;
 mod occlusion;
+mod operations;
+mod outputs;
 mod raytracing;
+mod reflections;
 mod rig;
+mod sampling;
 mod shadows;
 mod software;
+mod stages;
 mod textures;
 mod texturing;
+mod transparency;
 mod whole;

@@ -3,12 +3,13 @@
 use std::path::Path;
 
 use glam::{Vec3, Vec4};
-use glanz::{DeviceOptions, FrameReport, Renderer, Scene, Settings, Shot};
+use glanz::{Aov, DeviceOptions, FrameReport, Renderer, Scene, Settings, Shot};
 
 /// No light but what a test adds, and nothing between the shading and the pixel.
 const DARK: &str = "version = 1\nenvironment = 'none'\nbackground = 'transparent'\n";
 /// Sees the plane shape exactly, with +X to the right and +Z down.
 pub const FROM_ABOVE: &str = "camera = { eye = [0, 5, 0], up = [0, 0, -1], orthographic = 2 }\n";
+pub const PIPELINES: [&str; 2] = ["pipeline=forward", "pipeline=deferred"];
 /// The same from +Z.
 pub const FROM_THE_FRONT: &str = "camera = { eye = [0, 0, 5], orthographic = 2 }\n";
 
@@ -28,6 +29,11 @@ pub fn scene(lines: &[&str]) -> Scene {
     Scene::from_toml(&format!("{}\n{text}", head.join("\n"))).unwrap_or_else(|error| panic!("{error}"))
 }
 
+/// The line of a scene that has these nodes.
+pub fn nodes(list: &[impl AsRef<str>]) -> String {
+    format!("node = [{}]", list.iter().map(|node| format!("{{ {} }}", node.as_ref())).collect::<Vec<_>>().join(", "))
+}
+
 /// `plain`, then each `key=value`.
 pub fn settings(changes: &[&str]) -> Settings {
     let mut settings = Settings::default();
@@ -45,8 +51,13 @@ pub fn quoted(path: &Path) -> String {
 
 impl Rig {
     pub fn new() -> Self {
+        Self::without(&[])
+    }
+
+    /// On a device that seems to lack these features and formats.
+    pub fn without(names: &[&str]) -> Self {
         let mut options = DeviceOptions::default();
-        options.validate = true;
+        (options.validate, options.without) = (true, names.iter().map(|&name| name.into()).collect());
         Self(Some(Renderer::with_options(&options).unwrap_or_else(|error| panic!("{error}"))))
     }
 
@@ -69,6 +80,20 @@ impl Rig {
 
     pub fn linear(&mut self, scene: &Scene, side: u32, changes: &[&str]) -> Frame {
         self.shoot(scene, &shot([side; 2], true, changes))
+    }
+
+    /// In as many of each pixel's channels as it has.
+    pub fn aov(&mut self, scene: &Scene, side: u32, kind: Aov, changes: &[&str]) -> Frame {
+        let mut shot = shot([side; 2], false, changes);
+        shot.aovs = vec![kind];
+        let picture = self.renderer().render(scene, &shot).unwrap_or_else(|error| panic!("{error}"));
+        let widen =
+            |values: &[f32]| Vec4::from_array(std::array::from_fn(|index| values.get(index).copied().unwrap_or(0.0)));
+        Frame { size: picture.size(), pixels: picture.aov(kind).unwrap().chunks(kind.channels()).map(widen).collect() }
+    }
+
+    pub fn refusal(&mut self, scene: &Scene, shot: &Shot) -> String {
+        self.renderer().render(scene, shot).expect_err("it should be refused").to_string()
     }
 
     pub fn display(&mut self, scene: &Scene, side: u32, changes: &[&str]) -> Frame {
@@ -114,6 +139,10 @@ impl Frame {
     /// The largest difference in any channel, per pixel.
     pub fn differences(&self, other: &Self) -> impl Iterator<Item = f32> {
         self.pixels.iter().zip(&other.pixels).map(|(a, b)| (*a - *b).abs().max_element())
+    }
+
+    pub fn mean(&self) -> Vec4 {
+        self.pixels.iter().sum::<Vec4>() / self.pixels.len() as f32
     }
 
     pub fn mean_difference(&self, other: &Self) -> f32 {

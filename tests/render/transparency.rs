@@ -1,8 +1,8 @@
-//! Blended surfaces and glass.
+//! Blended surfaces, glass and billboards.
 
 use glam::{Vec3, vec3, vec4};
 
-use crate::rig::{FROM_ABOVE, Rig, assert_close, scene};
+use crate::rig::{FROM_ABOVE, PIPELINES, Rig, assert_close, nodes, scene};
 
 fn sheet(height: f32, material: &str) -> String {
     format!("{{ shape = 'plane', translation = [0, {height}, 0], material = {{ {material} }} }}")
@@ -59,4 +59,79 @@ fn rough_glass_blurs_without_losing_light() {
     let (dark, bright) = (frame.near(-0.05, 0.0).truncate(), frame.near(0.05, 0.0).truncate());
     assert!(dark.x > 0.1 && dark.x < bright.x, "{dark} {bright}");
     assert_close(dark + bright, Vec3::ONE, 0.02, "both sides");
+}
+
+/// Three sheets that cross each other, over a floor that hides a part of each.
+fn crossing(first: usize) -> glanz::Scene {
+    let mut list = [("[1, 0, 0]", "[0, 0, 30]", 0.7), ("[0, 1, 0]", "[0, 0, -30]", 0.5), ("[0, 0, 1]", "[25, 0, 0]", 0.6)]
+        .map(|(color, turn, opacity)| format!("shape = 'plane', scale = 2, rotation = {turn}, material = {{ unlit = true, color = {color}, opacity = {opacity} }}"))
+        .to_vec();
+    list.rotate_left(first);
+    list.push(
+        "shape = 'plane', translation = [0, -0.4, 0], material = { color = [0, 0, 0], emissive = [0.5, 0.5, 0.5] }"
+            .into(),
+    );
+    scene(&[FROM_ABOVE, &nodes(&list)])
+}
+
+#[test]
+fn peeling_matches_the_ray_tracer_where_sorting_cannot() {
+    let mut rig = Rig::new();
+    let truth = rig.linear(&crossing(0), 32, &["pipeline=raytrace", "raytrace.samples=1"]);
+    assert!(rig.linear(&crossing(0), 32, &[]).share_differing(&truth, 0.05) > 0.5);
+    for (first, changes) in [(0, PIPELINES[0]), (1, PIPELINES[1]), (2, "transparency.layers=2")] {
+        assert_eq!(
+            rig.linear(&crossing(first), 32, &["transparency.technique=peeling", changes])
+                .share_differing(&truth, 0.002),
+            0.0,
+            "{changes}"
+        );
+    }
+    // Only the pixels that the sheets cross in have samples that differ.
+    let multisampled = rig.linear(&crossing(0), 32, &["transparency.technique=peeling", "antialiasing.technique=msaa"]);
+    assert!(multisampled.share_differing(&truth, 0.002) < 0.12 && multisampled.mean_difference(&truth) < 0.01);
+}
+
+#[test]
+fn weighted_blending_needs_no_order_and_keeps_the_true_opacity() {
+    let mut rig = Rig::new();
+    for changes in [PIPELINES[0], PIPELINES[1], "antialiasing.technique=msaa"] {
+        let [first, second] =
+            [0, 1].map(|first| rig.linear(&crossing(first), 16, &["transparency.technique=weighted", changes]));
+        assert_eq!(first.share_differing(&second, 0.002), 0.0, "{changes}");
+        // Each sheet's channels sum to 1, so their mean's do, whatever the weights.
+        let clarity = 0.3 * 0.5 * 0.4;
+        assert!((first.centre().element_sum() - (1.0 - clarity + 1.5 * clarity)).abs() < 0.005, "{}", first.centre());
+    }
+    let [first, second] = [0, 1].map(|first| rig.linear(&crossing(first), 16, &["transparency.technique=unsorted"]));
+    assert!(first.mean_difference(&second) > 0.2);
+}
+
+#[test]
+fn screen_doors_of_different_objects_do_not_line_up() {
+    let sheets = [(1.0, "[1, 0, 0]"), (0.0, "[0, 1, 0]"), (2.0, "[0, 0, 1]")]
+        .map(|(height, color)| sheet(height, &format!("color = {color}, unlit = true, opacity = 0.5")));
+    let mut rig = Rig::new();
+    for pipeline in PIPELINES {
+        let frame = rig.linear(&stack(&sheets), 64, &["transparency.technique=screen-door", pipeline]);
+        assert!(frame.pixels.iter().all(|pixel| pixel.w == 0.0 || pixel.w == 1.0));
+        assert!(frame.mean().abs_diff_eq(vec4(0.25, 0.125, 0.5, 0.875), 0.015), "{}", frame.mean());
+    }
+}
+
+#[test]
+fn billboards_show_the_area_that_their_turning_gives() {
+    let mut rig = Rig::new();
+    // From 60 degrees round and 45 up, a unit card that is left alone shows cos 60 · cos 45 of itself.
+    let camera = "camera = { eye = [0.866, 1, 0.5], orthographic = 2 }";
+    for (keys, area) in [
+        ("", 0.3536),
+        ("billboard = 'camera',", 1.0),
+        ("billboard = 'axis',", 0.5f32.sqrt()),
+        ("billboard = 'crossed', rotation = [0, -30, 0],", 0.5f32.sqrt()),
+    ] {
+        let card = format!("{keys} shape = 'card', scale = 0.5, material = {{ unlit = true, double_sided = true }}");
+        let frame = rig.linear(&scene(&[camera, &nodes(&[card])]), 128, &["antialiasing.technique=msaa"]);
+        assert!((4.0 * frame.mean().w - area).abs() < 0.01, "{keys} {}", 4.0 * frame.mean().w);
+    }
 }

@@ -14,10 +14,7 @@ use crate::render::shading::Shading;
 use crate::render::stage::Object;
 
 pub fn draw(frame: &mut Frame, shading: Shading, canvas: &Canvas, mut objects: Vec<&Object>) -> Result<()> {
-    let (format, device) = (shading.job.shared.depth_format, frame.device());
-    if canvas.is_multisampled() {
-        device.require(device.features().sample_rate_shading, "sampleRateShading", "peeling under multisampling")?;
-    }
+    let format = shading.job.shared.depth_format;
     let step = match format {
         vk::Format::D32_SFLOAT => 0.0,
         vk::Format::D16_UNORM => 2f32.powi(-16),
