@@ -76,10 +76,7 @@ impl Sight {
     }
 
     pub fn through(job: &Job, camera: &Camera, size: UVec2) -> Self {
-        let mut point = Viewpoint::fitted(camera.world_from_view(), camera.lens(size.into()), job.stage.bounds);
-        point.near = camera.optics.near.map_or(point.near, |near| near.max(point.near));
-        point.far = camera.optics.far.map_or(point.far, |far| far.min(point.far)).max(point.near * (1.0 + 1e-6));
-        Self::new(point, size)
+        Self::new(camera.viewpoint(size.into(), job.stage.bounds), size)
     }
 
     /// Whether it is the picture itself, and not one within it.

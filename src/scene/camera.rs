@@ -2,7 +2,9 @@
 
 use glam::{DAffine3, DVec2, DVec3};
 
+use crate::geometry::bounds::Aabb;
 use crate::geometry::projection::{Lens, world_from_view};
+use crate::geometry::viewpoint::Viewpoint;
 use crate::{Error, Result};
 
 /// A point of view and a projection. Angles are in degrees, and the clip planes fit the scene.
@@ -166,6 +168,14 @@ impl Camera {
 
     pub(crate) fn world_from_view(&self) -> DAffine3 {
         world_from_view(self.eye.into(), self.to_target(), self.up.into())
+    }
+
+    /// With clip planes that fit `bounds`, unless the camera's own are closer together.
+    pub(crate) fn viewpoint(&self, size: [u32; 2], bounds: Aabb) -> Viewpoint {
+        let fitted = Viewpoint::fitted(self.world_from_view(), self.lens(size), bounds);
+        let near = self.optics.near.map_or(fitted.near, |near| near.max(fitted.near));
+        let far = self.optics.far.map_or(fitted.far, |far| far.min(fitted.far)).max(near * (1.0 + 1e-6));
+        Viewpoint { near, far, ..fitted }
     }
 
     pub(crate) fn lens(&self, size: [u32; 2]) -> Lens {

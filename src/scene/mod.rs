@@ -16,11 +16,14 @@ pub(crate) mod material;
 pub(crate) mod mesh;
 mod nodes;
 pub(crate) mod operations;
+pub(crate) mod panorama;
 mod parametric;
 pub(crate) mod pattern;
 pub(crate) mod pose;
+mod procedural;
 pub(crate) mod shapes;
 mod summary;
+pub(crate) mod sun;
 pub(crate) mod uv_planes;
 
 pub use camera::Camera;

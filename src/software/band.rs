@@ -16,8 +16,8 @@ use super::paint::least_alpha;
 use super::primitive::{Primitive, Shape};
 use super::sight::Sight;
 use super::sky;
-use crate::render::environment::panorama::Panorama;
 use crate::scene::material::AlphaMode;
+use crate::scene::panorama::Panorama;
 use crate::settings::LineAlgorithm;
 use crate::{Aov, Settings};
 

@@ -15,15 +15,12 @@ pub struct Sight {
 }
 
 impl Sight {
-    /// With clip planes that fit `bounds`, unless the camera's own are closer together.
     pub fn new(camera: &Camera, size: [u32; 2], bounds: Aabb) -> Result<Self> {
         camera.check()?;
         if size.contains(&0) {
             return Err(Error::Argument(format!("a picture of {}x{} has no pixels", size[0], size[1])));
         }
-        let mut point = Viewpoint::fitted(camera.world_from_view(), camera.lens(size), bounds);
-        point.near = camera.optics.near.map_or(point.near, |near| near.max(point.near));
-        point.far = camera.optics.far.map_or(point.far, |far| far.min(point.far)).max(point.near * (1.0 + 1e-6));
+        let point = camera.viewpoint(size, bounds);
         Ok(Self { point, size: size.into(), clip_from_world: point.clip_from_world() })
     }
 

@@ -5,9 +5,9 @@ use std::sync::{Arc, OnceLock};
 
 use glam::{IVec2, Vec2, Vec3};
 
-use crate::render::environment::panorama::Panorama;
-use crate::render::environment::sun::{self, Sun};
 use crate::scene::environment::Surroundings;
+use crate::scene::panorama::Panorama;
+use crate::scene::sun::{self, Sun};
 
 const MOST_LIGHTING_WIDTH: u32 = 1024;
 const MOST_BACKDROP_WIDTH: u32 = 8192;

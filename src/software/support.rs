@@ -112,13 +112,27 @@ fn reshaping_key(material: &Material, settings: &Settings) -> Option<&'static st
     ])
 }
 
+/// Every field is named, so that a new one does not compile until it has been placed.
 fn shading_key(material: &Material) -> Option<&'static str> {
-    let operations = &material.operations;
+    #[rustfmt::skip]
+    let Material {
+        cube_map, mirror, water, operations, textures,
+        // Drawn, or worked into the mesh when it was read.
+        name: _, base_color: _, metallic: _, roughness: _, emissive: _, normal_scale: _, occlusion_strength: _,
+        alpha: _, double_sided: _, unlit: _, ior: _, specular: _, specular_color: _, transmission: _,
+        attenuation_color: _, height_scale: _, phong: _, uv_planes: _,
+        // Layers and volumes, which the Phong models have no term for.
+        clearcoat: _, clearcoat_roughness: _, clearcoat_normal_scale: _, sheen_color: _, sheen_roughness: _,
+        thickness: _, attenuation_distance: _, anisotropy: _, anisotropy_rotation_radians: _, iridescence: _,
+        iridescence_ior: _, iridescence_thickness_nm: _,
+        // Refused by `reshaping_key`.
+        displacement: _, copies: _,
+    } = material;
     operations.trick().or(first_used([
-        (material.cube_map.is_some(), "cube_map"),
-        (material.textures.values().any(|texture| texture.image.view.is_some()), "camera"),
-        (material.mirror > 0.0, "mirror"),
-        (material.water.is_some(), "water"),
+        (cube_map.is_some(), "cube_map"),
+        (textures.values().any(|texture| texture.image.view.is_some()), "camera"),
+        (*mirror > 0.0, "mirror"),
+        (water.is_some(), "water"),
         (operations.blend != BlendMode::Alpha, "blend"),
         (operations.alpha_test.is_some(), "alpha_test"),
         (operations.alpha_to_coverage, "alpha_to_coverage"),

@@ -5,10 +5,10 @@ use std::f32::consts::PI;
 use glam::{IVec2, UVec2, Vec2, Vec4};
 use rayon::prelude::*;
 
-use super::panorama::{Panorama, luminance};
 use crate::Result;
 use crate::gpu::shaders::IMPORTANCE_LEVELS;
 use crate::gpu::{Frame, Image, ImageDesc, vk};
+use crate::scene::panorama::{Panorama, luminance};
 
 const CELLS: usize = 1 << IMPORTANCE_LEVELS;
 

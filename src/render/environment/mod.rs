@@ -2,10 +2,7 @@
 //! cast shadows and leave no fireflies; the rest is prefiltered.
 
 mod importance;
-pub mod panorama;
 mod patches;
-mod procedural;
-pub mod sun;
 
 use std::sync::{Arc, OnceLock};
 
@@ -17,11 +14,11 @@ use super::passes::environment::prefilter;
 use crate::gpu::{Frame, Gpu, Image, ImageDesc, vk};
 use crate::scene::environment::Surroundings;
 use crate::scene::light::{Light, LightKind};
+use crate::scene::panorama::{self, Panorama};
 use crate::scene::pose::PlacedLight;
+use crate::scene::sun::{self, Sun};
 use crate::settings::EnvironmentLight;
 use crate::{Environment, Result};
-use panorama::Panorama;
-use sun::Sun;
 
 /// Lighting needs no more than this, however large the photograph.
 const MOST_LIGHTING_WIDTH: u32 = 1024;

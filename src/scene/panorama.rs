@@ -6,8 +6,8 @@ use glam::{UVec2, Vec2, Vec3};
 use image::Rgb32FImage;
 use rayon::prelude::*;
 
+use super::environment::{Photograph, Surroundings};
 use super::procedural;
-use crate::scene::environment::{Photograph, Surroundings};
 
 pub struct Panorama {
     pub size: UVec2,
