@@ -55,9 +55,14 @@ impl Frame<'_> {
     /// A lasting image. `texels` fills the first mip, layer after layer, and the other mips are built from it.
     pub fn upload_image(&mut self, name: &str, desc: ImageDesc, texels: &[u8]) -> Result<Image> {
         let image = self.device().image(name, desc.with_usage(vk::ImageUsageFlags::TRANSFER_DST))?;
+        self.refill_image(&image, texels).map(|()| image)
+    }
+
+    /// Gives new texels to an image that [`Frame::upload_image`] made.
+    pub fn refill_image(&mut self, image: &Image, texels: &[u8]) -> Result<()> {
         let first = image.mip(0);
         if texels.len() as u64 != byte_count(&first)? {
-            return Err(Error::Device(format!("uploading {name}, whose data is not of its size")));
+            return Err(Error::Device(format!("uploading {image}, whose data is not of its size")));
         }
         let staged = self.gpu.slot().upload(texels.len() as u64, |bytes| bytes.copy_from_slice(texels))?;
         let mut uses = Uses::default();
@@ -76,8 +81,16 @@ impl Frame<'_> {
             };
             Ok(())
         })?;
-        self.build_mips(&image)?;
-        Ok(image)
+        self.build_mips(image)
+    }
+
+    /// Readies an image for fragment shaders now, and not in the pass that reads it. When a swapchain image comes back,
+    /// validation layers 1.3.239 recall the reads of its last frame, though a fence has long passed them, and take a
+    /// layout change in that submission for a hazard.
+    #[cfg(feature = "viewer")]
+    pub fn ready_for_sampling(&mut self, image: &Image) -> Result<()> {
+        let access = Access::Sampled(vk::ShaderStageFlags::FRAGMENT);
+        self.pass("ready for sampling", Uses::default().image(image, access), 0, |_| Ok(()))
     }
 
     /// Fills each mip after the first by halving the one before.

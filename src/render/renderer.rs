@@ -259,11 +259,13 @@ impl Renderer {
             let (mut frame, desc) =
                 (gpu.frame()?, ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size, vk::ImageUsageFlags::SAMPLED));
             let picture = frame.upload_image("software picture", desc, picture.rgba8().unwrap_or_default())?;
+            frame.ready_for_sampling(&picture)?;
             let shown = swapchain.present(frame, |frame, window| to_window(frame, &picture, window))?;
             return gpu.check_validation().map(|()| shown);
         }
-        let (frame, Taken { image: picture, drawn, all, mut passes, is_finished, .. }) =
+        let (mut frame, Taken { image: picture, drawn, all, mut passes, is_finished, .. }) =
             studio.take(gpu, scene, &shot, Effort::Step)?;
+        frame.ready_for_sampling(&picture)?;
         let shown = swapchain.present(frame, |frame, window| to_window(frame, &picture, window))?;
         passes.extend(gpu.wait_for_previous()?);
         let counts = drawn.finish(gpu)?;

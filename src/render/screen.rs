@@ -85,7 +85,12 @@ impl Screen {
     fn upload(&mut self, number: u64, size: [u32; 2], texels: &[u8], is_picture: bool) -> Result<()> {
         let desc = ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size.into(), vk::ImageUsageFlags::SAMPLED);
         let mut frame = self.gpu.frame()?;
-        self.textures.insert(number, (frame.upload_image("window texture", desc, texels)?, is_picture));
+        let image = match self.textures.remove(&number).filter(|(last, _)| last.extent() == desc.extent) {
+            Some((last, _)) => frame.refill_image(&last, texels).map(|()| last)?,
+            None => frame.upload_image("window texture", desc, texels)?,
+        };
+        frame.ready_for_sampling(&image)?;
+        self.textures.insert(number, (image, is_picture));
         frame.submit()
     }
 

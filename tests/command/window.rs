@@ -150,5 +150,5 @@ fn space_plays_the_animation() {
 
 #[test]
 fn frames_ends_the_viewer_by_itself() {
-    assert_eq!(open("view square.toml --size 160x120 --frames 5", "1").expect_exit(), [""; 0]);
+    assert_eq!(open("view square.toml --size 160x120 --frames 20", "1").expect_exit(), [""; 0]);
 }

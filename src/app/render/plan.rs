@@ -68,7 +68,7 @@ impl Output {
     }
 
     /// Checks the format and the folder, which is made if the name has placeholders.
-    pub fn destination(&self, path: &Path) -> glanz::Result<Destination> {
+    pub fn destination(&self, path: &Path) -> Result<Destination> {
         let check = || match self.content {
             Content::Picture | Content::Film => Destination::new(path),
             Content::Aov(_) => Destination::for_aov(path),
@@ -76,11 +76,11 @@ impl Output {
         };
         interrupt::deferred(|| match (check(), path.parent()) {
             (Err(Error::Io { .. }), Some(folder)) if !self.name.is_fixed() && !folder.exists() => {
-                // If this fails, the check says that the folder is missing.
-                std::fs::create_dir_all(folder).ok();
-                check()
+                let made = std::fs::create_dir_all(folder);
+                made.map_err(|cause| format!("{}: the folder cannot be made: {cause}", folder.display()))?;
+                Ok(check()?)
             }
-            (checked, _) => checked,
+            (checked, _) => Ok(checked?),
         })
     }
 }
@@ -150,10 +150,8 @@ impl<'a> Plan<'a> {
                 }
             }
         }
-        let unwritten = self.outputs.iter().filter(|output| !self.is_skipped(&output.name.sample()));
-        Ok(unwritten
-            .map(|output| output.destination(&output.name.sample()))
-            .try_for_each(|checked| checked.map(drop))?)
+        let mut unwritten = self.outputs.iter().filter(|output| !self.is_skipped(&output.name.sample()));
+        unwritten.try_for_each(|output| output.destination(&output.name.sample()).map(drop))
     }
 
     /// For two uses of one name, each by an output and a model.

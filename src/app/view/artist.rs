@@ -114,10 +114,14 @@ impl Artist {
         }
     }
 
-    /// Waits for the renderers to close. What they have to report comes by post.
-    pub fn stop(self) {
+    /// Waits for the renderers to close, and says whether they did in time. What they have to report comes by post.
+    pub fn stop(self, patience: Duration) -> bool {
         drop(self.orders);
-        self.thread.join().ok();
+        let asked = Instant::now();
+        while !self.thread.is_finished() && asked.elapsed() < patience {
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        self.thread.is_finished() && self.thread.join().is_ok()
     }
 }
 

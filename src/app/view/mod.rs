@@ -71,6 +71,6 @@ impl View {
         let mut viewer = Viewer::new(session, inbox, &self, is_size_given);
         let ended = viewer.await_scene().map(|()| event_loop.run_app(&mut viewer));
         let lost = |error| format!("the display was lost ({error})").into();
-        viewer.finish().and(ended.and_then(|ended| ended.map_err(lost)))
+        viewer.finish(ended.and_then(|ended| ended.map_err(lost)))
     }
 }

@@ -57,8 +57,9 @@ fn free_name(folder: &Path, source: &Path, kind: &str, extension: &str) -> PathB
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<String> {
-    // If this fails, the write says that the folder is missing.
-    path.parent().map(std::fs::create_dir_all);
+    let folder = path.parent().unwrap_or(path);
+    std::fs::create_dir_all(folder)
+        .map_err(|cause| format!("{}: the folder cannot be made: {cause}", folder.display()))?;
     interrupt::deferred(|| Destination::for_bytes(path)?.write(bytes))?;
     Ok(format!("Saved {}", std::path::absolute(path)?.display()))
 }

@@ -70,14 +70,20 @@ impl Viewer {
     }
 
     /// The first failure, down to those of closing the renderers.
-    pub fn finish(self) -> Result<()> {
-        self.session.stop();
+    pub fn finish(self, ended: Result<()>) -> Result<()> {
+        let has_stopped = self.session.stop();
         let late = |outcome: Result<()>, message| match message {
             Message::Fatal(error) | Message::Saved(Err(error)) => outcome.and(Err(error)),
             Message::Saved(Ok(news)) => outcome.map(|()| console::tell(news)),
             _ => outcome,
         };
-        self.inbox.try_iter().fold(self.outcome, late)
+        let outcome = self.inbox.try_iter().fold(self.outcome, late).and(ended);
+        if !has_stopped {
+            // An ordinary exit would take the driver apart under the thread that is still using it.
+            outcome.as_ref().err().into_iter().for_each(|error| log::error!("{error}"));
+            signal_hook::low_level::exit(outcome.is_err().into());
+        }
+        outcome
     }
 
     fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::thread::JoinHandle;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use glanz::{Camera, Settings};
 
@@ -206,10 +206,11 @@ impl Session {
         }
     }
 
-    /// Waits for the saves that are under way, and for the renderers to close.
-    pub fn stop(self) {
+    /// Waits for the saves that are under way. Returns false if a frame is still being drawn, which may take minutes.
+    pub fn stop(self) -> bool {
         self.saves.into_iter().for_each(|save| drop(save.join()));
-        self.artist.stop();
+        // Validation has the last word only once the renderers have closed.
+        self.artist.stop(if self.options.device().validate { Duration::MAX } else { Duration::from_secs(2) })
     }
 }
 
