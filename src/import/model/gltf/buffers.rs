@@ -74,6 +74,7 @@ impl<'a> Buffers<'a> {
         let entry = Entry("buffers", buffer);
         let bytes = match &entry.of(&self.document.buffers)?.uri {
             Some(uri) => force(&self.buffers[buffer], || self.load(uri)),
+            None if buffer > 0 => Err("it has no URI, and only the first buffer can be the binary chunk".into()),
             None => self.binary_chunk.ok_or_else(|| "it has no URI, and the file has no binary chunk".into()),
         };
         bytes.and_then(|bytes| slice(bytes, offset, length)).at(entry)

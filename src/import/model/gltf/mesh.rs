@@ -163,9 +163,9 @@ impl<'a> Reader<'a> {
 
     fn indices(&self) -> Parsed<Vec<u32>> {
         match (&self.draco, self.primitive.indices) {
-            (Some(draco), _) => Ok(draco.indices()),
+            (Some(draco), _) if self.assembly()? != Assembly::Points => Ok(draco.indices()),
             (None, Some(index)) => Accessor::open(self.asset, index.value())?.indices(self.asset),
-            (None, None) => {
+            _ => {
                 self.asset.buffers.reserve(self.vertex_count, size_of::<u32>())?;
                 Ok((0..self.vertex_count as u32).collect())
             }

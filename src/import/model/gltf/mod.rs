@@ -20,7 +20,7 @@ use crate::scene::graph::Graph;
 use buffers::Buffers;
 use document::Document;
 
-const EXTENSIONS: [&str; 24] = [
+const EXTENSIONS: [&str; 25] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -40,6 +40,7 @@ const EXTENSIONS: [&str; 24] = [
     "KHR_materials_volume",
     "KHR_mesh_quantization",
     "KHR_meshopt_compression",
+    "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
     // These three hold only metadata.

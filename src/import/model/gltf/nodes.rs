@@ -76,12 +76,18 @@ impl Tree {
         for (index, skin) in asset.document.skins.iter().enumerate() {
             graph.skins.push(self.skin(asset, skin).at(Entry("skins", index))?);
         }
+        let mut hidden = vec![false; self.parents.len()];
         for &index in &self.order {
             let entry = &asset.document.nodes[index];
             let parent = self.parents[index].and_then(|parent| self.graph_indices[parent]);
             let mut node = Node { name: entry.name.clone(), parent, transform: transform(entry), ..Node::default() };
             if self.shown[index] {
                 furnish(&mut node, entry, asset, meshes, &graph.skins).at(Entry("nodes", index))?;
+            }
+            hidden[index] = entry.extensions.visibility.visible == Some(false)
+                || self.parents[index].is_some_and(|parent| hidden[parent]);
+            if hidden[index] {
+                (node.mesh, node.light) = (None, None);
             }
             graph.push(node);
         }
@@ -184,7 +190,11 @@ fn furnish(
         node.light = light.map_err(|fault| asset.source.warn(fault.so("the light is left out"))).ok();
     }
     if let Some(place) = entry.camera.map(|index| Entry("cameras", index)) {
-        let optics = optics(place.of(&document.cameras)?).at(place);
+        let camera = place.of(&document.cameras)?;
+        if node.name.is_empty() {
+            node.name = camera.name.clone().unwrap_or_default();
+        }
+        let optics = optics(camera).at(place);
         node.camera = optics.map_err(|fault| asset.source.warn(fault.so("the camera is left out"))).ok();
     }
     Ok(())

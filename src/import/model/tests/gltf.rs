@@ -209,3 +209,28 @@ fn lights_and_cameras_hang_on_their_nodes() {
         (Projection::Parallel { height: 4.0, slant: glam::DVec2::ZERO }, Some(8.0))
     );
 }
+
+#[test]
+fn a_hidden_node_hides_its_descendants_but_not_their_cameras() {
+    let visible = |visible: bool| json!({"KHR_node_visibility": {"visible": visible}});
+    let nodes = json!([
+        {"mesh": 0, "children": [1], "extensions": {"KHR_node_visibility": {}}},
+        {"mesh": 0, "children": [2], "extensions": visible(false)},
+        {"mesh": 0, "camera": 0, "extensions": visible(true)},
+    ]);
+    let camera = json!({"name": "hero", "type": "perspective", "perspective": {"yfov": 1, "znear": 1}});
+    let root = json!({"nodes": nodes, "cameras": [camera], "extensionsRequired": ["KHR_node_visibility"]});
+    let loaded = triangle().with("", root).load();
+    assert_eq!(loaded.positions(), TRIANGLE);
+    assert!(loaded.graph.nodes[2].camera.is_some() && loaded.graph.nodes[2].name == "hero");
+}
+
+#[test]
+fn a_draco_point_cloud_shows_every_point() {
+    // As the triangle's stream, but of a point cloud: no faces, and its count in four bytes.
+    let stream = [&b"DRACO\x02\x03\0\0\0\0"[..], &[2, 0, 0, 0], &[1, 1, 0, 9, 3, 0, 7, 0]].concat();
+    let mut file = draco().with(PRIMITIVE, json!({"mode": 0}));
+    let view = file.view(&[&stream, bytemuck::cast_slice(&[1f32, 2.0, 3.0, 4.0, 5.0, 6.0])].concat());
+    let file = file.with(&format!("{PRIMITIVE}/extensions/KHR_draco_mesh_compression"), json!({"bufferView": view}));
+    assert_eq!(file.load().positions(), [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]]);
+}

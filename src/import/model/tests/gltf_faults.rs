@@ -23,6 +23,7 @@ fn a_refusal_names_the_place_and_the_cause() {
         (sparse().with("/accessors/0", json!({"count": 1 << 29})), "decoded data is over the limit"),
         (triangle().with("/buffers/0", json!({"uri": "https://example.invalid/a.bin"})), "nothing is fetched"),
         (triangle().with("/buffers/0", json!({"uri": "../a.bin"})), "confined"),
+        (root(json!({"buffers": [{}, {}]})).with("/bufferViews/0", json!({"buffer": 1})), "buffers[1]: it has no URI"),
         (rigged().with("/skins/0", json!({"joints": [1]})), "skins[0]: the mesh uses joint 1"),
     ];
     for (file, expected) in cases {
