@@ -238,19 +238,17 @@ impl Material {
         Self { name: "clay".into(), base_color, metallic: 0.0, roughness: 0.5, double_sided: true, ..Self::default() }
     }
 
+    /// Whether a tessellation or a geometry stage works on its triangles.
+    pub fn is_reshaped(&self) -> bool {
+        self.displacement != 0.0 || self.copies.is_some()
+    }
+
     /// How far displacement and copies can take a surface from its mesh.
     pub fn reach(&self) -> f64 {
         let copies = self
             .copies
             .map_or(0.0, |Copies { count, step }| (count - 1) as f32 * (step.truncate().length() + step.w.abs()));
         (self.displacement.abs() + copies).into()
-    }
-
-    /// The texture whose coordinates the mesh's tangents must follow, if the material needs tangents.
-    pub fn tangent_space_texture(&self) -> Option<&Texture> {
-        [Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy, Slot::Height]
-            .iter()
-            .find_map(|slot| self.textures.get(slot))
     }
 }
 

@@ -145,3 +145,16 @@ fn every_built_in_file_fits_its_schema_and_mistakes_do_not() {
         assert!(check(text, &preset).is_some() && check(&format!("settings.{text}"), &scene).is_some(), "{text}");
     }
 }
+
+#[test]
+fn the_manual_names_every_key_and_choice_of_a_scene() {
+    let manual = include_str!("../../docs/scene-files.md");
+    let mentioned: BTreeSet<_> = manual.split(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '-').collect();
+    let root: Value = serde_json::from_str(&Scene::json_schema()).unwrap();
+    let tables = entries(&root["definitions"]).filter(|(name, _)| *name != "settings").map(|(_, table)| table);
+    for (key, schema) in tables.chain([&root]).flat_map(|table| entries(&table["properties"])) {
+        for word in words(schema, &root).iter().chain([key]) {
+            assert!(mentioned.contains(word.trim_start_matches("one-minus-")), "docs/scene-files.md lacks `{word}`");
+        }
+    }
+}

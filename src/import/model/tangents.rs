@@ -6,7 +6,7 @@ use meshopt::TangentOptions;
 
 use super::normals::{self, Smoothing};
 use super::vertices;
-use crate::scene::material::Material;
+use crate::scene::material::{Material, Slot};
 use crate::scene::mesh::{Geometry, Topology};
 
 /// The image whose axes tangents follow. A map that is turned or flipped takes its directions with it.
@@ -19,10 +19,20 @@ pub struct Mapping {
 impl Mapping {
     /// `None` if the material needs no tangents.
     pub fn of(material: &Material) -> Option<Self> {
-        match material.tangent_space_texture() {
-            Some(texture) => Some(Self { uv_set: texture.uv_set, image_from_uv: texture.image_from_uv.matrix2 }),
-            None => (material.anisotropy != 0.0).then_some(Self { uv_set: 0, image_from_uv: Mat2::IDENTITY }),
+        let map = |slot| material.textures.get(&slot);
+        let unturned = |uv_set| Self { uv_set, image_from_uv: Mat2::IDENTITY };
+        match ([Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy].into_iter().find_map(map), map(Slot::Height)) {
+            (Some(map), _) => Some(Self { uv_set: map.uv_set, image_from_uv: map.image_from_uv.matrix2 }),
+            // Heights hold no directions: their slope is measured along the mesh's own u and v.
+            (None, Some(heights)) => Some(unturned(heights.uv_set)),
+            (None, None) => (material.anisotropy != 0.0).then_some(unturned(0)),
         }
+    }
+
+    /// Whether the image's axes point otherwise than the mesh's u and v.
+    pub fn is_turned(self) -> bool {
+        let [x_axis, y_axis] = [0, 1].map(|column| self.image_from_uv.col(column));
+        x_axis.x < 0.0 || y_axis.y < 0.0 || x_axis.y != 0.0 || y_axis.x != 0.0
     }
 }
 

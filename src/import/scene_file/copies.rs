@@ -2,25 +2,22 @@
 
 use glam::{DVec3, IVec2, UVec3};
 
+use super::budget::Budget;
 use super::vector;
 use crate::Result;
 use crate::document::{Table, Value};
+use crate::import::limits;
 use crate::scene::pattern::hash;
 
-/// Over a whole scene, however the copies nest.
-pub const MOST_NODES: usize = 4_000_000;
-
 /// Each copy's offset. The grid is centred on the original, and X counts fastest.
-pub fn offsets(value: Value<'_>, nodes_so_far: usize, nodes_per_copy: usize) -> Result<Vec<DVec3>> {
+pub fn offsets(value: Value<'_>, budget: &mut Budget, nodes_per_copy: usize) -> Result<Vec<DVec3>> {
     let (count, step, jitter) = value.table(|table: &mut Table<'_>| {
         let count = table.require("count")?;
-        let sides = count.list(|side| side.whole(1..=MOST_NODES as u32))?;
+        let sides = count.list(|side| side.whole(1..=limits::NODES.most as u32))?;
         let sides: [u32; 3] = sides.try_into().map_err(|_| count.must_be("three whole numbers"))?;
         Ok((UVec3::from(sides), vector(table.require("step")?)?, table.or("jitter", DVec3::ZERO, vector)?))
     })?;
-    if count.as_dvec3().element_product() * nodes_per_copy as f64 + nodes_so_far as f64 > MOST_NODES as f64 {
-        return Err(value.fault(format!("these copies take the scene past {MOST_NODES} nodes")));
-    }
+    budget.repeat(count.as_dvec3().element_product() as u64, nodes_per_copy).map_err(|cause| value.fault(cause))?;
     let cell = |index: u32| UVec3::new(index % count.x, index / count.x % count.y, index / count.x / count.y);
     let chance =
         |index: u32| DVec3::from([0, 1, 2].map(|axis| 2.0 * f64::from(hash(IVec2::new(index as i32, axis))) - 1.0));

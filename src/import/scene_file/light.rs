@@ -2,15 +2,15 @@
 
 use std::f64::consts::TAU;
 
-use glam::{DQuat, DVec3, Vec3};
+use glam::{Affine2, DQuat, DVec3, Vec3};
 
-use super::{Reader, color, copies, direction, vector};
+use super::{Reader, budget, color, copies, direction, vector};
 use crate::Result;
 use crate::document::{Table, Value};
 use crate::import::lighting::light_node;
 use crate::scene::animation::{Animation, Channel, Interpolation, Property};
 use crate::scene::light::{Light, LightKind};
-use crate::scene::material::Slot;
+use crate::scene::material::{Sampling, Slot, Texture};
 
 /// Of a full turn, between one copy and the next: it keeps neighbours unlike.
 const GOLDEN_TURN: f64 = 0.381_966;
@@ -43,9 +43,10 @@ impl Reader {
         if let LightKind::Spot { outer_radians, .. } = kind {
             light.slide = table.optional("texture", |value| self.slide(value, outer_radians))?;
         }
-        let offsets =
-            table.or("copies", vec![DVec3::ZERO], |value| copies::offsets(value, self.scene.graph.nodes.len(), 2))?;
         let (rainbow, circle) = (table.or("rainbow", false, Value::flag)?, table.optional("circle", circle)?);
+        let weight = 1 + budget::in_nodes(name.len() + circle.map_or(0, |_| KEYS_PER_CIRCLE * size_of::<[f32; 4]>()));
+        let offsets =
+            table.or("copies", vec![DVec3::ZERO], |value| copies::offsets(value, &mut self.budget, weight))?;
         for (index, offset) in offsets.into_iter().enumerate() {
             let turns = index as f64 * GOLDEN_TURN;
             let color = if rainbow { color * hue(turns.sqrt().fract() + turns) } else { color };
@@ -56,7 +57,10 @@ impl Reader {
     }
 
     fn slide(&mut self, value: Value<'_>, half_angle_radians: f32) -> Result<usize> {
-        let image = self.texture(value, Slot::BaseColor)?.image;
+        let Texture { image, image_from_uv, sampling, .. } = self.texture(value, Slot::BaseColor)?;
+        if image_from_uv != Affine2::IDENTITY || sampling != Sampling::default() {
+            return Err(value.fault("a light's picture fills its cone, and takes no keys that place or filter it"));
+        }
         if half_angle_radians > 80f32.to_radians() || image.view.is_some() {
             return Err(value.fault("a light projects a file or a pattern, through a cutoff of at most 80 degrees"));
         }
@@ -75,15 +79,7 @@ impl Reader {
             times_seconds: keys().map(|turns| (turns * period_seconds) as f32).collect(),
             values: keys().flat_map(|turns| place(turns).as_vec3().to_array()).collect(),
         };
-        // Lights are read before any model, so the only animation there can be is theirs.
-        match self.scene.graph.animations.first_mut() {
-            Some(lights) => lights.channels.push(channel),
-            None => self.scene.graph.animations.push(Animation {
-                name: "lights".into(),
-                playing: true,
-                channels: vec![channel],
-            }),
-        }
+        self.scene.graph.animations.push(Animation { name: "lights".into(), playing: true, channels: vec![channel] });
     }
 }
 

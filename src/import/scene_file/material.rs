@@ -30,9 +30,7 @@ impl Reader {
             read_classic(&mut material, table)?;
             read_shaping(&mut material, table)?;
             check_reflector(&material).map_err(|cause| value.fault(cause))?;
-            if material.water.is_some_and(|water| water.ripples > 0.0) {
-                self.keep_time_running();
-            }
+            self.moves_by_itself |= material.water.is_some_and(|water| water.ripples > 0.0);
             Ok(Arc::new(material))
         })
     }
@@ -171,7 +169,7 @@ fn check_reflector(material: &Material) -> Result<(), String> {
         (true, None) => ("mirror", material.transmission > 0.0),
         (false, Some(_)) => ("water", false),
     };
-    let is_plain = material.alpha != AlphaMode::Blend && !material.operations.is_ordered() && material.reach() == 0.0;
+    let is_plain = material.alpha != AlphaMode::Blend && !material.operations.is_ordered() && !material.is_reshaped();
     if is_plain && !is_glass {
         return Ok(());
     }

@@ -14,8 +14,6 @@ use crate::scene::shapes::Shape;
 const CURVED_SEGMENTS: u32 = 128;
 const MOST_SEGMENTS: u32 = 1024;
 const MOST_PROFILE_POINTS: usize = 256;
-/// Over all distinct shapes, or a few lines of text could ask for all the memory there is.
-const MOST_VERTICES: usize = 1 << 24;
 
 type ReadShape = fn(&mut Table<'_>) -> Result<Shape>;
 
@@ -49,24 +47,20 @@ impl Reader {
     pub(super) fn shape(&mut self, name: Value<'_>, node: &mut Table<'_>) -> Result<Arc<Geometry>> {
         let shape = name.choice(&SHAPES)?(node)?;
         let (fewest, default) = if shape.is_flat() { (1, 1) } else { (3, CURVED_SEGMENTS) };
-        let recipe = (
-            shape,
-            node.or("segments", default, |value| value.whole(fewest..=MOST_SEGMENTS))?,
-            node.or("points", false, Value::flag)?,
-        );
-        if let Some((_, geometry)) = self.shapes.iter().find(|(made, _)| *made == recipe) {
+        let segments = node.or("segments", default, |value| value.whole(fewest..=MOST_SEGMENTS))?;
+        let only_points = node.or("points", false, Value::flag)?;
+        let recipe = format!("{shape:?} {segments} {only_points}");
+        if let Some(geometry) = self.shapes.get(&recipe) {
             return Ok(geometry.clone());
         }
-        let mut geometry = recipe.0.geometry(recipe.1);
-        if recipe.2 {
+        let mut geometry = shape.geometry(segments);
+        if only_points {
             (geometry.topology, geometry.indices, geometry.exact) =
                 (Topology::Points, (0..geometry.positions.len() as u32).collect(), None);
         }
+        self.budget.make_shape(geometry.positions.len()).map_err(|cause| name.fault(cause))?;
         let geometry = Arc::new(geometry);
-        self.shapes.push((recipe, geometry.clone()));
-        if self.shapes.iter().map(|(_, made)| made.positions.len()).sum::<usize>() > MOST_VERTICES {
-            return Err(name.fault(format!("the shapes need over {MOST_VERTICES} vertices; use fewer `segments`")));
-        }
+        self.shapes.insert(recipe, geometry.clone());
         Ok(geometry)
     }
 }

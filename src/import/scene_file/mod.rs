@@ -1,5 +1,6 @@
 //! Scene files: TOML that places models, shapes, lights and a camera. docs/scene-files.md is their reference.
 
+mod budget;
 mod camera;
 mod copies;
 mod light;
@@ -8,12 +9,13 @@ mod mesh;
 mod motion;
 mod node;
 mod operations;
+mod paint;
 #[cfg(test)]
 mod tests;
 mod texture;
 mod transform;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -22,15 +24,14 @@ use glam::{DVec3, Vec3};
 use super::environment;
 use super::files::Files;
 use super::model::ModelOptions;
-use crate::Result;
 use crate::document::{Document, Table, Value};
 use crate::scene::graph::Graph;
 use crate::scene::image::Image;
 use crate::scene::material::Material;
 use crate::scene::mesh::{Geometry, Mesh};
-use crate::scene::shapes::Shape;
 use crate::scene::{Background, Environment, Scene, color};
 use crate::settings::Overrides;
+use crate::{Result, spelling};
 
 /// A scene being read, and everything in it that can be used more than once.
 #[derive(Default)]
@@ -39,14 +40,17 @@ struct Reader {
     /// Paths in the file are relative to this.
     folder: PathBuf,
     scene: Scene,
-    named_materials: Vec<(String, Arc<Material>)>,
-    named_meshes: Vec<(String, Arc<Geometry>)>,
+    named_materials: BTreeMap<String, Arc<Material>>,
+    named_meshes: BTreeMap<String, Arc<Geometry>>,
     images: HashMap<PathBuf, Arc<Image>>,
     models: HashMap<(PathBuf, ModelOptions), Graph>,
-    /// Each with its number of segments, and whether it is only points.
-    shapes: Vec<((Shape, u32, bool), Arc<Geometry>)>,
+    /// Keyed by all that makes each.
+    shapes: HashMap<String, Arc<Geometry>>,
     /// Keyed by address. A mesh keeps its material alive, and the geometries are kept beside it.
     painted: HashMap<PaintJob, (Arc<Mesh>, Vec<Arc<Geometry>>)>,
+    budget: budget::Budget,
+    /// Whether ripples or particles follow the time.
+    moves_by_itself: bool,
 }
 
 type PaintJob = (Vec<*const Geometry>, *const Material);
@@ -59,6 +63,7 @@ pub fn read(document: Document<'_>, files: &Files, environment: Option<&Environm
         reader.surroundings(table, environment)?;
         reader.contents(table)
     })?;
+    reader.gather_animations();
     Ok(reader.scene)
 }
 
@@ -90,10 +95,10 @@ impl Reader {
         table.finish()?;
         for entry in materials.map_or(Ok(vec![]), Value::entries)? {
             let material = self.material(entry)?;
-            self.named_materials.push((entry.key.into(), material));
+            self.named_materials.insert(entry.key.into(), material);
         }
         for entry in meshes.map_or(Ok(vec![]), Value::entries)? {
-            self.named_meshes.push((entry.key.into(), mesh::read_inline(entry)?));
+            self.named_meshes.insert(entry.key.into(), mesh::read_inline(entry)?);
         }
         let plain = Arc::new(material::plain());
         nodes.map_or(Ok(()), |nodes| {
@@ -112,9 +117,10 @@ fn portable(value: Value<'_>) -> Result<String> {
 }
 
 /// What a name stands for, among those that the file defines.
-fn look_up<T>(name: Value<'_>, defined: &[(String, Arc<T>)]) -> Result<Arc<T>> {
-    let choices: Vec<_> = defined.iter().map(|(name, shared)| (name.as_str(), shared)).collect();
-    name.choice(&choices).cloned()
+fn look_up<T>(name: Value<'_>, defined: &BTreeMap<String, Arc<T>>) -> Result<Arc<T>> {
+    let text = name.text()?;
+    let unknown = || name.fault(spelling::unknown(name.key, text, defined.keys().map(String::as_str)));
+    defined.get(text).cloned().ok_or_else(unknown)
 }
 
 /// Linear RGB, from an array or a string.

@@ -1,5 +1,7 @@
 //! What moves in a scene file: a node's `motion`, and `[[particles]]`.
 
+use std::collections::HashMap;
+
 use glam::{DQuat, DVec3, Vec3};
 
 use super::{Reader, color, direction, per_axis, vector};
@@ -46,23 +48,35 @@ impl Reader {
         Ok(())
     }
 
-    /// Ripples and particles follow the time by themselves. A clip that moves nothing gives a player a length to play.
-    pub(super) fn keep_time_running(&mut self) {
-        const NAME: &str = "ripples and particles";
-        if self.scene.graph.animations.iter().all(|animation| animation.name != NAME) {
+    /// Makes one clip of all that share a name, as copies do.
+    pub(super) fn gather_animations(&mut self) {
+        let graph = &mut self.scene.graph;
+        let mut places = HashMap::new();
+        for clip in std::mem::take(&mut graph.animations) {
+            let place = *places.entry((clip.name.clone(), clip.playing)).or_insert(graph.animations.len());
+            match graph.animations.get_mut(place) {
+                Some(first) => first.channels.extend(clip.channels),
+                None => graph.animations.push(clip),
+            }
+        }
+        // A clip that moves nothing gives a player a length to play.
+        if self.moves_by_itself {
             let channel = Channel {
-                node: self.scene.graph.push(Node { name: "clock".into(), ..Node::default() }),
+                node: graph.push(Node { name: "clock".into(), ..Node::default() }),
                 property: Property::Translation,
                 interpolation: Interpolation::Step,
                 times_seconds: [ENDLESS_SECONDS].into(),
                 values: [0.0; 3].into(),
             };
-            self.scene.graph.animations.push(Animation { name: NAME.into(), playing: true, channels: vec![channel] });
+            graph.animations.push(Animation {
+                name: "ripples and particles".into(),
+                playing: true,
+                channels: vec![channel],
+            });
         }
     }
 
     pub(super) fn emitter(&mut self, table: &mut Table<'_>) -> Result<()> {
-        let room = Emitter::MOST_PARTICLES - self.scene.emitters.iter().map(|emitter| emitter.count).sum::<u32>();
         let radii = |value: Value<'_>| {
             let radii = per_axis(value)?.map(|radius| radius as f32);
             if radii.iter().all(|&radius| radius > 0.0) { Ok(radii) } else { Err(value.must_be("above 0")) }
@@ -70,7 +84,7 @@ impl Reader {
         let emitter = Emitter {
             position: vector(table.require("position")?)?,
             radius: table.or("radius", 0.2, Value::non_negative)?,
-            count: table.or("count", room.min(1024), |value| value.whole(1..=room))?,
+            count: table.or("count", 1024, |value| value.whole(1..=Emitter::MOST_PARTICLES))?,
             lifetime_seconds: table.or("lifetime", 3.0, Value::positive)? as f32,
             velocity: table.or("velocity", DVec3::Y, vector)?.as_vec3(),
             spread: table.or("spread", 0.1, Value::non_negative)?,
@@ -81,8 +95,12 @@ impl Reader {
             burn: table.or("burn", 0.35, Value::fraction)?,
             smoke: table.or("smoke", Vec3::splat(0.3), color)?.extend(table.or("opacity", 0.2, Value::fraction)?),
         };
+        self.budget.emit(emitter.count).map_err(|cause| table.fault(cause))?;
+        if !(emitter.bounds().radius() as f32).is_finite() {
+            return Err(table.fault("these particles would fly farther than a number can hold"));
+        }
         self.scene.emitters.push(emitter);
-        self.keep_time_running();
+        self.moves_by_itself = true;
         Ok(())
     }
 }

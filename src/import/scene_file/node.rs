@@ -4,15 +4,12 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::{Reader, copies, look_up, mesh, transform};
+use super::{Reader, budget, copies, look_up, mesh, transform};
 use crate::Result;
 use crate::document::{Table, Value};
-use crate::import::limits;
 use crate::import::model::{self, ModelOptions, UpAxis};
 use crate::scene::graph::{Billboard, Graph, Node, Transform};
 use crate::scene::material::Material;
-use crate::scene::mesh::{Geometry, Mesh, Primitive, Topology};
-use crate::scene::uv_planes;
 
 /// What a node hands down to its children.
 #[derive(Clone, Copy)]
@@ -31,7 +28,7 @@ impl Reader {
     fn node_or_copies(&mut self, table: &mut Table<'_>, parent: Option<usize>, paint: Paint<'_>) -> Result<()> {
         let Some(grid) = table.get("copies") else { return self.node(table, parent, paint) };
         let original = self.apart(|reader| reader.node(table, None, paint))?;
-        for translation in copies::offsets(grid, self.scene.graph.nodes.len(), original.nodes.len() + 1)? {
+        for translation in copies::offsets(grid, &mut self.budget, budget::weight(&original) + 1)? {
             let transform = Transform::Matrix(DAffine3::from_translation(translation));
             let holder = self.scene.graph.push(Node { parent, transform, ..Node::default() });
             self.scene.graph.graft(original.clone(), Some(holder));
@@ -64,9 +61,7 @@ impl Reader {
                     let root = reader.scene.graph.push(Node { only_receives, ..Node::default() });
                     reader.contents_of(table, root, Paint { only_receives, ..inherited })
                 })?;
-                limits::NODES
-                    .check((self.scene.graph.nodes.len() + 2 * original.nodes.len()) as u64)
-                    .map_err(|cause| table.fault(cause))?;
+                self.budget.repeat(2, budget::weight(&original)).map_err(|cause| table.fault(cause))?;
                 for radians in [0.0, std::f64::consts::FRAC_PI_2] {
                     let mut turned = original.clone();
                     turned.nodes[0].transform = Transform::Matrix(DAffine3::from_rotation_y(radians));
@@ -100,8 +95,7 @@ impl Reader {
                     _ if value.is_table() => mesh::read_inline(value)?,
                     _ => look_up(value, &self.named_meshes)?,
                 };
-                self.scene.graph.nodes[index].mesh =
-                    Some(self.paint(vec![geometry], paint.material).map_err(|cause| value.fault(cause))?);
+                self.scene.graph.nodes[index].mesh = Some(self.paint(vec![geometry], paint.material, value)?);
             }
             None => {}
         }
@@ -115,54 +109,21 @@ impl Reader {
             let graph = model::read(&key.0, &self.files, &key.1, &mut self.scene.warnings);
             self.models.insert(key.clone(), graph.map_err(|error| file.fault(error))?);
         }
+        self.budget.repeat(1, budget::weight(&self.models[&key])).map_err(|cause| file.fault(cause))?;
         let mut graph = self.models[&key].clone();
-        let nodes = self.scene.graph.nodes.len() + graph.nodes.len();
-        limits::NODES.check(nodes as u64).map_err(|cause| file.fault(cause))?;
         for node in &mut graph.nodes {
             node.only_receives = paint.only_receives;
             node.light = node.light.filter(|_| keep_lights);
             if let Some(mesh) = node.mesh.as_mut().filter(|_| paint.chosen) {
-                *mesh = self
-                    .paint(mesh.primitives.iter().map(|part| part.geometry.clone()).collect(), paint.material)
-                    .map_err(|cause| file.fault(cause))?;
+                *mesh = self.paint(
+                    mesh.primitives.iter().map(|part| part.geometry.clone()).collect(),
+                    paint.material,
+                    file,
+                )?;
             }
         }
         Ok(graph)
     }
-
-    /// The one mesh that shows these geometries in this material.
-    fn paint(&mut self, geometries: Vec<Arc<Geometry>>, material: &Arc<Material>) -> Result<Arc<Mesh>, String> {
-        let job = (geometries.iter().map(Arc::as_ptr).collect(), Arc::as_ptr(material));
-        if !self.painted.contains_key(&job) {
-            let primitive =
-                |geometry| Ok(Primitive { geometry: fitted(geometry, material)?, material: material.clone() });
-            let mesh = Mesh { primitives: geometries.iter().map(primitive).collect::<Result<_, String>>()? };
-            self.painted.insert(job.clone(), (Arc::new(mesh), geometries));
-        }
-        Ok(self.painted[&job].0.clone())
-    }
-}
-
-/// The geometry with all that the material needs of it.
-fn fitted(geometry: &Arc<Geometry>, material: &Material) -> Result<Arc<Geometry>, String> {
-    let (mut geometry, is_displaced) = (geometry.clone(), material.displacement != 0.0);
-    let refuse = |need: &str| Err(format!("the material `{}` needs {need}", material.name));
-    if material.reach() > 0.0 && geometry.topology != Topology::Triangles {
-        return refuse("triangles, to displace or copy");
-    }
-    if geometry.normals.is_empty() && (is_displaced || material.copies.is_some_and(|copies| copies.step.w != 0.0)) {
-        geometry = geometry.with_smooth_normals().into();
-    }
-    if let Some(planes) = material.uv_planes {
-        geometry = uv_planes::generate(&geometry, planes).into();
-    }
-    if is_displaced && geometry.uvs[0].is_empty() {
-        return refuse("texture coordinates to displace by; `uv_planes` can make them");
-    }
-    if (material.mirror > 0.0 || material.water.is_some()) && geometry.plane().is_none() {
-        return refuse("a flat mesh, to mirror the scene in; `cube_map` suits a curved one");
-    }
-    Ok(geometry)
 }
 
 fn model_options(table: &mut Table<'_>) -> Result<ModelOptions> {

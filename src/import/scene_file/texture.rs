@@ -84,6 +84,9 @@ fn place(mut texture: Texture, table: &mut Table<'_>) -> Result<Texture> {
     let radians = -table.or("rotation", 0.0, Value::number)?.to_radians() as f32;
     texture.image_from_uv = Affine2::from_scale_angle_translation(scale, radians, offset);
     texture.image_from_uv *= table.or("matrix", Affine2::IDENTITY, matrix)?;
+    if !texture.image_from_uv.is_finite() {
+        return Err(table.fault("`scale` and `matrix` together are too large"));
+    }
     texture.sampling.wrap = wraps(table)?;
     let filters = [("linear", Filter::Linear), ("nearest", Filter::Nearest)];
     table.update("magnify", &mut texture.sampling.magnify, |value| value.choice(&filters))?;
@@ -92,14 +95,19 @@ fn place(mut texture: Texture, table: &mut Table<'_>) -> Result<Texture> {
 
 fn wraps(table: &mut Table<'_>) -> Result<[Wrap; 2]> {
     let borders = [("transparent", Border::Transparent), ("black", Border::Black), ("white", Border::White)];
-    let border = Wrap::Border(table.or("border", Border::Black, |value| value.choice(&borders))?);
+    let color = table.get("border");
+    let border = Wrap::Border(color.map_or(Ok(Border::Black), |value| value.choice(&borders))?);
     let wrap = |value: Value<'_>| {
         value.choice(&[("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror), ("clamp", Wrap::Clamp), ("border", border)])
     };
-    table.or("wrap", [Wrap::Repeat; 2], |value| match value.is_array() {
+    let wraps = table.or("wrap", [Wrap::Repeat; 2], |value| match value.is_array() {
         true => value.list(wrap)?.try_into().map_err(|_| value.must_be("one mode, or one for u and one for v")),
         false => Ok([wrap(value)?; 2]),
-    })
+    })?;
+    match color {
+        Some(color) if !wraps.contains(&border) => Err(color.fault("`border` shows only where `wrap` is \"border\"")),
+        _ => Ok(wraps),
+    }
 }
 
 fn matrix(value: Value<'_>) -> Result<Affine2> {

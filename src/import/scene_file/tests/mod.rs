@@ -1,7 +1,9 @@
+mod faults;
+
 use std::fs;
 use std::sync::Arc;
 
-use glam::{DVec3, Vec2, Vec3};
+use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::scene::environment::Surroundings;
 use crate::scene::light::LightKind;
@@ -25,7 +27,7 @@ fn open_among(files: &[(&str, &[u8])]) -> crate::Result<Scene> {
 
 #[test]
 fn the_manuals_example_reads_as_it_says() {
-    let manual = include_str!("../../../docs/scene-files.md");
+    let manual = include_str!("../../../../docs/scene-files.md");
     let scene = Scene::from_toml(manual.split("```").nth(1).unwrap().trim_start_matches("toml")).unwrap();
     assert!(matches!(scene.environment.0, Surroundings::None));
     assert_eq!((scene.background, scene.ambient), (Background::Color([0.0; 3]), Vec3::splat(0.1)));
@@ -141,46 +143,40 @@ fn files_saved_on_windows_read_the_same() {
 }
 
 #[test]
-fn every_fault_names_its_line_and_its_cause() {
-    for (text, line, cause) in [
-        ("version = 2\nnew = 1", 1, "version 2 needs a newer glanz"),
-        ("\n[[node]\n", 2, "not valid TOML"),
-        ("\nversion =\u{a0}1", 2, "no-break or wide space"),
-        ("background = “white”", 1, "curly quotes"),
-        ("[[node]]\nshape = 'sphre'", 2, "unknown shape `sphre`; did you mean `sphere`?"),
-        ("[[node]]\nshape = 'box'\ntranslate = [0, 0, 0]", 3, "did you mean `translation`?"),
-        ("[node]\nshape = 'box'", 1, "write [[node]]"),
-        ("[materials.a]\n[[node]]\nmaterial = 'a'", 1, "did you mean `material`?"),
-        ("[material.paint]\n[[node]]\nmaterial = 'piant'", 3, "unknown material `piant`; did you mean `paint`?"),
-        ("[material.a]\ncolour = [1, 1, 1]", 2, "did you mean `color`?"),
-        ("[material.a]\nroughness = 2", 2, "`roughness` must be from 0 to 1, not 2"),
-        ("[material.a]\ncolor = [1, 1]", 2, "`color` must be an array of 3 numbers, not [1, 1]"),
-        ("[material.a]\nblend = 'smudge'", 2, "unknown blend `smudge`"),
-        ("[material.a]\ntextures.color = 'gone.png'", 2, "gone.png"),
-        ("[material.a]\ntextures.color = { flie = 'a.png' }", 2, "did you mean `file`?"),
-        ("[[node]]\n\nmodel = 'gone.obj'", 3, "gone.obj"),
-        ("[[node]]\nshape = 'box'\nmodel = 'a.obj'", 3, "give `shape` or `model`, not both"),
-        ("[[node]]\nscale = [1,\nnan, 1]", 3, "`scale` must be a finite number, not nan"),
-        ("[[node]]\nangle = 3", 2, "`axis` and `angle` go together"),
-        ("[[node]]\nshape = 'sphere'\nsegments = 1e9", 3, "a whole number from 3 to 1024"),
-        ("[mesh.a]\npositions = [[0, 0, 0]]\nindices = [0, 0, 1]", 3, "a whole number from 0 to 0, not 1"),
-        ("[mesh.a]\npositions = [[0, 0, 0]]", 1, "needs a multiple of 3"),
-        ("[[light]]\ntype = 'directional'\ndirection = [0, 0, 0]", 3, "`direction` is zero"),
-        ("\n[[light]]\ntype = 'point'", 2, "this `light` needs `position`"),
-        ("[[light]]\ntype = 'point'\npostion = [0, 0, 0]", 3, "did you mean `position`?"),
-        ("\ncamera = { eye = [0, 0, 0] }", 2, "eye is on its target"),
-        ("environment = 'studoi'", 1, "did you mean `studio`?"),
-        ("background = 'transparnt'", 1, "did you mean `transparent`?"),
-        ("[settings]\nshadows.techniqe = 'map'", 2, "did you mean `shadows.technique`?"),
-    ] {
-        let message = open_among(&[("scene.toml", text.as_bytes())]).unwrap_err().to_string();
-        assert!(message.contains(&format!("scene.toml: line {line}: ")) && message.contains(cause), "{message}");
+fn a_normal_map_gets_tangents_along_its_own_axes() {
+    let mesh = "mesh = { positions = [[0, 0, 0], [1, 0, 0], [0, 1, 0]], uvs = [[0, 1], [1, 1], [0, 0]] }";
+    for surface in [mesh, "shape = 'card'", "model = 'a.obj'"] {
+        for (texture, expected) in [
+            ("normal = { pattern = 'noise', scale = 2 }", Vec4::new(1.0, 0.0, 0.0, 1.0)),
+            ("normal = { pattern = 'noise', scale = [-1, 1] }", Vec4::new(-1.0, 0.0, 0.0, -1.0)),
+            // The image's u then grows with the mesh's v, which runs down.
+            ("normal = { pattern = 'noise', rotation = 90 }", Vec4::new(0.0, -1.0, 0.0, 1.0)),
+            ("height = { pattern = 'noise', rotation = 90 }", Vec4::new(1.0, 0.0, 0.0, 1.0)),
+        ] {
+            let text = format!("node = [{{ {surface}, material.textures.{texture} }}]");
+            let scene = open_among(&[("scene.toml", text.as_bytes()), ("a.obj", TRIANGLE_OBJ.as_bytes())]).unwrap();
+            let tangents = scene.pose().instances[0].primitive.geometry.tangents.clone();
+            assert!(tangents.len() >= 3 && tangents.iter().all(|it| it.abs_diff_eq(expected, 1e-5)), "{text}");
+        }
     }
 }
 
 #[test]
-fn endless_nesting_is_refused_before_it_can_overflow_the_stack() {
-    let inline = format!("node = [{}{}]", "{ children = [".repeat(5000), "] }".repeat(5000));
-    let headers: String = (0..500).map(|depth| format!("[[node{}]]\n", ".children".repeat(depth))).collect();
-    assert!(Scene::from_toml(&inline).is_err() && Scene::from_toml(&headers).is_err());
+fn textures_without_coordinates_are_a_warning() {
+    let node = "[[node]]\nmesh.positions = [[0, 0, 0], [1, 0, 0], [0, 1, 0]]\nmaterial.textures.color.pattern = 'wood'";
+    assert!(Scene::from_toml(node).unwrap().warnings()[0].contains("line 2: the mesh has no texture coordinates"));
+    let mapped = format!("{node}\nmaterial.uv_planes = [[1, 0, 0, 0], [0, 1, 0, 0]]");
+    assert!(Scene::from_toml(&mapped).unwrap().warnings().is_empty());
+}
+
+#[test]
+fn copies_are_centred_and_move_in_one_clip() {
+    let text =
+        "[[node]]\nshape = 'plane'\nmaterial.water.ripples = 0.1\ncopies = { count = [3, 1, 1], step = [4, 0, 0] }
+                motion = { translation = [0, 6, 0], seconds = 2 }";
+    let mut scene = Scene::from_toml(text).unwrap();
+    scene.set_time(Some(0.5));
+    assert_eq!(scene.bounds(), Some([[-5.0, 1.5, -1.0], [5.0, 1.5, 1.0]]));
+    let clips = scene.summary().animations.into_iter().map(|clip| (clip.name, clip.seconds));
+    assert_eq!(Vec::from_iter(clips), [("motion".into(), 2.0), ("ripples and particles".into(), 60.0)]);
 }
