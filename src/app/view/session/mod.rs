@@ -178,8 +178,9 @@ impl Session {
             (subject.chosen_camera, subject.navigation.size) =
                 (choices.choose(scene, size).unwrap_or(subject.chosen_camera), size);
         }
-        // A camera that somebody placed is widened, so that the panel crops nothing that the window would show.
-        let widening = if choices.is_free(scene) { 1.0 } else { f64::from(window_width) / f64::from(size[0]) };
+        // The built-in scenes are composed for the whole window, so the panel must not crop them.
+        let is_composed = scene.has_own_camera() && scene.sources().is_empty();
+        let widening = if is_composed { f64::from(window_width) / f64::from(size[0]) } else { 1.0 };
         subject.navigation.home = navigation::widened(subject.chosen_camera, widening, size);
         let is_shown = [true, self.divider.is_some()];
         let order = |index: usize| Order {
