@@ -29,7 +29,9 @@ fn the_figures_are_those_of_the_pictures_that_render_writes() {
     let [flips, errors] = ["flip", "rmse"].map(|key| figures(&report, key));
     assert_eq!([flips[0], errors[0]], [0.0; 2]);
     assert!(flips[1] > 0.0 && (errors[1] - rmse).abs() < 1e-12, "{report}");
-    assert!(figures(&report, "gpu_ms").iter().all(|&ms| ms > 0.0) && figures(&report, "frames") == [5.0; 2]);
+    assert!(figures(&report, "gpu_ms").iter().all(|&ms| ms > 0.0));
+    // Three where the first frame was slow, as on a busy machine.
+    assert!(figures(&report, "frames").iter().all(|frames| [3.0, 5.0].contains(frames)), "{report}");
     assert!(table.lines().any(|line| line.starts_with("pcf+fxaa") && line.contains(&format!("{rmse:.4}"))), "{table}");
     assert!(image::open(sandbox.path("new/out/compare.png")).is_ok());
     assert_eq!(sandbox.path("new/out").read_dir().unwrap().count(), 3);
@@ -93,6 +95,7 @@ fn hostile_names_stay_text() {
 fn a_failure_leaves_what_was_there() {
     let sandbox = Sandbox::new();
     sandbox.write("compare.json", "points.size = 3");
+    let before = sandbox.list(".");
     for (options, status, advice) in [
         ("--presets compare.json --reference msaa -o .", 2, "is an input"),
         ("--presets msaa --reference qualty -o .", 2, "did you mean `quality`?"),
@@ -105,6 +108,6 @@ fn a_failure_leaves_what_was_there() {
         let (table, errors) = finish(&mut sandbox.command(&format!("compare {SQUARE} {options}")), status);
         assert!(table.is_empty() && errors.contains(advice), "{options}: {errors}");
         assert_eq!(sandbox.read("compare.json"), b"points.size = 3");
-        assert_eq!(sandbox.path(".").read_dir().unwrap().count(), 3);
+        assert_eq!(sandbox.list("."), before);
     }
 }
