@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::Deserialize;
 use serde_json::Value;
 
-use super::texture::{Reference, Textures};
+use super::texture::{Reference, Textures, UvSets, uv_sets};
 use super::{Asset, Entry};
 use crate::import::model::source::{At, Parsed, quoted};
 use crate::scene::image::Image;
@@ -59,7 +59,7 @@ const GLOSSINESS_TEXTURES: [(Slot, &str, &str); 3] = [
 pub struct Materials<'a> {
     asset: &'a Asset<'a>,
     textures: Textures<'a>,
-    read: FxHashMap<Option<usize>, Arc<Material>>,
+    read: FxHashMap<Option<usize>, (Arc<Material>, UvSets)>,
     /// By the address of the glossiness image, which `textures` keeps alive, and the bits of its factor.
     roughness_images: FxHashMap<(*const Image, u32), Arc<Image>>,
 }
@@ -75,32 +75,34 @@ impl<'a> Materials<'a> {
     }
 
     /// `None` is glTF's default material.
-    pub fn get(&mut self, index: Option<usize>) -> Parsed<Arc<Material>> {
+    pub fn get(&mut self, index: Option<usize>) -> Parsed<(Arc<Material>, UvSets)> {
         if !self.read.contains_key(&index) {
             let material = index.map(|index| self.convert(Entry("materials", index))).transpose()?;
-            self.read.insert(index, Arc::new(material.unwrap_or_default()));
+            let (material, sets) = material.unwrap_or_else(|| (Material::default(), uv_sets(&[])));
+            self.read.insert(index, (Arc::new(material), sets));
         }
         Ok(self.read[&index].clone())
     }
 
-    fn convert(&mut self, place: Entry) -> Parsed<Material> {
+    fn convert(&mut self, place: Entry) -> Parsed<(Material, UvSets)> {
         let fields = Fields(place.of(&self.asset.document.materials)?);
         let mut material = fields.factors().at(place)?;
         let is_glossy = fields.section(GLOSSINESS).is_object();
         let replacements = if is_glossy { GLOSSINESS_TEXTURES.as_slice() } else { &[] };
         let kept = TEXTURES.iter().filter(|(slot, ..)| replacements.iter().all(|(replaced, ..)| replaced != slot));
+        let mut references: Vec<(Slot, Reference)> = Vec::new();
         for &(slot, section, key) in kept.chain(replacements) {
-            if let Some(reference) = fields.get(section, key).at(place)? {
-                self.attach(&mut material, slot, &reference);
-            }
+            references.extend(fields.get(section, key).at(place)?.map(|reference| (slot, reference)));
         }
+        let sets = uv_sets(&Vec::from_iter(references.iter().map(|(_, reference)| reference.uv_set())));
+        references.iter().for_each(|(slot, reference)| self.attach(&mut material, *slot, reference, sets));
         if is_glossy {
             self.convert_glossiness(&mut material, fields).at(place)?;
         }
-        Ok(material)
+        Ok((material, sets))
     }
 
-    fn attach(&mut self, material: &mut Material, slot: Slot, reference: &Reference) {
+    fn attach(&mut self, material: &mut Material, slot: Slot, reference: &Reference, sets: UvSets) {
         let scale = reference.scale.filter(|scale| scale.is_finite()).unwrap_or(1.0);
         match slot {
             Slot::Normal => material.normal_scale = scale,
@@ -108,7 +110,7 @@ impl<'a> Materials<'a> {
             Slot::Occlusion => material.occlusion_strength = reference.strength.unwrap_or(1.0).clamp(0.0, 1.0),
             _ => {}
         }
-        match self.textures.get(reference) {
+        match self.textures.get(reference, sets) {
             Ok(texture) => drop(material.textures.insert(slot, texture)),
             Err(fault) => {
                 self.asset.source.warn(fault.so("the texture is left out"));

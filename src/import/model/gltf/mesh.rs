@@ -14,6 +14,7 @@ use serde::Deserialize;
 use super::accessor::Accessor;
 use super::document::{extension, valid};
 use super::material::Materials;
+use super::texture::UvSets;
 use super::{Asset, Entry, draco};
 use crate::import::model::repair::repair;
 use crate::import::model::source::{At, Parsed};
@@ -36,6 +37,7 @@ struct Mapping {
 /// One geometry to decode.
 struct Job<'a> {
     primitive: &'a json::mesh::Primitive,
+    uv_sets: UvSets,
     tangent_mapping: Option<tangents::Mapping>,
     place: String,
 }
@@ -47,10 +49,11 @@ pub fn read(asset: &Asset, wanted: &[usize], variant: Option<usize>) -> Parsed<B
     for &mesh in wanted {
         for (index, primitive) in asset.document.meshes[mesh].primitives.iter().enumerate() {
             let place = format!("meshes[{mesh}].primitives[{index}]");
-            let material = material_index(primitive, variant).and_then(|index| materials.get(index)).at(&place)?;
+            let (material, uv_sets) =
+                material_index(primitive, variant).and_then(|index| materials.get(index)).at(&place)?;
             let tangent_mapping = tangents::Mapping::of(&material);
-            let job = *job_by_key.entry(geometry_key(primitive, tangent_mapping)).or_insert_with(|| {
-                jobs.push(Job { primitive, tangent_mapping, place });
+            let job = *job_by_key.entry((geometry_key(primitive, tangent_mapping), uv_sets)).or_insert_with(|| {
+                jobs.push(Job { primitive, uv_sets, tangent_mapping, place });
                 jobs.len() - 1
             });
             uses.push((mesh, job, material));
@@ -104,7 +107,7 @@ impl Job<'_> {
             return Ok((Geometry::default(), vec!["it has no positions, and is left out".into()]));
         };
         reader.vertex_count = positions.count;
-        let mut geometry = reader.geometry()?;
+        let mut geometry = reader.geometry(self.uv_sets)?;
         let faults = repair(&mut geometry);
         if let Some(mapping) = self.tangent_mapping {
             tangents::generate(&mut geometry, mapping);
@@ -123,7 +126,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn geometry(&mut self) -> Parsed<Geometry> {
+    fn geometry(&mut self, [first, second]: UvSets) -> Parsed<Geometry> {
         let (topology, mut indices) = self.assembly()?.into_list(self.indices().at("indices")?);
         if let Some((&least, &greatest)) = indices.iter().min().zip(indices.iter().max()) {
             if greatest as usize >= self.vertex_count {
@@ -140,7 +143,7 @@ impl<'a> Reader<'a> {
             positions: self.attribute(Semantic::Positions)?,
             normals: self.attribute(Semantic::Normals)?,
             tangents: self.attribute(Semantic::Tangents)?,
-            uvs: [self.attribute(Semantic::TexCoords(0))?, self.attribute(Semantic::TexCoords(1))?],
+            uvs: [self.attribute(Semantic::TexCoords(first))?, self.attribute(Semantic::TexCoords(second))?],
             colors: self.attribute(Semantic::Colors(0))?,
             influences: self.influences()?,
             morph_targets: self.morph_targets()?,

@@ -21,7 +21,7 @@ use crate::scene::material::{Filter, Sampling, Texture, Wrap};
 pub struct Reference {
     index: usize,
     #[serde(default)]
-    tex_coord: usize,
+    tex_coord: u32,
     /// Of a normal texture.
     pub scale: Option<f32>,
     /// Of an occlusion texture.
@@ -43,7 +43,27 @@ struct Transform {
     offset: [f32; 2],
     rotation: f32,
     scale: Option<[f32; 2]>,
-    tex_coord: Option<usize>,
+    tex_coord: Option<u32>,
+}
+
+impl Reference {
+    pub fn uv_set(&self) -> u32 {
+        self.extensions.transform.tex_coord.unwrap_or(self.tex_coord)
+    }
+}
+
+/// The two sets of texture coordinates that are kept for a material, by the file's numbers.
+pub type UvSets = [u32; 2];
+
+/// Sets 0 and 1, except that another which is used takes the place of one which is not.
+pub fn uv_sets(used: &[u32]) -> UvSets {
+    let mut kept = [0, 1];
+    for set in used {
+        if let Some(free) = kept.iter().rposition(|kept| !used.contains(kept)).filter(|_| !kept.contains(set)) {
+            kept[free] = *set;
+        }
+    }
+    kept
 }
 
 pub struct Textures<'a> {
@@ -56,17 +76,16 @@ impl<'a> Textures<'a> {
         Self { asset, images: FxHashMap::default() }
     }
 
-    pub fn get(&mut self, reference: &Reference) -> Parsed<Texture> {
+    pub fn get(&mut self, reference: &Reference, kept: UvSets) -> Parsed<Texture> {
         let (document, place) = (self.asset.document, Entry("textures", reference.index));
         let entry = place.of(&document.textures)?;
-        let Transform { offset, rotation, scale, tex_coord } = reference.extensions.transform;
-        let uv_set = tex_coord.unwrap_or(reference.tex_coord);
-        if uv_set > 1 {
-            return Err(format!("it uses TEXCOORD_{uv_set}, and glanz keeps only sets 0 and 1")).at(place);
-        }
+        let (Transform { offset, rotation, scale, .. }, wanted) = (&reference.extensions.transform, reference.uv_set());
+        let Some(uv_set) = kept.iter().position(|&set| set == wanted) else {
+            return Err(format!("it uses TEXCOORD_{wanted}, and glanz keeps only two sets for a material")).at(place);
+        };
         // The angle is counter-clockwise as seen in the image, where v points down.
         let image_from_uv =
-            Affine2::from_scale_angle_translation(scale.map_or(Vec2::ONE, Vec2::from), -rotation, offset.into());
+            Affine2::from_scale_angle_translation(scale.map_or(Vec2::ONE, Vec2::from), -rotation, Vec2::from(*offset));
         if !image_from_uv.is_finite() {
             return Err("its transform is not finite").at(place);
         }

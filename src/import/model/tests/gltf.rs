@@ -70,6 +70,21 @@ fn colours_and_a_second_uv_set_follow_the_vertices_in_use() {
 }
 
 #[test]
+fn a_material_may_use_any_two_uv_sets() {
+    let map = |set: u32| json!({"index": 0, "texCoord": set});
+    let file =
+        (1..4).fold(textured(), |file, set| file.attribute(&format!("TEXCOORD_{set}"), "VEC2", &[set as f32; 6]));
+    for sets in [[3, 2], [1, 3], [2, 2]] {
+        let loaded =
+            file.clone().material(json!({"occlusionTexture": map(sets[0]), "emissiveTexture": map(sets[1])})).load();
+        let read = |slot| loaded.geometry().uvs[loaded.material().textures[&slot].uv_set][0].x as u32;
+        assert_eq!([Slot::Occlusion, Slot::Emissive].map(read), sets);
+    }
+    let three = json!({"normalTexture": map(0), "occlusionTexture": map(2), "emissiveTexture": map(3)});
+    file.material(three).load().assert_warns("it uses TEXCOORD_3");
+}
+
+#[test]
 fn normals_and_tangents_are_made_only_for_a_material_that_needs_them() {
     let plain = textured().material(json!({})).load();
     assert!(plain.geometry().normals.is_empty() && plain.geometry().tangents.is_empty());
