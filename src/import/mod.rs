@@ -53,7 +53,7 @@ impl Scene {
             return Err(Error::Argument(format!("{} is not a bare model: {advice}", path.display())));
         };
         scene.sources = files.sources();
-        if scene.pose().instances.is_empty() {
+        if scene.pose().instances.is_empty() && scene.emitters.is_empty() {
             scene.warnings.push(format!("{}: there is nothing to draw", path.display()));
         }
         Ok(scene)

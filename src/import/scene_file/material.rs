@@ -17,9 +17,9 @@ pub fn plain() -> Material {
 }
 
 impl Reader {
-    pub(super) fn material(&mut self, value: Value<'_>) -> Result<Arc<Material>> {
+    pub(super) fn material(&mut self, name: &str, value: Value<'_>) -> Result<Arc<Material>> {
         value.table(|table| {
-            let mut material = Material { name: value.key.into(), ..plain() };
+            let mut material = Material { name: name.into(), ..plain() };
             material.textures = table.or("textures", material.textures, |value| self.textures(value))?;
             let_textures_show(&mut material);
             table.optional("water", |value| value.table(|table| read_water(&mut material, table)))?;

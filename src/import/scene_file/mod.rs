@@ -94,7 +94,7 @@ impl Reader {
         // A misspelt `[materials.x]` is the fault to report, not the nodes that then miss `x`.
         table.finish()?;
         for entry in materials.map_or(Ok(vec![]), Value::entries)? {
-            let material = self.material(entry)?;
+            let material = self.material(entry.key, entry)?;
             self.named_materials.insert(entry.key.into(), material);
         }
         for entry in meshes.map_or(Ok(vec![]), Value::entries)? {

@@ -79,7 +79,7 @@ impl Reader {
     /// A node's mesh or model, and its children.
     fn contents_of(&mut self, table: &mut Table<'_>, index: usize, inherited: Paint<'_>) -> Result<()> {
         let own = table.optional("material", |value| match value.is_table() {
-            true => self.material(value),
+            true => self.material("(inline)", value),
             false => look_up(value, &self.named_materials),
         })?;
         let material = own.as_ref().unwrap_or(inherited.material);

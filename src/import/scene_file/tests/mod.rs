@@ -170,6 +170,12 @@ fn textures_without_coordinates_are_a_warning() {
 }
 
 #[test]
+fn particles_alone_are_something_to_draw() {
+    assert!(open_among(&[("scene.toml", b"")]).unwrap().warnings()[0].contains("nothing to draw"));
+    assert!(open_among(&[("scene.toml", b"particles = [{ position = [0, 0, 0] }]")]).unwrap().warnings().is_empty());
+}
+
+#[test]
 fn copies_are_centred_and_move_in_one_clip() {
     let text =
         "[[node]]\nshape = 'plane'\nmaterial.water.ripples = 0.1\ncopies = { count = [3, 1, 1], step = [4, 0, 0] }
