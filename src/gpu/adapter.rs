@@ -1,6 +1,8 @@
 //! The physical devices, and the choice among them.
 
 use std::ffi::CStr;
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
 
 use ash::vk;
 use serde::Serialize;
@@ -21,12 +23,16 @@ pub struct DeviceOptions {
     /// Layers that predate `VK_EXT_layer_settings` can be configured only through the environment. With them, glanz
     /// adds to `VK_LAYER_ENABLES` once, so start the renderer before other threads call C code that reads variables.
     pub validate: bool,
-    /// For tests: features by their Vulkan names, formats, or `timestamps`, to treat as missing.
+    /// For tests: features and formats by their Vulkan names, to treat as missing. `timestamps` hides those,
+    /// `manySamplers` all but the 16 that every device has, and `updateAfterBind` the way round that.
     #[doc(hidden)]
     pub without: Vec<String>,
-    /// For tests: the allocation or submission, counted from 0, that is made to fail.
+    /// For tests: each allocation and submission counts this down, and the one that takes it to 0 fails.
     #[doc(hidden)]
-    pub failing_step: Option<u64>,
+    pub failing_step: Arc<AtomicU64>,
+    /// For tests: counts the Vulkan objects that are made.
+    #[doc(hidden)]
+    pub objects_made: Arc<AtomicU64>,
 }
 
 /// A Vulkan device.
@@ -72,6 +78,8 @@ pub struct Adapter {
     /// One family that draws, computes and, given a window, presents.
     pub queue_family: u32,
     pub timestamp_bits: u32,
+    /// How many samplers a stage can have in sets that are made to be updated after binding.
+    pub most_late_samplers: u32,
 }
 
 impl Adapter {
@@ -101,11 +109,13 @@ impl Adapter {
 
     fn new(instance: &ash::Instance, index: usize, raw: vk::PhysicalDevice, can_present: Option<CanPresent>) -> Self {
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
-        // SAFETY: queries on a device of this instance; the driver's properties are core since Vulkan 1.2.
+        let mut indexing = vk::PhysicalDeviceDescriptorIndexingProperties::default();
+        // SAFETY: queries on a device of this instance; both extensions of the properties are core since Vulkan 1.2.
         let (properties, families) = unsafe {
             let properties = instance.get_physical_device_properties(raw);
             if properties.api_version >= vk::API_VERSION_1_2 {
-                let mut extended = vk::PhysicalDeviceProperties2::default().push_next(&mut driver);
+                let mut extended =
+                    vk::PhysicalDeviceProperties2::default().push_next(&mut driver).push_next(&mut indexing);
                 instance.get_physical_device_properties2(raw, &mut extended);
             }
             (properties, instance.get_physical_device_queue_family_properties(raw))
@@ -132,7 +142,8 @@ impl Adapter {
         };
         let (queue_family, timestamp_bits) =
             family.map_or((0, 0), |(number, family)| (number, family.timestamp_valid_bits));
-        Self { raw, info, properties, queue_family, timestamp_bits }
+        let most_late_samplers = indexing.max_per_stage_descriptor_update_after_bind_samplers;
+        Self { raw, info, properties, queue_family, timestamp_bits, most_late_samplers }
     }
 }
 

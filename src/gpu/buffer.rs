@@ -91,7 +91,8 @@ impl Buffer {
         self.offset
     }
 
-    pub(super) fn is_shared(&self) -> bool {
+    /// Whether any other clone or slice of the buffer exists.
+    pub fn is_shared(&self) -> bool {
         Arc::strong_count(&self.shared) > 1
     }
 

@@ -22,6 +22,9 @@ pub struct Gpu {
     pub(super) buffers: Pool<(&'static str, u64), Buffer>,
     /// The number of the newest frame, from 1.
     pub(super) frame_number: u64,
+    /// Whether a submission has failed. Its barriers and uploads never ran, so nothing that is known of the device's
+    /// resources holds any more.
+    pub(super) is_broken: bool,
     /// While set, this gathers the images that frames take from the pool, and passes leave none of them unstored.
     pub kept_images: Option<Vec<Image>>,
     slots: [Slot; FRAMES_IN_FLIGHT],
@@ -45,6 +48,7 @@ impl Gpu {
             images: Pool::new(Image::is_shared),
             buffers: Pool::new(Buffer::is_shared),
             frame_number: 0,
+            is_broken: false,
             kept_images: None,
             slots: [Slot::new(&device)?, Slot::new(&device)?],
             device,
@@ -63,12 +67,37 @@ impl Gpu {
 
     /// Begins a frame, first waiting for the one before last.
     pub fn frame(&mut self) -> Result<Frame<'_>> {
+        self.check_unbroken()?;
         self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT].reset()?;
         self.frame_number += 1;
         self.device.graveyard.lock().newest_frame = self.frame_number;
-        self.images.evict_idle(self.frame_number);
-        self.buffers.evict_idle(self.frame_number);
         Ok(Frame::new(self))
+    }
+
+    /// Lets go of pooled resources that recent pictures did without. One picture may take many frames.
+    pub fn begin_picture(&mut self) {
+        self.images.age();
+        self.buffers.age();
+    }
+
+    /// Frees all that is only kept for reuse, so that a smaller picture may fit where the last one did not.
+    pub fn trim(&mut self) -> Result<()> {
+        self.check_unbroken()?;
+        self.slots.iter_mut().try_for_each(Slot::trim)?;
+        self.images.clear();
+        self.buffers.clear();
+        // SAFETY: both slots have been waited for, and no frame is recording, since one would borrow `self`.
+        unsafe { self.device.destroy_retired(u64::MAX) };
+        Ok(())
+    }
+
+    pub(super) fn check_unbroken(&self) -> Result<()> {
+        match self.is_broken {
+            true => {
+                Err(Error::Device("drawing on a device that has failed before; only a new renderer can go on".into()))
+            }
+            false => Ok(()),
+        }
     }
 
     /// Waits for every frame, and reports the passes of the newest.
@@ -102,6 +131,7 @@ impl Gpu {
     }
 
     pub(super) fn wait_idle(&mut self) -> Result<()> {
+        self.check_unbroken()?;
         self.slots.iter_mut().try_for_each(Slot::wait)
     }
 

@@ -14,6 +14,9 @@ use super::program::{Binding, Kind, SetBindings, SetLayout};
 use super::{Buffer, Device, Doing, Image, Sampled, Sampler, Uniform};
 use crate::{Error, Result};
 
+/// Shading a material with every texture takes nearly this many.
+const SAMPLERS_WANTED: u32 = 32;
+
 /// A fully written descriptor set, which keeps its resources alive.
 pub struct Set {
     device: Arc<Device>,
@@ -62,7 +65,30 @@ impl Device {
         Ok(set)
     }
 
+    /// MoltenVK gives ordinary sets 16 samplers, and hundreds to sets that could be updated after they are bound.
+    fn has_late_sets(&self) -> bool {
+        let ordinary = self.limits().max_per_stage_descriptor_samplers;
+        ordinary < SAMPLERS_WANTED && ordinary < self.adapter.most_late_samplers
+    }
+
+    /// In one stage.
+    pub(super) fn most_samplers(&self) -> u32 {
+        if self.has_late_sets() {
+            self.adapter.most_late_samplers
+        } else {
+            self.limits().max_per_stage_descriptor_samplers
+        }
+    }
+
     fn buffer_info(&self, buffer: &Buffer, kind: Kind) -> Result<vk::DescriptorBufferInfo> {
+        // Most devices ask for less. Refusing here keeps us right on those that do not.
+        if !buffer.offset().is_multiple_of(Buffer::ALIGNMENT) {
+            return Err(Error::Device(format!(
+                "binding {} at the unaligned offset {}",
+                buffer.name(),
+                buffer.offset()
+            )));
+        }
         let most = self.limits().max_storage_buffer_range;
         if matches!(kind, Kind::Storage(_)) && buffer.size() > most.into() {
             let (name, device, needed, most) = (buffer.name(), &self.info().name, buffer.size() >> 20, most >> 20);
@@ -157,7 +183,10 @@ impl DescriptorPools {
                 .descriptor_count(binding.count)
         };
         let bindings: Vec<_> = layout.bindings.iter().map(describe).collect();
-        let info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        let mut info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
+        if device.has_late_sets() {
+            info.flags = vk::DescriptorSetLayoutCreateFlags::UPDATE_AFTER_BIND_POOL;
+        }
         // SAFETY: reflection gives each binding its own number.
         let raw = unsafe { device.raw.create_descriptor_set_layout(&info, None) }.doing("creating a set layout")?;
         device.name(raw, layout.name);
@@ -200,7 +229,10 @@ impl LayoutPools {
             descriptor_count: binding.count * count,
         };
         let sizes: Vec<_> = layout.bindings.iter().map(size).collect();
-        let info = vk::DescriptorPoolCreateInfo::default().max_sets(count).pool_sizes(&sizes);
+        let mut info = vk::DescriptorPoolCreateInfo::default().max_sets(count).pool_sizes(&sizes);
+        if device.has_late_sets() {
+            info.flags = vk::DescriptorPoolCreateFlags::UPDATE_AFTER_BIND;
+        }
         // SAFETY: every count is above zero.
         let pool = unsafe { device.raw.create_descriptor_pool(&info, None) }.doing("creating a descriptor pool")?;
         device.name(pool, layout.name);

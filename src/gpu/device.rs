@@ -68,6 +68,12 @@ impl Device {
         if handicap.hides("timestamps") {
             adapter.timestamp_bits = 0;
         }
+        if handicap.hides("manySamplers") {
+            adapter.properties.limits.max_per_stage_descriptor_samplers = 16;
+        }
+        if handicap.hides("updateAfterBind") {
+            adapter.most_late_samplers = 0;
+        }
         // SAFETY: queries on a device of this instance.
         let (features, offered) = unsafe {
             let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw), &handicap);
@@ -150,8 +156,13 @@ impl Device {
         Err(Error::Unsupported(format!("{what} needs the feature {feature}, which {} lacks", self.info().name)))
     }
 
-    /// The first of `candidates` that has all of `features`.
-    pub fn format_with(&self, candidates: &[vk::Format], features: vk::FormatFeatureFlags) -> Result<vk::Format> {
+    /// The first of `candidates` that has all of `features`. With none, `what` is refused by name.
+    pub fn format_for(
+        &self,
+        what: &str,
+        candidates: &[vk::Format],
+        features: vk::FormatFeatureFlags,
+    ) -> Result<vk::Format> {
         // SAFETY: a query on our own physical device.
         let properties =
             |format| unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) };
@@ -161,12 +172,14 @@ impl Device {
             .filter(|&format| !self.handicap.hides_format(format))
             .find(|&format| properties(format).optimal_tiling_features.contains(features))
             .ok_or_else(|| {
-                Error::Unsupported(format!("{} supports {features:?} on none of {candidates:?}", self.info().name))
+                let device = &self.info().name;
+                Error::Unsupported(format!("{what} needs {features:?} on one of {candidates:?}, which {device} lacks"))
             })
     }
 
-    /// Names an object for validation messages and debuggers.
+    /// Names a new object for validation messages and debuggers.
     pub(super) fn name(&self, object: impl vk::Handle, name: &str) {
+        self.handicap.count_object();
         if let (Some(debug_utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
             let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
             let _unchanging = LOADER.read();

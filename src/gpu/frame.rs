@@ -65,8 +65,8 @@ impl<'g> Frame<'g> {
 
     /// An image of undefined contents, which goes back to the pool when it is dropped.
     pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
-        let Gpu { device, images, frame_number, kept_images, .. } = &mut *self.gpu;
-        let image = images.take((name, desc), *frame_number, || device.image(name, desc))?;
+        let Gpu { device, images, kept_images, .. } = &mut *self.gpu;
+        let image = images.take((name, desc), || device.image(name, desc))?;
         if let Some(kept) = kept_images {
             let oldest = (0..kept.len()).rev().filter(|&index| kept[index].name() == name).nth(MOST_KEPT_OF_A_NAME - 1);
             oldest.map(|index| kept.remove(index));
@@ -81,10 +81,10 @@ impl<'g> Frame<'g> {
 
     /// A buffer for compute passes to write and later passes to read, which goes back to the pool when it is dropped.
     pub fn buffer(&mut self, name: &'static str, size: u64) -> Result<Buffer> {
-        let Gpu { device, buffers, frame_number, .. } = &mut *self.gpu;
+        let Gpu { device, buffers, .. } = &mut *self.gpu;
         use vk::BufferUsageFlags as Usage;
         let usage = Usage::STORAGE_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC;
-        buffers.take((name, size), *frame_number, || device.buffer(name, size, usage))
+        buffers.take((name, size), || device.buffer(name, size, usage))
     }
 
     /// Like [`Self::buffer`], with room for `count` of a shader's structs.
@@ -175,8 +175,9 @@ impl<'g> Frame<'g> {
     fn send(&mut self, ending: Option<u64>) -> Result<()> {
         let (commands, semaphores) = (self.commands.take(), std::mem::take(&mut self.semaphores));
         self.work = 0;
+        self.gpu.check_unbroken()?;
         // SAFETY: passes are recorded whole, and only the swapchain sets semaphores, each for one submission.
-        unsafe { self.gpu.slot().submit(commands, semaphores, ending) }
+        unsafe { self.gpu.slot().submit(commands, semaphores, ending) }.inspect_err(|_| self.gpu.is_broken = true)
     }
 }
 

@@ -148,18 +148,18 @@ impl Device {
             instance.get_physical_device_image_format_properties(adapter, format, image_type, tiling, usage, flags)
         };
         let (width, height) = (extent.width, extent.height);
-        let needed = match limits {
-            Err(_) => format!("{format:?} for {usage:?}"),
-            Ok(limits) if !limits.sample_counts.contains(samples) => {
+        let needed = match limits.ok().filter(|_| !self.handicap.hides_format(format)) {
+            None => format!("{format:?} for {usage:?}"),
+            Some(limits) if !limits.sample_counts.contains(samples) => {
                 format!("{format:?} with {} samples", samples.as_raw())
             }
-            Ok(limits) if array_layers > limits.max_array_layers => format!("{array_layers} layers"),
-            Ok(vk::ImageFormatProperties { max_extent: most, .. })
+            Some(limits) if array_layers > limits.max_array_layers => format!("{array_layers} layers"),
+            Some(vk::ImageFormatProperties { max_extent: most, .. })
                 if !(1..=most.width).contains(&width) || !(1..=most.height).contains(&height) =>
             {
                 format!("{width}x{height} pixels, outside the limits of 1x1 to {}x{}", most.width, most.height)
             }
-            Ok(_) => return Ok(()),
+            Some(_) => return Ok(()),
         };
         Err(Error::Unsupported(format!("{} cannot make the image \"{name}\": it needs {needed}", self.info().name)))
     }

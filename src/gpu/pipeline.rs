@@ -105,8 +105,7 @@ fn check_samplers(device: &Device, program: &Program) -> Result<()> {
     let (name, bindings) = (program.name, program.sets.iter().flatten().flat_map(|set| set.bindings));
     let samplers =
         bindings.filter(|binding| binding.kind.descriptor_type() == vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
-    let (needed, most) =
-        (samplers.map(|binding| binding.count).sum::<u32>(), device.limits().max_per_stage_descriptor_samplers);
+    let (needed, most) = (samplers.map(|binding| binding.count).sum::<u32>(), device.most_samplers());
     if needed > most {
         return Err(Error::Unsupported(format!(
             "{name} needs {needed} samplers, but {} has {most}",

@@ -231,11 +231,10 @@ impl RasterPass<'_, '_> {
     }
 
     pub fn finish(self) -> Result<()> {
-        let Framebuffer { raw, subpass, extent } = self.framebuffer;
+        let Framebuffer { raw, render_pass, extent, .. } = self.framebuffer;
         let area = rectangle(UVec2::ZERO, extent);
         let viewport = vk::Viewport::default().width(extent.x as f32).height(extent.y as f32).max_depth(1.0);
-        let begin =
-            vk::RenderPassBeginInfo::default().render_pass(subpass.render_pass).framebuffer(raw).render_area(area);
+        let begin = vk::RenderPassBeginInfo::default().render_pass(render_pass).framebuffer(raw).render_area(area);
         self.frame.pass(self.name, &self.uses, self.work, |recorder| {
             let (device, commands) = (recorder.device, recorder.commands);
             // SAFETY: the barriers have put each attachment in its layout, `select` matched pipelines with sets, and

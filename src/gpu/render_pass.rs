@@ -97,6 +97,7 @@ impl<'a> Targets<'a> {
 /// What a pipeline must know of the pass that it draws in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Subpass {
+    /// The same for all passes that differ only in what they load and store, so that they share their pipelines.
     pub render_pass: vk::RenderPass,
     pub colors: usize,
     pub samples: vk::SampleCountFlags,
@@ -105,6 +106,7 @@ pub struct Subpass {
 #[derive(Clone, Copy)]
 pub struct Framebuffer {
     pub raw: vk::Framebuffer,
+    pub render_pass: vk::RenderPass,
     pub subpass: Subpass,
     pub extent: UVec2,
 }
@@ -126,13 +128,16 @@ pub struct RenderPasses {
 }
 
 impl RenderPasses {
-    pub fn framebuffer(&mut self, device: &Device, name: &str, targets: &Targets) -> Result<Framebuffer> {
+    pub fn framebuffer<'a>(&mut self, device: &Device, name: &str, targets: &Targets<'a>) -> Result<Framebuffer> {
         let first = targets.images().next().map(|(image, _)| image);
         let Some(first) = first.filter(|first| targets.images().all(|(image, _)| image.extent() == first.extent()))
         else {
             return Err(Error::Device(format!("recording \"{name}\", whose attachments are not of one size")));
         };
         let (extent, render_pass) = (first.extent(), self.render_pass(device, name, targets)?);
+        let plain = |attachment: Attachment<'a>| Attachment::loaded(attachment.image).resolved_into(attachment.resolve);
+        let colors = &Vec::from_iter(targets.colors.iter().copied().map(plain));
+        let compatible = self.render_pass(device, name, &Targets { colors, depth: targets.depth.map(plain) })?;
         // A geometry stage chooses among several layers.
         let layers = first.subresources().layer_count;
         let view_type = if layers == 1 { vk::ImageViewType::TYPE_2D } else { vk::ImageViewType::TYPE_2D_ARRAY };
@@ -151,8 +156,8 @@ impl RenderPasses {
                 *self.framebuffers.entry(key).or_insert(raw)
             }
         };
-        let subpass = Subpass { render_pass, colors: targets.colors.len(), samples: first.desc().samples };
-        Ok(Framebuffer { raw, subpass, extent })
+        let subpass = Subpass { render_pass: compatible, colors: targets.colors.len(), samples: first.desc().samples };
+        Ok(Framebuffer { raw, render_pass, subpass, extent })
     }
 
     fn render_pass(&mut self, device: &Device, name: &str, targets: &Targets) -> Result<vk::RenderPass> {

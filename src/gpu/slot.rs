@@ -73,9 +73,18 @@ impl Slot {
         unsafe { self.device.raw.reset_command_pool(self.pool.raw, Default::default()) }.doing("resetting commands")?;
         self.command_buffers_used = 0;
         self.timer.reset();
-        // A chunk that someone still holds a slice of is left to them, and an idle one goes.
-        self.chunks.retain_mut(|(chunk, used)| std::mem::take(used) > 0 && !chunk.is_shared());
+        // A chunk that someone still holds a slice of is left to them. Of the idle ones, only a small first one stays.
+        let mut is_first = true;
+        self.chunks.retain_mut(|(chunk, used)| {
+            let is_spare = std::mem::take(&mut is_first) && chunk.size() == LEAST_CHUNK_BYTES;
+            (std::mem::take(used) > 0 || is_spare) && !chunk.is_shared()
+        });
         Ok(())
+    }
+
+    /// Waits for the slot's frame, and gives up the memory that the host writes.
+    pub fn trim(&mut self) -> Result<()> {
+        self.wait().map(|()| self.chunks.clear())
     }
 
     pub fn begin_commands(&mut self) -> Result<vk::CommandBuffer> {

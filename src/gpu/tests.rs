@@ -3,7 +3,7 @@
 use glam::{UVec2, Vec4};
 use vk::{BlendFactor, BlendOp, CompareOp, Format, ImageUsageFlags as Usage, SampleCountFlags as Samples, StencilOp};
 
-use super::shaders::{duplicate, five_stages, increment, paint};
+use super::shaders::{bitonic_sort, duplicate, five_stages, increment, paint};
 use super::*;
 
 const SIZE: UVec2 = UVec2::splat(4);
@@ -119,7 +119,8 @@ fn all_five_stages_draw_into_two_resolved_targets() {
 fn stencil_masks_a_blend_with_a_constant_colour() {
     with_gpu(|gpu| {
         let formats = [Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT_S8_UINT];
-        let format = gpu.device().format_with(&formats, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)?;
+        let format =
+            gpu.device().format_for("a stencil", &formats, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)?;
         let mut frame = gpu.frame()?;
         let (color, depth) = (canvas(&mut frame)?, frame.image("stencil", ImageDesc::target(format, SIZE))?);
         let targets = Targets { colors: &[Attachment::cleared(&color)], depth: Some(Attachment::cleared(&depth)) };
@@ -195,7 +196,24 @@ fn what_the_device_cannot_do_is_refused_by_name() {
     with_gpu(|gpu| {
         let huge = gpu.device().image("poster", ImageDesc::target(Format::R8G8B8A8_UNORM, UVec2::new(1 << 20, 1)));
         assert!(huge.is_err_and(|error| error.to_string().contains("\"poster\": it needs 1048576x1 pixels")));
-        assert!(gpu.device().buffer("private", 16, vk::BufferUsageFlags::STORAGE_BUFFER)?.mapped().is_err());
+        Ok(())
+    });
+}
+
+/// So every test that passes here would also pass on a device that is as strict as Vulkan allows.
+#[test]
+fn what_only_a_lenient_device_allows_is_refused_on_all() {
+    with_gpu(|gpu| {
+        let private = gpu.device().buffer("private", 1024, vk::BufferUsageFlags::STORAGE_BUFFER)?;
+        assert!(private.mapped().is_err());
+        for (offset, is_aligned) in [(64, false), (128, false), (256, true)] {
+            let bindings = bitonic_sort::Bindings { keys: &private.slice(offset, 256), run: 0, stride: 0 };
+            assert_eq!(gpu.device().set(&bindings).is_ok(), is_aligned, "{offset}");
+        }
+        let mut frame = gpu.frame()?;
+        for count in 1..4 {
+            assert_eq!(frame.array(&vec![0u32; count])?.offset() % 256, 0);
+        }
         Ok(())
     });
 }

@@ -100,8 +100,8 @@ impl Frame<'_> {
         if mips == 1 {
             return Ok(());
         }
-        self.device()
-            .format_with(&[format], Feature::BLIT_SRC | Feature::BLIT_DST | Feature::SAMPLED_IMAGE_FILTER_LINEAR)?;
+        let features = Feature::BLIT_SRC | Feature::BLIT_DST | Feature::SAMPLED_IMAGE_FILTER_LINEAR;
+        self.device().format_for(&format!("making the mips of {image}"), &[format], features)?;
         self.pass("mips", &Uses::default(), u64::from(extent.x) * u64::from(extent.y), |recorder| {
             for (source, target) in (1..mips).map(|mip| (image.mip(mip - 1), image.mip(mip))) {
                 recorder
@@ -160,9 +160,8 @@ impl Frame<'_> {
 
     fn copy_to_host(&mut self, source: Resource, size: u64, copy: impl FnOnce(&Recorder, &Buffer)) -> Result<Readback> {
         let (name, usage) = ("read-back", vk::BufferUsageFlags::TRANSFER_DST);
-        let Gpu { device, buffers, frame_number, .. } = &mut *self.gpu;
-        let target = buffers
-            .take((name, size), *frame_number, || device.buffer_in(MemoryLocation::GpuToCpu, name, size, usage))?;
+        let Gpu { device, buffers, .. } = &mut *self.gpu;
+        let target = buffers.take((name, size), || device.buffer_in(MemoryLocation::GpuToCpu, name, size, usage))?;
         let mut uses = Uses::default();
         uses.buffer(&target, Access::CopyTarget).add(&source, Access::CopySource);
         self.pass(name, &uses, size / 16, |recorder| {

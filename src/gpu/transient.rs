@@ -1,7 +1,7 @@
 //! Images and buffers that a frame asks for again and again, kept so that a steady frame allocates nothing.
 
-/// What has gone unused for this many frames is let go: after a resize, or a change of settings.
-const MOST_IDLE_FRAMES: u64 = 2;
+/// What has gone unused for this many pictures is let go: after a resize, or a change of settings.
+const MOST_IDLE_PICTURES: u32 = 2;
 
 pub struct Pool<Key, Item> {
     entries: Vec<Entry<Key, Item>>,
@@ -12,7 +12,7 @@ pub struct Pool<Key, Item> {
 struct Entry<Key, Item> {
     key: Key,
     item: Item,
-    last_frame: u64,
+    idle_pictures: u32,
 }
 
 impl<Key: PartialEq, Item: Clone> Pool<Key, Item> {
@@ -21,17 +21,22 @@ impl<Key: PartialEq, Item: Clone> Pool<Key, Item> {
     }
 
     /// An item that nobody holds. The device may still be using it, which its history makes safe.
-    pub fn take(&mut self, key: Key, frame: u64, create: impl FnOnce() -> crate::Result<Item>) -> crate::Result<Item> {
+    pub fn take(&mut self, key: Key, create: impl FnOnce() -> crate::Result<Item>) -> crate::Result<Item> {
         if let Some(entry) = self.entries.iter_mut().find(|entry| entry.key == key && !(self.is_shared)(&entry.item)) {
-            entry.last_frame = frame;
+            entry.idle_pictures = 0;
             return Ok(entry.item.clone());
         }
         let item = create()?;
-        self.entries.push(Entry { key, item: item.clone(), last_frame: frame });
+        self.entries.push(Entry { key, item: item.clone(), idle_pictures: 0 });
         Ok(item)
     }
 
-    pub fn evict_idle(&mut self, frame: u64) {
-        self.entries.retain(|entry| frame - entry.last_frame <= MOST_IDLE_FRAMES);
+    pub fn age(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.idle_pictures += 1);
+        self.entries.retain(|entry| entry.idle_pictures <= MOST_IDLE_PICTURES);
+    }
+
+    pub fn clear(&mut self) {
+        self.entries.clear();
     }
 }

@@ -71,6 +71,11 @@ pub fn refuse_for_device(Order { settings, .. }: &Order, stage: &Stage, device: 
             (features.depth_clamp, "depthClamp"),
             "shadows.technique",
         ),
+        (
+            settings.geometry.wireframe && features.geometry_shader == 0,
+            (features.fill_mode_non_solid, "fillModeNonSolid"),
+            "geometry.wireframe",
+        ),
         (has(FEATURE_COPIED), geometry, "a material's `geometry_copies`"),
         (has(TESSELLATING), tessellation, "tessellation.technique"),
         (has(FEATURE_WATER), (features.dual_src_blend, "dualSrcBlend"), "a material's `water`"),

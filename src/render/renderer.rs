@@ -146,6 +146,8 @@ impl Renderer {
     }
 
     /// Draws a picture, and waits until it is in host memory.
+    ///
+    /// After [`Error::OutOfMemory`] a smaller picture may still succeed. Once the device is lost, every call fails.
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
         self.picture(scene, shot, Effort::Whole)
     }
@@ -161,7 +163,7 @@ impl Renderer {
         let picture;
         (picture, self.report) = match (shot.pipeline(scene), &mut self.vulkan) {
             (Pipeline::Software, _) => self.software.render(scene, shot)?,
-            (_, Some(vulkan)) => vulkan.render(scene, shot, effort)?,
+            (_, Some(vulkan)) => vulkan.render(scene, shot, effort).inspect_err(|error| vulkan.recover(error))?,
             (pipeline, None) => {
                 let pipeline = serde_json::json!(pipeline);
                 return Err(Error::Argument(format!(
@@ -207,6 +209,13 @@ impl Vulkan {
             swapchain: None,
             gpu,
         })
+    }
+
+    fn recover(&mut self, error: &Error) {
+        if matches!(error, Error::OutOfMemory(_)) {
+            // If this fails too, the first error is still the one to report.
+            let _ = self.gpu.trim();
+        }
     }
 
     fn render(&mut self, scene: &Scene, shot: &Shot, effort: Effort) -> Result<(Picture, FrameReport)> {

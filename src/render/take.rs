@@ -47,6 +47,7 @@ impl Studio {
         effort: Effort,
     ) -> Result<(Frame<'g>, Taken)> {
         let order = order(gpu, scene, shot)?;
+        gpu.begin_picture();
         let mode = order.settings.stereo.mode;
         if mode == StereoMode::None {
             return self.eye(gpu, order, effort, Vec::new());

@@ -1,10 +1,12 @@
 //! A geometry on the device: one buffer, with each attribute in a stream of its own so that a depth pass reads only
 //! positions.
 
+use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 use glam::{Vec3, Vec4};
+use parking_lot::Mutex;
 
 use super::flags;
 use crate::Result;
@@ -61,6 +63,8 @@ pub struct DeviceGeometry {
     pub influences: Buffer,
     pub influence_sets: u32,
     pub morph_targets: Buffer,
+    /// What poses of it have been written to, the oldest first. An animation takes the same ones again.
+    poses: Mutex<VecDeque<Buffer>>,
     /// Made when a technique first needs them.
     pub sphere: OnceLock<Volume>,
     pub oriented_box: OnceLock<Volume>,
@@ -165,6 +169,7 @@ impl DeviceGeometry {
             influences: or_positions(influences),
             influence_sets: geometry.influences.len() as u32,
             morph_targets: or_positions(morph_targets),
+            poses: Mutex::default(),
             sphere: OnceLock::new(),
             oriented_box: OnceLock::new(),
             adjacency: OnceLock::new(),
@@ -178,7 +183,10 @@ impl DeviceGeometry {
         let (ranges, size) =
             layout([0, 1, 2].map(|stream| (VERTEX_STREAMS[stream].stride * self.vertex_count) as usize));
         let usage = vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
-        let buffer = self.device.buffer("deformed vertices", size, usage)?;
+        let mut poses = self.poses.lock();
+        let spare = if poses.front().is_some_and(|oldest| !oldest.is_shared()) { poses.pop_front() } else { None };
+        let buffer = spare.map_or_else(|| self.device.buffer("deformed vertices", size, usage), Ok)?;
+        poses.push_back(buffer.clone());
         let own = |stream: usize| ranges.get(stream).map(|&(start, size)| buffer.slice(start, size));
         Ok(std::array::from_fn(|stream| own(stream).unwrap_or_else(|| self.streams[stream].clone())))
     }

@@ -65,7 +65,7 @@ pub struct Shared {
 /// One that can be drawn into and sampled.
 pub fn stencil_format(device: &Device) -> Result<vk::Format> {
     let features = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
-    device.format_with(&[vk::Format::D32_SFLOAT_S8_UINT, vk::Format::D24_UNORM_S8_UINT], features)
+    device.format_for("a stencil buffer", &[vk::Format::D32_SFLOAT_S8_UINT, vk::Format::D24_UNORM_S8_UINT], features)
 }
 
 /// The bits whose condition holds.
@@ -77,8 +77,11 @@ impl Resident {
     pub fn new(gpu: &mut Gpu) -> Result<Self> {
         use vk::{Format, FormatFeatureFlags as Feature};
         let depth_formats = [Format::D32_SFLOAT, Format::X8_D24_UNORM_PACK32, Format::D16_UNORM];
-        let depth_format =
-            gpu.device().format_with(&depth_formats, Feature::DEPTH_STENCIL_ATTACHMENT | Feature::SAMPLED_IMAGE)?;
+        let depth_format = gpu.device().format_for(
+            "a depth buffer",
+            &depth_formats,
+            Feature::DEPTH_STENCIL_ATTACHMENT | Feature::SAMPLED_IMAGE,
+        )?;
         let texel = |format| ImageDesc::new(format, UVec2::ONE, vk::ImageUsageFlags::SAMPLED);
         let mut frame = gpu.frame()?;
         let shared = Shared {

@@ -105,7 +105,8 @@ fn upload(gpu: &mut Gpu, name: &str, mut pixels: DynamicImage, content: Content)
     let format = match content {
         Content::Color => Format::R8G8B8A8_SRGB,
         Content::Data => Format::R8G8B8A8_UNORM,
-        Content::Heights => gpu.device().format_with(
+        Content::Heights => gpu.device().format_for(
+            "a height map",
             &[Format::R16_UNORM, Format::R16_SFLOAT],
             Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::BLIT_SRC | Feature::BLIT_DST,
         )?,

@@ -15,7 +15,9 @@ use crate::render::view::Viewpoint;
 pub fn moments(frame: &mut Frame, depths: &Image, layers: &[&Viewpoint]) -> Result<Image> {
     // Half floats lose the variance in rounding, and not every device filters full ones.
     let features = vk::FormatFeatureFlags::COLOR_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
-    let desc = ImageDesc::target(frame.device().format_with(&[vk::Format::R32G32_SFLOAT], features)?, depths.extent());
+    let formats = [vk::Format::R32G32_SFLOAT, vk::Format::R16G16_UNORM];
+    let format = frame.device().format_for("shadows.filter = \"variance\"", &formats, features)?;
+    let desc = ImageDesc::target(format, depths.extent());
     let (across, blurred) = (
         frame.image("half-blurred moments", desc)?,
         frame.image("shadow moments", desc.with_layers(depths.desc().layers))?,
