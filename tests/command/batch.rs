@@ -125,3 +125,19 @@ fn a_write_that_runs_out_of_room_leaves_the_old_file() {
     assert!(finish(shell.env("XDG_CACHE_HOME", sandbox.path("cache")), 1).1.contains("error: out/old.bmp: "));
     assert!(sandbox.list("out") == ["old.bmp"] && sandbox.read("out/old.bmp") == b"old");
 }
+
+#[test]
+fn processes_that_share_the_caches_give_the_same_bytes_and_leave_one_file() {
+    let sandbox = Sandbox::new();
+    let start = |name: &str| {
+        let mut command = sandbox.command(&format!("render tetrahedron.obj {SMALL} --validate -o {name}"));
+        command.env("XDG_CACHE_HOME", sandbox.path("cache")).stderr(Stdio::null()).spawn().unwrap()
+    };
+    // Two that find nothing and both write, then two that read what those left.
+    for names in [["a.png", "b.png"], ["c.png", "d.png"]] {
+        assert!(names.map(start).iter_mut().all(|child| child.wait().unwrap().success()));
+        assert!(names.iter().all(|name| sandbox.read(name) == sandbox.read("a.png")));
+    }
+    // Other systems keep their caches elsewhere.
+    assert!(!cfg!(target_os = "linux") || sandbox.list("cache/glanz").len() == 1);
+}

@@ -57,7 +57,13 @@ impl Rig {
     /// On a device that seems to lack these features and formats.
     pub fn without(names: &[&str]) -> Self {
         let mut options = DeviceOptions::default();
-        (options.validate, options.without) = (true, names.iter().map(|&name| name.into()).collect());
+        options.without = names.iter().map(|&name| name.into()).collect();
+        Self::with(&options)
+    }
+
+    pub fn with(options: &DeviceOptions) -> Self {
+        let mut options = options.clone();
+        options.validate = true;
         Self(Some(Renderer::with_options(&options).unwrap_or_else(|error| panic!("{error}"))))
     }
 

@@ -1,6 +1,6 @@
 //! Whole frames: presets, built-in scenes, odd input and the report.
 
-use glanz::{Preset, Scene, Shot};
+use glanz::{Camera, Preset, Scene, Shot};
 
 use crate::rig::{Rig, scene, shot};
 
@@ -50,6 +50,9 @@ fn degenerate_scenes_and_sizes_are_drawn_or_refused() {
             assert_eq!(frame.size, [side; 2]);
         }
     }
+    let mut blind = shot([4; 2], false, &[]);
+    blind.camera = Some(Camera::looking([1.0; 3], [1.0; 3]));
+    assert!(rig.refusal(&scene(&[]), &blind).contains("eye is on its target"));
     for size in [[0, 4], [4, 1 << 20]] {
         let error = rig.renderer().render(&scene(&[]), &shot(size, false, &[])).unwrap_err();
         assert!(error.to_string().contains(&format!("{}x{}", size[0], size[1])));
