@@ -83,6 +83,7 @@ pub const PRESETS: &[(&str, &str)] = embed! { "presets":
     "cull-obb",
     "cull-octree",
     "cull-gpu",
+    "cull-triangles",
     "depth-prepass",
     "unbatched",
     "neutral",

@@ -134,6 +134,11 @@ impl Device {
         &self.adapter.info
     }
 
+    /// Whether the driver draws on the CPU, where some choices are best made otherwise.
+    pub fn is_software(&self) -> bool {
+        self.adapter.properties.device_type == vk::PhysicalDeviceType::CPU
+    }
+
     pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
         &self.adapter.properties.limits
     }

@@ -180,6 +180,11 @@ impl RasterPass<'_, '_> {
         Ok(())
     }
 
+    /// The targets' size, and their samples per pixel.
+    pub fn samples(&self) -> (UVec2, vk::SampleCountFlags) {
+        (self.framebuffer.extent, self.framebuffer.subpass.samples)
+    }
+
     pub fn facing(&mut self, facing: Facing) {
         if std::mem::replace(&mut self.facing, facing) != facing {
             self.commands.push(Command::Facing(facing));

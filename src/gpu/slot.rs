@@ -139,7 +139,11 @@ impl Slot {
         let index = match self.chunks.iter().position(|(chunk, used)| used + room <= chunk.size()) {
             Some(index) => index,
             None => {
-                let usage = Usage::TRANSFER_SRC | Usage::UNIFORM_BUFFER | Usage::STORAGE_BUFFER | Usage::VERTEX_BUFFER;
+                let usage = Usage::TRANSFER_SRC
+                    | Usage::UNIFORM_BUFFER
+                    | Usage::STORAGE_BUFFER
+                    | Usage::VERTEX_BUFFER
+                    | Usage::INDEX_BUFFER;
                 let size = room.next_multiple_of(LEAST_CHUNK_BYTES);
                 self.chunks.push((self.device.buffer_in(MemoryLocation::CpuToGpu, "host uploads", size, usage)?, 0));
                 self.chunks.len() - 1

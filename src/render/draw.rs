@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::culling::{Visible, instance_rows};
+use super::culling::{Visible, instance_rows, triangles};
 use super::frame::Job;
 use super::operations;
 use super::resident::VERTEX_STREAMS;
@@ -19,6 +19,7 @@ use crate::gpu::{
     Targets, vk,
 };
 use crate::scene::mesh::Topology;
+use crate::settings::TriangleCulling;
 
 /// How one pass draws one object.
 pub struct Style<Constants> {
@@ -105,6 +106,22 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
     /// Draws the batches that are wanted, as far as the view sees them. The nearest go first, so that the depth test
     /// spares the shading of what is hidden, and masked ones last, since they cannot write depth early.
     pub fn visible(&self, pass: &mut RasterPass, job: &Job, is_wanted: impl Fn(&Object) -> bool) -> Result<()> {
+        self.culled(pass, job, TriangleCulling::Never, is_wanted)
+    }
+
+    /// Like [`Self::visible`], for a pass in which only the nearest surface counts, and only masks and clip planes
+    /// discard fragments. Hidden triangles can then be left out.
+    pub fn nearest(&self, pass: &mut RasterPass, job: &Job, is_wanted: impl Fn(&Object) -> bool) -> Result<()> {
+        self.culled(pass, job, job.settings.culling.triangles, is_wanted)
+    }
+
+    fn culled(
+        &self,
+        pass: &mut RasterPass,
+        job: &Job,
+        sifts: TriangleCulling,
+        is_wanted: impl Fn(&Object) -> bool,
+    ) -> Result<()> {
         let (stage, view) = (&*job.stage, self.view);
         let is_wanted = |object: &Object| is_wanted(object) && view.shows(object);
         let order = |object: &Object| {
@@ -117,14 +134,16 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
                 let mut runs: Vec<_> =
                     objects.chunk_by(|a, b| a.batch == b.batch).filter(|run| is_wanted(run[0])).collect();
                 runs.sort_by_cached_key(|run| order(run[0]));
-                self.in_order(pass, &runs.concat())
+                let objects = runs.concat();
+                let lists = triangles::sift(sifts, pass.frame.device(), view, pass.samples(), &objects, &self.style);
+                self.listed(pass, &objects, &lists)
             }
             Visible::OnDevice(indirect) => {
                 let mut leaders: Vec<_> = stage.leaders().filter(|leader| is_wanted(leader)).collect();
                 leaders.sort_by_cached_key(|leader| order(leader));
                 leaders.into_iter().try_for_each(|leader| {
                     let (command, instances) = indirect.of_batch(stage, leader.batch);
-                    let (facings, index_count) = self.begin(pass, leader, &instances)?;
+                    let (facings, index_count) = self.begin(pass, leader, &instances, None)?;
                     for facing in facings {
                         pass.facing(facing);
                         pass.draw_indirect(&command, index_count as usize * stage.batches[leader.batch].members.len());
@@ -137,11 +156,21 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
 
     /// Draws objects in the order given, with one instanced draw for each run from one batch.
     pub fn in_order(&self, pass: &mut RasterPass, objects: &[&Object]) -> Result<()> {
+        self.listed(pass, objects, &vec![None; objects.len()])
+    }
+
+    /// An object that has a list is drawn by itself, with those indices.
+    fn listed(&self, pass: &mut RasterPass, objects: &[&Object], lists: &[Option<Vec<u32>>]) -> Result<()> {
         let rows: Vec<Vec4> = objects.iter().flat_map(|object| instance_rows(object, self.view.origin)).collect();
         let instances = pass.frame.array(&rows)?;
-        let mut first = 0;
-        for run in objects.chunk_by(|a, b| a.batch == b.batch) {
-            let ((facings, index_count), count) = (self.begin(pass, run[0], &instances)?, run.len() as u32);
+        let pairs: Vec<_> = (0..).zip(objects.iter().zip(lists)).collect();
+        for run in pairs.chunk_by(|(_, a), (_, b)| a.0.batch == b.0.batch && a.1.is_none() && b.1.is_none()) {
+            let ((first, (object, list)), count) = (run[0], run.len() as u32);
+            if list.as_ref().is_some_and(Vec::is_empty) {
+                continue;
+            }
+            let indices = list.as_ref().map(|list| pass.frame.indices(list)).transpose()?;
+            let (facings, index_count) = self.begin(pass, object, &instances, indices)?;
             // Both sides of one object must be drawn before the next object.
             let at_once = if facings.len() == 1 { count } else { 1 };
             for start in (first..first + count).step_by(at_once as usize) {
@@ -150,13 +179,18 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
                     pass.draw_indexed(0..index_count, start..start + at_once);
                 }
             }
-            first += count;
         }
         Ok(())
     }
 
     /// Binds all that an object's draws need. Returns the facing of each, and their number of indices.
-    fn begin(&self, pass: &mut RasterPass, object: &Object, instances: &Buffer) -> Result<(Vec<Facing>, u32)> {
+    fn begin(
+        &self,
+        pass: &mut RasterPass,
+        object: &Object,
+        instances: &Buffer,
+        listed: Option<Buffer>,
+    ) -> Result<(Vec<Facing>, u32)> {
         let Style { variant, constants, mut state, front, culls, mut indices, scissor } = (self.style)(object);
         let mut variant = self.view.adapt(variant, object);
         if B::PROGRAM.draws_meshes() {
@@ -187,7 +221,7 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
                 .map(|[x, y, width, height]| [corner(x, y), corner(x + width, y + height)]),
         );
         pass.vertices(object.streams().iter().chain([instances]));
-        let indices = indices.as_ref().unwrap_or(&object.geometry.indices);
+        let indices = listed.as_ref().or(indices.as_ref()).unwrap_or(&object.geometry.indices);
         pass.indices(indices);
         Ok((culls.iter().map(|&cull| Facing { front, cull }).collect(), (indices.size() / 4) as u32))
     }
@@ -242,6 +276,6 @@ pub fn casters(
 ) -> Result<()> {
     let program = &frame.program(shaders::depth::Bindings {})?;
     let mut pass = frame.raster(name, Targets { colors: &[], depth: Some(Attachment::cleared(depth)) })?;
-    Brush { view, program, lighting: None, style: caster_style }.visible(&mut pass, job, casts)?;
+    Brush { view, program, lighting: None, style: caster_style }.nearest(&mut pass, job, casts)?;
     pass.finish()
 }

@@ -47,7 +47,7 @@ impl GBuffer {
             Style::solid(object, object.variant.keeping(!UNHELD_FEATURES, !0), gbuffer::Constants { phong })
         };
         let mut pass = canvas.begin_with(frame, "G-buffer", &images.each_ref().map(Attachment::cleared))?;
-        Brush { view, program, lighting: None, style }.visible(&mut pass, job, is_wanted)?;
+        Brush { view, program, lighting: None, style }.nearest(&mut pass, job, is_wanted)?;
         pass.finish()?;
         Ok(Self(images))
     }

@@ -33,7 +33,7 @@ impl Surfaces {
         let style = |object: &Object| Style::solid(object, object.variant.shape_with(FEATURE_NORMALS, maps), ());
         let targets = Targets { colors: &[Attachment::cleared(&normals)], depth: Some(Attachment::cleared(&depths)) };
         let mut pass = frame.raster("surfaces", targets)?;
-        Brush { view, program, lighting: None, style }.visible(&mut pass, job, |object| view.measures(object))?;
+        Brush { view, program, lighting: None, style }.nearest(&mut pass, job, |object| view.measures(object))?;
         pass.finish()?;
         Ok(Self { depths, normals })
     }

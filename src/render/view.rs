@@ -53,6 +53,8 @@ pub struct View {
     sight: Sight,
     /// The point that shaders take as the world's origin: the main camera's eye.
     pub origin: DVec3,
+    /// About that origin.
+    pub clip_from_world: DMat4,
     pub frustum: Frustum,
     pub visible: Visible,
     pub set: Set,
@@ -103,12 +105,13 @@ impl View {
         let is_oblique = settings.clipping.method == ClippingMethod::Oblique;
         let clip_from_view = if is_oblique { oblique } else { upright };
 
+        let clip_from_world = clip_from_view * view_from_world * *motion;
         let (device, eye, main_lens) = (frame.device().clone(), point.eye(), job.camera.lens(job.size.into()));
         let largest_point = if device.features().large_points == 0 { 1.0 } else { device.limits().point_size_range[1] };
         let parts_per_unit =
             f64::from(job.size.y) / (2.0 * main_lens.half_extent.y) / f64::from(settings.tessellation.edge_pixels);
         let view = frame.uniform(&shaders::View {
-            clip_from_world: (clip_from_view * view_from_world * *motion).as_mat4(),
+            clip_from_world: clip_from_world.as_mat4(),
             view_from_clip: clip_from_view.inverse().as_mat4(),
             view_from_upright_clip: upright.inverse().as_mat4(),
             view_from_world: view_from_world.as_mat4(),
@@ -132,6 +135,7 @@ impl View {
             clips_everything: plane.is_some() && !is_oblique,
             sight,
             origin,
+            clip_from_world,
             frustum,
         })
     }

@@ -12,6 +12,9 @@ pub struct Culling {
     pub volume: CullingVolume,
     /// Who tests it.
     pub method: CullingMethod,
+    /// Whether the host also drops single triangles that are hidden, turned away, or between the samples. `gpu` culling
+    /// leaves them in.
+    pub triangles: TriangleCulling,
     /// Whether depth is drawn first, so that nothing hidden is shaded.
     pub depth_prepass: bool,
 }
@@ -44,6 +47,20 @@ pub enum CullingMethod {
     Octree,
     /// A compute pass, which writes indirect draws.
     Gpu,
+}
+
+/// Whether the host drops single triangles that cannot show.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum TriangleCulling {
+    /// Where it pays: on a software driver, in passes with many triangles for their size.
+    #[default]
+    Auto,
+    /// In every pass that allows it.
+    Always,
+    /// Whole objects are drawn.
+    Never,
 }
 
 /// How meshes are grouped and ordered for drawing.

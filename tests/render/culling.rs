@@ -39,7 +39,7 @@ fn no_culling_method_changes_a_pixel() {
             let frame = rig.borrow_mut().shoot(&scene, &shot);
             (frame, rig.borrow_mut().report().objects_drawn)
         };
-        let (all, total) = draw(&["culling.volume=none", "culling.method=list"]);
+        let (all, total) = draw(&["culling.volume=none", "culling.method=list", "culling.triangles=never"]);
         prop_assert_eq!(total, 98 + 25 + 27 + 1);
         for volume in ["culling.volume=aabb", "culling.volume=sphere", "culling.volume=obb"] {
             let [list, octree, gpu] = ["culling.method=list", "culling.method=octree", "culling.method=gpu"]
@@ -48,6 +48,7 @@ fn no_culling_method_changes_a_pixel() {
             prop_assert_eq!((octree.1, gpu.1), (list.1, list.1));
         }
         prop_assert!(draw(&["culling.depth_prepass=true"]).0 == all);
+        prop_assert!(draw(&["culling.triangles=always"]).0 == all);
         Ok(())
     });
     outcome.unwrap();
@@ -88,4 +89,42 @@ fn the_device_culls_a_hundred_thousand_instances_as_the_host_does() {
         host.1,
         device.1
     );
+}
+
+#[test]
+fn sifting_drops_most_triangles_of_fine_meshes_and_changes_no_pixel() {
+    let nodes = "node = [{ shape = 'knot', segments = 64, material = { double_sided = true } }, { shape = 'plane', segments = 40, scale = 30 }, \
+                 { shape = 'sphere', segments = 48, scale = [-0.7, 0.7, 0.7], copies = { count = [2, 1, 2], step = [1, 0, 1] }, material = { color = [1, 0, 0] } }, \
+                 { shape = 'plane', segments = 9, material = { color = [0, 1, 0] } }, \
+                 { shape = 'box', scale = 1.3, material = { alpha_cutoff = 0.5, textures.color = { cutout = 'grass' } } }]";
+    let lights = "ambient = [0.2, 0.2, 0.2]\nlight = [{ type = 'directional', direction = [1, -3, -1] }]";
+    let (scene, mut rig) = (scene(&[lights, nodes]), Rig::new());
+    let mut totals = [0; 2];
+    for view in 0..24 {
+        let (turn, distance) = (2.4 * f64::from(view), 0.8 + 0.3 * f64::from(view));
+        let camera =
+            Camera::looking([distance * turn.cos(), 0.01 + f64::from(view % 4), distance * turn.sin()], [0.0; 3]);
+        let samples = ["antialiasing.technique=none", "antialiasing.technique=msaa"][view as usize % 2];
+        let [whole, sifted] = [0, 1].map(|index| {
+            let culling = ["culling.triangles=never", "culling.triangles=always"][index];
+            let mut shot = shot(
+                [75, 53],
+                true,
+                &[
+                    culling,
+                    samples,
+                    "shadows.technique=map",
+                    "shadows.resolution=128",
+                    "occlusion.technique=ssao",
+                    "debug.statistics=true",
+                ],
+            );
+            shot.camera = Some(if view % 3 == 2 { camera.with_orthographic(4.0) } else { camera });
+            let frame = rig.shoot(&scene, &shot);
+            totals[index] += rig.report().passes.iter().filter_map(|pass| Some(pass.primitives?[0])).sum::<u64>();
+            frame
+        });
+        assert!(whole == sifted, "view {view}");
+    }
+    assert!(totals[1] * 5 < totals[0], "{totals:?}");
 }

@@ -3,6 +3,7 @@
 //! Every method keeps the same order and gives shaders the same numbers, so none changes a pixel.
 
 mod device;
+pub mod triangles;
 
 use std::sync::Arc;
 

@@ -16,6 +16,6 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> R
     // Parallax and live textures move a mask's holes in ways that a depth pass does not follow.
     let is_simple = |object: &Object| !object.variant.has(FEATURE_PARALLAX) && object.material.live_maps == 0;
     Brush { view, program, lighting: None, style: depth_style }
-        .visible(&mut pass, job, |object| object.phase == Phase::Opaque && is_simple(object))?;
+        .nearest(&mut pass, job, |object| object.phase == Phase::Opaque && is_simple(object))?;
     pass.finish()
 }

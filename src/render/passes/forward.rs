@@ -21,7 +21,7 @@ pub fn opaque(
     let program = &frame.program(shading.bindings(None))?;
     let mut pass = canvas.begin(frame, "forward")?;
     let brush = shading.brush(program, |object: &Object| shading.style(object));
-    brush.visible(&mut pass, job, |object| object.phase == Phase::Opaque && is_left(object))?;
+    brush.nearest(&mut pass, job, |object| object.phase == Phase::Opaque && is_left(object))?;
 
     // After the objects, so that the depth test leaves only the pixels that show it.
     let behind = State { depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL), ..State::PLAIN };

@@ -57,6 +57,8 @@ pub struct DeviceGeometry {
     pub index_count: u32,
     pub byte_count: u64,
     pub indices: Buffer,
+    /// The same on the host, if they are not the source's.
+    pub reordered: Option<Vec<u32>>,
     /// A stream that the geometry lacks is the positions again: in range, and specialized out of the shaders.
     pub streams: Streams,
     /// As `deform.comp` reads them.
@@ -157,6 +159,7 @@ impl DeviceGeometry {
             index_count: geometry.indices.len() as u32,
             byte_count,
             indices: or_positions(indices),
+            reordered,
             streams: [
                 positions,
                 normals,
