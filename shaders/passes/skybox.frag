@@ -10,5 +10,6 @@ layout(location = 0) out vec4 color;
 void main() {
     vec3 ray = ray_direction(gl_FragCoord.xy / view.size_pixels);
     vec3 radiance = textureLod(panorama, equirectangular_uv(lighting.environment_from_world * ray), 0.0).rgb;
-    color = vec4(min(radiance * lighting.environment_intensity, MOST_RADIANCE), 1.0);
+    radiance = radiance * lighting.environment_intensity + (LIT_BY(LIGHTING_AMBIENT) ? lighting.ambient : vec3(0.0));
+    color = vec4(min(radiance, MOST_RADIANCE), 1.0);
 }

@@ -23,8 +23,12 @@ pub struct Shading<'a> {
 impl<'a> Shading<'a> {
     /// Whether the environment fills what nothing covers.
     pub fn shows_sky(self) -> bool {
-        let is_all_round = matches!(self.view.purpose, Purpose::CubeFace(_)) || self.view.mirroring.is_some();
-        self.job.scene.background == Background::Environment || is_all_round
+        self.job.scene.background == Background::Environment || self.is_reflection()
+    }
+
+    /// Whether the view is what some surface reflects.
+    pub fn is_reflection(self) -> bool {
+        matches!(self.view.purpose, Purpose::CubeFace(_)) || self.view.mirroring.is_some()
     }
 
     /// `backdrop` is what glass shows of the picture so far.

@@ -141,3 +141,13 @@ fn shadows_fall_on_water() {
         assert_close(frame.near(0.5, 0.0).truncate(), Vec3::splat(0.5 * (1.0 - fresnel(1.0))), 0.01, technique);
     }
 }
+
+#[test]
+fn a_mirror_shows_ambient_light_whether_or_not_there_is_an_environment() {
+    let (mut rig, mirror) = (Rig::new(), "node = [{ shape = 'plane', material = { mirror = 1 } }]");
+    for environment in ["environment = 'none'", "environment = 'studio'"] {
+        let scene = scene(&[environment, crate::rig::FROM_ABOVE, "ambient = [0.25, 0.5, 1]", mirror]);
+        let found = rig.linear(&scene, 4, &["environment.intensity=0"]).centre();
+        crate::rig::assert_close(found, glam::vec3(0.25, 0.5, 1.0), 0.002, environment);
+    }
+}

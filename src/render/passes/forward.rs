@@ -2,7 +2,7 @@
 //! then the objects whose fragment operations depend on their order.
 
 use crate::Result;
-use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, fill, skybox};
+use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, LIGHTING_AMBIENT, fill, skybox};
 use crate::gpu::{Frame, RasterPass, Sampler, State, vk};
 use crate::render::canvas::Canvas;
 use crate::render::draw::Style;
@@ -27,7 +27,14 @@ pub fn opaque(
     let behind = State { depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL), ..State::PLAIN };
     if let Some(panorama) = panorama {
         let program = pass.frame.program(skybox::Bindings { panorama: panorama.sampled(Sampler::PANORAMA) })?;
-        pass.cover(&program, skybox::Constants { key_lights: 0, lighting: 0 }, behind, &[&view.set, &lighting.set])?;
+        // Ambient light is no part of a background, but whatever reflects the surroundings shows it.
+        let ambient = if shading.is_reflection() { lighting.flags & LIGHTING_AMBIENT } else { 0 };
+        pass.cover(
+            &program,
+            skybox::Constants { key_lights: 0, lighting: ambient },
+            behind,
+            &[&view.set, &lighting.set],
+        )?;
     } else if let Some(color) = job.composed_background().filter(|_| view.is_main()) {
         pass.cover(&pass.frame.program(fill::Bindings { paint: color.extend(0.0) })?, (), behind, &[])?;
     }
