@@ -65,7 +65,7 @@ pub use import::model::{ModelOptions, UpAxis};
 pub use picture::{Aov, Picture};
 #[cfg(feature = "viewer")]
 pub use render::{Corner, Patch, Screen};
-pub use render::{DeviceInfo, DeviceOptions, FrameReport, PassReport, Renderer, Shot, devices};
+pub use render::{DeviceInfo, DeviceOptions, FrameReport, HostTimes, PassReport, Renderer, Shot, devices};
 pub use scene::{AnimationSummary, Background, Camera, Environment, NodeInfo, Scene, Summary};
 pub use settings::{Preset, Settings};
 pub use software::Pick;

@@ -1,13 +1,16 @@
 //! `glanz bench`: the time from a slightly moved camera to pixels in host memory, with every pass redrawn.
 
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use glanz::{FrameReport, Renderer, Scene, Shot};
+use glanz::{Destination, FrameReport, Renderer, Scene, Shot};
 use serde_json::json;
 
 use super::options::PictureOptions;
+use super::outputs::Ledger;
 use super::timing::{Spread, sway};
+use super::trace::Trace;
 use super::{Result, console, render};
 
 /// Frames that upload the scene, compile pipelines and fill pools, and so are not timed.
@@ -21,6 +24,9 @@ pub struct Bench {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
+    /// Write every frame and pass to a JSON file that Perfetto opens
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
     #[command(flatten)]
     picture: PictureOptions,
 }
@@ -28,6 +34,8 @@ pub struct Bench {
 #[derive(Default)]
 struct Samples {
     frame_ms: Vec<f64>,
+    recording_ms: Vec<f64>,
+    trace: Trace,
     /// In the order of the frame. A device without timestamps leaves the lists empty.
     pass_ms: Vec<(String, Vec<f64>)>,
 }
@@ -35,7 +43,13 @@ struct Samples {
 impl Bench {
     pub fn run(self) -> Result<()> {
         let (mut renderer, scene, shot) = self.picture.prepare()?;
+        let trace = self.trace.as_ref().map(Destination::for_bytes).transpose()?;
+        let mut ledger = Ledger::default();
+        ledger.protect(scene.sources());
+        ledger.protect(self.picture.inputs());
+        trace.iter().try_for_each(|file| ledger.claim(file))?;
         let samples = self.measure(&mut renderer, &scene, shot)?;
+        trace.map_or(Ok(()), |file| file.write(samples.trace.json().as_bytes()))?;
         match self.json {
             true => console::print_json(&self.json(&renderer, &samples))?,
             false => console::print(&self.table(&renderer, &samples))?,
@@ -65,6 +79,7 @@ impl Bench {
             "size": self.picture.size,
             "frames": self.frames,
             "frame_ms": Spread::of(&samples.frame_ms),
+            "recording_ms": Spread::of(&samples.recording_ms),
             "passes": passes,
             "objects_drawn": frame.objects_drawn,
             "objects_culled": frame.objects_culled,
@@ -81,6 +96,10 @@ impl Bench {
         rows.extend(Spread::of(&samples.frame_ms).map(|Spread { median, min, max, .. }| {
             ("frame".into(), format!("{median:8.2} ms median, from {min:.2} to {max:.2}"))
         }));
+        rows.extend(
+            Spread::of(&samples.recording_ms)
+                .map(|spread| ("  recording, on the host".into(), format!("{:8.2} ms", spread.median))),
+        );
         let time = |ms: Option<f64>| ms.map_or("not timed".into(), |ms| format!("{ms:8.2} ms"));
         rows.extend(samples.passes().map(|(name, ms)| (format!("  {name}"), time(ms))));
         console::columns(&rows)
@@ -91,6 +110,8 @@ impl Samples {
     /// Passes that share a name count as one.
     fn add(&mut self, frame_ms: f64, frame: &FrameReport) {
         self.frame_ms.push(frame_ms);
+        self.recording_ms.push(frame.host.recording_ms);
+        self.trace.add(frame_ms, frame);
         for pass in &frame.passes {
             if self.pass_ms.iter().all(|(name, _)| *name != pass.name) {
                 self.pass_ms.push((pass.name.to_string(), vec![]));

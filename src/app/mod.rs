@@ -14,6 +14,7 @@ mod parse;
 mod presets;
 mod render;
 mod timing;
+mod trace;
 #[cfg(feature = "viewer")]
 mod view;
 

@@ -78,6 +78,7 @@ impl Gpu {
     pub fn begin_picture(&mut self) {
         self.images.age();
         self.buffers.age();
+        self.pipelines.age();
     }
 
     /// Frees all that is only kept for reuse, so that a smaller picture may fit where the last one did not.
@@ -112,6 +113,28 @@ impl Gpu {
         let slot = &mut self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT];
         slot.wait()?;
         slot.timer.take_passes()
+    }
+
+    /// Between loading and drawing: frees the staging memory for the frame's images to reuse. Under a software driver
+    /// the device's memory is the host's, so what loading has left over also goes back to the system.
+    pub fn tidy(&mut self) -> Result<()> {
+        self.wait_idle()?;
+        self.slots.iter_mut().for_each(Slot::drop_uploads);
+        // SAFETY: every frame has finished.
+        unsafe { self.device.destroy_retired(self.frame_number) };
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        if self.device.is_software() {
+            unsafe extern "C" {
+                safe fn malloc_trim(kept_bytes: usize) -> std::ffi::c_int;
+            }
+            malloc_trim(0);
+        }
+        Ok(())
+    }
+
+    /// The time so far spent on making pipelines.
+    pub fn pipeline_time(&self) -> std::time::Duration {
+        self.pipelines.time
     }
 
     /// Fails if the validation layers have said anything since the last check.

@@ -58,6 +58,10 @@ impl<'g> Frame<'g> {
         &self.gpu.device
     }
 
+    pub fn gpu(&self) -> &Gpu {
+        self.gpu
+    }
+
     /// Makes the frame's further passes report their primitives.
     pub fn count_primitives(&mut self) -> Result<()> {
         self.gpu.slot().timer.count_primitives()

@@ -2,6 +2,7 @@
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use ash::vk;
 use rustc_hash::FxHashMap;
@@ -17,6 +18,9 @@ use crate::{Error, Result};
 /// Stands in a pipeline layout for a set that the program does not use.
 static NO_SET: SetLayout = SetLayout { name: "no set", number: 0, bindings: &[] };
 
+/// A software driver holds over a megabyte for each, and every change of settings makes more.
+const MOST_IDLE_PIPELINES: usize = 256;
+
 #[derive(Clone, Copy, PartialEq)]
 pub struct Pipeline {
     pub raw: vk::Pipeline,
@@ -28,9 +32,13 @@ type Graphics = Option<(State, Subpass)>;
 type Constants = Vec<(u32, u32)>;
 
 pub struct Pipelines {
+    /// Spent on making them.
+    pub time: Duration,
     device: Arc<Device>,
     cache: PipelineCache,
     programs: FxHashMap<&'static str, Loaded>,
+    /// The number of the picture being drawn.
+    picture: u64,
     /// Takes the place of the code in the binary.
     #[cfg(feature = "shader-reload")]
     reloaded: Option<super::Shaders>,
@@ -38,15 +46,22 @@ pub struct Pipelines {
 
 struct Loaded {
     layout: Owned<vk::PipelineLayout>,
-    variants: FxHashMap<(Constants, Graphics), Owned<vk::Pipeline>>,
+    variants: FxHashMap<(Constants, Graphics), Variant>,
+}
+
+struct Variant {
+    pipeline: Owned<vk::Pipeline>,
+    last_picture: u64,
 }
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>, cache: PipelineCache) -> Self {
         Self {
+            time: Duration::ZERO,
             device: device.clone(),
             cache,
             programs: FxHashMap::default(),
+            picture: 0,
             #[cfg(feature = "shader-reload")]
             reloaded: None,
         }
@@ -62,15 +77,29 @@ impl Pipelines {
         is_new
     }
 
+    /// Between pictures: if too many went unused by the last two, lets go of those that have waited longest.
+    pub fn age(&mut self) {
+        self.picture += 1;
+        let used = self.programs.values().flat_map(|loaded| loaded.variants.values().map(|kept| kept.last_picture));
+        let mut idle = Vec::from_iter(used.filter(|&last| last + 2 < self.picture));
+        if let Some(excess) = idle.len().checked_sub(MOST_IDLE_PIPELINES + 1) {
+            let newest_to_go = *idle.select_nth_unstable(excess).1;
+            for loaded in self.programs.values_mut() {
+                loaded.variants.retain(|_, kept| kept.last_picture > newest_to_go);
+            }
+        }
+    }
+
     pub fn get(&mut self, program: &'static Program, constants: Constants, graphics: Graphics) -> Result<Pipeline> {
         let loaded = match self.programs.entry(program.name) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(vacant) => vacant.insert(load(&self.device, program)?),
         };
         let key = (constants, graphics);
-        let raw = match loaded.variants.get(&key) {
-            Some(known) => known.raw,
+        let variant = match loaded.variants.get_mut(&key) {
+            Some(known) => known,
             None => {
+                let start = Instant::now();
                 let route = graphics.map_or(Route::Direct, |(state, _)| state.route);
                 check_stages(&self.device, program, route)?;
                 graphics.map_or(Ok(()), |(state, _)| state.check_support(&self.device, program.name))?;
@@ -83,10 +112,13 @@ impl Pipelines {
                 });
                 let modules = modules.collect::<Result<Vec<_>>>()?;
                 let raw = loaded.create(&self.device, self.cache.raw(), program, &modules, &key)?;
-                loaded.variants.entry(key).or_insert(self.device.own(raw, Garbage::Pipeline, program.name)).raw
+                self.time += start.elapsed();
+                let pipeline = self.device.own(raw, Garbage::Pipeline, program.name);
+                loaded.variants.entry(key).or_insert(Variant { pipeline, last_picture: 0 })
             }
         };
-        Ok(Pipeline { raw, layout: loaded.layout.raw })
+        variant.last_picture = self.picture;
+        Ok(Pipeline { raw: variant.pipeline.raw, layout: loaded.layout.raw })
     }
 }
 

@@ -87,6 +87,11 @@ impl Slot {
         self.wait().map(|()| self.chunks.clear())
     }
 
+    /// Lets go of the memory that the host writes.
+    pub fn drop_uploads(&mut self) {
+        self.chunks.clear();
+    }
+
     pub fn begin_commands(&mut self) -> Result<vk::CommandBuffer> {
         if self.command_buffers_used == self.command_buffers.len() {
             let info = vk::CommandBufferAllocateInfo::default().command_pool(self.pool.raw).command_buffer_count(1);

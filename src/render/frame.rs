@@ -123,7 +123,7 @@ pub fn finish(frame: &mut Frame, job: &Job, mut radiance: Image) -> Result<Image
     if job.linear {
         return Ok(radiance);
     }
-    let picture = tonemap::apply(frame, job, &radiance)?;
+    let picture = tonemap::apply(frame, job, &radiance, job.drawn_area())?;
     logic::apply(frame, job, &picture)?;
     if job.settings.antialiasing.technique == AntialiasingTechnique::Fxaa {
         fxaa::apply(frame, &picture)

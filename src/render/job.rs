@@ -9,11 +9,17 @@ use super::environment::Sky;
 use super::passes::raytrace::TracedScene;
 use super::resident::{Resident, Shared};
 use super::stage::Stage;
+use super::view::Sight;
+use crate::geometry::bounds::Aabb;
 use crate::gpu::Gpu;
+use crate::gpu::shaders::FEATURE_POINTS;
 use crate::scene::light::LightKind;
 use crate::scene::pose::PlacedLight;
 use crate::settings::{AntialiasingTechnique, DebugView, ShadowTechnique};
 use crate::{Aov, Background, Camera, Result, Scene, Settings};
+
+/// With more batches than this, finding where they are costs more than it could save.
+const MOST_BOXES: usize = 256;
 
 /// One picture to draw. A shot may need several, which differ a little.
 #[derive(Clone, Copy)]
@@ -109,6 +115,32 @@ impl<'a> Job<'a> {
     /// What is still missing behind the radiance.
     pub fn backing(&self) -> Vec4 {
         self.background_color() * if self.composed_background().is_some() { Vec4::W } else { Vec4::ONE }
+    }
+
+    /// The corners of the pixels that the scene can touch, if nothing reaches beyond its objects' bounds.
+    pub fn drawn_area(&self) -> Option<[UVec2; 2]> {
+        let Settings { geometry, debug, lens, .. } = self.settings;
+        let spills = self.scene.background == Background::Environment
+            || self.composed_background().is_some()
+            || self.stage.features & FEATURE_POINTS != 0
+            || self.settings.is_traced()
+            || geometry.vectors
+            || debug.view != DebugView::None
+            || lens.aperture > 0.0
+            || lens.shutter > 0.0;
+        if spills || self.stage.batches.len() > MOST_BOXES {
+            return None;
+        }
+        let (clip_from_world, mut area) =
+            (Sight::through(self, &self.camera, self.size).point.clip_from_world(), Aabb::EMPTY);
+        for corner in self.stage.batches.iter().flat_map(|batch| batch.bounds.corners()) {
+            let clip = Some(clip_from_world * corner.extend(1.0)).filter(|clip| clip.w > 0.0)?;
+            area = area.union(Aabb::around([clip.truncate() / clip.w]));
+        }
+        // Lines, filters and rounding reach a little farther.
+        let pixel =
+            |place: DVec3, margin: f64| ((place.truncate() + 1.0) / 2.0 * self.size.as_dvec2() + margin).as_uvec2();
+        Some([pixel(area.min, -2.0), pixel(area.max, 3.0)])
     }
 
     /// Whether a debug view takes the place of the lit picture.

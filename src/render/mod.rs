@@ -7,6 +7,7 @@ mod draw;
 pub(crate) mod environment;
 mod frame;
 mod gbuffer;
+mod host_times;
 mod job;
 mod lighting;
 mod object;
@@ -25,6 +26,7 @@ mod take;
 mod variant;
 mod view;
 
+pub use host_times::HostTimes;
 pub use renderer::{FrameReport, Renderer, Shot};
 #[cfg(feature = "viewer")]
 pub use screen::{Corner, Patch, Screen};

@@ -6,6 +6,7 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 use serde::Serialize;
 
+use super::HostTimes;
 use super::culling::Counts;
 use super::passes::raytrace::Effort;
 use super::take::{Studio, Taken};
@@ -74,6 +75,8 @@ pub struct Shot {
 pub struct FrameReport {
     /// In the order in which they ran.
     pub passes: Vec<PassReport>,
+    /// What the host did for them.
+    pub host: HostTimes,
     /// Uses of a mesh's primitives that the camera's view drew.
     pub objects_drawn: u64,
     /// Those that it skipped.
@@ -105,6 +108,7 @@ impl FrameReport {
         let (objects_culled, triangles_culled) = (all.objects - drawn.objects, all.triangles - drawn.triangles);
         Self {
             passes,
+            host: HostTimes::default(),
             objects_drawn: drawn.objects,
             objects_culled,
             triangles_drawn: drawn.triangles,
@@ -226,7 +230,11 @@ impl Vulkan {
         frame.submit()?;
         passes.extend(self.gpu.wait()?);
         let counts = drawn.finish(&mut self.gpu)?;
-        let report = FrameReport { is_refining: !is_finished, ..FrameReport::new(&self.gpu, passes, counts, all) };
+        let report = FrameReport {
+            is_refining: !is_finished,
+            host: self.studio.times,
+            ..FrameReport::new(&self.gpu, passes, counts, all)
+        };
         self.gpu.check_validation()?;
         let bytes = readbacks.iter().map(|readback| self.gpu.read(readback)).collect::<Result<Vec<_>>>()?;
         let samples = match shot.linear {
@@ -265,6 +273,7 @@ impl Renderer {
         if shot.pipeline(scene) == Pipeline::Software {
             let picture;
             (picture, self.report) = self.software.render(scene, &shot)?;
+            gpu.begin_picture();
             let (mut frame, desc) =
                 (gpu.frame()?, ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size, vk::ImageUsageFlags::SAMPLED));
             let picture = frame.upload_image("software picture", desc, picture.rgba8().unwrap_or_default())?;
@@ -278,7 +287,8 @@ impl Renderer {
         let shown = swapchain.present(frame, |frame, window| to_window(frame, &picture, window))?;
         passes.extend(gpu.wait_for_previous()?);
         let counts = drawn.finish(gpu)?;
-        self.report = FrameReport { is_refining: !is_finished, ..FrameReport::new(gpu, passes, counts, all) };
+        self.report =
+            FrameReport { is_refining: !is_finished, host: studio.times, ..FrameReport::new(gpu, passes, counts, all) };
         gpu.check_validation().map(|()| shown)
     }
 }

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3, UVec2, Vec4};
 
 use super::culling::{Counts, Tally};
 use super::frame::{self, Drawn};
+use super::host_times::{HostTimes, Lap};
 use super::job::{Job, Order};
 use super::passes::accumulation::{self, Film, Sample};
 use super::passes::raytrace::{Effort, Tracer};
@@ -18,6 +19,8 @@ use crate::{Error, Result, Scene};
 pub struct Studio {
     resident: Resident,
     tracer: Tracer,
+    /// Of the last shot.
+    pub times: HostTimes,
 }
 
 pub struct Taken {
@@ -35,7 +38,7 @@ pub struct Taken {
 
 impl Studio {
     pub fn new(gpu: &mut Gpu) -> Result<Self> {
-        Ok(Self { resident: Resident::new(gpu)?, tracer: Tracer::default() })
+        Ok(Self { resident: Resident::new(gpu)?, tracer: Tracer::default(), times: HostTimes::default() })
     }
 
     /// Submits as many frames as it needs, but leaves the last one open for the caller to use the images.
@@ -46,7 +49,15 @@ impl Studio {
         shot: &Shot,
         effort: Effort,
     ) -> Result<(Frame<'g>, Taken)> {
-        let order = order(gpu, scene, shot)?;
+        let (lap, order) = (Lap::start(gpu), order(gpu, scene, shot)?);
+        self.times = HostTimes::default();
+        let (frame, taken) = self.eyes(gpu, order, shot, effort)?;
+        (self.times.pipelines_ms, self.times.tree_ms) =
+            (lap.pipelines_ms(frame.gpu()), std::mem::take(&mut self.tracer.tree_ms));
+        Ok((frame, taken))
+    }
+
+    fn eyes<'g>(&mut self, gpu: &'g mut Gpu, order: Order, shot: &Shot, effort: Effort) -> Result<(Frame<'g>, Taken)> {
         gpu.begin_picture();
         let mode = order.settings.stereo.mode;
         if mode == StereoMode::None {
@@ -76,12 +87,13 @@ impl Studio {
         mut passes: Vec<PassReport>,
     ) -> Result<(Frame<'g>, Taken)> {
         let mean = self.accumulate(gpu, order, &mut passes)?;
-        let mut job = Job::prepare(gpu, &mut self.resident, order)?;
+        let mut job = prepare(gpu, &mut self.resident, order, &mut self.times)?;
         let (traced, is_finished) =
             trace(&mut self.tracer, gpu, &mut job, mean.is_none().then_some(effort), &mut passes)?;
-        let mut frame = begin(gpu, &job)?;
+        let (mut frame, lap) = begin(gpu, &job)?;
         let Drawn { radiance, aovs, counts } = frame::draw(&mut frame, &job, mean.or(traced))?;
         let image = frame::finish(&mut frame, &job, radiance)?;
+        self.times.recording_ms += lap.ms(frame.gpu());
         Ok((
             frame,
             Taken { image, backing: job.backing(), aovs, drawn: counts, all: job.stage.counts, passes, is_finished },
@@ -96,14 +108,19 @@ impl Studio {
             let mut settings = order.settings.clone();
             settings.raytrace.samples = settings.raytrace.samples.div_ceil(samples.len() as u32).max(2);
             settings.raytrace.seed += index << 20;
-            let mut job =
-                Job::prepare(gpu, &mut self.resident, varied(Order { settings: &settings, ..order }, sample))?;
+            let mut job = prepare(
+                gpu,
+                &mut self.resident,
+                varied(Order { settings: &settings, ..order }, sample),
+                &mut self.times,
+            )?;
             let (traced, _) = trace(&mut self.tracer, gpu, &mut job, Some(Effort::Whole), passes)?;
-            let mut frame = begin(gpu, &job)?;
+            let (mut frame, lap) = begin(gpu, &job)?;
             let radiance = frame::draw(&mut frame, &job, traced)?.radiance;
             let mut exposed = film.map_or_else(|| Film::new(&mut frame, order.size), Ok)?;
             exposed.add(&mut frame, &radiance, sample)?;
             film = Some(exposed);
+            self.times.recording_ms += lap.ms(frame.gpu());
             frame.submit()?;
             PassReport::merge(passes, gpu.wait()?);
         }
@@ -154,12 +171,18 @@ fn varied<'a>(order: Order<'a>, sample: &Sample) -> Order<'a> {
     Order { camera, time: later.or(order.time), light_point, needs_resolve: true, aovs: &[], ..order }
 }
 
-fn begin<'g>(gpu: &'g mut Gpu, job: &Job) -> Result<Frame<'g>> {
+fn prepare<'a>(gpu: &mut Gpu, resident: &'a mut Resident, order: Order<'a>, times: &mut HostTimes) -> Result<Job<'a>> {
+    let lap = Lap::start(gpu);
+    Job::prepare(gpu, resident, order).inspect(|_| times.staging_ms += lap.ms(gpu))
+}
+
+fn begin<'g>(gpu: &'g mut Gpu, job: &Job) -> Result<(Frame<'g>, Lap)> {
     let mut frame = gpu.frame()?;
     if job.settings.debug.statistics {
         frame.count_primitives()?;
     }
-    Ok(frame)
+    let lap = Lap::start(frame.gpu());
+    Ok((frame, lap))
 }
 
 /// Readies shadow rays. Under a ray-traced pipeline, and with any effort, gives the radiance and whether it is complete.

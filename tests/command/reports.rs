@@ -20,6 +20,17 @@ fn bench_times_the_frame_and_redraws_the_shadow_map() {
 }
 
 #[test]
+fn bench_traces_each_pass_of_each_frame() {
+    let sandbox = Sandbox::new();
+    sandbox.run("bench tetrahedron.obj --size 8x8 --frames 2 --preset plain --trace trace.json");
+    let trace: Value = serde_json::from_slice(&std::fs::read(sandbox.path("trace.json")).unwrap()).unwrap();
+    let spans = trace["traceEvents"].as_array().unwrap().iter().filter(|event| event["ph"] == "X");
+    let names: Vec<_> =
+        spans.filter(|span| span["dur"].is_number()).map(|span| span["name"].as_str().unwrap()).collect();
+    assert_eq!(names, ["frame", "culling and recording", "forward", "tone map", "read-back"].repeat(2));
+}
+
+#[test]
 fn bench_counts_what_is_drawn_and_what_is_culled() {
     let sandbox = Sandbox::new();
     sandbox.write(

@@ -15,6 +15,8 @@ layout(set = 3, binding = 0) uniform SAMPLER radiance;
 layout(push_constant) uniform Push {
     // Linear and premultiplied.
     vec4 background;
+    // The same as the picture holds it.
+    vec4 encoded_background;
     float exposure;
 };
 
@@ -46,9 +48,9 @@ void main() {
         // Straight alpha can hold added light only as coverage.
         composed.a = max(composed.a, max_component(composed.rgb));
         is_touched = max_component(abs(composed.rgb - background.rgb)) > 1e-3 * max_component(background.rgb);
-        if (!is_touched && drawn.a == 0.0) composed = background;
     }
     color = vec4(srgb_encode(composed.rgb / max(composed.a, 1e-4)), composed.a);
+    if (!is_touched && drawn.a == 0.0) color = encoded_background;
     // Under half a step, so that a colour which 8 bits can hold still comes out exactly.
     if (DITHER && is_touched) color.rgb += (pixel_noise(gl_FragCoord.xy) - 0.5) * 0.9 / 255.0;
 }

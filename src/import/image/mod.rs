@@ -100,6 +100,11 @@ fn is_linear(image: &DynamicImage) -> bool {
 
 /// Floating-point images hold linear light, which eight bits can keep only when it is encoded.
 fn into_pixels(image: DynamicImage) -> Pixels {
+    // The commonest case by far, which the crate's general conversion does several times slower.
+    if let DynamicImage::ImageRgb8(rgb) = &image {
+        let texels: Vec<_> = rgb.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect();
+        return Pixels::from_raw(rgb.width(), rgb.height(), texels.into_flattened()).unwrap_or_default();
+    }
     if !is_linear(&image) {
         return image.into_rgba8();
     }

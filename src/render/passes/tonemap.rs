@@ -1,12 +1,16 @@
 //! The one step from radiance to display colour: exposure, a tone curve, the background, sRGB encoding and dither.
 
+use glam::{UVec2, Vec3};
+
 use crate::Result;
+use crate::geometry::srgb;
 use crate::gpu::shaders::{self, tonemap, tonemap_msaa};
-use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
+use crate::gpu::{Attachment, Frame, Image, ImageDesc, Sampler, State, Targets, vk};
 use crate::render::frame::Job;
 use crate::settings::{Tonemap, TonemapOperator};
 
-pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
+/// Outside the corners of `drawn` there is only background.
+pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image, drawn: Option<[UVec2; 2]>) -> Result<Image> {
     let as_it_is = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
     let settings = if job.shows_data() { &as_it_is } else { &job.settings.tonemap };
     let (background, composed) = (job.background_color(), job.composed_background().is_some());
@@ -21,23 +25,28 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
     };
     let (samples, exposure, dither) = (radiance.desc().samples, settings.exposure.exp2(), settings.dither && !job.deep);
     let radiance = radiance.sampled(Sampler::NEAREST);
-    if samples == vk::SampleCountFlags::TYPE_1 {
-        frame.fullscreen(
-            "tone map",
-            &picture,
-            tonemap::Bindings { radiance, background, exposure },
-            tonemap::Constants { curve, dither, composed },
-            &[],
-        )?;
+    let steps = if job.deep { 65535.0 } else { 255.0 };
+    let encoded_background =
+        (background.truncate().min(Vec3::ONE).map(srgb::encode).extend(background.w) * steps).round() / steps;
+    let start = if drawn.is_some() {
+        Attachment::filled(&picture, encoded_background.into())
     } else {
-        let constants = tonemap_msaa::Constants { curve, dither, composed };
-        frame.fullscreen(
-            "tone map",
-            &picture,
-            tonemap_msaa::Bindings { radiance, background, exposure },
-            constants,
-            &[],
-        )?;
+        Attachment::overwritten(&picture)
+    };
+    let mut pass = frame.raster("tone map", Targets { colors: &[start], depth: None })?;
+    macro_rules! select {
+        ($program:ident) => {{
+            let program =
+                pass.frame.program($program::Bindings { radiance, background, encoded_background, exposure })?;
+            pass.select(&program, $program::Constants { curve, dither, composed }, State::PLAIN, &[])?
+        }};
     }
-    Ok(picture)
+    if samples == vk::SampleCountFlags::TYPE_1 {
+        select!(tonemap)
+    } else {
+        select!(tonemap_msaa)
+    }
+    pass.scissor(drawn);
+    pass.draw(0..3, 0..1);
+    pass.finish().map(|()| picture)
 }

@@ -31,6 +31,9 @@ use texture::Textures;
 /// How much is staged before it is sent. Two such batches are in flight, which bounds the memory that loading takes.
 const UPLOAD_BATCH_BYTES: u64 = 8 << 20;
 
+/// After an upload of more, the memory that can be freed is worth a wait for the device.
+const LARGE_INDEX_COUNT: usize = 1 << 16;
+
 pub struct Resident {
     pub shared: Shared,
     /// By whether their triangles are reordered.
@@ -157,6 +160,10 @@ impl Resident {
         let geometries = self
             .geometries
             .missing(instances.iter().map(|instance| (&instance.primitive.geometry, reorders(instance, settings))));
+        let is_large = geometries.iter().map(|(geometry, _)| geometry.indices.len()).sum::<usize>() > LARGE_INDEX_COUNT;
+        if is_large {
+            gpu.tidy()?;
+        }
         self.textures.upload(gpu, materials.iter().flat_map(|(material, _)| &material.textures))?;
 
         let mut geometries = geometries.into_iter().peekable();
@@ -178,7 +185,7 @@ impl Resident {
             }
             frame.submit()?;
         }
-        Ok(())
+        if is_large { gpu.tidy() } else { Ok(()) }
     }
 }
 

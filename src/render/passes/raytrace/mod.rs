@@ -23,6 +23,7 @@ pub use scene::TracedScene;
 use crate::Result;
 use crate::gpu::{Gpu, Image, PassReport};
 use crate::render::frame::Job;
+use crate::render::host_times::Lap;
 use exposure::Exposure;
 use scene::Purpose;
 
@@ -32,6 +33,8 @@ pub struct Tracer {
     for_shadows: Option<Arc<TracedScene>>,
     for_pictures: Option<Arc<TracedScene>>,
     exposure: Option<Exposure>,
+    /// Spent on building trees.
+    pub tree_ms: f64,
 }
 
 /// How much of a picture one call draws.
@@ -64,12 +67,18 @@ impl Tracer {
 
     /// The job's shadow casters, for [`shadow_mask`].
     pub fn scene(&mut self, gpu: &mut Gpu, job: &Job) -> Result<Arc<TracedScene>> {
-        TracedScene::refresh(&mut self.for_shadows, gpu, job, Purpose::Shadows)
+        self.refresh(gpu, job, Purpose::Shadows)
+    }
+
+    fn refresh(&mut self, gpu: &mut Gpu, job: &Job, purpose: Purpose) -> Result<Arc<TracedScene>> {
+        let (lap, last) =
+            (Lap::start(gpu), if purpose == Purpose::Shadows { &mut self.for_shadows } else { &mut self.for_pictures });
+        TracedScene::refresh(last, gpu, job, purpose).inspect(|_| self.tree_ms += lap.ms(gpu))
     }
 
     /// Submits as many frames of its own as it needs.
     pub fn trace(&mut self, gpu: &mut Gpu, job: &Job, effort: Effort) -> Result<Traced> {
-        let scene = TracedScene::refresh(&mut self.for_pictures, gpu, job, Purpose::Pictures)?;
+        let scene = self.refresh(gpu, job, Purpose::Pictures)?;
         // Taken out, so that a failure leaves no half-finished round to build on.
         let begun = self.exposure.take().filter(|last| effort != Effort::Whole && last.is_of(job, &scene));
         let mut exposure = begun.map_or_else(|| Exposure::new(gpu, job, scene), Ok)?;

@@ -1,6 +1,8 @@
 //! Raster passes. A barrier cannot go inside a render pass, so draws are noted first, with all that they touch, and
 //! recorded when the pass is finished.
 
+mod command;
+
 use std::ops::Range;
 
 use ash::vk;
@@ -9,12 +11,12 @@ use rustc_hash::FxHashSet;
 
 use super::access::Access;
 use super::barriers::Uses;
-use super::frame::Recorder;
 use super::pipeline::Pipeline;
 use super::program::{Program, ProgramBindings, SET_COUNT, Specialization};
 use super::render_pass::Framebuffer;
 use super::{Attachment, Buffer, Facing, Frame, Image, Set, State, Stencil, Targets};
 use crate::{Error, Result};
+use command::Command;
 
 #[must_use = "a raster pass is recorded when it is finished"]
 pub struct RasterPass<'f, 'g> {
@@ -39,19 +41,6 @@ pub struct BoundProgram<B> {
     set: Option<Set>,
     push_constants: Vec<u8>,
     program: std::marker::PhantomData<B>,
-}
-
-enum Command {
-    Pipeline(vk::Pipeline),
-    Set(vk::PipelineLayout, usize, vk::DescriptorSet),
-    Push(vk::PipelineLayout, vk::ShaderStageFlags, Vec<u8>),
-    Facing(Facing),
-    Scissor(vk::Rect2D),
-    Vertices(Vec<vk::Buffer>, Vec<u64>),
-    Indices(vk::Buffer, u64),
-    Draw { vertices: Range<u32>, instances: Range<u32> },
-    DrawIndexed { indices: Range<u32>, instances: Range<u32> },
-    DrawIndirect(vk::Buffer, u64),
 }
 
 /// Refuses to run a program without every set that it reads, which would crash the driver.
@@ -257,45 +246,5 @@ impl RasterPass<'_, '_> {
             }
             Ok(())
         })
-    }
-}
-
-impl Command {
-    unsafe fn record(&self, recorder: &Recorder) {
-        let (device, commands, point) = (recorder.device, recorder.commands, vk::PipelineBindPoint::GRAPHICS);
-        let count = |range: &Range<u32>| range.end - range.start;
-        // SAFETY: see the only caller.
-        unsafe {
-            match self {
-                Self::Pipeline(pipeline) => device.cmd_bind_pipeline(commands, point, *pipeline),
-                Self::Set(layout, number, set) => recorder.bind_set(point, *layout, *number, *set),
-                Self::Push(layout, stages, bytes) => recorder.push(*layout, *stages, bytes),
-                Self::Facing(facing) => {
-                    device.cmd_set_front_face(commands, facing.front);
-                    device.cmd_set_cull_mode(commands, facing.cull);
-                }
-                Self::Scissor(area) => device.cmd_set_scissor(commands, 0, &[*area]),
-                Self::Vertices(buffers, offsets) => device.cmd_bind_vertex_buffers(commands, 0, buffers, offsets),
-                Self::Indices(buffer, offset) => {
-                    device.cmd_bind_index_buffer(commands, *buffer, *offset, vk::IndexType::UINT32)
-                }
-                Self::Draw { vertices, instances } => {
-                    device.cmd_draw(commands, count(vertices), count(instances), vertices.start, instances.start);
-                }
-                Self::DrawIndirect(buffer, offset) => {
-                    device.cmd_draw_indexed_indirect(commands, *buffer, *offset, 1, 0)
-                }
-                Self::DrawIndexed { indices, instances } => {
-                    device.cmd_draw_indexed(
-                        commands,
-                        count(indices),
-                        count(instances),
-                        indices.start,
-                        0,
-                        instances.start,
-                    );
-                }
-            }
-        }
     }
 }
