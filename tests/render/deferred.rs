@@ -7,7 +7,14 @@ use crate::rig::{Rig, scene};
 #[test]
 fn deferred_agrees_with_forward_on_every_built_in_scene() {
     let mut rig = Rig::new();
-    for (name, _) in Scene::built_in() {
+    let mut scenes = Scene::built_in();
+    // A renderer keeps one environment, and preparing another takes longer than drawing most of these.
+    scenes.sort_by_cached_key(|(name, _)| {
+        let text =
+            std::fs::read_to_string(format!("{}/assets/scenes/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        ["none", "sky"].map(|environment| text.contains(&format!("environment = \"{environment}\"")))
+    });
+    for (name, _) in scenes {
         let scene = Scene::open(name).unwrap();
         let [forward, deferred] = ["forward", "deferred"].map(|pipeline| {
             let (mut shot, mut settings) = (Shot::new([128, 72]), scene.settings().clone());

@@ -81,7 +81,7 @@ fn any_step_of_any_pipeline_may_fail() {
 
 #[test]
 fn any_step_of_starting_or_of_preparing_an_environment_may_fail() {
-    let (scene, shot) = (scene(&["environment = 'sky'", "background = 'environment'"]), shot([4; 2], true, &[]));
+    let (scene, shot) = (scene(&["environment = 'sky'", "node = [{ shape = 'box' }]"]), shot([4; 2], true, &[]));
     let mut options = DeviceOptions::default();
     options.validate = true;
     let expected = Rig::new().shoot(&scene, &shot).pixels;

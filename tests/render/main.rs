@@ -2,6 +2,7 @@
 //! core and synchronization validation, and fails on any message or leak.
 
 mod classic;
+mod combinations;
 mod culling;
 mod debug_views;
 mod deferred;

@@ -19,7 +19,7 @@ pub const MIRROR: &str = "shape = 'card', scale = [1.1, 0.8, 1], translation = [
                           material = { color = 'black', mirror = 0.9 }";
 
 const STAGE: &str = "camera = { eye = [0, 2.6, 6], target = [0, 0.55, 0], fov = 36 }
-ambient = [0.15, 0.15, 0.15]
+ambient = [0.1, 0.1, 0.1]
 light = [
   { type = 'directional', direction = [0.4, -1, -0.5], intensity = 1.5, radius = 0.03 },
   { type = 'point', position = [1.5, 2.5, 2], intensity = 6, radius = 0.1 },

@@ -7,12 +7,20 @@ use crate::rig::{Rig, scene, shot};
 #[test]
 fn every_preset_draws_the_showcase() {
     let (mut rig, scene) = (Rig::new(), Scene::open("showcase").unwrap());
+    let mut drawn = Vec::new();
     for preset in Preset::built_in() {
         let (mut shot, mut settings) = (Shot::new([48, 27]), scene.settings().clone());
         settings.apply(&preset);
         // Enough to run every pass of the costly ones.
         settings.occlusion.directions = 20;
         settings.shadows.resolution = 256;
+        settings.accumulation.samples = 2;
+        settings.raytrace.samples = 2;
+        // Many only name a default.
+        if drawn.contains(&settings) {
+            continue;
+        }
+        drawn.push(settings.clone());
         shot.settings = Some(settings);
         let frame = rig.shoot(&scene, &shot);
         let brightness: Vec<_> = frame.pixels.iter().map(|pixel| pixel.y as u8).collect();
