@@ -74,7 +74,9 @@ fn eigenvectors(mut matrix: DMat3) -> DMat3 {
     let mut vectors = DMat3::IDENTITY;
     for axis in (0..3).cycle().take(24) {
         let (p, q) = ((axis + 1) % 3, (axis + 2) % 3);
-        let angle = 0.5 * (2.0 * matrix.col(p)[q]).atan2(matrix.col(p)[p] - matrix.col(q)[q]);
+        let difference = matrix.col(p)[p] - matrix.col(q)[q];
+        // At most an eighth of a turn: a larger one swaps the axes, and the sweeps may then keep missing a pair.
+        let angle = 0.5 * (2.0 * matrix.col(p)[q] * difference.signum()).atan2(difference.abs());
         let turn = DMat3::from_axis_angle(DVec3::AXES[axis], angle);
         (matrix, vectors) = (turn.transpose() * matrix * turn, vectors * turn);
     }
