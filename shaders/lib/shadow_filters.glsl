@@ -40,14 +40,14 @@ float lit_soft(sampler2DArrayShadow maps, sampler2DArray depths, Receiver receiv
         // Denser toward the middle, where a near caster is all that there is to find.
         vec2 offset = spiral_point(tap, BLOCKER_TAPS, noise);
         offset *= length(offset) * search;
-        MapPoint point = map_point(receiver, across * vec3(offset, 0.0));
+        MapPoint point = far_map_point(receiver, across * vec3(offset, 0.0));
         float gap = caster_gap(depths, receiver, point);
         if (gap > 0.0 && length(offset) < 1.2 * penumbra(receiver, distance, gap, source_radius) + least) gaps += vec2(gap, 1.0);
     }
     float radius = max(penumbra(receiver, distance, gaps.x / gaps.y, source_radius), least);
     float lit = 0.0;
     for (uint tap = 0u; tap < PENUMBRA_TAPS; tap++) {
-        MapPoint point = map_point(receiver, across * vec3(spiral_point(tap, PENUMBRA_TAPS, noise) * radius, 0.0));
+        MapPoint point = far_map_point(receiver, across * vec3(spiral_point(tap, PENUMBRA_TAPS, noise) * radius, 0.0));
         lit += lit_at(maps, point, point.uv);
     }
     return lit / float(PENUMBRA_TAPS);

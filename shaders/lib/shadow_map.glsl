@@ -57,10 +57,8 @@ Receiver receiver_in(ShadowMap map, bool perspective, bool cube, vec3 world_posi
     return Receiver(map, perspective, cube, position, toward_light, map.bias.y > 0.0 ? normal / cosine : toward_light, texel_width);
 }
 
-// `aside` is a step across the light's rays, which is then slid onto the receiver's plane.
-MapPoint map_point(Receiver receiver, vec3 aside) {
+MapPoint map_point_at(Receiver receiver, vec3 position) {
     ShadowMap map = receiver.map;
-    vec3 position = receiver.position + aside - receiver.toward_light * dot(aside, receiver.tilt);
     vec3 tilt = receiver.tilt;
     float layer = map.layer + (receiver.cube ? turn_to_cube_face(position, tilt) : 0.0);
     float distance = receiver.perspective ? max(-position.z, 1e-20) : -position.z;
@@ -68,6 +66,18 @@ MapPoint map_point(Receiver receiver, vec3 aside) {
     float depth = map.depth_from_distance.x * (receiver.perspective ? shrink : distance) + map.depth_from_distance.y;
     vec2 slope = map.depth_from_distance.x * tilt.xy / (receiver.perspective ? -max(length(position), 1e-20) : 1.0);
     return MapPoint(position.xy * shrink * map.uv_scale + map.uv_offset, layer, depth, distance, slope / map.uv_scale);
+}
+
+// `aside` is a step across the light's rays, which is then slid onto the receiver's plane.
+MapPoint map_point(Receiver receiver, vec3 aside) {
+    return map_point_at(receiver, receiver.position + aside - receiver.toward_light * dot(aside, receiver.tilt));
+}
+
+// For a long step. It follows the plane toward the light however steep that is, or a grazed surface would shadow
+// itself, and never away from it, since nothing farther than the point can shadow it.
+MapPoint far_map_point(Receiver receiver, vec3 aside) {
+    float rise = max(-dot(aside, receiver.tilt), 0.0) / max(dot(receiver.tilt, receiver.toward_light), 0.05);
+    return map_point_at(receiver, receiver.position + aside + receiver.toward_light * rise);
 }
 
 float distance_of_depth(ShadowMap map, bool perspective, float depth) {

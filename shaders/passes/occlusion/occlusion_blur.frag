@@ -10,7 +10,7 @@ layout(set = 3, binding = 2) uniform sampler2D occlusion;
 layout(push_constant) uniform Push {
     // 1 for each channel that is averaged.
     vec4 channels;
-    ivec2 axis;
+    ivec2 tap_step;
 };
 
 layout(location = 0) out vec4 blurred;
@@ -23,13 +23,13 @@ void main() {
     vec3 normal = texelFetch(normals, pixel, 0).xyz;
     float n_v = abs(dot(normal, toward_viewer(world_position_at(gl_FragCoord.xy / size, 0.5))));
     // What a few pixels' width amounts to in distance, on a surface at this slant.
-    float tolerance = max(distance * (0.002 + 4.0 / (size.y * max(n_v, 0.1))), 1e-12);
+    float tolerance = max(distance * (0.002 + 4.0 * float(tap_step.x + tap_step.y) / (size.y * max(n_v, 0.1))), 1e-12);
 
     vec4 sum = centre;
     float weight = 1.0;
     [[unroll]] for (int tap = 0; tap < 4; tap++) {
         int offset = tap < 2 ? tap - 2 : tap - 1;
-        ivec2 other = clamp(pixel + axis * offset, ivec2(0), ivec2(size) - 1);
+        ivec2 other = clamp(pixel + tap_step * offset, ivec2(0), ivec2(size) - 1);
         float alike = saturate(2.0 - abs(texelFetch(occlusion, other, 0).b - distance) / tolerance) * saturate(3.0 * dot(normal, texelFetch(normals, other, 0).xyz) - 1.5);
         alike *= abs(offset) == 2 ? 0.5 : 1.0;
         sum += texelFetch(noisy, other, 0) * alike;

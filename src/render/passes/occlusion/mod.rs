@@ -34,16 +34,16 @@ pub fn estimate(frame: &mut Frame, job: &Job, view: &View) -> Result<Option<Occl
     } else {
         screen::estimate(frame, job, view, &surfaces)?
     };
-    let image = blur(frame, view, &noisy, Vec4::new(1.0, 1.0, 0.0, 1.0), &noisy, &surfaces)?;
+    let image = blur(frame, view, &noisy, (Vec4::new(1.0, 1.0, 0.0, 1.0), 1), &noisy, &surfaces)?;
     Ok(Some(Occlusion { image, surfaces, is_true }))
 }
 
-/// Averages some channels over each 4×4 tile of differing samples. `occlusion` tells one surface from another.
+/// Averages some channels over 4×4 pixels that are `spacing` apart. `occlusion` tells one surface from another.
 fn blur(
     frame: &mut Frame,
     view: &View,
     noisy: &Image,
-    channels: Vec4,
+    (channels, spacing): (Vec4, i32),
     occlusion: &Image,
     surfaces: &Surfaces,
 ) -> Result<Image> {
@@ -54,7 +54,7 @@ fn blur(
         frame.fullscreen(
             "occlusion blur",
             &blurred,
-            occlusion_blur::Bindings { noisy, normals, occlusion, channels, axis },
+            occlusion_blur::Bindings { noisy, normals, occlusion, channels, tap_step: axis * spacing },
             (),
             &[&view.set],
         )?;

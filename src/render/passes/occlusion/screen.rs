@@ -41,7 +41,11 @@ pub fn bounce(frame: &mut Frame, job: &Job, view: &View, occlusion: &Occlusion, 
         scene_size: scene_size(job),
     };
     frame.fullscreen("bounce", &noisy, bindings, (), &[&view.set])?;
-    let seen = super::blur(frame, view, &noisy, Vec4::ONE, image, surfaces)?;
+    let seen = super::blur(frame, view, &noisy, (Vec4::ONE, 1), image, surfaces)?;
+    // Steps that hit or miss a small bright occluder leave bands, whose width follows the picture's.
+    let spacing = (noisy.extent().y / 64).max(1) as i32;
+    let seen = super::blur(frame, view, &seen, (Vec4::ONE, spacing), image, surfaces)?;
+    let seen = super::blur(frame, view, &seen, (Vec4::ONE, (spacing + 2) / 3), image, surfaces)?;
     let bindings =
         bounce_share::Bindings { seen: seen.sampled(Sampler::NEAREST), occlusion: image.sampled(Sampler::NEAREST) };
     frame.fullscreen("bounce", &noisy, bindings, (), &[])?;
