@@ -1,6 +1,6 @@
 """Check the path tracer against Mitsuba 3 on a diffuse Cornell box, region by region.
 
-    benches/peers/python benches/peers/cornell.py --glanz BINARY [--samples N]
+benches/peers/python benches/peers/cornell.py --glanz BINARY [--samples N]
 """
 
 import argparse
