@@ -124,7 +124,8 @@ fn every_preset_draws_under_validation() {
     let sandbox = Sandbox::new();
     for preset in glanz::Preset::built_in() {
         let picture = sandbox.render(&format!("square.toml --size 32x32 --preset {}", preset.name()));
-        let [red, green, blue, _] = picture[(16, 16)].0;
+        // Off the diagonal, which a wireframe draws.
+        let [red, green, blue, _] = picture[(16, 12)].0;
         assert!(red > 2 * green.max(blue), "{} lost the red square", preset.name());
     }
 }

@@ -4,19 +4,22 @@
 //! GLANZ_SWEEP=sheets GLANZ_SHARD=1/4 cargo test --test render sweep -- --ignored --nocapture
 //! ```
 //!
-//! It writes `SCENE/PRESET.png`, or `SCENE/PRESET.txt` with the reason for a refusal.
+//! It writes `SCENE/PRESET.png`, or `SCENE/PRESET.txt` with the reason for a refusal. A preset that changes nothing
+//! is drawn only once for a scene.
 
 use std::path::Path;
 
-use glanz::{Error, Preset, Renderer, Result, Scene, Shot};
+use glanz::{Error, Preset, Renderer, Result, Scene, Settings, Shot};
 
 use crate::rig::Rig;
 
-const SIZE: [u32; 2] = [256, 144];
-const MOST_RAYS: u32 = 16;
+const SIZE: [u32; 2] = [192, 108];
+const MOST_RAYS: u32 = 8;
+const MOST_PICTURES: u32 = 4;
+const MOST_DIRECTIONS: u32 = 32;
 
 #[test]
-#[ignore = "takes hours, and needs GLANZ_SWEEP to name a folder"]
+#[ignore = "takes an hour, and needs GLANZ_SWEEP to name a folder"]
 fn every_preset_draws_every_scene_or_is_refused() {
     let folder = std::env::var_os("GLANZ_SWEEP").expect("GLANZ_SWEEP names the folder for the pictures");
     let shard = std::env::var("GLANZ_SHARD").unwrap_or("1/1".into());
@@ -34,9 +37,15 @@ fn every_preset_draws_every_scene_or_is_refused() {
         let (mut rig, scene) = (Rig::new(), Scene::open(pairs[0].0).unwrap());
         let folder = Path::new(&folder).join(pairs[0].0);
         std::fs::create_dir_all(&folder).unwrap();
+        let mut drawn = Vec::new();
         for (name, preset) in pairs {
+            let settings = cheap_settings(&scene, preset);
+            if drawn.contains(&settings) {
+                continue;
+            }
+            drawn.push(settings.clone());
             let (file, start) = (folder.join(preset.name()), std::time::Instant::now());
-            match draw(rig.renderer(), &scene, preset, &file.with_extension("png")) {
+            match draw(rig.renderer(), &scene, settings, &file.with_extension("png")) {
                 Ok(true) => {}
                 Ok(false) => faults.push(format!("{name}, {}: NaN or infinity", preset.name())),
                 Err(Error::Argument(refusal)) => std::fs::write(file.with_extension("txt"), refusal).unwrap(),
@@ -48,11 +57,24 @@ fn every_preset_draws_every_scene_or_is_refused() {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-/// Returns whether the radiance is finite.
-fn draw(renderer: &mut Renderer, scene: &Scene, preset: &Preset, file: &Path) -> Result<bool> {
-    let (mut shot, mut settings) = (Shot::new(SIZE), scene.settings().clone());
+/// With fewer samples, but every pass.
+fn cheap_settings(scene: &Scene, preset: &Preset) -> Settings {
+    let mut settings = scene.settings().clone();
     settings.apply(preset);
+    // It refuses even to tune what it lacks.
+    if settings.pipeline == glanz::settings::Pipeline::Software {
+        return settings;
+    }
     settings.raytrace.samples = settings.raytrace.samples.min(MOST_RAYS);
+    settings.accumulation.samples = settings.accumulation.samples.min(MOST_PICTURES);
+    settings.occlusion.directions = settings.occlusion.directions.min(MOST_DIRECTIONS);
+    settings.shadows.resolution = settings.shadows.resolution.min(512);
+    settings
+}
+
+/// Returns whether the radiance is finite.
+fn draw(renderer: &mut Renderer, scene: &Scene, settings: Settings, file: &Path) -> Result<bool> {
+    let mut shot = Shot::new(SIZE);
     shot.settings = Some(settings);
     renderer.render(scene, &shot)?.save(file)?;
     (shot.size, shot.linear) = (SIZE.map(|side| side / 4), true);

@@ -12,10 +12,12 @@ fn every_preset_draws_the_showcase() {
         let (mut shot, mut settings) = (Shot::new([48, 27]), scene.settings().clone());
         settings.apply(&preset);
         // Enough to run every pass of the costly ones.
-        settings.occlusion.directions = 20;
-        settings.shadows.resolution = 256;
-        settings.accumulation.samples = 2;
-        settings.raytrace.samples = 2;
+        if settings.pipeline != glanz::settings::Pipeline::Software {
+            settings.occlusion.directions = 20;
+            settings.shadows.resolution = 256;
+            settings.accumulation.samples = 2;
+            settings.raytrace.samples = 2;
+        }
         // Many only name a default.
         if drawn.contains(&settings) {
             continue;
