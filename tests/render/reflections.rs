@@ -3,7 +3,7 @@
 use glam::{Vec3, vec3};
 use glanz::Scene;
 
-use crate::rig::{PIPELINES, Rig, assert_close, nodes, scene};
+use crate::rig::{FROM_ABOVE, PIPELINES, Rig, assert_close, nodes, scene};
 
 const METHODS: [&str; 3] = ["clipping.method=oblique", "clipping.method=distances", "clipping.method=discard"];
 
@@ -134,7 +134,7 @@ fn shadows_fall_on_water() {
         "shape = 'box', scale = [0.3, 0.05, 1], translation = [-1.5, 1, 0]",
     ];
     let light = "light = [{ type = 'directional', direction = [1, -1, 0], intensity = 4.443 }]";
-    let (scene, mut rig) = (scene(&[crate::rig::FROM_ABOVE, light, &nodes(&list)]), Rig::new());
+    let (scene, mut rig) = (scene(&[FROM_ABOVE, light, &nodes(&list)]), Rig::new());
     for technique in ["map", "volume", "projected", "planar"] {
         let frame = rig.linear(&scene, 16, &[&format!("shadows.technique={technique}"), "shadows.resolution=256"]);
         assert_close(frame.near(-0.5, 0.0).truncate(), Vec3::ZERO, 0.0, technique);
@@ -146,8 +146,8 @@ fn shadows_fall_on_water() {
 fn a_mirror_shows_ambient_light_whether_or_not_there_is_an_environment() {
     let (mut rig, mirror) = (Rig::new(), "node = [{ shape = 'plane', material = { mirror = 1 } }]");
     for environment in ["environment = 'none'", "environment = 'studio'"] {
-        let scene = scene(&[environment, crate::rig::FROM_ABOVE, "ambient = [0.25, 0.5, 1]", mirror]);
+        let scene = scene(&[environment, FROM_ABOVE, "ambient = [0.25, 0.5, 1]", mirror]);
         let found = rig.linear(&scene, 4, &["environment.intensity=0"]).centre();
-        crate::rig::assert_close(found, glam::vec3(0.25, 0.5, 1.0), 0.002, environment);
+        assert_close(found, vec3(0.25, 0.5, 1.0), 0.002, environment);
     }
 }
