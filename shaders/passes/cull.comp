@@ -69,6 +69,8 @@ void test(uint block) {
 }
 
 void count(uint index) {
+    // Not in main: synchronization validation takes a buffer whose length alone is read for one that is written.
+    if (index >= uint(batches.at.length())) return;
     CullBatch batch = batches.at[index];
     uint total = 0u;
     for (uint block = batch.first_block; block < batch.end_block; block++) {
@@ -90,7 +92,7 @@ void gather(uint index) {
 
 void main() {
     uint index = gl_GlobalInvocationID.x;
-    if (index >= uint(STEP == CULL_COUNT ? batches.at.length() : blocks.at.length())) return;
+    if (STEP != CULL_COUNT && index >= uint(blocks.at.length())) return;
     if (STEP == CULL_TEST) test(index);
     if (STEP == CULL_COUNT) count(index);
     if (STEP == CULL_GATHER) gather(index);
