@@ -65,6 +65,8 @@ fn allowance(&(key, value): &Value) -> f32 {
     match (key, value) {
         // Some shadows are missing, or lack their holes.
         ("shadows.technique", "none" | "planar" | "projected" | "volume") => 0.03,
+        // One sample stands for each pixel along an edge.
+        ("antialiasing.technique", "none" | "fxaa") => 0.02,
         // A block holds too few of its holes for their share to be right.
         ("transparency.technique", "screen-door") => 0.03,
         _ => 0.0,
@@ -134,7 +136,7 @@ impl Trial {
             .entry((is_software, reference_of(run)))
             .or_insert_with_key(|(_, reference)| rig.shoot(scene, &shot_of(reference, true)));
         let (changed, error) = (radiance.share_differing(&twin, 0.03), block_difference(&radiance, reference));
-        // For aliased edges, the point that rays cannot hit, and bounced light. Losing an object makes 0.15 or more.
+        // For edges, for bounced light, and for the point that rays cannot hit.
         let allowed = 0.06 + run.iter().map(allowance).sum::<f32>();
         // Discarding cuts by whole pixels, where the other ways cut by samples.
         let is_cut_coarsely =
