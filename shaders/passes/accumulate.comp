@@ -1,4 +1,5 @@
 #version 450
+// Adds a picture to the running sums, and gives their mean.
 
 layout(local_size_x = 8, local_size_y = 8) in;
 

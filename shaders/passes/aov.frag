@@ -1,4 +1,5 @@
 #version 450
+// One fact about the surface, in place of its colour.
 #include "interface/aov.glsl"
 #include "interface/mesh_fragment.glsl"
 #include "lib/light.glsl"

@@ -1,4 +1,5 @@
 #version 450
+// One step down the pyramid of blurred copies, or one step back up.
 #include "interface/bloom.glsl"
 #include "lib/math.glsl"
 

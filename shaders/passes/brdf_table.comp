@@ -1,4 +1,5 @@
 #version 450
+// The table of how much light a surface reflects in all, which environment lighting looks up.
 #include "lib/microfacet.glsl"
 #include "lib/sampling.glsl"
 

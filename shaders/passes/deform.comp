@@ -1,4 +1,5 @@
 #version 450
+// Morphs a vertex, and then skins it.
 #include "lib/math.glsl"
 
 layout(local_size_x = 128) in;
@@ -62,7 +63,7 @@ void main() {
         mat3x4 rows = skin_rows(vertex);
         mat3 linear = mat3(rows);
         position = vec4(position, 1.0) * rows;
-        normal = normal * mat3(cross(linear[1], linear[2]), cross(linear[2], linear[0]), cross(linear[0], linear[1]));
+        normal = normal * cofactors_of(linear);
         tangent.xyz = tangent.xyz * linear;
     }
     for (uint axis = 0u; axis < 3u; axis++) positions.at[3u * vertex + axis] = position[axis];

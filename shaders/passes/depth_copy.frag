@@ -1,4 +1,5 @@
 #version 450
+// Depth as a colour, so that it can be read while the original is drawn against.
 
 layout(set = 3, binding = 0) uniform sampler2D depths;
 

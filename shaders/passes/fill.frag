@@ -1,4 +1,5 @@
 #version 450
+// One colour.
 
 layout(push_constant) uniform Push { vec4 paint; };
 

@@ -1,4 +1,5 @@
 #version 450
+// Copies a view into a live texture, over the background.
 
 layout(set = 3, binding = 0) uniform sampler2D radiance;
 

@@ -1,4 +1,5 @@
 #version 450
+// The viewer's panel, from the window's pixels to clip space.
 
 layout(location = 0) in vec2 pixel;
 layout(location = 1) in vec2 corner_uv;

@@ -1,4 +1,5 @@
 #version 450
+// The environment, as the background.
 #include "interface/lighting.glsl"
 #include "interface/view.glsl"
 #include "lib/panorama.glsl"

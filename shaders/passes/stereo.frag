@@ -1,4 +1,5 @@
 #version 450
+// Two eyes' pictures in one: side by side, or as an anaglyph.
 
 layout(constant_id = 0) const bool ANAGLYPH = false;
 

@@ -1,4 +1,5 @@
 #version 450
+// The mesh's normal and the roughness, for passes that work on screen.
 #include "interface/mesh_fragment.glsl"
 
 layout(location = 0) out vec4 normal_and_roughness;

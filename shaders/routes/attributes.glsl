@@ -14,13 +14,13 @@ layout(location = 8) in vec4 world_z;
 layout(location = 9) in vec2 labels;
 
 Vertex next_vertex() {
-    // Cofactors are the inverse transpose times the determinant, and exist even for a mesh that is scaled flat.
-    mat3 cofactors = mat3(cross(world_y.xyz, world_z.xyz), cross(world_z.xyz, world_x.xyz), cross(world_x.xyz, world_y.xyz));
+    mat3 linear = mat3(world_x.xyz, world_y.xyz, world_z.xyz);
+    mat3 cofactors = cofactors_of(linear);
     float determinant = dot(world_x.xyz, cofactors[0]);
     float handedness = determinant < 0.0 ? -1.0 : 1.0;
     return Vertex(vec4(position, 1.0) * mat3x4(world_x, world_y, world_z),
                   unit(normal * cofactors) * handedness,
-                  vec4(unit(tangent.xyz * mat3(world_x.xyz, world_y.xyz, world_z.xyz)), tangent.w * handedness),
+                  vec4(unit(tangent.xyz * linear), tangent.w * handedness),
                   HAS(FEATURE_UVS) ? vec4(first_uv, MAPS_ON_SECOND_UV != 0u ? second_uv : vec2(0.0)) : vec4(0.0),
                   color, pow(max(abs(determinant), 1e-36), 1.0 / 3.0), labels);
 }

@@ -18,8 +18,6 @@ vec3 surface_point(Vertex a, Vertex b, Vertex c, vec3 weights) {
     return position;
 }
 
-bool comes_before(vec3 a, vec3 b) { return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z; }
-
 Vertex either(bool takes_second, Vertex first, Vertex second) { return takes_second ? second : first; }
 
 #define ONE_OF(index, a, b, c) either(index == 2, either(index == 1, RELAYED(a), RELAYED(b)), RELAYED(c))
@@ -38,7 +36,7 @@ void main() {
         int edge = weights.z == 0.0 ? 0 : weights.x == 0.0 ? 1 : 2;
         vec2 along = edge == 0 ? weights.xy : edge == 1 ? weights.yz : weights.zx;
         Vertex from = ONE_OF(edge, 0, 1, 2), to = ONE_OF(edge, 1, 2, 0), other_from = ONE_OF(edge, 3, 5, 7), other_to = ONE_OF(edge, 4, 6, 8);
-        bool swaps = comes_before(to.position, from.position);
+        bool swaps = precedes(to.position, from.position);
         a = either(swaps, from, to);
         b = c = either(swaps, to, from);
         other_a = either(swaps, other_from, other_to);

@@ -1,4 +1,5 @@
 #version 450
+// Packs a surface into the G-buffer.
 #include "interface/mesh_fragment.glsl"
 #include "lib/gbuffer.glsl"
 

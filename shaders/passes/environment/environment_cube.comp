@@ -1,4 +1,5 @@
 #version 450
+// Resamples a panorama as a cube map.
 #include "lib/panorama.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;

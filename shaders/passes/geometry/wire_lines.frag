@@ -1,4 +1,5 @@
 #version 450
+// Inks edges that the rasteriser draws as lines.
 #include "interface/mesh_fragment.glsl"
 
 layout(push_constant) uniform Push { vec3 ink; };

@@ -1,4 +1,5 @@
 #version 450
+// Inks a band along each triangle's edges.
 #include "interface/mesh_fragment.glsl"
 
 layout(location = 7) in vec3 corner_weights;

@@ -1,4 +1,5 @@
 #version 450
+// Tells each fragment how near it is to its triangle's corners.
 #include "routes/relayed.glsl"
 
 layout(triangles) in;

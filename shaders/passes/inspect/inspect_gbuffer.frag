@@ -1,4 +1,5 @@
 #version 450
+// The debug views that show what the G-buffer holds.
 #include "interface/inspect.glsl"
 #include "interface/view.glsl"
 #include "lib/false_color.glsl"

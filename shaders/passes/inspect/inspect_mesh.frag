@@ -1,4 +1,5 @@
 #version 450
+// The debug views that need the meshes drawn again.
 #include "interface/inspect.glsl"
 #include "interface/mesh_fragment.glsl"
 #include "lib/clusters.glsl"

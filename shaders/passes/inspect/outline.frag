@@ -1,4 +1,5 @@
 #version 450
+// The colour of bounding volumes.
 
 layout(location = 0) out vec4 color;
 

@@ -1,4 +1,5 @@
 #version 450
+// The light that the neighbours who hide a point send to it.
 #define SLICES 4
 #define STEPS 10
 #include "passes/occlusion/horizons.glsl"

@@ -1,4 +1,5 @@
 #version 450
+// How much of its surroundings the neighbours on screen hide from a point.
 #define SLICES 2
 #define STEPS 6
 #include "passes/occlusion/horizons.glsl"

@@ -1,4 +1,5 @@
 #version 450
+// A soft puff, which fades where it nears a surface.
 #include "interface/view.glsl"
 
 layout(set = 3, binding = 2) uniform sampler2D depths;
@@ -16,6 +17,8 @@ void main() {
     float density = square(saturate(1.0 - dot(place.xy, place.xy))) * (1.0 + 0.5 * lumps * length(place.xy));
     // Fading out before a surface hides the line where the flat puff would cut it.
     float depth = texelFetch(depths, ivec2(gl_FragCoord.xy), 0).r;
-    float clearance = depth > 0.0 ? -view_position_at(gl_FragCoord.xy / view.size_pixels, depth).z - distance_of(position) : place.z;
-    color = paint * saturate(density) * saturate(clearance / place.z);
+    float radius = place.z;
+    float surface_distance = -view_position_at(gl_FragCoord.xy / view.size_pixels, depth).z;
+    float clearance = depth > 0.0 ? surface_distance - distance_of(position) : radius;
+    color = paint * saturate(density) * saturate(clearance / radius);
 }

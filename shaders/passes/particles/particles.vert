@@ -1,4 +1,5 @@
 #version 450
+// A square that faces the camera for each particle, in sorted order.
 #include "interface/particles.glsl"
 #include "lib/shading.glsl"
 

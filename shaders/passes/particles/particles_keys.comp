@@ -1,4 +1,5 @@
 #version 450
+// A key for each particle, to sort them by distance.
 #include "interface/particles.glsl"
 #include "interface/view.glsl"
 

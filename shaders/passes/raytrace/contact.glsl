@@ -97,7 +97,7 @@ ShapePoint triangle_point(uint reference, vec3 place) {
 // Returns how much the transform stretches area there.
 float place_in_world(inout ShapePoint point, mat3x4 rows) {
     mat3 linear = mat3(rows);
-    mat3 cofactors = mat3(cross(linear[1], linear[2]), cross(linear[2], linear[0]), cross(linear[0], linear[1]));
+    mat3 cofactors = cofactors_of(linear);
     float handedness = dot(linear[0], cofactors[0]) < 0.0 ? -1.0 : 1.0;
     vec3 area = point.face * cofactors;
     point.position = vec4(point.position, 1.0) * rows;

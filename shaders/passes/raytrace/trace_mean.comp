@@ -1,4 +1,5 @@
 #version 450
+// The mean of each pixel's samples so far.
 #include "lib/math.glsl"
 
 layout(local_size_x = 8, local_size_y = 8) in;

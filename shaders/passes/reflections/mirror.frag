@@ -1,4 +1,5 @@
 #version 450
+// Blends the mirrored view over a mirror's own surface.
 #include "interface/mesh_fragment.glsl"
 #include "lib/environment_light.glsl"
 

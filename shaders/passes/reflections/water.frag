@@ -1,4 +1,5 @@
 #version 450
+// The surface of water: the mirrored view above, and what lies below, tinted by its depth.
 #include "interface/mesh_fragment.glsl"
 #include "lib/shading.glsl"
 

@@ -1,4 +1,5 @@
 #version 450
+// No light, wherever the stencil test lets it draw.
 
 layout(location = 0) out vec4 visibility;
 

@@ -1,4 +1,5 @@
 #version 450
+// The light that a caster lets through, for the plane that receives its shadow.
 #include "interface/mesh_fragment.glsl"
 
 layout(push_constant) uniform Push {

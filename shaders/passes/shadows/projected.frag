@@ -1,4 +1,5 @@
 #version 450
+// Darkens whatever the casters' silhouettes cover, as the light sees them.
 #include "interface/mesh_fragment.glsl"
 #include "lib/shadow_filters.glsl"
 

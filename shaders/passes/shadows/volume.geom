@@ -19,10 +19,6 @@ layout(push_constant) uniform Push {
 
 layout(location = 0) in vec3 corners[];
 
-bool precedes(vec3 a, vec3 b) {
-    return a.x != b.x ? a.x < b.x : a.y != b.y ? a.y < b.y : a.z < b.z;
-}
-
 void order(inout vec3 a, inout vec3 b, inout float side) {
     if (!precedes(b, a)) return;
     vec3 first = b;

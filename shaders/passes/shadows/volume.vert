@@ -1,4 +1,5 @@
 #version 450
+// Corners in world space, for the geometry shader to extrude.
 
 layout(location = 0) in vec3 position;
 layout(location = 6) in vec4 world_x;

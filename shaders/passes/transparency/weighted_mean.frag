@@ -1,4 +1,5 @@
 #version 450
+// The weighted mean of the blended layers, premultiplied by what they cover together.
 #include "lib/math.glsl"
 
 layout(set = 3, binding = 0) uniform sampler2D sums;
