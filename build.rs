@@ -16,10 +16,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 fn build() -> Result<()> {
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
-    let mut interface = reflect::Interface::default();
-    for header in Path::new("shaders/interface").read_dir()? {
-        interface.add_numbers(&header?.path())?;
-    }
+    let mut interface = reflect::Interface::of_headers(Path::new("shaders"))?;
     for program in compile::programs(Path::new("shaders"))? {
         for stage in program.routes.iter().flatten() {
             let bytes: Vec<u8> = stage.spirv.iter().flat_map(|word| word.to_ne_bytes()).collect();

@@ -69,8 +69,17 @@ pub struct Binding {
 }
 
 impl Interface {
+    /// Begins with the constants of every header in `interface/`.
+    pub fn of_headers(root: &Path) -> Result<Self> {
+        let mut interface = Self::default();
+        for header in root.join("interface").read_dir()? {
+            interface.add_numbers(&header?.path())?;
+        }
+        Ok(interface)
+    }
+
     /// Plain constants leave no name in SPIR-V, so these are read from lines such as `const uint NAME = 1u << 3;`.
-    pub fn add_numbers(&mut self, header: &Path) -> Result<()> {
+    fn add_numbers(&mut self, header: &Path) -> Result<()> {
         for (index, line) in std::fs::read_to_string(header)?.lines().enumerate() {
             let Some((name, value)) = line.strip_prefix("const uint ").and_then(|rest| rest.split_once(" = ")) else {
                 continue;

@@ -48,10 +48,8 @@ impl Shaders {
     }
 
     fn of(root: &Path) -> Result<Self> {
-        let (mut interface, mut code) = (reflect::Interface::default(), HashMap::new());
-        for header in root.join("interface").read_dir()? {
-            interface.add_numbers(&header?.path())?;
-        }
+        let mut interface = reflect::Interface::of_headers(root)?;
+        let mut code = HashMap::new();
         for program in compile::programs(root)? {
             interface.add(&program)?;
             code.extend(program.routes.into_iter().flatten().map(|stage| (stage.file_name, stage.spirv)));
