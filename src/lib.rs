@@ -34,6 +34,11 @@
 //!
 //! A [`Renderer`] can move to another thread, and several can draw at once, even the same [`Scene`].
 //!
+//! # Stability
+//!
+//! All that these pages show keeps working in later releases. Structs and enums may gain fields and variants, so start
+//! from their constructors or from `Default`.
+//!
 //! # Features
 //!
 //! `viewer`, on by default, adds the `glanz view` command and drawing into a window. Without it, no window system is
@@ -49,23 +54,34 @@ mod gpu;
 mod import;
 mod picture;
 mod render;
+mod report;
 mod scene;
 mod schema;
 pub mod settings;
+mod shot;
 mod software;
 mod spelling;
+mod warnings;
 
 pub use build::{Light, Material, Mesh, Node, Texture, Transform};
 pub use error::{Error, Result};
 pub use export::{Destination, Gif};
-#[cfg(feature = "shader-reload")]
-pub use gpu::Shaders;
+pub use gpu::{DeviceInfo, DeviceOptions, PassReport, devices};
 pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
 pub use picture::{Aov, Picture};
-#[cfg(feature = "viewer")]
-pub use render::{Corner, Patch, Screen};
-pub use render::{DeviceInfo, DeviceOptions, FrameReport, HostTimes, PassReport, Renderer, Shot, devices};
+pub use render::Renderer;
+pub use report::{FrameReport, HostTimes};
 pub use scene::{AnimationSummary, Background, Camera, Environment, NodeInfo, Scene, Summary};
 pub use settings::{Preset, Settings};
+pub use shot::Shot;
 pub use software::Pick;
+
+/// What only the `glanz` command's viewer needs. Like all that these pages hide, it may change in any release.
+#[cfg(feature = "viewer")]
+#[doc(hidden)]
+pub mod unstable {
+    #[cfg(feature = "shader-reload")]
+    pub use crate::gpu::Shaders;
+    pub use crate::render::{Corner, Patch, Screen};
+}

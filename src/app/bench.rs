@@ -11,7 +11,7 @@ use super::options::PictureOptions;
 use super::outputs::Ledger;
 use super::timing::{Spread, sway};
 use super::trace::Trace;
-use super::{Result, console, render};
+use super::{Result, console, costs};
 
 /// Frames that upload the scene, compile pipelines and fill pools, and so are not timed.
 const WARM_UP_FRAMES: u32 = 3;
@@ -92,7 +92,7 @@ impl Bench {
         let [width, height] = self.picture.size;
         let mut rows = vec![("device".into(), renderer.device().name.clone())];
         rows.push(("frames".into(), format!("{} at {width}x{height}", self.frames)));
-        rows.extend(render::workload(renderer.last_frame()));
+        rows.extend(costs::workload(renderer.last_frame()));
         rows.extend(Spread::of(&samples.frame_ms).map(|Spread { median, min, max, .. }| {
             ("frame".into(), format!("{median:8.2} ms median, from {min:.2} to {max:.2}"))
         }));
@@ -112,15 +112,11 @@ impl Samples {
         self.frame_ms.push(frame_ms);
         self.recording_ms.push(frame.host.recording_ms);
         self.trace.add(frame_ms, frame);
-        for pass in &frame.passes {
-            if self.pass_ms.iter().all(|(name, _)| *name != pass.name) {
-                self.pass_ms.push((pass.name.to_string(), vec![]));
+        for total in costs::pass_totals(frame) {
+            match self.pass_ms.iter_mut().find(|(name, _)| name == total.name) {
+                Some((_, times)) => times.extend(total.gpu_ms),
+                None => self.pass_ms.push((total.name.into(), Vec::from_iter(total.gpu_ms))),
             }
-        }
-        for (name, times) in &mut self.pass_ms {
-            times.extend(
-                frame.passes.iter().filter(|pass| pass.name == *name).map(|pass| pass.gpu_ms).sum::<Option<f64>>(),
-            );
         }
     }
 

@@ -81,10 +81,15 @@ pub fn end_progress() {
     SPINNER.finish_and_clear();
 }
 
-/// Prints a command's result. A reader that has seen enough, such as `head`, is no failure.
+/// Prints a command's result.
 pub fn print(text: &str) -> Result<()> {
     end_progress();
-    match writeln!(io::stdout(), "{}", text.trim_end()) {
+    unless_reader_left(writeln!(io::stdout(), "{}", text.trim_end()))
+}
+
+/// Of a write to standard output. A reader that has seen enough, as `head` or ffmpeg may, is no failure.
+pub fn unless_reader_left(written: io::Result<()>) -> Result<()> {
+    match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),
         _ => Ok(()),
     }

@@ -4,6 +4,7 @@ mod bench;
 mod camera;
 mod compare;
 mod console;
+mod costs;
 mod info;
 mod interrupt;
 mod manual;

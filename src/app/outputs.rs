@@ -38,3 +38,8 @@ impl Ledger {
 pub fn named_twice(output: &Path, advice: &str) -> Error {
     Error::Argument(format!("{} is named for two outputs; {advice}", output.display()))
 }
+
+/// With any folders above it that are missing.
+pub fn make_folder(folder: &Path) -> Result<(), String> {
+    std::fs::create_dir_all(folder).map_err(|cause| format!("{}: the folder cannot be made: {cause}", folder.display()))
+}

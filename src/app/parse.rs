@@ -42,10 +42,16 @@ pub fn assignment(text: &str) -> Result<(String, String), String> {
 /// Three or four rows of four.
 pub fn matrix(text: &str) -> Result<[[f64; 4]; 4], String> {
     let numbers: Vec<_> = text.split(',').map(number).collect::<Result<_, _>>()?;
-    match numbers.as_chunks() {
-        (&[x, y, z], []) => Ok([x, y, z, [0.0, 0.0, 0.0, 1.0]]),
-        (&[x, y, z, w], []) => Ok([x, y, z, w]),
-        _ => Err("it needs 12 or 16 numbers, row by row, separated by commas".into()),
+    let matrix = square(numbers.as_chunks().0).filter(|_| numbers.len() % 4 == 0);
+    matrix.ok_or_else(|| "it needs 12 or 16 numbers, row by row, separated by commas".into())
+}
+
+/// Adds the last row of an affine matrix, if that was left out.
+pub fn square(rows: &[[f64; 4]]) -> Option<[[f64; 4]; 4]> {
+    match *rows {
+        [x, y, z] => Some([x, y, z, [0.0, 0.0, 0.0, 1.0]]),
+        [x, y, z, w] => Some([x, y, z, w]),
+        _ => None,
     }
 }
 

@@ -1,6 +1,6 @@
-//! What the commands that time frames share.
+//! What the commands that time or play frames share.
 
-use glanz::Camera;
+use glanz::{Camera, Summary};
 use serde::Serialize;
 
 use super::orbit::orbit;
@@ -19,6 +19,12 @@ pub struct Spread {
 /// The camera of a timed frame.
 pub fn sway(camera: Camera, frame: i64) -> Camera {
     orbit(camera, SWAY_RADIANS * (frame as f64).sin(), 0.0)
+}
+
+/// The length of the longest animation that plays, or 0.
+pub fn playing_seconds(summary: &Summary) -> f64 {
+    let playing = summary.animations.iter().filter(|animation| animation.playing);
+    playing.map(|animation| animation.seconds).fold(0.0, f64::max)
 }
 
 impl Spread {

@@ -113,7 +113,7 @@ impl Material {
     fn check(&self) -> Result<()> {
         let material = &self.0;
         let (color, emissive) = (material.base_color.truncate().to_array(), material.emissive.to_array());
-        let cutoff = if let AlphaMode::Mask(cutoff) = material.alpha { cutoff } else { 0.0 };
+        let cutoff = material.alpha.cutoff().unwrap_or(0.0);
         require_within(
             "a material",
             f32::MAX,

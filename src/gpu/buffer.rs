@@ -9,6 +9,7 @@ use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
 use super::access::Usage;
+use super::block::Block;
 use super::garbage::Garbage;
 use super::tracker::{Barrier, History};
 use super::{Device, Doing};
@@ -38,6 +39,11 @@ impl Device {
     /// A buffer in the device's own memory, which the host never maps.
     pub fn buffer(self: &Arc<Self>, name: &str, size: u64, usage: vk::BufferUsageFlags) -> Result<Buffer> {
         self.buffer_in(MemoryLocation::GpuOnly, name, size, usage)
+    }
+
+    /// Lasting room for `count` of a shader's structs, of undefined contents.
+    pub fn array<T: Block>(self: &Arc<Self>, name: &str, count: u32) -> Result<Buffer> {
+        self.buffer(name, T::SIZE as u64 * u64::from(count.max(1)), vk::BufferUsageFlags::STORAGE_BUFFER)
     }
 
     pub(super) fn buffer_in(

@@ -83,8 +83,8 @@ impl Gpu {
 
     /// Frees all that is only kept for reuse, so that a smaller picture may fit where the last one did not.
     pub fn trim(&mut self) -> Result<()> {
-        self.check_unbroken()?;
-        self.slots.iter_mut().try_for_each(Slot::trim)?;
+        self.wait_idle()?;
+        self.slots.iter_mut().for_each(Slot::drop_uploads);
         self.images.clear();
         self.buffers.clear();
         // SAFETY: both slots have been waited for, and no frame is recording, since one would borrow `self`.

@@ -112,16 +112,13 @@ impl<'g> Frame<'g> {
     }
 
     /// Like [`Frame::array`], for what is laid out already.
-    #[cfg(feature = "viewer")]
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<Buffer> {
         self.gpu.slot().upload(bytes.len() as u64, |room| room.copy_from_slice(bytes))
     }
 
     /// Indices for this frame's draws.
     pub fn indices(&mut self, indices: &[u32]) -> Result<Buffer> {
-        self.gpu
-            .slot()
-            .upload(size_of_val(indices) as u64, |bytes| bytes.copy_from_slice(bytemuck::cast_slice(indices)))
+        self.bytes(bytemuck::cast_slice(indices))
     }
 
     /// Opens a pass's label and timer, emits its barriers, and lets `record` fill it. `work` is a rough count of

@@ -36,7 +36,6 @@ mod sampler;
 pub mod shaders;
 mod slot;
 mod state;
-mod storage;
 #[cfg(feature = "viewer")]
 mod surface;
 #[cfg(feature = "viewer")]

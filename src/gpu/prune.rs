@@ -91,12 +91,11 @@ fn without_dead_calls(
         match op {
             Op::Label => is_live = reached.is_empty() || reached.contains(&words[1]),
             Op::FunctionCall if !is_live => {
-                code.extend(
-                    (Some(words[1]) != void)
-                        .then_some([3 << 16 | Op::Undef as u32, words[1], words[2]])
-                        .into_iter()
-                        .flatten(),
-                );
+                // The dead block may still name the result, so an undefined value takes the call's place.
+                let (result_type, result) = (words[1], words[2]);
+                if Some(result_type) != void {
+                    code.extend([3 << 16 | Op::Undef as u32, result_type, result]);
+                }
                 continue;
             }
             _ if !is_live => {}

@@ -82,11 +82,6 @@ impl Slot {
         Ok(())
     }
 
-    /// Waits for the slot's frame, and gives up the memory that the host writes.
-    pub fn trim(&mut self) -> Result<()> {
-        self.wait().map(|()| self.chunks.clear())
-    }
-
     /// Lets go of the memory that the host writes.
     pub fn drop_uploads(&mut self) {
         self.chunks.clear();

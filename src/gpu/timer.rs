@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use ash::vk;
-use serde::Serialize;
 
 use super::garbage::{Garbage, Owned};
 use super::{Device, Doing};
@@ -13,7 +12,7 @@ use crate::Result;
 const MOST_TIMED_PASSES: usize = 2048;
 
 /// One pass of a frame.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct PassReport {
     /// What the pass does. Several passes of a frame may share a name.
@@ -22,7 +21,6 @@ pub struct PassReport {
     pub gpu_ms: Option<f64>,
     /// Under `debug.statistics`: the triangles, lines, points or patches that it was given, and the primitives that
     /// tessellation and geometry stages made of them.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub primitives: Option<[u64; 2]>,
     /// The barriers that it needed, in words.
     pub barriers: Vec<String>,

@@ -64,7 +64,7 @@ impl Frame<'_> {
         if texels.len() as u64 != byte_count(&first)? {
             return Err(Error::Device(format!("uploading {image}, whose data is not of its size")));
         }
-        let staged = self.gpu.slot().upload(texels.len() as u64, |bytes| bytes.copy_from_slice(texels))?;
+        let staged = self.bytes(texels)?;
         let mut uses = Uses::default();
         uses.buffer(&staged, Access::CopySource).image(&first, Access::CopyTarget);
         self.pass("upload", &uses, staged.size() / 16, |recorder| {

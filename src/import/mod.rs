@@ -67,7 +67,9 @@ impl Scene {
     /// # Ok::<(), glanz::Error>(())
     /// ```
     pub fn from_toml(text: &str) -> Result<Self> {
-        scene_file::read(Document { path: Path::new("scene text"), text }, &Files::default(), None)
+        let files = Files::default();
+        let scene = scene_file::read(Document { path: Path::new("scene text"), text }, &files, None)?;
+        Ok(Self { sources: files.sources(), ..scene })
     }
 
     /// The name and the description of each scene that comes with glanz.

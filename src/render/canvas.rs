@@ -1,6 +1,6 @@
 //! The colour and depth that a view's shading passes draw into, one after another.
 
-use super::frame::Job;
+use super::job::Job;
 use super::passes::HDR;
 use super::resident::stencil_format;
 use super::view::View;

@@ -1,14 +1,14 @@
 //! Any two choices work together, or are refused here by both their names.
 
-use super::Shot;
 use super::job::Order;
-use super::stage::{Phase, Stage};
+use super::object::Phase;
+use super::stage::Stage;
 use super::variant::{RESHAPING, TESSELLATING};
 use crate::gpu::Device;
 use crate::gpu::shaders::{FEATURE_COPIED, FEATURE_DISPLACED, FEATURE_WATER};
 use crate::scene::operations::BlendMode;
 use crate::settings::*;
-use crate::{Aov, Error, Result};
+use crate::{Aov, Error, Result, Shot};
 
 const LINEAR: &str = "linear (EXR) output";
 
@@ -27,10 +27,11 @@ pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
     let (is_traced, is_coarse) = (settings.is_traced(), shading.rate != ShadingRate::Pixel);
     let has_no_map =
         !matches!(shadows.technique, ShadowTechnique::None | ShadowTechnique::Map | ShadowTechnique::Cascaded);
-    let is_curved = matches!(settings.tessellation.technique, TessellationTechnique::Pn | TessellationTechnique::Phong);
-    let is_phong = matches!(shading.model, ShadingModel::Phong | ShadingModel::BlinnPhong);
-    let shows_data = !matches!(settings.debug.view, DebugView::None | DebugView::Bounds);
+    let is_curved = settings.tessellation.technique.curves();
+    let is_phong = shading.model.is_phong();
+    let shows_data = settings.debug.view.shows_data();
     let (no_stages, is_soft) = ("rays pass through no such stage", "its shadows are soft already");
+    // When it holds, the two choices, and the reason.
     #[rustfmt::skip]
     let conflicts = [
         (shot.linear && settings.antialiasing.technique == AntialiasingTechnique::Fxaa, "antialiasing.technique", LINEAR, "it works on display colours"),
@@ -50,9 +51,10 @@ pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
         (is_traced && geometry.vectors, "geometry.vectors", "pipeline", no_stages),
         (is_phong && settings.pipeline == Pipeline::Pathtrace, "shading.model", "pipeline", "it conserves no energy, so its bounces would not converge"),
     ];
-    let conflict = conflicts.into_iter().find(|conflict| conflict.0);
-    conflict
-        .map_or(Ok(()), |(_, first, second, reason)| refuse(&named(settings, first), &named(settings, second), reason))
+    match conflicts.into_iter().find(|&(holds, ..)| holds) {
+        Some((_, first, second, reason)) => refuse(&named(settings, first), &named(settings, second), reason),
+        None => Ok(()),
+    }
 }
 
 /// Techniques that have no other way on a device that lacks their feature.
@@ -61,6 +63,7 @@ pub fn refuse_for_device(Order { settings, .. }: &Order, stage: &Stage, device: 
     let (geometry, tessellation) =
         ((features.geometry_shader, "geometryShader"), (features.tessellation_shader, "tessellationShader"));
     let peels = settings.transparency.technique == TransparencyTechnique::Peeling;
+    // When it is in use, the feature that it needs, and its own name.
     let needs = [
         (settings.geometry.vectors, geometry, "geometry.vectors"),
         (settings.geometry.subdivide, geometry, "geometry.subdivide"),
@@ -103,7 +106,7 @@ pub fn refuse_for_stage(order: &Order, stage: &Stage) -> Result<()> {
     }
     for object in stage.leaders() {
         let (operations, variant) = (object.operations(), object.variant);
-        let key_of = |key: &str| format!("`{key}` of the material `{}`", object.source.material.name);
+        let key_of = |key: &str| format!("`{key}` of {}", object.source.material.label());
         let untraceable = [
             (matches!(operations.blend, BlendMode::Custom { .. }), "blend"),
             (operations.polygon_offset != [0.0; 2], "polygon_offset"),

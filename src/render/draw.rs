@@ -5,35 +5,18 @@ use std::sync::OnceLock;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::culling::{Visible, instance_rows, triangles};
-use super::frame::Job;
-use super::operations;
-use super::resident::VERTEX_STREAMS;
-use super::stage::{Object, Variant};
-use super::variant::TESSELLATING;
+use super::job::Job;
+use super::object::Object;
+use super::style::{Style, caster_style};
+use super::variant::{TESSELLATING, Variant};
 use super::view::View;
 use crate::Result;
 use crate::geometry::adjacency::as_patches;
 use crate::gpu::shaders::{self, *};
 use crate::gpu::{
-    Attachment, Blend, BoundProgram, Buffer, Facing, Frame, Image, ProgramBindings, RasterPass, Route, Set, State,
-    Targets, vk,
+    Attachment, BoundProgram, Buffer, Facing, Frame, Image, ProgramBindings, RasterPass, Route, Set, Targets, vk,
 };
-use crate::scene::mesh::Topology;
 use crate::settings::TriangleCulling;
-
-/// How one pass draws one object.
-pub struct Style<Constants> {
-    pub variant: Variant,
-    pub constants: Constants,
-    pub state: State,
-    pub front: vk::FrontFace,
-    /// One draw for each: which faces it leaves out.
-    pub culls: &'static [vk::CullModeFlags],
-    /// In place of the mesh's own.
-    pub indices: Option<Buffer>,
-    /// Left, top, width and height, as fractions of the view.
-    pub scissor: Option<[f32; 4]>,
-}
 
 /// What stays the same while a pass draws objects. `style` says how to draw each.
 pub struct Brush<'a, B, S> {
@@ -41,59 +24,6 @@ pub struct Brush<'a, B, S> {
     pub program: &'a BoundProgram<B>,
     pub lighting: Option<&'a Set>,
     pub style: S,
-}
-
-impl<Constants> Style<Constants> {
-    /// Tests and writes depth, and shows the sides that the material has.
-    pub fn solid(object: &Object, variant: Variant, constants: Constants) -> Self {
-        let topology = match object.geometry.topology {
-            Topology::Triangles => vk::PrimitiveTopology::TRIANGLE_LIST,
-            Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
-            Topology::Points => vk::PrimitiveTopology::POINT_LIST,
-        };
-        let state = State {
-            vertex_streams: &VERTEX_STREAMS,
-            topology,
-            depth_bias_bits: object.operations().polygon_offset.map(f32::to_bits),
-            depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL),
-            depth_write: true,
-            ..State::PLAIN
-        };
-        let has_two_sides = object.material.double_sided || !object.has_area();
-        Self {
-            variant,
-            constants,
-            state,
-            front: if object.mirrored && object.has_area() {
-                vk::FrontFace::CLOCKWISE
-            } else {
-                vk::FrontFace::COUNTER_CLOCKWISE
-            },
-            culls: if has_two_sides { &[vk::CullModeFlags::NONE] } else { &[vk::CullModeFlags::BACK] },
-            indices: None,
-            scissor: None,
-        }
-    }
-
-    /// With the material's own fragment operations.
-    pub fn operated(object: &Object, variant: Variant, constants: Constants) -> Self {
-        let (operations, is_blended) = (object.operations(), variant.has(FEATURE_ALPHA_BLEND));
-        let style = Self { scissor: operations.scissor, ..Self::solid(object, variant, constants) };
-        style.with_state(|solid| operations::applied(operations, is_blended, solid))
-    }
-
-    /// Over a surface whose depth is there already.
-    pub fn overlaid(self, blend: Blend) -> Self {
-        self.with_state(|state| State { blend: Some(blend), depth_write: false, ..state })
-    }
-
-    pub fn both_sides(self) -> Self {
-        Self { culls: &[vk::CullModeFlags::NONE], ..self }
-    }
-
-    pub fn with_state(self, change: impl FnOnce(State) -> State) -> Self {
-        Self { state: change(self.state), ..self }
-    }
 }
 
 /// An integer in the same order as the number.
@@ -163,9 +93,12 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
     fn listed(&self, pass: &mut RasterPass, objects: &[&Object], lists: &[Option<Vec<u32>>]) -> Result<()> {
         let rows: Vec<Vec4> = objects.iter().flat_map(|object| instance_rows(object, self.view.origin)).collect();
         let instances = pass.frame.array(&rows)?;
-        let pairs: Vec<_> = (0..).zip(objects.iter().zip(lists)).collect();
-        for run in pairs.chunk_by(|(_, a), (_, b)| a.0.batch == b.0.batch && a.1.is_none() && b.1.is_none()) {
-            let ((first, (object, list)), count) = (run[0], run.len() as u32);
+        let places: Vec<_> = (0..objects.len()).collect();
+        let share_a_draw =
+            |&a: &usize, &b: &usize| objects[a].batch == objects[b].batch && lists[a].is_none() && lists[b].is_none();
+        for run in places.chunk_by(share_a_draw) {
+            let (object, list) = (objects[run[0]], &lists[run[0]]);
+            let (first, count) = (run[0] as u32, run.len() as u32);
             if list.as_ref().is_some_and(Vec::is_empty) {
                 continue;
             }
@@ -206,20 +139,13 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
             }
             _ => {}
         }
-        let words = [variant.features, variant.maps, variant.maps_on_second_uv];
-        let (words, view) = (if B::PROGRAM.draws_meshes() { &words[..] } else { &[] }, &self.view.set);
-        pass.select_with(
-            self.program,
-            (words, constants),
-            state,
-            &[view, &object.material.set, self.lighting.unwrap_or(view)],
-        )?;
+        let variant_words = [variant.features, variant.maps, variant.maps_on_second_uv];
+        let first_constants: &[u32] = if B::PROGRAM.draws_meshes() { &variant_words } else { &[] };
+        let sets = [&self.view.set, &object.material.set, self.lighting.unwrap_or(&self.view.set)];
+        pass.select_with(self.program, (first_constants, constants), state, &sets)?;
         let corner = |x: f32, y: f32| (Vec2::new(x, y) * self.view.size.as_vec2()).round().as_uvec2();
-        pass.scissor(
-            scissor
-                .filter(|_| self.view.is_main())
-                .map(|[x, y, width, height]| [corner(x, y), corner(x + width, y + height)]),
-        );
+        let corners = |[x, y, width, height]: [f32; 4]| [corner(x, y), corner(x + width, y + height)];
+        pass.scissor(scissor.filter(|_| self.view.is_main()).map(corners));
         pass.vertices(object.streams().iter().chain([instances]));
         let indices = listed.as_ref().or(indices.as_ref()).unwrap_or(&object.geometry.indices);
         pass.indices(indices);
@@ -253,16 +179,6 @@ pub fn other_indices(
     let buffer =
         frame.upload_buffer("neighbours", usage, bytes.len() as u64, |staged| staged.copy_from_slice(bytes))?;
     Ok(kept.get_or_init(|| buffer).clone())
-}
-
-/// The style of an object under the `depth` program.
-pub fn depth_style(object: &Object) -> Style<()> {
-    Style::solid(object, object.variant.as_blocker().with(FEATURE_UNLIT), ())
-}
-
-/// Both sides block light, whichever the camera may see, and a decal does so from where it really is.
-pub fn caster_style(object: &Object) -> Style<()> {
-    depth_style(object).both_sides().with_state(|state| State { depth_bias_bits: [0; 2], ..state })
 }
 
 /// Draws the depth of what blocks light.

@@ -1,20 +1,20 @@
-//! The order of the passes.
+//! The order of the passes. `draw` gives a camera's radiance, by way of `light` and `shade`, and `finish` its picture.
 
 use super::canvas::Canvas;
 use super::culling::Tally;
-pub use super::job::Job;
+use super::job::Job;
 use super::lighting::{Lighting, Sources};
+use super::object::Phase;
 use super::passes::reflections::{self, Reflection, mirror, water};
 use super::passes::{
     aov, bloom, deferred, deform, depth_prepass, forward, fxaa, inspect, light_clusters, live, logic, occlusion,
-    overlays, particles, shadows, tonemap, transparency,
+    overlays, particles, raytrace, shadows, tonemap, transparency,
 };
 use super::shading::Shading;
-use super::stage::Phase;
 use super::view::{Sight, View};
 use crate::Result;
 use crate::gpu::{Frame, Image};
-use crate::settings::{AntialiasingTechnique, DebugView, Pipeline};
+use crate::settings::{AntialiasingTechnique, DebugView, Pipeline, Settings};
 
 /// What one frame has drawn.
 pub struct Drawn {
@@ -31,11 +31,12 @@ pub fn draw(frame: &mut Frame, job: &Job, ready: Option<Image>) -> Result<Drawn>
     if let Some(radiance) = ready.clone().filter(|_| job.aovs.is_empty()) {
         return Ok(Drawn { radiance, aovs: Vec::new(), counts: Tally::all(job) });
     }
+    let draw_view = |frame: &mut Frame, view: &View| radiance(frame, job, view);
     deform::run(frame, &job.stage)?;
-    live::update(frame, job, |frame, view| radiance(frame, job, view))?;
+    live::update(frame, job, draw_view)?;
     let view = &View::of_camera(frame, job)?;
     let reflections = match ready {
-        None if !job.shows_data() => reflections::draw(frame, job, view, |frame, view| radiance(frame, job, view))?,
+        None if !job.shows_data() => reflections::draw(frame, job, view, draw_view)?,
         _ => Vec::new(),
     };
     let shading = Shading { job, view, lighting: &light(frame, job, view, &reflections)? };
@@ -66,7 +67,7 @@ fn radiance(frame: &mut Frame, job: &Job, view: &View) -> Result<Image> {
 /// Finds what lights a view.
 fn light(frame: &mut Frame, job: &Job, view: &View, reflections: &[Reflection]) -> Result<Lighting> {
     let mut sources = Sources {
-        shadows: shadows::draw(frame, job, view)?,
+        shadows: shadows::draw(frame, job, view, raytrace::shadow_mask)?,
         clusters: light_clusters::build(frame, job, view)?,
         occlusion: occlusion::estimate(frame, job, view)?,
         bounce: None,
@@ -79,6 +80,7 @@ fn light(frame: &mut Frame, job: &Job, view: &View, reflections: &[Reflection]) 
     sources.bind(frame, job, view)
 }
 
+/// Draws a view's surfaces: the opaque ones, and then what is blended over them.
 fn shade(frame: &mut Frame, shading: Shading, reflections: &[Reflection]) -> Result<Canvas> {
     let Shading { job, view, lighting } = shading;
     let mut canvas = Canvas::new(frame, job, view)?;
@@ -99,20 +101,27 @@ fn shade(frame: &mut Frame, shading: Shading, reflections: &[Reflection]) -> Res
     if water::is_seen(reflections) {
         let submerged = translucent.extract_if(.., |object| water::covers(reflections, object)).collect();
         transparency::draw(frame, shading, &mut canvas, submerged)?;
-        // Shadows that were found per pixel fell on the bottom, so the surface needs its own.
-        let surface =
-            lighting.is_on_screen().then(|| View::of(frame, job, Sight { measures_water: true, ..Sight::clone(view) }));
-        let own = surface.map(|surface| light(frame, job, &surface?, &[])).transpose()?;
-        water::draw(
-            frame,
-            Shading { lighting: own.as_ref().unwrap_or(lighting), ..shading },
-            &mut canvas,
-            reflections,
-        )?;
+        let own = light_water(frame, shading)?;
+        let lighting = own.as_ref().unwrap_or(lighting);
+        water::draw(frame, Shading { lighting, ..shading }, &mut canvas, reflections)?;
     }
     transparency::draw(frame, shading, &mut canvas, translucent)?;
     particles::draw(frame, shading, &mut canvas)?;
     Ok(canvas)
+}
+
+/// Shadows that were found per pixel fell on the bottom, so the water's surface then needs its own.
+fn light_water(frame: &mut Frame, Shading { job, view, lighting }: Shading) -> Result<Option<Lighting>> {
+    if !lighting.is_on_screen() {
+        return Ok(None);
+    }
+    let surface = View::of(frame, job, Sight { measures_water: true, ..Sight::clone(view) })?;
+    light(frame, job, &surface, &[]).map(Some)
+}
+
+/// Whether [`finish`] reads the radiance before tone mapping does, and so needs one sample per pixel.
+pub fn filters_radiance(settings: &Settings) -> bool {
+    settings.bloom.enabled
 }
 
 /// The finished picture: still radiance if the shot is linear, and otherwise 8-bit sRGB with straight alpha.
@@ -123,7 +132,7 @@ pub fn finish(frame: &mut Frame, job: &Job, mut radiance: Image) -> Result<Image
     if job.linear {
         return Ok(radiance);
     }
-    let picture = tonemap::apply(frame, job, &radiance, job.drawn_area())?;
+    let picture = tonemap::apply(frame, job, &radiance)?;
     logic::apply(frame, job, &picture)?;
     if job.settings.antialiasing.technique == AntialiasingTechnique::Fxaa {
         fxaa::apply(frame, &picture)

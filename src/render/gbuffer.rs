@@ -1,10 +1,11 @@
 //! The G-buffer: what lighting needs of each pixel's surface, in 16 bytes beside its depth.
 
 use super::canvas::Canvas;
-use super::draw::{Brush, Style};
-use super::frame::Job;
+use super::draw::Brush;
+use super::job::Job;
+use super::object::Object;
 use super::passes::HDR;
-use super::stage::Object;
+use super::style::Style;
 use super::view::View;
 use crate::Result;
 use crate::gpu::shaders::*;

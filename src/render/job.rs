@@ -12,7 +12,7 @@ use super::stage::Stage;
 use super::view::Sight;
 use crate::geometry::bounds::Aabb;
 use crate::gpu::Gpu;
-use crate::gpu::shaders::FEATURE_POINTS;
+use crate::gpu::shaders::{FEATURE_POINTS, MOST_KEY_LIGHTS};
 use crate::scene::light::LightKind;
 use crate::scene::pose::PlacedLight;
 use crate::settings::{AntialiasingTechnique, DebugView, ShadowTechnique};
@@ -20,6 +20,8 @@ use crate::{Aov, Background, Camera, Result, Scene, Settings};
 
 /// With more batches than this, finding where they are costs more than it could save.
 const MOST_BOXES: usize = 256;
+/// Safely below what a half float can hold.
+const MOST_RADIANCE: f32 = 6e4;
 
 /// One picture to draw. A shot may need several, which differ a little.
 #[derive(Clone, Copy)]
@@ -47,7 +49,7 @@ pub struct Job<'a> {
     pub seconds: f64,
     pub stage: Arc<Stage>,
     pub sky: Option<Arc<Sky>>,
-    /// The scene's lights and the environment's suns. The first stays first, and those with shadows come next.
+    /// The scene's lights and the environment's suns, the key lights first.
     pub lights: Vec<PlacedLight>,
     pub shared: &'a Shared,
     /// Filled in where [`Job::needs_shadow_rays`].
@@ -69,9 +71,14 @@ impl<'a> Job<'a> {
         let stage = resident.stage(gpu, scene, settings, order.time, order.facing)?;
         conflicts::refuse_for_stage(&order, &stage)?;
         conflicts::refuse_for_device(&order, &stage, gpu.device())?;
-        let (mut lights, second) = (stage.lights.clone(), stage.lights.len().min(1));
-        lights.splice(second..second, sky.iter().flat_map(|sky| sky.suns(&settings.environment)));
-        lights.get_mut(1..).unwrap_or_default().sort_by_key(|placed| !placed.light.casts_shadows);
+        let lights = ordered_lights(&stage, sky.as_deref(), settings);
+        let casting = stage.lights.iter().filter(|placed| placed.light.casts_shadows).count();
+        if casting > MOST_KEY_LIGHTS as usize && settings.shadows.technique != ShadowTechnique::None {
+            resident.shared.warnings.once(&format!(
+                "when rasterised, only the first {MOST_KEY_LIGHTS} of {casting} lights cast shadows; choose them with \
+                 `shadows = false` on the rest"
+            ));
+        }
         Ok(Self {
             order,
             seconds: order.time.unwrap_or(0.0),
@@ -97,11 +104,7 @@ impl<'a> Job<'a> {
 
     /// Linear and premultiplied.
     pub fn background_color(&self) -> Vec4 {
-        match self.scene.background {
-            Background::Color(color) => Vec3::from(color).extend(1.0),
-            Background::Environment => Vec4::W,
-            Background::Transparent => Vec4::ZERO,
-        }
+        self.scene.background.premultiplied()
     }
 
     /// The background as radiance, if it must be part of that. Mostly it goes behind the tone-mapped picture, but
@@ -109,7 +112,7 @@ impl<'a> Job<'a> {
     pub fn composed_background(&self) -> Option<Vec3> {
         let exposure = if self.linear { 1.0 } else { self.settings.tonemap.exposure.exp2() };
         let is_needed = (self.stage.blends_freely || self.settings.bloom.enabled) && !self.shows_data();
-        is_needed.then(|| (self.background_color().truncate() / exposure).min(Vec3::splat(6e4)))
+        is_needed.then(|| (self.background_color().truncate() / exposure).min(Vec3::splat(MOST_RADIANCE)))
     }
 
     /// What is still missing behind the radiance.
@@ -145,7 +148,7 @@ impl<'a> Job<'a> {
 
     /// Whether a debug view takes the place of the lit picture.
     pub fn shows_data(&self) -> bool {
-        !matches!(self.settings.debug.view, DebugView::None | DebugView::Bounds)
+        self.settings.debug.view.shows_data()
     }
 
     /// A ray-traced pipeline always traces its shadows, so its shadow output must too.
@@ -165,4 +168,14 @@ impl<'a> Job<'a> {
     pub fn is_multisampled(&self) -> bool {
         self.settings.antialiasing.technique == AntialiasingTechnique::Msaa
     }
+}
+
+/// The scene's first light stays first, since the shadow output is its own. Then come the suns, and the other lights
+/// with shadows, because only the first few can cast any.
+fn ordered_lights(stage: &Stage, sky: Option<&Sky>, settings: &Settings) -> Vec<PlacedLight> {
+    let (first, rest) = stage.lights.split_at(stage.lights.len().min(1));
+    let suns = sky.into_iter().flat_map(|sky| sky.suns(&settings.environment));
+    let mut lights: Vec<_> = first.iter().copied().chain(suns).chain(rest.iter().copied()).collect();
+    lights.get_mut(1..).unwrap_or_default().sort_by_key(|placed| !placed.light.casts_shadows);
+    lights
 }

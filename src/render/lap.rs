@@ -1,24 +1,8 @@
-//! What a picture costs the host.
+//! Timing the host's share of a picture.
 
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
-
 use crate::gpu::Gpu;
-
-/// Where the host's own time for a picture went, in milliseconds. Waiting for the picture is in none of them.
-#[derive(Clone, Copy, Debug, Default, Serialize)]
-#[non_exhaustive]
-pub struct HostTimes {
-    /// Posing the scene, and decoding and uploading what was new in it.
-    pub staging_ms: f64,
-    /// Building the tree for rays.
-    pub tree_ms: f64,
-    /// Culling, and recording the passes.
-    pub recording_ms: f64,
-    /// Making pipelines. The others leave this out.
-    pub pipelines_ms: f64,
-}
 
 /// A stretch of time, less the making of pipelines.
 pub struct Lap {

@@ -3,8 +3,9 @@
 
 use glam::{DVec2, DVec3, Mat3, Mat4, UVec2, Vec2, Vec3, Vec4};
 
-use super::frame::Job;
-use super::resident::flags;
+use super::flags;
+use super::job::Job;
+use super::object::Object;
 use super::surfaces::Surfaces;
 use super::view::{View, Viewpoint};
 use crate::Result;
@@ -144,8 +145,7 @@ impl Sources {
 
     fn uniform(&self, job: &Job, view: &View) -> shaders::Lighting {
         let ((key_lights, more_lights), settings) = (split_key_lights(&job.lights), job.settings);
-        let dark = crate::scene::light::Light::new(LightKind::Point, Vec3::ZERO, 0.0);
-        let unused = PlacedLight { light: dark, position: view.origin, direction: DVec3::Y };
+        let unused = unused_light(view);
         let no_grid = ClusterGrid { tiles: UVec2::ONE, tile_pixels: 1.0, slice_from_log_distance: Vec2::ZERO };
         let occlusion_size = self.occlusion.as_ref().map_or(view.size, |occlusion| occlusion.image.extent());
         shaders::Lighting {
@@ -167,14 +167,15 @@ impl Sources {
 
 impl Lighting {
     /// The constants for one object. What was measured on the screen's surfaces says nothing of what floats before them.
-    pub fn constants_for(&self, object: &super::stage::Object) -> (u32, u32) {
+    pub fn constants_for(&self, object: &Object) -> (u32, u32) {
         if object.is_screen_surface() {
             return (self.key_lights, self.flags);
         }
-        (
-            self.key_lights & !self.screen_shadows(),
-            self.flags & !(LIGHTING_OCCLUSION | LIGHTING_TRUE_OCCLUSION | LIGHTING_BOUNCE),
-        )
+        (self.key_lights & !self.screen_shadows(), self.unoccluded_flags())
+    }
+
+    pub fn unoccluded_flags(&self) -> u32 {
+        self.flags & !(LIGHTING_OCCLUSION | LIGHTING_TRUE_OCCLUSION | LIGHTING_BOUNCE)
     }
 
     /// Whether any shadow was found per pixel.
@@ -188,6 +189,13 @@ impl Lighting {
     }
 }
 
+/// Fills a place that shaders have for a light, and gives none.
+pub fn unused_light(view: &View) -> PlacedLight {
+    let dark = crate::scene::light::Light::new(LightKind::Point, Vec3::ZERO, 0.0);
+    PlacedLight { light: dark, position: view.origin, direction: DVec3::Y }
+}
+
+/// As `LIGHT_*`.
 pub fn kind(placed: &PlacedLight) -> u32 {
     match placed.light.kind {
         LightKind::Directional => LIGHT_DIRECTIONAL,

@@ -4,11 +4,11 @@ mod canvas;
 mod conflicts;
 mod culling;
 mod draw;
-pub(crate) mod environment;
+mod environment;
 mod frame;
 mod gbuffer;
-mod host_times;
 mod job;
+mod lap;
 mod lighting;
 mod object;
 mod operations;
@@ -21,14 +21,20 @@ mod resident;
 mod screen;
 mod shading;
 mod stage;
+mod style;
 mod surfaces;
 mod take;
 mod variant;
 mod view;
+mod vulkan;
+#[cfg(feature = "viewer")]
+mod window;
 
-pub use host_times::HostTimes;
-pub use renderer::{FrameReport, Renderer, Shot};
+pub use renderer::Renderer;
 #[cfg(feature = "viewer")]
 pub use screen::{Corner, Patch, Screen};
 
-pub use crate::gpu::{DeviceInfo, DeviceOptions, PassReport, devices};
+/// The bits whose condition holds.
+fn flags<const N: usize>(table: [(bool, u32); N]) -> u32 {
+    table.into_iter().filter(|&(holds, _)| holds).fold(0, |all, (_, bit)| all | bit)
+}

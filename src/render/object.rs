@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::resident::{DeviceGeometry, DeviceMaterial, Streams, flags};
+use super::flags;
+use super::resident::{DeviceGeometry, DeviceMaterial, Streams};
 use super::variant::{RESHAPING, TESSELLATING, Variant};
 use crate::geometry::bounds::Aabb;
 use crate::geometry::volume::Volume;

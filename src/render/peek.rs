@@ -2,12 +2,12 @@
 
 use glam::{UVec2, Vec3, Vec4};
 
-use super::renderer::{Renderer, Vulkan};
+use super::vulkan::Vulkan;
 use crate::geometry::srgb;
 use crate::gpu::shaders::{peek, peek_msaa};
 use crate::gpu::{Image, ImageDesc, Sampler, vk};
 use crate::picture::Samples;
-use crate::{Error, Picture, Result};
+use crate::{Error, Picture, Renderer, Result};
 
 #[doc(hidden)]
 impl Renderer {

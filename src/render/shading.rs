@@ -2,10 +2,11 @@
 
 use glam::Vec4;
 
-use super::draw::{Brush, Style};
-use super::frame::Job;
+use super::draw::Brush;
+use super::job::Job;
 use super::lighting::Lighting;
-use super::stage::Object;
+use super::object::Object;
+use super::style::Style;
 use super::view::{Purpose, View};
 use crate::gpu::shaders::*;
 use crate::gpu::{BoundProgram, Image, RasterPass, Sampler, vk};

@@ -6,8 +6,7 @@ use glam::{DMat4, DVec4};
 use rustc_hash::FxHashMap;
 
 use super::culling::{Counts, DeviceLists, HostLists};
-pub use super::object::{Object, Phase};
-pub use super::variant::Variant;
+use super::object::{Object, Phase};
 use crate::geometry::bounds::Aabb;
 use crate::gpu::Image;
 use crate::gpu::shaders::{FEATURE_MIRROR, FEATURE_WATER};

@@ -2,10 +2,11 @@
 
 use glam::UVec2;
 
-use super::draw::{Brush, Style};
-use super::frame::Job;
+use super::draw::Brush;
+use super::job::Job;
+use super::object::Object;
 use super::passes::HDR;
-use super::stage::Object;
+use super::style::Style;
 use super::view::View;
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_NORMALS, surface_normals};

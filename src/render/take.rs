@@ -2,25 +2,28 @@
 
 use glam::{DVec2, DVec3, UVec2, Vec4};
 
+use super::conflicts;
 use super::culling::{Counts, Tally};
 use super::frame::{self, Drawn};
-use super::host_times::{HostTimes, Lap};
 use super::job::{Job, Order};
+use super::lap::Lap;
 use super::passes::accumulation::{self, Film, Sample};
 use super::passes::raytrace::{Effort, Tracer};
 use super::passes::stereo;
 use super::resident::Resident;
-use super::{Shot, conflicts};
 use crate::gpu::{Frame, Gpu, Image, PassReport};
 use crate::settings::StereoMode;
-use crate::{Error, Result, Scene};
+use crate::{Error, FrameReport, HostTimes, Result, Scene, Shot};
+
+/// Stereo eyes lie this many times nearer to each other than to what is in focus, unless a setting says otherwise.
+const FOCUS_PER_SEPARATION: f64 = 30.0;
 
 /// All that is kept on a device from shot to shot.
 pub struct Studio {
     resident: Resident,
     tracer: Tracer,
     /// Of the last shot.
-    pub times: HostTimes,
+    times: HostTimes,
 }
 
 pub struct Taken {
@@ -28,12 +31,12 @@ pub struct Taken {
     /// What is still missing behind a linear image.
     pub backing: Vec4,
     pub aovs: Vec<Image>,
-    pub drawn: Tally,
-    pub all: Counts,
+    drawn: Tally,
+    all: Counts,
     /// Of the frames before the last.
-    pub passes: Vec<PassReport>,
+    passes: Vec<PassReport>,
     /// False while a path tracer has more to add.
-    pub is_finished: bool,
+    is_finished: bool,
 }
 
 impl Studio {
@@ -52,9 +55,24 @@ impl Studio {
         let (lap, order) = (Lap::start(gpu), order(gpu, scene, shot)?);
         self.times = HostTimes::default();
         let (frame, taken) = self.eyes(gpu, order, shot, effort)?;
-        (self.times.pipelines_ms, self.times.tree_ms) =
-            (lap.pipelines_ms(frame.gpu()), std::mem::take(&mut self.tracer.tree_ms));
+        self.times.pipelines_ms = lap.pipelines_ms(frame.gpu());
+        self.times.tree_ms = std::mem::take(&mut self.tracer.tree_ms);
         Ok((frame, taken))
+    }
+
+    /// Of the last shot. `last_passes` are those of the frame that was left open.
+    pub fn report(&self, gpu: &mut Gpu, taken: Taken, last_passes: Vec<PassReport>) -> Result<FrameReport> {
+        let drawn = taken.drawn.finish(gpu)?;
+        Ok(FrameReport {
+            passes: taken.passes.into_iter().chain(last_passes).collect(),
+            host: self.times,
+            objects_drawn: drawn.objects,
+            objects_culled: taken.all.objects - drawn.objects,
+            triangles_drawn: drawn.triangles,
+            triangles_culled: taken.all.triangles - drawn.triangles,
+            memory_bytes: gpu.device().allocated_bytes(),
+            is_refining: !taken.is_finished,
+        })
     }
 
     fn eyes<'g>(&mut self, gpu: &'g mut Gpu, order: Order, shot: &Shot, effort: Effort) -> Result<(Frame<'g>, Taken)> {
@@ -63,9 +81,8 @@ impl Studio {
         if mode == StereoMode::None {
             return self.eye(gpu, order, effort, Vec::new());
         }
-        let separation = Some(f64::from(order.settings.stereo.separation))
-            .filter(|&given| given > 0.0)
-            .unwrap_or(focus(&order) / 30.0);
+        let given = f64::from(order.settings.stereo.separation);
+        let separation = if given > 0.0 { given } else { focus(&order) / FOCUS_PER_SEPARATION };
         let [left, right] = [-0.5, 0.5].map(|side| Order {
             camera: order.camera.through_lens(DVec2::X * side * separation, focus(&order), order.size.into()),
             ..order
@@ -88,8 +105,8 @@ impl Studio {
     ) -> Result<(Frame<'g>, Taken)> {
         let mean = self.accumulate(gpu, order, &mut passes)?;
         let mut job = prepare(gpu, &mut self.resident, order, &mut self.times)?;
-        let (traced, is_finished) =
-            trace(&mut self.tracer, gpu, &mut job, mean.is_none().then_some(effort), &mut passes)?;
+        let effort_left = mean.is_none().then_some(effort);
+        let (traced, is_finished) = trace(&mut self.tracer, gpu, &mut job, effort_left, &mut passes)?;
         let (mut frame, lap) = begin(gpu, &job)?;
         let Drawn { radiance, aovs, counts } = frame::draw(&mut frame, &job, mean.or(traced))?;
         let image = frame::finish(&mut frame, &job, radiance)?;
@@ -102,18 +119,15 @@ impl Studio {
 
     /// The mean radiance, if the settings ask for more than one picture.
     fn accumulate(&mut self, gpu: &mut Gpu, order: Order, passes: &mut Vec<PassReport>) -> Result<Option<Image>> {
-        let (samples, mut film) = (accumulation::samples(order.settings, order.settings.is_traced()), None);
+        let (samples, mut film) = (accumulation::samples(order.settings), None);
         for (index, sample) in (0..).zip(&samples) {
             log::info!("drawing picture {} of {}", index + 1, samples.len());
+            // The pictures share the rays out among them, each with noise of its own.
             let mut settings = order.settings.clone();
             settings.raytrace.samples = settings.raytrace.samples.div_ceil(samples.len() as u32).max(2);
             settings.raytrace.seed += index << 20;
-            let mut job = prepare(
-                gpu,
-                &mut self.resident,
-                varied(Order { settings: &settings, ..order }, sample),
-                &mut self.times,
-            )?;
+            let order = varied(Order { settings: &settings, ..order }, sample);
+            let mut job = prepare(gpu, &mut self.resident, order, &mut self.times)?;
             let (traced, _) = trace(&mut self.tracer, gpu, &mut job, Some(Effort::Whole), passes)?;
             let (mut frame, lap) = begin(gpu, &job)?;
             let radiance = frame::draw(&mut frame, &job, traced)?.radiance;
@@ -128,9 +142,11 @@ impl Studio {
     }
 }
 
+/// Refuses a shot that no scene could give.
 fn order<'a>(gpu: &Gpu, scene: &'a Scene, shot: &'a Shot) -> Result<Order<'a>> {
-    let settings = shot.settings.as_ref().unwrap_or(&scene.settings);
+    let settings = shot.settings_for(scene);
     settings.check()?;
+    scene.check()?;
     conflicts::refuse_for_shot(settings, shot)?;
     let most = gpu.device().limits().max_image_dimension2_d;
     if shot.size.iter().any(|side| !(1..=most).contains(side)) {
@@ -140,7 +156,7 @@ fn order<'a>(gpu: &Gpu, scene: &'a Scene, shot: &'a Shot) -> Result<Order<'a>> {
         )));
     }
     let size = stereo::eye_size(settings.stereo.mode, shot.size);
-    let camera = shot.camera.unwrap_or_else(|| scene.camera(size));
+    let camera = shot.camera_for(scene, size);
     camera.check()?;
     Ok(Order {
         scene,
@@ -150,7 +166,7 @@ fn order<'a>(gpu: &Gpu, scene: &'a Scene, shot: &'a Shot) -> Result<Order<'a>> {
         size: UVec2::from(size),
         linear: shot.linear,
         deep: shot.deep,
-        needs_resolve: shot.linear || settings.bloom.enabled,
+        needs_resolve: shot.linear || frame::filters_radiance(settings),
         aovs: &shot.aovs,
         time: scene.time_seconds,
         light_point: DVec3::ZERO,
@@ -161,6 +177,7 @@ fn focus(order: &Order) -> f64 {
     order.settings.lens.focus_for(&order.camera)
 }
 
+/// The order for one of the pictures that are averaged.
 fn varied<'a>(order: Order<'a>, sample: &Sample) -> Order<'a> {
     let (lens, is_traced) = (&order.settings.lens, order.settings.is_traced());
     let radius = if is_traced { 0.0 } else { 0.5 * f64::from(lens.aperture) };

@@ -1,6 +1,6 @@
 //! Which of a mesh program's many pipelines draws an object.
 
-use super::resident::flags;
+use super::flags;
 use crate::gpu::shaders::*;
 use crate::settings::Relief;
 

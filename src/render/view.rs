@@ -5,9 +5,10 @@ use std::sync::Arc;
 use glam::{DMat4, DVec3, DVec4, UVec2, Vec2, Vec4};
 
 use super::culling::{self, Visible, may_see};
-use super::frame::Job;
+use super::job::Job;
+use super::object::{Object, Phase};
 use super::resident::DeviceMaterial;
-use super::stage::{Object, Phase, Variant};
+use super::variant::Variant;
 use crate::geometry::frustum::Frustum;
 pub use crate::geometry::viewpoint::Viewpoint;
 use crate::gpu::shaders::{self, FEATURE_CLIPPED, FEATURE_LIVE_CUBE, FEATURE_MIRROR};
@@ -126,6 +127,7 @@ impl View {
             point_size_pixels: settings.points.size.min(largest_point),
             reach: point.far as f32,
         })?;
+        // Whichever way the mirror's plane clips, it culls as a near plane.
         let frustum = Frustum::new(&(oblique * view_from_world * *motion * DMat4::from_translation(-origin)));
         Ok(Self {
             set: frame.set(&shaders::ViewSet { view: &view })?,
@@ -159,7 +161,7 @@ impl View {
         object.is_screen_surface() || self.measures_water && object.phase == Phase::Water
     }
 
-    /// A view that is drawn for a live texture sees none: they may not have been drawn yet.
+    /// An object's variant in this view. One that is drawn for a live texture sees none: they may not be drawn yet.
     pub fn adapt(&self, variant: Variant, object: &Object) -> Variant {
         let variant = variant.without(FEATURE_MIRROR).with(if self.clips_everything { FEATURE_CLIPPED } else { 0 });
         match self.purpose {

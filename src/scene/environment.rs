@@ -3,6 +3,8 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use glam::{Vec3, Vec4};
+
 use crate::{Error, Result, spelling};
 
 /// The light that arrives from infinitely far away. The default is the built-in studio.
@@ -36,6 +38,27 @@ pub enum Background {
     Transparent,
     /// The environment itself.
     Environment,
+}
+
+impl Surroundings {
+    /// Whether both are the same built-in one, or share one photograph.
+    pub fn is(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Photograph(own), Self::Photograph(other)) => Arc::ptr_eq(own, other),
+            _ => std::mem::discriminant(self) == std::mem::discriminant(other),
+        }
+    }
+}
+
+impl Background {
+    /// What goes behind all that is drawn. The environment counts as drawn.
+    pub(crate) fn premultiplied(self) -> Vec4 {
+        match self {
+            Self::Color(color) => Vec3::from(color).extend(1.0),
+            Self::Environment => Vec4::W,
+            Self::Transparent => Vec4::ZERO,
+        }
+    }
 }
 
 impl Default for Background {

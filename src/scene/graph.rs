@@ -17,7 +17,7 @@ pub struct Graph {
     pub skins: Vec<Skin>,
     pub animations: Vec<Animation>,
     /// The pictures that spot lights project. Only a scene's own graph has any.
-    pub slides: Vec<Arc<Image>>,
+    pub slides: Arc<Vec<Arc<Image>>>,
     /// Shared by clones, and by nothing else, so that a renderer knows a graph that it has drawn before. Whatever
     /// changes a graph that may have been drawn must replace it.
     pub identity: Arc<()>,

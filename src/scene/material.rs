@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::{Affine2, Vec3, Vec4};
 
 use super::image::Image;
-use super::operations::Operations;
+use super::operations::{Comparison, Operations};
 
 #[derive(Clone, Debug)]
 pub struct Material {
@@ -95,6 +95,10 @@ pub struct CubeMap {
     /// Whether it shows the scene from the object's centre, rather than the environment.
     pub live: bool,
     pub strength: f32,
+}
+
+impl Copies {
+    pub const MOST: u32 = 8;
 }
 
 impl Phong {
@@ -238,6 +242,16 @@ impl Material {
         Self { name: "clay".into(), base_color, metallic: 0.0, roughness: 0.5, double_sided: true, ..Self::default() }
     }
 
+    /// What messages and debuggers call it.
+    pub fn label(&self) -> String {
+        if self.name.is_empty() { "a material without a name".into() } else { format!("the material `{}`", self.name) }
+    }
+
+    /// How alpha must compare with a reference for the surface to be there.
+    pub fn alpha_test(&self) -> Option<(Comparison, f32)> {
+        self.operations.alpha_test.or(self.alpha.cutoff().map(|cutoff| (Comparison::GreaterEqual, cutoff)))
+    }
+
     /// Whether a tessellation or a geometry stage works on its triangles.
     pub fn is_reshaped(&self) -> bool {
         self.displacement != 0.0 || self.copies.is_some()
@@ -249,6 +263,12 @@ impl Material {
             .copies
             .map_or(0.0, |Copies { count, step }| (count - 1) as f32 * (step.truncate().length() + step.w.abs()));
         (self.displacement.abs() + copies).into()
+    }
+}
+
+impl AlphaMode {
+    pub fn cutoff(self) -> Option<f32> {
+        if let Self::Mask(cutoff) = self { Some(cutoff) } else { None }
     }
 }
 

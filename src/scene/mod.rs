@@ -35,7 +35,7 @@ use std::path::{Path, PathBuf};
 
 use glam::Vec3;
 
-use crate::settings::Settings;
+use crate::{Error, Result, Settings};
 use graph::Graph;
 use pose::Pose;
 
@@ -90,6 +90,20 @@ impl Scene {
     pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
         let bounds = self.pose().tight_bounds();
         (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
+    }
+
+    /// Refuses what the setters that cannot fail have let in.
+    pub(crate) fn check(&self) -> Result<()> {
+        let is_light = |part: &f32| (0.0..=f32::MAX).contains(part);
+        match (self.time_seconds, self.background) {
+            (Some(seconds), _) if !seconds.is_finite() => {
+                Err(Error::Argument(format!("the scene's time must be finite, not {seconds}")))
+            }
+            (_, Background::Color(color)) if !color.iter().all(is_light) => {
+                Err(Error::Argument(format!("the background's colour must be finite and not negative, not {color:?}")))
+            }
+            _ => Ok(()),
+        }
     }
 
     pub(crate) fn pose(&self) -> Pose<'_> {

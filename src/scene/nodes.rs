@@ -1,12 +1,10 @@
 //! A read-only view of the tree of nodes.
 
-use serde::Serialize;
-
 use super::Scene;
 use super::graph::Node;
 
 /// One node of a scene.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NodeInfo<'a> {
     /// Its number, from 1, as [`Aov::Id`](crate::Aov::Id) and [`Scene::pick`] give it.

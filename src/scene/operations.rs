@@ -2,6 +2,8 @@
 
 use glam::Vec4;
 
+pub const MOST_CLIP_PLANES: usize = 4;
+
 /// An enum with a name for each value. They are in the order in which Vulkan numbers them.
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($variant:ident = $text:literal,)* }) => {

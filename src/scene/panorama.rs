@@ -9,6 +9,10 @@ use rayon::prelude::*;
 use super::environment::{Photograph, Surroundings};
 use super::procedural;
 
+/// Lighting needs no more than this, however large the photograph.
+pub const MOST_LIGHTING_WIDTH: u32 = 1024;
+pub const MOST_BACKDROP_WIDTH: u32 = 8192;
+
 pub struct Panorama {
     pub size: UVec2,
     /// Row 0 is straight up.
@@ -21,7 +25,7 @@ pub fn luminance(radiance: Vec3) -> f32 {
 
 impl Panorama {
     pub fn of(surroundings: &Surroundings, most_width: u32) -> Option<Self> {
-        // The built-in ones are soft, so a quarter of the width holds all that there is.
+        // The built-in ones are soft, so a smaller width holds all that there is.
         let built_in_width = (most_width / 2).min(2048);
         Some(match surroundings {
             Surroundings::None => return None,
@@ -63,10 +67,14 @@ impl Panorama {
         (height(row) - height(row + 1)) as f32 * TAU / self.size.x as f32
     }
 
+    /// Where a unit direction lies, from 0 to 1 across and down.
+    pub fn uv(direction: Vec3) -> Vec2 {
+        Vec2::new(0.5 + direction.z.atan2(direction.x) / TAU, direction.y.clamp(-1.0, 1.0).acos() / PI)
+    }
+
     /// The nearest texel.
     pub fn toward(&self, direction: Vec3) -> Vec3 {
-        let uv = Vec2::new(0.5 + direction.z.atan2(direction.x) / TAU, direction.y.clamp(-1.0, 1.0).acos() / PI);
-        let texel = (uv * self.size.as_vec2()).as_uvec2().min(self.size - 1);
+        let texel = (Self::uv(direction) * self.size.as_vec2()).as_uvec2().min(self.size - 1);
         self.texels[(texel.y * self.size.x + texel.x) as usize]
     }
 

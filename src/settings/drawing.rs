@@ -126,3 +126,10 @@ pub enum DebugView {
     /// Which shadow cascade covers each surface, from red for the nearest to blue.
     Cascades,
 }
+
+impl DebugView {
+    /// Whether it takes the place of the lit picture, rather than adding to it.
+    pub(crate) fn shows_data(self) -> bool {
+        !matches!(self, Self::None | Self::Bounds)
+    }
+}

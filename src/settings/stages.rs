@@ -113,3 +113,10 @@ impl Default for Bloom {
         Self { enabled: false, threshold: 1.0, intensity: 0.25 }
     }
 }
+
+impl TessellationTechnique {
+    /// Whether it bends meshes that have no displacement.
+    pub(crate) fn curves(self) -> bool {
+        matches!(self, Self::Pn | Self::Phong)
+    }
+}

@@ -92,3 +92,10 @@ pub enum Relief {
     /// Also shifts the textures to where the view ray first meets the height field.
     ParallaxOcclusion,
 }
+
+impl ShadingModel {
+    /// Whether it is either of the two Phong models.
+    pub(crate) fn is_phong(self) -> bool {
+        matches!(self, Self::Phong | Self::BlinnPhong)
+    }
+}

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use glam::{DVec2, Vec3, Vec4};
+use glam::{DVec2, Vec4};
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::band::{Band, CENTRE, Stage};
 use super::lighting::Lighting;
@@ -20,6 +20,7 @@ use crate::picture::Samples;
 use crate::scene::mesh::Topology;
 use crate::scene::pose::{Instance, Pose};
 use crate::settings::{AntialiasingTechnique, CullingVolume, TransparencyTechnique};
+use crate::warnings::Warnings;
 use crate::{Background, Error, FrameReport, PassReport, Picture, Result, Scene, Settings, Shot};
 
 const MOST_PIXELS_A_SIDE: u32 = 16384;
@@ -35,13 +36,13 @@ const FOUR_SAMPLES: [DVec2; 4] =
 pub struct Rasteriser {
     images: Images,
     sky: Option<Sky>,
-    warned_of: FxHashSet<String>,
+    warnings: Warnings,
 }
 
 impl Rasteriser {
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<(Picture, FrameReport)> {
-        let settings = shot.settings.as_ref().unwrap_or(&scene.settings);
-        let camera = shot.camera.unwrap_or_else(|| scene.camera(shot.size));
+        let settings = shot.settings_for(scene);
+        let camera = shot.camera_for(scene, shot.size);
         let pose = Pose::new(&scene.graph, scene.time_seconds, Some(&camera));
         self.check(scene, &pose, shot, settings)?;
         let sight = &Sight::new(&camera, shot.size, pose.bounds())?;
@@ -56,7 +57,7 @@ impl Rasteriser {
                 .or_insert_with(|| Paint::new(material, settings, &mut self.images));
         }
         let surroundings = &scene.environment.0;
-        self.sky = self.sky.take().filter(|sky| sky.is_of(surroundings)).or_else(|| Sky::new(surroundings));
+        self.sky = self.sky.take().filter(|sky| sky.surroundings.is(surroundings)).or_else(|| Sky::new(surroundings));
         let lighting = &Lighting::new(scene, &pose.lights, self.sky.as_ref(), settings, sight, &mut self.images);
         let backdrop =
             self.sky.as_ref().filter(|_| scene.background == Background::Environment).and_then(Sky::backdrop);
@@ -83,7 +84,7 @@ impl Rasteriser {
         Ok((picture, report(stopwatch.passes, &pose.instances, &instances)))
     }
 
-    fn check(&mut self, scene: &Scene, pose: &Pose, shot: &Shot, settings: &Settings) -> Result<()> {
+    fn check(&self, scene: &Scene, pose: &Pose, shot: &Shot, settings: &Settings) -> Result<()> {
         if shot.size.iter().any(|side| !(1..=MOST_PIXELS_A_SIDE).contains(side)) {
             let [width, height] = shot.size;
             return Err(Error::Argument(format!(
@@ -91,11 +92,10 @@ impl Rasteriser {
             )));
         }
         settings.check()?;
-        let warnings =
-            [support::check_settings(settings, &shot.aovs)?, support::check_scene(scene, &pose.instances, settings)?];
-        for warning in warnings.concat().into_iter().filter(|warning| self.warned_of.insert(warning.clone())) {
-            log::warn!("{warning}");
-        }
+        scene.check()?;
+        let of_settings = support::check_settings(settings, &shot.aovs)?;
+        let of_scene = support::check_scene(scene, &pose.instances, settings)?;
+        of_settings.iter().chain(&of_scene).for_each(|warning| self.warnings.once(warning));
         Ok(())
     }
 }
@@ -134,11 +134,7 @@ fn bands<'a>(stage: &'a Stage<'a>, objects: impl Iterator<Item = &'a Object<'a>>
 }
 
 fn draw(bands: &[Band], background: Background, shot: &Shot, settings: &Settings) -> Picture {
-    let background = match background {
-        Background::Color(color) => Vec3::from(color).extend(1.0),
-        Background::Environment => Vec4::W,
-        Background::Transparent => Vec4::ZERO,
-    };
+    let background = background.premultiplied();
     let places: &[_] =
         if settings.antialiasing.technique == AntialiasingTechnique::Msaa { &FOUR_SAMPLES } else { &[CENTRE] };
     let samples = match shot.linear {

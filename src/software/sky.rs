@@ -1,21 +1,19 @@
 //! What the Phong models can take from an environment: its suns as lights, and the rest as irradiance.
 
-use std::f32::consts::{PI, TAU};
-use std::sync::{Arc, OnceLock};
+use std::f32::consts::PI;
+use std::sync::OnceLock;
 
-use glam::{IVec2, Vec2, Vec3};
+use glam::{IVec2, Vec3};
 
 use crate::scene::environment::Surroundings;
-use crate::scene::panorama::Panorama;
+use crate::scene::panorama::{MOST_BACKDROP_WIDTH, MOST_LIGHTING_WIDTH, Panorama};
 use crate::scene::sun::{self, Sun};
 
-const MOST_LIGHTING_WIDTH: u32 = 1024;
-const MOST_BACKDROP_WIDTH: u32 = 8192;
 /// Irradiance is so smooth that a table of this width holds it.
 const IRRADIANCE_WIDTH: u32 = 32;
 
 pub struct Sky {
-    surroundings: Surroundings,
+    pub surroundings: Surroundings,
     pub suns: Vec<Sun>,
     /// For each normal, the radiance of a white matte surface: irradiance over π.
     matte: Panorama,
@@ -38,13 +36,6 @@ impl Sky {
         Some(Self { surroundings: surroundings.clone(), suns, matte, backdrop: OnceLock::new() })
     }
 
-    pub fn is_of(&self, surroundings: &Surroundings) -> bool {
-        match (&self.surroundings, surroundings) {
-            (Surroundings::Photograph(known), Surroundings::Photograph(wanted)) => Arc::ptr_eq(known, wanted),
-            (known, wanted) => std::mem::discriminant(known) == std::mem::discriminant(wanted),
-        }
-    }
-
     pub fn matte_radiance(&self, normal: Vec3) -> Vec3 {
         bilinear(&self.matte, normal)
     }
@@ -57,7 +48,7 @@ impl Sky {
 
 pub fn bilinear(panorama: &Panorama, direction: Vec3) -> Vec3 {
     let size = panorama.size.as_ivec2();
-    let uv = Vec2::new(0.5 + direction.z.atan2(direction.x) / TAU, direction.y.clamp(-1.0, 1.0).acos() / PI);
+    let uv = Panorama::uv(direction);
     let position = uv * size.as_vec2() - 0.5;
     let (first, past) = (position.floor().as_ivec2(), position.fract_gl());
     let at = |x, y| {

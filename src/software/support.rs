@@ -73,10 +73,9 @@ pub fn check_scene(scene: &Scene, instances: &[Instance], settings: &Settings) -
 /// A line drawing has no use for shading, and so minds only what would change the shapes.
 pub fn check_drawing(scene: &Scene, instances: &[Instance], settings: &Settings, aovs: &[Aov]) -> Result<()> {
     let technique = settings.tessellation.technique;
-    let is_curved = matches!(technique, TessellationTechnique::Pn | TessellationTechnique::Phong);
     let lacking = [
         aovs.first().map(|kind| format!("the {kind} output")),
-        is_curved.then(|| format!("tessellation.technique = {}", json!(technique))),
+        technique.curves().then(|| format!("tessellation.technique = {}", json!(technique))),
         settings.geometry.subdivide.then(|| "geometry.subdivide = true".into()),
         (settings.stereo.mode != StereoMode::None).then(|| format!("stereo.mode = {}", json!(settings.stereo.mode))),
         find_in_scene(scene, instances, |material| reshaping_key(material, settings)),

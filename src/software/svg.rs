@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use glam::{DVec2, DVec3, Vec3};
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::hidden::Occluders;
@@ -13,6 +13,7 @@ use super::{outline, primitive, support};
 use crate::geometry::clip::Region;
 use crate::geometry::srgb;
 use crate::scene::mesh::Topology;
+use crate::scene::panorama::luminance;
 use crate::scene::pose::{Instance, Pose};
 use crate::settings::CullingVolume;
 use crate::{Background, Result, Scene, Settings, Shot};
@@ -34,10 +35,11 @@ impl Scene {
     /// # Ok::<(), glanz::Error>(())
     /// ```
     pub fn to_svg(&self, shot: &Shot) -> Result<String> {
-        let settings = shot.settings.as_ref().unwrap_or(&self.settings);
-        let camera = shot.camera.unwrap_or_else(|| self.camera(shot.size));
+        let settings = shot.settings_for(self);
+        let camera = shot.camera_for(self, shot.size);
         let pose = Pose::new(&self.graph, self.time_seconds, Some(&camera));
         settings.check()?;
+        self.check()?;
         support::check_drawing(self, &pose.instances, settings, &shot.aovs)?;
         let sight = &Sight::new(&camera, shot.size, pose.bounds())?;
         let instances = in_view(&pose, sight, CullingVolume::Aabb)?;
@@ -103,10 +105,9 @@ fn document([width, height]: [u32; 2], background: Background, paths: &str) -> S
     let (paper, is_dark) = match background {
         Background::Color(color) => {
             let [r, g, b] = color.map(|linear| (srgb::encode(linear) * 255.0).round() as u8);
-            let luminance = Vec3::from(color).dot(Vec3::new(0.2126, 0.7152, 0.0722));
             (
                 format!("<rect width=\"{width}\" height=\"{height}\" fill=\"#{r:02x}{g:02x}{b:02x}\"/>\n"),
-                luminance < 0.18,
+                luminance(color.into()) < 0.18,
             )
         }
         Background::Transparent | Background::Environment => (String::new(), false),

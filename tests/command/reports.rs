@@ -77,3 +77,16 @@ fn dump_frame_lists_passes_and_their_barriers() {
     let dump = Sandbox::new().run("render tetrahedron.obj --size 32x32 --dump-frame -o out.png");
     assert!(dump.lines().any(|line| line.starts_with("shadow")) && dump.contains("\n    barrier: "), "{dump}");
 }
+
+#[test]
+fn dump_frame_counts_primitives_under_statistics_and_names_every_resource() {
+    let sandbox = Sandbox::new();
+    let dump = |more| sandbox.run(&format!("render --size 8x8 --preset plain --dump-frame -o out.png {more}"));
+    let counted = dump("square.toml --set debug.statistics=true");
+    let under_forward = counted.lines().skip_while(|line| !line.starts_with("forward")).nth(1).unwrap();
+    assert_eq!(under_forward, "    primitives: 2 given, 2 sent to clipping");
+    assert!(!dump("square.toml").contains("primitives"));
+
+    let unnamed = dump("slide.gltf");
+    assert!(unnamed.contains("barrier: a material without a name") && !unnamed.contains("barrier: :"), "{unnamed}");
+}

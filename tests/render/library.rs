@@ -1,6 +1,8 @@
 //! Scenes built and changed in code, and renderers on several threads.
 
-use glanz::{Camera, Light, Material, Mesh, Node, Renderer, Scene, Texture, Transform};
+use std::cell::RefCell;
+
+use glanz::{Background, Camera, Light, Material, Mesh, Node, Renderer, Scene, Texture, Transform};
 
 use crate::rig::{Rig, scene, shot};
 
@@ -85,6 +87,66 @@ fn changes_between_frames_show_and_upload_nothing() -> glanz::Result<()> {
     scene.set_material(ball, &paint()?)?;
     assert!(with_new_mesh > memory + 100_000 && draw(&scene).1 > with_new_mesh + 100_000);
     Ok(())
+}
+
+/// Keeps what each thread logs, so that tests running beside each other do not mix.
+struct Listener;
+
+thread_local!(static HEARD: RefCell<Vec<String>> = RefCell::default());
+
+impl log::Log for Listener {
+    fn enabled(&self, _: &log::Metadata) -> bool {
+        true
+    }
+
+    fn log(&self, record: &log::Record) {
+        HEARD.with_borrow_mut(|lines| lines.push(record.args().to_string()));
+    }
+
+    fn flush(&self) {}
+}
+
+#[test]
+fn an_edit_neither_uploads_slides_nor_warns_again() -> glanz::Result<()> {
+    log::set_logger(&Listener).unwrap();
+    log::set_max_level(log::LevelFilter::Info);
+    let spot = "[[light]]\ntype = 'spot'\nposition = [0, 3, 0]\ndirection = [0, -1, 0]\nshadows = true";
+    let slide = "texture = { checker = ['#fff', '#000'] }";
+    let mut scene = scene(&[SURROUNDINGS, &[spot; 9].join("\n"), slide]);
+    let floor = scene.add(Node::mesh(&Mesh::plane(), &Material::new([1.0; 3])))?;
+
+    let mut rig = Rig::new();
+    for height in [0.0, 0.1, 0.2] {
+        scene.set_transform(floor, Transform::at([0.0, height, 0.0]))?;
+        rig.linear(&scene, 4, &["shadows.technique=map", "shadows.filter=hard", "shadows.resolution=64"]);
+    }
+    let heard = HEARD.take();
+    let times = |words| heard.iter().filter(|line| line.contains(words)).count();
+    assert_eq!([times("for a spot light"), times("lights cast shadows")], [1, 1], "{heard:?}");
+    Ok(())
+}
+
+#[test]
+fn a_time_or_a_background_that_is_no_number_is_refused() {
+    let mut timeless = Scene::new();
+    timeless.set_time(Some(f64::NAN));
+    let mut colourless = Scene::new();
+    colourless.set_background(Background::Color([0.0, f32::NAN, 0.0]));
+    let mut rig = Rig::new();
+    for pipeline in ["pipeline=forward", "pipeline=software"] {
+        let shot = shot([4, 4], false, &[pipeline]);
+        assert!(rig.refusal(&timeless, &shot).contains("time must be finite"));
+        assert!(rig.refusal(&colourless, &shot).contains("background's colour must be finite"));
+    }
+}
+
+#[test]
+fn a_scene_from_text_knows_the_files_that_it_read() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("corner.obj");
+    std::fs::write(&path, "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3").unwrap();
+    let scene = Scene::from_toml(&format!("node = [{{ model = {} }}]", crate::rig::quoted(&path))).unwrap();
+    assert_eq!(scene.sources(), [path]);
 }
 
 #[test]

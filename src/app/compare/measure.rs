@@ -3,10 +3,11 @@
 use std::time::{Duration, Instant};
 
 use glanz::settings::Pipeline;
-use glanz::{DeviceInfo, DeviceOptions, FrameReport, Picture, Renderer, Scene, Shot};
+use glanz::{DeviceInfo, DeviceOptions, Picture, Renderer, Scene, Shot};
 use image::{RgbImage, RgbaImage, buffer::ConvertBuffer, imageops};
 use serde::Serialize;
 
+use crate::app::costs::gpu_ms;
 use crate::app::timing::{Spread, sway};
 
 const TIMED_FRAMES: u32 = 5;
@@ -62,10 +63,6 @@ fn repeats(first_frame: Duration, is_traced: bool) -> u32 {
         (true, false) => TIMED_SLOW_FRAMES,
         (true, true) => 0,
     }
-}
-
-fn gpu_ms(frame: &FrameReport) -> Option<f64> {
-    frame.passes.iter().map(|pass| pass.gpu_ms).sum()
 }
 
 /// The shot's AOV as a picture if it has one, or else its colours on white.

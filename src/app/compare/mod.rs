@@ -17,7 +17,7 @@ use image::codecs::png::PngEncoder;
 use image::{ImageResult, RgbImage};
 
 use super::options::PictureOptions;
-use super::outputs::Ledger;
+use super::outputs::{Ledger, make_folder};
 use super::{Result, console, interrupt};
 use entry::Entry;
 use measure::Rendering;
@@ -104,8 +104,7 @@ impl Compare {
 
     fn destinations(&self, scene: &Scene) -> Result<Vec<Destination>> {
         let folder = &self.output;
-        std::fs::create_dir_all(folder)
-            .map_err(|cause| format!("{}: the folder cannot be made: {cause}", folder.display()))?;
+        make_folder(folder)?;
         let destinations = FILES.iter().map(|(name, _)| Destination::for_bytes(folder.join(name)));
         let destinations = destinations.collect::<glanz::Result<Vec<_>>>()?;
         let presets = self.entries.iter().chain([&self.reference]).flat_map(|entry| &entry.presets);

@@ -13,7 +13,7 @@ use super::frames::Frames;
 use super::plan::{Content, Output, Plan};
 use crate::app::options::Common;
 use crate::app::outputs::Ledger;
-use crate::app::{Result, console, interrupt};
+use crate::app::{Result, console, costs, interrupt};
 
 pub struct Batch<'a> {
     plan: &'a Plan<'a>,
@@ -52,14 +52,13 @@ impl Subject<'_> {
 impl<'a> Batch<'a> {
     pub fn new(plan: &'a Plan<'a>, ledger: Ledger) -> Result<Self> {
         let (common, knows_all_inputs) = (plan.command.picture.common()?, plan.models.len() == 1);
-        let (starting, renderer) = (None, None);
         Ok(Self {
             plan,
             common,
             ledger,
             knows_all_inputs,
-            starting,
-            renderer,
+            starting: None,
+            renderer: None,
             software: Renderer::software(),
             is_stopped: false,
             written: 0,
@@ -158,7 +157,8 @@ impl<'a> Batch<'a> {
                 Content::Picture | Content::Aov(_) | Content::Film => {}
             }
         }
-        if encoded.len() < files.len() || film.is_some() || plan.piped.is_some() {
+        let needs_pixels = encoded.len() < files.len() || film.is_some() || plan.piped.is_some();
+        if needs_pixels {
             let mut shot = subject.shot(index)?;
             (shot.linear, shot.deep) = (plan.command.writes("exr"), plan.command.is_deep());
             for content in contents() {
@@ -204,7 +204,7 @@ impl<'a> Batch<'a> {
     }
 
     fn dump(&self, renderer: &Renderer) -> Result<()> {
-        if self.plan.command.dump_frame { console::print(&super::describe(renderer.last_frame())) } else { Ok(()) }
+        if self.plan.command.dump_frame { console::print(&costs::dump(renderer.last_frame())) } else { Ok(()) }
     }
 
     /// One camera as an object, or several as an array with one to a line.
@@ -219,14 +219,11 @@ impl<'a> Batch<'a> {
         })
     }
 
-    /// A reader that has seen enough, as ffmpeg has after `-t`, is no failure.
     fn pipe(&mut self, bytes: &[u8]) -> Result<()> {
         let sent = io::stdout().write_all(bytes).and_then(|()| io::stdout().flush());
-        (self.is_stopped, self.written) = (sent.is_err(), self.written + usize::from(sent.is_ok()));
-        match sent {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),
-            _ => Ok(()),
-        }
+        self.is_stopped = sent.is_err();
+        self.written += usize::from(sent.is_ok());
+        console::unless_reader_left(sent)
     }
 
     fn write(&mut self, files: Vec<(&Destination, Vec<u8>)>) -> Result<()> {

@@ -7,7 +7,7 @@ use glanz::Camera;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::app::Result;
+use crate::app::{Result, parse};
 
 type Rows = Vec<[f64; 4]>;
 
@@ -150,9 +150,5 @@ fn agree<const N: usize>(given: Option<&[[f64; N]]>, built: Option<&[[f64; N]]>)
 }
 
 fn square(rows: &Rows) -> Result<[[f64; 4]; 4]> {
-    match rows[..] {
-        [x, y, z] => Ok([x, y, z, [0.0, 0.0, 0.0, 1.0]]),
-        [x, y, z, w] => Ok([x, y, z, w]),
-        _ => Err("a matrix has three or four rows of four numbers".into()),
-    }
+    Ok(parse::square(rows).ok_or("a matrix has three or four rows of four numbers")?)
 }

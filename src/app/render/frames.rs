@@ -10,6 +10,7 @@ use glanz::{Camera, Error, Scene};
 use super::cameras::{self, Record};
 use crate::app::options::PictureOptions;
 use crate::app::orbit::{aim_abreast, right, turn};
+use crate::app::timing::playing_seconds;
 use crate::app::{Result, parse};
 
 const MOST_FRAMES: u32 = 10_000_000;
@@ -87,8 +88,7 @@ impl<'a> Sequence<'a> {
 
     pub fn of(&self, scene: &Scene, source: &Path) -> Result<Frames<'_>> {
         let seconds = self.options.animate.and_then(|given| {
-            let playing = scene.summary().animations.into_iter().filter(|animation| animation.playing);
-            let length = playing.map(|animation| animation.seconds).fold(0.0, f64::max);
+            let length = playing_seconds(&scene.summary());
             if length == 0.0 {
                 log::warn!("{}: there is no animation to play", source.display());
             }

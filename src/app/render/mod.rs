@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgAction, Args};
-use glanz::{Aov, FrameReport};
+use glanz::Aov;
 
 use super::options::PictureOptions;
 use super::outputs::Ledger;
@@ -58,7 +58,7 @@ pub struct Render {
     /// Bits per channel, of a PNG or a TIFF
     #[arg(long, value_name = "BITS", value_parser = ["8", "16"])]
     bit_depth: Option<String>,
-    /// List each pass of the frame with its barriers
+    /// List each pass of the frame with its barriers, and under debug.statistics its primitives
     #[arg(long)]
     dump_frame: bool,
     /// Take the scenes from a file, one to a line. `-` is standard input
@@ -101,8 +101,12 @@ impl Render {
             sources.len() > 1 || plan.sequence.count() != Some(1) || self.skip_existing || self.shard.is_some();
         let mut left = models.len();
         for (done, &model) in models.iter().enumerate() {
-            let progress = |part| is_batch.then(|| console::progress((done as f64 + part) / models.len() as f64));
-            match batch.run(model, |part| _ = progress(part)) {
+            let progress = |part| {
+                if is_batch {
+                    console::progress((done as f64 + part) / models.len() as f64);
+                }
+            };
+            match batch.run(model, progress) {
                 Err(error) if sources.len() == 1 => return batch.finish().and(Err(error)),
                 Err(error) => {
                     let (source, error) = (sources[model].display().to_string(), error.to_string());
@@ -169,21 +173,4 @@ fn read_text(path: &Path) -> Result<String> {
         Ok(_) => Err(format!("{}: it is longer than the limit of 1 GiB", path.display()).into()),
         Err(cause) => Err(format!("{}: {cause}", path.display()).into()),
     }
-}
-
-fn describe(frame: &FrameReport) -> String {
-    let mut text = String::new();
-    for pass in &frame.passes {
-        text += &format!("{}{}\n", pass.name, pass.gpu_ms.map(|ms| format!(" ({ms:.2} ms)")).unwrap_or_default());
-        text.extend(pass.barriers.iter().map(|barrier| format!("    barrier: {barrier}\n")));
-    }
-    text + "\n" + &console::columns(&workload(frame))
-}
-
-/// How much a frame drew, and how much it could leave out.
-pub fn workload(frame: &FrameReport) -> [(String, String); 2] {
-    [
-        ("objects".into(), format!("{} drawn, {} culled", frame.objects_drawn, frame.objects_culled)),
-        ("triangles".into(), format!("{} drawn, {} culled", frame.triangles_drawn, frame.triangles_culled)),
-    ]
 }

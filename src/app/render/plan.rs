@@ -9,7 +9,7 @@ use glanz::{Aov, Destination, Error, Gif};
 use super::Render;
 use super::frames::Sequence;
 use super::name::{Model, Name};
-use crate::app::outputs::{Ledger, named_twice};
+use crate::app::outputs::{Ledger, make_folder, named_twice};
 use crate::app::{Result, interrupt};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -76,8 +76,7 @@ impl Output {
         };
         interrupt::deferred(|| match (check(), path.parent()) {
             (Err(Error::Io { .. }), Some(folder)) if !self.name.is_fixed() && !folder.exists() => {
-                let made = std::fs::create_dir_all(folder);
-                made.map_err(|cause| format!("{}: the folder cannot be made: {cause}", folder.display()))?;
+                make_folder(folder)?;
                 Ok(check()?)
             }
             (checked, _) => Ok(checked?),

@@ -9,7 +9,7 @@ use glanz::{Aov, Camera, DeviceOptions, Error, FrameReport, Picture, Renderer, S
 
 use super::post::{Message, Post};
 use super::theme::ACCENT;
-use crate::app::Result;
+use crate::app::{Result, costs};
 
 /// All that one side of the view shows.
 #[derive(Clone)]
@@ -23,7 +23,7 @@ pub struct Order {
     /// Whether the frame's intermediate images are wanted, and which of them as a picture.
     pub images: Option<Option<String>>,
     #[cfg(feature = "shader-reload")]
-    pub shaders: Option<glanz::Shaders>,
+    pub shaders: Option<glanz::unstable::Shaders>,
 }
 
 /// For each side: what was drawn, unless that was not ordered or failed, and what went wrong.
@@ -75,8 +75,7 @@ impl PartialEq for Order {
 impl Drawing {
     /// The time on the device, which leaves out compiling and uploading. Failing that, the time by the clock.
     pub fn milliseconds(&self) -> f64 {
-        let on_device: Option<f64> = self.report.passes.iter().map(|pass| pass.gpu_ms).sum();
-        on_device.filter(|&ms| ms > 0.0).unwrap_or(self.took.as_secs_f64() * 1e3)
+        costs::gpu_ms(&self.report).filter(|&ms| ms > 0.0).unwrap_or(self.took.as_secs_f64() * 1e3)
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use egui::epaint::{ClippedPrimitive, ImageDelta, Primitive};
 use egui::{Color32, ColorImage, ImageData, TextureId, TexturesDelta};
-use glanz::{Corner, Patch, Screen};
+use glanz::unstable::{Corner, Patch, Screen};
 
 use super::session::Side;
 

@@ -22,7 +22,7 @@ pub enum Message {
     /// What a save has to say.
     Saved(Result<String>),
     #[cfg(feature = "shader-reload")]
-    Shaders(Result<glanz::Shaders>),
+    Shaders(Result<glanz::unstable::Shaders>),
     /// Ends the viewer.
     Fatal(Box<dyn std::error::Error + Send + Sync>),
 }

@@ -9,6 +9,7 @@ use image::{ExtendedColorType, ImageEncoder};
 
 use super::fields;
 use crate::app::options::PictureOptions;
+use crate::app::outputs::make_folder;
 use crate::app::{Result, interrupt, presets};
 
 /// `right` replaces the picture from that fraction of its width on.
@@ -57,9 +58,7 @@ fn free_name(folder: &Path, source: &Path, kind: &str, extension: &str) -> PathB
 }
 
 fn write(path: &Path, bytes: &[u8]) -> Result<String> {
-    let folder = path.parent().unwrap_or(path);
-    std::fs::create_dir_all(folder)
-        .map_err(|cause| format!("{}: the folder cannot be made: {cause}", folder.display()))?;
+    make_folder(path.parent().unwrap_or(path))?;
     interrupt::deferred(|| Destination::for_bytes(path)?.write(bytes))?;
     Ok(format!("Saved {}", std::path::absolute(path)?.display()))
 }

@@ -19,8 +19,10 @@ impl Tree {
     pub fn of(scene: &Scene) -> Self {
         let mut children = vec![Vec::new(); scene.nodes().len() + 1];
         scene.nodes().for_each(|node| children[node.parent.unwrap_or(0) as usize].push(node.id));
-        let rows_so_far =
-            children.iter().scan(0, |rows, own| Some(std::mem::replace(rows, *rows + own.len()) + own.len()));
+        let rows_so_far = children.iter().scan(0, |rows, own| {
+            *rows += own.len();
+            Some(*rows)
+        });
         let open = (0..).zip(rows_so_far).take_while(|&(_, rows)| rows < FIRST_ROWS).map(|(id, _)| id).collect();
         let mut tree = Self { children, open, rows: Vec::new() };
         tree.lay_out();

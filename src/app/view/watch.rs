@@ -116,7 +116,7 @@ pub fn read_presets(request: &PresetFiles, files: &mut Vec<PathBuf>) -> Result<S
 }
 
 #[cfg(feature = "shader-reload")]
-pub fn read_shaders((): &(), files: &mut Vec<PathBuf>) -> Result<glanz::Shaders> {
-    files.extend(glanz::Shaders::files());
-    Ok(glanz::Shaders::compile()?)
+pub fn read_shaders((): &(), files: &mut Vec<PathBuf>) -> Result<glanz::unstable::Shaders> {
+    files.extend(glanz::unstable::Shaders::files());
+    Ok(glanz::unstable::Shaders::compile()?)
 }

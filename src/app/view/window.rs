@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use egui::{Context, ViewportId};
 use glam::DVec3;
-use glanz::Screen;
+use glanz::unstable::Screen;
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
 use winit::event::{StartCause, WindowEvent};

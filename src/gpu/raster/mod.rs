@@ -61,6 +61,7 @@ fn rectangle(start: UVec2, end: UVec2) -> vk::Rect2D {
 
 impl<'g> Frame<'g> {
     pub fn raster<'f>(&'f mut self, name: &'f str, targets: Targets) -> Result<RasterPass<'f, 'g>> {
+        // Images that are kept for the viewer must be stored, even if no later pass reads them.
         let stored: Option<Vec<_>> =
             self.gpu.kept_images.as_ref().map(|_| targets.colors.iter().map(|color| color.kept(true)).collect());
         let targets = stored

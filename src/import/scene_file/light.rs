@@ -1,6 +1,7 @@
 //! A scene file's `[[light]]`.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use glam::{Affine2, DQuat, DVec3, Vec3};
 
@@ -64,7 +65,7 @@ impl Reader {
         if half_angle_radians > 80f32.to_radians() || image.view.is_some() {
             return Err(value.fault("a light projects a file or a pattern, through a cutoff of at most 80 degrees"));
         }
-        self.scene.graph.slides.push(image);
+        Arc::make_mut(&mut self.scene.graph.slides).push(image);
         Ok(self.scene.graph.slides.len() - 1)
     }
 

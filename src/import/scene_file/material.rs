@@ -9,8 +9,6 @@ use crate::Result;
 use crate::document::{Table, Value};
 use crate::scene::material::{AlphaMode, Copies, CubeMap, Material, Phong, Slot, Water};
 
-const MOST_COPIES: u32 = 8;
-
 /// The material whose table is empty: a white dielectric.
 pub fn plain() -> Material {
     Material { metallic: 0.0, roughness: 0.5, ..Material::default() }
@@ -157,7 +155,7 @@ fn read_shaping(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
 }
 
 fn copies(table: &mut Table<'_>) -> Result<Copies> {
-    let count = table.require("count")?.whole(1..=MOST_COPIES)?;
+    let count = table.require("count")?.whole(1..=Copies::MOST)?;
     let step = table.or("step", glam::DVec3::ZERO, vector)?.extend(table.or("swell", 0.0, Value::number)?);
     Ok(Copies { count, step: step.as_vec4() })
 }

@@ -6,9 +6,9 @@ use super::per_axis;
 use crate::Result;
 use crate::document::{Table, Value};
 use crate::scene::material::{AlphaMode, Material};
-use crate::scene::operations::{BlendMode, Comparison, Equation, Factor, Formula, Logic, Stencil, StencilAction};
-
-const MOST_CLIP_PLANES: usize = 4;
+use crate::scene::operations::{
+    BlendMode, Comparison, Equation, Factor, Formula, Logic, MOST_CLIP_PLANES, Stencil, StencilAction,
+};
 
 const MODES: [(&str, BlendMode); 9] = [
     ("alpha", BlendMode::Alpha),
@@ -31,7 +31,7 @@ pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
             _ => operations.alpha_test = Some(test.table(alpha_test)?),
         }
     }
-    let cutoff = if let AlphaMode::Mask(cutoff) = material.alpha { Some(cutoff) } else { None };
+    let cutoff = material.alpha.cutoff();
     let output = table.one_of(&["blend", "alpha_to_coverage", "logic"])?;
     match output {
         Some(value) if value.key == "logic" => operations.logic = Some(value.choice(Logic::NAMES)?),

@@ -24,8 +24,8 @@ impl Reader {
         }
         let mut mesh = Mesh::default();
         for given in &geometries {
-            let geometry = fitted(given, material)
-                .map_err(|need| place.fault(format!("the material `{}` needs {need}", material.name)))?;
+            let geometry =
+                fitted(given, material).map_err(|need| place.fault(format!("{} needs {need}", material.label())))?;
             if !Arc::ptr_eq(given, &geometry) {
                 self.budget.remake_mesh(geometry.positions.len()).map_err(|cause| place.fault(cause))?;
             }

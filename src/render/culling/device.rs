@@ -7,10 +7,13 @@ use crate::Result;
 use crate::geometry::frustum::Frustum;
 use crate::gpu::shaders::{self, *};
 use crate::gpu::{Buffer, Frame};
-use crate::render::stage::{Object, Stage};
+use crate::render::object::Object;
+use crate::render::stage::Stage;
 
 /// One for each bit of a word.
 const OBJECTS_PER_BLOCK: usize = 32;
+/// The radius of an object that must never be culled.
+const BOUNDLESS: f32 = 1e30;
 const INSTANCE_BYTES: u64 = INSTANCE_ROWS as u64 * size_of::<Vec4>() as u64;
 const COMMAND_BYTES: u64 = 4 * DRAW_COMMAND_WORDS as u64;
 
@@ -99,7 +102,7 @@ impl DeviceLists {
 fn describe(object: &Object) -> CullObject {
     let position = object.world_from_object.translation;
     let (translation, translation_rest) = split(position);
-    let (centre, axes, radius) = object.volume.map_or((Vec3::ZERO, Mat3::ZERO, 1e30), |volume| {
+    let (centre, axes, radius) = object.volume.map_or((Vec3::ZERO, Mat3::ZERO, BOUNDLESS), |volume| {
         ((volume.centre - position).as_vec3(), volume.half_axes.as_mat3(), volume.radius as f32)
     });
     CullObject { rows: rows(object, translation), translation_rest, radius, centre, axes, labels: labels(object) }

@@ -10,8 +10,9 @@ use std::sync::Arc;
 pub use device::{DeviceLists, Indirect};
 use glam::{DVec3, Vec3, Vec4};
 
-use super::frame::Job;
-use super::stage::{Object, Stage};
+use super::job::Job;
+use super::object::Object;
+use super::stage::Stage;
 use super::view::View;
 use crate::Result;
 use crate::geometry::frustum::Frustum;
@@ -132,10 +133,8 @@ impl Tally {
             Self::Pending(readback, stage) => {
                 let commands =
                     bytemuck::cast_slice::<u8, u32>(gpu.read(&readback)?).chunks(DRAW_COMMAND_WORDS as usize);
-                Ok(stage
-                    .leaders()
-                    .zip(commands)
-                    .fold(Counts::default(), |sum, (leader, command)| sum.plus(leader, command[1])))
+                let instance_counts = stage.leaders().zip(commands.map(|command| command[1]));
+                Ok(instance_counts.fold(Counts::default(), |sum, (leader, count)| sum.plus(leader, count)))
             }
         }
     }

@@ -6,8 +6,8 @@ use glam::{DMat4, UVec2};
 use crate::geometry::coverage::{Mesh, Samples};
 use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, FEATURE_ALPHA_MASK, FEATURE_CLIPPED, FEATURE_TRANSMISSION};
 use crate::gpu::{Device, vk};
-use crate::render::draw::Style;
-use crate::render::stage::Object;
+use crate::render::object::Object;
+use crate::render::style::Style;
 use crate::render::variant::RESHAPING;
 use crate::render::view::View;
 use crate::settings::TriangleCulling;
@@ -76,6 +76,7 @@ fn mesh<'a, C>(object: &'a Object, style: &Style<C>, view: &View) -> Option<Mesh
     let world_from_mesh = DMat4::from_translation(-view.origin) * DMat4::from(object.world_from_object);
     let (rest, least_scale) =
         (source.extents().rest, (0..3).map(|axis| world_from_mesh.col(axis).length()).fold(f64::MAX, f64::min));
+    // How far a vertex is carried on its way to view space, which bounds its rounding.
     let way = world_from_mesh.w_axis.truncate().length() + view.point.world_from_view.translation.distance(view.origin);
     let front = if style.front == vk::FrontFace::COUNTER_CLOCKWISE { 1.0 } else { -1.0 };
     Some(Mesh {

@@ -6,7 +6,7 @@ mod patches;
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DQuat, DVec3, UVec2};
+use glam::{DQuat, DVec3};
 use half::f16;
 pub use patches::Patch;
 
@@ -14,15 +14,11 @@ use super::passes::environment::prefilter;
 use crate::gpu::{Frame, Gpu, Image, ImageDesc, vk};
 use crate::scene::environment::Surroundings;
 use crate::scene::light::{Light, LightKind};
-use crate::scene::panorama::{self, Panorama};
+use crate::scene::panorama::{self, MOST_BACKDROP_WIDTH, MOST_LIGHTING_WIDTH, Panorama};
 use crate::scene::pose::PlacedLight;
 use crate::scene::sun::{self, Sun};
 use crate::settings::EnvironmentLight;
 use crate::{Environment, Result};
-
-/// Lighting needs no more than this, however large the photograph.
-const MOST_LIGHTING_WIDTH: u32 = 1024;
-const MOST_BACKDROP_WIDTH: u32 = 8192;
 
 pub struct Sky {
     pub prefiltered: Image,
@@ -43,10 +39,7 @@ pub struct Skies(Option<Arc<Sky>>);
 
 impl Skies {
     pub fn get(&mut self, gpu: &mut Gpu, environment: &Environment) -> Result<Option<Arc<Sky>>> {
-        let is_known = self.0.as_ref().is_some_and(|known| match (&known.surroundings, &environment.0) {
-            (Surroundings::Photograph(known), Surroundings::Photograph(wanted)) => Arc::ptr_eq(known, wanted),
-            (known, wanted) => std::mem::discriminant(known) == std::mem::discriminant(wanted),
-        });
+        let is_known = self.0.as_ref().is_some_and(|known| known.surroundings.is(&environment.0));
         if !is_known {
             let panorama = Panorama::of(&environment.0, MOST_LIGHTING_WIDTH);
             self.0 = panorama.map(|panorama| Sky::new(gpu, &environment.0, panorama).map(Arc::new)).transpose()?;
@@ -128,10 +121,9 @@ fn upload(frame: &mut Frame, name: &str, panorama: &Panorama, scale: f32) -> Res
         (radiance / scale).extend(1.0).to_array().map(|x| f16::from_f32(x.min(f16::MAX.to_f32())))
     };
     let texels: Vec<[f16; 4]> = panorama.texels.iter().map(to_half).collect();
-    let size: UVec2 = panorama.size;
     frame.upload_image(
         name,
-        ImageDesc::new(vk::Format::R16G16B16A16_SFLOAT, size, vk::ImageUsageFlags::SAMPLED),
+        ImageDesc::new(vk::Format::R16G16B16A16_SFLOAT, panorama.size, vk::ImageUsageFlags::SAMPLED),
         bytemuck::cast_slice(&texels),
     )
 }

@@ -13,6 +13,9 @@ use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
 use crate::settings::AntialiasingTechnique;
 use crate::{Result, Settings};
 
+/// The golden angle, as a share of a full turn.
+const GOLDEN_TURN: f64 = 0.381_966_011_25;
+
 /// How one of the pictures differs from the plain one.
 #[derive(Clone, Copy, Default)]
 pub struct Sample {
@@ -36,7 +39,8 @@ pub struct Film {
 }
 
 /// Empty if one plain picture is all that the settings ask for. Rays spread themselves over all but time.
-pub fn samples(settings: &Settings, is_traced: bool) -> Vec<Sample> {
+pub fn samples(settings: &Settings) -> Vec<Sample> {
+    let is_traced = settings.is_traced();
     let (technique, grid) = (settings.antialiasing.technique, settings.antialiasing.grid);
     let cell = |index: u32| (UVec2::new(index % grid, index / grid).as_dvec2() + 0.5) / f64::from(grid) - 0.5;
     let pattern: Vec<DVec2> = match technique {
@@ -49,12 +53,12 @@ pub fn samples(settings: &Settings, is_traced: bool) -> Vec<Sample> {
         _ => vec![DVec2::ZERO],
     };
     let jitters = technique == AntialiasingTechnique::Jitter && !is_traced;
-    let blurs =
-        jitters || settings.lens.shutter > 0.0 || !is_traced && (settings.lens.aperture > 0.0 || settings.shadows.area);
+    let has_lens_or_lights = settings.lens.aperture > 0.0 || settings.shadows.area;
+    let blurs = jitters || settings.lens.shutter > 0.0 || has_lens_or_lights && !is_traced;
     let count = if blurs { settings.accumulation.samples as usize } else { 1 }.next_multiple_of(pattern.len());
     // Every dimension has a base or an angle of its own, so that none follows another.
     let sample = |index: usize| {
-        let (even, golden) = ((index as f64 + 0.5) / count as f64, index as f64 * 0.381_966_011_25);
+        let (even, golden) = ((index as f64 + 0.5) / count as f64, index as f64 * GOLDEN_TURN);
         let spread = |base| (radical_inverse(index, base) + 0.5 / count as f64).fract();
         let on_light = DVec2::from_angle(TAU * index as f64 * std::f64::consts::SQRT_2) * spread(3).sqrt();
         Sample {

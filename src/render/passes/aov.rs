@@ -1,10 +1,13 @@
-//! Outputs that hold numbers rather than colours, at one sample per pixel.
+//! Outputs that hold numbers rather than colours, at one sample per pixel: each is a pass of its own through the
+//! meshes, specialized to the little that it needs.
+//!
+//! Edges are never smoothed, and a blended surface counts as solid unless it is nearly clear.
 
 use crate::gpu::shaders::*;
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, Targets, vk};
-use crate::render::draw::Style;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
+use crate::render::style::Style;
 use crate::{Aov, Result};
 
 /// An image of 32-bit floats: one channel if the output has one, and otherwise four.
@@ -42,11 +45,8 @@ pub fn draw(frame: &mut Frame, shading: Shading, aov: Aov) -> Result<Image> {
     let targets =
         Targets { colors: &[Attachment::cleared(&values)], depth: Some(Attachment::cleared(&depth).kept(false)) };
     let mut pass = frame.raster(&name, targets)?;
-    shading.brush(program, style).visible(
-        &mut pass,
-        job,
-        if is_shadow { Object::is_screen_surface } else { Object::is_thing },
-    )?;
+    let is_wanted = if is_shadow { Object::is_screen_surface } else { Object::is_thing };
+    shading.brush(program, style).visible(&mut pass, job, is_wanted)?;
     pass.finish()?;
     Ok(values)
 }

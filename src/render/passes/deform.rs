@@ -1,5 +1,5 @@
-//! Morph targets and linear blend skinning, once per frame in a compute pass. Every later pass then draws a deformed
-//! mesh like any other.
+//! Morph targets and linear blend skinning as glTF 2.0 has them, once per frame in a compute pass. Every later pass
+//! then draws a deformed mesh like any other.
 //!
 //! Blending matrices pinches a joint that twists far: the "candy wrapper".
 
@@ -12,11 +12,8 @@ use crate::render::stage::Stage;
 
 pub fn run(frame: &mut Frame, stage: &Stage) -> Result<()> {
     for object in stage.deformed.iter().map(|&index| &stage.objects[index]) {
-        let (geometry, Some((pose, [positions, normals, tangents, ..]))) =
-            (&object.geometry, object.deformed.as_deref())
-        else {
-            continue;
-        };
+        let Some((pose, [positions, normals, tangents, ..])) = object.deformed.as_deref() else { continue };
+        let geometry = &object.geometry;
         let joint = |&matrix| Joint { rows: [0, 1, 2].map(|row| DMat4::from(matrix).row(row).as_vec4()) };
         let joints: Vec<_> = pose.object_from_rest.iter().map(joint).collect();
         let [rest_positions, rest_normals, rest_tangents, ..] = &geometry.streams;

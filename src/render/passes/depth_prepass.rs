@@ -5,9 +5,10 @@ use crate::Result;
 use crate::gpu::Frame;
 use crate::gpu::shaders::{FEATURE_PARALLAX, depth};
 use crate::render::canvas::Canvas;
-use crate::render::draw::{Brush, depth_style};
-use crate::render::frame::Job;
-use crate::render::stage::{Object, Phase};
+use crate::render::draw::Brush;
+use crate::render::job::Job;
+use crate::render::object::{Object, Phase};
+use crate::render::style::depth_style;
 use crate::render::view::View;
 
 pub fn draw(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> Result<()> {

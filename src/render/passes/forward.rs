@@ -1,13 +1,15 @@
 //! Forward shading: each surface is lit as it is rasterised. Opaque objects go first, then what lies behind them all,
 //! then the objects whose fragment operations depend on their order.
+//!
+//! A surface that is covered later has been lit for nothing.
 
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, LIGHTING_AMBIENT, fill, skybox};
 use crate::gpu::{Frame, RasterPass, Sampler, State, vk};
 use crate::render::canvas::Canvas;
-use crate::render::draw::Style;
+use crate::render::object::{Object, Phase};
 use crate::render::shading::Shading;
-use crate::render::stage::{Object, Phase};
+use crate::render::style::Style;
 
 /// Draws the opaque objects that are left, and the background.
 pub fn opaque(

@@ -7,12 +7,14 @@ use crate::gpu::shaders::{self, *};
 use crate::gpu::{Blend, Frame, Image, Sampler, State, vk};
 use crate::render::canvas::Canvas;
 use crate::render::culling::may_see;
-use crate::render::draw::{Brush, Style};
-use crate::render::frame::Job;
+use crate::render::draw::Brush;
 use crate::render::gbuffer::GBuffer;
+use crate::render::job::Job;
 use crate::render::lighting::Lighting;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::{Object, Variant};
+use crate::render::style::Style;
+use crate::render::variant::Variant;
 use crate::render::view::View;
 use crate::settings::{CullingVolume, DebugView};
 
@@ -32,7 +34,8 @@ pub fn draw(frame: &mut Frame, Shading { job, view, lighting }: Shading) -> Resu
         DebugView::Cascades => SHOW_CASCADES,
     };
     let canvas = Canvas::with_samples(frame, job, view, vk::SampleCountFlags::TYPE_1)?;
-    if show <= SHOW_DEPTH {
+    let is_in_gbuffer = show <= SHOW_DEPTH;
+    if is_in_gbuffer {
         channel(frame, job, view, canvas, show)
     } else {
         meshes(frame, job, view, lighting, canvas, show)
@@ -103,6 +106,7 @@ pub fn outline(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -
     let mut pass = canvas.begin(frame, "bounding volumes")?;
     let state = State { topology: vk::PrimitiveTopology::LINE_LIST, ..State::PLAIN };
     pass.select(&program, shaders::outline::Constants { spheres }, state, &[&view.set])?;
-    pass.draw(0..2 * 3 * if spheres { OUTLINE_SEGMENTS } else { 4 }, 0..outlines.len() as u32);
+    let lines_per_axis = if spheres { OUTLINE_SEGMENTS } else { 4 };
+    pass.draw(0..2 * 3 * lines_per_axis, 0..outlines.len() as u32);
     pass.finish()
 }

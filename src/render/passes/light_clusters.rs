@@ -8,7 +8,7 @@ use glam::{UVec2, Vec2};
 use crate::Result;
 use crate::gpu::Frame;
 use crate::gpu::shaders::{CLUSTER_SLICES, CLUSTER_WORDS, ClusterGrid, Grid, light_clusters};
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::render::lighting::{Clusters, split_key_lights};
 use crate::render::view::View;
 use crate::scene::light::LightKind;

@@ -1,12 +1,15 @@
 //! Logic operations. Vulkan has them only for normalized and integer targets, so they work on the bytes of the finished
 //! picture, with each surface's unlit sRGB colour as the source.
+//!
+//! Their edges are not multisampled, and mirrors and live textures do not show them.
 
 use crate::Result;
 use crate::gpu::shaders::{depth, logic};
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, State, Targets, vk};
-use crate::render::draw::{Brush, Style, depth_style};
-use crate::render::frame::Job;
-use crate::render::stage::{Object, Phase};
+use crate::render::draw::Brush;
+use crate::render::job::Job;
+use crate::render::object::{Object, Phase};
+use crate::render::style::{Style, depth_style};
 use crate::render::view::View;
 
 pub fn apply(frame: &mut Frame, job: &Job, picture: &Image) -> Result<()> {

@@ -9,9 +9,9 @@ use crate::Result;
 use crate::gpu::shaders::*;
 use crate::gpu::{Blend, Frame, State};
 use crate::render::canvas::Canvas;
-use crate::render::draw::Style;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
+use crate::render::style::Style;
 
 const INK: Vec3 = Vec3::splat(0.005);
 

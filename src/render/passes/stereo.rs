@@ -1,5 +1,7 @@
 //! Two eyes' pictures in one. The eyes look parallel through off-axis windows, which meet at the distance of focus:
 //! turning them inward would make the two pictures differ in height.
+//!
+//! An anaglyph hides what is pure red from one eye, and what is pure cyan from the other.
 
 use glam::{UVec2, Vec4};
 

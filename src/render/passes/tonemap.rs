@@ -1,16 +1,18 @@
 //! The one step from radiance to display colour: exposure, a tone curve, the background, sRGB encoding and dither.
+//! `lib/tone_curves.glsl` has the curves and their sources.
+//!
+//! Every curve loses what is far brighter than white, and ACES and AgX shift the colours below it too.
 
-use glam::{UVec2, Vec3};
+use glam::Vec3;
 
 use crate::Result;
 use crate::geometry::srgb;
 use crate::gpu::shaders::{self, tonemap, tonemap_msaa};
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, Sampler, State, Targets, vk};
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::settings::{Tonemap, TonemapOperator};
 
-/// Outside the corners of `drawn` there is only background.
-pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image, drawn: Option<[UVec2; 2]>) -> Result<Image> {
+pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
     let as_it_is = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
     let settings = if job.shows_data() { &as_it_is } else { &job.settings.tonemap };
     let (background, composed) = (job.background_color(), job.composed_background().is_some());
@@ -28,6 +30,8 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image, drawn: Option<[UVec
     let steps = if job.deep { 65535.0 } else { 255.0 };
     let encoded_background =
         (background.truncate().min(Vec3::ONE).map(srgb::encode).extend(background.w) * steps).round() / steps;
+    // Outside this area there is only background, which clearing paints for less.
+    let drawn = job.drawn_area();
     let start = if drawn.is_some() {
         Attachment::filled(&picture, encoded_background.into())
     } else {

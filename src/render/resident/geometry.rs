@@ -8,11 +8,11 @@ use bytemuck::Pod;
 use glam::{Vec3, Vec4};
 use parking_lot::Mutex;
 
-use super::flags;
 use crate::Result;
 use crate::geometry::volume::Volume;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexStream, vk};
+use crate::render::flags;
 use crate::scene::mesh::{Geometry, MorphTarget, Topology};
 
 /// How many recent vertices a reordered mesh counts on (Sander et al. 2007). Every GPU remembers at least these.

@@ -2,19 +2,23 @@
 
 use glam::{Affine2, Mat4, UVec2, Vec2, Vec3, Vec4};
 
-use super::texture::Textures;
-use super::{Shared, flags};
+use super::Shared;
+use super::texture::{Textures, sampler};
 use crate::gpu::shaders::{self, *};
-use crate::gpu::{Frame, Image, ImageDesc, Sampler, Set, vk};
+use crate::gpu::{Frame, Image, ImageDesc, Sampler, Set};
+use crate::render::flags;
 use crate::render::operations::blend_weights;
 use crate::render::passes::HDR;
-use crate::render::stage::Variant;
-use crate::scene::material::{AlphaMode, Border, Filter, Material, Sampling, Slot, Texture, Wrap};
-use crate::scene::operations::Comparison;
-use crate::settings::{ShadingModel, TextureFilter};
+use crate::render::variant::Variant;
+use crate::scene::material::{AlphaMode, Copies, Material, Slot, Texture};
+use crate::scene::operations::{self, Comparison};
+use crate::settings::TextureFilter;
 use crate::{Camera, Result, Settings};
 
 const LIVE_CUBE_SIZE: u32 = 256;
+
+// Scenes know nothing of shaders, but must stay within what those have room for.
+const _: () = assert!(Copies::MOST == MOST_COPIES && operations::MOST_CLIP_PLANES == MOST_CLIP_PLANES as usize);
 
 pub struct DeviceMaterial {
     pub set: Set,
@@ -35,10 +39,7 @@ pub struct Reading {
 
 impl Reading {
     pub fn of(settings: &Settings) -> Self {
-        Self {
-            filter: settings.textures.filter,
-            is_phong: matches!(settings.shading.model, ShadingModel::Phong | ShadingModel::BlinnPhong),
-        }
+        Self { filter: settings.textures.filter, is_phong: settings.shading.model.is_phong() }
     }
 }
 
@@ -50,10 +51,7 @@ impl DeviceMaterial {
         textures: &Textures,
         shared: &Shared,
     ) -> Result<Self> {
-        let (mut factors, mut screens, mut live_maps) = (factors(material), Vec::new(), 0);
-        if let Some(phong) = material.phong.filter(|_| reading.is_phong) {
-            factors.base_color = phong.diffuse.extend(factors.base_color.w);
-        }
+        let (mut factors, mut screens, mut live_maps) = (factors(material, reading.is_phong), Vec::new(), 0);
         let mut variant = Variant { features: features(material), maps: 0, maps_on_second_uv: 0 };
         let mut maps = [shared.white.sampled(Sampler::NEAREST); MAP_COUNT as usize];
         for (&slot, texture) in &material.textures {
@@ -72,7 +70,7 @@ impl DeviceMaterial {
         variant = variant.without(flags([(variant.maps & 1 << MAP_HEIGHT == 0, FEATURE_DISPLACED)]));
         let cube = ImageDesc::target(HDR, UVec2::splat(LIVE_CUBE_SIZE)).with_layers(6);
         let live_cube = variant.has(FEATURE_LIVE_CUBE).then(|| frame.device().image("live cube", cube)).transpose()?;
-        let uniform = &frame.upload_uniform(&material.name, &shaders::Material { factors })?;
+        let uniform = &frame.upload_uniform(&material.label(), &shaders::Material { factors })?;
         let cube = live_cube.as_ref().unwrap_or(&shared.black_cube).sampled(Sampler::BILINEAR);
         let set = frame.set(&MaterialSet { material: uniform, maps, live_cube: cube })?;
         Ok(Self { set, variant, double_sided: material.double_sided, screens, live_maps, live_cube })
@@ -109,7 +107,7 @@ pub fn map_index(slot: Slot) -> u32 {
 fn features(material: &Material) -> u32 {
     flags([
         (material.unlit, FEATURE_UNLIT),
-        (alpha_test(material).is_some(), FEATURE_ALPHA_MASK),
+        (material.alpha_test().is_some(), FEATURE_ALPHA_MASK),
         (material.alpha == AlphaMode::Blend, FEATURE_ALPHA_BLEND),
         (material.textures.values().any(|texture| texture.image_from_uv != Affine2::IDENTITY), FEATURE_UV_TRANSFORMS),
         (material.clearcoat > 0.0, FEATURE_CLEARCOAT),
@@ -129,13 +127,8 @@ fn features(material: &Material) -> u32 {
     ])
 }
 
-fn alpha_test(material: &Material) -> Option<(Comparison, f32)> {
-    let cutoff = if let AlphaMode::Mask(cutoff) = material.alpha { Some(cutoff) } else { None };
-    material.operations.alpha_test.or(cutoff.map(|cutoff| (Comparison::GreaterEqual, cutoff)))
-}
-
 /// Fractions are clamped here, so that shaders can trust them.
-pub fn factors(material: &Material) -> MaterialFactors {
+pub fn factors(material: &Material, is_phong: bool) -> MaterialFactors {
     let fraction = |value: f32| value.clamp(0.0, 1.0);
     let mut uv_transforms = [UvTransform { u: Vec3::X, v: Vec3::Y }; MAP_COUNT as usize];
     for (&slot, texture) in &material.textures {
@@ -143,10 +136,14 @@ pub fn factors(material: &Material) -> MaterialFactors {
         uv_transforms[map_index(slot) as usize] = UvTransform { u: matrix.row(0), v: matrix.row(1) };
     }
     let height_width = material.textures.get(&Slot::Height).map_or(1.0, image_width_in_uv);
-    let (alpha_comparison, alpha_cutoff) = alpha_test(material).unwrap_or((Comparison::Always, 0.0));
+    let (alpha_comparison, alpha_cutoff) = material.alpha_test().unwrap_or((Comparison::Always, 0.0));
     let [a, b, c, d] = [0, 1, 2, 3].map(|index| material.operations.clip_planes.get(index).copied().unwrap_or(Vec4::W));
+    let color = match material.phong {
+        Some(phong) if is_phong => phong.diffuse,
+        _ => material.base_color.truncate().max(Vec3::ZERO),
+    };
     MaterialFactors {
-        base_color: material.base_color.max(Vec4::ZERO).with_w(fraction(material.base_color.w)),
+        base_color: color.extend(fraction(material.base_color.w)),
         emissive: material.emissive.max(Vec3::ZERO),
         alpha_cutoff,
         alpha_comparison: alpha_comparison as u32,
@@ -191,35 +188,4 @@ pub fn factors(material: &Material) -> MaterialFactors {
         clip_planes: Mat4::from_cols(a, b, c, d),
         uv_transforms,
     }
-}
-
-fn sampler(sampling: Sampling, setting: TextureFilter) -> Sampler {
-    let filter = |filter| if filter == Filter::Nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
-    let mipmap =
-        |filter| if filter == Filter::Nearest { vk::SamplerMipmapMode::NEAREST } else { vk::SamplerMipmapMode::LINEAR };
-    let filters = match setting {
-        TextureFilter::Model => Sampler {
-            magnify: filter(sampling.magnify),
-            minify: filter(sampling.minify),
-            mipmap: sampling.mipmap.map(mipmap),
-            ..Sampler::NEAREST
-        },
-        TextureFilter::Nearest => Sampler::NEAREST,
-        TextureFilter::Bilinear => Sampler::BILINEAR,
-        TextureFilter::Mipmapped => Sampler { mipmap: Some(vk::SamplerMipmapMode::NEAREST), ..Sampler::BILINEAR },
-        TextureFilter::Trilinear => Sampler::TRILINEAR,
-        TextureFilter::Anisotropic => Sampler { anisotropic: true, ..Sampler::TRILINEAR },
-    };
-    let wrap = sampling.wrap.map(|wrap| match wrap {
-        Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
-        Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
-        Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
-        Wrap::Border(_) => vk::SamplerAddressMode::CLAMP_TO_BORDER,
-    });
-    let border = match sampling.wrap {
-        [Wrap::Border(Border::Black), _] | [_, Wrap::Border(Border::Black)] => vk::BorderColor::FLOAT_OPAQUE_BLACK,
-        [Wrap::Border(Border::White), _] | [_, Wrap::Border(Border::White)] => vk::BorderColor::FLOAT_OPAQUE_WHITE,
-        _ => vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
-    };
-    Sampler { wrap, border, ..filters }
 }

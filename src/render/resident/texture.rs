@@ -8,10 +8,11 @@ use glam::UVec2;
 
 use super::cache::Cache;
 use crate::Result;
-use crate::gpu::{Gpu, Image, ImageDesc, vk};
+use crate::gpu::{Gpu, Image, ImageDesc, Sampler, vk};
 use crate::render::passes::HDR;
 use crate::scene::image;
-use crate::scene::material::{Slot, Texture};
+use crate::scene::material::{Border, Filter, Sampling, Slot, Texture, Wrap};
+use crate::settings::TextureFilter;
 
 /// `None` stands for an image that could not be decoded.
 #[derive(Default)]
@@ -111,13 +112,8 @@ fn upload(gpu: &mut Gpu, name: &str, mut pixels: DynamicImage, content: Content)
             Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::BLIT_SRC | Feature::BLIT_DST,
         )?,
     };
-    for height in pixels
-        .as_mut_luma16()
-        .filter(|_| format == Format::R16_SFLOAT)
-        .into_iter()
-        .flat_map(|heights| heights.iter_mut())
-    {
-        *height = half::f16::from_f32(f32::from(*height) / 65535.0).to_bits();
+    if let Some(heights) = pixels.as_mut_luma16().filter(|_| format == Format::R16_SFLOAT) {
+        heights.iter_mut().for_each(|height| *height = half::f16::from_f32(f32::from(*height) / 65535.0).to_bits());
     }
     let desc = ImageDesc::new(format, UVec2::new(pixels.width(), pixels.height()), vk::ImageUsageFlags::SAMPLED)
         .with_mip_chain();
@@ -126,21 +122,34 @@ fn upload(gpu: &mut Gpu, name: &str, mut pixels: DynamicImage, content: Content)
     frame.submit().map(|()| image)
 }
 
-/// The pictures that lights project, as the layers of one image.
-pub fn upload_slides(gpu: &mut Gpu, slides: &[std::sync::Arc<image::Image>]) -> Result<Option<Image>> {
-    const SIZE: u32 = 1024;
-    if slides.is_empty() {
-        return Ok(None);
-    }
-    let mut texels = Vec::new();
-    for slide in slides {
-        texels.extend(
-            ::image::imageops::resize(&slide.decode()?, SIZE, SIZE, ::image::imageops::FilterType::Triangle).into_raw(),
-        );
-    }
-    let desc = ImageDesc::new(vk::Format::R8G8B8A8_SRGB, UVec2::splat(SIZE), vk::ImageUsageFlags::SAMPLED)
-        .with_layers(slides.len() as u32);
-    let mut frame = gpu.frame()?;
-    let image = frame.upload_image("slides", desc, &texels)?;
-    frame.submit().map(|()| Some(image))
+/// The setting outranks the file, unless it is `model`.
+pub fn sampler(sampling: Sampling, setting: TextureFilter) -> Sampler {
+    let filter = |filter| if filter == Filter::Nearest { vk::Filter::NEAREST } else { vk::Filter::LINEAR };
+    let mipmap =
+        |filter| if filter == Filter::Nearest { vk::SamplerMipmapMode::NEAREST } else { vk::SamplerMipmapMode::LINEAR };
+    let filters = match setting {
+        TextureFilter::Model => Sampler {
+            magnify: filter(sampling.magnify),
+            minify: filter(sampling.minify),
+            mipmap: sampling.mipmap.map(mipmap),
+            ..Sampler::NEAREST
+        },
+        TextureFilter::Nearest => Sampler::NEAREST,
+        TextureFilter::Bilinear => Sampler::BILINEAR,
+        TextureFilter::Mipmapped => Sampler { mipmap: Some(vk::SamplerMipmapMode::NEAREST), ..Sampler::BILINEAR },
+        TextureFilter::Trilinear => Sampler::TRILINEAR,
+        TextureFilter::Anisotropic => Sampler { anisotropic: true, ..Sampler::TRILINEAR },
+    };
+    let wrap = sampling.wrap.map(|wrap| match wrap {
+        Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
+        Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
+        Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
+        Wrap::Border(_) => vk::SamplerAddressMode::CLAMP_TO_BORDER,
+    });
+    let border = match sampling.wrap {
+        [Wrap::Border(Border::Black), _] | [_, Wrap::Border(Border::Black)] => vk::BorderColor::FLOAT_OPAQUE_BLACK,
+        [Wrap::Border(Border::White), _] | [_, Wrap::Border(Border::White)] => vk::BorderColor::FLOAT_OPAQUE_WHITE,
+        _ => vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
+    };
+    Sampler { wrap, border, ..filters }
 }

@@ -3,7 +3,7 @@
 use egui::{Align2, FontId, Label, RichText, ScrollArea, Sense, Ui, vec2};
 use glanz::FrameReport;
 
-use crate::app::render::workload;
+use crate::app::costs::{PassTotal, gpu_ms, pass_totals, workload};
 use crate::app::view::session::Session;
 use crate::app::view::theme;
 
@@ -37,18 +37,11 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
 
 /// Passes that share a name count as one.
 fn passes(ui: &mut Ui, report: &FrameReport) {
-    let mut sums: Vec<(&str, usize, Option<f64>)> = Vec::new();
-    for pass in &report.passes {
-        match sums.iter_mut().find(|sum| sum.0 == pass.name) {
-            Some((_, count, ms)) => (*count, *ms) = (*count + 1, ms.zip(pass.gpu_ms).map(|(sum, ms)| sum + ms)),
-            None => sums.push((&pass.name, 1, pass.gpu_ms)),
-        }
-    }
-    let total: Option<f64> = sums.iter().map(|sum| sum.2).sum();
+    let total = gpu_ms(report);
     theme::heading(ui, &total.map_or("Passes, untimed".into(), |ms| format!("GPU time: {ms:.2} ms")));
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 2.0;
-        for (name, count, ms) in sums {
+        for PassTotal { name, count, gpu_ms: ms } in pass_totals(report) {
             let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), 20.0), Sense::hover());
             let share = ms.zip(total).map_or(0.0, |(ms, total)| ms / total.max(1e-9)) as f32;
             let (painter, font, inner) = (ui.painter(), FontId::proportional(13.0), area.shrink2(vec2(8.0, 0.0)));

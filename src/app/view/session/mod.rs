@@ -52,7 +52,7 @@ pub struct Session {
     preset_requests: Sender<PresetFiles>,
     saves: Vec<JoinHandle<()>>,
     #[cfg(feature = "shader-reload")]
-    shaders: (Option<glanz::Shaders>, Sender<()>),
+    shaders: (Option<glanz::unstable::Shaders>, Sender<()>),
     post: Post,
 }
 

@@ -5,6 +5,7 @@ use std::time::Instant;
 use glanz::Pick;
 
 use super::{Fault, Selection, Session, Subject};
+use crate::app::timing::playing_seconds;
 use crate::app::view::artist::Delivery;
 use crate::app::view::navigation::{Move, Navigation};
 use crate::app::view::post::Message;
@@ -46,12 +47,11 @@ impl Session {
     fn take_scene(&mut self, loaded: Box<Loaded>) -> Result<()> {
         let size = self.subject.as_ref().map_or(self.options.size, |last| last.navigation.size);
         let home = loaded.options.camera.choose(&loaded.scene, size)?;
-        let playing = loaded.summary.animations.iter().filter(|animation| animation.playing);
         let mut subject = Subject {
             navigation: Navigation::new(home, size),
             chosen_camera: home,
             selection: None,
-            duration_seconds: playing.map(|animation| animation.seconds).fold(0.0, f64::max),
+            duration_seconds: playing_seconds(&loaded.summary),
             time_seconds: loaded.options.input.time,
             clock: None,
             loaded,

@@ -10,7 +10,7 @@ pub use screen::bounce;
 use crate::Result;
 use crate::gpu::shaders::{MAP_METALLIC_ROUGHNESS, occlusion_blur};
 use crate::gpu::{Frame, Image, Sampler};
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::render::lighting::Occlusion;
 use crate::render::surfaces::Surfaces;
 use crate::render::view::View;

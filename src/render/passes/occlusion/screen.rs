@@ -9,7 +9,7 @@ use glam::Vec4;
 use crate::Result;
 use crate::gpu::shaders::{self, bounce_share, ssao};
 use crate::gpu::{Frame, Image, Sampler};
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::render::lighting::Occlusion;
 use crate::render::surfaces::Surfaces;
 use crate::render::view::View;

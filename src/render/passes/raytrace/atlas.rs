@@ -12,7 +12,7 @@ use super::table::{Record, whole};
 use crate::Result;
 use crate::gpu::shaders::*;
 use crate::gpu::{Gpu, Image, ImageDesc, vk};
-use crate::render::resident::flags;
+use crate::render::flags;
 use crate::scene::image::{self as source, Pixels};
 use crate::scene::material::{Border, Filter, Slot, Texture, Wrap};
 use crate::settings::TextureFilter;

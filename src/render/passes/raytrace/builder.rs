@@ -53,9 +53,18 @@ pub struct Builder {
 
 impl Builder {
     pub fn new(members: &[Member], purpose: Purpose, origin: DVec3) -> Self {
-        let (table, leaves, emitters, mut uses, shared) = <(_, _, _, FxHashMap<_, _>, _)>::default();
+        let mut uses = FxHashMap::default();
         members.iter().for_each(|member| *uses.entry(std::ptr::from_ref(member.geometry())).or_insert(0) += 1);
-        Self { purpose, origin, table, leaves, emitters, flags: 0, uses, shared }
+        Self {
+            purpose,
+            origin,
+            table: Table::default(),
+            leaves: Vec::new(),
+            emitters: Vec::new(),
+            flags: 0,
+            uses,
+            shared: FxHashMap::default(),
+        }
     }
 
     pub fn add(&mut self, member: &Member) -> Result<()> {

@@ -10,7 +10,7 @@ use super::{Effort, Traced, TracedScene};
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, Gpu, Image, ImageDesc, PassReport, Sampler, vk};
 use crate::render::environment::Sky;
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::render::passes::HDR;
 use crate::settings::Pipeline;
 use crate::{Background, Camera, Error, Result, Settings};

@@ -1,15 +1,12 @@
 //! What all the dispatches of a picture read: its camera, lights and sky.
 
-use glam::{DVec3, Vec3};
-
 use super::TracedScene;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, Frame, Image, Set, Uniform};
-use crate::render::frame::Job;
-use crate::render::lighting::{Shadows, Sources, shader_light};
-use crate::render::resident::flags;
+use crate::render::flags;
+use crate::render::job::Job;
+use crate::render::lighting::{Shadows, Sources, shader_light, unused_light};
 use crate::render::view::View;
-use crate::scene::light::{self, LightKind};
 use crate::scene::pose::PlacedLight;
 use crate::settings::Pipeline;
 use crate::{Background, Result};
@@ -61,22 +58,16 @@ impl Inputs {
 /// The scene's own, then the suns, then a dark one for unused places.
 fn lights(job: &Job, view: &View) -> Vec<Light> {
     let suns = job.sky.iter().flat_map(|sky| sky.suns(&job.settings.environment));
-    let dark = PlacedLight {
-        light: light::Light::new(LightKind::Point, Vec3::ZERO, 0.0),
-        position: view.origin,
-        direction: DVec3::Y,
-    };
     let with_shadow_flag = |placed: PlacedLight| {
         let light = shader_light(&placed, view);
         Light { kind: light.kind | flags([(placed.light.casts_shadows, LIGHT_SHADOW_RAYS)]), ..light }
     };
-    job.stage.lights.iter().copied().chain(suns).chain([dark]).map(with_shadow_flag).collect()
+    job.stage.lights.iter().copied().chain(suns).chain([unused_light(view)]).map(with_shadow_flag).collect()
 }
 
 fn parameters(job: &Job, scene: &TracedScene, lights: &[Light], light_count: usize) -> Tracing {
     let (camera, settings) = (&job.camera, &job.settings.raytrace);
     let (lens, world_from_view) = (camera.lens(job.size.into()), camera.world_from_view());
-    let or_else = |value: f32, otherwise: f32| if value > 0.0 { value } else { otherwise };
     Tracing {
         first_lights: std::array::from_fn(|index| lights[index.min(lights.len() - 1)]),
         world_from_view: world_from_view.matrix3.as_mat3(),
@@ -98,6 +89,6 @@ fn parameters(job: &Job, scene: &TracedScene, lights: &[Light], light_count: usi
         sample_count: settings.samples,
         depth: settings.depth,
         seed: settings.seed,
-        most_indirect: or_else(settings.clamp, f32::MAX),
+        most_indirect: if settings.clamp > 0.0 { settings.clamp } else { f32::MAX },
     }
 }

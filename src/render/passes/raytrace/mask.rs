@@ -4,29 +4,23 @@
 
 use glam::DVec3;
 
-use super::TracedScene;
 use crate::Result;
 use crate::gpu::shaders::shadow_mask::{Bindings, Constants};
 use crate::gpu::{Frame, Image, ImageDesc, Sampler};
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::render::lighting::split_key_lights;
 use crate::render::passes::HDR;
+use crate::render::surfaces::Surfaces;
 use crate::render::view::View;
 use crate::scene::light::LightKind;
 
 /// Keeps a dispatch far from lavapipe's limit on loops, and from a GPU's watchdog.
 const RAYS_PER_DISPATCH: u32 = 8;
 
-/// Key light i has its visibility in channel i % 4 of layer i / 4. `depths` is the view's depth buffer, and `normals`
-/// holds world-space mesh normals.
-pub fn shadow_mask(
-    frame: &mut Frame,
-    job: &Job,
-    view: &View,
-    scene: &TracedScene,
-    depths: &Image,
-    normals: &Image,
-) -> Result<Image> {
+/// Key light i has its visibility in channel i % 4 of layer i / 4. `None` if the job was given no scene for rays.
+pub fn shadow_mask(frame: &mut Frame, job: &Job, view: &View, surfaces: &Surfaces) -> Result<Option<Image>> {
+    let Some(scene) = &job.traced_scene else { return Ok(None) };
+    let Surfaces { depths, normals } = surfaces;
     let (lights, settings) = (split_key_lights(&job.lights).0, &job.settings.raytrace);
     let layers = (lights.len() as u32).div_ceil(4).max(1);
     let mask = frame.image("shadow mask", ImageDesc::storage(HDR, view.size).with_layers(layers))?;
@@ -68,5 +62,5 @@ pub fn shadow_mask(
                 .dispatch_over(&layer)?;
         }
     }
-    Ok(mask)
+    Ok(Some(mask))
 }

@@ -11,15 +11,16 @@ use super::scene::Purpose;
 use super::table::{Record, transform_record, whole};
 use crate::Result;
 use crate::gpu::shaders::*;
-use crate::render::frame::Job;
-use crate::render::resident::flags;
+use crate::render::flags;
+use crate::render::job::Job;
+use crate::render::object::Object;
 use crate::render::resident::material::{factors, map_index};
-use crate::render::stage::{Object, Stage, Variant};
+use crate::render::stage::Stage;
+use crate::render::variant::Variant;
 use crate::scene::displace;
 use crate::scene::material::{Slot, Texture};
 use crate::scene::mesh::{Exact, Geometry};
 use crate::scene::shapes::Shape;
-use crate::settings::ShadingModel;
 
 const SEE_THROUGH: u32 = FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_CLIPPED;
 /// About how many triangles all displaced objects are cut into.
@@ -35,9 +36,6 @@ pub struct Member<'a> {
 /// Also returns the index of the first member with each material.
 pub fn members(stage: &Stage, purpose: Purpose) -> Result<(Vec<Member<'_>>, Vec<usize>)> {
     let (mut members, mut materials, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
-    if purpose == Purpose::Pictures && !stage.objects.iter().all(Object::has_area) {
-        log::warn!("lines and points have no area for a ray to hit, so they are left out");
-    }
     let is_displaced = |object: &Object| object.variant.has(FEATURE_DISPLACED);
     let coarse_triangles: usize =
         stage.objects_like(is_displaced).map(|object| object.source.geometry.primitive_count()).sum();
@@ -84,16 +82,9 @@ impl<'a> Member<'a> {
     }
 
     pub fn factors(&self, job: &Job, origin: DVec3, atlas: &Atlas) -> MaterialFactors {
-        let (material, model) = (&self.object.source.material, job.settings.shading.model);
-        let mut factors = MaterialFactors {
-            traced_origin: origin.as_vec3(),
-            traced_seconds: job.seconds as f32,
-            ..factors(material)
-        };
-        if let Some(phong) = material.phong.filter(|_| matches!(model, ShadingModel::Phong | ShadingModel::BlinnPhong))
-        {
-            factors.base_color = phong.diffuse.extend(factors.base_color.w);
-        }
+        let own = factors(&self.object.source.material, job.settings.shading.model.is_phong());
+        let mut factors =
+            MaterialFactors { traced_origin: origin.as_vec3(), traced_seconds: job.seconds as f32, ..own };
         if let Some((slot, texture)) = self.textures().find(|&(slot, _)| slot == Slot::Height) {
             let texels_per_uv = texture.image_from_uv.matrix2.determinant().abs().sqrt()
                 * atlas.size(slot, texture).max_element() as f32;

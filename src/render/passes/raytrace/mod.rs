@@ -1,5 +1,7 @@
 //! Ray tracing in compute shaders, since ray queries cannot be assumed: the recursive tracer, the path tracer, and
-//! shadow rays for rasterised surfaces.
+//! shadow rays for rasterised surfaces. The first follows Whitted (1980), and the second Kajiya (1986).
+//!
+//! Few samples leave noise, and rays find no lines, points or particles.
 //!
 //! `scene` lays a stage out in a `table` of records, with its textures in an `atlas`. `exposure` gathers a picture's
 //! samples, and `mask` traces shadows.
@@ -22,8 +24,8 @@ pub use scene::TracedScene;
 
 use crate::Result;
 use crate::gpu::{Gpu, Image, PassReport};
-use crate::render::frame::Job;
-use crate::render::host_times::Lap;
+use crate::render::job::Job;
+use crate::render::lap::Lap;
 use exposure::Exposure;
 use scene::Purpose;
 
@@ -71,8 +73,8 @@ impl Tracer {
     }
 
     fn refresh(&mut self, gpu: &mut Gpu, job: &Job, purpose: Purpose) -> Result<Arc<TracedScene>> {
-        let (lap, last) =
-            (Lap::start(gpu), if purpose == Purpose::Shadows { &mut self.for_shadows } else { &mut self.for_pictures });
+        let last = if purpose == Purpose::Shadows { &mut self.for_shadows } else { &mut self.for_pictures };
+        let lap = Lap::start(gpu);
         TracedScene::refresh(last, gpu, job, purpose).inspect(|_| self.tree_ms += lap.ms(gpu))
     }
 

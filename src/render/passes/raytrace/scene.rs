@@ -13,10 +13,11 @@ use super::table::Record;
 use crate::Result;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, Gpu, Image};
-use crate::render::frame::Job;
-use crate::render::resident::flags;
+use crate::render::flags;
+use crate::render::job::Job;
 use crate::render::resident::material::map_index;
-use crate::render::stage::{Stage, Variant};
+use crate::render::stage::Stage;
+use crate::render::variant::Variant;
 
 /// The shaders look these up per object or not at all, so scenes that differ only in them can share a pipeline.
 const UNSPECIALIZED: u32 = FEATURE_NORMALS | FEATURE_TANGENTS | FEATURE_UVS | FEATURE_UV_TRANSFORMS;
@@ -61,8 +62,8 @@ impl TracedScene {
 
     fn new(gpu: &mut Gpu, job: &Job, purpose: Purpose, origin: DVec3, atlas: Option<Arc<Atlas>>) -> Result<Self> {
         let (members, materials) = members(&job.stage, purpose)?;
-        if purpose == Purpose::Pictures && !job.scene.emitters.is_empty() {
-            log::warn!("particles have no surface for a ray to hit, so they are left out");
+        if purpose == Purpose::Pictures {
+            warn_of_what_rays_miss(job);
         }
         let textures: Vec<_> = materials.iter().flat_map(|&member| members[member].textures()).collect();
         let atlas = Atlas::of(gpu, &textures, atlas)?;
@@ -102,6 +103,15 @@ impl TracedScene {
             flags: shapes | flags([(!emitters.is_empty(), TRACE_EMITTERS)]),
             emitters,
         })
+    }
+}
+
+fn warn_of_what_rays_miss(job: &Job) {
+    if job.stage.leaders().any(|object| !object.has_area()) {
+        job.shared.warnings.once("lines and points have no area for a ray to hit, so they are left out");
+    }
+    if !job.scene.emitters.is_empty() {
+        job.shared.warnings.once("particles have no surface for a ray to hit, so they are left out");
     }
 }
 

@@ -1,5 +1,7 @@
 //! Mirrors (Kilgard 1999): the mirrored scene is drawn only where the stencil marks the mirror, and is then blended
 //! with the mirror's own surface, which was shaded like any other.
+//!
+//! The reflection is always sharp, and normal maps do not bend it.
 
 use glam::DVec2;
 
@@ -9,10 +11,11 @@ use crate::gpu::shaders::{FEATURE_NORMALS, LIGHTING_AMBIENT, LIGHTING_ENVIRONMEN
 use crate::gpu::vk::{CompareOp, StencilOp};
 use crate::gpu::{Blend, Frame, State, Stencil};
 use crate::render::canvas::Canvas;
-use crate::render::draw::{Brush, Style, caster_style};
-use crate::render::frame::Job;
+use crate::render::draw::Brush;
+use crate::render::job::Job;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
+use crate::render::style::{Style, caster_style};
 use crate::render::view::View;
 
 /// The stencil's one bit that materials do not have.

@@ -10,8 +10,8 @@ use glam::DVec4;
 use crate::Result;
 use crate::gpu::{Frame, Image, Sampled, Sampler};
 use crate::render::draw::sortable;
-use crate::render::frame::Job;
-use crate::render::stage::Object;
+use crate::render::job::Job;
+use crate::render::object::Object;
 use crate::render::view::{Mirroring, Purpose, Sight, View};
 
 /// In the picture itself, and in a mirrored one.

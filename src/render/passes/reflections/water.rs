@@ -5,13 +5,13 @@
 
 use super::Reflection;
 use crate::Result;
-use crate::gpu::shaders::{FEATURE_UNLIT, LIGHTING_BOUNCE, LIGHTING_OCCLUSION, LIGHTING_TRUE_OCCLUSION, water};
+use crate::gpu::shaders::{FEATURE_UNLIT, water};
 use crate::gpu::vk::{BlendFactor, BlendOp};
 use crate::gpu::{Blend, Frame, Sampler, State};
 use crate::render::canvas::Canvas;
-use crate::render::draw::Style;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
+use crate::render::style::Style;
 
 const DUAL_SOURCE: Blend = Blend {
     alpha: (BlendFactor::ONE, BlendOp::ADD, BlendFactor::SRC1_ALPHA),
@@ -29,7 +29,7 @@ pub fn covers(reflections: &[Reflection], object: &Object) -> bool {
 }
 
 pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, reflections: &[Reflection]) -> Result<()> {
-    let lighting = shading.lighting.flags & !(LIGHTING_OCCLUSION | LIGHTING_TRUE_OCCLUSION | LIGHTING_BOUNCE);
+    let lighting = shading.lighting.unoccluded_flags();
     let constants = water::Constants { key_lights: shading.lighting.key_lights, lighting };
     let style = |object: &Object| {
         Style::solid(object, object.variant.without(FEATURE_UNLIT), constants)

@@ -6,7 +6,7 @@
 
 use glam::{DVec2, DVec3};
 
-use super::light_views::{LightViews, widening};
+use super::light_views::{LightViews, parallel_widening};
 use crate::geometry::bounds::Aabb;
 use crate::geometry::projection::Lens;
 use crate::gpu::shaders::LIGHT_SHADOW_MAP;
@@ -32,14 +32,14 @@ pub fn splits(camera: &Viewpoint, settings: &Shadows) -> Vec<f64> {
 }
 
 pub fn views(placed: &PlacedLight, casters: Aabb, camera: &Viewpoint, splits: &[f64], resolution: u32) -> LightViews {
-    let softness = (2.0 * f64::from(placed.light.radius)).min(0.25);
-    let whole = Viewpoint::parallel(placed.direction, casters, &[], widening(resolution) + softness);
+    let widening = parallel_widening(placed, resolution);
+    let whole = Viewpoint::parallel(placed.direction, casters, &[], widening);
     let cascade = |range: &[f64]| {
         let corners = Viewpoint { near: (range[0] * OVERLAP).max(range[1] * 1e-3), far: range[1], ..*camera }.corners();
         let centre = corners.iter().sum::<DVec3>() / 8.0;
         // Rounded, or the last digits would change as the camera turns.
-        let radius = f64::from(corners.iter().map(|corner| corner.distance(centre)).fold(0.0, f64::max) as f32)
-            * (widening(resolution) + softness);
+        let radius =
+            f64::from(corners.iter().map(|corner| corner.distance(centre)).fold(0.0, f64::max) as f32) * widening;
         let texel = 2.0 * radius / f64::from(resolution);
         let across = whole.world_from_view.inverse().transform_point3(centre).truncate();
         let lens = Lens::orthographic(DVec2::splat(radius), (across / texel).round() * texel);

@@ -7,9 +7,10 @@ use glam::DVec3;
 use crate::Result;
 use crate::gpu::shaders::{CubeFaces, FEATURE_COPIED, FEATURE_SUBDIVIDED, FEATURE_UNLIT, depth_cube};
 use crate::gpu::{Attachment, Frame, Image, Targets};
-use crate::render::draw::{Brush, Style, caster_style};
-use crate::render::frame::Job;
-use crate::render::stage::Object;
+use crate::render::draw::Brush;
+use crate::render::job::Job;
+use crate::render::object::Object;
+use crate::render::style::{Style, caster_style};
 use crate::render::view::{View, Viewpoint};
 
 /// A pipeline has room for only one geometry stage.

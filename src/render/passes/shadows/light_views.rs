@@ -29,8 +29,13 @@ pub fn size_texels(kind: u32, resolution: u32) -> u32 {
 }
 
 /// How much wider than its contents a map is.
-pub fn widening(size_texels: u32) -> f64 {
+fn widening(size_texels: u32) -> f64 {
     1.0 / (1.0 - 2.0 * BORDER_TEXELS / f64::from(size_texels))
+}
+
+/// The same for a directional light. A soft shadow's taps reach aside, and must find nothing beyond the map's edge.
+pub fn parallel_widening(placed: &PlacedLight, size_texels: u32) -> f64 {
+    widening(size_texels) + (2.0 * f64::from(placed.light.radius)).min(0.25)
 }
 
 impl LightViews {
@@ -44,9 +49,7 @@ impl LightViews {
         };
         let lookup = match placed.light.kind {
             LightKind::Directional => {
-                // A soft shadow's taps reach aside, and must find nothing beyond the map's edge.
-                let softness = (2.0 * f64::from(placed.light.radius)).min(0.25);
-                Viewpoint::parallel(placed.direction, casters, &camera.corners(), widening(resolution) + softness)
+                Viewpoint::parallel(placed.direction, casters, &camera.corners(), parallel_widening(placed, resolution))
             }
             LightKind::Spot { outer_radians, .. } if outer_radians <= WIDEST_SPOT_RADIANS => {
                 let lens = cone(outer_radians.max(1e-3).into(), LIGHT_SHADOW_MAP);

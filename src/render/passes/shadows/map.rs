@@ -2,7 +2,7 @@
 //!
 //! Edges show the map's texels where it is magnified. Too little bias gives acne, and too much detaches the shadow.
 
-use glam::UVec2;
+use glam::{UVec2, Vec4};
 
 use super::light_views::{LightViews, size_texels};
 use super::{cascades, layered, variance};
@@ -10,9 +10,9 @@ use crate::Result;
 use crate::gpu::shaders::*;
 use crate::gpu::{Frame, ImageDesc};
 use crate::render::draw;
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::render::lighting::{LightShadow, Shadows, shadow_lookup};
-use crate::render::stage::Object;
+use crate::render::object::Object;
 use crate::render::view::View;
 use crate::scene::light::LightKind;
 use crate::scene::pose::PlacedLight;
@@ -41,9 +41,8 @@ pub fn draw(frame: &mut Frame, job: &Job, camera: &View, lights: &[PlacedLight])
         .map(|(index, placed)| (index, views(placed)))
         .collect();
 
-    for (slot, (kind, name)) in
-        [(LIGHT_SHADOW_MAP, "shadow maps"), (LIGHT_SHADOW_CUBE, "shadow cubes")].into_iter().enumerate()
-    {
+    let arrays = [(LIGHT_SHADOW_MAP, "shadow maps"), (LIGHT_SHADOW_CUBE, "shadow cubes")];
+    for (slot, (kind, name)) in arrays.into_iter().enumerate() {
         let of_kind = || all.iter().filter(|(_, views)| views.kind == kind);
         let layers: Vec<_> = of_kind().flat_map(|(_, views)| &views.drawn).collect();
         if layers.is_empty() {
@@ -62,15 +61,13 @@ pub fn draw(frame: &mut Frame, job: &Job, camera: &View, lights: &[PlacedLight])
                 draw::casters(frame, "shadow map", job, &view, &depths.layer(layer), Object::casts_shadows)?;
             }
         }
+        // Each light learns where its layers are.
         let mut first_layer = 0;
         for (index, views) in of_kind() {
             let lookup = |point| shadow_lookup(point, camera.origin, &depths, first_layer, &settings.bias);
-            let window = |cascade| {
-                views
-                    .drawn
-                    .get(cascade)
-                    .map(lookup)
-                    .map_or(Default::default(), |map| (map.uv_scale, map.uv_offset).into())
+            let window = |cascade| match views.drawn.get(cascade).map(lookup) {
+                Some(map) => Vec4::from((map.uv_scale, map.uv_offset)),
+                None => Vec4::ZERO,
             };
             shadows.per_light[*index] = LightShadow {
                 kind,

@@ -10,20 +10,27 @@ mod projected;
 mod variance;
 mod volume;
 
-use super::{HDR, raytrace};
+use super::HDR;
 use crate::Result;
 use crate::gpu::shaders::LIGHT_SHADOW_SCREEN;
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Targets, vk};
-use crate::render::frame::Job;
+use crate::render::job::Job;
 use crate::render::lighting::{LightShadow, Shadows, split_key_lights};
+use crate::render::object::{Object, Phase};
 use crate::render::resident::stencil_format;
-use crate::render::stage::{Object, Phase, Stage};
+use crate::render::stage::Stage;
 use crate::render::surfaces::Surfaces;
 use crate::render::view::View;
 use crate::scene::pose::PlacedLight;
 use crate::settings::ShadowTechnique;
 
-pub fn draw(frame: &mut Frame, job: &Job, view: &View) -> Result<Shadows> {
+/// `trace` gives the mask that shadow rays find for a view's surfaces.
+pub fn draw(
+    frame: &mut Frame,
+    job: &Job,
+    view: &View,
+    trace: fn(&mut Frame, &Job, &View, &Surfaces) -> Result<Option<Image>>,
+) -> Result<Shadows> {
     let lights: &[_] =
         &Vec::from_iter(split_key_lights(&job.lights).0.iter().map(|&light| job.as_shadow_source(light)));
     if job.stage.caster_bounds.is_empty() || !lights.iter().any(|placed| placed.light.casts_shadows) {
@@ -36,9 +43,9 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View) -> Result<Shadows> {
         ShadowTechnique::Projected => on_screen(frame, job, view, lights, projected::draw),
         ShadowTechnique::Volume => on_screen(frame, job, view, lights, volume::draw),
         ShadowTechnique::Raytraced => {
-            let Some(scene) = &job.traced_scene else { return Ok(Shadows::default()) };
-            let Surfaces { depths, normals } = Surfaces::draw(frame, job, view, view.size, job.shared.depth_format, 0)?;
-            Ok(masked(lights, raytrace::shadow_mask(frame, job, view, scene, &depths, &normals)?, depths))
+            let surfaces = Surfaces::draw(frame, job, view, view.size, job.shared.depth_format, 0)?;
+            let mask = trace(frame, job, view, &surfaces)?;
+            Ok(mask.map(|mask| masked(lights, mask, surfaces.depths)).unwrap_or_default())
         }
     }
 }
@@ -58,6 +65,7 @@ impl Channel<'_> {
     }
 }
 
+/// Lets a technique darken each light's channel of the mask in turn.
 fn on_screen(
     frame: &mut Frame,
     job: &Job,
@@ -74,12 +82,8 @@ fn on_screen(
         let casting = (0..).zip(lights).filter(|(_, placed)| placed.light.casts_shadows);
         for (order, (channel, light)) in casting.enumerate() {
             let color = if order == 0 { Attachment::white(&layer) } else { Attachment::loaded(&layer) };
-            darken(
-                frame,
-                job,
-                view,
-                Channel { light, color, depth: &depths, color_mask: vk::ColorComponentFlags::from_raw(1 << channel) },
-            )?;
+            let color_mask = vk::ColorComponentFlags::from_raw(1 << channel);
+            darken(frame, job, view, Channel { light, color, depth: &depths, color_mask })?;
         }
     }
     Ok(masked(lights, mask, depths))

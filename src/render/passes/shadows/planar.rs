@@ -11,9 +11,10 @@ use crate::Result;
 use crate::gpu::shaders::{darken, planar};
 use crate::gpu::vk::{CompareOp, StencilOp};
 use crate::gpu::{Frame, State, Stencil};
-use crate::render::draw::{Brush, Style};
-use crate::render::frame::Job;
-use crate::render::stage::Object;
+use crate::render::draw::Brush;
+use crate::render::job::Job;
+use crate::render::object::Object;
+use crate::render::style::Style;
 use crate::render::view::{Sight, View};
 use crate::scene::light::LightKind;
 

@@ -12,10 +12,11 @@ use crate::Result;
 use crate::geometry::bounds::Aabb;
 use crate::gpu::shaders::{FEATURE_NORMALS, Projector, projected};
 use crate::gpu::{Frame, ImageDesc, Sampler, State};
-use crate::render::draw::{self, Brush, Style};
-use crate::render::frame::Job;
+use crate::render::draw::{self, Brush};
+use crate::render::job::Job;
 use crate::render::lighting::{kind, shadow_lookup};
-use crate::render::stage::{Object, Phase};
+use crate::render::object::{Object, Phase};
+use crate::render::style::Style;
 use crate::render::view::View;
 use crate::settings::ShadowBias;
 

@@ -1,4 +1,5 @@
 //! Surfaces that others show through. A technique takes the objects that it can, and the rest are sorted after them.
+//! The two that need no file of their own are here: no order at all, and the screen door.
 
 mod peeling;
 mod sorted;
@@ -8,8 +9,8 @@ use crate::Result;
 use crate::gpu::shaders::{FEATURE_LABELS, FEATURE_SHADOW_CATCHER, LIGHTING_SCREEN_DOOR};
 use crate::gpu::{Frame, State};
 use crate::render::canvas::Canvas;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
 use crate::scene::operations::BlendMode;
 use crate::settings::TransparencyTechnique as Technique;
 

@@ -9,12 +9,13 @@ use crate::gpu::shaders::{FEATURE_UNLIT, peel, peel_msaa};
 use crate::gpu::vk::{self, CompareOp};
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, ProgramBindings, Sampler, State, Targets};
 use crate::render::canvas::Canvas;
-use crate::render::draw::Style;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
+use crate::render::style::Style;
 
 pub fn draw(frame: &mut Frame, shading: Shading, canvas: &Canvas, mut objects: Vec<&Object>) -> Result<()> {
     let format = shading.job.shared.depth_format;
+    // What the format rounds a stored depth by.
     let step = match format {
         vk::Format::D32_SFLOAT => 0.0,
         vk::Format::D16_UNORM => 2f32.powi(-16),

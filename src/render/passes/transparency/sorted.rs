@@ -1,4 +1,5 @@
-//! Blended objects and glass from back to front. Glass refracts a copy of what was drawn before it.
+//! The painter's algorithm: blended objects and glass from back to front. Glass refracts a copy of what was drawn
+//! before it.
 //!
 //! Sorting is by object, so blended surfaces that cross each other come out in the wrong order somewhere, and glass
 //! cannot show what is off the screen.
@@ -9,8 +10,8 @@ use crate::gpu::shaders::*;
 use crate::gpu::{Frame, Image, Sampler};
 use crate::render::canvas::Canvas;
 use crate::render::draw;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
 use crate::render::view::View;
 
 /// Each layer of glass behind glass costs a copy of the picture.
@@ -47,11 +48,13 @@ fn layers<'a>(mut objects: Vec<&'a Object>, view: &View) -> Vec<Vec<&'a Object>>
     let clip_from_world = view.point.clip_from_world();
     let (mut layers, mut covered) = (vec![Vec::new()], Vec::<Aabb>::new());
     for object in objects {
-        if is_glass(object) || layers.len() > 1 && layers.len() <= MOST_GLASS_LAYERS {
+        let has_glass = layers.len() > 1;
+        let has_room = layers.len() <= MOST_GLASS_LAYERS;
+        if is_glass(object) || has_glass && has_room {
             let on_screen =
                 Aabb::around(object.bounds.corners().map(|corner| clip_from_world.project_point3(corner).with_z(0.0)));
             let overlaps = || covered.iter().any(|other| !other.intersection(on_screen).is_empty());
-            if is_glass(object) && (layers.len() == 1 || layers.len() <= MOST_GLASS_LAYERS && overlaps()) {
+            if is_glass(object) && (!has_glass || has_room && overlaps()) {
                 layers.push(Vec::new());
                 covered.clear();
             }

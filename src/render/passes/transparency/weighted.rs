@@ -8,9 +8,9 @@ use crate::gpu::shaders::{forward, weighted, weighted_mean};
 use crate::gpu::vk::{self, BlendFactor, BlendOp};
 use crate::gpu::{Attachment, Blend, Frame, Sampler, State};
 use crate::render::canvas::Canvas;
-use crate::render::draw::Style;
+use crate::render::object::Object;
 use crate::render::shading::Shading;
-use crate::render::stage::Object;
+use crate::render::style::Style;
 
 const SUM_AND_PRODUCT: Blend =
     Blend { alpha: (BlendFactor::ZERO, BlendOp::ADD, BlendFactor::ONE_MINUS_SRC_ALPHA), ..Blend::ADD };
