@@ -5,6 +5,8 @@ mod compare;
 mod conventions;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod desktop;
+#[cfg(unix)]
+mod docs;
 mod failures;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod present;

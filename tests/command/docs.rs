@@ -1,0 +1,111 @@
+//! The manual's commands work: every `glanz` line in an `sh` block is run, cut down to a few pixels and frames.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use crate::sandbox::{Sandbox, finish};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// What stands in for an input that a line names, by how its name ends.
+const STAND_INS: [(&str, &[u8]); 6] = [
+    (".glb", include_bytes!("../../fuzz/seeds/gltf/rigged.glb")),
+    (".gltf", include_bytes!("../../fuzz/seeds/gltf/textured.gltf")),
+    (".stl", include_bytes!("../../fuzz/seeds/stl/text.stl")),
+    ("list.txt", b"tetrahedron.obj"),
+    ("views.json", br#"[{"name": "front", "eye": [0, 1, 9]}]"#),
+    ("mine.toml", b"shadows.technique = 'none'"),
+];
+
+/// Later settings win, so these follow a line's own.
+const CHEAP_SETTINGS: [&str; 4] =
+    ["raytrace.samples=1", "raytrace.shadow_samples=1", "shadows.resolution=64", "occlusion.directions=8"];
+
+fn pages() -> Vec<PathBuf> {
+    let manual = Path::new(ROOT).join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let manual = manual.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
+    manual.chain(["README.md", "CONTRIBUTING.md"].map(|name| Path::new(ROOT).join(name))).collect()
+}
+
+/// The arguments of each `glanz` line, as written.
+fn documented() -> Vec<String> {
+    let mut found = Vec::new();
+    for page in pages() {
+        let text = std::fs::read_to_string(&page).unwrap().replace("\\\n", " ");
+        for block in text.split("```").skip(1).step_by(2) {
+            let (language, code) = block.split_once('\n').unwrap();
+            let lines: Vec<_> = code.lines().filter_map(arguments_of).collect();
+            assert!(lines.is_empty() || !language.is_empty(), "{page:?}: mark this as `sh` or `text`:{block}");
+            found.extend(lines.into_iter().filter(|_| language == "sh"));
+        }
+    }
+    found
+}
+
+/// Leaves out the programs around glanz, which need not be installed. GNU parallel's `{}` becomes its first value.
+fn arguments_of(line: &str) -> Option<String> {
+    let (before, arguments) = line.split_once("glanz ")?;
+    let end = [" | ", " > ", " ::: "].iter().filter_map(|mark| arguments.find(mark)).min().unwrap_or(arguments.len());
+    (before.is_empty() || before.ends_with(' ')).then(|| arguments[..end].replace("{}", "1"))
+}
+
+/// As a shell splits them. A pattern matches nothing yet, and becomes the name of one file.
+fn words(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
+    let mut shell = Command::new("sh");
+    shell.arg("-c").arg(format!("printf '%s\\n' {arguments}")).current_dir(sandbox.path(""));
+    finish(&mut shell, 0).0.lines().map(|word| word.replace('*', "any")).collect()
+}
+
+fn is_view(arguments: &str) -> bool {
+    let others = ["render", "compare", "bench", "info", "presets", "schema", "completions", "man"];
+    !others.contains(&arguments.split(' ').next().unwrap())
+}
+
+fn cut_down(words: &mut Vec<String>, is_view: bool) {
+    let mut set = |option: &str, value: &str, adds: bool| match words.iter().position(|word| word == option) {
+        Some(place) => words[place + 1] = value.into(),
+        None => words.extend([option, value].map(String::from).into_iter().filter(|_| adds)),
+    };
+    set("--size", "48x32", true);
+    set("--turntable", "2", false);
+    set("--fps", "2", false);
+    set("--frames", "2", is_view);
+    words.extend(CHEAP_SETTINGS.map(|setting| format!("--set={setting}")));
+    // Its many kinds of material each cost a pipeline for every preset, which no size makes cheaper.
+    if words[0] != "render" {
+        words.iter_mut().filter(|word| *word == "showcase").for_each(|word| *word = "tetrahedron.obj".into());
+    }
+}
+
+fn run(arguments: &str, display: Option<&str>) {
+    let sandbox = Sandbox::new();
+    let mut words = words(&sandbox, arguments);
+    for name in words.iter().flat_map(|word| word.split(',')) {
+        if let Some((_, content)) = STAND_INS.iter().find(|(ending, _)| name.ends_with(ending)) {
+            assert!(Path::new(name).is_relative() && !name.contains(".."), "{name} is outside the working folder");
+            sandbox.write(name, content);
+        }
+    }
+    if is_view(arguments) || ["render", "compare", "bench"].contains(&&*words[0]) {
+        cut_down(&mut words, is_view(arguments));
+    }
+    let output = sandbox.command("").args(words).envs(display.map(|name| ("DISPLAY", name))).output().unwrap();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && !errors.contains("warning:"), "glanz {arguments}\n{errors}");
+}
+
+#[test]
+fn every_command_without_a_window_runs() {
+    let lines: Vec<_> = documented().into_iter().filter(|line| !is_view(line)).collect();
+    assert!(lines.len() >= 10, "{lines:?}");
+    lines.iter().for_each(|line| run(line, None));
+}
+
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+#[test]
+fn every_command_with_a_window_runs() {
+    let lines: Vec<_> = documented().into_iter().filter(|line| is_view(line)).collect();
+    assert!(lines.len() >= 2, "{lines:?}");
+    let server = crate::xvfb::Xvfb::start();
+    lines.iter().for_each(|line| run(line, Some(&server.display)));
+}
