@@ -97,7 +97,8 @@ impl Stage {
 impl Stages<'_> {
     fn routes(&mut self, files: &[(StageKind, PathBuf)]) -> Result<Vec<Vec<Stage>>> {
         let mut own = files.iter().map(|(kind, path)| self.get(*kind, path, None)).collect::<Result<Vec<_>>>()?;
-        let (draws_meshes, stand_in) = (own.iter().any(Stage::draws_meshes), |name| self.root.join(name));
+        let draws_meshes = own.iter().any(Stage::draws_meshes);
+        let stand_in = |name| self.root.join(name);
         let [mesh, fullscreen, relay, control] =
             ["routes/mesh.glsl", "routes/fullscreen.glsl", "routes/relay.glsl", "routes/patch_control.glsl"]
                 .map(stand_in);

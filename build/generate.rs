@@ -112,8 +112,9 @@ fn program(program: &ProgramInterface) -> String {
     let bindings = bindings("Bindings", "PASS_SET", SHARED_SETS.len(), &program.pass_set, push);
     let lifetime = if program.pass_set.is_empty() { "" } else { "<'_>" };
     let vertex_inputs = Vec::from_iter(&program.vertex_inputs);
-    let (condition, constants, writes) =
-        (if program.for_tests { "#[cfg(test)]" } else { "" }, constants(program), writes(push));
+    let condition = if program.for_tests { "#[cfg(test)]" } else { "" };
+    let constants = constants(program);
+    let writes = writes(push);
     format!(
         "{condition} pub mod {name} {{
             use super::*;

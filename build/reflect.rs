@@ -110,7 +110,8 @@ impl Interface {
     }
 
     fn add_stage(&mut self, program: &mut ProgramInterface, stage: &Stage) -> Result<()> {
-        let (spirv, used) = (spirv::without_constant_expressions(&stage.spirv), spirv::used_bindings(&stage.spirv));
+        let spirv = spirv::without_constant_expressions(&stage.spirv);
+        let used = spirv::used_bindings(&stage.spirv);
         let entry_points = spirq::ReflectConfig::new().spv(&spirv[..]).ref_all_rscs(true).reflect()?;
         let declared = entry_points.first().ok_or("no entry point")?;
         for variable in &declared.vars {
@@ -223,7 +224,8 @@ impl Interface {
                 format!("[{}; {}]", self.rust_type(&array.element_ty)?, array.nelement.ok_or("an unsized array")?)
             }
             Type::Struct(block) => {
-                let (name, layout) = (block.name.clone().ok_or("a struct has no name")?, self.layout(block)?);
+                let name = block.name.clone().ok_or("a struct has no name")?;
+                let layout = self.layout(block)?;
                 if *self.structs.entry(name.clone()).or_insert_with(|| layout.clone()) != layout {
                     return Err(format!("`{name}` is laid out differently elsewhere").into());
                 }

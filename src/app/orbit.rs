@@ -17,7 +17,8 @@ pub fn right(camera: &Camera) -> DVec3 {
 
 /// Carries the eye to its right and upwards, by angles about the target.
 pub fn orbit(mut camera: Camera, rightward_radians: f64, upward_radians: f64) -> Camera {
-    let (target, axis) = (DVec3::from(camera.target), DVec3::from(camera.up).normalize_or(DVec3::Y));
+    let target = DVec3::from(camera.target);
+    let axis = DVec3::from(camera.up).normalize_or(DVec3::Y);
     let offset = DVec3::from(camera.eye) - target;
     let from_axis = offset.angle_between(axis);
     let tilt = (from_axis - upward_radians).clamp(POLE_MARGIN_RADIANS, PI - POLE_MARGIN_RADIANS) - from_axis;
@@ -28,7 +29,8 @@ pub fn orbit(mut camera: Camera, rightward_radians: f64, upward_radians: f64) ->
 
 /// Carries the eye to its right about the up direction through the target.
 pub fn turn(mut camera: Camera, radians: f64) -> Camera {
-    let (target, axis) = (DVec3::from(camera.target), DVec3::from(camera.up).normalize_or(DVec3::Y));
+    let target = DVec3::from(camera.target);
+    let axis = DVec3::from(camera.up).normalize_or(DVec3::Y);
     camera.eye = (target + DQuat::from_axis_angle(axis, radians) * (DVec3::from(camera.eye) - target)).into();
     camera
 }

@@ -27,7 +27,8 @@ impl Light {
 
     /// A cone that is full within `inner_degrees` of its axis, and fades to nothing at `outer_degrees`.
     pub fn spot(intensity: f32, inner_degrees: f32, outer_degrees: f32) -> Self {
-        let (inner_radians, outer_radians) = (inner_degrees.to_radians(), outer_degrees.to_radians());
+        let inner_radians = inner_degrees.to_radians();
+        let outer_radians = outer_degrees.to_radians();
         Self::new(LightKind::Spot { inner_radians, outer_radians, exponent: 0.0 }, intensity)
     }
 

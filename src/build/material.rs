@@ -112,7 +112,8 @@ impl Material {
 
     fn check(&self) -> Result<()> {
         let material = &self.0;
-        let (color, emissive) = (material.base_color.truncate().to_array(), material.emissive.to_array());
+        let color = material.base_color.truncate().to_array();
+        let emissive = material.emissive.to_array();
         let cutoff = material.alpha.cutoff().unwrap_or(0.0);
         require_within(
             "a material",

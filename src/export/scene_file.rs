@@ -83,7 +83,8 @@ fn lens(camera: &Camera) -> Table {
         }
         Projection::Parallel { height, slant: DVec2::ZERO } => ("orthographic", height.into()),
         Projection::Parallel { height, slant } => {
-            let (angle, depth_scale) = (slant.to_angle().to_degrees().into(), slant.length().into());
+            let angle = slant.to_angle().to_degrees().into();
+            let depth_scale = slant.length().into();
             ("oblique", table([("height", height.into()), ("angle", angle), ("depth_scale", depth_scale)]).into())
         }
     };

@@ -14,7 +14,9 @@ pub fn with_neighbours(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
 /// Twelve indices per triangle: its corners; for each edge, its start and end as the neighbour has them, or again if
 /// there is none; and for each corner, the first vertex that lies at its position.
 pub fn as_patches(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
-    let (twins, mut leaders, mut list) = (twins(positions, triangles), FxHashMap::default(), Vec::new());
+    let twins = twins(positions, triangles);
+    let mut leaders = FxHashMap::default();
+    let mut list = Vec::new();
     for corners in (0..triangles.len()).step_by(3).map(|first| first..first + 3) {
         let edge = |corner: usize| twins[corner].map_or([corner, after(corner)], |twin| [after(twin), twin]);
         list.extend(corners.clone().chain(corners.clone().flat_map(edge)).map(|corner| triangles[corner]));

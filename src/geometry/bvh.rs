@@ -72,7 +72,8 @@ struct Cut {
 
 /// A ray meets a box in proportion to its area, and then pays for what is in it.
 fn cheapest_cut(leaves: &[Branch], centres: Aabb, axis: usize) -> Option<Cut> {
-    let (start, width) = (centres.min[axis], Some(centres.max[axis] - centres.min[axis]).filter(|&width| width > 0.0)?);
+    let start = centres.min[axis];
+    let width = Some(centres.max[axis] - centres.min[axis]).filter(|&width| width > 0.0)?;
     let mut bins = [(Aabb::EMPTY, 0); BINS];
     let bins = &mut bins[..leaves.len().min(BINS)];
     let (last, scale) = (bins.len() - 1, bins.len() as f64 / width);
@@ -134,7 +135,8 @@ mod tests {
 
         #[test]
         fn a_segment_finds_what_brute_force_finds(boxes in prop::collection::vec(any_box(), 1..100), ends in any_box()) {
-            let (origin, direction) = (ends.min + 0.3, (ends.max - ends.min) * DVec3::new(2.0, -2.0, 1.0) + 0.01);
+            let origin = ends.min + 0.3;
+            let direction = (ends.max - ends.min) * DVec3::new(2.0, -2.0, 1.0) + 0.01;
             let is_crossed = |bounds: Aabb| {
                 let [a, b] = [bounds.min, bounds.max].map(|corner| (corner - origin) / direction);
                 a.min(b).max_element().max(0.0) <= a.max(b).min_element().min(1.0)

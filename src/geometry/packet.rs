@@ -34,7 +34,8 @@ impl Packet {
 
     /// Which rays meet a box: those that are between all three pairs of its sides at once (Kay and Kajiya 1986).
     pub fn meets(&self, bounds: Aabb) -> BVec4 {
-        let (mut enters, mut leaves) = (DVec4::splat(-bounds.max.z), DVec4::splat(-bounds.min.z));
+        let mut enters = DVec4::splat(-bounds.max.z);
+        let mut leaves = DVec4::splat(-bounds.min.z);
         for axis in 0..2 {
             // A ray that runs along a slab gets infinite distances, whose signs still tell whether it is inside.
             let [a, b] = [bounds.min, bounds.max].map(|side| (side[axis] - self.origin[axis]) / self.slope[axis]);

@@ -41,7 +41,8 @@ mod tests {
             radii in prop::collection::vec(0.2f32..2.0, 4..24),
             turn in prop::array::uniform3(-3.0f32..3.0),
         ) {
-            let (turn, step) = (Quat::from_scaled_axis(turn.into()), std::f32::consts::TAU / radii.len() as f32);
+            let turn = Quat::from_scaled_axis(turn.into());
+            let step = std::f32::consts::TAU / radii.len() as f32;
             let spokes = radii.iter().enumerate().map(|(i, radius)| Vec2::from_angle(i as f32 * step) * radius);
             let positions: Vec<_> = spokes.map(|point| turn * point.extend(0.0)).collect();
             let expected: f32 = radii.iter().zip(radii.iter().cycle().skip(1)).map(|(a, b)| a * b * step.sin()).sum();

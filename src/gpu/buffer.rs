@@ -57,7 +57,9 @@ impl Device {
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         // SAFETY: the size is not zero. From here on `shared` owns the buffer, so an early return retires it.
         let raw = unsafe { self.raw.create_buffer(&info, None) }.doing(format_args!("creating {name}"))?;
-        let (device, memory, history) = (self.clone(), Allocation::default(), Mutex::default());
+        let device = self.clone();
+        let memory = Allocation::default();
+        let history = Mutex::default();
         let mut shared = Shared { device, name: name.into(), raw, memory, location, history };
         // SAFETY: the memory is allocated to the buffer's own requirements.
         unsafe {

@@ -144,7 +144,8 @@ impl Gpu {
 
     /// Destroys the device, and fails if that or anything before it upset the validation layers, or leaked.
     pub fn close(self) -> Result<()> {
-        let (messages, device) = (self.device.instance.messages.clone(), Arc::downgrade(&self.device));
+        let messages = self.device.instance.messages.clone();
+        let device = Arc::downgrade(&self.device);
         drop(self);
         messages.check()?;
         match device.strong_count() {

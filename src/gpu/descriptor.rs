@@ -91,7 +91,10 @@ impl Device {
         }
         let most = self.limits().max_storage_buffer_range;
         if matches!(kind, Kind::Storage(_)) && buffer.size() > most.into() {
-            let (name, device, needed, most) = (buffer.name(), &self.info().name, buffer.size() >> 20, most >> 20);
+            let name = buffer.name();
+            let device = &self.info().name;
+            let needed = buffer.size() >> 20;
+            let most = most >> 20;
             return Err(Error::Unsupported(format!(
                 "{name} takes {needed} MiB, but shaders on {device} reach {most} MiB"
             )));

@@ -181,7 +181,8 @@ impl<'g> Frame<'g> {
     }
 
     fn send(&mut self, ending: Option<u64>) -> Result<()> {
-        let (commands, semaphores) = (self.commands.take(), std::mem::take(&mut self.semaphores));
+        let commands = self.commands.take();
+        let semaphores = std::mem::take(&mut self.semaphores);
         self.work = 0;
         self.gpu.check_unbroken()?;
         // SAFETY: passes are recorded whole, and only the swapchain sets semaphores, each for one submission.

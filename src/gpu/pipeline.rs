@@ -123,7 +123,9 @@ impl Pipelines {
 }
 
 fn check_stages(device: &Device, program: &Program, route: Route) -> Result<()> {
-    let (features, stages, name) = (device.features(), program.stage_flags(route), program.name);
+    let features = device.features();
+    let stages = program.stage_flags(route);
+    let name = program.name;
     if stages.contains(vk::ShaderStageFlags::GEOMETRY) {
         device.require(features.geometry_shader, "geometryShader", name)?;
     }
@@ -134,10 +136,12 @@ fn check_stages(device: &Device, program: &Program, route: Route) -> Result<()> 
 }
 
 fn check_samplers(device: &Device, program: &Program) -> Result<()> {
-    let (name, bindings) = (program.name, program.sets.iter().flatten().flat_map(|set| set.bindings));
+    let name = program.name;
+    let bindings = program.sets.iter().flatten().flat_map(|set| set.bindings);
     let samplers =
         bindings.filter(|binding| binding.kind.descriptor_type() == vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
-    let (needed, most) = (samplers.map(|binding| binding.count).sum::<u32>(), device.most_samplers());
+    let needed = samplers.map(|binding| binding.count).sum::<u32>();
+    let most = device.most_samplers();
     if needed > most {
         return Err(Error::Unsupported(format!(
             "{name} needs {needed} samplers, but {} has {most}",

@@ -23,7 +23,8 @@ pub fn pruned(module: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
     let id_of = |wanted: Op, word: usize| globals.iter().find(|(op, _)| *op == wanted).map(|(_, words)| words[word]);
     let (mut values, void) = (constant_values(globals, constants), id_of(Op::TypeVoid, 1));
 
-    let (mut kept, mut called) = (FxHashMap::default(), Vec::from_iter(id_of(Op::EntryPoint, 2)));
+    let mut kept = FxHashMap::default();
+    let mut called = Vec::from_iter(id_of(Op::EntryPoint, 2));
     while let Some(id) = called.pop() {
         if let Some(function) = functions().find(|function| function[0].1[2] == id && !kept.contains_key(&id)) {
             kept.insert(id, without_dead_calls(function, &mut values, void, &mut called));

@@ -137,14 +137,16 @@ impl Timer {
             // SAFETY: these queries are inside the pool.
             unsafe { self.device.raw.get_query_pool_results(pool.raw, 0, &mut ticks, vk::QueryResultFlags::TYPE_64) }
                 .doing("reading timestamps")?;
-            let (bits, period_ns) = (self.device.adapter.timestamp_bits, self.device.limits().timestamp_period);
+            let bits = self.device.adapter.timestamp_bits;
+            let period_ns = self.device.limits().timestamp_period;
             for (pass, ticks) in passes.iter_mut().zip(ticks.chunks(2)) {
                 pass.gpu_ms = Some(elapsed_ms(ticks[0], ticks[1], bits, period_ns));
             }
         }
         for (query, pass) in (0..).zip(&mut passes) {
             let Some((counts, pool)) = pass.primitives.as_mut().zip(self.statistics.as_ref()) else { continue };
-            let (counts, flags) = (std::slice::from_mut(counts), vk::QueryResultFlags::TYPE_64);
+            let counts = std::slice::from_mut(counts);
+            let flags = vk::QueryResultFlags::TYPE_64;
             // SAFETY: this query was ended, and has two counts.
             unsafe { self.device.raw.get_query_pool_results(pool.raw, query, counts, flags) }
                 .doing("reading statistics")?;

@@ -68,7 +68,8 @@ impl Frame<'_> {
         let mut uses = Uses::default();
         uses.buffer(&staged, Access::CopySource).image(&first, Access::CopyTarget);
         self.pass("upload", &uses, staged.size() / 16, |recorder| {
-            let (layout, region) = (Access::CopyTarget.usage().layout, buffer_region(&staged, &first));
+            let layout = Access::CopyTarget.usage().layout;
+            let region = buffer_region(&staged, &first);
             // SAFETY: the buffer holds exactly the mip's texels.
             unsafe {
                 recorder.device.cmd_copy_buffer_to_image(
@@ -136,7 +137,8 @@ impl Frame<'_> {
     /// Copies an image's first mip toward the host, where [`Gpu::read`] finds it.
     pub fn read_back(&mut self, image: &Image) -> Result<Readback> {
         self.copy_to_host(Resource::Image(image.clone()), byte_count(image)?, |recorder, target| {
-            let (layout, region) = (Access::CopySource.usage().layout, buffer_region(target, image));
+            let layout = Access::CopySource.usage().layout;
+            let region = buffer_region(target, image);
             // SAFETY: the buffer has room for exactly these texels.
             unsafe {
                 recorder.device.cmd_copy_image_to_buffer(

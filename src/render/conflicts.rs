@@ -30,7 +30,8 @@ pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
     let is_curved = settings.tessellation.technique.curves();
     let is_phong = shading.model.is_phong();
     let shows_data = settings.debug.view.shows_data();
-    let (no_stages, is_soft) = ("rays pass through no such stage", "its shadows are soft already");
+    let no_stages = "rays pass through no such stage";
+    let is_soft = "its shadows are soft already";
     // When it holds, the two choices, and the reason.
     #[rustfmt::skip]
     let conflicts = [
@@ -60,8 +61,8 @@ pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
 /// Techniques that have no other way on a device that lacks their feature.
 pub fn refuse_for_device(Order { settings, .. }: &Order, stage: &Stage, device: &Device) -> Result<()> {
     let (features, has) = (device.features(), |features: u32| stage.features & features != 0);
-    let (geometry, tessellation) =
-        ((features.geometry_shader, "geometryShader"), (features.tessellation_shader, "tessellationShader"));
+    let geometry = (features.geometry_shader, "geometryShader");
+    let tessellation = (features.tessellation_shader, "tessellationShader");
     let peels = settings.transparency.technique == TransparencyTechnique::Peeling;
     // When it is in use, the feature that it needs, and its own name.
     let needs = [

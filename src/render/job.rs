@@ -134,8 +134,8 @@ impl<'a> Job<'a> {
         if spills || self.stage.batches.len() > MOST_BOXES {
             return None;
         }
-        let (clip_from_world, mut area) =
-            (Sight::through(self, &self.camera, self.size).point.clip_from_world(), Aabb::EMPTY);
+        let clip_from_world = Sight::through(self, &self.camera, self.size).point.clip_from_world();
+        let mut area = Aabb::EMPTY;
         for corner in self.stage.batches.iter().flat_map(|batch| batch.bounds.corners()) {
             let clip = Some(clip_from_world * corner.extend(1.0)).filter(|clip| clip.w > 0.0)?;
             area = area.union(Aabb::around([clip.truncate() / clip.w]));

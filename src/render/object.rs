@@ -65,7 +65,8 @@ impl Object {
         settings: &Settings,
         device: &Device,
     ) -> Result<Self> {
-        let (source, operations) = (instance.primitive, &instance.primitive.material.operations);
+        let source = instance.primitive;
+        let operations = &instance.primitive.material.operations;
         let lit = shaped(material.variant.with(geometry.features), &geometry, settings, device);
         let lit_variant =
             lit.with_relief(if lit.has(FEATURE_TANGENTS) { settings.textures.relief } else { Relief::None });
@@ -189,8 +190,8 @@ fn volume(
     variant: Variant,
     kind: CullingVolume,
 ) -> Option<Volume> {
-    let (positions, is_rigid) =
-        (&instance.primitive.geometry.positions, instance.deformation.is_none() && !variant.has(RESHAPING));
+    let positions = &instance.primitive.geometry.positions;
+    let is_rigid = instance.deformation.is_none() && !variant.has(RESHAPING);
     let at_rest = match kind {
         // A point or a line is wider on the screen than any bounds of its vertices.
         _ if geometry.topology != Topology::Triangles => return None,

@@ -37,7 +37,8 @@ impl Renderer {
         let size = (extent * shrinking).round().as_uvec2().max(UVec2::ONE);
         let desc =
             ImageDesc::target(vk::Format::R32G32B32A32_SFLOAT, size).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
-        let (source, texels_per_pixel) = (image.sampled(Sampler::NEAREST), extent / size.as_vec2());
+        let source = image.sampled(Sampler::NEAREST);
+        let texels_per_pixel = extent / size.as_vec2();
         let mut frame = gpu.frame()?;
         let values = frame.device().image("peeked values", desc)?;
         match image.desc().samples {
@@ -79,7 +80,8 @@ fn colors(texels: &[Vec4], image: &Image) -> Vec<u8> {
     let (least, most) =
         written.fold((f32::INFINITY, f32::NEG_INFINITY), |(least, most), x| (least.min(x), most.max(x)));
     let is_signed = texels.iter().any(|texel| texel.truncate().min_element() < -0.01);
-    let (is_single, is_light) = (!format.replace("SRGB", "").contains('G'), !format.contains("UNORM"));
+    let is_single = !format.replace("SRGB", "").contains('G');
+    let is_light = !format.contains("UNORM");
     let color = |texel: Vec3| match texel {
         _ if texel == Vec3::ZERO || is_single && texel.x == 0.0 => Vec3::ZERO,
         _ if is_single => Vec3::splat(1.0 - 0.85 * (most - texel.x) / (most - least).max(f32::MIN_POSITIVE)),

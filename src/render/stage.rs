@@ -137,7 +137,8 @@ fn reflectors(objects: &[Object]) -> Vec<Reflector> {
         let Some(own) = object.source.geometry.plane() else { continue };
         // Planes transform by the inverse transpose.
         let plane = DMat4::from(object.world_from_object.inverse()).transpose() * own.as_dvec4();
-        let (plane, is_water) = (plane / plane.truncate().length(), object.phase == Phase::Water);
+        let plane = plane / plane.truncate().length();
+        let is_water = object.phase == Phase::Water;
         let is_level_with = |other: &&mut Reflector| {
             other.is_water == is_water
                 && other.plane.truncate().abs_diff_eq(plane.truncate(), 1e-6)

@@ -58,8 +58,8 @@ impl Variant {
     }
 
     pub fn with_relief(self, relief: Relief) -> Self {
-        let (normal, height) =
-            (self.maps & 1 << MAP_NORMAL, if self.has(FEATURE_DISPLACED) { 0 } else { self.maps & 1 << MAP_HEIGHT });
+        let normal = self.maps & 1 << MAP_NORMAL;
+        let height = if self.has(FEATURE_DISPLACED) { 0 } else { self.maps & 1 << MAP_HEIGHT };
         let bump = if height != 0 && (normal == 0 || relief == Relief::Bump) { FEATURE_BUMP } else { 0 };
         let features = match relief {
             Relief::None => 0,

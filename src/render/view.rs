@@ -99,7 +99,8 @@ impl View {
 
     pub fn of(frame: &mut Frame, job: &Job, sight: Sight) -> Result<Self> {
         let (Sight { point, size, motion, .. }, origin, settings) = (&sight, DVec3::from(job.camera.eye), job.settings);
-        let (upright, view_from_world) = (point.clip_from_view(), point.view_from_offset(origin));
+        let upright = point.clip_from_view();
+        let view_from_world = point.view_from_offset(origin);
         let plane = sight.mirroring.map(|Mirroring { plane, .. }| plane.with_w(plane.dot(origin.extend(1.0))));
         let oblique =
             plane.map_or(upright, |plane| point.clip_from_view_beyond(view_from_world.inverse().transpose() * plane));
@@ -107,7 +108,9 @@ impl View {
         let clip_from_view = if is_oblique { oblique } else { upright };
 
         let clip_from_world = clip_from_view * view_from_world * *motion;
-        let (device, eye, main_lens) = (frame.device().clone(), point.eye(), job.camera.lens(job.size.into()));
+        let device = frame.device().clone();
+        let eye = point.eye();
+        let main_lens = job.camera.lens(job.size.into());
         let largest_point = if device.features().large_points == 0 { 1.0 } else { device.limits().point_size_range[1] };
         let parts_per_unit =
             f64::from(job.size.y) / (2.0 * main_lens.half_extent.y) / f64::from(settings.tessellation.edge_pixels);

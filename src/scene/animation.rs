@@ -113,7 +113,10 @@ impl Channel {
             Interpolation::Step => at(from),
             Interpolation::Linear => at(from) + (at(to) - at(from)) * t,
             Interpolation::CubicSpline => {
-                let (start, leaving, arriving, end) = (at(3 * from + 1), at(3 * from + 2), at(3 * to), at(3 * to + 1));
+                let start = at(3 * from + 1);
+                let leaving = at(3 * from + 2);
+                let arriving = at(3 * to);
+                let end = at(3 * to + 1);
                 let bend = seconds * t * (1.0 - t) * (leaving * (1.0 - t) - arriving * t);
                 start + (end - start) * t * t * (3.0 - 2.0 * t) + bend
             }

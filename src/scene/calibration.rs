@@ -110,8 +110,8 @@ mod tests {
     #[test]
     fn the_matrix_puts_points_where_every_projection_draws_them() {
         let (camera, point) = (askew(), DVec3::new(0.3, -0.7, 0.9));
-        let (pinhole, oblique) =
-            (camera.with_intrinsics([80.0, 40.0, 30.0, 60.0]), camera.with_oblique(5.0, 30.0, 0.5));
+        let pinhole = camera.with_intrinsics([80.0, 40.0, 30.0, 60.0]);
+        let oblique = camera.with_oblique(5.0, 30.0, 0.5);
         for camera in [camera, camera.with_shift([0.2, -0.1]), pinhole, camera.with_orthographic(5.0), oblique] {
             let [u, v, w] = camera.pixel_from_world(SIZE).map(|row| DVec4::from(row).dot(point.extend(1.0)));
             assert!((DVec2::new(u, v) / w + 0.5).abs_diff_eq(camera.project(point, SIZE), 1e-9), "{camera:?}");

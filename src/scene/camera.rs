@@ -123,7 +123,8 @@ impl Camera {
 
     /// From a point of a lens, right and up of the axis, with the plane at distance `focus` staying where it is.
     pub(crate) fn through_lens(mut self, point: DVec2, focus: f64, size: [u32; 2]) -> Self {
-        let (window, target_distance) = (2.0 * self.lens(size).half_extent, self.to_target().length());
+        let window = 2.0 * self.lens(size).half_extent;
+        let target_distance = self.to_target().length();
         if let Projection::Parallel { slant, .. } = &mut self.optics.projection {
             *slant += point / focus;
             self.optics.shift += point / focus * (focus - target_distance) / window;

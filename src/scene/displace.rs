@@ -20,7 +20,8 @@ pub fn displaced(
     for triangle in geometry.indices.chunks_exact(3) {
         let corners = [0, 1, 2].map(|corner| triangle[corner] as usize);
         let columns = |list: &dyn Fn(usize) -> Vec3| Mat3::from_cols_array_2d(&corners.map(|index| list(index).into()));
-        let (positions, normals) = (columns(&|i| geometry.positions[i]), columns(&|i| geometry.normals[i]));
+        let positions = columns(&|i| geometry.positions[i]);
+        let normals = columns(&|i| geometry.normals[i]);
         let uvs = columns(&|i| geometry.uvs[0][i].extend(0.0));
         let point = |weights: Vec3| {
             let world_normal = (object_from_world.transpose() * normals * weights).normalize_or_zero();
@@ -55,7 +56,8 @@ fn height_at((texture, heights): (&Texture, &Heights), uv: Vec2) -> f32 {
     let size = glam::UVec2::from(heights.dimensions());
     let place = texture.image_from_uv.transform_point2(uv) * size.as_vec2() - 0.5;
     let wrapped = |axis: usize, offset: i64| {
-        let (index, size) = ((place[axis].floor() as i64).saturating_add(offset), i64::from(size[axis]));
+        let index = (place[axis].floor() as i64).saturating_add(offset);
+        let size = i64::from(size[axis]);
         (match texture.sampling.wrap[axis] {
             Wrap::Repeat => index.rem_euclid(size),
             Wrap::Mirror => index.rem_euclid(2 * size).min(2 * size - 1 - index.rem_euclid(2 * size)),

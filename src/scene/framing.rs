@@ -61,7 +61,9 @@ impl Scene {
             Some(slant) => (-slant, -slant),
             None => (lens.centre - lens.half_extent * FILL, lens.centre + lens.half_extent * FILL),
         };
-        let (mut low, mut high, mut bounds) = (DVec2::INFINITY, DVec2::NEG_INFINITY, Aabb::EMPTY);
+        let mut low = DVec2::INFINITY;
+        let mut high = DVec2::NEG_INFINITY;
+        let mut bounds = Aabb::EMPTY;
         pose.visit_hull(|point| {
             let point = view_from_world.transform_point3(point);
             low = low.min(point.truncate() + low_slope * point.z);

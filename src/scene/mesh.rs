@@ -144,7 +144,8 @@ impl Geometry {
         let triangles = self.indices.chunks_exact(3).filter(|_| self.topology == Topology::Triangles).map(corners);
         let normal = triangles.map(|[a, b, c]| (b - a).cross(c - a)).sum::<Vec3>().try_normalize()?;
         let heights = || self.indices.iter().map(|&index| normal.dot(self.positions[index as usize]));
-        let (low, high) = (heights().fold(f32::MAX, f32::min), heights().fold(f32::MIN, f32::max));
+        let low = heights().fold(f32::MAX, f32::min);
+        let high = heights().fold(f32::MIN, f32::max);
         (f64::from(high - low) <= 1e-3 * self.extents().rest.radius()).then(|| normal.extend(-high))
     }
 

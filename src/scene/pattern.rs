@@ -46,7 +46,8 @@ impl Pattern {
 
     fn image(self, color: impl Fn(Vec2) -> Vec3 + Send + Sync + 'static) -> Arc<Image> {
         let place = |x: u32, y: u32| (Vec2::new(x as f32, y as f32) + 0.5) / SIZE as f32;
-        let (colors, name) = (Arc::new(move |x, y| color(place(x, y))), format!("{self:?} pattern").to_lowercase());
+        let colors = Arc::new(move |x, y| color(place(x, y)));
+        let name = format!("{self:?} pattern").to_lowercase();
         let heights = colors.clone();
         let texel =
             move |x, y| image::Rgba(colors(x, y).extend(1.0).to_array().map(|channel| (channel * 255.0).round() as u8));

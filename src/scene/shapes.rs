@@ -155,7 +155,8 @@ mod tests {
     use super::*;
 
     fn solids() -> [Shape; 8] {
-        let (torus, knot) = (Shape::Torus { tube_radius: 0.25 }, Shape::Knot { tube_radius: 0.15 });
+        let torus = Shape::Torus { tube_radius: 0.25 };
+        let knot = Shape::Knot { tube_radius: 0.15 };
         let rounded = Shape::RoundedBox { radius: 0.5 };
         [Shape::Box, Shape::Sphere, Shape::Cylinder, Shape::Cone, torus, rounded, knot, Shape::vase()]
     }

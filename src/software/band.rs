@@ -72,7 +72,8 @@ impl<'a> Band<'a> {
                     let is_cut_out =
                         || piece.0.paint.material.alpha != AlphaMode::Blend && self.is_cut_out(piece, pixel + sample);
                     if depth >= z_buffer[index].depth && !is_cut_out() {
-                        let (color, behind) = (shade(piece, pixel), &mut colors[index * samples.len() + number]);
+                        let color = shade(piece, pixel);
+                        let behind = &mut colors[index * samples.len() + number];
                         *behind = color + *behind * (1.0 - color.w);
                     }
                 });
@@ -128,7 +129,9 @@ impl<'a> Band<'a> {
 
     /// Visits each pixel whose sample a primitive covers: its index in the band, its corner, and the sample's depth.
     fn rasterise(&self, filler: &mut Filler, piece: Piece, sample: DVec2, mut visit: impl FnMut(usize, DVec2, f32)) {
-        let (primitive, settings, width) = (piece.1, self.stage.settings, self.stage.sight.size.x as i32);
+        let primitive = piece.1;
+        let settings = self.stage.settings;
+        let width = self.stage.sight.size.x as i32;
         let interpolator = primitive.interpolator();
         let mut plot = |at: IVec2| {
             if self.rows.contains(&at.y) && (0..width).contains(&at.x) {

@@ -52,7 +52,8 @@ impl<'a> Lighting<'a> {
         sight: &'a Sight,
         images: &mut Images,
     ) -> Self {
-        let (camera, sky_intensity) = (&sight.point.world_from_view, settings.environment.intensity);
+        let camera = &sight.point.world_from_view;
+        let sky_intensity = settings.environment.intensity;
         let world_from_sky = Quat::from_rotation_y(settings.environment.rotation.to_radians());
         let lamps = lights.iter().map(|&PlacedLight { light, position, direction }| Lamp {
             light,

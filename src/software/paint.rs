@@ -41,7 +41,8 @@ pub struct Finish {
 impl<'a> Paint<'a> {
     pub fn new(material: &'a Material, settings: &Settings, images: &mut Images) -> Self {
         let is_unlit = material.unlit || settings.shading.model == ShadingModel::Unlit;
-        let (relief, has) = (settings.textures.relief, |slot| material.textures.contains_key(&slot));
+        let relief = settings.textures.relief;
+        let has = |slot| material.textures.contains_key(&slot);
         let bumps = has(Slot::Height) && (relief == Relief::Bump || !has(Slot::Normal));
         let mut map = |slot, is_used: bool| is_used.then(|| images.map(material, slot, settings.textures.filter))?;
         Self {

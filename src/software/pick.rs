@@ -57,8 +57,8 @@ impl Scene {
     pub fn pick_region(&self, camera: &Camera, size: [u32; 2], corner: [u32; 2], opposite: [u32; 2]) -> Vec<u32> {
         let pose = Pose::new(&self.graph, self.time_seconds, Some(camera));
         let [corner, opposite] = [corner, opposite].map(UVec2::from);
-        let (first, last) =
-            (corner.min(opposite), corner.max(opposite).min(UVec2::from(size).saturating_sub(UVec2::ONE)));
+        let first = corner.min(opposite);
+        let last = corner.max(opposite).min(UVec2::from(size).saturating_sub(UVec2::ONE));
         let Some(targets) = &Targets::new(&pose, camera, size, [first, last]) else { return Vec::new() };
         let two_rows = |pair: u32| {
             let block = move |x| [0, 1, 2, 3].map(|i| UVec2::new(x + i % 2, first.y + 2 * pair + i / 2).min(last));
@@ -92,7 +92,9 @@ impl<'a> Targets<'a> {
         let sight = Sight::new(camera, size, pose.bounds()).ok().filter(|sight| first.cmplt(sight.size).all())?;
         let edge = |pixel: UVec2, margin: f64| sight.normalized(pixel.as_dvec2() + 0.5 + margin).to_array();
         let window = Region::window(edge(first, -REACH_PIXELS), edge(last, REACH_PIXELS));
-        let (mut instances, mut polygons, mut images) = (Vec::new(), Vec::new(), Images::default());
+        let mut instances = Vec::new();
+        let mut polygons = Vec::new();
+        let mut images = Images::default();
         for instance in pose.instances.iter().filter(|instance| sight.may_see(&window, instance.bounds)) {
             polygons.extend(polygons_of(instance, instances.len(), &sight, &window));
             instances.push((instance, images.map(&instance.primitive.material, Slot::BaseColor, TextureFilter::Model)));
@@ -132,7 +134,8 @@ impl<'a> Targets<'a> {
         let ((instance, map), Some(vertices)) = (&self.instances[polygon.instance], polygon.vertices) else {
             return true;
         };
-        let (material, geometry) = (&instance.primitive.material, &instance.primitive.geometry);
+        let material = &instance.primitive.material;
+        let geometry = &instance.primitive.geometry;
         if is_front == instance.is_mirrored() && !material.double_sided {
             return false;
         }
@@ -148,7 +151,8 @@ impl<'a> Targets<'a> {
 
 /// The primitives of one instance that outcodes cannot rule out.
 fn polygons_of(instance: &Instance, index: usize, sight: &Sight, window: &Region<6>) -> Vec<Polygon> {
-    let (geometry, view_from_world) = (&instance.primitive.geometry, sight.point.world_from_view.inverse());
+    let geometry = &instance.primitive.geometry;
+    let view_from_world = sight.point.world_from_view.inverse();
     let outcode = |vertex| window.outcode(sight.clip(instance.world_position(vertex)));
     let outcodes: Vec<_> = (0..geometry.positions.len()).into_par_iter().with_min_len(4096).map(outcode).collect();
     let may_show = |vertices: &&[u32]| vertices.iter().fold(!0, |common, &i| common & outcodes[i as usize]) == 0;

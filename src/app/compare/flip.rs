@@ -47,7 +47,8 @@ impl Percept {
         let opponents = opponent_planes(picture);
         let [y, cx, cz] = std::array::from_fn(|channel| blurred(&opponents[channel], SENSITIVITY[channel]));
         let [edges, points] = features(&opponents[0]);
-        let (xyz_from_rgb, rgb_from_xyz) = (relative_xyz_from_rgb(), relative_xyz_from_rgb().inverse());
+        let xyz_from_rgb = relative_xyz_from_rgb();
+        let rgb_from_xyz = relative_xyz_from_rgb().inverse();
         let seen = (0..y.len()).into_par_iter().map(|i| {
             let rgb = (rgb_from_xyz * Vec3::new(y[i] + cx[i], y[i], y[i] - cz[i])).clamp(Vec3::ZERO, Vec3::ONE);
             Seen { color: hunt_lab(xyz_from_rgb * rgb), features: Vec2::new(edges[i], points[i]) }
@@ -112,7 +113,8 @@ fn features(luminance: &Plane) -> [Vec<f32>; 2] {
         |factor: fn(f32) -> f32| balanced(&kernel(deviation, |x| factor(x / deviation) * gaussian(x / deviation)));
     let smooth = detector(|_| 1.0);
     [detector(|x| -x), detector(|x| x * x - 1.0)].map(|derivative| {
-        let (across, down) = (luminance.filtered(&derivative, &smooth), luminance.filtered(&smooth, &derivative));
+        let across = luminance.filtered(&derivative, &smooth);
+        let down = luminance.filtered(&smooth, &derivative);
         across.values.into_par_iter().zip(down.values).map(|(x, y)| Vec2::new(x, y).length()).collect()
     })
 }

@@ -63,7 +63,8 @@ fn conditions(report: &Report) -> Result<String> {
     let compared = match &report.aov {
         Some(kind) => format!("The {kind} output is compared, as a grey picture."),
         None => {
-            let (operator, exposure) = (serde_json::to_string(&report.tonemap.operator)?, report.tonemap.exposure);
+            let operator = serde_json::to_string(&report.tonemap.operator)?;
+            let exposure = report.tonemap.exposure;
             format!("All pictures share the tone curve {operator}, an exposure of {exposure} stops and the background.")
         }
     };

@@ -32,7 +32,8 @@ pub fn draw(report: &Report, metric: &str, error: fn(&Measured) -> f64) -> Strin
         return String::new();
     };
     let values = || timed.iter().map(|&(.., value)| value);
-    let (least, most) = (values().fold(DVec2::MAX, DVec2::min), values().fold(DVec2::ZERO, DVec2::max));
+    let least = values().fold(DVec2::MAX, DVec2::min);
+    let most = values().fold(DVec2::ZERO, DVec2::max);
     let (time, errors) = (Axis::logarithmic(least.x, most.x), Axis::linear(most.y));
     let place = |value: DVec2| DVec2::new(time.x(value.x), errors.y(value.y));
 

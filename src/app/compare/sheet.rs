@@ -68,7 +68,8 @@ fn write(sheet: &mut RgbImage, left: u32, top: u32, text: &str) {
     let raster = |letter| get_raster(letter, FONT.0, FONT.1);
     let text = one_line(text);
     for (place, glyph) in (0..).zip(text.chars().filter_map(|letter| raster(letter).or_else(|| raster('?')))) {
-        let (line, column) = (place / LETTERS_PER_LINE as u32, place % LETTERS_PER_LINE as u32);
+        let line = place / LETTERS_PER_LINE as u32;
+        let column = place % LETTERS_PER_LINE as u32;
         for (y, row) in (top + line * LINE_HEIGHT..).zip(glyph.rows()) {
             for (x, &coverage) in (left + column * LETTER_WIDTH..).zip(row) {
                 let mix = |paper, ink| paper + (u16::from(ink - paper) * u16::from(coverage) / 255) as u8;

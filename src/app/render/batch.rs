@@ -51,7 +51,8 @@ impl Subject<'_> {
 
 impl<'a> Batch<'a> {
     pub fn new(plan: &'a Plan<'a>, ledger: Ledger) -> Result<Self> {
-        let (common, knows_all_inputs) = (plan.command.picture.common()?, plan.models.len() == 1);
+        let common = plan.command.picture.common()?;
+        let knows_all_inputs = plan.models.len() == 1;
         Ok(Self {
             plan,
             common,

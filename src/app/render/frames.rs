@@ -151,7 +151,8 @@ impl Frames<'_> {
             corners.extend(scene.bounds().into_iter().flatten().map(DVec3::from));
         }
         let extreme = |pick: fn(DVec3, DVec3) -> DVec3| corners.iter().copied().reduce(pick).unwrap_or_default();
-        let (centre, mut home) = (extreme(DVec3::min).midpoint(extreme(DVec3::max)), self.home);
+        let centre = extreme(DVec3::min).midpoint(extreme(DVec3::max));
+        let mut home = self.home;
         // A parallel camera's zoom does not move it, so it must start outside the scene.
         let back = back_of(&home).clamp_length_min(extreme(DVec3::min).distance(extreme(DVec3::max)));
         (home.eye, home.target) = ((centre + back).into(), centre.into());

@@ -109,7 +109,8 @@ impl Render {
             match batch.run(model, progress) {
                 Err(error) if sources.len() == 1 => return batch.finish().and(Err(error)),
                 Err(error) => {
-                    let (source, error) = (sources[model].display().to_string(), error.to_string());
+                    let source = sources[model].display().to_string();
+                    let error = error.to_string();
                     let line = if error.starts_with(&source) { error } else { format!("{source}: {error}") };
                     log::error!("{line}");
                     failures.push(source);
@@ -123,7 +124,9 @@ impl Render {
         }
         console::end_progress();
         if is_batch {
-            let (written, skipped, seconds) = (batch.written, batch.skipped, started.elapsed().as_secs_f64());
+            let written = batch.written;
+            let skipped = batch.skipped;
+            let seconds = started.elapsed().as_secs_f64();
             console::tell(format_args!(
                 "{written} written, {skipped} skipped, {} failed, in {seconds:.1} s",
                 failures.len()

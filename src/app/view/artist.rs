@@ -143,14 +143,18 @@ impl Easel {
     }
 
     fn draw(&mut self, order: &Order, settings: &Settings) -> glanz::Result<Drawing> {
-        let (renderer, started, mut shot) = (&mut self.renderer, Instant::now(), Shot::new(order.size));
+        let renderer = &mut self.renderer;
+        let started = Instant::now();
+        let mut shot = Shot::new(order.size);
         (shot.camera, shot.settings) = (Some(order.camera), Some(settings.clone()));
         shot.aovs.extend(order.selection.map(|_| Aov::Id));
         #[cfg(feature = "shader-reload")]
         order.shaders.iter().try_for_each(|shaders| renderer.use_shaders(shaders))?;
         renderer.keep_images(order.images.is_some());
         let picture = renderer.refine(&order.scene, &shot)?;
-        let (took, report, image_names) = (started.elapsed(), renderer.last_frame().clone(), renderer.kept_images());
+        let took = started.elapsed();
+        let report = renderer.last_frame().clone();
+        let image_names = renderer.kept_images();
         let chosen = image_names.iter().position(|name| order.images.iter().flatten().any(|wanted| wanted == name));
         let image = chosen.map(|index| renderer.kept_image(index, order.size).map(Arc::new)).transpose()?;
         let outline = order
@@ -178,7 +182,8 @@ fn outline(covered: &[bool], row: usize, width: usize) -> Vec<u8> {
         let (x, y) = (at % row, at / row);
         for (dx, dy) in [(1, 0), (-1, 0), (0, 1), (0, -1)] {
             for reach in 1..=width as isize {
-                let (x, y) = (x.wrapping_add_signed(dx * reach), y.wrapping_add_signed(dy * reach));
+                let x = x.wrapping_add_signed(dx * reach);
+                let y = y.wrapping_add_signed(dy * reach);
                 if x >= row || y >= rows || covered[y * row + x] {
                     break;
                 }

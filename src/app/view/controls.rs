@@ -98,7 +98,8 @@ impl Stage {
 impl Controls {
     /// Reads the input that is not meant for a widget, before egui sees it.
     pub fn interpret(&mut self, input: &mut RawInput, context: &Context, stage: Stage, is_flying: bool) -> Vec<Action> {
-        let (is_typing, has_menu) = (context.wants_keyboard_input(), egui::Popup::is_any_open(context));
+        let is_typing = context.wants_keyboard_input();
+        let has_menu = egui::Popup::is_any_open(context);
         let is_bare = |point| context.layer_id_at(point).is_none_or(|layer| layer.order == Order::Background);
         let is_ours = |point| stage.area.contains(point) && is_bare(point) && !has_menu;
         let (scale, mut actions) = (context.pixels_per_point(), Vec::new());

@@ -48,7 +48,8 @@ impl Field {
 
 /// TOML for the settings that differ from any of `bases`, so that it gives them over each.
 pub fn differences(settings: &Settings, bases: &[&Settings]) -> String {
-    let (own, bases) = (values(settings), Vec::from_iter(bases.iter().map(|base| values(base))));
+    let own = values(settings);
+    let bases = Vec::from_iter(bases.iter().map(|base| values(base)));
     let differs = |field: &&Field| bases.iter().any(|base| field.value_in(base) != field.value_in(&own));
     let changed = GROUPS.iter().flat_map(|group| &group.fields).filter(differs);
     let set = changed.map(|field| (&field.key, field.value_in(&own))).filter(|(_, value)| !value.is_null());

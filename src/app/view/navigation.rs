@@ -73,7 +73,8 @@ impl Navigation {
                 scene.frame(camera, size)
             }
             Move::Fly(seconds) => {
-                let (up, forward) = (DVec3::from(camera.up).normalize_or_zero(), (target - eye).normalize_or_zero());
+                let up = DVec3::from(camera.up).normalize_or_zero();
+                let forward = (target - eye).normalize_or_zero();
                 let pace = self.speed * DVec3::from(self.home.eye).distance(self.home.target.into());
                 shifted(camera, (right(&camera) * seconds.x + up * seconds.y + forward * seconds.z) * pace)
             }

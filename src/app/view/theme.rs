@@ -84,7 +84,8 @@ pub fn row(ui: &mut Ui, is_chosen: bool, name: &str, detail: &str) -> Response {
 /// Labels and their values, in two columns.
 pub fn facts(ui: &mut Ui, rows: impl IntoIterator<Item = (impl ToString, String)>) {
     for (label, value) in rows {
-        let (label, value) = (RichText::new(label.to_string()).weak(), egui::Label::new(value).truncate());
+        let label = RichText::new(label.to_string()).weak();
+        let value = egui::Label::new(value).truncate();
         egui::Sides::new().height(14.0).shrink_right().show(ui, |ui| ui.label(label), |ui| ui.add(value));
     }
 }

@@ -53,7 +53,9 @@ pub fn watch<Request: Send + 'static, T: 'static>(
 ) -> Sender<Request> {
     let (sender, requests) = mpsc::channel();
     post.spawn(move |post| {
-        let (mut current, mut as_read, mut as_last_seen) = (None, Stamps::new(), Stamps::new());
+        let mut current = None;
+        let mut as_read = Stamps::new();
+        let mut as_last_seen = Stamps::new();
         loop {
             let new = match requests.recv_timeout(INTERVAL) {
                 Ok(request) => Some(requests.try_iter().last().unwrap_or(request)),

@@ -96,8 +96,9 @@ impl Viewer {
         theme::apply(&context);
         let input =
             egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale as f32), None, Some(MOST_ATLAS_SIDE));
-        let (controls, panel, stage) =
-            (Controls::default(), Panel::default(), Stage { area: egui::Rect::NOTHING, divider: None });
+        let controls = Controls::default();
+        let panel = Panel::default();
+        let stage = Stage { area: egui::Rect::NOTHING, divider: None };
         window.request_redraw();
         self.surface = Some(Surface { painter, input, controls, panel, stage, last_thrust: None, window, title });
         Ok(())
@@ -148,7 +149,8 @@ impl Viewer {
 impl Surface {
     /// Acts on the input, lays the interface out, and orders the next picture, which is drawn while this one is shown.
     fn lay_out(&mut self, session: &mut Session) -> egui::FullOutput {
-        let (mut input, context) = (self.input.take_egui_input(&self.window), self.input.egui_ctx().clone());
+        let mut input = self.input.take_egui_input(&self.window);
+        let context = self.input.egui_ctx().clone();
         let is_flying = session.subject.as_ref().is_some_and(|subject| subject.navigation.is_flying);
         self.controls
             .interpret(&mut input, &context, self.stage, is_flying)

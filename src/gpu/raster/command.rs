@@ -24,7 +24,9 @@ impl Command {
     /// # Safety
     /// The pass that noted it must have begun, and its handles must be alive.
     pub unsafe fn record(&self, recorder: &Recorder) {
-        let (device, commands, point) = (recorder.device, recorder.commands, vk::PipelineBindPoint::GRAPHICS);
+        let device = recorder.device;
+        let commands = recorder.commands;
+        let point = vk::PipelineBindPoint::GRAPHICS;
         let count = |range: &Range<u32>| range.end - range.start;
         // SAFETY: the caller's promise.
         unsafe {

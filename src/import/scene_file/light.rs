@@ -44,7 +44,8 @@ impl Reader {
         if let LightKind::Spot { outer_radians, .. } = kind {
             light.slide = table.optional("texture", |value| self.slide(value, outer_radians))?;
         }
-        let (rainbow, circle) = (table.or("rainbow", false, Value::flag)?, table.optional("circle", circle)?);
+        let rainbow = table.or("rainbow", false, Value::flag)?;
+        let circle = table.optional("circle", circle)?;
         let weight = 1 + budget::in_nodes(name.len() + circle.map_or(0, |_| KEYS_PER_CIRCLE * size_of::<[f32; 4]>()));
         let offsets =
             table.or("copies", vec![DVec3::ZERO], |value| copies::offsets(value, &mut self.budget, weight))?;

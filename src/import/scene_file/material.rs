@@ -63,11 +63,14 @@ fn read_base(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("occlusion_strength", &mut material.occlusion_strength, Value::fraction)?;
     table.update("unlit", &mut material.unlit, Value::flag)?;
     table.update("double_sided", &mut material.double_sided, Value::flag)?;
-    let (given_specular, diffuse) = (table.optional("specular", color)?, material.base_color.truncate());
+    let given_specular = table.optional("specular", color)?;
+    let diffuse = material.base_color.truncate();
     let specular = given_specular.unwrap_or(Vec3::ONE);
-    let (ambient, shininess) = (table.optional("ambient", color)?, table.optional("shininess", Value::non_negative)?);
+    let ambient = table.optional("ambient", color)?;
+    let shininess = table.optional("shininess", Value::non_negative)?;
     if given_specular.is_some() || ambient.is_some() || shininess.is_some() {
-        let (ambient, shininess) = (ambient.unwrap_or(diffuse), shininess.unwrap_or(Phong::DEFAULT_SHININESS));
+        let ambient = ambient.unwrap_or(diffuse);
+        let shininess = shininess.unwrap_or(Phong::DEFAULT_SHININESS);
         material.phong = Some(Phong { ambient, diffuse, specular, shininess });
     }
     material.specular = specular.max_element().min(1.0);

@@ -22,7 +22,8 @@ impl Reader {
             return Err(value.fault("a node with `matrix` or `shear` cannot move; put it under one that does"));
         };
         let (way, axis, degrees, seconds) = value.table(|table| {
-            let (way, axis) = (table.or("translation", DVec3::ZERO, vector)?, table.or("axis", DVec3::Y, direction)?);
+            let way = table.or("translation", DVec3::ZERO, vector)?;
+            let axis = table.or("axis", DVec3::Y, direction)?;
             let degrees = table.or("angle", 0.0, |value| value.within(-MOST_DEGREES..=MOST_DEGREES))?;
             Ok((way, axis, f64::from(degrees), table.or("seconds", 1.0, Value::positive)?))
         })?;

@@ -99,8 +99,8 @@ fn channels(value: Value<'_>) -> Result<[bool; 4]> {
 
 fn stencil(table: &mut Table<'_>) -> Result<Stencil> {
     let mut bits = |key, default| table.or(key, default, |value| Ok(value.whole(0..=Stencil::BITS.into())? as u8));
-    let (reference, masks) =
-        (bits("reference", 1)?, [bits("read_mask", Stencil::BITS)?, bits("write_mask", Stencil::BITS)?]);
+    let reference = bits("reference", 1)?;
+    let masks = [bits("read_mask", Stencil::BITS)?, bits("write_mask", Stencil::BITS)?];
     let mut action = |key| table.or(key, StencilAction::Keep, |value| value.choice(StencilAction::NAMES));
     let actions = [action("fail")?, action("depth_fail")?, action("pass")?];
     let compare = table.or("compare", Comparison::Always, |value| value.choice(Comparison::NAMES))?;

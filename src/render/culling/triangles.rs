@@ -74,8 +74,8 @@ fn mesh<'a, C>(object: &'a Object, style: &Style<C>, view: &View) -> Option<Mesh
         return None;
     }
     let world_from_mesh = DMat4::from_translation(-view.origin) * DMat4::from(object.world_from_object);
-    let (rest, least_scale) =
-        (source.extents().rest, (0..3).map(|axis| world_from_mesh.col(axis).length()).fold(f64::MAX, f64::min));
+    let rest = source.extents().rest;
+    let least_scale = (0..3).map(|axis| world_from_mesh.col(axis).length()).fold(f64::MAX, f64::min);
     // How far a vertex is carried on its way to view space, which bounds its rounding.
     let way = world_from_mesh.w_axis.truncate().length() + view.point.world_from_view.translation.distance(view.origin);
     let front = if style.front == vk::FrontFace::COUNTER_CLOCKWISE { 1.0 } else { -1.0 };

@@ -54,7 +54,8 @@ pub fn draw(
 ) -> Result<()> {
     let gbuffer = GBuffer::draw(frame, job, view, canvas, job.settings.shading.model != ShadingModel::Pbr, is_held)?;
     let ([colors, normals, glosses], depths) = (gbuffer.sampled(), canvas.depth.sampled(Sampler::NEAREST));
-    let (state, sets) = (State { blend: Some(Blend::ADD), ..State::PLAIN }, &[&view.set, &lighting.set]);
+    let state = State { blend: Some(Blend::ADD), ..State::PLAIN };
+    let sets = &[&view.set, &lighting.set];
     let mut pass =
         frame.raster("deferred lighting", Targets { colors: &[Attachment::loaded(&canvas.color)], depth: None })?;
     macro_rules! light_with {

@@ -28,8 +28,8 @@ pub fn build(frame: &mut Frame, job: &Job, view: &View) -> Result<Option<Cluster
     }
     let tile_pixels = view.size.max_element().div_ceil(MOST_TILES_ACROSS).max(LEAST_TILE_PIXELS);
     let tiles: UVec2 = (view.size + tile_pixels - 1) / tile_pixels;
-    let (near, far) =
-        (view.point.near.max(view.point.far * LEAST_NEAR_OVER_FAR).log2() as f32, view.point.far.log2() as f32);
+    let near = view.point.near.max(view.point.far * LEAST_NEAR_OVER_FAR).log2() as f32;
+    let far = view.point.far.log2() as f32;
     let slice_from_log_distance = Vec2::new(1.0, -near) * CLUSTER_SLICES as f32 / (far - near).max(1e-3);
     let grid = ClusterGrid { tiles, tile_pixels: tile_pixels as f32, slice_from_log_distance };
 
@@ -38,8 +38,8 @@ pub fn build(frame: &mut Frame, job: &Job, view: &View) -> Result<Option<Cluster
         let range = placed.light.range.filter(|_| placed.light.kind != LightKind::Directional);
         view_from_world.transform_point3(placed.position).as_vec3().extend(range.unwrap_or(1e30))
     };
-    let (spheres, uniform) =
-        (frame.array(&lights.iter().map(sphere).collect::<Vec<_>>())?, frame.uniform(&Grid { of: grid })?);
+    let spheres = frame.array(&lights.iter().map(sphere).collect::<Vec<_>>())?;
+    let uniform = frame.uniform(&Grid { of: grid })?;
     let lists =
         frame.buffer("light clusters", u64::from(tiles.element_product() * CLUSTER_SLICES * CLUSTER_WORDS) * 4)?;
     for first_light in (0..lights.len() as u32).step_by(LIGHTS_PER_DISPATCH as usize) {

@@ -18,7 +18,8 @@ pub fn apply(frame: &mut Frame, job: &Job, picture: &Image) -> Result<()> {
     }
     let view = &View::of_camera(frame, job)?;
     let depths = frame.image("output depth", ImageDesc::target(job.shared.depth_format, view.size))?;
-    let (hiding, program) = (&frame.program(depth::Bindings {})?, &frame.program(logic::Bindings {})?);
+    let hiding = &frame.program(depth::Bindings {})?;
+    let program = &frame.program(logic::Bindings {})?;
     let mut pass = frame.raster("logic depth", Targets { colors: &[], depth: Some(Attachment::cleared(&depths)) })?;
     Brush { view, program: hiding, lighting: None, style: depth_style }.visible(&mut pass, job, Object::is_opaque)?;
     pass.finish()?;

@@ -17,7 +17,8 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas) -> Result<
     if count == 0 {
         return Ok(());
     }
-    let (particles, padded) = (&simulate(frame, shading, count)?, count.next_power_of_two().max(SORT_BLOCK));
+    let particles = &simulate(frame, shading, count)?;
+    let padded = count.next_power_of_two().max(SORT_BLOCK);
     let keys = &frame.buffer("particle order", 8 * u64::from(padded))?;
     let bindings = particles_keys::Bindings { particles, keys, count };
     frame.compute("sort particles", bindings).with_sets(&[&view.set]).dispatch(UVec3::new(padded, 1, 1))?;
@@ -32,7 +33,8 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas) -> Result<
         key_lights: lighting.key_lights,
         lighting: lighting.flags,
     };
-    let (topology, depth_test) = (vk::PrimitiveTopology::TRIANGLE_STRIP, Some(vk::CompareOp::GREATER));
+    let topology = vk::PrimitiveTopology::TRIANGLE_STRIP;
+    let depth_test = Some(vk::CompareOp::GREATER);
     let mut pass = canvas.begin(frame, "particles")?;
     pass.select(
         &program,

@@ -25,7 +25,9 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
         TonemapOperator::Aces => shaders::CURVE_ACES,
         TonemapOperator::Agx => shaders::CURVE_AGX,
     };
-    let (samples, exposure, dither) = (radiance.desc().samples, settings.exposure.exp2(), settings.dither && !job.deep);
+    let samples = radiance.desc().samples;
+    let exposure = settings.exposure.exp2();
+    let dither = settings.dither && !job.deep;
     let radiance = radiance.sampled(Sampler::NEAREST);
     let steps = if job.deep { 65535.0 } else { 255.0 };
     let encoded_background =

@@ -24,7 +24,8 @@ impl Ground {
     pub fn new() -> Self {
         let mut disc = Geometry::default();
         for (ring, spoke) in (0..=RINGS).flat_map(|ring| (0..SPOKES).map(move |spoke| (ring, spoke))) {
-            let (radius, around) = (ring as f32 / RINGS as f32, Vec2::from_angle(TAU * spoke as f32 / SPOKES as f32));
+            let radius = ring as f32 / RINGS as f32;
+            let around = Vec2::from_angle(TAU * spoke as f32 / SPOKES as f32);
             let fade = (1.5 - 1.5 * radius).min(1.0);
             disc.positions.push(Vec3::new(around.y, 0.0, around.x) * radius);
             disc.normals.push(Vec3::Y);

@@ -51,7 +51,9 @@ impl DeviceMaterial {
         textures: &Textures,
         shared: &Shared,
     ) -> Result<Self> {
-        let (mut factors, mut screens, mut live_maps) = (factors(material, reading.is_phong), Vec::new(), 0);
+        let mut factors = factors(material, reading.is_phong);
+        let mut screens = Vec::new();
+        let mut live_maps = 0;
         let mut variant = Variant { features: features(material), maps: 0, maps_on_second_uv: 0 };
         let mut maps = [shared.white.sampled(Sampler::NEAREST); MAP_COUNT as usize];
         for (&slot, texture) in &material.textures {

@@ -54,7 +54,8 @@ impl Textures {
             };
             self.0.insert(image, content, image.view.map(target).transpose()?);
         }
-        let (most_texels, next) = (gpu.device().limits().max_image_dimension2_d, AtomicUsize::new(0));
+        let most_texels = gpu.device().limits().max_image_dimension2_d;
+        let next = AtomicUsize::new(0);
         std::thread::scope(|scope| {
             // Each decoder waits until its image is taken, so only one image per thread is ever held.
             let (sender, decoded) = mpsc::sync_channel(0);

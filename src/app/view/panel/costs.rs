@@ -44,7 +44,9 @@ fn passes(ui: &mut Ui, report: &FrameReport) {
         for PassTotal { name, count, gpu_ms: ms } in pass_totals(report) {
             let (area, _) = ui.allocate_exact_size(vec2(ui.available_width(), 20.0), Sense::hover());
             let share = ms.zip(total).map_or(0.0, |(ms, total)| ms / total.max(1e-9)) as f32;
-            let (painter, font, inner) = (ui.painter(), FontId::proportional(13.0), area.shrink2(vec2(8.0, 0.0)));
+            let painter = ui.painter();
+            let font = FontId::proportional(13.0);
+            let inner = area.shrink2(vec2(8.0, 0.0));
             painter.rect_filled(area, 3, theme::WELL);
             painter.rect_filled(
                 area.with_max_x(area.left() + share * area.width()),

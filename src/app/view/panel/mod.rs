@@ -112,7 +112,8 @@ fn timeline(ui: &mut Ui, session: &mut Session) {
             session.act(Action::TogglePlay);
         }
         let Some(subject) = &mut session.subject else { return };
-        let (mut seconds, length) = (subject.time_seconds.unwrap_or(0.0), subject.duration_seconds);
+        let mut seconds = subject.time_seconds.unwrap_or(0.0);
+        let length = subject.duration_seconds;
         (ui.spacing_mut().slider_width, ui.visuals_mut().selection.bg_fill) =
             ((ui.available_width() - 110.0).max(20.0), theme::ACCENT);
         let slider = Slider::new(&mut seconds, 0.0..=length).show_value(false).trailing_fill(true).smart_aim(false);

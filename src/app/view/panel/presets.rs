@@ -16,8 +16,10 @@ pub struct Presets {
 impl Presets {
     pub fn show(&mut self, ui: &mut Ui, session: &mut Session) {
         ui.add(theme::text_field(&mut self.search, "Search. Ctrl+click stacks presets"));
-        let (mut look, search) = (session.sides[session.chosen].look.clone(), self.search.to_lowercase());
-        let (stacks, follows) = (ui.input(|input| input.modifiers.command), look.presets != self.followed.presets);
+        let mut look = session.sides[session.chosen].look.clone();
+        let search = self.search.to_lowercase();
+        let stacks = ui.input(|input| input.modifiers.command);
+        let follows = look.presets != self.followed.presets;
         ScrollArea::vertical().id_salt("presets").auto_shrink(false).show(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             let presets = session.shelf.offered.iter().map(|preset| (Some(preset.name()), preset.description()));

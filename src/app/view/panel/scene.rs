@@ -108,7 +108,9 @@ fn choices(ui: &mut Ui, session: &mut Session) {
 }
 
 fn nodes(ui: &mut Ui, subject: &mut Subject) {
-    let (scene, tree, selection) = (&subject.loaded.scene, &mut subject.loaded.tree, &mut subject.selection);
+    let scene = &subject.loaded.scene;
+    let tree = &mut subject.loaded.tree;
+    let selection = &mut subject.selection;
     let mut list = ScrollArea::vertical().id_salt("nodes").auto_shrink(false);
     let new = selection.as_mut().and_then(|selection| std::mem::take(&mut selection.is_new).then_some(selection.id));
     if let Some(row) = new.and_then(|id| tree.reveal(scene, id)) {

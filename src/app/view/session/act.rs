@@ -42,8 +42,9 @@ impl Session {
                 subject.clock = (subject.clock.is_none() && subject.duration_seconds > 0.0).then(Instant::now);
             }
             (Action::Pick { pixel, focuses }, Some(subject)) if self.image.is_none() => {
-                let (scene, camera, size) =
-                    (subject.loaded.scene.clone(), subject.navigation.camera(), subject.navigation.size);
+                let scene = subject.loaded.scene.clone();
+                let camera = subject.navigation.camera();
+                let size = subject.navigation.size;
                 self.post.spawn(move |post| {
                     post.send(Message::Picked { pick: scene.pick(&camera, size, pixel), focuses });
                     Ok(())
@@ -52,8 +53,10 @@ impl Session {
             (Action::Pick { .. }, _) => {}
             (Action::Screenshot, _) => self.screenshot(),
             (Action::SaveView, Some(subject)) => {
-                let (scene, camera) = (subject.loaded.scene.clone(), subject.navigation.camera());
-                let (options, settings) = (self.options.clone(), self.sides[self.chosen].settings.clone());
+                let scene = subject.loaded.scene.clone();
+                let camera = subject.navigation.camera();
+                let options = self.options.clone();
+                let settings = self.sides[self.chosen].settings.clone();
                 self.save(move || save::view(&scene, &options, &camera, &settings));
             }
         }

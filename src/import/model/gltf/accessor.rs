@@ -33,7 +33,8 @@ impl<'a> Accessor<'a> {
     fn checked(asset: &'a Asset, entry: &json::Accessor) -> Parsed<Self> {
         limits::VERTICES.check(entry.count.0)?;
         let scalar = scalar(valid(&entry.component_type, "componentType")?.0);
-        let (width, count) = (valid(&entry.type_, "type")?.multiplicity(), entry.count.0 as usize);
+        let width = valid(&entry.type_, "type")?.multiplicity();
+        let count = entry.count.0 as usize;
         let stride = width * scalar.size();
         let mut accessor = Self { bytes: Cow::default(), stride, scalar, normalized: entry.normalized, width, count };
         if let Some(view) = entry.buffer_view {

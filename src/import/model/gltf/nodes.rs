@@ -240,7 +240,8 @@ fn light(entry: &document::Light) -> Parsed<Light> {
         }
         other => return Err(format!("{} is not directional, point or spot", quoted(other)).into()),
     };
-    let (color, intensity) = (entry.color.map_or(Vec3::ONE, Vec3::from), entry.intensity.unwrap_or(1.0));
+    let color = entry.color.map_or(Vec3::ONE, Vec3::from);
+    let intensity = entry.intensity.unwrap_or(1.0);
     if !(color * intensity).is_finite() || color.min_element() < 0.0 || intensity < 0.0 {
         return Err("its colour and intensity must be finite and not negative".into());
     }

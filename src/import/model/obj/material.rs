@@ -92,7 +92,8 @@ fn add_pbr_extension(material: &mut Material, entry: &tobj::Material) {
 fn add_maps(material: &mut Material, entry: &tobj::Material, library: &Path, maps: &mut Maps) {
     let open = |statement: Option<&String>| maps.open(statement?, library);
     let other = |keyword| open(entry.unknown_param.get(keyword));
-    let (diffuse, specular) = (open(entry.diffuse_texture.as_ref()), open(entry.specular_texture.as_ref()));
+    let diffuse = open(entry.diffuse_texture.as_ref());
+    let specular = open(entry.specular_texture.as_ref());
     let (opacity, emissive) = (open(entry.dissolve_texture.as_ref()), other("map_Ke"));
     let (roughness, metalness) = (other("map_Pr"), other("map_Pm"));
     let normal = other("norm");

@@ -123,7 +123,9 @@ impl Tables {
 
     fn read_faces(&mut self, element: &Element, body: &mut Body, vertex: impl Fn(f64) -> Parsed<u32>) -> Parsed<()> {
         let indices = element.list(&INDEX_LISTS).ok_or("the faces lack a list of vertex indices")?;
-        let (uvs, texture, color) = (element.list(&["texcoord"]), element.column("texnumber"), color_reader(element));
+        let uvs = element.list(&["texcoord"]);
+        let texture = element.column("texnumber");
+        let color = color_reader(element);
         let is_strips = element.name == "tristrips";
         body.rows(element, |row| {
             let faces = self.faces.entry(texture.map_or(0, |column| row.number(column) as usize)).or_default();

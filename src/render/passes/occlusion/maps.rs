@@ -19,7 +19,8 @@ use crate::render::{draw, environment};
 const MAP_SIZE: u32 = 768;
 
 pub fn estimate(frame: &mut Frame, job: &Job, view: &View, surfaces: &Surfaces) -> Result<Image> {
-    let (depths, normals) = (surfaces.depths.sampled(Sampler::NEAREST), surfaces.normals.sampled(Sampler::NEAREST));
+    let depths = surfaces.depths.sampled(Sampler::NEAREST);
+    let normals = surfaces.normals.sampled(Sampler::NEAREST);
     let desc = ImageDesc::target(job.shared.depth_format, UVec2::splat(MAP_SIZE)).with_layers(OCCLUSION_MAPS_PER_PASS);
     let maps = frame.image("occlusion maps", desc)?;
     let sums = [
@@ -32,7 +33,8 @@ pub fn estimate(frame: &mut Frame, job: &Job, view: &View, surfaces: &Surfaces) 
     for (index, batch) in patches.chunks(OCCLUSION_MAPS_PER_PASS as usize).enumerate() {
         let patches = draw_maps(frame, job, view, batch, &maps)?;
         let patches = &frame.uniform(&patches)?;
-        let (patch_maps, patch_depths) = (maps.sampled(Sampler::SHADOW), maps.sampled(Sampler::NEAREST));
+        let patch_maps = maps.sampled(Sampler::SHADOW);
+        let patch_depths = maps.sampled(Sampler::NEAREST);
         let program =
             frame.program(occlusion_gather::Bindings { depths, normals, patch_maps, patch_depths, patches })?;
         let colors = &sums.each_ref().map(if index == 0 { Attachment::cleared } else { Attachment::loaded });

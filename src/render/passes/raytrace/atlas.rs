@@ -88,7 +88,8 @@ impl Atlas {
             places.extend(own.iter().zip(&packed).map(|(&&(key, image), &place)| (key, (image.clone(), place))));
             upload(gpu, format, &packed, decoded.into_iter().zip(own.iter().map(|(key, _)| key.edges)))
         };
-        let (colors, data) = (pages(vk::Format::R8G8B8A8_SRGB)?, pages(vk::Format::R8G8B8A8_UNORM)?);
+        let colors = pages(vk::Format::R8G8B8A8_SRGB)?;
+        let data = pages(vk::Format::R8G8B8A8_UNORM)?;
         Ok(Arc::new(Self { colors, data, places }))
     }
 

@@ -82,7 +82,8 @@ impl Builder {
         } else if can_share && is_worth_sharing {
             self.shared_shape(geometry)?.map_or(Ok(()), |shape| self.add_instance(member, world_from_object, shape))
         } else {
-            let (record, pose) = (self.table.push(member.record(world_from_object, 0)), object.deformed.as_ref());
+            let record = self.table.push(member.record(world_from_object, 0));
+            let pose = object.deformed.as_ref();
             let triangles = mesh::add(&mut self.table, geometry, pose.map(|pose| &pose.0), world_from_object, record)?;
             let parts = with_flags(triangles, REFERS_TO_TRIANGLE | member.reference_flags());
             self.leaves.extend(triangle_leaves(&self.table, parts.clone()));

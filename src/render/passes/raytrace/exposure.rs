@@ -113,7 +113,8 @@ impl Exposure {
                 "tracing {samples} samples: {:.0}%",
                 100.0 * (f64::from(self.samples_done) + of_round) / f64::from(samples)
             );
-            let (corner, mut resumes) = (UVec2::new(tile % tiles.x, tile / tiles.x) * TILE, false);
+            let corner = UVec2::new(tile % tiles.x, tile / tiles.x) * TILE;
+            let mut resumes = false;
             while self.dispatch(gpu, inputs, corner, end_sample, resumes, passes)? {
                 resumes = true;
             }

@@ -33,7 +33,8 @@ impl Inputs {
 
         let shows_sky = job.scene.background == Background::Environment && job.sky.is_some();
         let samples_sky = follows_paths || scene.variant.has(FEATURE_SHADOW_CATCHER);
-        let (sky, white) = (|is_needed: bool| job.sky.as_ref().filter(|_| is_needed), &job.shared.white);
+        let sky = |is_needed: bool| job.sky.as_ref().filter(|_| is_needed);
+        let white = &job.shared.white;
         // Paths find the shadows that an occlusion texture stands in for.
         let unused_maps = flags([(follows_paths, 1 << MAP_OCCLUSION)]);
         let choices = [(follows_paths, TRACE_PATHS), (shows_sky, TRACE_BACKDROP), (light_count > 0, TRACE_LIGHTS)];

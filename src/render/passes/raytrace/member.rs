@@ -35,7 +35,9 @@ pub struct Member<'a> {
 
 /// Also returns the index of the first member with each material.
 pub fn members(stage: &Stage, purpose: Purpose) -> Result<(Vec<Member<'_>>, Vec<usize>)> {
-    let (mut members, mut materials, mut known) = (Vec::new(), Vec::new(), FxHashMap::default());
+    let mut members = Vec::new();
+    let mut materials = Vec::new();
+    let mut known = FxHashMap::default();
     let is_displaced = |object: &Object| object.variant.has(FEATURE_DISPLACED);
     let coarse_triangles: usize =
         stage.objects_like(is_displaced).map(|object| object.source.geometry.primitive_count()).sum();

@@ -86,7 +86,8 @@ impl TracedScene {
         let factors: Vec<_> = materials.iter().map(|&member| members[member].factors(job, origin, &atlas)).collect();
 
         let mut frame = gpu.frame()?;
-        let (records, materials) = (table.upload(&mut frame)?, frame.upload_array("ray-traced materials", &factors)?);
+        let records = table.upload(&mut frame)?;
+        let materials = frame.upload_array("ray-traced materials", &factors)?;
         frame.submit()?;
         Ok(Self {
             stage: Arc::downgrade(&job.stage),

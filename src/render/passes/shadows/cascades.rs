@@ -25,7 +25,8 @@ pub fn splits(camera: &Viewpoint, settings: &Shadows) -> Vec<f64> {
     let near = camera.near.max(far * LEAST_NEAR_OVER_FAR).log2().floor().exp2();
     let end = |cascade: u32| {
         let share = f64::from(cascade) / f64::from(settings.cascades);
-        let (even, logarithmic) = (near + (far - near) * share, near * (far / near).powf(share));
+        let even = near + (far - near) * share;
+        let logarithmic = near * (far / near).powf(share);
         even + (logarithmic - even) * f64::from(settings.split)
     };
     std::iter::once(0.0).chain((1..=settings.cascades).map(end)).collect()

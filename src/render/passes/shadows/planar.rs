@@ -38,8 +38,9 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let thickness = (THICKNESS * job.stage.caster_bounds.radius()) as f32;
     let light_height = if light.w == 0.0 { f32::MAX } else { plane.dot(light) as f32 };
     let between = |low, high| frame.program(planar::Bindings { plane: plane.as_vec4(), heights: Vec2::new(low, high) });
-    let (on_plane, above, nothing) =
-        (between(-thickness, thickness)?, between(thickness, light_height)?, frame.program(darken::Bindings {})?);
+    let on_plane = between(-thickness, thickness)?;
+    let above = between(thickness, light_height)?;
+    let nothing = frame.program(darken::Bindings {})?;
     let mark = |object: &Object| {
         let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, 1, StencilOp::REPLACE));
         Style::solid(object, object.variant.shape_with(0, 0), ()).with_state(|state| State {

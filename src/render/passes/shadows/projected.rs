@@ -21,7 +21,8 @@ use crate::render::view::View;
 use crate::settings::ShadowBias;
 
 pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Result<()> {
-    let (settings, floor) = (&job.settings.shadows, floor(&job.stage).map(|floor| floor.batch));
+    let settings = &job.settings.shadows;
+    let floor = floor(&job.stage).map(|floor| floor.batch);
     let receives =
         |object: &Object| object.only_receives || object.phase == Phase::Water || Some(object.batch) == floor;
     let casts = |object: &Object| object.casts_shadows() && !receives(object);
@@ -55,7 +56,8 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let program =
         &frame.program(projected::Bindings { silhouettes: silhouettes.sampled(Sampler::SHADOW), projector })?;
     let style = |object: &Object| {
-        let (key_lights, lighting) = (kind(channel.light) | views.kind, filter_flag(settings.filter));
+        let key_lights = kind(channel.light) | views.kind;
+        let lighting = filter_flag(settings.filter);
         Style::solid(
             object,
             object.variant.shape_with(FEATURE_NORMALS, 0),

@@ -18,10 +18,8 @@ pub fn moments(frame: &mut Frame, depths: &Image, layers: &[&Viewpoint]) -> Resu
     let formats = [vk::Format::R32G32_SFLOAT, vk::Format::R16G16_UNORM];
     let format = frame.device().format_for("shadows.filter = \"variance\"", &formats, features)?;
     let desc = ImageDesc::target(format, depths.extent());
-    let (across, blurred) = (
-        frame.image("half-blurred moments", desc)?,
-        frame.image("shadow moments", desc.with_layers(depths.desc().layers))?,
-    );
+    let across = frame.image("half-blurred moments", desc)?;
+    let blurred = frame.image("shadow moments", desc.with_layers(depths.desc().layers))?;
     for (layer, point) in (0..).zip(layers) {
         let map = shadow_lookup(point, DVec3::ZERO, depths, layer, &Default::default());
         let drawn = &frame.uniform(&MomentSource { map, perspective: point.lens.parallel_slant.is_none().into() })?;

@@ -29,10 +29,10 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
         LightKind::Directional => -channel.light.direction.as_vec3().extend(0.0),
         LightKind::Point | LightKind::Spot { .. } => view.relative(channel.light.position).extend(1.0),
     };
-    let (reach, pixel_width) =
-        (4.0 * job.stage.bounds.radius() as f32, 2.0 * view.point.lens.half_extent.y as f32 / view.size.y as f32);
-    let (program, darken) =
-        (&frame.program(volume::Bindings { light, reach, pixel_width })?, frame.program(darken::Bindings {})?);
+    let reach = 4.0 * job.stage.bounds.radius() as f32;
+    let pixel_width = 2.0 * view.point.lens.half_extent.y as f32 / view.size.y as f32;
+    let program = &frame.program(volume::Bindings { light, reach, pixel_width })?;
+    let darken = frame.program(darken::Bindings {})?;
 
     let capped = job.settings.shadows.volume_test == VolumeTest::DepthFail;
     let count =

@@ -37,7 +37,8 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &Canvas, mut objects: V
             "peeled depth",
             ImageDesc::target(format, shading.view.size).with_samples(canvas.depth.desc().samples),
         )?;
-        let (last_layer, rounding) = (last.sampled(Sampler::NEAREST), if index == 0 { -1.0 } else { step });
+        let last_layer = last.sampled(Sampler::NEAREST);
+        let rounding = if index == 0 { -1.0 } else { step };
         match canvas.is_multisampled() {
             true => find(frame, shading, peel_msaa::Bindings { last_layer, rounding }, &objects, &layer)?,
             false => find(frame, shading, peel::Bindings { last_layer, rounding }, &objects, &layer)?,
