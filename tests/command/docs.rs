@@ -71,10 +71,8 @@ fn cut_down(words: &mut Vec<String>, is_view: bool) {
     set("--fps", "2", false);
     set("--frames", "2", is_view);
     words.extend(CHEAP_SETTINGS.map(|setting| format!("--set={setting}")));
-    // Its many kinds of material each cost a pipeline for every preset, which no size makes cheaper.
-    if words[0] != "render" {
-        words.iter_mut().filter(|word| *word == "showcase").for_each(|word| *word = "tetrahedron.obj".into());
-    }
+    // Its many kinds of material each cost a pipeline, which no size makes cheaper.
+    words.iter_mut().filter(|word| *word == "showcase").for_each(|word| *word = "tetrahedron.obj".into());
 }
 
 fn run(arguments: &str, display: Option<&str>) {

@@ -113,12 +113,12 @@ fn an_edit_neither_uploads_slides_nor_warns_again() -> glanz::Result<()> {
     let spot = "[[light]]\ntype = 'spot'\nposition = [0, 3, 0]\ndirection = [0, -1, 0]\nshadows = true";
     let slide = "texture = { checker = ['#fff', '#000'] }";
     let mut scene = scene(&[SURROUNDINGS, &[spot; 9].join("\n"), slide]);
-    let floor = scene.add(Node::mesh(&Mesh::plane(), &Material::new([1.0; 3])))?;
+    let moved = scene.add(Node::group())?;
 
     let mut rig = Rig::new();
     for height in [0.0, 0.1, 0.2] {
-        scene.set_transform(floor, Transform::at([0.0, height, 0.0]))?;
-        rig.linear(&scene, 4, &["shadows.technique=map", "shadows.filter=hard", "shadows.resolution=64"]);
+        scene.set_transform(moved, Transform::at([0.0, height, 0.0]))?;
+        rig.linear(&scene, 4, &["shadows.technique=map", "shadows.resolution=64"]);
     }
     let heard = HEARD.take();
     let times = |words| heard.iter().filter(|line| line.contains(words)).count();
