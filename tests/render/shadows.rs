@@ -190,6 +190,16 @@ fn default_bias_cures_the_acne_that_no_bias_shows() {
 }
 
 #[test]
+fn a_wide_source_that_grazes_a_floor_leaves_it_lit() {
+    // Its shadow falls out of sight, but it stretches the search for casters.
+    let wall = "{ shape = 'box', scale = [0.02, 0.5, 2], translation = [1.3, 0.5, 0] }";
+    let scene = floor_under(wall, "{ type = 'point', position = [-3, 0.45, 0], radius = 0.2 }", 1.0);
+    let seen = visibility(&mut Rig::new(), &scene, &shadow_shot("map", "pcss", &[]));
+    let darkest = seen.iter().map(|(_, share)| *share).fold(1.0, f32::min);
+    assert!(darkest > 0.99, "{darkest}");
+}
+
+#[test]
 fn a_penumbra_is_as_wide_as_the_source_makes_it() {
     let mut rig = Rig::new();
     // A half plane with its edge at x = 0, under a source that spans 0.2 of a radian each way.
