@@ -104,6 +104,7 @@ impl Gpu {
     /// Waits for every frame, and reports the passes of the newest.
     pub fn wait(&mut self) -> Result<Vec<PassReport>> {
         self.wait_idle()?;
+        self.tidy_after_compiling();
         self.slot().timer.take_passes()
     }
 
@@ -115,13 +116,25 @@ impl Gpu {
         slot.timer.take_passes()
     }
 
-    /// Between loading and drawing: frees the staging memory for the frame's images to reuse. Under a software driver
-    /// the device's memory is the host's, so what loading has left over also goes back to the system.
+    /// Between loading and drawing: frees the staging memory for the frame's images to reuse.
     pub fn tidy(&mut self) -> Result<()> {
         self.wait_idle()?;
         self.slots.iter_mut().for_each(Slot::drop_uploads);
         // SAFETY: every frame has finished.
         unsafe { self.device.destroy_retired(self.frame_number) };
+        self.return_freed_memory();
+        Ok(())
+    }
+
+    /// Compiling leaves megabytes of freed memory behind, just before a first picture needs its most.
+    pub(super) fn tidy_after_compiling(&self) {
+        if self.pipelines.has_grown() {
+            self.return_freed_memory();
+        }
+    }
+
+    /// Under a software driver the device's memory is the host's, and glibc keeps what each thread has freed.
+    fn return_freed_memory(&self) {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         if self.device.is_software() {
             unsafe extern "C" {
@@ -129,7 +142,6 @@ impl Gpu {
             }
             malloc_trim(0);
         }
-        Ok(())
     }
 
     /// The time so far spent on making pipelines.

@@ -185,6 +185,7 @@ impl<'g> Frame<'g> {
         let semaphores = std::mem::take(&mut self.semaphores);
         self.work = 0;
         self.gpu.check_unbroken()?;
+        self.gpu.tidy_after_compiling();
         // SAFETY: passes are recorded whole, and only the swapchain sets semaphores, each for one submission.
         unsafe { self.gpu.slot().submit(commands, semaphores, ending) }.inspect_err(|_| self.gpu.is_broken = true)
     }

@@ -39,6 +39,8 @@ pub struct Pipelines {
     programs: FxHashMap<&'static str, Loaded>,
     /// The number of the picture being drawn.
     picture: u64,
+    /// That of the last picture for which one was made.
+    last_growth: u64,
     /// Takes the place of the code in the binary.
     #[cfg(feature = "shader-reload")]
     reloaded: Option<super::Shaders>,
@@ -62,6 +64,7 @@ impl Pipelines {
             cache,
             programs: FxHashMap::default(),
             picture: 0,
+            last_growth: 0,
             #[cfg(feature = "shader-reload")]
             reloaded: None,
         }
@@ -75,6 +78,11 @@ impl Pipelines {
             self.programs.clear();
         }
         is_new
+    }
+
+    /// Whether any was made for this picture.
+    pub fn has_grown(&self) -> bool {
+        self.picture > 0 && self.last_growth == self.picture
     }
 
     /// Between pictures: if too many went unused by the last two, lets go of those that have waited longest.
@@ -113,6 +121,7 @@ impl Pipelines {
                 let modules = modules.collect::<Result<Vec<_>>>()?;
                 let raw = loaded.create(&self.device, self.cache.raw(), program, &modules, &key)?;
                 self.time += start.elapsed();
+                self.last_growth = self.picture;
                 let pipeline = self.device.own(raw, Garbage::Pipeline, program.name);
                 loaded.variants.entry(key).or_insert(Variant { pipeline, last_picture: 0 })
             }
