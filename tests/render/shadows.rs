@@ -224,6 +224,17 @@ fn a_penumbra_is_as_wide_as_the_source_makes_it() {
 }
 
 #[test]
+fn a_wider_roof_is_not_taken_for_the_floor() {
+    let roof = "{ shape = 'box', scale = [1.5, 0.05, 1.5], translation = [1.5, 1, 0] }";
+    let (scene, mut rig) = (floor_under(roof, "{ type = 'directional', direction = [0, -1, 0] }", 1.0), Rig::new());
+    for technique in ["planar", "projected"] {
+        let seen = visibility(&mut rig, &scene, &shadow_shot(technique, "hard", &[]));
+        let wrong = seen.iter().find(|(point, share)| point.x.abs() > 0.02 && *share != f32::from(point.x < 0.0));
+        assert_eq!(wrong, None, "{technique}");
+    }
+}
+
+#[test]
 fn a_planar_shadow_stays_on_its_plane() {
     let nodes = "node = [{ shape = 'plane', scale = [0.5, 1, 1] }, { shape = 'plane', translation = [0, -0.3, 0], scale = [1, 1, 0.4] }, \
                  { shape = 'plane', translation = [0, 1, 0], scale = [0.8, 1, 0.2] }]";

@@ -12,6 +12,7 @@ mod volume;
 
 use super::HDR;
 use crate::Result;
+use crate::geometry::bounds::Aabb;
 use crate::gpu::shaders::LIGHT_SHADOW_SCREEN;
 use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Targets, vk};
 use crate::render::job::Job;
@@ -97,9 +98,17 @@ fn masked(lights: &[PlacedLight], mask: Image, depths: Image) -> Shadows {
     Shadows { values: [Some(mask), Some(depths)], per_light: lights.iter().map(shadow).collect(), ..Shadows::default() }
 }
 
-/// For techniques that keep casters and receivers apart: the widest of the objects that cast no shadow, or else of all.
+/// For techniques that keep casters and receivers apart: the widest of the objects that cast no shadow, or else of the
+/// slabs in the scene's lower half, or else of all.
 fn floor(stage: &Stage) -> Option<&Object> {
     let footprint = |object: &Object| object.bounds.half_extent().x * object.bounds.half_extent().z;
+    let is_low = |object: &Object| object.bounds.centre().y <= stage.bounds.centre().y;
+    let rank = |object: &Object| (object.only_receives, is_slab(&object.bounds) && is_low(object));
     let surfaces = stage.leaders().filter(|object| object.is_screen_surface() || object.phase == Phase::Water);
-    surfaces.max_by(|a, b| a.only_receives.cmp(&b.only_receives).then(footprint(a).total_cmp(&footprint(b))))
+    surfaces.max_by(|a, b| rank(a).cmp(&rank(b)).then(footprint(a).total_cmp(&footprint(b))))
+}
+
+/// Whether it is level, and far wider than it is high.
+fn is_slab(bounds: &Aabb) -> bool {
+    bounds.half_extent().y < 0.1 * bounds.half_extent().x.min(bounds.half_extent().z)
 }

@@ -77,6 +77,5 @@ fn plane(job: &Job) -> DVec4 {
         return given / given.xyz().length();
     }
     let bounds = floor(&job.stage).map_or(job.stage.bounds, |floor| floor.bounds);
-    let is_slab = bounds.half_extent().y < 0.1 * bounds.half_extent().x.min(bounds.half_extent().z);
-    DVec3::Y.extend(if is_slab { -bounds.max.y } else { -bounds.min.y })
+    DVec3::Y.extend(if super::is_slab(&bounds) { -bounds.max.y } else { -bounds.min.y })
 }
