@@ -4,8 +4,9 @@
 #define RAYTRACE_PATH
 #include "passes/raytrace/direct.glsl"
 
-// Of more lights than this, each bounce takes an evenly spaced subset.
+// More lights than this are dealt into as many hands, and each bounce takes one light of each.
 const uint MOST_LIGHTS_PER_BOUNCE = 8u;
+const uint MOST_CANDIDATES_PER_HAND = 128u;
 const uint BOUNCES_BEFORE_ROULETTE = 3u;
 
 float power_weight(float own, float other) { return 1.0 / (1.0 + square(min(other / own, 1e18))); }
@@ -18,16 +19,43 @@ vec3 path_surroundings(vec3 direction) {
     return lighting.ambient + sky_radiance(direction) * found_weight(sky_density(direction));
 }
 
+// Picks a light of a hand in proportion to what reaches the point, by resampling (Talbot et al. 2005), and gives the
+// weight that makes up for the others. Of a large hand only an evenly spaced subset are candidates.
+uint light_of_hand(uint hand, vec3 position, out float weight) {
+    uint size = (tracing.light_count - hand + MOST_LIGHTS_PER_BOUNCE - 1u) / MOST_LIGHTS_PER_BOUNCE;
+    uint spacing = (size + MOST_CANDIDATES_PER_HAND - 1u) / MOST_CANDIDATES_PER_HAND, picked = hand;
+    float choice = fract(random_for(FOR_SURVIVAL).y + 0.618034 * float(hand)) * float(spacing);
+    uint first = min(uint(choice), spacing - 1u);
+    uint state = floatBitsToUint(choice);
+    float total = 0.0, promise = 1.0;
+    for (uint card = first; card < size; card += spacing) {
+        uint index = hand + card * MOST_LIGHTS_PER_BOUNCE;
+        Light light = lights.at[index];
+        float own = max_component(incident_light(light, light.kind & LIGHT_KIND_MASK, position).irradiance);
+        total += own;
+        state = hashed(state + card);
+        if (float(state >> 8) / 16777216.0 * total < own) {
+            picked = index;
+            promise = own;
+        }
+        work_done++;
+    }
+    weight = float(spacing) * total / promise;
+    return picked;
+}
+
 vec3 sampled_lights(Contact contact, Bsdf bsdf) {
     // The shadow rays of the last reflection went through the glass already.
     if (walk.has_reflected != 0u) bsdf.transmitted = vec3(0.0);
-    uint count = min(tracing.light_count, MOST_LIGHTS_PER_BOUNCE), taken = 0u;
-    uint offset = uint(random_for(FOR_SURVIVAL).y * float(tracing.light_count));
+    uint hand = 0u;
     vec3 radiance = vec3(0.0);
     do {
-        radiance += light_from((offset + taken * tracing.light_count / count) % tracing.light_count, contact, bsdf);
-    } while (++taken < count);
-    return radiance * float(tracing.light_count) / float(count);
+        float weight = 1.0;
+        uint index = hand;
+        if (LIT_BY(LIGHTING_MORE_LIGHTS)) index = light_of_hand(hand, contact.surface.position, weight);
+        radiance += weight * light_from(index, contact, bsdf);
+    } while (++hand < min(tracing.light_count, MOST_LIGHTS_PER_BOUNCE));
+    return radiance;
 }
 
 vec3 weighed_reflection(Contact contact, Bsdf bsdf, vec3 l, float density) {

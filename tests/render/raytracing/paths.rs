@@ -108,6 +108,20 @@ fn the_sky_its_sun_ambient_light_and_many_lamps_each_count_once() {
 }
 
 #[test]
+fn of_many_small_lights_the_few_that_reach_a_point_are_found() {
+    for (side, tolerance) in [(30, 0.03), (40, 0.15)] {
+        let copies = format!("copies = {{ count = [{side}, 1, {side}], step = [1, 0, 1] }}");
+        let light = format!("light = [{{ type = 'point', position = [0.2, 0.5, 0.1], range = 1.5, {copies} }}]");
+        let (scene, mut rig) = (scene(&[FLOOR_VIEW, &light, &format!("node = [{FLOOR}]")]), Rig::new());
+        let drawn = rig.linear(&scene, 2, &[]).centre();
+        // Picking blindly would find a light that matters in one sample of fifteen. Beyond 1,024, half are candidates.
+        for pixel in rig.linear(&scene, 2, &["pipeline=pathtrace", "raytrace.samples=32"]).pixels {
+            assert_close(pixel.truncate() / drawn, Vec3::ONE, tolerance, &light);
+        }
+    }
+}
+
+#[test]
 fn a_phong_model_is_refused_by_name() {
     let scene = scene(&[FLOOR_VIEW, &format!("node = [{FLOOR}]")]);
     let refusal = Rig::new().renderer().render(&scene, &shot([8, 8], true, &with(&PATHS, &["shading.model=phong"])));
