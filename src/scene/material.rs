@@ -235,10 +235,10 @@ impl Default for Material {
 }
 
 impl Material {
-    /// For surfaces whose file names no material: a satin grey that shows shape well. It is two-sided, because
-    /// such files promise nothing about winding.
+    /// For surfaces whose file names no material: a satin grey that shows shape well, and even in full light is
+    /// darker than the default background. It is two-sided, because such files promise nothing about winding.
     pub fn clay() -> Self {
-        let base_color = Vec4::new(0.5, 0.5, 0.5, 1.0);
+        let base_color = Vec4::new(0.3, 0.3, 0.3, 1.0);
         Self { name: "clay".into(), base_color, metallic: 0.0, roughness: 0.5, double_sided: true, ..Self::default() }
     }
 

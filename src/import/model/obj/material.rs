@@ -20,7 +20,9 @@ pub fn convert(entry: &tobj::Material, library: &Path, maps: &mut Maps) -> Mater
 fn own_factors(entry: &tobj::Material, converted: &Material) -> Phong {
     let color = |color: Option<[f32; 3]>| color.map(|color| Vec3::from(color).max(Vec3::ZERO));
     let is_painted = converted.textures.contains_key(&Slot::BaseColor);
-    let diffuse = color(entry.diffuse).filter(|_| !is_painted).unwrap_or(converted.base_color.truncate());
+    let diffuse = color(entry.diffuse)
+        .filter(|&own| !is_painted && (own != Vec3::ZERO || entry.diffuse_texture.is_none()))
+        .unwrap_or(converted.base_color.truncate());
     Phong {
         ambient: color(entry.ambient).unwrap_or(diffuse),
         diffuse,
@@ -102,6 +104,9 @@ fn add_maps(material: &mut Material, entry: &tobj::Material, library: &Path, map
     // A map is multiplied by its colour, but one whose colour is black or absent is meant to show as it is.
     if diffuse.is_some() && entry.diffuse.is_none_or(|color| color == [0.0; 3]) {
         material.base_color = Vec3::ONE.extend(material.base_color.w);
+    }
+    if diffuse.is_none() && entry.diffuse_texture.is_some() && entry.diffuse == Some([0.0; 3]) {
+        material.base_color = Material::clay().base_color.with_w(material.base_color.w);
     }
     if emissive.is_some() && material.emissive == Vec3::ZERO {
         material.emissive = Vec3::ONE;

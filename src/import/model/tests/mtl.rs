@@ -121,4 +121,6 @@ fn what_is_missing_gets_a_warning_and_a_stand_in() {
     let no_texture = with_image("Kd 1 0 0\nmap_Kd gone.png", &[GREY]);
     assert_eq!(no_texture.material().base_color.truncate(), Vec3::X);
     no_texture.assert_warns("gone.png");
+    let only_painted = with_image("Kd 0 0 0\nmap_Kd gone.png", &[GREY]);
+    assert_eq!(only_painted.material().base_color, no_library.material().base_color);
 }
