@@ -8,6 +8,7 @@ use crate::gpu::Device;
 use crate::gpu::shaders::{FEATURE_COPIED, FEATURE_DISPLACED, FEATURE_WATER};
 use crate::scene::operations::BlendMode;
 use crate::settings::*;
+use crate::warnings::Warnings;
 use crate::{Aov, Error, Result, Shot};
 
 const LINEAR: &str = "linear (EXR) output";
@@ -55,6 +56,24 @@ pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
     match conflicts.into_iter().find(|&(holds, ..)| holds) {
         Some((_, first, second, reason)) => refuse(&named(settings, first), &named(settings, second), reason),
         None => Ok(()),
+    }
+}
+
+/// Choices that promise a look which the pipeline does not give. They are not refused, since they may come from a
+/// preset that is wanted for the rest.
+pub fn warn_of_idle_settings(settings: &Settings, warnings: &Warnings) {
+    use {ShadowTechnique as Shadow, TransparencyTechnique as Transparency};
+    let (is_traced, software) = (settings.is_traced(), Software::default());
+    let lacks_shadows = matches!(settings.shadows.technique, Shadow::None | Shadow::Planar | Shadow::Projected);
+    let shows_faults = matches!(settings.transparency.technique, Transparency::Unsorted | Transparency::ScreenDoor);
+    let idle = [
+        (is_traced && lacks_shadows, "shadows.technique"),
+        (is_traced && shows_faults, "transparency.technique"),
+        (settings.software.perspective_correct != software.perspective_correct, "software.perspective_correct"),
+        (settings.software.lines != software.lines, "software.lines"),
+    ];
+    for (_, key) in idle.into_iter().filter(|&(holds, _)| holds) {
+        warnings.once(&format!("{} has no effect with {}", named(settings, key), named(settings, "pipeline")));
     }
 }
 

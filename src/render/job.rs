@@ -71,6 +71,7 @@ impl<'a> Job<'a> {
         let stage = resident.stage(gpu, scene, settings, order.time, order.facing)?;
         conflicts::refuse_for_stage(&order, &stage)?;
         conflicts::refuse_for_device(&order, &stage, gpu.device())?;
+        conflicts::warn_of_idle_settings(settings, &resident.shared.warnings);
         let lights = ordered_lights(&stage, sky.as_deref(), settings);
         let casting = stage.lights.iter().filter(|placed| placed.light.casts_shadows).count();
         if casting > MOST_KEY_LIGHTS as usize && settings.shadows.technique != ShadowTechnique::None {

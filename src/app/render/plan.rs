@@ -156,9 +156,13 @@ impl<'a> Plan<'a> {
     /// For two uses of one name, each by an output and a model.
     fn advice(&self, first: (usize, usize), second: (usize, usize)) -> String {
         let [one, other] = [first.1, second.1].map(|model| self.models[model].source.display());
+        let is_value = |name: &str| name.split(':').all(|part| part.parse::<f64>().is_ok());
         match (first.0 == second.0, first.1 == second.1) {
             (false, _) => "give each its own file".into(),
             (true, true) => "put {frame} in the name".into(),
+            (true, false) if [&one, &other].iter().any(|name| is_value(&name.to_string())) => format!(
+                "{one} and {other} are both taken for models. An optional value needs `=`, as in --orthographic=3"
+            ),
             (true, false) => format!(
                 "{one} and {other} both lead to it. Put {{model}} in the name, or {{path}} for models of one name in \
                  different folders"

@@ -84,7 +84,11 @@ impl Reader {
         })?;
         let material = own.as_ref().unwrap_or(inherited.material);
         let paint = Paint { material, chosen: inherited.chosen || own.is_some(), ..inherited };
-        match table.one_of(&["shape", "mesh", "model"])? {
+        let content = table.one_of(&["shape", "mesh", "model"])?;
+        if let Some(value) = content.filter(|value| value.is_text() && self.scene.graph.nodes[index].name.is_empty()) {
+            self.scene.graph.nodes[index].name = value.text()?.into();
+        }
+        match content {
             Some(file) if file.key == "model" => {
                 let graph = self.model(file, table, paint)?;
                 self.scene.graph.graft(graph, Some(index));

@@ -114,6 +114,10 @@ fn warn_of_what_rays_miss(job: &Job) {
     if !job.scene.emitters.is_empty() {
         job.shared.warnings.once("particles have no surface for a ray to hit, so they are left out");
     }
+    let is_cube_mapped = job.stage.features & (FEATURE_CUBE_REFLECTION | FEATURE_CUBE_REFRACTION) != 0;
+    if job.stage.has_live_textures || is_cube_mapped {
+        job.shared.warnings.once("cube maps and camera textures belong to rasterisation, so rays leave them out");
+    }
 }
 
 /// Near what the camera sees, so that single precision suffices there, but on a grid so coarse that a moving camera
