@@ -6,8 +6,6 @@
 #include "lib/openness.glsl"
 #include "lib/panorama.glsl"
 
-const float MOST_NEIGHBOUR_ALBEDO = 0.7;
-
 vec3 with_ambient(vec3 environment) {
     return environment * lighting.environment_intensity + (LIT_BY(LIGHTING_AMBIENT) ? lighting.ambient : vec3(0.0));
 }
@@ -48,8 +46,9 @@ vec3 environment_light(Surface surface, Bsdf bsdf, Openness open) {
     vec3 direct = diffuse_radiance(bsdf.n) * open.diffuse;
     // What hides the surroundings also reflects them. Where it was not seen, take it to be like this point: the sum
     // of all its bounces is then a geometric series.
-    // An estimate finds only the nearest occluders. Were they white too, they would give back all that they hide.
-    if (!LIT_BY(LIGHTING_TRUE_OCCLUSION)) albedo = min(albedo, MOST_NEIGHBOUR_ALBEDO);
+    // An estimate finds only the nearest occluders, and the more of those there are, the more lie unseen beyond them.
+    // Without this loss, white surfaces would give back all that they hide.
+    if (!LIT_BY(LIGHTING_TRUE_OCCLUSION)) albedo = min(albedo, max(1.0 - open.hidden, 0.7));
     vec3 neighbour = open.neighbours.rgb + (1.0 - open.neighbours.a) * albedo * direct / max(1.0 - albedo * open.hidden, 0.02);
 
     vec3 glossy = HAS(FEATURE_ANISOTROPY) ? anisotropic_radiance(bsdf)
