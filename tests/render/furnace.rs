@@ -42,8 +42,9 @@ fn every_lobe_keeps_the_energy_of_an_even_environment() {
     image::Rgb32FImage::from_pixel(16, 8, [0.75; 3].into()).save(&file).unwrap();
     let environment = format!("environment = {}", quoted(&file));
     for lobe in LOBES {
-        // Occlusion moves light between neighbours, and must not lose any either.
-        let frame = rig.linear(&scene(&[&environment, &chart(lobe)]), 100, &["occlusion.technique=ssao"]);
+        // True occlusion moves light between neighbours, and must not lose any either.
+        let occlusion = ["occlusion.technique=maps", "occlusion.directions=16"];
+        let frame = rig.linear(&scene(&[&environment, &chart(lobe)]), 100, &occlusion);
         let covered: Vec<_> = frame.placed().filter(|(_, _, pixel)| pixel.w == 1.0).collect();
         assert!(covered.len() > 2500);
         covered.iter().for_each(|(x, y, pixel)| {

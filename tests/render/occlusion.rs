@@ -38,6 +38,16 @@ fn ssao_comes_near_it_at_any_scale() {
 }
 
 #[test]
+fn ssao_shows_where_white_surfaces_meet() {
+    let camera = "camera = { eye = [0, 3, 0], up = [0, 0, -1], orthographic = 2 }";
+    let nodes = "node = [{ shape = 'plane' }, { shape = 'sphere', translation = [0, 0.25, 0], scale = 0.25 }]";
+    let frame = Rig::new().linear(&scene(&[camera, "ambient = [1, 1, 1]", nodes]), 96, &["occlusion.technique=ssao"]);
+    // A share h that is hidden gives back (1 − h)² / (1 − h + h²) of itself: beside the ball, h = 0.25 loses 8%.
+    let (near, far) = (frame.near(0.3, 0.0).x, frame.near(0.9, 0.0).x);
+    assert!((0.88..0.98).contains(&near) && far > 0.995, "{near} and {far}");
+}
+
+#[test]
 fn direct_light_is_not_occluded() {
     let mut rig = Rig::new();
     let scene = floor_and_ball(
