@@ -7,6 +7,7 @@ use ash::vk;
 use crate::gpu::Facing;
 use crate::gpu::frame::Recorder;
 
+#[derive(PartialEq)]
 pub enum Command {
     Pipeline(vk::Pipeline),
     Set(vk::PipelineLayout, usize, vk::DescriptorSet),

@@ -3,6 +3,7 @@
 
 mod command;
 
+use std::mem::discriminant;
 use std::ops::Range;
 
 use ash::vk;
@@ -32,6 +33,8 @@ pub struct RasterPass<'f, 'g> {
     declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
     facing: Facing,
     scissor: vk::Rect2D,
+    /// Places in `commands` of the pipeline's latest push and buffers, so that thousands of like draws need not repeat them.
+    in_force: Vec<usize>,
     /// The stencil test of the draws that have none of their own.
     pub mask: Option<Stencil>,
 }
@@ -85,6 +88,7 @@ impl<'g> Frame<'g> {
             declared: FxHashSet::default(),
             facing: Facing::default(),
             scissor: rectangle(UVec2::ZERO, framebuffer.extent),
+            in_force: Vec::new(),
             mask: None,
         })
     }
@@ -139,6 +143,7 @@ impl RasterPass<'_, '_> {
         let previous = self.pipeline.replace((program, pipeline)).map(|(_, pipeline)| pipeline);
         if previous != Some(pipeline) {
             self.commands.push(Command::Pipeline(pipeline.raw));
+            self.in_force.clear();
         }
         if previous.is_none_or(|previous| previous.layout != pipeline.layout) {
             self.sets = [None; SET_COUNT];
@@ -151,7 +156,7 @@ impl RasterPass<'_, '_> {
                 self.commands.push(Command::Set(pipeline.layout, set.layout.number, set.raw));
             }
         }
-        self.commands.push(Command::Push(pipeline.layout, program.push_stages(), bound.push_constants.clone()));
+        self.put_in_force(Command::Push(pipeline.layout, program.push_stages(), bound.push_constants.clone()));
         Ok(())
     }
 
@@ -196,13 +201,23 @@ impl RasterPass<'_, '_> {
             .inspect(|buffer| _ = self.uses.buffer(buffer, Access::Vertices))
             .map(|buffer| (buffer.raw(), buffer.offset()))
             .unzip();
-        self.commands.push(Command::Vertices(buffers, offsets));
+        self.put_in_force(Command::Vertices(buffers, offsets));
     }
 
     /// 32-bit indices.
     pub fn indices(&mut self, buffer: &Buffer) {
         self.uses.buffer(buffer, Access::Indices);
-        self.commands.push(Command::Indices(buffer.raw(), buffer.offset()));
+        self.put_in_force(Command::Indices(buffer.raw(), buffer.offset()));
+    }
+
+    fn put_in_force(&mut self, command: Command) {
+        let is_same_kind = |place: &&mut usize| discriminant(&self.commands[**place]) == discriminant(&command);
+        match self.in_force.iter_mut().find(is_same_kind) {
+            Some(place) if self.commands[*place] == command => return,
+            Some(place) => *place = self.commands.len(),
+            None => self.in_force.push(self.commands.len()),
+        }
+        self.commands.push(command);
     }
 
     pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) {
