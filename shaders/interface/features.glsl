@@ -39,10 +39,18 @@ const uint FEATURE_SPRITES = 1u << 30;
 const uint FEATURE_LABELS = 1u << 31;
 
 layout(constant_id = 0) const uint FEATURES = 0u;
-// One bit per texture slot: whether it is filled, and whether it reads the second UV set.
+// One bit per texture slot: whether it is filled.
 layout(constant_id = 1) const uint MAPS = 0u;
-layout(constant_id = 2) const uint MAPS_ON_SECOND_UV = 0u;
+
+// The same bits, all below 1 << 24, for the maps that take the second UV set.
+const uint READS_SECOND_UV = 16777215u;
+// Roughness is in the alpha of the base colour's map, and metalness in that of the normal map.
+const uint READS_PACKED = 1u << 30;
+// Emission, the dielectric's reflection and the normal map's scale are glTF's defaults.
+const uint READS_USUAL_FACTORS = 1u << 31;
+layout(constant_id = 2) const uint READING = 0u;
 
 #define HAS(feature) ((FEATURES & (feature)) != 0u)
+#define READS(way) ((READING & (way)) != 0u)
 
 #endif

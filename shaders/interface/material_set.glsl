@@ -11,10 +11,11 @@ layout(set = 2, binding = 2) uniform samplerCube live_cube;
 // Macros, because not every device can index samplers by a variable.
 #define FACTORS material.factors
 #define HAS_MAP(slot) ((MAPS & (1u << (slot))) != 0u)
-#define MAP(slot, uvs) (HAS_MAP(slot) ? texture(maps[slot], map_uv(slot, uvs)) : vec4(1.0))
+#define TEXEL(slot, uvs) texture(maps[slot], map_uv(slot, uvs))
+#define MAP(slot, uvs) (HAS_MAP(slot) ? TEXEL(slot, uvs) : vec4(1.0))
 
 vec2 map_uv(uint slot, vec4 uvs) {
-    vec3 uv = vec3((MAPS_ON_SECOND_UV & (1u << slot)) != 0u ? uvs.zw : uvs.xy, 1.0);
+    vec3 uv = vec3(READS(1u << slot) ? uvs.zw : uvs.xy, 1.0);
     if (!HAS(FEATURE_UV_TRANSFORMS)) return uv.xy;
     return vec2(dot(FACTORS.uv_transforms[slot].u, uv), dot(FACTORS.uv_transforms[slot].v, uv));
 }

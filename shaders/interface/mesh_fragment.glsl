@@ -21,7 +21,7 @@ vec3 face_normal(vec3 position) {
 // without their parts along it the position's derivatives are the plain surface's.
 vec3 displaced_normal(MeshPoint point, vec3 n) {
     vec2 slope_per_uv = height_slope(point.uvs) * FACTORS.displacement;
-    vec2 uv = (MAPS_ON_SECOND_UV & (1u << MAP_HEIGHT)) != 0u ? point.uvs.zw : point.uvs.xy;
+    vec2 uv = READS(1u << MAP_HEIGHT) ? point.uvs.zw : point.uvs.xy;
     vec3 across_y = cross(dFdy(point.position), n), across_x = cross(n, dFdx(point.position));
     float area = dot(dFdx(point.position), across_y);
     vec3 gradient = dot(slope_per_uv, dFdx(uv)) * across_y + dot(slope_per_uv, dFdy(uv)) * across_x;

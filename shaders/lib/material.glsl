@@ -1,5 +1,5 @@
 // glTF's material model: from factors and textures to a Surface. The includer says how those are read, by defining
-// FACTORS, HAS_MAP and MAP, and where and when, by ORIGIN, SECONDS and FOOTPRINT.
+// FACTORS, HAS_MAP, TEXEL and MAP, and where and when, by ORIGIN, SECONDS and FOOTPRINT.
 #ifndef LIB_MATERIAL
 #define LIB_MATERIAL
 #include "interface/surface.glsl"
@@ -75,21 +75,30 @@ float clarity(Surface surface) {
     return 1.0 - surface.alpha * (1.0 - surface.transmission * (1.0 - surface.metallic) * min(tint, surface.thickness > 0.0 ? 0.5 : 0.75));
 }
 
+// A software driver pays for every uniform that a fragment reads.
+#define FACTOR_OR(name, usual) (READS(READS_USUAL_FACTORS) ? (usual) : FACTORS.name)
+
+vec2 roughness_and_metalness(vec4 uvs) {
+    if (!READS(READS_PACKED)) return MAP(MAP_METALLIC_ROUGHNESS, uvs).gb;
+    return vec2(TEXEL(MAP_BASE_COLOR, uvs).a, TEXEL(MAP_NORMAL, uvs).a);
+}
+
 Surface surface_at(MeshPoint point) {
     Surface surface = plain_surface(point.position, point.normal);
     vec4 paint = point.color * MAP(MAP_BASE_COLOR, point.uvs);
+    if (READS(READS_PACKED)) paint.a = point.color.a;
     vec4 color = FACTORS.base_color * paint;
     surface.base_color = color.rgb;
     surface.alpha = color.a;
-    surface.emissive = FACTORS.emissive * MAP(MAP_EMISSIVE, point.uvs).rgb;
-    vec4 metallic_roughness = MAP(MAP_METALLIC_ROUGHNESS, point.uvs);
-    surface.metallic = FACTORS.metallic * metallic_roughness.b;
-    surface.roughness = FACTORS.roughness * metallic_roughness.g;
+    surface.emissive = FACTOR_OR(emissive, vec3(0.0)) * MAP(MAP_EMISSIVE, point.uvs).rgb;
+    vec2 finish = roughness_and_metalness(point.uvs);
+    surface.roughness = FACTORS.roughness * finish.x;
+    surface.metallic = FACTORS.metallic * finish.y;
     surface.occlusion = mix(1.0, MAP(MAP_OCCLUSION, point.uvs).r, FACTORS.occlusion_strength);
     vec3 specular_paint = MAP(MAP_SPECULAR_COLOR, point.uvs).rgb;
-    surface.specular_f0 = min(FACTORS.specular_f0 * specular_paint, 1.0);
-    surface.specular = FACTORS.specular * MAP(MAP_SPECULAR, point.uvs).a;
-    if (HAS_MAP(MAP_NORMAL)) surface.normal = mapped_normal(point, MAP(MAP_NORMAL, point.uvs), FACTORS.normal_scale);
+    surface.specular_f0 = min(FACTOR_OR(specular_f0, vec3(0.04)) * specular_paint, 1.0);
+    surface.specular = FACTOR_OR(specular, 1.0) * MAP(MAP_SPECULAR, point.uvs).a;
+    if (HAS_MAP(MAP_NORMAL)) surface.normal = mapped_normal(point, MAP(MAP_NORMAL, point.uvs), FACTOR_OR(normal_scale, 1.0));
     if (HAS(FEATURE_BUMP) && HAS_MAP(MAP_HEIGHT)) surface.normal = bumped_normal(point);
     if (HAS(FEATURE_WATER) && FACTORS.ripple_slope > 0.0) {
         surface.normal = rippled_normal(point.position + ORIGIN, surface.normal, FACTORS.ripple_wavelength, FACTORS.ripple_slope, SECONDS, FOOTPRINT(point.position));

@@ -21,6 +21,6 @@ Vertex next_vertex() {
     return Vertex(vec4(position, 1.0) * mat3x4(world_x, world_y, world_z),
                   unit(normal * cofactors) * handedness,
                   vec4(unit(tangent.xyz * linear), tangent.w * handedness),
-                  HAS(FEATURE_UVS) ? vec4(first_uv, MAPS_ON_SECOND_UV != 0u ? second_uv : vec2(0.0)) : vec4(0.0),
+                  HAS(FEATURE_UVS) ? vec4(first_uv, READS(READS_SECOND_UV) ? second_uv : vec2(0.0)) : vec4(0.0),
                   color, pow(max(abs(determinant), 1e-36), 1.0 / 3.0), labels);
 }

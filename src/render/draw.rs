@@ -139,7 +139,7 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
             }
             _ => {}
         }
-        let variant_words = [variant.features, variant.maps, variant.maps_on_second_uv];
+        let variant_words = [variant.features, variant.maps, variant.reading];
         let first_constants: &[u32] = if B::PROGRAM.draws_meshes() { &variant_words } else { &[] };
         let sets = [&self.view.set, &object.material.set, self.lighting.unwrap_or(&self.view.set)];
         pass.select_with(self.program, (first_constants, constants), state, &sets)?;

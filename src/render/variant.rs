@@ -13,7 +13,8 @@ pub const RESHAPING: u32 = TESSELLATING | FEATURE_SUBDIVIDED | FEATURE_COPIED;
 pub struct Variant {
     pub features: u32,
     pub maps: u32,
-    pub maps_on_second_uv: u32,
+    /// `READS_*`.
+    pub reading: u32,
 }
 
 impl Variant {
@@ -39,7 +40,8 @@ impl Variant {
             (self.has(RESHAPING), FEATURE_NORMALS),
             (maps != 0, FEATURE_UVS | FEATURE_UV_TRANSFORMS),
         ]);
-        Self { features: self.features & (features | needed), maps, maps_on_second_uv: self.maps_on_second_uv & maps }
+        let packed = flags([(maps & (1 << MAP_BASE_COLOR | 1 << MAP_METALLIC_ROUGHNESS) != 0, READS_PACKED)]);
+        Self { features: self.features & (features | needed), maps, reading: self.reading & (maps | packed) }
     }
 
     /// Only what cuts holes in the surface, and these features and textures.

@@ -108,3 +108,35 @@ fn a_texture_wider_than_any_device_allows_is_scaled_down() {
         textured(&mut Rig::new(), "color", (40_000, &texels), "unlit = true", "", &["textures.filter=bilinear"]);
     assert_eq!((frame.at(1, 1).x, frame.at(6, 1).x), (1.0, 0.0));
 }
+
+#[test]
+fn three_maps_packed_into_two_give_the_same_picture_in_less_memory() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str, side: u32, texel: fn(u8, u8) -> [u8; 4]| {
+        let step = |along: u32| (along * 4 / side * 60) as u8;
+        image::RgbaImage::from_fn(side, side, |x, y| texel(step(x), step(y)).into())
+            .save(folder.path().join(name))
+            .unwrap();
+        quoted(&folder.path().join(name))
+    };
+    let color = file("color.png", 256, |x, y| [200, x, y, 40]);
+    let normal = file("normal.png", 256, |x, y| [100 + x / 4, 100 + y / 4, 240, 90]);
+    let mut rig = Rig::new();
+    for changes in [&[][..], &["pipeline=deferred"], &["textures.relief=none"], &["pipeline=raytrace"]] {
+        // A map of another size cannot be packed.
+        let [(packed, less), (apart, more)] = [256, 252].map(|side| {
+            let finish = file("finish.png", side, |x, y| [0, 70 + x, y, 255]);
+            let maps = format!("color = {color}, normal = {normal}, metallic_roughness = {finish}");
+            let node =
+                format!("node = [{{ shape = 'plane', material = {{ metallic = 1, textures = {{ {maps} }} }} }}]");
+            let light = "light = [{ type = 'directional', direction = [0.3, -1, 0.2] }]";
+            let changes = [changes, &["textures.filter=nearest"]].concat();
+            let scene = scene(&[FROM_ABOVE, light, &node]);
+            // Until the last scene's images have been let go.
+            let frame = (0..4).map(|_| rig.linear(&scene, 8, &changes)).last().unwrap();
+            (frame, rig.report().memory_bytes)
+        });
+        assert_eq!(packed.share_differing(&apart, 0.002), 0.0, "{changes:?}");
+        assert!(!changes.is_empty() || less + 252 * 252 * 4 < more, "{less} and {more}");
+    }
+}

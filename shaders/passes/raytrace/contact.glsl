@@ -29,6 +29,7 @@ vec4 read_map(uint slot, vec4 uvs) {
 
 #define FACTORS materials.at[current_material]
 #define HAS_MAP(slot) has_any(MAPS & current_maps, 1u << (slot))
+#define TEXEL(slot, uvs) read_map(slot, uvs)
 #define MAP(slot, uvs) (has_any(MAPS, 1u << (slot)) && HAS_MAP(slot) ? read_map(slot, uvs) : vec4(1.0))
 #define ORIGIN FACTORS.traced_origin
 #define SECONDS FACTORS.traced_seconds

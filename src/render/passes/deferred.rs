@@ -63,7 +63,7 @@ pub fn draw(
             let constants = $program::Constants {
                 features: 0,
                 maps: 0,
-                maps_on_second_uv: 0,
+                reading: 0,
                 key_lights: lighting.key_lights,
                 lighting: lighting.flags,
             };

@@ -29,7 +29,7 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas) -> Result<
     let constants = particles::Constants {
         features: 0,
         maps: 0,
-        maps_on_second_uv: 0,
+        reading: 0,
         key_lights: lighting.key_lights,
         lighting: lighting.flags,
     };

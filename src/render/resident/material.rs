@@ -54,13 +54,20 @@ impl DeviceMaterial {
         let mut factors = factors(material, reading.is_phong);
         let mut screens = Vec::new();
         let mut live_maps = 0;
-        let mut variant = Variant { features: features(material), maps: 0, maps_on_second_uv: 0 };
+        let packed = textures.packed(material);
+        let ways = flags([(packed.is_some(), READS_PACKED), (has_usual_factors(material), READS_USUAL_FACTORS)]);
+        let mut variant = Variant { features: features(material), maps: 0, reading: ways };
         let mut maps = [shared.white.sampled(Sampler::NEAREST); MAP_COUNT as usize];
         for (&slot, texture) in &material.textures {
-            let (Some(image), bit) = (textures.get(slot, texture), 1 << map_index(slot)) else { continue };
+            let image = match (slot, packed) {
+                (Slot::BaseColor | Slot::MetallicRoughness, Some([color, _])) => Some(color),
+                (Slot::Normal, Some([_, normal])) => Some(normal),
+                _ => textures.get(slot, texture),
+            };
+            let (Some(image), bit) = (image, 1 << map_index(slot)) else { continue };
             maps[map_index(slot) as usize] = image.sampled(sampler(texture.sampling, reading.filter));
             variant.maps |= bit;
-            variant.maps_on_second_uv |= if texture.uv_set == 1 { bit } else { 0 };
+            variant.reading |= if texture.uv_set == 1 { bit } else { 0 };
             if let Some((camera, _)) = texture.image.view {
                 screens.push((camera, image.clone()));
                 live_maps |= bit;
@@ -104,6 +111,11 @@ pub fn map_index(slot: Slot) -> u32 {
         Slot::IridescenceThickness => MAP_IRIDESCENCE_THICKNESS,
         Slot::Height => MAP_HEIGHT,
     }
+}
+
+fn has_usual_factors(material: &Material) -> bool {
+    let reflection = (material.specular, material.specular_color, material.ior);
+    material.emissive == Vec3::ZERO && reflection == (1.0, Vec3::ONE, 1.5) && material.normal_scale == 1.0
 }
 
 fn features(material: &Material) -> u32 {

@@ -5,6 +5,7 @@ mod cache;
 mod geometry;
 mod ground;
 pub mod material;
+mod packing;
 mod shared;
 mod slides;
 mod texture;
@@ -140,7 +141,7 @@ impl Resident {
         if is_large {
             gpu.tidy()?;
         }
-        self.textures.upload(gpu, materials.iter().flat_map(|(material, _)| &material.textures))?;
+        self.textures.upload(gpu, &Vec::from_iter(materials.iter().map(|&(material, _)| &**material)))?;
 
         let mut geometries = geometries.into_iter().peekable();
         while geometries.peek().is_some() {

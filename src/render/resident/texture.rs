@@ -1,22 +1,39 @@
 //! Textures on the device. They are decoded a few at a time, in parallel, and their pixels dropped once staged.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{Arc, Weak, mpsc};
 
 use ::image::DynamicImage;
 use glam::UVec2;
+use rustc_hash::FxHashSet;
 
 use super::cache::Cache;
+use super::packing::{self, Trio};
 use crate::Result;
 use crate::gpu::{Gpu, Image, ImageDesc, Sampler, vk};
 use crate::render::passes::HDR;
 use crate::scene::image;
-use crate::scene::material::{Border, Filter, Sampling, Slot, Texture, Wrap};
+use crate::scene::material::{Border, Filter, Material, Sampling, Slot, Texture, Wrap};
 use crate::settings::TextureFilter;
 
-/// `None` stands for an image that could not be decoded.
 #[derive(Default)]
-pub struct Textures(Cache<image::Image, Content, Option<Image>>);
+pub struct Textures {
+    /// `None` stands for an image that could not be decoded.
+    single: Cache<image::Image, Content, Option<Image>>,
+    /// By a trio's last image, and the addresses of the others.
+    packed: Cache<image::Image, [usize; 2], Packed>,
+}
+
+struct Packed {
+    /// `None` if the images do not fit together.
+    images: Option<[Image; 2]>,
+    /// They keep the key's addresses from being reused.
+    _carriers: [Weak<image::Image>; 2],
+}
+
+fn addresses([color, normal, _]: Trio) -> [usize; 2] {
+    [color, normal].map(|image| Arc::as_ptr(image).addr())
+}
 
 /// What an image's numbers mean, which decides its format.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -39,44 +56,112 @@ impl Content {
 
 impl Textures {
     pub fn get(&self, slot: Slot, texture: &Texture) -> Option<&Image> {
-        self.0.get(&texture.image, Content::of(slot))?.as_ref()
+        self.single.get(&texture.image, Content::of(slot))?.as_ref()
+    }
+
+    /// The base colour with roughness and the normal map with metalness, if the material has them so.
+    pub fn packed(&self, material: &Material) -> Option<&[Image; 2]> {
+        let trio = packing::trio(material)?;
+        self.packed.get(trio[2], addresses(trio))?.images.as_ref()
     }
 
     pub fn forget_dropped(&mut self) {
-        self.0.forget_dropped();
+        self.single.forget_dropped();
+        self.packed.forget_dropped();
     }
 
-    pub fn upload<'t>(&mut self, gpu: &mut Gpu, textures: impl Iterator<Item = (&'t Slot, &'t Texture)>) -> Result<()> {
-        let mut missing = self.0.missing(textures.map(|(slot, texture)| (&texture.image, Content::of(*slot))));
+    pub fn upload(&mut self, gpu: &mut Gpu, materials: &[&Material]) -> Result<()> {
+        self.upload_trios(gpu, materials)?;
+        let wanted = materials.iter().flat_map(|material| {
+            let packed: &[_] = if self.packed(material).is_some() { &packing::SLOTS } else { &[] };
+            material.textures.iter().filter(|(slot, _)| !packed.contains(slot))
+        });
+        let mut missing = self.single.missing(wanted.map(|(slot, texture)| (&texture.image, Content::of(*slot))));
         for (image, content) in missing.extract_if(.., |(image, _)| image.view.is_some()) {
             let target = |(_, size): (_, [u32; 2])| {
                 gpu.device().image(&image.name, ImageDesc::target(HDR, size.into()).with_mip_chain())
             };
-            self.0.insert(image, content, image.view.map(target).transpose()?);
+            self.single.insert(image, content, image.view.map(target).transpose()?);
         }
         let most_texels = gpu.device().limits().max_image_dimension2_d;
-        let next = AtomicUsize::new(0);
-        std::thread::scope(|scope| {
-            // Each decoder waits until its image is taken, so only one image per thread is ever held.
-            let (sender, decoded) = mpsc::sync_channel(0);
-            for _ in 0..rayon::current_num_threads().min(missing.len()) {
-                let (sender, missing, next) = (sender.clone(), &missing, &next);
-                scope.spawn(move || {
-                    while let Some(&(image, content)) = missing.get(next.fetch_add(1, Ordering::Relaxed))
-                        && sender.send((image, content, decode(image, content, most_texels))).is_ok()
-                    {
-                    }
-                });
-            }
-            drop(sender);
-            for (done, (image, content, pixels)) in decoded.into_iter().enumerate() {
-                log::info!("loading texture {} of {}", done + 1, missing.len());
-                let uploaded = pixels.map(|pixels| upload(gpu, &image.name, pixels, content)).transpose()?;
-                self.0.insert(image, content, uploaded);
-            }
+        in_parallel(
+            &missing,
+            |&(image, content)| decode(image, content, most_texels),
+            |&(image, content), pixels| self.add(gpu, image, content, pixels),
+        )
+    }
+
+    fn upload_trios(&mut self, gpu: &mut Gpu, materials: &[&Material]) -> Result<()> {
+        let mut seen = FxHashSet::default();
+        let is_new =
+            |&trio: &Trio| self.packed.get(trio[2], addresses(trio)).is_none() && seen.insert(trio.map(Arc::as_ptr));
+        let trios = Vec::from_iter(materials.iter().filter_map(|material| packing::trio(material)).filter(is_new));
+        if !packing::saves_memory(&trios) {
+            return Ok(());
+        }
+        let (contents, most_texels) = (packing::SLOTS.map(Content::of), gpu.device().limits().max_image_dimension2_d);
+        let decode_all = |trio: &Trio| {
+            let mut pixels = std::array::from_fn(|index| decode(trio[index], contents[index], most_texels));
+            (packing::pack(&mut pixels).is_some(), pixels)
+        };
+        in_parallel(&trios, decode_all, |&trio, decoded| {
+            let images = match decoded {
+                (true, [Some(color), Some(normal), _]) => Some([
+                    upload(gpu, &trio[0].name, color, contents[0])?,
+                    upload(gpu, &trio[1].name, normal, contents[1])?,
+                ]),
+                (_, apart) => {
+                    (0..)
+                        .zip(apart)
+                        .try_for_each(|(index, pixels)| self.add(gpu, trio[index], contents[index], pixels))?;
+                    None
+                }
+            };
+            let packed = Packed { images, _carriers: [trio[0], trio[1]].map(Arc::downgrade) };
+            self.packed.insert(trio[2], addresses(trio), packed);
             Ok(())
         })
     }
+
+    fn add(
+        &mut self,
+        gpu: &mut Gpu,
+        image: &Arc<image::Image>,
+        content: Content,
+        pixels: Option<DynamicImage>,
+    ) -> Result<()> {
+        if self.single.get(image, content).is_none() {
+            let uploaded = pixels.map(|pixels| upload(gpu, &image.name, pixels, content)).transpose()?;
+            self.single.insert(image, content, uploaded);
+        }
+        Ok(())
+    }
+}
+
+/// Decodes on all threads, and hands the results to `take` on this one.
+fn in_parallel<Item: Sync, Decoded: Send>(
+    items: &[Item],
+    decode: impl Fn(&Item) -> Decoded + Sync,
+    mut take: impl FnMut(&Item, Decoded) -> Result<()>,
+) -> Result<()> {
+    let next = AtomicUsize::new(0);
+    std::thread::scope(|scope| {
+        // Each decoder waits until its result is taken, so only one per thread is ever held.
+        let (sender, results) = mpsc::sync_channel(0);
+        for _ in 0..rayon::current_num_threads().min(items.len()) {
+            let (sender, decode, next) = (sender.clone(), &decode, &next);
+            scope.spawn(move || {
+                while let Some(item) = items.get(next.fetch_add(1, Ordering::Relaxed))
+                    && sender.send((item, decode(item))).is_ok()
+                {}
+            });
+        }
+        drop(sender);
+        results.into_iter().enumerate().try_for_each(|(done, (item, decoded))| {
+            log::info!("loading texture {} of {}", done + 1, items.len());
+            take(item, decoded)
+        })
+    })
 }
 
 fn decode(image: &image::Image, content: Content, most_texels: u32) -> Option<DynamicImage> {

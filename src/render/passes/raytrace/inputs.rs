@@ -46,7 +46,7 @@ impl Inputs {
             constants: trace::Constants {
                 features: scene.variant.features,
                 maps: scene.variant.maps & !unused_maps,
-                maps_on_second_uv: 0,
+                reading: 0,
                 key_lights: 0,
                 lighting: lighting.flags | flags([(job.lights.len() > MOST_KEY_LIGHTS as usize, LIGHTING_MORE_LIGHTS)]),
                 trace: scene.flags | flags(choices),

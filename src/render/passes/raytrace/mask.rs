@@ -24,12 +24,8 @@ pub fn shadow_mask(frame: &mut Frame, job: &Job, view: &View, surfaces: &Surface
     let (lights, settings) = (split_key_lights(&job.lights).0, &job.settings.raytrace);
     let layers = (lights.len() as u32).div_ceil(4).max(1);
     let mask = frame.image("shadow mask", ImageDesc::storage(HDR, view.size).with_layers(layers))?;
-    let constants = Constants {
-        features: scene.variant.features,
-        maps: scene.variant.maps,
-        maps_on_second_uv: 0,
-        trace: scene.flags,
-    };
+    let constants =
+        Constants { features: scene.variant.features, maps: scene.variant.maps, reading: 0, trace: scene.flags };
     for (light_index, placed) in (0..).zip(lights) {
         let is_distant = placed.light.kind == LightKind::Directional;
         let centre: DVec3 = if is_distant { -placed.direction } else { placed.position - scene.origin };

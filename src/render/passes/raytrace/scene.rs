@@ -99,7 +99,7 @@ impl TracedScene {
             variant: Variant {
                 features: union(|own| own.features & !UNSPECIALIZED),
                 maps: union(|own| own.maps),
-                maps_on_second_uv: 0,
+                reading: 0,
             },
             flags: shapes | flags([(!emitters.is_empty(), TRACE_EMITTERS)]),
             emitters,
