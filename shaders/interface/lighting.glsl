@@ -34,8 +34,6 @@ const uint LIGHTING_SCREEN_DOOR = 1u << 16;
 
 const uint MOST_CASCADES = 4u;
 const uint CLUSTER_SLICES = 16u;
-// A count, then indices into the other lights. A cluster with more than fit takes them all.
-const uint CLUSTER_WORDS = 128u;
 
 const uint ENVIRONMENT_MIPS = 6u;
 const uint BRDF_TABLE_SIZE = 32u;
@@ -45,6 +43,7 @@ layout(constant_id = 3) const uint KEY_LIGHTS = 0u;
 layout(constant_id = 4) const uint LIGHTING = 0u;
 
 // Loops over the key lights are unrolled, so they must be no longer than they need be.
+#define IS_PHONG LIT_BY(LIGHTING_PHONG | LIGHTING_BLINN_PHONG)
 #define KEY_LIGHTS_OVER(count) (KEY_LIGHTS >> (count * BITS_PER_KEY_LIGHT) != 0u)
 #define KEY_LIGHT_COUNT (KEY_LIGHTS_OVER(4u) ? 8u : KEY_LIGHTS_OVER(2u) ? 4u : KEY_LIGHTS_OVER(1u) ? 2u : 1u)
 #define ANY_KEY_LIGHT(bits) ((KEY_LIGHTS & ((bits) * 0x11111111u)) != 0u)
@@ -98,6 +97,8 @@ struct Cascades {
 struct ClusterGrid {
     uvec2 tiles;
     float tile_pixels;
+    // Of each cluster: a count, and then its lights. One with too many for that takes them all.
+    uint words;
     // The slice is log2(distance) * x + y.
     vec2 slice_from_log_distance;
 };

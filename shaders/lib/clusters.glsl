@@ -10,7 +10,7 @@ uint slice_at(ClusterGrid grid, float distance) {
 
 // The index of the cluster's first word.
 uint cluster_start(ClusterGrid grid, uvec2 tile, uint slice) {
-    return ((tile.y * grid.tiles.x + tile.x) * CLUSTER_SLICES + slice) * CLUSTER_WORDS;
+    return ((tile.y * grid.tiles.x + tile.x) * CLUSTER_SLICES + slice) * grid.words;
 }
 
 uint cluster_at(ClusterGrid grid, vec2 pixel, float distance) {

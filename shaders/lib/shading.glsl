@@ -7,8 +7,6 @@
 #include "lib/slide.glsl"
 #include "lib/visibility.glsl"
 
-#define IS_PHONG LIT_BY(LIGHTING_PHONG | LIGHTING_BLINN_PHONG)
-
 // Which lights a sum takes, and how.
 const uint WITH_SHADOWS = 1u;
 // For a point that may be off the screen, and so in no cluster.
@@ -38,8 +36,8 @@ PhongLight direct_light(Surface surface, Bsdf bsdf, vec2 pixel, uint how) {
     }
     if (LIT_BY(LIGHTING_MORE_LIGHTS)) {
         uint cluster = cluster_at(lighting.grid, pixel, distance_of(surface.position));
-        uint listed = (how & WITHOUT_CLUSTERS) != 0u ? CLUSTER_WORDS : clusters.words[cluster];
-        bool takes_all = listed >= CLUSTER_WORDS;
+        uint listed = (how & WITHOUT_CLUSTERS) != 0u ? lighting.grid.words : clusters.words[cluster];
+        bool takes_all = listed >= lighting.grid.words;
         for (uint entry = 0u; entry < (takes_all ? lighting.more_light_count : listed); entry++) {
             Light light = more_lights.at[takes_all ? entry : clusters.words[cluster + 1u + entry]];
             add_light(sum, surface, bsdf, light, light.kind, 1.0, how);

@@ -39,7 +39,7 @@ void main() {
         for (uint slice = slice_at(grid.of, -sphere.z - sphere.w); slice < end; slice++) {
             uint start = cluster_start(grid.of, tile, slice);
             uint count = ++lists.words[start];
-            if (count < CLUSTER_WORDS) lists.words[start + count] = light;
+            if (count < grid.of.words) lists.words[start + count] = light;
         }
     }
 }

@@ -146,7 +146,8 @@ impl Sources {
     fn uniform(&self, job: &Job, view: &View) -> shaders::Lighting {
         let ((key_lights, more_lights), settings) = (split_key_lights(&job.lights), job.settings);
         let unused = unused_light(view);
-        let no_grid = ClusterGrid { tiles: UVec2::ONE, tile_pixels: 1.0, slice_from_log_distance: Vec2::ZERO };
+        let no_grid =
+            ClusterGrid { tiles: UVec2::ONE, tile_pixels: 1.0, words: 1, slice_from_log_distance: Vec2::ZERO };
         let occlusion_size = self.occlusion.as_ref().map_or(view.size, |occlusion| occlusion.image.extent());
         shaders::Lighting {
             key_lights: std::array::from_fn(|index| shader_light(key_lights.get(index).unwrap_or(&unused), view)),

@@ -15,8 +15,6 @@ layout(set = 3, binding = 5) uniform sampler2D panorama;
 layout(set = 3, binding = 6) uniform sampler2D importance;
 layout(set = 3, binding = 11) readonly buffer TracedLights { Light at[]; } lights;
 
-#define IS_PHONG LIT_BY(LIGHTING_PHONG | LIGHTING_BLINN_PHONG)
-
 // The share of light that arrives along a shadow ray. No bent ray could find a light, so glass only tints a LIGHT_RAY.
 // It blocks the others, whose light arrives along refracted paths.
 vec3 transmittance(Ray ray, uint kind) {
