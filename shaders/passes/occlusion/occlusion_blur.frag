@@ -29,7 +29,10 @@ void main() {
     float weight = 1.0;
     [[unroll]] for (int tap = 0; tap < 4; tap++) {
         int offset = tap < 2 ? tap - 2 : tap - 1;
-        ivec2 other = clamp(pixel + tap_step * offset, ivec2(0), ivec2(size) - 1);
+        ivec2 other = pixel + tap_step * offset;
+        // Beyond the border, the same place in the pattern is one period further in.
+        other += 4 * (ivec2(lessThan(other, ivec2(0))) - ivec2(greaterThanEqual(other, ivec2(size))));
+        other = clamp(other, ivec2(0), ivec2(size) - 1);
         float alike = saturate(2.0 - abs(texelFetch(occlusion, other, 0).b - distance) / tolerance) * saturate(3.0 * dot(normal, texelFetch(normals, other, 0).xyz) - 1.5);
         alike *= abs(offset) == 2 ? 0.5 : 1.0;
         sum += texelFetch(noisy, other, 0) * alike;
