@@ -21,7 +21,7 @@ const STAND_INS: [(&str, &[u8]); 6] = [
 const CHEAP_SETTINGS: [&str; 4] =
     ["raytrace.samples=1", "raytrace.shadow_samples=1", "shadows.resolution=64", "occlusion.directions=8"];
 
-fn pages() -> Vec<PathBuf> {
+pub fn pages() -> Vec<PathBuf> {
     let manual = Path::new(ROOT).join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     let manual = manual.filter(|path| path.extension().is_some_and(|extension| extension == "md"));
     manual.chain(["README.md", "CONTRIBUTING.md"].map(|name| Path::new(ROOT).join(name))).collect()

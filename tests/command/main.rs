@@ -8,6 +8,8 @@ mod desktop;
 #[cfg(unix)]
 mod docs;
 mod failures;
+#[cfg(unix)]
+mod links;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod present;
 mod render;
