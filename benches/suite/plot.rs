@@ -19,7 +19,7 @@ pub fn side_by_side(curves: &[(&str, Vec<[f64; 2]>)]) -> String {
         let line: Vec<_> = places.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
         let _ = write!(
             svg,
-            r##"<g transform="translate({})"><path d="M{left},{top}V{bottom}h{width}" fill="none" stroke="#888"/><polyline points="{}" fill="none" stroke="#1f6fd0" stroke-width="2"/>"##,
+            r##"<g transform="translate({} 0)"><path d="M{left},{top}V{bottom}h{width}" fill="none" stroke="#888"/><polyline points="{}" fill="none" stroke="#1f6fd0" stroke-width="2"/>"##,
             panel_width * index as f64,
             line.join(" ")
         );

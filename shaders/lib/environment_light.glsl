@@ -48,7 +48,7 @@ vec3 environment_light(Surface surface, Bsdf bsdf, Openness open) {
     // of all its bounces is then a geometric series.
     // An estimate finds only the nearest occluders, and the more of those there are, the more lie unseen beyond them.
     // Without this loss, white surfaces would give back all that they hide.
-    if (!LIT_BY(LIGHTING_TRUE_OCCLUSION)) albedo = min(albedo, max(1.0 - open.hidden, 0.7));
+    if (!LIT_BY(LIGHTING_TRUE_OCCLUSION)) albedo *= min(max(1.0 - open.hidden, 0.7) / max(max_component(albedo), 1e-3), 1.0);
     vec3 neighbour = open.neighbours.rgb + (1.0 - open.neighbours.a) * albedo * direct / max(1.0 - albedo * open.hidden, 0.02);
 
     vec3 glossy = HAS(FEATURE_ANISOTROPY) ? anisotropic_radiance(bsdf)
