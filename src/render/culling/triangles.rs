@@ -17,6 +17,8 @@ const SAMPLES_PER_TRIANGLE: u64 = 64;
 /// An object with fewer triangles is cheaper to draw than to sift, unless it is large enough to hide much.
 const FEWEST_TRIANGLES: u32 = 128;
 const LEAST_SHARE_OF_VIEW: f64 = 0.1;
+/// Each is then a draw of its own, and validation takes time by the square of their number.
+const MOST_OBJECTS: usize = 2048;
 /// Bounds the memory of their projections.
 const MOST_VERTICES: usize = 1 << 23;
 
@@ -46,6 +48,7 @@ pub fn sift<C>(
     };
     let (places, meshes): (Vec<_>, Vec<_>) = (objects.iter().enumerate().filter(is_worth_it))
         .filter_map(|(place, object)| Some((place, mesh(object, &style(object), view)?)))
+        .take(MOST_OBJECTS)
         .take_while(|(_, mesh)| {
             vertices += mesh.positions.len();
             vertices <= MOST_VERTICES
