@@ -45,13 +45,14 @@ fn every_preset_draws_every_scene_or_is_refused() {
             }
             drawn.push(settings.clone());
             let (file, start) = (folder.join(preset.name()), std::time::Instant::now());
+            let known = faults.len();
             match draw(rig.renderer(), &scene, settings, &file.with_extension("png")) {
                 Ok(true) => {}
                 Ok(false) => faults.push(format!("{name}, {}: NaN or infinity", preset.name())),
                 Err(Error::Argument(refusal)) => std::fs::write(file.with_extension("txt"), refusal).unwrap(),
                 Err(error) => faults.push(format!("{name}, {}: {error}", preset.name())),
             }
-            println!("{name}, {}: {:.1?}", preset.name(), start.elapsed());
+            println!("{name}, {}: {:.1?} {}", preset.name(), start.elapsed(), faults[known..].concat());
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
