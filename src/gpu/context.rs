@@ -7,6 +7,7 @@ use super::handicap::Handicap;
 use super::instance::Instance;
 use super::pipeline::Pipelines;
 use super::pipeline_cache::PipelineCache;
+use super::raster::Pacer;
 use super::slot::Slot;
 use super::transient::Pool;
 use super::{Buffer, Device, Frame, Image, ImageDesc, PassReport};
@@ -18,6 +19,7 @@ pub(super) const FRAMES_IN_FLIGHT: usize = 2;
 pub struct Gpu {
     pub(super) device: Arc<Device>,
     pub(super) pipelines: Pipelines,
+    pub(super) pacer: Option<Pacer>,
     pub(super) images: Pool<(&'static str, ImageDesc), Image>,
     pub(super) buffers: Pool<(&'static str, u64), Buffer>,
     /// The number of the newest frame, from 1.
@@ -45,6 +47,7 @@ impl Gpu {
         let cache = PipelineCache::open(&device, dirs::cache_dir().map(|folder| folder.join("glanz")).as_deref())?;
         Ok(Self {
             pipelines: Pipelines::new(&device, cache),
+            pacer: Pacer::new(&device)?,
             images: Pool::new(Image::is_shared),
             buffers: Pool::new(Buffer::is_shared),
             frame_number: 0,

@@ -16,14 +16,29 @@ pub enum Command {
     Scissor(vk::Rect2D),
     Vertices(Vec<vk::Buffer>, Vec<u64>),
     Indices(vk::Buffer, u64),
-    Draw { vertices: Range<u32>, instances: Range<u32> },
-    DrawIndexed { indices: Range<u32>, instances: Range<u32> },
+    Draw {
+        vertices: Range<u32>,
+        instances: Range<u32>,
+    },
+    DrawIndexed {
+        indices: Range<u32>,
+        instances: Range<u32>,
+    },
     DrawIndirect(vk::Buffer, u64),
+    Stamp(vk::QueryPool, u32),
+    /// Of this many queries.
+    ResetStamps(vk::QueryPool, u32),
 }
 
 impl Command {
+    /// Over all instances.
+    pub fn index_count(&self) -> u64 {
+        let Self::DrawIndexed { indices, instances } = self else { return 0 };
+        indices.len() as u64 * instances.len() as u64
+    }
+
     /// # Safety
-    /// The pass that noted it must have begun, and its handles must be alive.
+    /// The pass that noted it must have begun, or for a reset must not have, and its handles must be alive.
     pub unsafe fn record(&self, recorder: &Recorder) {
         let device = recorder.device;
         let commands = recorder.commands;
@@ -47,6 +62,10 @@ impl Command {
                 Self::Draw { vertices, instances } => {
                     device.cmd_draw(commands, count(vertices), count(instances), vertices.start, instances.start);
                 }
+                Self::Stamp(pool, query) => {
+                    device.cmd_write_timestamp2(commands, vk::PipelineStageFlags2::ALL_COMMANDS, *pool, *query)
+                }
+                Self::ResetStamps(pool, count) => device.cmd_reset_query_pool(commands, *pool, 0, *count),
                 Self::DrawIndirect(buffer, offset) => {
                     device.cmd_draw_indexed_indirect(commands, *buffer, *offset, 1, 0)
                 }

@@ -2,6 +2,7 @@
 //! recorded when the pass is finished.
 
 mod command;
+mod pacing;
 
 use std::mem::discriminant;
 use std::ops::Range;
@@ -18,6 +19,7 @@ use super::render_pass::Framebuffer;
 use super::{Attachment, Buffer, Facing, Frame, Image, Set, State, Stencil, Targets};
 use crate::{Error, Result};
 use command::Command;
+pub(super) use pacing::Pacer;
 
 #[must_use = "a raster pass is recorded when it is finished"]
 pub struct RasterPass<'f, 'g> {
@@ -240,8 +242,11 @@ impl RasterPass<'_, '_> {
         self.commands.push(draw);
     }
 
-    pub fn finish(self) -> Result<()> {
-        let Framebuffer { raw, render_pass, extent, .. } = self.framebuffer;
+    pub fn finish(mut self) -> Result<()> {
+        let Framebuffer { raw, render_pass, extent, subpass, .. } = self.framebuffer;
+        // Depth alone leaves the other threads too little to do.
+        let pacer = self.frame.gpu.pacer.as_ref().filter(|_| subpass.colors > 0);
+        let prelude = pacer.and_then(|pacer| pacer.pace(&mut self.commands));
         let area = rectangle(UVec2::ZERO, extent);
         let viewport = vk::Viewport::default().width(extent.x as f32).height(extent.y as f32).max_depth(1.0);
         let begin = vk::RenderPassBeginInfo::default().render_pass(render_pass).framebuffer(raw).render_area(area);
@@ -250,6 +255,7 @@ impl RasterPass<'_, '_> {
             // SAFETY: the barriers have put each attachment in its layout, `select` matched pipelines with sets, and
             // by retirement every handle that was noted is still alive.
             unsafe {
+                prelude.iter().for_each(|command| command.record(recorder));
                 device.cmd_begin_render_pass(
                     commands,
                     &begin.clear_values(&self.clear_values),
