@@ -3,13 +3,17 @@
 //! It must never drop a triangle that a rasteriser would show, though the two round differently. So a triangle is
 //! tested a little larger and nearer than it is, and hides others a little smaller and farther.
 
+mod depths;
 mod spans;
+mod specks;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use depths::Depths;
 use glam::{Mat4, UVec2, Vec3, Vec4, Vec4Swizzles};
 use rayon::prelude::*;
 use spans::{Outline, Span};
+use specks::{Four, Hit, set_bits};
 
 /// A rasteriser snaps vertices to 1/256 of a pixel.
 const SNAP_PIXELS: f32 = 1.0 / 400.0;
@@ -74,7 +78,7 @@ struct Speck {
 /// What one thread reuses from band to band.
 #[derive(Default)]
 struct Scratch<'a> {
-    depths: Vec<f32>,
+    depths: Depths,
     /// Spans that were ahead when they came.
     contenders: Vec<(Span, &'a AtomicBool)>,
 }
@@ -90,7 +94,8 @@ impl Samples {
         let projected: Vec<_> = meshes.par_iter().map(|mesh| self.project(mesh)).collect();
         let firsts = |mesh: &Projected| (0..mesh.shown.len()).step_by(TRIANGLES_PER_TASK);
         let tasks: Vec<_> = projected.iter().flat_map(|mesh| firsts(mesh).map(move |first| (mesh, first))).collect();
-        let bins: Vec<_> = tasks.par_iter().map(|&(mesh, first)| (mesh, self.bin(mesh, first))).collect();
+        let bin = if self.offsets.len() == 1 { Self::bin::<1> } else { Self::bin::<4> };
+        let bins: Vec<_> = tasks.par_iter().map(|&(mesh, first)| (mesh, bin(self, mesh, first))).collect();
         (0..self.band_count())
             .into_par_iter()
             .for_each_init(Scratch::default, |scratch, band| self.resolve(band, &bins, scratch));
@@ -124,30 +129,36 @@ impl Samples {
     }
 
     /// Lists some triangles by the bands that they touch. Those that cannot be judged are shown.
-    fn bin(&self, mesh: &Projected, first: usize) -> Vec<Bin> {
+    fn bin<const KINDS: usize>(&self, mesh: &Projected, first: usize) -> Vec<Bin> {
         let mut bands = vec![Bin::default(); self.band_count()];
-        for triangle in first as u32..mesh.shown.len().min(first + TRIANGLES_PER_TASK) as u32 {
-            let outline = mesh.outline(triangle);
-            if outline.low.w < 0.0 {
-                let is_cut_off = outline.corners.iter().all(|corner| corner.w == BEFORE_NEAR);
+        let stride = Depths::stride(self.size_pixels.x) as u32;
+        let end = mesh.shown.len().min(first + TRIANGLES_PER_TASK) as u32;
+        for start in (first as u32..end).step_by(4) {
+            // The last triangle fills the lanes that are left over.
+            let triangle = |lane: u32| (start + lane).min(end - 1);
+            let lanes = |lane| mesh.corners(triangle(lane));
+            let (p, q, r, s) = (lanes(0), lanes(1), lanes(2), lanes(3));
+            let corner = |index: usize| Mat4::from_cols(p[index], q[index], r[index], s[index]);
+            let four = Four::new::<KINDS>([corner(0), corner(1), corner(2)], self, mesh.errors, mesh.mesh.winding);
+            for Hit { lane, column, row, nearest, farthest } in four.hits() {
+                let place = row % BAND_ROWS as u32 * stride + column;
+                bands[row as usize / BAND_ROWS].specks.push(Speck {
+                    place,
+                    triangle: triangle(lane),
+                    nearest,
+                    farthest,
+                });
+            }
+            for triangle in set_bits(four.too_near).map(triangle) {
+                let is_cut_off = mesh.corners(triangle).iter().all(|corner| corner.w == BEFORE_NEAR);
                 mesh.shown[triangle as usize].store(!is_cut_off, Ordering::Relaxed);
-                continue;
             }
-            let reach @ [left, top, right, bottom] = outline.reach(self);
-            // With y down, a counter-clockwise triangle has a negative area. A sliver may still turn over.
-            if (left >= right) | (top >= bottom) | (outline.area * mesh.mesh.winding > outline.area_error()) {
-                continue;
-            }
-            let nearest = outline.nearest();
-            let is_small = outline.few_samples(self, reach, |column, row, farthest| {
-                let place = (row % BAND_ROWS * self.size_pixels.x as usize + column) as u32;
-                bands[row / BAND_ROWS].specks.push(Speck { place, triangle, nearest, farthest });
-            });
-            if !is_small {
-                let side = usize::from(outline.area > 0.0);
-                bands[top / BAND_ROWS..=(bottom - 1) / BAND_ROWS]
-                    .iter_mut()
-                    .for_each(|band| band.triangles[side].push(triangle));
+            for triangle in set_bits(four.large).map(triangle) {
+                let outline = mesh.outline(triangle);
+                let ([_, top, _, bottom], side) = (outline.reach(self), usize::from(outline.area > 0.0));
+                for band in &mut bands[top / BAND_ROWS..bottom.div_ceil(BAND_ROWS)] {
+                    band.triangles[side].push(triangle);
+                }
             }
         }
         bands
@@ -160,25 +171,20 @@ impl Samples {
         bins: &[(&'a Projected, Vec<Bin>)],
         Scratch { depths, contenders }: &mut Scratch<'a>,
     ) {
-        let (rows, bins) =
-            (band * BAND_ROWS..(band + 1) * BAND_ROWS, || bins.iter().map(|(mesh, bands)| (*mesh, &bands[band])));
-        depths.clear();
-        depths.resize(self.size_pixels.x as usize * BAND_ROWS, 0.0);
+        let bins = || bins.iter().map(|(mesh, bands)| (*mesh, &bands[band]));
+        depths.clear(self.size_pixels.x);
         for speck in bins().filter(|(mesh, _)| mesh.mesh.hides).flat_map(|(_, bin)| &bin.specks) {
-            depths[speck.place as usize] = depths[speck.place as usize].max(speck.farthest);
+            let depth = &mut depths.values[speck.place as usize];
+            *depth = depth.max(speck.farthest);
         }
         for (side, (mesh, bin)) in (0..2).flat_map(|side| bins().map(move |bin| (side, bin))) {
             for &triangle in &bin.triangles[side] {
-                mesh.outline(triangle).spans(self, rows.clone(), depths, |span, depths| {
-                    if span.is_ahead_of(depths) {
-                        contenders.push((span, &mesh.shown[triangle as usize]));
-                        if mesh.mesh.hides {
-                            span.cover(depths);
-                        }
-                    }
-                });
+                let contend = |span| contenders.push((span, &mesh.shown[triangle as usize]));
+                mesh.outline(triangle).spans(self, band, depths, mesh.mesh.hides, contend);
             }
+            depths.raise_floors();
         }
+        let depths = &depths.values;
         for (span, shown) in contenders.drain(..) {
             if !shown.load(Ordering::Relaxed) && span.is_ahead_of(depths) {
                 shown.store(true, Ordering::Relaxed);
@@ -193,9 +199,14 @@ impl Samples {
 
 impl Projected<'_> {
     #[inline(always)]
-    fn outline(&self, triangle: u32) -> Outline {
+    fn corners(&self, triangle: u32) -> [Vec4; 3] {
         let [a, b, c] = self.mesh.indices.as_chunks().0[triangle as usize];
-        Outline::new([self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]], self.errors)
+        [self.vertices[a as usize], self.vertices[b as usize], self.vertices[c as usize]]
+    }
+
+    #[inline(always)]
+    fn outline(&self, triangle: u32) -> Outline {
+        Outline::new(self.corners(triangle), self.errors)
     }
 
     fn shown_indices(&self) -> Vec<u32> {

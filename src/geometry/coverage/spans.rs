@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use glam::{Vec2, Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
-use super::{RELATIVE_ERROR, SNAP_PIXELS, Samples};
+use super::depths::{Depths, TILE_ROWS};
+use super::{BAND_ROWS, RELATIVE_ERROR, SNAP_PIXELS, Samples};
 
 /// A projected triangle.
 pub struct Outline {
-    pub corners: [Vec4; 3],
-    pub low: Vec4,
+    corners: [Vec4; 3],
+    low: Vec4,
     high: Vec4,
     /// Doubled, and signed.
     pub area: f32,
@@ -21,9 +22,8 @@ pub struct Outline {
 /// The samples of one row that a triangle may cover.
 #[derive(Clone, Copy)]
 pub struct Span {
-    /// Places in the band's depths: the first and the end of those that it may cover, and of those that it must.
+    /// Places in the band's depths: the first and the end of those that it may cover.
     may: [u32; 2],
-    must: [u32; 2],
     /// At the first that it may cover, and from each to the next.
     depth: f32,
     slope: f32,
@@ -56,7 +56,7 @@ impl Outline {
     }
 
     #[inline(always)]
-    pub fn area_error(&self) -> f32 {
+    fn area_error(&self) -> f32 {
         4.0 * self.slack * (self.high - self.low).xy().element_sum()
     }
 
@@ -70,71 +70,20 @@ impl Outline {
         [left as usize, top as usize, right as usize, bottom as usize]
     }
 
+    /// Visits those of its spans in a band of rows that are ahead of the depths so far. If it `hides`, they cover those.
     #[inline(always)]
-    pub fn nearest(&self) -> f32 {
-        self.high.z + self.depth_error
-    }
-
-    /// If its box holds at most four samples, visits the column and row of those that it may cover, with the depth that
-    /// it must have there, and returns true.
-    #[inline(always)]
-    pub fn few_samples(
-        &self,
-        samples: &Samples,
-        [left, top, right, bottom]: [usize; 4],
-        mut visit: impl FnMut(usize, usize, f32),
-    ) -> bool {
-        let (per_pixel, columns, rows) = (samples.offsets.len(), samples.columns(left..right), top..bottom);
-        // Two by two, or under multisampling one above the other.
-        let (across, shift) = if per_pixel == 1 { (2, 1) } else { (1, 0) };
-        if (columns.len() > across) | (rows.len() > 4 >> shift) {
-            return false;
-        }
-        let place = |lane: usize| (columns.start + (lane & shift), top + (lane >> shift));
-        let offset = |lane: usize| (lane & shift) as f32 + samples.offsets[place(lane).1 & (per_pixel - 1)];
-        let xs = Vec4::new(offset(0), offset(1), offset(2), offset(3)) + columns.start as u32 as f32;
-        let ys = if per_pixel == 1 {
-            Vec4::new(0.5, 0.5, 1.5, 1.5) + top as u32 as f32
-        } else {
-            (Vec4::new(0.5, 1.5, 2.5, 3.5) + top as u32 as f32) * 0.25
-        };
-        let ([a, b, c], side) = (self.corners, 1f32.copysign(self.area));
-        let inside = |from: Vec4, to: Vec4| {
-            let along = (to - from) * side;
-            (along.x * (ys - from.y) - along.y * (xs - from.x), self.slack * (along.x.abs() + along.y.abs()))
-        };
-        let (ab, bc, ca) = (inside(a, b), inside(b, c), inside(c, a));
-        let mut may = (ab.0 + ab.1).min(bc.0 + bc.1).min(ca.0 + ca.1).cmpge(Vec4::ZERO).bitmask();
-        let must = (ab.0 - ab.1).min(bc.0 - bc.1).min(ca.0 - ca.1).cmpgt(Vec4::ZERO).bitmask();
-        while may != 0 {
-            let lane = may.trailing_zeros() as usize;
-            let (column, row) = place(lane);
-            if (column < columns.end) & (row < bottom) {
-                visit(column, row, (self.low.z - self.depth_error) * (must >> lane & 1) as f32);
-            }
-            may &= may - 1;
-        }
-        true
-    }
-
-    /// Visits its spans in a band of rows, whose depths so far are given.
-    #[inline(always)]
-    pub fn spans(
-        &self,
-        samples: &Samples,
-        band: Range<usize>,
-        depths: &mut [f32],
-        mut visit: impl FnMut(Span, &mut [f32]),
-    ) {
+    pub fn spans(&self, samples: &Samples, band: usize, depths: &mut Depths, hides: bool, mut visit: impl FnMut(Span)) {
         let ([left, top, right, bottom], [a, b, c]) = (self.reach(samples), self.corners);
-        let (width, per_pixel) = (samples.size_pixels.x as usize, samples.offsets.len());
-        let rows = top.max(band.start)..bottom.min(band.end);
-        let columns = samples.columns(left..right);
-        // Most of what is hidden is small, and need not be set up.
-        let nearest = self.nearest();
-        let is_behind =
-            |row: usize| depths[(row - band.start) * width..][columns.clone()].iter().all(|&depth| depth > nearest);
-        if columns.len() <= 16 && rows.clone().all(is_behind) {
+        let (per_pixel, band_top) = (samples.offsets.len(), band * BAND_ROWS);
+        let (columns, nearest) = (samples.columns(left..right), self.high.z + self.depth_error);
+        let (mut first_row, mut end_row) = (top.saturating_sub(band_top), (bottom - band_top).min(BAND_ROWS));
+        while first_row < end_row && depths.hide(first_row, &columns, nearest) {
+            first_row = (first_row + 1).next_multiple_of(TILE_ROWS);
+        }
+        while first_row < end_row && depths.hide(end_row - 1, &columns, nearest) {
+            end_row = (end_row - 1) / TILE_ROWS * TILE_ROWS;
+        }
+        if first_row >= end_row {
             return;
         }
         let edges = [self.edge(a, b), self.edge(b, c), self.edge(c, a)];
@@ -146,17 +95,25 @@ impl Outline {
             + if is_sliver { self.high.z - self.low.z } else { 2.0 * self.slack * slope.abs().element_sum() };
         let (first, end) = (Vec4::splat(columns.start as f32), Vec4::splat(columns.end as f32));
         let row_height = 1.0 / per_pixel as f32;
-        for row in rows {
-            let (offset, y) = (samples.offsets[row & (per_pixel - 1)], (row as i32 as f32 + 0.5) * row_height);
+        for row in first_row..end_row {
+            let offset = samples.offsets[row & (per_pixel - 1)];
+            let y = ((band_top + row) as i32 as f32 + 0.5) * row_height;
             let bound = |(start, slope, from_y): (Vec4, Vec4, f32)| start + slope * (y - from_y);
             let xs = bound(edges[0]).max(bound(edges[1])).max(bound(edges[2])) * Vec4::new(1.0, -1.0, 1.0, -1.0);
             let [may, may_end, must, must_end] = rounded((xs + (0.5 - offset)).max(first).min(end));
-            if may < may_end {
-                let (start, is_inside) =
-                    (((row - band.start) * width) as u32, y > self.low.y + self.slack && y < self.high.y - self.slack);
-                let must = [start + must, start + if is_inside { must_end.max(must) } else { must }];
-                let depth = a.z + slope.x * (may as f32 + offset - a.x) + slope.y * (y - a.y);
-                visit(Span { may: [start + may, start + may_end], must, depth, slope: slope.x, error }, depths);
+            if may >= may_end {
+                continue;
+            }
+            let is_inside = y > self.low.y + self.slack && y < self.high.y - self.slack;
+            let start = (row * depths.stride) as u32;
+            let depth = a.z + slope.x * (may as f32 + offset - a.x) + slope.y * (y - a.y);
+            let span = Span { may: [start + may, start + may_end], depth, slope: slope.x, error };
+            if span.is_ahead_of(&depths.values) {
+                visit(span);
+                if hides && is_inside && must < must_end {
+                    span.cover(&mut depths.values, [start + must, start + must_end]);
+                    depths.note_covered(row, &(must as usize..must_end as usize));
+                }
             }
         }
     }
@@ -184,10 +141,11 @@ impl Span {
             || rest.iter().enumerate().any(|(index, &depth)| at(4 * fours.len() + index) >= depth)
     }
 
+    /// `must` are the places that it covers however a rasteriser rounds.
     #[inline(always)]
-    pub fn cover(&self, depths: &mut [f32]) {
-        let first = self.must[0].saturating_sub(self.may[0]) as i32;
-        for (index, depth) in (first..).zip(&mut depths[self.must[0] as usize..self.must[1] as usize]) {
+    fn cover(&self, depths: &mut [f32], must: [u32; 2]) {
+        let first = must[0].saturating_sub(self.may[0]) as i32;
+        for (index, depth) in (first..).zip(&mut depths[must[0] as usize..must[1] as usize]) {
             let own = self.depth - self.error + self.slope * index as f32;
             *depth = if own > *depth { own } else { *depth };
         }
