@@ -174,7 +174,8 @@ pub fn other_indices(
     if let Some(known) = kept.get() {
         return Ok(known.clone());
     }
-    let list = list(&object.source.geometry.positions, &object.source.geometry.indices);
+    let (positions, indices) = object.mesh();
+    let list = list(positions, indices);
     let (bytes, usage): (&[u8], _) = (bytemuck::cast_slice(&list), vk::BufferUsageFlags::INDEX_BUFFER);
     let buffer =
         frame.upload_buffer("neighbours", usage, bytes.len() as u64, |staged| staged.copy_from_slice(bytes))?;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DVec3, Vec3};
 
 use super::flags;
 use super::resident::{DeviceGeometry, DeviceMaterial, Streams};
@@ -110,6 +110,12 @@ impl Object {
 
     pub fn streams(&self) -> &Streams {
         self.deformed.as_ref().map_or(&self.geometry.streams, |deformed| &deformed.1)
+    }
+
+    /// Its positions at rest and its indices, in the order that the device has them.
+    pub fn mesh(&self) -> (&[Vec3], &[u32]) {
+        let (source, reordered) = (&self.source.geometry, self.geometry.reordered.as_ref());
+        reordered.map_or((&source.positions, &source.indices), |own| (&own.positions, &own.indices))
     }
 
     pub fn operations(&self) -> &Operations {

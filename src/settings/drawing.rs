@@ -70,7 +70,7 @@ pub enum TriangleCulling {
 pub struct Batching {
     /// Whether all uses of a mesh go in one draw.
     pub instancing: bool,
-    /// Whether triangles are reordered at load so that they share recent vertices.
+    /// Whether triangles are reordered at load so that they share recent vertices, and vertices to match.
     pub vertex_cache: bool,
 }
 

@@ -82,9 +82,10 @@ fn mesh<'a, C>(object: &'a Object, style: &Style<C>, view: &View) -> Option<Mesh
     // How far a vertex is carried on its way to view space, which bounds its rounding.
     let way = world_from_mesh.w_axis.truncate().length() + view.point.world_from_view.translation.distance(view.origin);
     let front = if style.front == vk::FrontFace::COUNTER_CLOCKWISE { 1.0 } else { -1.0 };
+    let (positions, indices) = object.mesh();
     Some(Mesh {
-        positions: &source.positions,
-        indices: object.geometry.reordered.as_deref().unwrap_or(&source.indices),
+        positions,
+        indices,
         clip_from_mesh: (view.clip_from_world * world_from_mesh).as_mat4(),
         magnitude: (rest.min.abs().max(rest.max.abs()).max_element() + way / least_scale) as f32,
         winding: if style.culls == [vk::CullModeFlags::BACK] { front } else { 0.0 },

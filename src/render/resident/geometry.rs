@@ -2,21 +2,20 @@
 //! positions.
 
 use std::collections::VecDeque;
+use std::convert::identity;
 use std::sync::{Arc, OnceLock};
 
 use bytemuck::Pod;
 use glam::{Vec3, Vec4};
 use parking_lot::Mutex;
 
+use super::reorder::Reordered;
 use crate::Result;
 use crate::geometry::volume::Volume;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexStream, vk};
 use crate::render::flags;
-use crate::scene::mesh::{Geometry, MorphTarget, Topology};
-
-/// How many recent vertices a reordered mesh counts on (Sander et al. 2007). Every GPU remembers at least these.
-const VERTEX_CACHE_SIZE: u32 = 16;
+use crate::scene::mesh::{Geometry, Influence, MorphTarget, Topology};
 
 /// Position, normal, tangent, two UV sets and colour.
 pub type Streams = [Buffer; 6];
@@ -57,8 +56,7 @@ pub struct DeviceGeometry {
     pub index_count: u32,
     pub byte_count: u64,
     pub indices: Buffer,
-    /// The same on the host, if they are not the source's.
-    pub reordered: Option<Vec<u32>>,
+    pub reordered: Option<Reordered>,
     /// A stream that the geometry lacks is the positions again: in range, and specialized out of the shaders.
     pub streams: Streams,
     /// As `deform.comp` reads them.
@@ -88,33 +86,45 @@ fn section<'a, T: Pod>(count: usize, items: impl IntoIterator<Item = T> + 'a) ->
     (count * size_of::<T>(), Box::new(write))
 }
 
-fn sections<'a>(geometry: &'a Geometry, indices: &'a [u32]) -> [Section<'a>; 9] {
+/// A list with a value for each vertex, or an empty one, in the order of `sources`.
+fn attribute_section<'a, T: Copy, U: Pod>(list: &'a [T], sources: &'a [u32], encode: fn(T) -> U) -> Section<'a> {
+    section(list.len().min(sources.len()), sources.iter().map(move |&source| encode(list[source as usize])))
+}
+
+/// `sources` has each vertex's place in the geometry.
+fn sections<'a>(geometry: &'a Geometry, indices: &'a [u32], sources: &'a [u32]) -> [Section<'a>; 9] {
     let Geometry { positions, normals, tangents, uvs, colors, influences, morph_targets, .. } = geometry;
-    let snorm = |value: Vec4| (value * 32767.0).round().to_array().map(|x| x as i16);
     let offsets = |target: &MorphTarget, vertex: usize| {
         [&target.positions, &target.normals, &target.tangents]
             .map(|list| list.get(vertex).copied().unwrap_or(Vec3::ZERO))
     };
-    let influence = |each: &crate::scene::mesh::Influence| {
+    let influence = |each: Influence| {
         let ([a, b], [c, d, e, f]): ([u32; 2], _) = (bytemuck::cast(each.joints), each.weights.map(f32::to_bits));
         [a, b, c, d, e, f]
     };
-    let count = positions.len();
+    let vertices = move || sources.iter().map(|&source| source as usize);
     [
         // First, because lavapipe 22.3 ignores the index buffer's offset in indirect draws.
         section(indices.len(), indices.iter().copied()),
-        section(count, positions.iter().copied()),
-        section(normals.len(), normals.iter().map(move |normal| snorm(normal.extend(0.0)))),
-        section(tangents.len(), tangents.iter().copied().map(snorm)),
-        section(uvs[0].len(), uvs[0].iter().copied()),
-        section(uvs[1].len(), uvs[1].iter().copied()),
-        section(colors.len(), colors.iter().map(|color| (color * 65535.0).round().to_array().map(|x| x as u16))),
-        section(influences.len() * count, influences.iter().flatten().map(influence)),
+        attribute_section(positions, sources, identity),
+        attribute_section(normals, sources, |normal| snorm(normal.extend(0.0))),
+        attribute_section(tangents, sources, snorm),
+        attribute_section(&uvs[0], sources, identity),
+        attribute_section(&uvs[1], sources, identity),
+        attribute_section(colors, sources, |color| (color * 65535.0).round().to_array().map(|x| x as u16)),
         section(
-            morph_targets.len() * count,
-            morph_targets.iter().flat_map(move |target| (0..count).map(move |i| offsets(target, i))),
+            influences.len() * sources.len(),
+            influences.iter().flat_map(move |set| vertices().map(move |vertex| influence(set[vertex]))),
+        ),
+        section(
+            morph_targets.len() * sources.len(),
+            morph_targets.iter().flat_map(move |target| vertices().map(move |vertex| offsets(target, vertex))),
         ),
     ]
+}
+
+fn snorm(value: Vec4) -> [i16; 4] {
+    (value * 32767.0).round().to_array().map(|x| x as i16)
 }
 
 /// Where sections of these sizes start, each aligned for binding, and where the last ends.
@@ -131,10 +141,13 @@ fn layout<const N: usize>(sizes: [usize; N]) -> ([(u64, u64); N], u64) {
 impl DeviceGeometry {
     pub fn upload(frame: &mut Frame, geometry: &Geometry, reorders: bool) -> Result<Self> {
         use vk::BufferUsageFlags as Usage;
-        let reordered = (reorders && geometry.topology == Topology::Triangles).then(|| {
-            meshopt::optimize_vertex_cache_fifo(&geometry.indices, geometry.positions.len(), VERTEX_CACHE_SIZE)
-        });
-        let sections = sections(geometry, reordered.as_deref().unwrap_or(&geometry.indices));
+        let (reordered, sources) =
+            (reorders && geometry.topology == Topology::Triangles && !geometry.indices.is_empty())
+                .then(|| Reordered::new(geometry))
+                .unzip();
+        let sources = sources.unwrap_or_else(|| (0..geometry.positions.len() as u32).collect());
+        let indices = reordered.as_ref().map_or(&geometry.indices, |reordered| &reordered.indices);
+        let sections = sections(geometry, indices, &sources);
         let (ranges, byte_count) = layout(sections.each_ref().map(|section| section.0));
         let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::STORAGE_BUFFER;
         let buffer = frame.upload_buffer("geometry", usage, byte_count, |bytes| {
@@ -155,7 +168,7 @@ impl DeviceGeometry {
                 (colors.is_some(), FEATURE_COLORS),
                 (geometry.topology == Topology::Points, FEATURE_POINTS),
             ]),
-            vertex_count: geometry.positions.len() as u32,
+            vertex_count: sources.len() as u32,
             index_count: geometry.indices.len() as u32,
             byte_count,
             indices: or_positions(indices),

@@ -6,6 +6,7 @@ mod geometry;
 mod ground;
 pub mod material;
 mod packing;
+mod reorder;
 mod shared;
 mod slides;
 mod texture;
