@@ -1,6 +1,7 @@
 //! What a raster pass notes, to record it later.
 
 use std::ops::Range;
+use std::rc::Rc;
 
 use ash::vk;
 
@@ -11,7 +12,7 @@ use crate::gpu::frame::Recorder;
 pub enum Command {
     Pipeline(vk::Pipeline),
     Set(vk::PipelineLayout, usize, vk::DescriptorSet),
-    Push(vk::PipelineLayout, vk::ShaderStageFlags, Vec<u8>),
+    Push(vk::PipelineLayout, vk::ShaderStageFlags, Rc<[u8]>),
     Facing(Facing),
     Scissor(vk::Rect2D),
     Vertices(Vec<vk::Buffer>, Vec<u64>),

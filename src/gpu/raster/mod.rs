@@ -6,6 +6,7 @@ mod pacing;
 
 use std::mem::discriminant;
 use std::ops::Range;
+use std::rc::Rc;
 
 use ash::vk;
 use glam::UVec2;
@@ -30,7 +31,7 @@ pub struct RasterPass<'f, 'g> {
     uses: Uses,
     commands: Vec<Command>,
     work: u64,
-    pipeline: Option<(&'static Program, Pipeline)>,
+    selection: Option<Selection>,
     sets: [Option<vk::DescriptorSet>; SET_COUNT],
     declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
     facing: Facing,
@@ -41,10 +42,18 @@ pub struct RasterPass<'f, 'g> {
     pub mask: Option<Stencil>,
 }
 
+/// The pipeline in force and what it was chosen by, which is quicker to compare than to look up.
+struct Selection {
+    program: &'static Program,
+    constants: Vec<(u32, u32)>,
+    state: State,
+    pipeline: Pipeline,
+}
+
 /// A program, with its own resources and push constants.
 pub struct BoundProgram<B> {
     set: Option<Set>,
-    push_constants: Vec<u8>,
+    push_constants: Rc<[u8]>,
     program: std::marker::PhantomData<B>,
 }
 
@@ -85,7 +94,7 @@ impl<'g> Frame<'g> {
             uses,
             commands: vec![Command::Facing(Facing::default())],
             work: u64::from(framebuffer.extent.x) * u64::from(framebuffer.extent.y),
-            pipeline: None,
+            selection: None,
             sets: [None; SET_COUNT],
             declared: FxHashSet::default(),
             facing: Facing::default(),
@@ -97,7 +106,7 @@ impl<'g> Frame<'g> {
 
     pub fn program<B: ProgramBindings>(&self, bindings: B) -> Result<BoundProgram<B>> {
         let set = (!B::LAYOUT.bindings.is_empty()).then(|| self.set(&bindings)).transpose()?;
-        Ok(BoundProgram { set, push_constants: bindings.push_constants(), program: Default::default() })
+        Ok(BoundProgram { set, push_constants: bindings.push_constants().into(), program: Default::default() })
     }
 
     /// A pass that runs a fragment shader once for each pixel of `target`.
@@ -140,16 +149,7 @@ impl RasterPass<'_, '_> {
         let state = State { stencil: state.stencil.or(self.mask), ..state };
         let sets = || shared_sets.iter().copied().chain(&bound.set);
         check_sets(self.name, program, |number| sets().any(|set| set.layout.number == number))?;
-        let pipeline =
-            self.frame.gpu.pipelines.get(program, constants.words(), Some((state, self.framebuffer.subpass)))?;
-        let previous = self.pipeline.replace((program, pipeline)).map(|(_, pipeline)| pipeline);
-        if previous != Some(pipeline) {
-            self.commands.push(Command::Pipeline(pipeline.raw));
-            self.in_force.clear();
-        }
-        if previous.is_none_or(|previous| previous.layout != pipeline.layout) {
-            self.sets = [None; SET_COUNT];
-        }
+        let pipeline = self.bind_pipeline(program, constants.words(), state)?;
         for set in sets().filter(|set| program.sets[set.layout.number].is_some()) {
             if self.declared.insert((set.raw, stages)) {
                 set.declare(stages, &mut self.uses);
@@ -160,6 +160,29 @@ impl RasterPass<'_, '_> {
         }
         self.put_in_force(Command::Push(pipeline.layout, program.push_stages(), bound.push_constants.clone()));
         Ok(())
+    }
+
+    fn bind_pipeline(
+        &mut self,
+        program: &'static Program,
+        constants: Vec<(u32, u32)>,
+        state: State,
+    ) -> Result<Pipeline> {
+        if let Some(last) = &self.selection
+            && std::ptr::eq(last.program, program)
+            && (&last.constants, &last.state) == (&constants, &state)
+        {
+            return Ok(last.pipeline);
+        }
+        let pipeline =
+            self.frame.gpu.pipelines.get(program, constants.clone(), Some((state, self.framebuffer.subpass)))?;
+        let previous = self.selection.replace(Selection { program, constants, state, pipeline });
+        self.commands.push(Command::Pipeline(pipeline.raw));
+        self.in_force.clear();
+        if previous.is_none_or(|previous| previous.pipeline.layout != pipeline.layout) {
+            self.sets = [None; SET_COUNT];
+        }
+        Ok(pipeline)
     }
 
     /// Runs a program that has only a fragment stage over the whole target, at the far plane.
@@ -198,7 +221,15 @@ impl RasterPass<'_, '_> {
     }
 
     /// One buffer for each of the state's vertex streams.
-    pub fn vertices<'b>(&mut self, streams: impl IntoIterator<Item = &'b Buffer>) {
+    pub fn vertices<'b>(&mut self, streams: impl IntoIterator<Item = &'b Buffer> + Clone) {
+        let places = streams.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
+        let bound = self.in_force.iter().find_map(|&place| match &self.commands[place] {
+            Command::Vertices(buffers, offsets) => Some(buffers.iter().copied().zip(offsets.iter().copied())),
+            _ => None,
+        });
+        if bound.is_some_and(|bound| bound.eq(places)) {
+            return;
+        }
         let (buffers, offsets) = (streams.into_iter())
             .inspect(|buffer| _ = self.uses.buffer(buffer, Access::Vertices))
             .map(|buffer| (buffer.raw(), buffer.offset()))
@@ -237,7 +268,7 @@ impl RasterPass<'_, '_> {
     }
 
     fn add_draw(&mut self, vertices: usize, draw: Command) {
-        assert!(self.pipeline.is_some(), "\"{}\" draws before it selects a program", self.name);
+        assert!(self.selection.is_some(), "\"{}\" draws before it selects a program", self.name);
         self.work += vertices as u64;
         self.commands.push(draw);
     }
