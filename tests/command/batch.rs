@@ -119,7 +119,8 @@ fn an_interrupt_leaves_only_whole_files() {
 fn a_write_that_runs_out_of_room_leaves_the_old_file() {
     let sandbox = Sandbox::new();
     sandbox.write("out/old.bmp", "old");
-    let limited = "ulimit -f 2000 && exec \"$0\" render square.toml --size 1200x1200 --preset plain -o out/old.bmp";
+    // Without Vulkan: lavapipe 25 keeps its memory in a file, and crashes when that meets the limit.
+    let limited = "ulimit -f 2000 && exec \"$0\" render square.toml --size 1200x1200 --preset software -o out/old.bmp";
     let mut shell = std::process::Command::new("sh");
     shell.args(["-c", limited, env!("CARGO_BIN_EXE_glanz")]).current_dir(sandbox.path(""));
     assert!(finish(shell.env("XDG_CACHE_HOME", sandbox.path("cache")), 1).1.contains("error: out/old.bmp: "));
