@@ -15,6 +15,9 @@ use super::{Result, spirv};
 pub const SHARED_SETS: [&str; 3] = ["ViewSet", "LightingSet", "MaterialSet"];
 /// What every Vulkan device offers.
 const MOST_PUSH_BYTES: usize = 128;
+/// Uniform blocks leave this much unused at their start. If a shader branches on a uniform and reads the block's first
+/// word, lavapipe 22.3 compiles that word in, anew for each draw, and never frees the result.
+const UNIFORM_GAP_BYTES: usize = 16;
 
 #[derive(Default)]
 pub struct Interface {
@@ -161,6 +164,11 @@ impl Interface {
     fn binding(&mut self, name: &str, descriptor: &DescriptorType, ty: &Type, count: u32) -> Result<Binding> {
         let (kind, rust_type) = match (descriptor, ty) {
             _ if name.is_empty() => return Err("a block needs an instance name, which becomes its Rust field".into()),
+            (DescriptorType::UniformBuffer(), Type::Struct(block))
+                if block.members.iter().any(|member| member.offset < Some(UNIFORM_GAP_BYTES)) =>
+            {
+                return Err(format!("the first member of `{name}` needs `layout(offset = {UNIFORM_GAP_BYTES})`").into());
+            }
             (DescriptorType::UniformBuffer(), _) => ("Uniform".into(), format!("&'a Uniform<{}>", self.rust_type(ty)?)),
             (DescriptorType::StorageBuffer(access), Type::Struct(block)) => {
                 for member in &block.members {

@@ -104,7 +104,7 @@ struct ClusterGrid {
 };
 
 layout(set = 1, binding = 0) uniform Lighting {
-    Light key_lights[MOST_KEY_LIGHTS];
+    layout(offset = 16) Light key_lights[MOST_KEY_LIGHTS];
     ShadowMap shadows[MOST_KEY_LIGHTS];
     Cascades cascades[MOST_KEY_LIGHTS];
     ClusterGrid grid;

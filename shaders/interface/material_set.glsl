@@ -4,7 +4,7 @@
 #include "interface/features.glsl"
 #include "interface/material.glsl"
 
-layout(set = 2, binding = 0) uniform Material { MaterialFactors factors; } material;
+layout(set = 2, binding = 0) uniform Material { layout(offset = 16) MaterialFactors factors; } material;
 layout(set = 2, binding = 1) uniform sampler2D maps[MAP_COUNT];
 layout(set = 2, binding = 2) uniform samplerCube live_cube;
 

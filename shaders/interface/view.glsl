@@ -4,7 +4,7 @@
 #include "lib/math.glsl"
 
 layout(set = 0, binding = 0) uniform View {
-    mat4 clip_from_world;
+    layout(offset = 16) mat4 clip_from_world;
     mat4 view_from_clip;
     // The same, but never with an oblique near plane.
     mat4 view_from_upright_clip;

@@ -40,7 +40,7 @@ layout(set = 3, binding = 3) writeonly buffer Commands { uint words[]; } command
 layout(set = 3, binding = 4) writeonly buffer Instances { vec4 rows[]; } instances;
 layout(set = 3, binding = 5) uniform CullView {
     // Of unit length, about the origin, which is the sum of the next two.
-    vec4 planes[6];
+    layout(offset = 16) vec4 planes[6];
     vec3 origin;
     vec3 origin_rest;
 } cull_view;

@@ -5,7 +5,7 @@
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
-layout(set = 3, binding = 0) uniform Grid { ClusterGrid of; } grid;
+layout(set = 3, binding = 0) uniform Grid { layout(offset = 16) ClusterGrid of; } grid;
 // In view space, with the radius in w.
 layout(set = 3, binding = 1) readonly buffer Spheres { vec4 at[]; } spheres;
 layout(set = 3, binding = 2) buffer Lists { uint words[]; } lists;

@@ -10,6 +10,8 @@ mod docs;
 mod failures;
 #[cfg(unix)]
 mod links;
+#[cfg(target_os = "linux")]
+mod memory;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod present;
 mod render;

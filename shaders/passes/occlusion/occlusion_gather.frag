@@ -18,7 +18,7 @@ layout(set = 3, binding = 0) uniform sampler2D depths;
 layout(set = 3, binding = 1) uniform sampler2D normals;
 layout(set = 3, binding = 2) uniform sampler2DArrayShadow patch_maps;
 layout(set = 3, binding = 3) uniform sampler2DArray patch_depths;
-layout(set = 3, binding = 4) uniform SkyPatches { SkyPatch at[OCCLUSION_MAPS_PER_PASS]; } patches;
+layout(set = 3, binding = 4) uniform SkyPatches { layout(offset = 16) SkyPatch at[OCCLUSION_MAPS_PER_PASS]; } patches;
 
 // Diffuse and specular light that arrives, then the same if nothing were in the way.
 layout(location = 0) out vec4 sums;

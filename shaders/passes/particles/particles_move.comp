@@ -6,7 +6,7 @@
 layout(local_size_x = 64) in;
 
 layout(set = 3, binding = 0) uniform Emitter {
-    vec3 position;
+    layout(offset = 16) vec3 position;
     float radius;
     vec3 velocity;
     float spread;

@@ -5,7 +5,7 @@
 
 layout(set = 3, binding = 4) uniform Tracing {
     // Software drivers read these faster than a storage buffer.
-    Light first_lights[MOST_KEY_LIGHTS];
+    layout(offset = 16) Light first_lights[MOST_KEY_LIGHTS];
     mat3 world_from_view;
     vec3 eye;
     uint is_parallel;

@@ -5,7 +5,7 @@
 layout(triangles, invocations = 6) in;
 layout(triangle_strip, max_vertices = 3) out;
 
-layout(set = 3, binding = 0) uniform CubeFaces { mat4 clip_from_world[6]; } faces;
+layout(set = 3, binding = 0) uniform CubeFaces { layout(offset = 16) mat4 clip_from_world[6]; } faces;
 
 void main() {
     mat3x4 clip = faces.clip_from_world[gl_InvocationID] * mat3x4(vec4(positions[0], 1.0), vec4(positions[1], 1.0), vec4(positions[2], 1.0));

@@ -6,7 +6,7 @@ layout(constant_id = 5) const bool FROM_DEPTHS = false;
 
 layout(set = 3, binding = 0) uniform sampler2D source;
 layout(set = 3, binding = 1) uniform MomentSource {
-    ShadowMap map;
+    layout(offset = 16) ShadowMap map;
     uint perspective;
 } drawn;
 

@@ -4,7 +4,7 @@
 #include "lib/shadow_filters.glsl"
 
 layout(set = 3, binding = 0) uniform sampler2DArrayShadow silhouettes;
-layout(set = 3, binding = 1) uniform Projector { ShadowMap map; } projector;
+layout(set = 3, binding = 1) uniform Projector { layout(offset = 16) ShadowMap map; } projector;
 
 layout(location = 0) out vec4 visibility;
 
