@@ -51,13 +51,21 @@ pub struct Timer {
     pub passes: Vec<PassReport>,
 }
 
+fn query_pool(device: &Arc<Device>, info: vk::QueryPoolCreateInfo, name: &str) -> Result<Owned<vk::QueryPool>> {
+    // SAFETY: each caller has checked that the device has its kind of query.
+    let pool = unsafe { device.raw.create_query_pool(&info, None) }.doing("creating a query pool")?;
+    Ok(device.own(pool, Garbage::QueryPool, name))
+}
+
+/// `None` on a device without timestamps.
+pub(super) fn timestamp_pool(device: &Arc<Device>, count: u32, name: &str) -> Result<Option<Owned<vk::QueryPool>>> {
+    let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(count);
+    (device.adapter.timestamp_bits > 0).then(|| query_pool(device, info, name)).transpose()
+}
+
 impl Timer {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP);
-        // SAFETY: a plain creation.
-        let create = || unsafe { device.raw.create_query_pool(&info.query_count(2 * MOST_TIMED_PASSES as u32), None) };
-        let pool = (device.adapter.timestamp_bits > 0).then(create).transpose().doing("creating a query pool")?;
-        let pool = pool.map(|pool| device.own(pool, Garbage::QueryPool, "pass timestamps"));
+        let pool = timestamp_pool(device, 2 * MOST_TIMED_PASSES as u32, "pass timestamps")?;
         Ok(Self { device: device.clone(), pool, statistics: None, counts: false, passes: Vec::new() })
     }
 
@@ -74,10 +82,7 @@ impl Timer {
         if self.statistics.is_none() {
             let info = (vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::PIPELINE_STATISTICS))
                 .pipeline_statistics(Count::INPUT_ASSEMBLY_PRIMITIVES | Count::CLIPPING_INVOCATIONS);
-            // SAFETY: the feature is enabled.
-            let pool = unsafe { device.raw.create_query_pool(&info.query_count(MOST_TIMED_PASSES as u32), None) };
-            self.statistics =
-                Some(device.own(pool.doing("creating a query pool")?, Garbage::QueryPool, "pass statistics"));
+            self.statistics = Some(query_pool(device, info.query_count(MOST_TIMED_PASSES as u32), "pass statistics")?);
         }
         self.counts = true;
         Ok(())

@@ -52,6 +52,7 @@ impl Four {
         let range =
             |axis| (a.col(axis).min(b.col(axis)).min(c.col(axis)), a.col(axis).max(b.col(axis)).max(c.col(axis)));
         let ((left, right), (top, bottom), (far, near), (least_w, most_w)) = (range(0), range(1), range(2), range(3));
+        // The error bounds of `Outline`, lane by lane: the two must agree.
         let girth = right - left + bottom - top;
         let slack = SNAP_PIXELS + errors.x * most_w + RELATIVE_ERROR * (girth + right.abs());
         let depth_error = errors.y * most_w + (errors.z * most_w + RELATIVE_ERROR) * near.abs();

@@ -7,8 +7,9 @@ use ash::vk;
 
 use super::command::Command;
 use crate::Result;
-use crate::gpu::garbage::{Garbage, Owned};
-use crate::gpu::{Device, Doing};
+use crate::gpu::Device;
+use crate::gpu::garbage::Owned;
+use crate::gpu::timer::timestamp_pool;
 
 /// A multiple of the number of indices in any primitive.
 const STEP_INDICES: u32 = 24_000;
@@ -19,13 +20,10 @@ pub struct Pacer(Owned<vk::QueryPool>);
 impl Pacer {
     /// `None` for a device that needs none.
     pub fn new(device: &Arc<Device>) -> Result<Option<Self>> {
-        if !device.is_software() || device.adapter.timestamp_bits == 0 {
+        if !device.is_software() {
             return Ok(None);
         }
-        let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(MOST_STAMPS);
-        // SAFETY: a plain creation.
-        let pool = unsafe { device.raw.create_query_pool(&info, None) }.doing("creating a query pool")?;
-        Ok(Some(Self(device.own(pool, Garbage::QueryPool, "pacing timestamps"))))
+        Ok(timestamp_pool(device, MOST_STAMPS, "pacing timestamps")?.map(Self))
     }
 
     /// Returns what must be recorded before the pass begins.

@@ -18,6 +18,7 @@ impl Reordered {
     pub fn new(geometry: &Geometry) -> (Self, Vec<u32>) {
         let count = geometry.positions.len();
         let mut indices = meshopt::optimize_vertex_cache_fifo(&geometry.indices, count, VERTEX_CACHE_SIZE);
+        // Not `meshopt::optimize_vertex_fetch_remap`, which cuts its table short when some vertices are unused.
         let (mut places, mut sources) = (vec![u32::MAX; count], Vec::with_capacity(count));
         for index in &mut indices {
             let place = &mut places[*index as usize];
