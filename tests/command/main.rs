@@ -16,6 +16,9 @@ mod memory;
 mod present;
 mod render;
 mod reports;
+#[cfg(target_os = "linux")]
+#[path = "../support/resident.rs"]
+mod resident;
 mod sandbox;
 mod software;
 mod vision;

@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::process::Stdio;
 
+use crate::resident::resident_bytes;
 use crate::sandbox::Sandbox;
 
 /// A frame is larger than a pipe's buffer, so the command cannot run far ahead of the reader.
@@ -10,12 +11,6 @@ const FRAME_BYTES: u64 = 160 * 160 * 3;
 const FRAMES: u64 = 100;
 /// A driver that compiles a shader for each draw, and keeps it, grows by 400 KiB a frame or more.
 const MOST_KIB_PER_FRAME: u64 = 100;
-
-fn resident_kib(process: u32) -> u64 {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:")).unwrap();
-    line.trim_end_matches("kB").trim().parse().unwrap()
-}
 
 /// These presets' shaders branch on a uniform.
 #[test]
@@ -29,7 +24,7 @@ fn a_turntable_holds_memory_flat() {
         let [early, late] = [20, FRAMES].map(|frames| {
             let bytes = frames * FRAME_BYTES;
             assert_eq!(std::io::copy(&mut pictures.by_ref().take(bytes), &mut std::io::sink()).unwrap(), bytes);
-            resident_kib(child.id())
+            resident_bytes(child.id()).unwrap() / 1024
         });
         child.kill().unwrap();
         child.wait().unwrap();

@@ -21,6 +21,8 @@ mod operations;
 mod outputs;
 mod raytracing;
 mod reflections;
+#[path = "../support/resident.rs"]
+mod resident;
 mod rig;
 mod sampling;
 mod shadows;

@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use glanz::{DeviceOptions, Preset, Renderer, Scene, Shot};
 
 use crate::medley::{CHEAP, MIRROR, medley};
+use crate::resident::resident_bytes;
 use crate::rig::{Rig, scene, settings, shot};
 
 #[test]
@@ -28,19 +29,12 @@ fn a_steady_frame_makes_no_vulkan_object() {
     }
 }
 
-/// Of this process, where the system tells.
-fn resident_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
-    Some(1024 * line.trim_end_matches("kB").trim().parse::<u64>().ok()?)
-}
-
 /// Runs `round` again and again. After the first fifth, the device's memory must not grow at all.
 /// Returns how much the process has grown since then.
 fn soak(renderer: &mut Renderer, rounds: u32, mut round: impl FnMut(&mut Renderer)) -> u64 {
     let mut after = |rounds| {
         (0..rounds).for_each(|_| round(renderer));
-        (renderer.last_frame().memory_bytes, resident_bytes().unwrap_or(0))
+        (renderer.last_frame().memory_bytes, resident_bytes(std::process::id()).unwrap_or(0))
     };
     let warm_up = (rounds / 5).max(2);
     let [(device, host), (last_device, last_host)] = [after(warm_up), after(rounds - warm_up)];
