@@ -44,38 +44,31 @@
 //! `viewer`, on by default, adds the `glanz view` command and drawing into a window. Without it, no window system is
 //! linked.
 
-mod assets;
-mod build;
-mod document;
-mod error;
+mod api;
+mod base;
+mod cpu;
 mod export;
 mod geometry;
 mod gpu;
 mod import;
 mod picture;
+mod prepare;
 mod render;
-mod report;
 mod scene;
-mod schema;
 pub mod settings;
-mod shot;
-mod software;
-mod spelling;
-mod warnings;
 
-pub use build::{Light, Material, Mesh, Node, Texture, Transform};
-pub use error::{Error, Result};
+pub use api::builders::{Light, Material, Mesh, Node, Texture, Transform};
+pub use api::shot::Shot;
+pub use base::error::{Error, Result};
+pub use cpu::Pick;
 pub use export::{Destination, Gif};
 pub use gpu::{DeviceInfo, DeviceOptions, PassReport, devices};
 pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
-pub use picture::{Aov, Picture};
+pub use picture::{Aov, FrameReport, HostTimes, Picture};
 pub use render::Renderer;
-pub use report::{FrameReport, HostTimes};
 pub use scene::{AnimationSummary, Background, Camera, Environment, NodeInfo, Scene, Summary};
 pub use settings::{Preset, Settings};
-pub use shot::Shot;
-pub use software::Pick;
 
 /// What only the `glanz` command's viewer needs. Like all that these pages hide, it may change in any release.
 #[cfg(feature = "viewer")]
@@ -83,5 +76,5 @@ pub use software::Pick;
 pub mod unstable {
     #[cfg(feature = "shader-reload")]
     pub use crate::gpu::Shaders;
-    pub use crate::render::{Corner, Patch, Screen};
+    pub use crate::render::{UiMesh, UiRenderer, UiVertex};
 }

@@ -5,10 +5,11 @@ use std::path::Path;
 use glam::DVec2;
 use toml::{Table, Value};
 
+use crate::base::assets;
 use crate::import::files::Files;
 use crate::import::{lighting, text};
 use crate::scene::camera::Projection;
-use crate::{Background, Camera, Error, ModelOptions, Result, Scene, UpAxis, assets};
+use crate::{Background, Camera, Error, ModelOptions, Result, Scene, UpAxis};
 
 impl Scene {
     /// For the viewer. The scene must have been opened from `source`, with `model` and `environment`. Paths are

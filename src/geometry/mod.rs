@@ -4,7 +4,6 @@ pub mod adjacency;
 pub mod bounds;
 pub mod bvh;
 pub mod clip;
-pub mod coverage;
 pub mod frustum;
 pub mod octree;
 pub mod packet;

@@ -8,13 +8,15 @@ pub(crate) mod limits;
 pub(crate) mod model;
 mod preset;
 mod scene_file;
+mod schema;
 pub(crate) mod text;
 
 use std::path::{Path, PathBuf};
 
-use crate::document::Document;
+use crate::base::document::Document;
+use crate::base::{assets, spelling};
 use crate::scene::{Environment, Scene};
-use crate::{Error, Result, assets, spelling};
+use crate::{Error, Result};
 use files::Files;
 use model::ModelOptions;
 

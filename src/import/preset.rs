@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::files::Files;
-use crate::{Preset, Result, assets};
+use crate::base::assets;
+use crate::{Preset, Result};
 
 impl Preset {
     /// Opens a built-in preset by its name, or a TOML file.

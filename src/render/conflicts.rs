@@ -4,11 +4,11 @@ use super::job::Order;
 use super::object::Phase;
 use super::stage::Stage;
 use super::variant::{RESHAPING, TESSELLATING};
+use crate::base::warnings::Warnings;
 use crate::gpu::Device;
 use crate::gpu::shaders::{FEATURE_COPIED, FEATURE_DISPLACED, FEATURE_WATER};
 use crate::scene::operations::BlendMode;
 use crate::settings::*;
-use crate::warnings::Warnings;
 use crate::{Aov, Error, Result, Shot};
 
 const LINEAR: &str = "linear (EXR) output";

@@ -32,7 +32,7 @@ mod window;
 
 pub use renderer::Renderer;
 #[cfg(feature = "viewer")]
-pub use screen::{Corner, Patch, Screen};
+pub use screen::{UiMesh, UiRenderer, UiVertex};
 
 /// The bits whose condition holds.
 fn flags<const N: usize>(table: [(bool, u32); N]) -> u32 {

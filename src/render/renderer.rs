@@ -4,9 +4,9 @@ use std::sync::LazyLock;
 
 use super::passes::raytrace::Effort;
 use super::vulkan::Vulkan;
+use crate::cpu::Rasteriser;
 use crate::gpu::{DeviceInfo, DeviceOptions, Gpu};
 use crate::settings::Pipeline;
-use crate::software::Rasteriser;
 use crate::{Error, FrameReport, Picture, Result, Scene, Shot};
 
 /// Draws scenes on one Vulkan device. It keeps their meshes and textures there for as long as the scenes live.

@@ -18,8 +18,8 @@ use crate::gpu::{
 };
 use crate::{DeviceOptions, Error, Picture, Result};
 
-const CORNERS: &[VertexStream] = &[VertexStream {
-    stride: size_of::<Corner>() as u32,
+const UI_VERTICES: &[VertexStream] = &[VertexStream {
+    stride: size_of::<UiVertex>() as u32,
     rate: vk::VertexInputRate::VERTEX,
     attributes: &[
         VertexAttribute { location: 0, format: vk::Format::R32G32_SFLOAT, offset: 0 },
@@ -29,7 +29,7 @@ const CORNERS: &[VertexStream] = &[VertexStream {
 }];
 
 #[doc(hidden)]
-pub struct Screen {
+pub struct UiRenderer {
     /// Each with whether it is a picture.
     textures: FxHashMap<u64, (Image, bool)>,
     swapchain: Swapchain,
@@ -38,25 +38,25 @@ pub struct Screen {
 
 /// Triangles that share a texture.
 #[doc(hidden)]
-pub struct Patch {
+pub struct UiMesh {
     pub texture: u64,
     /// The pixels from the first corner up to the second.
     pub clip: [[u32; 2]; 2],
     /// Three to a triangle.
-    pub corners: Vec<Corner>,
+    pub vertices: Vec<UiVertex>,
 }
 
 #[doc(hidden)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Corner {
+pub struct UiVertex {
     pub pixel: [f32; 2],
     pub uv: [f32; 2],
     /// Premultiplied sRGB.
     pub color: [u8; 4],
 }
 
-impl Screen {
+impl UiRenderer {
     pub fn new<W>(window: Arc<W>, options: &DeviceOptions) -> Result<Self>
     where
         W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
@@ -95,7 +95,7 @@ impl Screen {
     }
 
     /// Returns false if nothing was shown, because the window has no area or has just changed.
-    pub fn show(&mut self, window_size: [u32; 2], patches: &[Patch]) -> Result<bool> {
+    pub fn show(&mut self, window_size: [u32; 2], patches: &[UiMesh]) -> Result<bool> {
         if self.swapchain.prepare(&mut self.gpu, window_size.into())?.is_none() {
             return Ok(false);
         }
@@ -111,7 +111,7 @@ impl Screen {
     }
 }
 
-fn draw(frame: &mut Frame, window: &Image, patches: &[Patch], textures: &FxHashMap<u64, (Image, bool)>) -> Result<()> {
+fn draw(frame: &mut Frame, window: &Image, patches: &[UiMesh], textures: &FxHashMap<u64, (Image, bool)>) -> Result<()> {
     let mut pass = frame.raster("overlay", Targets { colors: &[Attachment::cleared(window)], depth: None })?;
     for (patch, (texture, is_picture)) in
         patches.iter().filter_map(|patch| Some((patch, textures.get(&patch.texture)?)))
@@ -119,12 +119,12 @@ fn draw(frame: &mut Frame, window: &Image, patches: &[Patch], textures: &FxHashM
         let source = texture.sampled(if *is_picture { Sampler::NEAREST } else { Sampler::BILINEAR });
         let program = pass.frame.program(Bindings { source, window_size: window.extent().as_vec2() })?;
         let constants = Constants { decode_srgb: encodes_srgb(window), is_picture: *is_picture };
-        let state = State { vertex_streams: CORNERS, blend: (!is_picture).then_some(Blend::OVER), ..State::PLAIN };
-        let corners = pass.frame.bytes(bytemuck::cast_slice(&patch.corners))?;
+        let state = State { vertex_streams: UI_VERTICES, blend: (!is_picture).then_some(Blend::OVER), ..State::PLAIN };
+        let vertices = pass.frame.bytes(bytemuck::cast_slice(&patch.vertices))?;
         pass.select(&program, constants, state, &[])?;
         pass.scissor(Some(patch.clip.map(UVec2::from)));
-        pass.vertices([&corners]);
-        pass.draw(0..patch.corners.len() as u32, 0..1);
+        pass.vertices([&vertices]);
+        pass.draw(0..patch.vertices.len() as u32, 0..1);
     }
     pass.finish()
 }

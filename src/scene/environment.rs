@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use glam::{Vec3, Vec4};
 
-use crate::{Error, Result, spelling};
+use crate::base::spelling;
+use crate::{Error, Result};
 
 /// The light that arrives from infinitely far away. The default is the built-in studio.
 #[derive(Clone, Debug, Default)]

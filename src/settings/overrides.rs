@@ -4,7 +4,8 @@ use toml::Value;
 
 use super::Settings;
 use super::schema::{SETTINGS, Setting, join};
-use crate::{Error, Result, document};
+use crate::base::document;
+use crate::{Error, Result};
 
 /// Keys and their new values, all of them valid.
 #[derive(Clone, Debug, Default)]

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::{Overrides, Settings};
-use crate::document::Document;
-use crate::{Result, assets};
+use crate::Result;
+use crate::base::assets;
+use crate::base::document::Document;
 
 /// A TOML text that holds some settings and leaves the rest alone, so that presets stack.
 ///

@@ -8,7 +8,7 @@ use serde_json::Value as Json;
 use toml::Value;
 
 use super::Settings;
-use crate::spelling;
+use crate::base::spelling;
 
 /// Every leaf of the tree, in the order of its declaration.
 pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| leaves("", &schema()));

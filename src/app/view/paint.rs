@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use egui::epaint::{ClippedPrimitive, ImageDelta, Primitive};
 use egui::{Color32, ColorImage, ImageData, TextureId, TexturesDelta};
-use glanz::unstable::{Corner, Patch, Screen};
+use glanz::unstable::{UiMesh, UiRenderer, UiVertex};
 
 use super::session::Side;
 
@@ -13,7 +13,7 @@ pub const OUTLINE: TextureId = TextureId::User(2);
 pub const IMAGES: [TextureId; 2] = [TextureId::User(3), TextureId::User(4)];
 
 pub struct Painter {
-    pub screen: Screen,
+    pub screen: UiRenderer,
     /// egui sends parts of its glyph atlas, and the screen takes whole textures.
     atlases: HashMap<TextureId, ColorImage>,
 }
@@ -26,7 +26,7 @@ fn number(id: TextureId) -> u64 {
 }
 
 impl Painter {
-    pub fn new(screen: Screen) -> Self {
+    pub fn new(screen: UiRenderer) -> Self {
         Self { screen, atlases: HashMap::new() }
     }
 
@@ -68,11 +68,11 @@ impl Painter {
             let Primitive::Mesh(mesh) = &shape.primitive else { return None };
             let corner = |&index: &u32| {
                 let vertex = mesh.vertices[index as usize];
-                Corner { pixel: (vertex.pos * scale).into(), uv: vertex.uv.into(), color: vertex.color.to_array() }
+                UiVertex { pixel: (vertex.pos * scale).into(), uv: vertex.uv.into(), color: vertex.color.to_array() }
             };
             let clip =
                 [shape.clip_rect.min, shape.clip_rect.max].map(|at| [at.x, at.y].map(|x| (x * scale).round() as u32));
-            Some(Patch { texture: number(mesh.texture_id), clip, corners: mesh.indices.iter().map(corner).collect() })
+            Some(UiMesh { texture: number(mesh.texture_id), clip, vertices: mesh.indices.iter().map(corner).collect() })
         };
         let shown = self.screen.show(size, &shapes.iter().filter_map(patch).collect::<Vec<_>>())?;
         for id in textures.free {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use egui::{Context, ViewportId};
 use glam::DVec3;
-use glanz::unstable::Screen;
+use glanz::unstable::UiRenderer;
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
 use winit::event::{StartCause, WindowEvent};
@@ -90,7 +90,7 @@ impl Viewer {
         let (title, context) = (self.session.title(), Context::default());
         let attributes = Window::default_attributes().with_title(&title).with_inner_size(self.first_size);
         let window = Arc::new(event_loop.create_window(attributes)?);
-        let painter = Painter::new(Screen::new(window.clone(), &self.session.options.device())?);
+        let painter = Painter::new(UiRenderer::new(window.clone(), &self.session.options.device())?);
         let scale = window.scale_factor();
         self.session.shows_panel &= window.inner_size().to_logical::<f64>(scale).width >= LEAST_WIDTH_FOR_PANEL;
         theme::apply(&context);

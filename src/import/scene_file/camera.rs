@@ -1,7 +1,7 @@
 //! A scene file's `camera`.
 
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::scene::Camera;
 
 pub fn read(value: Value<'_>) -> Result<Camera> {

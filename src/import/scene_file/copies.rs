@@ -5,7 +5,7 @@ use glam::{DVec3, IVec2, UVec3};
 use super::budget::Budget;
 use super::vector;
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::import::limits;
 use crate::scene::pattern::hash;
 

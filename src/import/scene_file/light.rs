@@ -7,7 +7,7 @@ use glam::{Affine2, DQuat, DVec3, Vec3};
 
 use super::{Reader, budget, color, copies, direction, vector};
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::import::lighting::light_node;
 use crate::scene::animation::{Animation, Channel, Interpolation, Property};
 use crate::scene::light::{Light, LightKind};

@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::{Reader, color, operations, vector};
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::scene::material::{AlphaMode, Copies, CubeMap, Material, Phong, Slot, Water};
 
 /// The material whose table is empty: a white dielectric.

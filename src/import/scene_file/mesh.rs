@@ -6,7 +6,7 @@ use glam::{DVec2, Vec4};
 
 use super::{Reader, color, direction, vector};
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::scene::mesh::{Assembly, Geometry, Topology};
 use crate::scene::shapes::Shape;
 

@@ -24,14 +24,15 @@ use glam::{DVec3, Vec3};
 use super::environment;
 use super::files::Files;
 use super::model::ModelOptions;
-use crate::document::{Document, Table, Value};
+use crate::Result;
+use crate::base::document::{Document, Table, Value};
+use crate::base::spelling;
 use crate::scene::graph::Graph;
 use crate::scene::image::Image;
 use crate::scene::material::Material;
 use crate::scene::mesh::{Geometry, Mesh};
 use crate::scene::{Background, Environment, Scene, color};
 use crate::settings::Overrides;
-use crate::{Result, spelling};
 
 /// A scene being read, and everything in it that can be used more than once.
 #[derive(Default)]

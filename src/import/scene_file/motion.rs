@@ -6,7 +6,7 @@ use glam::{DQuat, DVec3, Vec3};
 
 use super::{Reader, color, direction, per_axis, vector};
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::scene::animation::{Animation, Channel, Interpolation, Property};
 use crate::scene::emitter::Emitter;
 use crate::scene::graph::{Node, Transform};

@@ -6,7 +6,7 @@ use glam::DAffine3;
 
 use super::{Reader, budget, copies, look_up, mesh, transform};
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::import::model::{self, ModelOptions, UpAxis};
 use crate::scene::graph::{Billboard, Graph, Node, Transform};
 use crate::scene::material::Material;

@@ -4,7 +4,7 @@ use glam::{DVec4, Vec4};
 
 use super::per_axis;
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::scene::material::{AlphaMode, Material};
 use crate::scene::operations::{
     BlendMode, Comparison, Equation, Factor, Formula, Logic, MOST_CLIP_PLANES, Stencil, StencilAction,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Reader;
 use crate::Result;
-use crate::document::Value;
+use crate::base::document::Value;
 use crate::import::model::tangents::{self, Mapping};
 use crate::scene::material::Material;
 use crate::scene::mesh::{Geometry, Mesh, Primitive, Topology};

@@ -7,7 +7,7 @@ use glam::{Affine2, DVec2, Vec3};
 
 use super::{Reader, color, per_axis};
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::scene::cutout::Cutout;
 use crate::scene::image::Image;
 use crate::scene::material::{Border, Filter, Slot, Texture, Wrap};

@@ -4,7 +4,7 @@ use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3, DVec4};
 
 use super::{direction, per_axis, vector};
 use crate::Result;
-use crate::document::{Table, Value};
+use crate::base::document::{Table, Value};
 use crate::scene::graph::Transform;
 
 /// Scales, shears, rotates and then translates, unless a matrix says it all.

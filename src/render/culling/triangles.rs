@@ -3,9 +3,9 @@
 
 use glam::{DMat4, UVec2};
 
-use crate::geometry::coverage::{Mesh, Samples};
 use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, FEATURE_ALPHA_MASK, FEATURE_CLIPPED, FEATURE_TRANSMISSION};
 use crate::gpu::{Device, vk};
+use crate::prepare::triangle_culling::{Mesh, Samples};
 use crate::render::object::Object;
 use crate::render::style::Style;
 use crate::render::variant::RESHAPING;

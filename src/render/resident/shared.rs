@@ -3,9 +3,9 @@
 use glam::UVec2;
 
 use crate::Result;
+use crate::base::warnings::Warnings;
 use crate::gpu::{Device, Gpu, Image, ImageDesc, vk};
 use crate::render::passes::brdf_table;
-use crate::warnings::Warnings;
 
 /// Each binding must hold something, so most of these are stand-ins.
 pub struct Shared {

@@ -1,9 +1,14 @@
 //! A rendered image in host memory.
 
+mod report;
+
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{Error, spelling};
+pub use report::{FrameReport, HostTimes};
+
+use crate::Error;
+use crate::base::spelling;
 
 /// A rendered image, row 0 on top.
 #[derive(Clone, Debug, PartialEq)]

@@ -3,7 +3,7 @@
 /// Pairs each name with the text of `assets/FOLDER/NAME.toml`.
 macro_rules! embed {
     ($folder:literal: $($name:literal,)*) => {
-        &[$(($name, include_str!(concat!("../assets/", $folder, "/", $name, ".toml")))),*]
+        &[$(($name, include_str!(concat!("../../assets/", $folder, "/", $name, ".toml")))),*]
     };
 }
 

@@ -15,12 +15,12 @@ use super::sight::Sight;
 use super::sky::Sky;
 use super::texture::Images;
 use super::{display, support};
+use crate::base::warnings::Warnings;
 use crate::geometry::clip::Region;
 use crate::picture::Samples;
 use crate::scene::mesh::Topology;
 use crate::scene::pose::{Instance, Pose};
 use crate::settings::{AntialiasingTechnique, CullingVolume, TransparencyTechnique};
-use crate::warnings::Warnings;
 use crate::{Background, Error, FrameReport, PassReport, Picture, Result, Scene, Settings, Shot};
 
 const MOST_PIXELS_A_SIDE: u32 = 16384;

@@ -7,7 +7,8 @@ use serde::Deserialize;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use crate::{Error, Result, spelling};
+use crate::base::spelling;
+use crate::{Error, Result};
 
 /// The newest version of scene files and presets.
 const VERSION: f64 = 1.0;

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde_json::Value;
 
 use super::entries;
-use crate::{Preset, Scene, assets};
+use crate::base::assets;
+use crate::{Preset, Scene};
 
 /// Scenes with a hole, `@`, in one kind of table. Together they reach every key that the reader asks for.
 const PROBES: &[(&str, &str)] = &[
@@ -148,7 +149,7 @@ fn every_built_in_file_fits_its_schema_and_mistakes_do_not() {
 
 #[test]
 fn the_manual_names_every_key_and_choice_of_a_scene() {
-    let manual = include_str!("../../docs/scene-files.md");
+    let manual = include_str!("../../../docs/scene-files.md");
     let mentioned: BTreeSet<_> = manual.split(|c: char| !c.is_ascii_alphanumeric() && c != '_' && c != '-').collect();
     let root: Value = serde_json::from_str(&Scene::json_schema()).unwrap();
     let tables = entries(&root["definitions"]).filter(|(name, _)| *name != "settings").map(|(_, table)| table);

@@ -1,0 +1,4 @@
+//! The public types that tie the layers together: the renderer, the shot, and the builders of scenes.
+
+pub mod builders;
+pub mod shot;
