@@ -7,7 +7,7 @@ use std::sync::atomic::AtomicU64;
 use ash::vk;
 use serde::Serialize;
 
-use super::Doing;
+use super::error::Doing;
 use super::instance::{Instance, LOADER, no_driver};
 use crate::{Error, Result};
 

@@ -6,8 +6,9 @@ use ash::vk;
 use rustc_hash::FxHashMap;
 
 use super::access::{Access, Usage};
+use super::buffer::Buffer;
+use super::image::Image;
 use super::tracker::Barrier;
-use super::{Buffer, Image};
 use crate::{Error, Result};
 
 #[derive(Clone)]

@@ -10,9 +10,9 @@ use parking_lot::Mutex;
 
 use super::access::Usage;
 use super::block::Block;
-use super::garbage::Garbage;
+use super::device::{Device, Garbage};
+use super::error::Doing;
 use super::tracker::{Barrier, History};
-use super::{Device, Doing};
 use crate::{Error, Result};
 
 /// A range of a buffer. Clones and slices share the buffer, which lives as long as any of them.

@@ -4,8 +4,10 @@ use ash::vk;
 use glam::UVec3;
 
 use super::barriers::Uses;
-use super::program::{ProgramBindings, Specialization};
-use super::{Frame, Image, Set};
+use super::descriptor::{ProgramBindings, Set};
+use super::frame::Frame;
+use super::image::Image;
+use super::program::Specialization;
 use crate::{Error, Result};
 
 #[must_use = "a compute pass runs when it is dispatched"]
@@ -50,7 +52,7 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
         }
         let own = frame.set(&bindings)?;
         let sets: Vec<&Set> = shared_sets.iter().copied().chain([&own]).collect();
-        super::raster::check_sets(name, program, |number| sets.iter().any(|set| set.layout.number == number))?;
+        program.check_sets(name, |number| sets.iter().any(|set| set.layout.number == number))?;
         let pipeline = frame.gpu.pipelines.get(program, constants, None)?;
         let mut uses = Uses::default();
         sets.iter().for_each(|set| set.declare(stage, &mut uses));

@@ -3,14 +3,18 @@
 use std::sync::Arc;
 
 use super::adapter::{Adapter, CanPresent, DeviceOptions};
-use super::handicap::Handicap;
+use super::buffer::Buffer;
+use super::device::Device;
+use super::image::{Image, ImageDesc};
 use super::instance::Instance;
 use super::pipeline::Pipelines;
 use super::pipeline_cache::PipelineCache;
-use super::raster::Pacer;
+#[cfg(feature = "shader-reload")]
+use super::reload::Shaders;
 use super::slot::Slot;
+use super::timer::PassReport;
+use super::timestamp_flush::Pacer;
 use super::transient::Pool;
-use super::{Buffer, Device, Frame, Image, ImageDesc, PassReport};
 use crate::{Error, Result};
 
 /// The host records one frame while the device draws the other.
@@ -43,7 +47,7 @@ impl Gpu {
         can_present: Option<CanPresent>,
     ) -> Result<Self> {
         let adapter = Adapter::choose(&instance, options.device.as_deref(), can_present)?;
-        let device = Device::new(instance, adapter, Handicap::new(options), can_present.is_some())?;
+        let device = Device::new(instance, adapter, options, can_present.is_some())?;
         let cache = PipelineCache::open(&device, dirs::cache_dir().map(|folder| folder.join("glanz")).as_deref())?;
         Ok(Self {
             pipelines: Pipelines::new(&device, cache),
@@ -64,17 +68,17 @@ impl Gpu {
 
     /// Returns whether they are new.
     #[cfg(feature = "shader-reload")]
-    pub fn use_shaders(&mut self, shaders: &super::Shaders) -> bool {
+    pub fn use_shaders(&mut self, shaders: &Shaders) -> bool {
         self.pipelines.reload(shaders)
     }
 
-    /// Begins a frame, first waiting for the one before last.
-    pub fn frame(&mut self) -> Result<Frame<'_>> {
+    /// Moves on to the next frame number, and resets that frame's slot.
+    pub(super) fn advance_frame(&mut self) -> Result<()> {
         self.check_unbroken()?;
         self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT].reset()?;
         self.frame_number += 1;
         self.device.graveyard.lock().newest_frame = self.frame_number;
-        Ok(Frame::new(self))
+        Ok(())
     }
 
     /// Lets go of pooled resources that recent pictures did without. One picture may take many frames.

@@ -6,11 +6,15 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::barriers::{Batch, Uses};
+use super::barriers::Uses;
 use super::block::{Block, write_array};
-use super::program::SetBindings;
+use super::buffer::{Buffer, Uniform};
+use super::context::Gpu;
+use super::descriptor::{Set, SetBindings};
+use super::device::Device;
+use super::image::{Image, ImageDesc};
+use super::recorder::Recorder;
 use super::slot::Semaphores;
-use super::{Buffer, Device, Gpu, Image, ImageDesc, Set, Uniform};
 use crate::Result;
 
 /// Vertices, pixels and invocations after which a submission ends. Systems reset a GPU that spends seconds on one.
@@ -32,28 +36,23 @@ pub struct Frame<'g> {
     pub(super) omit_barriers: bool,
 }
 
-/// Records one pass's commands. It exists only while its command buffer is recording.
-pub(super) struct Recorder<'a> {
-    pub device: &'a ash::Device,
-    pub commands: vk::CommandBuffer,
-    descriptions: Vec<String>,
-    #[cfg(test)]
-    omit_barriers: bool,
-}
-
-impl<'g> Frame<'g> {
-    pub(super) fn new(gpu: &'g mut Gpu) -> Self {
-        Self {
-            gpu,
+impl Gpu {
+    /// Begins a frame. This waits for the frame before last, whose slot it reuses.
+    pub fn frame(&mut self) -> Result<Frame<'_>> {
+        self.advance_frame()?;
+        Ok(Frame {
+            gpu: self,
             semaphores: Semaphores::default(),
             commands: None,
             work: 0,
             ended: false,
             #[cfg(test)]
             omit_barriers: false,
-        }
+        })
     }
+}
 
+impl Frame<'_> {
     pub fn device(&self) -> &Arc<Device> {
         &self.gpu.device
     }
@@ -195,46 +194,5 @@ impl Drop for Frame<'_> {
     fn drop(&mut self) {
         // Only a frame that is abandoned for another error gets here unsent, and that error is the one to report.
         let _ = self.end();
-    }
-}
-
-impl Recorder<'_> {
-    /// Barriers between the steps of one pass.
-    pub fn barriers(&mut self, uses: &Uses) -> Result<()> {
-        uses.to_batch().map(|batch| self.emit(batch))
-    }
-
-    fn emit(&mut self, batch: Batch) {
-        #[cfg(test)]
-        if self.omit_barriers {
-            return;
-        }
-        let dependency =
-            vk::DependencyInfo::default().buffer_memory_barriers(&batch.buffers).image_memory_barriers(&batch.images);
-        // SAFETY: by retirement the resources outlive the frame.
-        unsafe { self.device.cmd_pipeline_barrier2(self.commands, &dependency) };
-        self.descriptions.extend(batch.descriptions);
-    }
-
-    /// # Safety
-    /// `layout` must have this set's layout at its number.
-    pub unsafe fn bind_set(
-        &self,
-        point: vk::PipelineBindPoint,
-        layout: vk::PipelineLayout,
-        number: usize,
-        set: vk::DescriptorSet,
-    ) {
-        // SAFETY: the caller's promise.
-        unsafe { self.device.cmd_bind_descriptor_sets(self.commands, point, layout, number as u32, &[set], &[]) };
-    }
-
-    /// # Safety
-    /// `stages` and the length of `bytes` must be those of the layout's push constants.
-    pub unsafe fn push(&self, layout: vk::PipelineLayout, stages: vk::ShaderStageFlags, bytes: &[u8]) {
-        if !bytes.is_empty() {
-            // SAFETY: the caller's promise.
-            unsafe { self.device.cmd_push_constants(self.commands, layout, stages, 0, bytes) };
-        }
     }
 }

@@ -8,9 +8,10 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
-use super::garbage::Garbage;
+use super::device::{Device, Garbage};
+use super::error::Doing;
+use super::sampler::Sampler;
 use super::tracker::History;
-use super::{Device, Doing};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +30,13 @@ pub struct ImageDesc {
 pub struct Image {
     shared: Arc<Shared>,
     part: Part,
+}
+
+/// An image with the sampler that reads it.
+#[derive(Clone, Copy)]
+pub struct Sampled<'a> {
+    pub(super) image: &'a Image,
+    pub(super) sampler: Sampler,
 }
 
 /// Half-open ranges.
@@ -230,6 +238,10 @@ impl Image {
     pub fn layers(&self, layers: std::ops::Range<u32>) -> Self {
         assert!(layers.end <= self.desc().layers, "{self} has no layers {layers:?}");
         self.with_part(Part { layers: [layers.start, layers.end], ..self.part })
+    }
+
+    pub fn sampled(&self, sampler: Sampler) -> Sampled<'_> {
+        Sampled { image: self, sampler }
     }
 
     pub(super) fn with_part(&self, part: Part) -> Self {

@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 use ash::{ext, khr, vk};
 use parking_lot::RwLock;
 
-use super::Doing;
+use super::error::Doing;
 use super::validation::{self, Generation, Messages};
 use crate::{Error, Result};
 

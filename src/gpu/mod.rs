@@ -19,9 +19,8 @@ mod compute;
 mod context;
 mod descriptor;
 mod device;
+mod error;
 mod frame;
-mod garbage;
-mod handicap;
 mod image;
 mod instance;
 mod pipeline;
@@ -29,6 +28,8 @@ mod pipeline_cache;
 mod program;
 mod prune;
 mod raster;
+mod raster_command;
+mod recorder;
 #[cfg(feature = "shader-reload")]
 mod reload;
 mod render_pass;
@@ -43,6 +44,7 @@ mod swapchain;
 #[cfg(test)]
 pub mod tests;
 mod timer;
+mod timestamp_flush;
 mod tracker;
 mod transfer;
 mod transient;
@@ -52,37 +54,18 @@ pub use adapter::{DeviceInfo, DeviceOptions, devices};
 pub use ash::vk;
 pub use buffer::{Buffer, Uniform};
 pub use context::Gpu;
-pub use descriptor::Set;
+pub use descriptor::{ProgramBindings, Set};
 pub use device::Device;
 pub use frame::Frame;
-pub use image::{Image, ImageDesc};
-pub use program::{ProgramBindings, Route};
+pub use image::{Image, ImageDesc, Sampled};
+pub use program::Route;
 pub use raster::{BoundProgram, RasterPass};
 #[cfg(feature = "shader-reload")]
 pub use reload::Shaders;
 pub use render_pass::{Attachment, Targets};
-pub use sampler::{Sampled, Sampler};
+pub use sampler::Sampler;
 pub use state::{Blend, Facing, State, Stencil, VertexAttribute, VertexStream};
 #[cfg(feature = "viewer")]
 pub use swapchain::Swapchain;
 pub use timer::PassReport;
 pub use transfer::Readback;
-
-use crate::{Error, Result};
-
-/// Turns a Vulkan result into ours.
-trait Doing<T> {
-    /// `what` completes the sentence "Vulkan failed while …".
-    fn doing(self, what: impl std::fmt::Display) -> Result<T>;
-}
-
-impl<T> Doing<T> for ash::prelude::VkResult<T> {
-    fn doing(self, what: impl std::fmt::Display) -> Result<T> {
-        self.map_err(|code| match code {
-            vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => {
-                Error::OutOfMemory(what.to_string())
-            }
-            _ => Error::Device(format!("{what}: {code:?}")),
-        })
-    }
-}

@@ -7,12 +7,15 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use rustc_hash::FxHashMap;
 
-use super::garbage::{Garbage, Owned};
+use super::device::{Device, Garbage, Owned};
+use super::error::Doing;
 use super::pipeline_cache::PipelineCache;
 use super::program::{Program, Route, SetLayout};
 use super::prune::pruned;
+#[cfg(feature = "shader-reload")]
+use super::reload::Shaders;
 use super::render_pass::Subpass;
-use super::{Device, Doing, State};
+use super::state::{State, VertexAttribute};
 use crate::{Error, Result};
 
 /// Stands in a pipeline layout for a set that the program does not use.
@@ -43,7 +46,7 @@ pub struct Pipelines {
     last_growth: u64,
     /// Takes the place of the code in the binary.
     #[cfg(feature = "shader-reload")]
-    reloaded: Option<super::Shaders>,
+    reloaded: Option<Shaders>,
 }
 
 struct Loaded {
@@ -72,7 +75,7 @@ impl Pipelines {
 
     /// Forgets every pipeline, unless these shaders are in use already. Returns whether they are new.
     #[cfg(feature = "shader-reload")]
-    pub fn reload(&mut self, shaders: &super::Shaders) -> bool {
+    pub fn reload(&mut self, shaders: &Shaders) -> bool {
         let is_new = self.reloaded.replace(shaders.clone()).as_ref() != Some(shaders);
         if is_new {
             self.programs.clear();
@@ -225,7 +228,7 @@ fn vertex_input(
         for attribute in
             stream.attributes.iter().filter(|attribute| program.vertex_inputs.contains(&attribute.location))
         {
-            let super::VertexAttribute { location, format, offset } = *attribute;
+            let VertexAttribute { location, format, offset } = *attribute;
             attributes.push(vk::VertexInputAttributeDescription { location, binding, format, offset });
         }
     }

@@ -7,8 +7,8 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::garbage::{Garbage, Owned};
-use super::{Device, Doing};
+use super::device::{Device, Garbage, Owned};
+use super::error::Doing;
 use crate::Result;
 
 /// Past this size the cache starts afresh, since it would otherwise keep every shader of every release.

@@ -3,7 +3,7 @@
 use ash::vk;
 
 use super::access::Storage;
-use super::descriptor::Descriptor;
+use crate::{Error, Result};
 
 /// View, lighting, material and pass. Every device can bind four sets.
 pub const SET_COUNT: usize = 4;
@@ -61,28 +61,6 @@ pub enum Kind {
     StorageImage(vk::ImageViewType, Storage),
 }
 
-/// The resources of one descriptor set.
-pub trait SetBindings {
-    const LAYOUT: &'static SetLayout;
-
-    /// One per binding and array element, in the layout's order.
-    fn descriptors(&self) -> Vec<Descriptor<'_>>;
-}
-
-/// A program's own resources and push constants. The type also says which program to run.
-pub trait ProgramBindings: SetBindings {
-    const PROGRAM: &'static Program;
-    type Constants: Specialization;
-
-    fn write_push_constants(&self, bytes: &mut [u8]);
-
-    fn push_constants(&self) -> Vec<u8> {
-        let mut bytes = vec![0; Self::PROGRAM.push_size];
-        self.write_push_constants(&mut bytes);
-        bytes
-    }
-}
-
 /// Values for all of a program's specialization constants.
 pub trait Specialization {
     /// Pairs of constant id and value.
@@ -109,6 +87,14 @@ impl Program {
 
     pub fn stages(&self, route: Route) -> &'static [(vk::ShaderStageFlags, &'static Code)] {
         self.routes[route as usize]
+    }
+
+    /// Refuses to run a program without every set that it reads, which would crash the driver.
+    pub fn check_sets(&self, pass: &str, is_bound: impl Fn(usize) -> bool) -> Result<()> {
+        match self.sets.iter().flatten().find(|set| !is_bound(set.number)) {
+            Some(missing) => Err(Error::Device(format!("recording \"{pass}\", which does not bind {}", missing.name))),
+            None => Ok(()),
+        }
     }
 
     pub fn stage_flags(&self, route: Route) -> vk::ShaderStageFlags {

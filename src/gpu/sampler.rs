@@ -1,10 +1,6 @@
 //! Samplers, described by value and made on first use.
 
 use ash::vk;
-use rustc_hash::FxHashMap;
-
-use super::{Device, Doing, Image};
-use crate::Result;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Sampler {
@@ -17,13 +13,6 @@ pub struct Sampler {
     /// Needs the feature `samplerAnisotropy`.
     pub anisotropic: bool,
     pub compare: Option<vk::CompareOp>,
-}
-
-/// An image with the sampler that reads it.
-#[derive(Clone, Copy)]
-pub struct Sampled<'a> {
-    pub(super) image: &'a Image,
-    pub(super) sampler: Sampler,
 }
 
 impl Sampler {
@@ -43,50 +32,4 @@ impl Sampler {
         Self { wrap: [vk::SamplerAddressMode::REPEAT, vk::SamplerAddressMode::CLAMP_TO_EDGE], ..Self::BILINEAR };
     /// Passes where the reference is no farther than the stored, reversed depth.
     pub const SHADOW: Self = Self { compare: Some(vk::CompareOp::GREATER_OR_EQUAL), ..Self::BILINEAR };
-}
-
-impl Image {
-    pub fn sampled(&self, sampler: Sampler) -> Sampled<'_> {
-        Sampled { image: self, sampler }
-    }
-}
-
-#[derive(Default)]
-pub struct Samplers(FxHashMap<Sampler, vk::Sampler>);
-
-impl Samplers {
-    pub fn get(&mut self, device: &Device, sampler: Sampler) -> Result<vk::Sampler> {
-        if let Some(&raw) = self.0.get(&sampler) {
-            return Ok(raw);
-        }
-        if sampler.anisotropic {
-            device.require(device.features().sampler_anisotropy, "samplerAnisotropy", "anisotropic filtering")?;
-        }
-        // The level of detail also chooses between the two filters, so it must be able to rise above 0.
-        let max_lod_without_mips = if sampler.magnify == sampler.minify { 0.0 } else { 0.25 };
-        let info = vk::SamplerCreateInfo::default()
-            .mag_filter(sampler.magnify)
-            .min_filter(sampler.minify)
-            .mipmap_mode(sampler.mipmap.unwrap_or(vk::SamplerMipmapMode::NEAREST))
-            .max_lod(sampler.mipmap.map_or(max_lod_without_mips, |_| vk::LOD_CLAMP_NONE))
-            .address_mode_u(sampler.wrap[0])
-            .address_mode_v(sampler.wrap[1])
-            .border_color(sampler.border)
-            .anisotropy_enable(sampler.anisotropic)
-            .max_anisotropy(if sampler.anisotropic { device.limits().max_sampler_anisotropy.min(16.0) } else { 1.0 })
-            .compare_enable(sampler.compare.is_some())
-            .compare_op(sampler.compare.unwrap_or_default());
-        // SAFETY: the one optional feature was checked.
-        let raw = unsafe { device.raw.create_sampler(&info, None) }.doing("creating a sampler")?;
-        device.name(raw, &format!("{sampler:?}"));
-        self.0.insert(sampler, raw);
-        Ok(raw)
-    }
-
-    /// # Safety
-    /// The device must be idle.
-    pub unsafe fn destroy(&mut self, device: &ash::Device) {
-        // SAFETY: the caller's promise.
-        self.0.drain().for_each(|(_, sampler)| unsafe { device.destroy_sampler(sampler, None) });
-    }
 }

@@ -7,8 +7,9 @@ use ash::vk;
 
 use super::access::Storage;
 use super::block::{Block, Word, write_array};
-use super::descriptor::Descriptor;
-use super::program::{Binding, Code, Kind, Program, ProgramBindings, SetBindings, SetLayout, Specialization};
-use super::{Buffer, Image, Sampled, Uniform};
+use super::buffer::{Buffer, Uniform};
+use super::descriptor::{Descriptor, ProgramBindings, SetBindings};
+use super::image::{Image, Sampled};
+use super::program::{Binding, Code, Kind, Program, SetLayout, Specialization};
 
 include!(concat!(env!("OUT_DIR"), "/shaders.rs"));

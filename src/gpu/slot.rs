@@ -5,9 +5,10 @@ use std::sync::Arc;
 use ash::vk;
 use gpu_allocator::MemoryLocation;
 
-use super::garbage::{Garbage, Owned};
+use super::buffer::Buffer;
+use super::device::{Device, Garbage, Owned};
+use super::error::Doing;
 use super::timer::Timer;
-use super::{Buffer, Device, Doing};
 use crate::Result;
 
 const LEAST_CHUNK_BYTES: u64 = 1 << 20;

@@ -2,7 +2,8 @@
 
 use ash::vk::{self, BlendFactor, BlendOp};
 
-use super::{Device, Route};
+use super::device::Device;
+use super::program::Route;
 use crate::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

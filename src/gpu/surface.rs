@@ -6,8 +6,9 @@ use ash::{khr, vk};
 use glam::UVec2;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
+use super::device::Device;
+use super::error::Doing;
 use super::instance::Instance;
-use super::{Device, Doing};
 use crate::{Error, Result};
 
 pub struct Surface {

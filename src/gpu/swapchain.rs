@@ -7,13 +7,16 @@ use glam::UVec2;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::access::Access;
+use super::adapter::DeviceOptions;
 use super::barriers::Uses;
-use super::context::FRAMES_IN_FLIGHT;
-use super::garbage::{Garbage, Owned};
+use super::context::{FRAMES_IN_FLIGHT, Gpu};
+use super::device::{Device, Garbage, Owned};
+use super::error::Doing;
+use super::frame::Frame;
+use super::image::{Image, ImageDesc};
 use super::instance::LOADER;
 use super::surface::Surface;
 use super::tracker::History;
-use super::{Device, DeviceOptions, Doing, Frame, Gpu, Image, ImageDesc};
 use crate::Result;
 
 /// The one stage that touches a swapchain image, and so the one that its semaphores guard.

@@ -5,6 +5,7 @@ use vk::{BlendFactor, BlendOp, CompareOp, Format, ImageUsageFlags as Usage, Samp
 
 use super::shaders::{bitonic_sort, duplicate, five_stages, increment, paint};
 use super::*;
+use crate::Result;
 
 const SIZE: UVec2 = UVec2::splat(4);
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::garbage::{Garbage, Owned};
-use super::{Device, Doing};
+use super::device::{Device, Garbage, Owned};
+use super::error::Doing;
 use crate::Result;
 
 /// Passes beyond this many in one frame go untimed.

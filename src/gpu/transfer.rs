@@ -8,8 +8,11 @@ use gpu_allocator::MemoryLocation;
 use super::access::Access;
 use super::barriers::{Resource, Uses};
 use super::block::{Block, write_array};
-use super::frame::Recorder;
-use super::{Buffer, Frame, Gpu, Image, ImageDesc, Uniform};
+use super::buffer::{Buffer, Uniform};
+use super::context::Gpu;
+use super::frame::Frame;
+use super::image::{Image, ImageDesc};
+use super::recorder::Recorder;
 use crate::{Error, Result};
 
 /// An image's texels or a buffer's bytes, on their way to the host.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 
-use super::Doing;
+use super::error::Doing;
 use crate::{Error, Result};
 
 pub const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
@@ -77,11 +77,10 @@ impl Generation {
         // SAFETY: as above.
         let extensions =
             unsafe { entry.enumerate_instance_extension_properties(Some(LAYER)) }.doing("listing extensions")?;
-        Ok(if super::instance::lists(&extensions, ash::ext::layer_settings::NAME) {
-            Self::Settings
-        } else {
-            Self::Features
-        })
+        let has_layer_settings = extensions
+            .iter()
+            .any(|extension| extension.extension_name_as_c_str() == Ok(ash::ext::layer_settings::NAME));
+        Ok(if has_layer_settings { Self::Settings } else { Self::Features })
     }
 
     pub fn extension(self) -> &'static CStr {

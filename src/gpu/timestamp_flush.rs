@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::command::Command;
+use super::device::{Device, Owned};
+use super::raster_command::Command;
+use super::timer::timestamp_pool;
 use crate::Result;
-use crate::gpu::Device;
-use crate::gpu::garbage::Owned;
-use crate::gpu::timer::timestamp_pool;
 
 /// A multiple of the number of indices in any primitive.
 const STEP_INDICES: u32 = 24_000;

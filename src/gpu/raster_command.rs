@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use ash::vk;
 
-use crate::gpu::Facing;
-use crate::gpu::frame::Recorder;
+use super::recorder::Recorder;
+use super::state::Facing;
 
 #[derive(PartialEq)]
 pub enum Command {

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use ash::vk;
 use gpu_allocator::vulkan::Allocation;
 
-use super::device::Device;
-use super::program::SetLayout;
+use super::Device;
+use crate::gpu::program::SetLayout;
 
 pub enum Garbage {
     Buffer(vk::Buffer),
@@ -48,7 +48,7 @@ impl<H: Copy> Drop for Owned<H> {
 
 impl Device {
     /// Names a new object and takes charge of it.
-    pub(super) fn own<H: vk::Handle + Copy>(
+    pub(in crate::gpu) fn own<H: vk::Handle + Copy>(
         self: &Arc<Self>,
         raw: H,
         as_garbage: fn(H) -> Garbage,
@@ -58,7 +58,7 @@ impl Device {
         Owned { device: self.clone(), raw, as_garbage }
     }
 
-    pub(super) fn retire(&self, garbage: Garbage) {
+    pub(in crate::gpu) fn retire(&self, garbage: Garbage) {
         let mut graveyard = self.graveyard.lock();
         let frame = graveyard.newest_frame;
         graveyard.waiting.push_back((frame, garbage));
@@ -66,7 +66,7 @@ impl Device {
 
     /// # Safety
     /// Every frame up to `finished_frame` must have finished on the device.
-    pub(super) unsafe fn destroy_retired(&self, finished_frame: u64) {
+    pub(in crate::gpu) unsafe fn destroy_retired(&self, finished_frame: u64) {
         let mut graveyard = self.graveyard.lock();
         let count = graveyard.waiting.partition_point(|(frame, _)| *frame <= finished_frame);
         for (_, garbage) in graveyard.waiting.drain(..count) {

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use ash::vk;
 
-use super::DeviceOptions;
+use crate::gpu::adapter::DeviceOptions;
 
 pub struct Handicap(DeviceOptions);
 

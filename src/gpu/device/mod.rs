@@ -1,5 +1,11 @@
 //! The logical device, with its memory and the caches of small immutable objects.
 
+mod deletion_queue;
+mod descriptor_pools;
+mod fault_injector;
+mod render_pass_cache;
+mod sampler_cache;
+
 use std::ffi::CString;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
@@ -10,15 +16,17 @@ use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, 
 use gpu_allocator::{AllocationError, AllocationSizes, MemoryLocation};
 use parking_lot::Mutex;
 
-use super::Doing;
-use super::adapter::{Adapter, DeviceInfo};
-use super::descriptor::DescriptorPools;
-use super::garbage::Graveyard;
-use super::handicap::Handicap;
+use super::adapter::{Adapter, DeviceInfo, DeviceOptions};
+use super::error::Doing;
 use super::instance::{Instance, LOADER, lists};
-use super::render_pass::RenderPasses;
-use super::sampler::Samplers;
 use crate::{Error, Result};
+use deletion_queue::Graveyard;
+pub use deletion_queue::{Garbage, Owned};
+use descriptor_pools::DescriptorPools;
+use fault_injector::Handicap;
+use render_pass_cache::RenderPasses;
+pub use render_pass_cache::{AttachmentKey, FramebufferKey, RenderPassKey};
+use sampler_cache::Samplers;
 
 const MEMORY_BLOCK_BYTES: u64 = 64 << 20;
 
@@ -62,9 +70,10 @@ impl Device {
     pub(super) fn new(
         instance: Arc<Instance>,
         mut adapter: Adapter,
-        handicap: Handicap,
+        options: &DeviceOptions,
         presents: bool,
     ) -> Result<Arc<Self>> {
+        let handicap = Handicap::new(options);
         if handicap.hides("timestamps") {
             adapter.timestamp_bits = 0;
         }

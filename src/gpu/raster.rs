@@ -1,9 +1,6 @@
 //! Raster passes. A barrier cannot go inside a render pass, so draws are noted first, with all that they touch, and
 //! recorded when the pass is finished.
 
-mod command;
-mod pacing;
-
 use std::mem::discriminant;
 use std::ops::Range;
 use std::rc::Rc;
@@ -14,13 +11,16 @@ use rustc_hash::FxHashSet;
 
 use super::access::Access;
 use super::barriers::Uses;
+use super::buffer::Buffer;
+use super::descriptor::{ProgramBindings, Set};
+use super::frame::Frame;
+use super::image::Image;
 use super::pipeline::Pipeline;
-use super::program::{Program, ProgramBindings, SET_COUNT, Specialization};
-use super::render_pass::Framebuffer;
-use super::{Attachment, Buffer, Facing, Frame, Image, Set, State, Stencil, Targets};
-use crate::{Error, Result};
-use command::Command;
-pub(super) use pacing::Pacer;
+use super::program::{Program, SET_COUNT, Specialization};
+use super::raster_command::Command;
+use super::render_pass::{Attachment, Framebuffer, Targets};
+use super::state::{Facing, State, Stencil};
+use crate::Result;
 
 #[must_use = "a raster pass is recorded when it is finished"]
 pub struct RasterPass<'f, 'g> {
@@ -57,14 +57,6 @@ pub struct BoundProgram<B> {
     program: std::marker::PhantomData<B>,
 }
 
-/// Refuses to run a program without every set that it reads, which would crash the driver.
-pub(super) fn check_sets(pass: &str, program: &Program, is_bound: impl Fn(usize) -> bool) -> Result<()> {
-    match program.sets.iter().flatten().find(|set| !is_bound(set.number)) {
-        Some(missing) => Err(Error::Device(format!("recording \"{pass}\", which does not bind {}", missing.name))),
-        None => Ok(()),
-    }
-}
-
 fn rectangle(start: UVec2, end: UVec2) -> vk::Rect2D {
     let size = end.saturating_sub(start);
     vk::Rect2D {
@@ -81,7 +73,7 @@ impl<'g> Frame<'g> {
         let targets = stored
             .as_deref()
             .map_or(targets, |colors| Targets { colors, depth: targets.depth.map(|depth| depth.kept(true)) });
-        let framebuffer = self.device().render_passes.lock().framebuffer(self.device(), name, &targets)?;
+        let framebuffer = targets.framebuffer(self.device(), name)?;
         let mut uses = Uses::default();
         for (image, access) in targets.images() {
             uses.image(image, access);
@@ -148,7 +140,7 @@ impl RasterPass<'_, '_> {
         let (program, stages) = (B::PROGRAM, B::PROGRAM.stage_flags(state.route));
         let state = State { stencil: state.stencil.or(self.mask), ..state };
         let sets = || shared_sets.iter().copied().chain(&bound.set);
-        check_sets(self.name, program, |number| sets().any(|set| set.layout.number == number))?;
+        program.check_sets(self.name, |number| sets().any(|set| set.layout.number == number))?;
         let pipeline = self.bind_pipeline(program, constants.words(), state)?;
         for set in sets().filter(|set| program.sets[set.layout.number].is_some()) {
             if self.declared.insert((set.raw, stages)) {
