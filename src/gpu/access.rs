@@ -5,19 +5,19 @@ use ash::vk::{self, AccessFlags2 as Mask, ImageLayout as Layout, PipelineStageFl
 /// What a pass does with a resource.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Access {
-    Indirect,
-    Indices,
-    Vertices,
+    IndirectBuffer,
+    IndexBuffer,
+    VertexBuffer,
     Uniform(vk::ShaderStageFlags),
     Sampled(vk::ShaderStageFlags),
     Storage(vk::ShaderStageFlags, Storage),
     /// Also a resolve target.
     ColorAttachment,
     DepthAttachment,
-    CopySource,
-    CopyTarget,
-    BlitSource,
-    BlitTarget,
+    CopySrc,
+    CopyDst,
+    BlitSrc,
+    BlitDst,
     HostRead,
     #[cfg(feature = "viewer")]
     Present,
@@ -38,21 +38,23 @@ pub struct Scope {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Usage {
+pub struct AccessInfo {
     pub scope: Scope,
     /// `UNDEFINED` for a buffer.
     pub layout: Layout,
 }
 
 impl Access {
-    pub fn usage(self) -> Usage {
+    pub fn info(self) -> AccessInfo {
         let (stages, access, layout) = match self {
-            Self::Indirect => (Stage::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, Layout::UNDEFINED),
-            Self::Indices => (Stage::INDEX_INPUT, Mask::INDEX_READ, Layout::UNDEFINED),
-            Self::Vertices => (Stage::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
-            Self::Uniform(shaders) => (stages_of(shaders), Mask::UNIFORM_READ, Layout::UNDEFINED),
-            Self::Sampled(shaders) => (stages_of(shaders), Mask::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL),
-            Self::Storage(shaders, storage) => (stages_of(shaders), storage.mask(), Layout::GENERAL),
+            Self::IndirectBuffer => (Stage::DRAW_INDIRECT, Mask::INDIRECT_COMMAND_READ, Layout::UNDEFINED),
+            Self::IndexBuffer => (Stage::INDEX_INPUT, Mask::INDEX_READ, Layout::UNDEFINED),
+            Self::VertexBuffer => (Stage::VERTEX_ATTRIBUTE_INPUT, Mask::VERTEX_ATTRIBUTE_READ, Layout::UNDEFINED),
+            Self::Uniform(shaders) => (pipeline_stages(shaders), Mask::UNIFORM_READ, Layout::UNDEFINED),
+            Self::Sampled(shaders) => {
+                (pipeline_stages(shaders), Mask::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL)
+            }
+            Self::Storage(shaders, storage) => (pipeline_stages(shaders), storage.mask(), Layout::GENERAL),
             Self::ColorAttachment => (
                 Stage::COLOR_ATTACHMENT_OUTPUT,
                 Mask::COLOR_ATTACHMENT_READ | Mask::COLOR_ATTACHMENT_WRITE,
@@ -63,16 +65,16 @@ impl Access {
                 Mask::DEPTH_STENCIL_ATTACHMENT_READ | Mask::DEPTH_STENCIL_ATTACHMENT_WRITE,
                 Layout::DEPTH_STENCIL_ATTACHMENT_OPTIMAL,
             ),
-            Self::CopySource => (Stage::COPY, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
-            Self::CopyTarget => (Stage::COPY, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
-            Self::BlitSource => (Stage::BLIT, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
-            Self::BlitTarget => (Stage::BLIT, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
+            Self::CopySrc => (Stage::COPY, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
+            Self::CopyDst => (Stage::COPY, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
+            Self::BlitSrc => (Stage::BLIT, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
+            Self::BlitDst => (Stage::BLIT, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
             Self::HostRead => (Stage::HOST, Mask::HOST_READ, Layout::UNDEFINED),
             // The stage at which the present semaphore is signalled, so that the transition comes before it.
             #[cfg(feature = "viewer")]
             Self::Present => (Stage::COLOR_ATTACHMENT_OUTPUT, Mask::NONE, Layout::PRESENT_SRC_KHR),
         };
-        Usage { scope: Scope { stages, access }, layout }
+        AccessInfo { scope: Scope { stages, access }, layout }
     }
 }
 
@@ -86,7 +88,7 @@ impl Storage {
     }
 }
 
-fn stages_of(shaders: vk::ShaderStageFlags) -> Stage {
+fn pipeline_stages(shaders: vk::ShaderStageFlags) -> Stage {
     use vk::ShaderStageFlags as Shader;
     let table = [
         (Shader::VERTEX, Stage::VERTEX_SHADER),

@@ -7,8 +7,8 @@ use std::sync::atomic::AtomicU64;
 use ash::vk;
 use serde::Serialize;
 
-use super::error::Doing;
-use super::instance::{Instance, LOADER, no_driver};
+use super::error::VkResultExt;
+use super::instance::{Instance, LOADER_LOCK, no_driver_error};
 use crate::{Error, Result};
 
 /// Which device to render on, and how.
@@ -55,12 +55,13 @@ pub struct DeviceInfo {
 
 /// Lists the Vulkan devices of this machine.
 pub fn devices() -> Result<Vec<DeviceInfo>> {
-    let adapters = Adapter::all(&*Instance::new(false, &[])?, None)?;
+    let validate = false;
+    let adapters = Adapter::enumerate(&*Instance::new(validate, &[])?, None)?;
     Ok(adapters.into_iter().map(|adapter| adapter.info).collect())
 }
 
 /// In order of preference.
-const KINDS: [(vk::PhysicalDeviceType, &str); 5] = [
+const DEVICE_TYPES: [(vk::PhysicalDeviceType, &str); 5] = [
     (vk::PhysicalDeviceType::DISCRETE_GPU, "discrete"),
     (vk::PhysicalDeviceType::INTEGRATED_GPU, "integrated"),
     (vk::PhysicalDeviceType::VIRTUAL_GPU, "virtual"),
@@ -77,28 +78,28 @@ pub struct Adapter {
     pub properties: vk::PhysicalDeviceProperties,
     /// One family that draws, computes and, given a window, presents.
     pub queue_family: u32,
-    pub timestamp_bits: u32,
+    pub timestamp_valid_bits: u32,
     /// How many samplers a stage can have in sets that are made to be updated after binding.
-    pub most_late_samplers: u32,
+    pub max_update_after_bind_samplers: u32,
 }
 
 impl Adapter {
     pub fn choose(instance: &Instance, wanted: Option<&str>, can_present: Option<CanPresent>) -> Result<Self> {
-        let mut adapters = Self::all(instance, can_present)?;
+        let mut adapters = Self::enumerate(instance, can_present)?;
         let index = choose(&adapters.iter().map(|adapter| adapter.info.clone()).collect::<Vec<_>>(), wanted)?;
         Ok(adapters.swap_remove(index))
     }
 
-    fn all(instance: &Instance, can_present: Option<CanPresent>) -> Result<Vec<Self>> {
-        let _alone = LOADER.write();
+    fn enumerate(instance: &Instance, can_present: Option<CanPresent>) -> Result<Vec<Self>> {
+        let _guard = LOADER_LOCK.write();
         // SAFETY: a query on a live instance.
         let handles = match unsafe { instance.raw.enumerate_physical_devices() } {
             // This is how the loader says that no installed driver has hardware to run on.
             Err(vk::Result::ERROR_INITIALIZATION_FAILED) => Vec::new(),
-            result => result.doing("listing devices")?,
+            result => result.context("listing devices")?,
         };
         if handles.is_empty() {
-            return Err(no_driver());
+            return Err(no_driver_error());
         }
         Ok(handles
             .into_iter()
@@ -120,9 +121,9 @@ impl Adapter {
             }
             (properties, instance.get_physical_device_queue_family_properties(raw))
         };
-        let family = (0..).zip(&families).find(|(number, family)| {
+        let family = (0..).zip(&families).find(|(family_index, family)| {
             family.queue_flags.contains(vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE)
-                && can_present.is_none_or(|can_present| can_present(raw, *number))
+                && can_present.is_none_or(|can_present| can_present(raw, *family_index))
         });
         let unusable = match family {
             _ if properties.api_version < vk::API_VERSION_1_3 => Some("it lacks Vulkan 1.3; a newer driver may help"),
@@ -135,15 +136,19 @@ impl Adapter {
         let info = DeviceInfo {
             index,
             name: text(properties.device_name_as_c_str()),
-            kind: KINDS.iter().find(|kind| kind.0 == properties.device_type).map_or("other", |kind| kind.1).into(),
+            kind: DEVICE_TYPES
+                .iter()
+                .find(|(ty, _)| *ty == properties.device_type)
+                .map_or("other", |&(_, name)| name)
+                .into(),
             driver: format!("{} {}", text(driver.driver_name_as_c_str()), text(driver.driver_info_as_c_str())),
             vulkan_version: version.map(|part| part(properties.api_version).to_string()).join("."),
             unusable: unusable.map(Into::into),
         };
-        let (queue_family, timestamp_bits) =
-            family.map_or((0, 0), |(number, family)| (number, family.timestamp_valid_bits));
-        let most_late_samplers = indexing.max_per_stage_descriptor_update_after_bind_samplers;
-        Self { raw, info, properties, queue_family, timestamp_bits, most_late_samplers }
+        let (queue_family, timestamp_valid_bits) =
+            family.map_or((0, 0), |(family_index, family)| (family_index, family.timestamp_valid_bits));
+        let max_update_after_bind_samplers = indexing.max_per_stage_descriptor_update_after_bind_samplers;
+        Self { raw, info, properties, queue_family, timestamp_valid_bits, max_update_after_bind_samplers }
     }
 }
 
@@ -158,16 +163,18 @@ fn choose(devices: &[DeviceInfo], wanted: Option<&str>) -> Result<usize> {
             .iter()
             .any(|text| text.to_lowercase().contains(&part.replace("lavapipe", "llvmpipe"))),
     };
-    let rank = |device: &&DeviceInfo| (device.unusable.is_some(), KINDS.iter().position(|kind| kind.1 == device.kind));
+    let rank = |device: &&DeviceInfo| {
+        (device.unusable.is_some(), DEVICE_TYPES.iter().position(|&(_, name)| name == device.kind))
+    };
     match devices.iter().filter(is_wanted).min_by_key(rank) {
         Some(DeviceInfo { unusable: None, index, .. }) => Ok(*index),
         Some(DeviceInfo { unusable: Some(reason), name, .. }) => {
             Err(Error::Unsupported(format!("cannot use {name}: {reason}")))
         }
         None => {
-            let known: Vec<_> = devices.iter().map(|device| format!("{}: {}", device.index, device.name)).collect();
+            let names: Vec<_> = devices.iter().map(|device| format!("{}: {}", device.index, device.name)).collect();
             let wanted = wanted.unwrap_or_default();
-            Err(Error::Unsupported(format!("no device matches {wanted:?}; this machine has {}", known.join(", "))))
+            Err(Error::Unsupported(format!("no device matches {wanted:?}; this machine has {}", names.join(", "))))
         }
     }
 }
@@ -176,7 +183,7 @@ fn choose(devices: &[DeviceInfo], wanted: Option<&str>) -> Result<usize> {
 mod tests {
     use super::*;
 
-    fn machine() -> Vec<DeviceInfo> {
+    fn example_devices() -> Vec<DeviceInfo> {
         let devices = [("llvmpipe", "software"), ("Old", "discrete"), ("Iris", "integrated"), ("RTX 4070", "discrete")];
         let describe = |(index, (name, kind)): (usize, (&str, &str))| DeviceInfo {
             index,
@@ -191,21 +198,21 @@ mod tests {
 
     #[test]
     fn a_usable_discrete_gpu_comes_first_and_software_last() {
-        assert_eq!(choose(&machine(), None).unwrap(), 3);
-        assert_eq!(choose(&machine()[..3], None).unwrap(), 2);
-        assert_eq!(choose(&machine()[..2], None).unwrap(), 0);
+        assert_eq!(choose(&example_devices(), None).unwrap(), 3);
+        assert_eq!(choose(&example_devices()[..3], None).unwrap(), 2);
+        assert_eq!(choose(&example_devices()[..2], None).unwrap(), 0);
     }
 
     #[test]
     fn a_device_is_found_by_index_name_or_kind() {
         for (wanted, index) in [("2", 2), ("iris", 2), ("4070", 3), ("lavapipe", 0), ("software", 0)] {
-            assert_eq!(choose(&machine(), Some(wanted)).unwrap(), index, "{wanted}");
+            assert_eq!(choose(&example_devices(), Some(wanted)).unwrap(), index, "{wanted}");
         }
     }
 
     #[test]
-    fn a_refusal_gives_its_reason() {
-        assert!(choose(&machine(), Some("old")).unwrap_err().to_string().contains("Vulkan 1.3"));
-        assert!(choose(&machine(), Some("7")).unwrap_err().to_string().contains("3: RTX 4070"));
+    fn an_unusable_or_unknown_device_is_refused_with_the_reason() {
+        assert!(choose(&example_devices(), Some("old")).unwrap_err().to_string().contains("Vulkan 1.3"));
+        assert!(choose(&example_devices(), Some("7")).unwrap_err().to_string().contains("3: RTX 4070"));
     }
 }

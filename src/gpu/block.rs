@@ -10,9 +10,9 @@ pub trait Block {
     fn write(&self, bytes: &mut [u8]);
 }
 
-macro_rules! plain_blocks {
-    ($($plain:ty),*) => {$(
-        impl Block for $plain {
+macro_rules! pod_blocks {
+    ($($pod:ty),*) => {$(
+        impl Block for $pod {
             const SIZE: usize = size_of::<Self>();
 
             fn write(&self, bytes: &mut [u8]) {
@@ -22,7 +22,7 @@ macro_rules! plain_blocks {
     )*};
 }
 
-plain_blocks!(f32, i32, u32, Vec2, Vec3, Vec4, IVec2, UVec2, UVec4, Mat4);
+pod_blocks!(f32, i32, u32, Vec2, Vec3, Vec4, IVec2, UVec2, UVec4, Mat4);
 
 impl Block for Mat3 {
     const SIZE: usize = 48;

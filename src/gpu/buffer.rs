@@ -8,11 +8,11 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
-use super::access::Usage;
+use super::access::AccessInfo;
 use super::block::Block;
-use super::device::{Device, Garbage};
-use super::error::Doing;
-use super::tracker::{Barrier, History};
+use super::device::{DeferredObject, Device};
+use super::error::VkResultExt;
+use super::tracker::{Barrier, ResourceState};
 use crate::{Error, Result};
 
 /// A range of a buffer. Clones and slices share the buffer, which lives as long as any of them.
@@ -32,7 +32,7 @@ struct Shared {
     raw: vk::Buffer,
     memory: Allocation,
     location: MemoryLocation,
-    history: Mutex<History>,
+    state: Mutex<ResourceState>,
 }
 
 impl Device {
@@ -56,18 +56,19 @@ impl Device {
         let size = size.max(1);
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
         // SAFETY: the size is not zero. From here on `shared` owns the buffer, so an early return retires it.
-        let raw = unsafe { self.raw.create_buffer(&info, None) }.doing(format_args!("creating {name}"))?;
+        let raw = unsafe { self.raw.create_buffer(&info, None) }.context(format_args!("creating {name}"))?;
         let device = self.clone();
         let memory = Allocation::default();
-        let history = Mutex::default();
-        let mut shared = Shared { device, name: name.into(), raw, memory, location, history };
+        let state = Mutex::default();
+        let mut shared = Shared { device, name: name.into(), raw, memory, location, state };
         // SAFETY: the memory is allocated to the buffer's own requirements.
         unsafe {
-            shared.memory = self.allocate(name, self.raw.get_buffer_memory_requirements(raw), location, true)?;
+            let requirements = self.raw.get_buffer_memory_requirements(raw);
+            shared.memory = self.allocate(name, requirements, location, vk::ImageTiling::LINEAR)?;
             self.raw.bind_buffer_memory(raw, shared.memory.memory(), shared.memory.offset())
         }
-        .doing(format_args!("binding {name}"))?;
-        self.name(raw, name);
+        .context(format_args!("binding {name}"))?;
+        self.set_debug_name(raw, name);
         Ok(Buffer { shared: Arc::new(shared), offset: 0, size })
     }
 }
@@ -105,10 +106,10 @@ impl Buffer {
     }
 
     /// Records a use, and returns the barrier that it needs.
-    pub(super) fn advance(&self, usage: Usage) -> Option<Barrier> {
-        let mut history = self.shared.history.lock();
-        let (next, barrier) = history.then(usage);
-        *history = next;
+    pub(super) fn transition(&self, access: AccessInfo) -> Option<Barrier> {
+        let mut state = self.shared.state.lock();
+        let (next, barrier) = state.transition(access);
+        *state = next;
         barrier
     }
 
@@ -124,7 +125,7 @@ impl Buffer {
 
 impl Drop for Shared {
     fn drop(&mut self) {
-        self.device.retire(Garbage::Buffer(self.raw));
-        self.device.retire(Garbage::Memory(std::mem::take(&mut self.memory)));
+        self.device.defer_destroy(DeferredObject::Buffer(self.raw));
+        self.device.defer_destroy(DeferredObject::Memory(std::mem::take(&mut self.memory)));
     }
 }

@@ -3,10 +3,11 @@
 use ash::vk;
 use glam::UVec3;
 
-use super::barriers::Uses;
+use super::barriers::PassAccesses;
 use super::descriptor::{ProgramBindings, Set};
 use super::frame::Frame;
 use super::image::Image;
+use super::pipeline::PipelineKey;
 use super::program::Specialization;
 use crate::{Error, Result};
 
@@ -43,28 +44,31 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
     /// At least this many invocations.
     pub fn dispatch(self, invocations: UVec3) -> Result<()> {
         let Self { frame, name, bindings, constants, shared_sets } = self;
-        let (program, stage) = (B::PROGRAM, vk::ShaderStageFlags::COMPUTE);
+        let program = B::PROGRAM;
+        let stage = vk::ShaderStageFlags::COMPUTE;
         let groups = (invocations + UVec3::from(program.group_size) - 1) / UVec3::from(program.group_size);
         if groups.cmpgt(frame.device().limits().max_compute_work_group_count.into()).any() {
             return Err(Error::Unsupported(format!(
                 "\"{name}\" needs {groups} workgroups, more than the device allows"
             )));
         }
-        let own = frame.set(&bindings)?;
-        let sets: Vec<&Set> = shared_sets.iter().copied().chain([&own]).collect();
+        let pass_set = frame.set(&bindings)?;
+        let sets: Vec<&Set> = shared_sets.iter().copied().chain([&pass_set]).collect();
         program.check_sets(name, |number| sets.iter().any(|set| set.layout.number == number))?;
-        let pipeline = frame.gpu.pipelines.get(program, constants, None)?;
-        let mut uses = Uses::default();
-        sets.iter().for_each(|set| set.declare(stage, &mut uses));
+        let pipeline = frame.gpu.pipelines.get(program, PipelineKey { constants, graphics: None })?;
+        let mut accesses = PassAccesses::default();
+        sets.iter().for_each(|set| set.declare_accesses(stage, &mut accesses));
         let work = invocations.to_array().map(u64::from).iter().product();
-        frame.pass(name, &uses, work, |recorder| {
-            let point = vk::PipelineBindPoint::COMPUTE;
+        frame.pass(name, &accesses, work, |recorder| {
+            let bind_point = vk::PipelineBindPoint::COMPUTE;
             // SAFETY: the pipeline, its sets and its push constants all come from one program's reflection.
             unsafe {
-                recorder.device.cmd_bind_pipeline(recorder.commands, point, pipeline.raw);
-                sets.iter().for_each(|set| recorder.bind_set(point, pipeline.layout, set.layout.number, set.raw));
-                recorder.push(pipeline.layout, stage, &bindings.push_constants());
-                recorder.device.cmd_dispatch(recorder.commands, groups.x, groups.y, groups.z);
+                recorder.device.cmd_bind_pipeline(recorder.command_buffer, bind_point, pipeline.raw);
+                sets.iter().for_each(|set| {
+                    recorder.bind_descriptor_set(bind_point, pipeline.layout, set.layout.number, set.raw)
+                });
+                recorder.push_constants(pipeline.layout, stage, &bindings.push_constants());
+                recorder.device.cmd_dispatch(recorder.command_buffer, groups.x, groups.y, groups.z);
             }
             Ok(())
         })

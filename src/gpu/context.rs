@@ -11,10 +11,10 @@ use super::pipeline::Pipelines;
 use super::pipeline_cache::PipelineCache;
 #[cfg(feature = "shader-reload")]
 use super::reload::Shaders;
-use super::slot::Slot;
+use super::slot::FrameSlot;
 use super::timer::PassReport;
-use super::timestamp_flush::Pacer;
-use super::transient::Pool;
+use super::timestamp_flush::TimestampFlusher;
+use super::transient::TransientPool;
 use crate::{Error, Result};
 
 /// The host records one frame while the device draws the other.
@@ -23,41 +23,42 @@ pub(super) const FRAMES_IN_FLIGHT: usize = 2;
 pub struct Gpu {
     pub(super) device: Arc<Device>,
     pub(super) pipelines: Pipelines,
-    pub(super) pacer: Option<Pacer>,
-    pub(super) images: Pool<(&'static str, ImageDesc), Image>,
-    pub(super) buffers: Pool<(&'static str, u64), Buffer>,
+    pub(super) flusher: Option<TimestampFlusher>,
+    pub(super) images: TransientPool<(&'static str, ImageDesc), Image>,
+    pub(super) buffers: TransientPool<(&'static str, u64), Buffer>,
     /// The number of the newest frame, from 1.
     pub(super) frame_number: u64,
     /// Whether a submission has failed. Its barriers and uploads never ran, so nothing that is known of the device's
     /// resources holds any more.
-    pub(super) is_broken: bool,
+    pub(super) has_failed: bool,
     /// While set, this gathers the images that frames take from the pool, and passes leave none of them unstored.
     pub kept_images: Option<Vec<Image>>,
-    slots: [Slot; FRAMES_IN_FLIGHT],
+    slots: [FrameSlot; FRAMES_IN_FLIGHT],
 }
 
 impl Gpu {
     pub fn new(options: &DeviceOptions) -> Result<Self> {
-        Self::on(Instance::new(options.validate, &[])?, options, None)
+        Self::with_instance(Instance::new(options.validate, &[])?, options, None)
     }
 
-    pub(super) fn on(
+    pub(super) fn with_instance(
         instance: Arc<Instance>,
         options: &DeviceOptions,
         can_present: Option<CanPresent>,
     ) -> Result<Self> {
         let adapter = Adapter::choose(&instance, options.device.as_deref(), can_present)?;
-        let device = Device::new(instance, adapter, options, can_present.is_some())?;
+        let needs_swapchain = can_present.is_some();
+        let device = Device::new(instance, adapter, options, needs_swapchain)?;
         let cache = PipelineCache::open(&device, dirs::cache_dir().map(|folder| folder.join("glanz")).as_deref())?;
         Ok(Self {
             pipelines: Pipelines::new(&device, cache),
-            pacer: Pacer::new(&device)?,
-            images: Pool::new(Image::is_shared),
-            buffers: Pool::new(Buffer::is_shared),
+            flusher: TimestampFlusher::new(&device)?,
+            images: TransientPool::new(Image::is_shared),
+            buffers: TransientPool::new(Buffer::is_shared),
             frame_number: 0,
-            is_broken: false,
+            has_failed: false,
             kept_images: None,
-            slots: [Slot::new(&device)?, Slot::new(&device)?],
+            slots: [FrameSlot::new(&device)?, FrameSlot::new(&device)?],
             device,
         })
     }
@@ -74,33 +75,33 @@ impl Gpu {
 
     /// Moves on to the next frame number, and resets that frame's slot.
     pub(super) fn advance_frame(&mut self) -> Result<()> {
-        self.check_unbroken()?;
+        self.check_not_failed()?;
         self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT].reset()?;
         self.frame_number += 1;
-        self.device.graveyard.lock().newest_frame = self.frame_number;
+        self.device.deletion_queue.lock().newest_frame = self.frame_number;
         Ok(())
     }
 
     /// Lets go of pooled resources that recent pictures did without. One picture may take many frames.
     pub fn begin_picture(&mut self) {
-        self.images.age();
-        self.buffers.age();
-        self.pipelines.age();
+        self.images.evict_unused();
+        self.buffers.evict_unused();
+        self.pipelines.evict_unused();
     }
 
     /// Frees all that is only kept for reuse, so that a smaller picture may fit where the last one did not.
     pub fn trim(&mut self) -> Result<()> {
         self.wait_idle()?;
-        self.slots.iter_mut().for_each(Slot::drop_uploads);
+        self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
         self.images.clear();
         self.buffers.clear();
         // SAFETY: both slots have been waited for, and no frame is recording, since one would borrow `self`.
-        unsafe { self.device.destroy_retired(u64::MAX) };
+        unsafe { self.device.destroy_deferred(u64::MAX) };
         Ok(())
     }
 
-    pub(super) fn check_unbroken(&self) -> Result<()> {
-        match self.is_broken {
+    pub(super) fn check_not_failed(&self) -> Result<()> {
+        match self.has_failed {
             true => {
                 Err(Error::Device("drawing on a device that has failed before; only a new renderer can go on".into()))
             }
@@ -111,7 +112,7 @@ impl Gpu {
     /// Waits for every frame, and reports the passes of the newest.
     pub fn wait(&mut self) -> Result<Vec<PassReport>> {
         self.wait_idle()?;
-        self.tidy_after_compiling();
+        self.trim_heap_after_compiling();
         self.slot().timer.take_passes()
     }
 
@@ -126,26 +127,26 @@ impl Gpu {
     /// Between loading and drawing: frees the staging memory for the frame's images to reuse.
     pub fn tidy(&mut self) -> Result<()> {
         self.wait_idle()?;
-        self.slots.iter_mut().for_each(Slot::drop_uploads);
+        self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
         // SAFETY: every frame has finished.
-        unsafe { self.device.destroy_retired(self.frame_number) };
-        self.return_freed_memory();
+        unsafe { self.device.destroy_deferred(self.frame_number) };
+        self.trim_heap();
         Ok(())
     }
 
     /// Compiling leaves megabytes of freed memory behind, just before a first picture needs its most.
-    pub(super) fn tidy_after_compiling(&self) {
-        if self.pipelines.has_grown() {
-            self.return_freed_memory();
+    pub(super) fn trim_heap_after_compiling(&self) {
+        if self.pipelines.compiled_for_this_picture() {
+            self.trim_heap();
         }
     }
 
     /// Under a software driver the device's memory is the host's, and glibc keeps what each thread has freed.
-    fn return_freed_memory(&self) {
+    fn trim_heap(&self) {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         if self.device.is_software() {
             unsafe extern "C" {
-                safe fn malloc_trim(kept_bytes: usize) -> std::ffi::c_int;
+                safe fn malloc_trim(pad: usize) -> std::ffi::c_int;
             }
             malloc_trim(0);
         }
@@ -153,7 +154,7 @@ impl Gpu {
 
     /// The time so far spent on making pipelines.
     pub fn pipeline_time(&self) -> std::time::Duration {
-        self.pipelines.time
+        self.pipelines.compile_time
     }
 
     /// Fails if the validation layers have said anything since the last check.
@@ -174,12 +175,12 @@ impl Gpu {
     }
 
     pub(super) fn wait_idle(&mut self) -> Result<()> {
-        self.check_unbroken()?;
-        self.slots.iter_mut().try_for_each(Slot::wait)
+        self.check_not_failed()?;
+        self.slots.iter_mut().try_for_each(FrameSlot::wait)
     }
 
     /// The newest frame's slot.
-    pub(super) fn slot(&mut self) -> &mut Slot {
+    pub(super) fn slot(&mut self) -> &mut FrameSlot {
         &mut self.slots[self.frame_number as usize % FRAMES_IN_FLIGHT]
     }
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::access::{Access, Storage};
-use super::barriers::{Resource, Uses};
+use super::access::Access;
+use super::barriers::{PassAccesses, Resource};
 use super::buffer::{Buffer, Uniform};
-use super::device::{Device, Garbage};
+use super::device::{DeferredObject, Device};
 use super::image::{Image, Sampled};
 use super::program::{Binding, Kind, Program, SetLayout, Specialization};
 use super::sampler::Sampler;
@@ -75,7 +75,7 @@ impl<'a> From<Sampled<'a>> for Descriptor<'a> {
 
 impl Device {
     pub fn set<B: SetBindings>(self: &Arc<Self>, bindings: &B) -> Result<Set> {
-        let raw = self.descriptor_pools.lock().take(self, B::LAYOUT)?;
+        let raw = self.descriptor_pools.lock().allocate(self, B::LAYOUT)?;
         let mut set = Set { device: self.clone(), raw, layout: B::LAYOUT, resources: Vec::new() };
         let elements = B::LAYOUT.bindings.iter().flat_map(|binding| (0..binding.count).map(move |i| (binding, i)));
         for ((binding, element), descriptor) in elements.zip(bindings.descriptors()) {
@@ -93,14 +93,14 @@ impl Device {
                 buffer.offset()
             )));
         }
-        let most = self.limits().max_storage_buffer_range;
-        if matches!(kind, Kind::Storage(_)) && buffer.size() > most.into() {
+        let max_range = self.limits().max_storage_buffer_range;
+        if matches!(kind, Kind::Storage(_)) && buffer.size() > max_range.into() {
             let name = buffer.name();
             let device = &self.info().name;
-            let needed = buffer.size() >> 20;
-            let most = most >> 20;
+            let size_mib = buffer.size() >> 20;
+            let max_mib = max_range >> 20;
             return Err(Error::Unsupported(format!(
-                "{name} takes {needed} MiB, but shaders on {device} reach {most} MiB"
+                "{name} takes {size_mib} MiB, but shaders on {device} reach {max_mib} MiB"
             )));
         }
         Ok(vk::DescriptorBufferInfo { buffer: buffer.raw(), offset: buffer.offset(), range: buffer.size() })
@@ -113,18 +113,17 @@ impl Device {
         };
         Ok(vk::DescriptorImageInfo {
             sampler: sampler.map(|sampler| self.samplers.lock().get(self, sampler)).transpose()?.unwrap_or_default(),
-            image_view: image.view(view_type, image.main_aspect())?,
-            image_layout: access(kind, vk::ShaderStageFlags::empty()).usage().layout,
+            image_view: image.view(view_type, image.read_aspect())?,
+            image_layout: access(kind, vk::ShaderStageFlags::empty()).info().layout,
         })
     }
 }
 
 fn access(kind: Kind, stages: vk::ShaderStageFlags) -> Access {
-    let storage = |storage: Storage| Access::Storage(stages, storage);
     match kind {
         Kind::Uniform => Access::Uniform(stages),
         Kind::Sampled(_) => Access::Sampled(stages),
-        Kind::Storage(how) | Kind::StorageImage(_, how) => storage(how),
+        Kind::Storage(storage) | Kind::StorageImage(_, storage) => Access::Storage(stages, storage),
     }
 }
 
@@ -152,15 +151,15 @@ impl Set {
     }
 
     /// Declares what a program with these stages touches through this set.
-    pub(super) fn declare(&self, stages: vk::ShaderStageFlags, uses: &mut Uses) {
+    pub(super) fn declare_accesses(&self, stages: vk::ShaderStageFlags, accesses: &mut PassAccesses) {
         for (resource, binding) in self.resources.iter().filter(|(_, binding)| binding.stages.intersects(stages)) {
-            uses.add(resource, access(binding.kind, binding.stages & stages));
+            accesses.add(resource, access(binding.kind, binding.stages & stages));
         }
     }
 }
 
 impl Drop for Set {
     fn drop(&mut self) {
-        self.device.retire(Garbage::Set(self.layout, self.raw));
+        self.device.defer_destroy(DeferredObject::DescriptorSet(self.layout, self.raw));
     }
 }

@@ -5,13 +5,13 @@ use ash::vk;
 use crate::{Error, Result};
 
 /// Turns a Vulkan result into ours.
-pub trait Doing<T> {
+pub trait VkResultExt<T> {
     /// `what` completes the sentence "Vulkan failed while …".
-    fn doing(self, what: impl std::fmt::Display) -> Result<T>;
+    fn context(self, what: impl std::fmt::Display) -> Result<T>;
 }
 
-impl<T> Doing<T> for ash::prelude::VkResult<T> {
-    fn doing(self, what: impl std::fmt::Display) -> Result<T> {
+impl<T> VkResultExt<T> for ash::prelude::VkResult<T> {
+    fn context(self, what: impl std::fmt::Display) -> Result<T> {
         self.map_err(|code| match code {
             vk::Result::ERROR_OUT_OF_HOST_MEMORY | vk::Result::ERROR_OUT_OF_DEVICE_MEMORY => {
                 Error::OutOfMemory(what.to_string())

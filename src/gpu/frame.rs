@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::barriers::Uses;
+use super::barriers::PassAccesses;
 use super::block::{Block, write_array};
 use super::buffer::{Buffer, Uniform};
 use super::context::Gpu;
@@ -14,21 +14,21 @@ use super::descriptor::{Set, SetBindings};
 use super::device::Device;
 use super::image::{Image, ImageDesc};
 use super::recorder::Recorder;
-use super::slot::Semaphores;
+use super::slot::SubmitSemaphores;
 use crate::Result;
 
 /// Vertices, pixels and invocations after which a submission ends. Systems reset a GPU that spends seconds on one.
-const MOST_WORK_PER_SUBMISSION: u64 = 1 << 26;
+const MAX_WORK_PER_SUBMISSION: u64 = 1 << 26;
 
 /// A picture that is drawn many times over would otherwise keep every copy of its images.
-const MOST_KEPT_OF_A_NAME: usize = 4;
+const MAX_CAPTURES_PER_NAME: usize = 4;
 
 /// Dropping a frame submits it too, because resources already count on the barriers that it has recorded.
 pub struct Frame<'g> {
     pub(super) gpu: &'g mut Gpu,
     /// For the next submission.
-    pub(super) semaphores: Semaphores,
-    commands: Option<vk::CommandBuffer>,
+    pub(super) semaphores: SubmitSemaphores,
+    command_buffer: Option<vk::CommandBuffer>,
     work: u64,
     ended: bool,
     /// Lets tests show that validation notices a missing barrier.
@@ -42,8 +42,8 @@ impl Gpu {
         self.advance_frame()?;
         Ok(Frame {
             gpu: self,
-            semaphores: Semaphores::default(),
-            commands: None,
+            semaphores: SubmitSemaphores::default(),
+            command_buffer: None,
             work: 0,
             ended: false,
             #[cfg(test)]
@@ -70,10 +70,13 @@ impl Frame<'_> {
     pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
         let Gpu { device, images, kept_images, .. } = &mut *self.gpu;
         let image = images.take((name, desc), || device.image(name, desc))?;
-        if let Some(kept) = kept_images {
-            let oldest = (0..kept.len()).rev().filter(|&index| kept[index].name() == name).nth(MOST_KEPT_OF_A_NAME - 1);
-            oldest.map(|index| kept.remove(index));
-            kept.push(image.clone());
+        if let Some(captured) = kept_images {
+            let oldest = (0..captured.len())
+                .rev()
+                .filter(|&index| captured[index].name() == name)
+                .nth(MAX_CAPTURES_PER_NAME - 1);
+            oldest.map(|index| captured.remove(index));
+            captured.push(image.clone());
         }
         Ok(image)
     }
@@ -112,7 +115,7 @@ impl Frame<'_> {
 
     /// Like [`Frame::array`], for what is laid out already.
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<Buffer> {
-        self.gpu.slot().upload(bytes.len() as u64, |room| room.copy_from_slice(bytes))
+        self.gpu.slot().upload(bytes.len() as u64, |mapped| mapped.copy_from_slice(bytes))
     }
 
     /// Indices for this frame's draws.
@@ -125,50 +128,51 @@ impl Frame<'_> {
     pub(super) fn pass(
         &mut self,
         name: &str,
-        uses: &Uses,
+        accesses: &PassAccesses,
         work: u64,
         record: impl FnOnce(&mut Recorder) -> Result<()>,
     ) -> Result<()> {
-        let commands = match self.commands {
-            Some(commands) => commands,
-            None => *self.commands.insert(self.gpu.slot().begin_commands()?),
+        let command_buffer = match self.command_buffer {
+            Some(command_buffer) => command_buffer,
+            None => *self.command_buffer.insert(self.gpu.slot().begin_command_buffer()?),
         };
-        let (device, batch) = (self.device().clone(), uses.to_batch()?);
+        let device = self.device().clone();
+        let batch = accesses.transition()?;
         let label = CString::new(name).unwrap_or_default();
         let timer = &mut self.gpu.slot().timer;
-        // SAFETY: `commands` is recording, between passes, in a slot that was reset for this frame.
+        // SAFETY: `command_buffer` is recording, between passes, in a slot that was reset for this frame.
         unsafe {
             if let Some(debug_utils) = &device.debug_utils {
                 debug_utils
-                    .cmd_begin_debug_utils_label(commands, &vk::DebugUtilsLabelEXT::default().label_name(&label));
+                    .cmd_begin_debug_utils_label(command_buffer, &vk::DebugUtilsLabelEXT::default().label_name(&label));
             }
-            timer.begin_pass(commands, name);
+            timer.begin_pass(command_buffer, name);
         }
         let mut recorder = Recorder {
             device: &device.raw,
-            commands,
-            descriptions: Vec::new(),
+            command_buffer,
+            barrier_descriptions: Vec::new(),
             #[cfg(test)]
             omit_barriers: self.omit_barriers,
         };
         // Emitted even when empty: lavapipe times compute and transfer work only if a barrier follows the timestamp.
-        recorder.emit(batch);
+        recorder.record_batch(batch);
         let recorded = record(&mut recorder);
         let timer = &mut self.gpu.slot().timer;
-        timer.passes.last_mut().into_iter().for_each(|pass| pass.barriers.append(&mut recorder.descriptions));
+        timer.passes.last_mut().into_iter().for_each(|pass| pass.barriers.append(&mut recorder.barrier_descriptions));
         // SAFETY: as above; `record` closes any render pass that it opens.
         unsafe {
-            timer.end_pass(commands);
-            device.debug_utils.iter().for_each(|debug_utils| debug_utils.cmd_end_debug_utils_label(commands));
+            timer.end_pass(command_buffer);
+            device.debug_utils.iter().for_each(|debug_utils| debug_utils.cmd_end_debug_utils_label(command_buffer));
         }
         recorded?;
         self.work += work;
-        if self.work > MOST_WORK_PER_SUBMISSION { self.split() } else { Ok(()) }
+        if self.work > MAX_WORK_PER_SUBMISSION { self.flush() } else { Ok(()) }
     }
 
     /// Submits the passes so far, and carries on with the same frame.
-    pub(super) fn split(&mut self) -> Result<()> {
-        self.send(None)
+    pub(super) fn flush(&mut self) -> Result<()> {
+        self.submit_recorded(None)
     }
 
     pub fn submit(mut self) -> Result<()> {
@@ -176,17 +180,22 @@ impl Frame<'_> {
     }
 
     pub(super) fn end(&mut self) -> Result<()> {
-        if std::mem::replace(&mut self.ended, true) { Ok(()) } else { self.send(Some(self.gpu.frame_number)) }
+        if std::mem::replace(&mut self.ended, true) {
+            Ok(())
+        } else {
+            self.submit_recorded(Some(self.gpu.frame_number))
+        }
     }
 
-    fn send(&mut self, ending: Option<u64>) -> Result<()> {
-        let commands = self.commands.take();
+    fn submit_recorded(&mut self, ends_frame: Option<u64>) -> Result<()> {
+        let command_buffer = self.command_buffer.take();
         let semaphores = std::mem::take(&mut self.semaphores);
         self.work = 0;
-        self.gpu.check_unbroken()?;
-        self.gpu.tidy_after_compiling();
+        self.gpu.check_not_failed()?;
+        self.gpu.trim_heap_after_compiling();
         // SAFETY: passes are recorded whole, and only the swapchain sets semaphores, each for one submission.
-        unsafe { self.gpu.slot().submit(commands, semaphores, ending) }.inspect_err(|_| self.gpu.is_broken = true)
+        unsafe { self.gpu.slot().submit(command_buffer, semaphores, ends_frame) }
+            .inspect_err(|_| self.gpu.has_failed = true)
     }
 }
 

@@ -8,10 +8,10 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
-use super::device::{Device, Garbage};
-use super::error::Doing;
+use super::device::{DeferredObject, Device};
+use super::error::VkResultExt;
 use super::sampler::Sampler;
-use super::tracker::History;
+use super::tracker::ResourceState;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +29,7 @@ pub struct ImageDesc {
 #[derive(Clone)]
 pub struct Image {
     shared: Arc<Shared>,
-    part: Part,
+    range: SubresourceRange,
 }
 
 /// An image with the sampler that reads it.
@@ -41,7 +41,7 @@ pub struct Sampled<'a> {
 
 /// Half-open ranges.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Part {
+pub struct SubresourceRange {
     mips: [u32; 2],
     layers: [u32; 2],
 }
@@ -54,11 +54,16 @@ struct Shared {
     /// `None` for an image that a swapchain owns.
     memory: Option<Allocation>,
     /// Per mip, then per layer.
-    histories: Mutex<Vec<History>>,
+    states: Mutex<Vec<ResourceState>>,
     views: Mutex<Vec<(ViewKey, vk::ImageView)>>,
 }
 
-type ViewKey = (Part, vk::ImageViewType, vk::ImageAspectFlags);
+#[derive(PartialEq)]
+struct ViewKey {
+    range: SubresourceRange,
+    view_type: vk::ImageViewType,
+    aspect_mask: vk::ImageAspectFlags,
+}
 
 impl ImageDesc {
     pub fn new(format: vk::Format, extent: UVec2, usage: vk::ImageUsageFlags) -> Self {
@@ -130,42 +135,44 @@ impl Device {
         let info = desc.create_info();
         self.check_support(name, &info)?;
         // SAFETY: support was checked. From here on `shared` owns the image, so an early return retires it.
-        let raw = unsafe { self.raw.create_image(&info, None) }.doing(format_args!("creating {name}"))?;
+        let raw = unsafe { self.raw.create_image(&info, None) }.context(format_args!("creating {name}"))?;
         let mut shared = Shared::new(self, name, desc, raw, Some(Allocation::default()));
         // SAFETY: the memory is allocated to the image's own requirements.
         unsafe {
             let requirements = self.raw.get_image_memory_requirements(raw);
-            let memory = shared.memory.insert(self.allocate(name, requirements, MemoryLocation::GpuOnly, false)?);
+            let memory =
+                shared.memory.insert(self.allocate(name, requirements, MemoryLocation::GpuOnly, info.tiling)?);
             self.raw.bind_image_memory(raw, memory.memory(), memory.offset())
         }
-        .doing(format_args!("binding {name}"))?;
+        .context(format_args!("binding {name}"))?;
         Ok(shared.into_image())
     }
 
     /// Wraps an image that a swapchain owns.
     #[cfg(feature = "viewer")]
-    pub(super) fn borrowed_image(self: &Arc<Self>, name: &str, desc: ImageDesc, raw: vk::Image) -> Image {
+    pub(super) fn swapchain_image(self: &Arc<Self>, name: &str, desc: ImageDesc, raw: vk::Image) -> Image {
         Shared::new(self, name, desc, raw, None).into_image()
     }
 
     fn check_support(&self, name: &str, info: &vk::ImageCreateInfo) -> Result<()> {
         let &vk::ImageCreateInfo { format, image_type, tiling, usage, flags, extent, samples, array_layers, .. } = info;
-        let (instance, adapter) = (&self.instance.raw, self.adapter.raw);
+        let instance = &self.instance.raw;
+        let adapter = self.adapter.raw;
         // SAFETY: a query on our own physical device.
         let limits = unsafe {
             instance.get_physical_device_image_format_properties(adapter, format, image_type, tiling, usage, flags)
         };
         let (width, height) = (extent.width, extent.height);
-        let needed = match limits.ok().filter(|_| !self.handicap.hides_format(format)) {
+        let needed = match limits.ok().filter(|_| !self.fault_injector.hides_format(format)) {
             None => format!("{format:?} for {usage:?}"),
             Some(limits) if !limits.sample_counts.contains(samples) => {
                 format!("{format:?} with {} samples", samples.as_raw())
             }
             Some(limits) if array_layers > limits.max_array_layers => format!("{array_layers} layers"),
-            Some(vk::ImageFormatProperties { max_extent: most, .. })
-                if !(1..=most.width).contains(&width) || !(1..=most.height).contains(&height) =>
+            Some(vk::ImageFormatProperties { max_extent: max, .. })
+                if !(1..=max.width).contains(&width) || !(1..=max.height).contains(&height) =>
             {
-                format!("{width}x{height} pixels, outside the limits of 1x1 to {}x{}", most.width, most.height)
+                format!("{width}x{height} pixels, outside the limits of 1x1 to {}x{}", max.width, max.height)
             }
             Some(_) => return Ok(()),
         };
@@ -175,37 +182,40 @@ impl Device {
 
 impl Shared {
     fn new(device: &Arc<Device>, name: &str, desc: ImageDesc, raw: vk::Image, memory: Option<Allocation>) -> Self {
-        device.name(raw, name);
-        let histories = Mutex::new(vec![History::default(); (desc.mips * desc.layers) as usize]);
-        Self { device: device.clone(), name: name.into(), desc, raw, memory, histories, views: Mutex::default() }
+        device.set_debug_name(raw, name);
+        let states = Mutex::new(vec![ResourceState::default(); (desc.mips * desc.layers) as usize]);
+        Self { device: device.clone(), name: name.into(), desc, raw, memory, states, views: Mutex::default() }
     }
 
     fn into_image(self) -> Image {
-        Image { part: Part { mips: [0, self.desc.mips], layers: [0, self.desc.layers] }, shared: Arc::new(self) }
+        Image {
+            range: SubresourceRange { mips: [0, self.desc.mips], layers: [0, self.desc.layers] },
+            shared: Arc::new(self),
+        }
     }
 }
 
 impl Drop for Shared {
     fn drop(&mut self) {
-        self.views.get_mut().drain(..).for_each(|(_, view)| self.device.retire(Garbage::ImageView(view)));
+        self.views.get_mut().drain(..).for_each(|(_, view)| self.device.defer_destroy(DeferredObject::ImageView(view)));
         if let Some(memory) = self.memory.take() {
-            self.device.retire(Garbage::Image(self.raw));
-            self.device.retire(Garbage::Memory(memory));
+            self.device.defer_destroy(DeferredObject::Image(self.raw));
+            self.device.defer_destroy(DeferredObject::Memory(memory));
         }
     }
 }
 
-impl Part {
+impl SubresourceRange {
     pub fn overlaps(self, other: Self) -> bool {
         let overlap = |a: [u32; 2], b: [u32; 2]| a[0] < b[1] && b[0] < a[1];
         overlap(self.mips, other.mips) && overlap(self.layers, other.layers)
     }
 
     /// Both as one part, if `next` carries on where this one ends.
-    pub fn joined(self, next: Self) -> Option<Self> {
-        let both = Self { mips: [self.mips[0], next.mips[1]], layers: [self.layers[0], next.layers[1]] };
+    pub fn merged(self, next: Self) -> Option<Self> {
+        let merged = Self { mips: [self.mips[0], next.mips[1]], layers: [self.layers[0], next.layers[1]] };
         let along_layers = self.mips == next.mips && self.layers[1] == next.layers[0];
-        (along_layers || self.layers == next.layers && self.mips[1] == next.mips[0]).then_some(both)
+        (along_layers || self.layers == next.layers && self.mips[1] == next.mips[0]).then_some(merged)
     }
 }
 
@@ -217,14 +227,14 @@ impl Image {
 
     /// Of this part's first mip.
     pub fn extent(&self) -> UVec2 {
-        (self.desc().extent >> self.part.mips[0]).max(UVec2::ONE)
+        (self.desc().extent >> self.range.mips[0]).max(UVec2::ONE)
     }
 
     /// # Panics
     /// If the image has no such mip.
     pub fn mip(&self, mip: u32) -> Self {
         assert!(mip < self.desc().mips, "{self} has no mip {mip}");
-        self.with_part(Part { mips: [mip, mip + 1], ..self.part })
+        self.with_range(SubresourceRange { mips: [mip, mip + 1], ..self.range })
     }
 
     /// # Panics
@@ -237,19 +247,19 @@ impl Image {
     /// If the image has no such layers.
     pub fn layers(&self, layers: std::ops::Range<u32>) -> Self {
         assert!(layers.end <= self.desc().layers, "{self} has no layers {layers:?}");
-        self.with_part(Part { layers: [layers.start, layers.end], ..self.part })
+        self.with_range(SubresourceRange { layers: [layers.start, layers.end], ..self.range })
     }
 
     pub fn sampled(&self, sampler: Sampler) -> Sampled<'_> {
         Sampled { image: self, sampler }
     }
 
-    pub(super) fn with_part(&self, part: Part) -> Self {
-        Self { shared: self.shared.clone(), part }
+    pub(super) fn with_range(&self, range: SubresourceRange) -> Self {
+        Self { shared: self.shared.clone(), range }
     }
 
-    pub(super) fn part(&self) -> Part {
-        self.part
+    pub(super) fn range(&self) -> SubresourceRange {
+        self.range
     }
 
     pub(super) fn name(&self) -> &str {
@@ -265,15 +275,15 @@ impl Image {
     }
 
     /// Visits the history of each single mip and layer of the whole image.
-    pub(super) fn advance(&self, mut visit: impl FnMut(Part, &mut History)) {
-        for (index, history) in (0..).zip(self.shared.histories.lock().iter_mut()) {
+    pub(super) fn update_states(&self, mut visit: impl FnMut(SubresourceRange, &mut ResourceState)) {
+        for (index, state) in (0..).zip(self.shared.states.lock().iter_mut()) {
             let (mip, layer) = (index / self.desc().layers, index % self.desc().layers);
-            visit(Part { mips: [mip, mip + 1], layers: [layer, layer + 1] }, history);
+            visit(SubresourceRange { mips: [mip, mip + 1], layers: [layer, layer + 1] }, state);
         }
     }
 
     pub(super) fn subresources(&self) -> vk::ImageSubresourceRange {
-        let Part { mips, layers } = self.part;
+        let SubresourceRange { mips, layers } = self.range;
         vk::ImageSubresourceRange {
             aspect_mask: aspects(self.desc().format),
             base_mip_level: mips[0],
@@ -284,7 +294,7 @@ impl Image {
     }
 
     /// The aspect that shaders and copies see: of depth and stencil, only depth.
-    pub(super) fn main_aspect(&self) -> vk::ImageAspectFlags {
+    pub(super) fn read_aspect(&self) -> vk::ImageAspectFlags {
         aspects(self.desc().format) & !vk::ImageAspectFlags::STENCIL
     }
 
@@ -294,17 +304,18 @@ impl Image {
         view_type: vk::ImageViewType,
         aspect_mask: vk::ImageAspectFlags,
     ) -> Result<vk::ImageView> {
-        let (key, device) = ((self.part, view_type, aspect_mask), &self.shared.device);
+        let key = ViewKey { range: self.range, view_type, aspect_mask };
+        let device = &self.shared.device;
         let mut views = self.shared.views.lock();
-        if let Some(&(_, view)) = views.iter().find(|(known, _)| *known == key) {
+        if let Some(&(_, view)) = views.iter().find(|(cached, _)| *cached == key) {
             return Ok(view);
         }
         let range = vk::ImageSubresourceRange { aspect_mask, ..self.subresources() };
         let info = vk::ImageViewCreateInfo::default().image(self.raw()).view_type(view_type).format(self.desc().format);
         // SAFETY: a part is always inside its image.
         let view = unsafe { device.raw.create_image_view(&info.subresource_range(range), None) };
-        let view = view.doing(format_args!("creating a view of {self}"))?;
-        device.name(view, &self.to_string());
+        let view = view.context(format_args!("creating a view of {self}"))?;
+        device.set_debug_name(view, &self.to_string());
         views.push((key, view));
         Ok(view)
     }
@@ -314,7 +325,7 @@ impl std::fmt::Display for Image {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.write_str(self.name())?;
         for (noun, range, count) in
-            [("mip", self.part.mips, self.desc().mips), ("layer", self.part.layers, self.desc().layers)]
+            [("mip", self.range.mips, self.desc().mips), ("layer", self.range.layers, self.desc().layers)]
         {
             match range[1] - range[0] {
                 all if all == count => {}

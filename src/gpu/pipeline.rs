@@ -7,11 +7,11 @@ use std::time::{Duration, Instant};
 use ash::vk;
 use rustc_hash::FxHashMap;
 
-use super::device::{Device, Garbage, Owned};
-use super::error::Doing;
+use super::device::{DeferredObject, Device, Owned};
+use super::error::VkResultExt;
 use super::pipeline_cache::PipelineCache;
 use super::program::{Program, Route, SetLayout};
-use super::prune::pruned;
+use super::prune::prune_dead_calls;
 #[cfg(feature = "shader-reload")]
 use super::reload::Shaders;
 use super::render_pass::Subpass;
@@ -19,10 +19,12 @@ use super::state::{State, VertexAttribute};
 use crate::{Error, Result};
 
 /// Stands in a pipeline layout for a set that the program does not use.
-static NO_SET: SetLayout = SetLayout { name: "no set", number: 0, bindings: &[] };
+static EMPTY_SET_LAYOUT: SetLayout = SetLayout { name: "no set", number: 0, bindings: &[] };
 
 /// A software driver holds over a megabyte for each, and every change of settings makes more.
-const MOST_IDLE_PIPELINES: usize = 256;
+const MAX_IDLE_PIPELINES: usize = 256;
+/// A pipeline counts as idle once this many pictures in a row have not used it.
+const IDLE_AFTER_PICTURES: u64 = 2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub struct Pipeline {
@@ -30,44 +32,55 @@ pub struct Pipeline {
     pub layout: vk::PipelineLayout,
 }
 
-/// `None` stands for compute.
-type Graphics = Option<(State, Subpass)>;
-type Constants = Vec<(u32, u32)>;
+/// What distinguishes the pipelines of one program.
+#[derive(PartialEq, Eq, Hash)]
+pub struct PipelineKey {
+    /// The specialization constants, as pairs of constant id and value.
+    pub constants: Vec<(u32, u32)>,
+    /// `None` for a compute pipeline.
+    pub graphics: Option<GraphicsKey>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub struct GraphicsKey {
+    pub state: State,
+    pub subpass: Subpass,
+}
 
 pub struct Pipelines {
     /// Spent on making them.
-    pub time: Duration,
+    pub compile_time: Duration,
     device: Arc<Device>,
     cache: PipelineCache,
-    programs: FxHashMap<&'static str, Loaded>,
+    programs: FxHashMap<&'static str, ProgramPipelines>,
     /// The number of the picture being drawn.
     picture: u64,
     /// That of the last picture for which one was made.
-    last_growth: u64,
+    last_compile_picture: u64,
     /// Takes the place of the code in the binary.
     #[cfg(feature = "shader-reload")]
     reloaded: Option<Shaders>,
 }
 
-struct Loaded {
+struct ProgramPipelines {
     layout: Owned<vk::PipelineLayout>,
-    variants: FxHashMap<(Constants, Graphics), Variant>,
+    variants: FxHashMap<PipelineKey, Variant>,
 }
 
 struct Variant {
     pipeline: Owned<vk::Pipeline>,
-    last_picture: u64,
+    last_used_picture: u64,
 }
 
 impl Pipelines {
     pub fn new(device: &Arc<Device>, cache: PipelineCache) -> Self {
         Self {
-            time: Duration::ZERO,
+            compile_time: Duration::ZERO,
             device: device.clone(),
             cache,
             programs: FxHashMap::default(),
             picture: 0,
-            last_growth: 0,
+            last_compile_picture: 0,
             #[cfg(feature = "shader-reload")]
             reloaded: None,
         }
@@ -84,53 +97,62 @@ impl Pipelines {
     }
 
     /// Whether any was made for this picture.
-    pub fn has_grown(&self) -> bool {
-        self.picture > 0 && self.last_growth == self.picture
+    pub fn compiled_for_this_picture(&self) -> bool {
+        self.picture > 0 && self.last_compile_picture == self.picture
     }
 
     /// Between pictures: if too many went unused by the last two, lets go of those that have waited longest.
-    pub fn age(&mut self) {
+    pub fn evict_unused(&mut self) {
         self.picture += 1;
-        let used = self.programs.values().flat_map(|loaded| loaded.variants.values().map(|kept| kept.last_picture));
-        let mut idle = Vec::from_iter(used.filter(|&last| last + 2 < self.picture));
-        if let Some(excess) = idle.len().checked_sub(MOST_IDLE_PIPELINES + 1) {
-            let newest_to_go = *idle.select_nth_unstable(excess).1;
-            for loaded in self.programs.values_mut() {
-                loaded.variants.retain(|_, kept| kept.last_picture > newest_to_go);
+        let used = self
+            .programs
+            .values()
+            .flat_map(|pipelines| pipelines.variants.values().map(|variant| variant.last_used_picture));
+        let mut idle = Vec::from_iter(used.filter(|&last| last + IDLE_AFTER_PICTURES < self.picture));
+        if let Some(excess) = idle.len().checked_sub(MAX_IDLE_PIPELINES + 1) {
+            let newest_evicted = *idle.select_nth_unstable(excess).1;
+            for pipelines in self.programs.values_mut() {
+                pipelines.variants.retain(|_, variant| variant.last_used_picture > newest_evicted);
             }
         }
     }
 
-    pub fn get(&mut self, program: &'static Program, constants: Constants, graphics: Graphics) -> Result<Pipeline> {
-        let loaded = match self.programs.entry(program.name) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(vacant) => vacant.insert(load(&self.device, program)?),
+    pub fn get(&mut self, program: &'static Program, key: PipelineKey) -> Result<Pipeline> {
+        let pipelines = match self.programs.entry(program.name) {
+            Entry::Occupied(cached) => cached.into_mut(),
+            Entry::Vacant(vacant) => vacant.insert(ProgramPipelines {
+                layout: create_layout(&self.device, program)?,
+                variants: FxHashMap::default(),
+            }),
         };
-        let key = (constants, graphics);
-        let variant = match loaded.variants.get_mut(&key) {
-            Some(known) => known,
+        let variant = match pipelines.variants.get_mut(&key) {
+            Some(cached) => cached,
             None => {
                 let start = Instant::now();
-                let route = graphics.map_or(Route::Direct, |(state, _)| state.route);
+                let state = key.graphics.as_ref().map(|graphics| &graphics.state);
+                let route = state.map_or(Route::Direct, |state| state.route);
                 check_stages(&self.device, program, route)?;
-                graphics.map_or(Ok(()), |(state, _)| state.check_support(&self.device, program.name))?;
+                state.map_or(Ok(()), |state| state.check_support(&self.device, program.name))?;
                 let modules = program.stages(route).iter().map(|&(stage, code)| {
                     let spirv = code.spirv;
                     #[cfg(feature = "shader-reload")]
-                    let spirv =
-                        self.reloaded.as_ref().and_then(|new| new.words(code.name)).map_or(spirv, bytemuck::cast_slice);
-                    Ok((stage, module(&self.device, code.name, spirv, &key.0)?))
+                    let spirv = self
+                        .reloaded
+                        .as_ref()
+                        .and_then(|shaders| shaders.spirv(code.name))
+                        .map_or(spirv, bytemuck::cast_slice);
+                    Ok((stage, create_shader_module(&self.device, code.name, spirv, &key.constants)?))
                 });
                 let modules = modules.collect::<Result<Vec<_>>>()?;
-                let raw = loaded.create(&self.device, self.cache.raw(), program, &modules, &key)?;
-                self.time += start.elapsed();
-                self.last_growth = self.picture;
-                let pipeline = self.device.own(raw, Garbage::Pipeline, program.name);
-                loaded.variants.entry(key).or_insert(Variant { pipeline, last_picture: 0 })
+                let raw = pipelines.create(&self.device, self.cache.raw(), program, &modules, &key)?;
+                self.compile_time += start.elapsed();
+                self.last_compile_picture = self.picture;
+                let pipeline = self.device.own(raw, DeferredObject::Pipeline, program.name);
+                pipelines.variants.entry(key).or_insert(Variant { pipeline, last_used_picture: 0 })
             }
         };
-        variant.last_picture = self.picture;
-        Ok(Pipeline { raw: variant.pipeline.raw, layout: loaded.layout.raw })
+        variant.last_used_picture = self.picture;
+        Ok(Pipeline { raw: variant.pipeline.raw, layout: pipelines.layout.raw })
     }
 }
 
@@ -153,44 +175,49 @@ fn check_samplers(device: &Device, program: &Program) -> Result<()> {
     let samplers =
         bindings.filter(|binding| binding.kind.descriptor_type() == vk::DescriptorType::COMBINED_IMAGE_SAMPLER);
     let needed = samplers.map(|binding| binding.count).sum::<u32>();
-    let most = device.most_samplers();
-    if needed > most {
+    let max = device.max_samplers_per_stage();
+    if needed > max {
         return Err(Error::Unsupported(format!(
-            "{name} needs {needed} samplers, but {} has {most}",
+            "{name} needs {needed} samplers, but {} has {max}",
             device.info().name
         )));
     }
     Ok(())
 }
 
-fn module(device: &Arc<Device>, name: &str, spirv: &[u8], constants: &Constants) -> Result<Owned<vk::ShaderModule>> {
+fn create_shader_module(
+    device: &Arc<Device>,
+    name: &str,
+    spirv: &[u8],
+    constants: &[(u32, u32)],
+) -> Result<Owned<vk::ShaderModule>> {
     // Embedded bytes have no alignment, and Vulkan wants words.
-    let words = pruned(&bytemuck::pod_collect_to_vec(spirv), constants);
+    let words = prune_dead_calls(&bytemuck::pod_collect_to_vec(spirv), constants);
     // SAFETY: the code is what shaderc made of our own shaders, less some calls that cannot run.
     let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) };
-    Ok(device.own(raw.doing(format_args!("loading {name}"))?, Garbage::ShaderModule, name))
+    Ok(device.own(raw.context(format_args!("loading {name}"))?, DeferredObject::ShaderModule, name))
 }
 
-fn load(device: &Arc<Device>, program: &Program) -> Result<Loaded> {
+fn create_layout(device: &Arc<Device>, program: &Program) -> Result<Owned<vk::PipelineLayout>> {
     check_samplers(device, program)?;
-    let set_layout = |set: &Option<_>| device.descriptor_pools.lock().layout(device, set.unwrap_or(&NO_SET));
+    let set_layout = |set: &Option<_>| device.descriptor_pools.lock().layout(device, set.unwrap_or(&EMPTY_SET_LAYOUT));
     let set_layouts = program.sets.iter().map(set_layout).collect::<Result<Vec<_>>>()?;
     let push = vk::PushConstantRange { stage_flags: program.push_stages(), offset: 0, size: program.push_size as u32 };
     let push = (push.size > 0).then_some(push);
     let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(push.as_slice());
     // SAFETY: the set layouts live as long as the device, and build.rs keeps push constants within every device's limit.
-    let layout = unsafe { device.raw.create_pipeline_layout(&info, None) }.doing("creating a pipeline layout")?;
-    Ok(Loaded { layout: device.own(layout, Garbage::PipelineLayout, program.name), variants: Default::default() })
+    let layout = unsafe { device.raw.create_pipeline_layout(&info, None) }.context("creating a pipeline layout")?;
+    Ok(device.own(layout, DeferredObject::PipelineLayout, program.name))
 }
 
-impl Loaded {
+impl ProgramPipelines {
     fn create(
         &self,
         device: &Device,
         cache: vk::PipelineCache,
         program: &Program,
         modules: &[(vk::ShaderStageFlags, Owned<vk::ShaderModule>)],
-        (constants, graphics): &(Constants, Graphics),
+        PipelineKey { constants, graphics }: &PipelineKey,
     ) -> Result<vk::Pipeline> {
         let entry = |(index, &(constant_id, _))| vk::SpecializationMapEntry { constant_id, offset: 4 * index, size: 4 };
         let entries: Vec<_> = (0u32..).zip(constants).map(entry).collect();
@@ -202,8 +229,8 @@ impl Loaded {
             info.specialization_info(&specialization)
         };
         let stages: Vec<_> = modules.iter().map(stage).collect();
-        let made = match graphics {
-            Some((state, subpass)) => {
+        let created = match graphics {
+            Some(GraphicsKey { state, subpass }) => {
                 let info = vk::GraphicsPipelineCreateInfo::default().stages(&stages).layout(self.layout.raw);
                 create_graphics(&device.raw, cache, info, program, state, subpass)
             }
@@ -213,7 +240,7 @@ impl Loaded {
                 unsafe { device.raw.create_compute_pipelines(cache, &[info], None) }
             }
         };
-        made.map(|made| made[0]).map_err(|(_, code)| code).doing(format_args!("compiling {}", program.name))
+        created.map(|created| created[0]).map_err(|(_, code)| code).context(format_args!("compiling {}", program.name))
     }
 }
 
@@ -222,7 +249,8 @@ fn vertex_input(
     program: &Program,
     state: &State,
 ) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
-    let (mut bindings, mut attributes) = (Vec::new(), Vec::new());
+    let mut bindings = Vec::new();
+    let mut attributes = Vec::new();
     for (binding, stream) in (0..).zip(state.vertex_streams) {
         bindings.push(vk::VertexInputBindingDescription { binding, stride: stream.stride, input_rate: stream.rate });
         for attribute in
@@ -256,7 +284,7 @@ fn create_graphics(
         .rasterization_samples(subpass.samples)
         .alpha_to_coverage_enable(state.alpha_to_coverage);
     let depth_stencil = state.depth_stencil_info();
-    let attachments = vec![state.blend_attachment(); subpass.colors];
+    let attachments = vec![state.blend_attachment(); subpass.color_count];
     let constant = state.blend.map_or([0.0; 4], |blend| blend.constant_bits.map(f32::from_bits));
     let blend = (vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments).blend_constants(constant))
         .logic_op_enable(state.logic.is_some())

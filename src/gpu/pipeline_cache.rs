@@ -7,18 +7,18 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::device::{Device, Garbage, Owned};
-use super::error::Doing;
+use super::device::{DeferredObject, Device, Owned};
+use super::error::VkResultExt;
 use crate::Result;
 
 /// Past this size the cache starts afresh, since it would otherwise keep every shader of every release.
-const MOST_BYTES: u64 = 256 << 20;
+const MAX_FILE_BYTES: u64 = 256 << 20;
 
 pub struct PipelineCache {
     device: Arc<Device>,
     cache: Owned<vk::PipelineCache>,
     file: Option<PathBuf>,
-    seal_on_disk: Option<[u8; 8]>,
+    checksum_on_disk: Option<[u8; 8]>,
 }
 
 impl PipelineCache {
@@ -26,14 +26,16 @@ impl PipelineCache {
         let properties = &device.adapter.properties;
         let file = folder
             .map(|folder| folder.join(format!("pipelines-{:x}-{:x}.bin", properties.vendor_id, properties.device_id)));
-        let usable = |file: &&PathBuf| file.metadata().is_ok_and(|file| file.is_file() && file.len() <= MOST_BYTES);
+        let usable = |file: &&PathBuf| file.metadata().is_ok_and(|file| file.is_file() && file.len() <= MAX_FILE_BYTES);
         let stored = file.as_ref().filter(usable).and_then(|file| std::fs::read(file).ok()).unwrap_or_default();
-        let sealed = stored.split_first_chunk().filter(|(stored_seal, data)| **stored_seal == seal(properties, data));
-        let info = vk::PipelineCacheCreateInfo::default().initial_data(sealed.map_or(&[], |(_, data)| data));
+        let verified = stored
+            .split_first_chunk()
+            .filter(|(stored_checksum, data)| **stored_checksum == checksum(properties, data));
+        let info = vk::PipelineCacheCreateInfo::default().initial_data(verified.map_or(&[], |(_, data)| data));
         // SAFETY: the seal shows that this very driver wrote these very bytes.
-        let raw = unsafe { device.raw.create_pipeline_cache(&info, None) }.doing("creating the pipeline cache")?;
-        let cache = device.own(raw, Garbage::PipelineCache, "pipeline cache");
-        Ok(Self { device: device.clone(), cache, file, seal_on_disk: sealed.map(|(seal, _)| *seal) })
+        let raw = unsafe { device.raw.create_pipeline_cache(&info, None) }.context("creating the pipeline cache")?;
+        let cache = device.own(raw, DeferredObject::PipelineCache, "pipeline cache");
+        Ok(Self { device: device.clone(), cache, file, checksum_on_disk: verified.map(|(checksum, _)| *checksum) })
     }
 
     pub fn raw(&self) -> vk::PipelineCache {
@@ -43,13 +45,13 @@ impl PipelineCache {
     fn save(&self) -> Option<()> {
         // SAFETY: a query on our own cache.
         let data = unsafe { self.device.raw.get_pipeline_cache_data(self.raw()) }.ok()?;
-        let seal = seal(&self.device.adapter.properties, &data);
-        let file = self.file.as_ref().filter(|_| self.seal_on_disk != Some(seal))?;
+        let checksum = checksum(&self.device.adapter.properties, &data);
+        let file = self.file.as_ref().filter(|_| self.checksum_on_disk != Some(checksum))?;
         let folder = file.parent()?;
         std::fs::create_dir_all(folder).ok()?;
         // Renamed into place, so that another process never reads half of it.
         let mut temporary = tempfile::NamedTempFile::new_in(folder).ok()?;
-        temporary.write_all(&seal).and_then(|()| temporary.write_all(&data)).ok()?;
+        temporary.write_all(&checksum).and_then(|()| temporary.write_all(&data)).ok()?;
         temporary.persist(file).ok().map(drop)
     }
 }
@@ -61,7 +63,7 @@ impl Drop for PipelineCache {
 }
 
 /// A checksum of the data and of the driver that wrote it. Drivers check little, and some crash on a damaged cache.
-fn seal(driver: &vk::PhysicalDeviceProperties, data: &[u8]) -> [u8; 8] {
+fn checksum(driver: &vk::PhysicalDeviceProperties, data: &[u8]) -> [u8; 8] {
     let mut hasher = DefaultHasher::new();
     (driver.pipeline_cache_uuid, driver.driver_version, usize::BITS, data).hash(&mut hasher);
     hasher.finish().to_le_bytes()
@@ -76,7 +78,7 @@ mod tests {
     fn a_saved_cache_is_used_and_a_damaged_one_is_replaced() {
         with_gpu(|gpu| {
             let folder = tempfile::tempdir().unwrap();
-            let is_used = || PipelineCache::open(gpu.device(), Some(folder.path())).unwrap().seal_on_disk.is_some();
+            let is_used = || PipelineCache::open(gpu.device(), Some(folder.path())).unwrap().checksum_on_disk.is_some();
             assert!(!is_used());
             assert!(is_used());
             let file = folder.path().read_dir().unwrap().next().unwrap().unwrap().path();
@@ -84,7 +86,7 @@ mod tests {
             let mut flipped = good.clone();
             *flipped.last_mut().unwrap() ^= 1;
             let older_driver = vk::PhysicalDeviceProperties { driver_version: 7, ..gpu.device().adapter.properties };
-            let stale = [&seal(&older_driver, &good[8..]), &good[8..]].concat();
+            let stale = [&checksum(&older_driver, &good[8..]), &good[8..]].concat();
             for bad in [flipped, stale, good[..20].to_vec(), vec![]] {
                 std::fs::write(&file, bad).unwrap();
                 assert!(!is_used());

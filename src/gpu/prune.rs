@@ -14,24 +14,27 @@ type Instruction<'a> = (Op, &'a [u32]);
 type Values = FxHashMap<u32, u32>;
 
 /// `constants` are pairs of constant id and value.
-pub fn pruned(module: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
+pub fn prune_dead_calls(module: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
     let (header, mut rest) = module.split_at(HEADER_WORDS);
     let next = || Some((Op::from_u32(rest.first()? & 0xffff)?, rest.split_off(..(rest[0] >> 16) as usize)?));
     let all: Vec<Instruction> = std::iter::from_fn(next).collect();
     let (globals, code) = all.split_at(all.iter().position(|(op, _)| *op == Op::Function).unwrap_or(all.len()));
     let functions = || code.split_inclusive(|(op, _)| *op == Op::FunctionEnd);
     let id_of = |wanted: Op, word: usize| globals.iter().find(|(op, _)| *op == wanted).map(|(_, words)| words[word]);
-    let (mut values, void) = (constant_values(globals, constants), id_of(Op::TypeVoid, 1));
+    let mut values = constant_values(globals, constants);
+    let void = id_of(Op::TypeVoid, 1);
 
-    let mut kept = FxHashMap::default();
-    let mut called = Vec::from_iter(id_of(Op::EntryPoint, 2));
-    while let Some(id) = called.pop() {
-        if let Some(function) = functions().find(|function| function[0].1[2] == id && !kept.contains_key(&id)) {
-            kept.insert(id, without_dead_calls(function, &mut values, void, &mut called));
+    let mut live_functions = FxHashMap::default();
+    let mut worklist = Vec::from_iter(id_of(Op::EntryPoint, 2));
+    while let Some(id) = worklist.pop() {
+        if let Some(function) =
+            functions().find(|function| function_id(function) == id && !live_functions.contains_key(&id))
+        {
+            live_functions.insert(id, without_dead_calls(function, &mut values, void, &mut worklist));
         }
     }
     // Names and decorations must not outlive what they belong to.
-    let dropped = functions().filter(|function| !kept.contains_key(&function[0].1[2])).flatten();
+    let dropped = functions().filter(|function| !live_functions.contains_key(&function_id(function))).flatten();
     let (variables, others): (Vec<_>, Vec<_>) =
         dropped.partition(|(op, _)| matches!(op, Op::Function | Op::FunctionParameter | Op::Variable));
     let [variables, others] =
@@ -42,8 +45,14 @@ pub fn pruned(module: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
         _ => false,
     };
     let globals = globals.iter().filter(|instruction| !is_orphan(instruction)).flat_map(|(_, words)| *words);
-    let code = functions().filter_map(|function| kept.get(&function[0].1[2])).flatten();
+    let code = functions().filter_map(|function| live_functions.get(&function_id(function))).flatten();
     header.iter().chain(globals).chain(code).copied().collect()
+}
+
+/// The result id of the function's `OpFunction`.
+fn function_id(function: &[Instruction]) -> u32 {
+    let (_, words) = function[0];
+    words[2]
 }
 
 fn constant_values(globals: &[Instruction], constants: &[(u32, u32)]) -> Values {
@@ -51,7 +60,7 @@ fn constant_values(globals: &[Instruction], constants: &[(u32, u32)]) -> Values 
     for &(op, words) in globals {
         let found = match (op, words) {
             (Op::Decorate, &[_, id, decoration, number]) if decoration == Decoration::SpecId as u32 => {
-                constants.iter().find(|constant| constant.0 == number).map(|constant| (id, constant.1))
+                constants.iter().find(|&&(constant_id, _)| constant_id == number).map(|&(_, value)| (id, value))
             }
             (Op::Constant, &[_, _, id, value]) => Some((id, value)),
             (Op::ConstantTrue | Op::ConstantFalse, &[_, _, id]) => Some((id, (op == Op::ConstantTrue).into())),
@@ -85,9 +94,11 @@ fn without_dead_calls(
     function: &[Instruction],
     values: &mut Values,
     void: Option<u32>,
-    called: &mut Vec<u32>,
+    worklist: &mut Vec<u32>,
 ) -> Vec<u32> {
-    let (mut code, mut reached, mut is_live) = (Vec::new(), FxHashSet::default(), true);
+    let mut code = Vec::new();
+    let mut reached = FxHashSet::default();
+    let mut is_live = true;
     for &(op, words) in function {
         match op {
             Op::Label => is_live = reached.is_empty() || reached.contains(&words[1]),
@@ -100,7 +111,7 @@ fn without_dead_calls(
                 continue;
             }
             _ if !is_live => {}
-            Op::FunctionCall => called.push(words[3]),
+            Op::FunctionCall => worklist.push(words[3]),
             Op::Branch => _ = reached.insert(words[1]),
             Op::BranchConditional => match values.get(&words[1]) {
                 Some(&condition) => _ = reached.insert(words[if condition != 0 { 2 } else { 3 }]),
@@ -128,7 +139,7 @@ mod tests {
         let stages = forward::PROGRAM.stages(Route::Direct);
         let code = stages.iter().find(|stage| stage.0 == vk::ShaderStageFlags::FRAGMENT).unwrap().1;
         let has = |features: u32, name: &str| {
-            let words = pruned(
+            let words = prune_dead_calls(
                 &bytemuck::pod_collect_to_vec(code.spirv),
                 &[(0, features), (1, 0), (3, LIGHT_DIRECTIONAL), (4, 0)],
             );

@@ -10,14 +10,15 @@ use glam::UVec2;
 use rustc_hash::FxHashSet;
 
 use super::access::Access;
-use super::barriers::Uses;
+use super::barriers::PassAccesses;
 use super::buffer::Buffer;
 use super::descriptor::{ProgramBindings, Set};
 use super::frame::Frame;
 use super::image::Image;
-use super::pipeline::Pipeline;
+use super::pipeline::{GraphicsKey, Pipeline, PipelineKey};
 use super::program::{Program, SET_COUNT, Specialization};
 use super::raster_command::Command;
+use super::recorder::Recorder;
 use super::render_pass::{Attachment, Framebuffer, Targets};
 use super::state::{Facing, State, Stencil};
 use crate::Result;
@@ -28,22 +29,22 @@ pub struct RasterPass<'f, 'g> {
     name: &'f str,
     framebuffer: Framebuffer,
     clear_values: Vec<vk::ClearValue>,
-    uses: Uses,
+    accesses: PassAccesses,
     commands: Vec<Command>,
     work: u64,
-    selection: Option<Selection>,
+    bound_pipeline: Option<BoundPipeline>,
     sets: [Option<vk::DescriptorSet>; SET_COUNT],
     declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
     facing: Facing,
     scissor: vk::Rect2D,
     /// Places in `commands` of the pipeline's latest push and buffers, so that thousands of like draws need not repeat them.
-    in_force: Vec<usize>,
+    last_binds: Vec<usize>,
     /// The stencil test of the draws that have none of their own.
     pub mask: Option<Stencil>,
 }
 
 /// The pipeline in force and what it was chosen by, which is quicker to compare than to look up.
-struct Selection {
+struct BoundPipeline {
     program: &'static Program,
     constants: Vec<(u32, u32)>,
     state: State,
@@ -74,24 +75,24 @@ impl<'g> Frame<'g> {
             .as_deref()
             .map_or(targets, |colors| Targets { colors, depth: targets.depth.map(|depth| depth.kept(true)) });
         let framebuffer = targets.framebuffer(self.device(), name)?;
-        let mut uses = Uses::default();
+        let mut accesses = PassAccesses::default();
         for (image, access) in targets.images() {
-            uses.image(image, access);
+            accesses.image(image, access);
         }
         Ok(RasterPass {
             frame: self,
             name,
             framebuffer,
             clear_values: targets.clear_values(),
-            uses,
-            commands: vec![Command::Facing(Facing::default())],
+            accesses,
+            commands: vec![Command::SetCullState(Facing::default())],
             work: u64::from(framebuffer.extent.x) * u64::from(framebuffer.extent.y),
-            selection: None,
+            bound_pipeline: None,
             sets: [None; SET_COUNT],
             declared: FxHashSet::default(),
             facing: Facing::default(),
             scissor: rectangle(UVec2::ZERO, framebuffer.extent),
-            in_force: Vec::new(),
+            last_binds: Vec::new(),
             mask: None,
         })
     }
@@ -137,40 +138,45 @@ impl RasterPass<'_, '_> {
         state: State,
         shared_sets: &[&Set],
     ) -> Result<()> {
-        let (program, stages) = (B::PROGRAM, B::PROGRAM.stage_flags(state.route));
+        let program = B::PROGRAM;
+        let stages = program.stage_flags(state.route);
         let state = State { stencil: state.stencil.or(self.mask), ..state };
         let sets = || shared_sets.iter().copied().chain(&bound.set);
         program.check_sets(self.name, |number| sets().any(|set| set.layout.number == number))?;
-        let pipeline = self.bind_pipeline(program, constants.words(), state)?;
+        let pipeline = self.bind_pipeline_if_changed(program, constants.words(), state)?;
         for set in sets().filter(|set| program.sets[set.layout.number].is_some()) {
             if self.declared.insert((set.raw, stages)) {
-                set.declare(stages, &mut self.uses);
+                set.declare_accesses(stages, &mut self.accesses);
             }
             if self.sets[set.layout.number].replace(set.raw) != Some(set.raw) {
-                self.commands.push(Command::Set(pipeline.layout, set.layout.number, set.raw));
+                self.commands.push(Command::BindDescriptorSet(pipeline.layout, set.layout.number, set.raw));
             }
         }
-        self.put_in_force(Command::Push(pipeline.layout, program.push_stages(), bound.push_constants.clone()));
+        self.bind_if_changed(Command::PushConstants(
+            pipeline.layout,
+            program.push_stages(),
+            bound.push_constants.clone(),
+        ));
         Ok(())
     }
 
-    fn bind_pipeline(
+    fn bind_pipeline_if_changed(
         &mut self,
         program: &'static Program,
         constants: Vec<(u32, u32)>,
         state: State,
     ) -> Result<Pipeline> {
-        if let Some(last) = &self.selection
+        if let Some(last) = &self.bound_pipeline
             && std::ptr::eq(last.program, program)
             && (&last.constants, &last.state) == (&constants, &state)
         {
             return Ok(last.pipeline);
         }
-        let pipeline =
-            self.frame.gpu.pipelines.get(program, constants.clone(), Some((state, self.framebuffer.subpass)))?;
-        let previous = self.selection.replace(Selection { program, constants, state, pipeline });
-        self.commands.push(Command::Pipeline(pipeline.raw));
-        self.in_force.clear();
+        let graphics = Some(GraphicsKey { state, subpass: self.framebuffer.subpass });
+        let pipeline = self.frame.gpu.pipelines.get(program, PipelineKey { constants: constants.clone(), graphics })?;
+        let previous = self.bound_pipeline.replace(BoundPipeline { program, constants, state, pipeline });
+        self.commands.push(Command::BindPipeline(pipeline.raw));
+        self.last_binds.clear();
         if previous.is_none_or(|previous| previous.pipeline.layout != pipeline.layout) {
             self.sets = [None; SET_COUNT];
         }
@@ -199,7 +205,7 @@ impl RasterPass<'_, '_> {
 
     pub fn facing(&mut self, facing: Facing) {
         if std::mem::replace(&mut self.facing, facing) != facing {
-            self.commands.push(Command::Facing(facing));
+            self.commands.push(Command::SetCullState(facing));
         }
     }
 
@@ -208,39 +214,39 @@ impl RasterPass<'_, '_> {
         let [start, end] =
             corners.unwrap_or([UVec2::ZERO, UVec2::MAX]).map(|corner| corner.min(self.framebuffer.extent));
         if std::mem::replace(&mut self.scissor, rectangle(start, end)) != self.scissor {
-            self.commands.push(Command::Scissor(self.scissor));
+            self.commands.push(Command::SetScissor(self.scissor));
         }
     }
 
     /// One buffer for each of the state's vertex streams.
     pub fn vertices<'b>(&mut self, streams: impl IntoIterator<Item = &'b Buffer> + Clone) {
-        let places = streams.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
-        let bound = self.in_force.iter().find_map(|&place| match &self.commands[place] {
-            Command::Vertices(buffers, offsets) => Some(buffers.iter().copied().zip(offsets.iter().copied())),
+        let wanted = streams.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
+        let bound = self.last_binds.iter().find_map(|&index| match &self.commands[index] {
+            Command::BindVertexBuffers(buffers, offsets) => Some(buffers.iter().copied().zip(offsets.iter().copied())),
             _ => None,
         });
-        if bound.is_some_and(|bound| bound.eq(places)) {
+        if bound.is_some_and(|bound| bound.eq(wanted)) {
             return;
         }
         let (buffers, offsets) = (streams.into_iter())
-            .inspect(|buffer| _ = self.uses.buffer(buffer, Access::Vertices))
+            .inspect(|buffer| _ = self.accesses.buffer(buffer, Access::VertexBuffer))
             .map(|buffer| (buffer.raw(), buffer.offset()))
             .unzip();
-        self.put_in_force(Command::Vertices(buffers, offsets));
+        self.bind_if_changed(Command::BindVertexBuffers(buffers, offsets));
     }
 
     /// 32-bit indices.
     pub fn indices(&mut self, buffer: &Buffer) {
-        self.uses.buffer(buffer, Access::Indices);
-        self.put_in_force(Command::Indices(buffer.raw(), buffer.offset()));
+        self.accesses.buffer(buffer, Access::IndexBuffer);
+        self.bind_if_changed(Command::BindIndexBuffer(buffer.raw(), buffer.offset()));
     }
 
-    fn put_in_force(&mut self, command: Command) {
-        let is_same_kind = |place: &&mut usize| discriminant(&self.commands[**place]) == discriminant(&command);
-        match self.in_force.iter_mut().find(is_same_kind) {
-            Some(place) if self.commands[*place] == command => return,
-            Some(place) => *place = self.commands.len(),
-            None => self.in_force.push(self.commands.len()),
+    fn bind_if_changed(&mut self, command: Command) {
+        let is_same_kind = |index: &&mut usize| discriminant(&self.commands[**index]) == discriminant(&command);
+        match self.last_binds.iter_mut().find(is_same_kind) {
+            Some(index) if self.commands[*index] == command => return,
+            Some(index) => *index = self.commands.len(),
+            None => self.last_binds.push(self.commands.len()),
         }
         self.commands.push(command);
     }
@@ -254,13 +260,13 @@ impl RasterPass<'_, '_> {
     }
 
     /// Draws as the `VkDrawIndexedIndirectCommand` in `command` says, which is at most this many indices in all.
-    pub fn draw_indirect(&mut self, command: &Buffer, most_indices: usize) {
-        self.uses.buffer(command, Access::Indirect);
-        self.add_draw(most_indices, Command::DrawIndirect(command.raw(), command.offset()));
+    pub fn draw_indirect(&mut self, command: &Buffer, max_index_count: usize) {
+        self.accesses.buffer(command, Access::IndirectBuffer);
+        self.add_draw(max_index_count, Command::DrawIndexedIndirect(command.raw(), command.offset()));
     }
 
     fn add_draw(&mut self, vertices: usize, draw: Command) {
-        assert!(self.selection.is_some(), "\"{}\" draws before it selects a program", self.name);
+        assert!(self.bound_pipeline.is_some(), "\"{}\" draws before it selects a program", self.name);
         self.work += vertices as u64;
         self.commands.push(draw);
     }
@@ -268,26 +274,26 @@ impl RasterPass<'_, '_> {
     pub fn finish(mut self) -> Result<()> {
         let Framebuffer { raw, render_pass, extent, subpass, .. } = self.framebuffer;
         // Depth alone leaves the other threads too little to do.
-        let pacer = self.frame.gpu.pacer.as_ref().filter(|_| subpass.colors > 0);
-        let prelude = pacer.and_then(|pacer| pacer.pace(&mut self.commands));
+        let flusher = self.frame.gpu.flusher.as_ref().filter(|_| subpass.color_count > 0);
+        let reset_queries = flusher.and_then(|flusher| flusher.insert_flushes(&mut self.commands));
         let area = rectangle(UVec2::ZERO, extent);
         let viewport = vk::Viewport::default().width(extent.x as f32).height(extent.y as f32).max_depth(1.0);
         let begin = vk::RenderPassBeginInfo::default().render_pass(render_pass).framebuffer(raw).render_area(area);
-        self.frame.pass(self.name, &self.uses, self.work, |recorder| {
-            let (device, commands) = (recorder.device, recorder.commands);
+        self.frame.pass(self.name, &self.accesses, self.work, |recorder| {
+            let &mut Recorder { device, command_buffer, .. } = recorder;
             // SAFETY: the barriers have put each attachment in its layout, `select` matched pipelines with sets, and
             // by retirement every handle that was noted is still alive.
             unsafe {
-                prelude.iter().for_each(|command| command.record(recorder));
+                reset_queries.iter().for_each(|command| command.record(recorder));
                 device.cmd_begin_render_pass(
-                    commands,
+                    command_buffer,
                     &begin.clear_values(&self.clear_values),
                     vk::SubpassContents::INLINE,
                 );
-                device.cmd_set_viewport(commands, 0, &[viewport]);
-                device.cmd_set_scissor(commands, 0, &[area]);
+                device.cmd_set_viewport(command_buffer, 0, &[viewport]);
+                device.cmd_set_scissor(command_buffer, 0, &[area]);
                 self.commands.iter().for_each(|command| command.record(recorder));
-                device.cmd_end_render_pass(commands);
+                device.cmd_end_render_pass(command_buffer);
             }
             Ok(())
         })

@@ -10,13 +10,13 @@ use super::state::Facing;
 
 #[derive(PartialEq)]
 pub enum Command {
-    Pipeline(vk::Pipeline),
-    Set(vk::PipelineLayout, usize, vk::DescriptorSet),
-    Push(vk::PipelineLayout, vk::ShaderStageFlags, Rc<[u8]>),
-    Facing(Facing),
-    Scissor(vk::Rect2D),
-    Vertices(Vec<vk::Buffer>, Vec<u64>),
-    Indices(vk::Buffer, u64),
+    BindPipeline(vk::Pipeline),
+    BindDescriptorSet(vk::PipelineLayout, usize, vk::DescriptorSet),
+    PushConstants(vk::PipelineLayout, vk::ShaderStageFlags, Rc<[u8]>),
+    SetCullState(Facing),
+    SetScissor(vk::Rect2D),
+    BindVertexBuffers(Vec<vk::Buffer>, Vec<u64>),
+    BindIndexBuffer(vk::Buffer, u64),
     Draw {
         vertices: Range<u32>,
         instances: Range<u32>,
@@ -25,10 +25,10 @@ pub enum Command {
         indices: Range<u32>,
         instances: Range<u32>,
     },
-    DrawIndirect(vk::Buffer, u64),
-    Stamp(vk::QueryPool, u32),
+    DrawIndexedIndirect(vk::Buffer, u64),
+    WriteTimestamp(vk::QueryPool, u32),
     /// Of this many queries.
-    ResetStamps(vk::QueryPool, u32),
+    ResetQueries(vk::QueryPool, u32),
 }
 
 impl Command {
@@ -42,37 +42,41 @@ impl Command {
     /// The pass that noted it must have begun, or for a reset must not have, and its handles must be alive.
     pub unsafe fn record(&self, recorder: &Recorder) {
         let device = recorder.device;
-        let commands = recorder.commands;
-        let point = vk::PipelineBindPoint::GRAPHICS;
+        let command_buffer = recorder.command_buffer;
+        let bind_point = vk::PipelineBindPoint::GRAPHICS;
         let count = |range: &Range<u32>| range.end - range.start;
         // SAFETY: the caller's promise.
         unsafe {
             match self {
-                Self::Pipeline(pipeline) => device.cmd_bind_pipeline(commands, point, *pipeline),
-                Self::Set(layout, number, set) => recorder.bind_set(point, *layout, *number, *set),
-                Self::Push(layout, stages, bytes) => recorder.push(*layout, *stages, bytes),
-                Self::Facing(facing) => {
-                    device.cmd_set_front_face(commands, facing.front);
-                    device.cmd_set_cull_mode(commands, facing.cull);
+                Self::BindPipeline(pipeline) => device.cmd_bind_pipeline(command_buffer, bind_point, *pipeline),
+                Self::BindDescriptorSet(layout, number, set) => {
+                    recorder.bind_descriptor_set(bind_point, *layout, *number, *set)
                 }
-                Self::Scissor(area) => device.cmd_set_scissor(commands, 0, &[*area]),
-                Self::Vertices(buffers, offsets) => device.cmd_bind_vertex_buffers(commands, 0, buffers, offsets),
-                Self::Indices(buffer, offset) => {
-                    device.cmd_bind_index_buffer(commands, *buffer, *offset, vk::IndexType::UINT32)
+                Self::PushConstants(layout, stages, bytes) => recorder.push_constants(*layout, *stages, bytes),
+                Self::SetCullState(facing) => {
+                    device.cmd_set_front_face(command_buffer, facing.front);
+                    device.cmd_set_cull_mode(command_buffer, facing.cull);
+                }
+                Self::SetScissor(area) => device.cmd_set_scissor(command_buffer, 0, &[*area]),
+                Self::BindVertexBuffers(buffers, offsets) => {
+                    device.cmd_bind_vertex_buffers(command_buffer, 0, buffers, offsets)
+                }
+                Self::BindIndexBuffer(buffer, offset) => {
+                    device.cmd_bind_index_buffer(command_buffer, *buffer, *offset, vk::IndexType::UINT32)
                 }
                 Self::Draw { vertices, instances } => {
-                    device.cmd_draw(commands, count(vertices), count(instances), vertices.start, instances.start);
+                    device.cmd_draw(command_buffer, count(vertices), count(instances), vertices.start, instances.start);
                 }
-                Self::Stamp(pool, query) => {
-                    device.cmd_write_timestamp2(commands, vk::PipelineStageFlags2::ALL_COMMANDS, *pool, *query)
+                Self::WriteTimestamp(pool, query) => {
+                    device.cmd_write_timestamp2(command_buffer, vk::PipelineStageFlags2::ALL_COMMANDS, *pool, *query)
                 }
-                Self::ResetStamps(pool, count) => device.cmd_reset_query_pool(commands, *pool, 0, *count),
-                Self::DrawIndirect(buffer, offset) => {
-                    device.cmd_draw_indexed_indirect(commands, *buffer, *offset, 1, 0)
+                Self::ResetQueries(pool, count) => device.cmd_reset_query_pool(command_buffer, *pool, 0, *count),
+                Self::DrawIndexedIndirect(buffer, offset) => {
+                    device.cmd_draw_indexed_indirect(command_buffer, *buffer, *offset, 1, 0)
                 }
                 Self::DrawIndexed { indices, instances } => {
                     device.cmd_draw_indexed(
-                        commands,
+                        command_buffer,
                         count(indices),
                         count(instances),
                         indices.start,

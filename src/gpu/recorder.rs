@@ -2,26 +2,26 @@
 
 use ash::vk;
 
-use super::barriers::{Batch, Uses};
+use super::barriers::{BarrierBatch, PassAccesses};
 use crate::Result;
 
 /// Records one pass's commands. It exists only while its command buffer is recording.
 pub struct Recorder<'a> {
     pub device: &'a ash::Device,
-    pub commands: vk::CommandBuffer,
+    pub command_buffer: vk::CommandBuffer,
     /// The barriers recorded so far, as text for the pass's report.
-    pub descriptions: Vec<String>,
+    pub barrier_descriptions: Vec<String>,
     #[cfg(test)]
     pub omit_barriers: bool,
 }
 
 impl Recorder<'_> {
     /// Barriers between the steps of one pass.
-    pub fn barriers(&mut self, uses: &Uses) -> Result<()> {
-        uses.to_batch().map(|batch| self.emit(batch))
+    pub fn barriers(&mut self, accesses: &PassAccesses) -> Result<()> {
+        accesses.transition().map(|batch| self.record_batch(batch))
     }
 
-    pub fn emit(&mut self, batch: Batch) {
+    pub fn record_batch(&mut self, batch: BarrierBatch) {
         #[cfg(test)]
         if self.omit_barriers {
             return;
@@ -29,29 +29,31 @@ impl Recorder<'_> {
         let dependency =
             vk::DependencyInfo::default().buffer_memory_barriers(&batch.buffers).image_memory_barriers(&batch.images);
         // SAFETY: by retirement the resources outlive the frame.
-        unsafe { self.device.cmd_pipeline_barrier2(self.commands, &dependency) };
-        self.descriptions.extend(batch.descriptions);
+        unsafe { self.device.cmd_pipeline_barrier2(self.command_buffer, &dependency) };
+        self.barrier_descriptions.extend(batch.descriptions);
     }
 
     /// # Safety
     /// `layout` must have this set's layout at its number.
-    pub unsafe fn bind_set(
+    pub unsafe fn bind_descriptor_set(
         &self,
-        point: vk::PipelineBindPoint,
+        bind_point: vk::PipelineBindPoint,
         layout: vk::PipelineLayout,
         number: usize,
         set: vk::DescriptorSet,
     ) {
         // SAFETY: the caller's promise.
-        unsafe { self.device.cmd_bind_descriptor_sets(self.commands, point, layout, number as u32, &[set], &[]) };
+        unsafe {
+            self.device.cmd_bind_descriptor_sets(self.command_buffer, bind_point, layout, number as u32, &[set], &[])
+        };
     }
 
     /// # Safety
     /// `stages` and the length of `bytes` must be those of the layout's push constants.
-    pub unsafe fn push(&self, layout: vk::PipelineLayout, stages: vk::ShaderStageFlags, bytes: &[u8]) {
+    pub unsafe fn push_constants(&self, layout: vk::PipelineLayout, stages: vk::ShaderStageFlags, bytes: &[u8]) {
         if !bytes.is_empty() {
             // SAFETY: the caller's promise.
-            unsafe { self.device.cmd_push_constants(self.commands, layout, stages, 0, bytes) };
+            unsafe { self.device.cmd_push_constants(self.command_buffer, layout, stages, 0, bytes) };
         }
     }
 }

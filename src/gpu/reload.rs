@@ -34,20 +34,20 @@ impl PartialEq for Shaders {
 impl Shaders {
     /// The files to watch.
     pub fn files() -> Vec<PathBuf> {
-        fn below(path: PathBuf) -> Vec<PathBuf> {
+        fn files_under(path: PathBuf) -> Vec<PathBuf> {
             path.read_dir()
-                .map_or(vec![path], |entries| entries.flatten().flat_map(|entry| below(entry.path())).collect())
+                .map_or(vec![path], |entries| entries.flatten().flat_map(|entry| files_under(entry.path())).collect())
         }
-        below(ROOT.into())
+        files_under(ROOT.into())
     }
 
     /// Compiles the shaders of the checkout that this binary was built from.
     pub fn compile() -> crate::Result<Self> {
-        Self::of(ROOT.as_ref())
+        Self::compile_folder(ROOT.as_ref())
             .map_err(|cause| Error::Argument(cause.to_string().replace(ROOT, "shaders").trim().into()))
     }
 
-    fn of(root: &Path) -> Result<Self> {
+    fn compile_folder(root: &Path) -> Result<Self> {
         let mut interface = reflect::Interface::of_headers(root)?;
         let mut code = HashMap::new();
         for program in compile::programs(root)? {
@@ -61,7 +61,7 @@ impl Shaders {
         Ok(Self(Arc::new(code)))
     }
 
-    pub(super) fn words(&self, name: &str) -> Option<&[u32]> {
+    pub(super) fn spirv(&self, name: &str) -> Option<&[u32]> {
         self.0.get(name).map(Vec::as_slice)
     }
 }

@@ -22,8 +22,8 @@ pub struct Targets<'a> {
 #[derive(Clone, Copy)]
 pub struct Attachment<'a> {
     image: &'a Image,
-    load: vk::AttachmentLoadOp,
-    store: vk::AttachmentStoreOp,
+    load_op: vk::AttachmentLoadOp,
+    store_op: vk::AttachmentStoreOp,
     resolve: Option<&'a Image>,
     clear: [f32; 4],
 }
@@ -33,8 +33,8 @@ impl<'a> Attachment<'a> {
     pub fn cleared(image: &'a Image) -> Self {
         Self {
             image,
-            load: vk::AttachmentLoadOp::CLEAR,
-            store: vk::AttachmentStoreOp::STORE,
+            load_op: vk::AttachmentLoadOp::CLEAR,
+            store_op: vk::AttachmentStoreOp::STORE,
             resolve: None,
             clear: [0.0; 4],
         }
@@ -51,17 +51,17 @@ impl<'a> Attachment<'a> {
 
     /// Starts with what the image holds.
     pub fn loaded(image: &'a Image) -> Self {
-        Self { load: vk::AttachmentLoadOp::LOAD, ..Self::cleared(image) }
+        Self { load_op: vk::AttachmentLoadOp::LOAD, ..Self::cleared(image) }
     }
 
     /// For a pass that writes every pixel.
     pub fn overwritten(image: &'a Image) -> Self {
-        Self { load: vk::AttachmentLoadOp::DONT_CARE, ..Self::cleared(image) }
+        Self { load_op: vk::AttachmentLoadOp::DONT_CARE, ..Self::cleared(image) }
     }
 
     /// Whether anything reads the attachment itself after the pass. If not, a tiler need never write it to memory.
     pub fn kept(self, kept: bool) -> Self {
-        Self { store: if kept { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE }, ..self }
+        Self { store_op: if kept { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE }, ..self }
     }
 
     /// Averages a colour attachment's samples into `target` when the pass ends.
@@ -114,7 +114,8 @@ impl<'a> Targets<'a> {
         let view = |(image, _): (&Image, _)| image.view(view_type, image.subresources().aspect_mask);
         let views = self.images().map(view).collect::<Result<_>>()?;
         let raw = cache.framebuffer(device, name, FramebufferKey { render_pass, views, extent, layers })?;
-        let subpass = Subpass { render_pass: compatible, colors: self.colors.len(), samples: first.desc().samples };
+        let subpass =
+            Subpass { render_pass: compatible, color_count: self.colors.len(), samples: first.desc().samples };
         Ok(Framebuffer { raw, render_pass, subpass, extent })
     }
 
@@ -122,9 +123,9 @@ impl<'a> Targets<'a> {
         let key = |(attachment, access): (Attachment, Access)| AttachmentKey {
             format: attachment.image.desc().format,
             samples: attachment.image.desc().samples,
-            load: attachment.load,
-            store: attachment.store,
-            layout: access.usage().layout,
+            load_op: attachment.load_op,
+            store_op: attachment.store_op,
+            layout: access.info().layout,
             resolves: attachment.resolve.is_some(),
         };
         RenderPassKey {
@@ -140,7 +141,7 @@ impl<'a> Targets<'a> {
 pub struct Subpass {
     /// The same for all passes that differ only in what they load and store, so that they share their pipelines.
     pub render_pass: vk::RenderPass,
-    pub colors: usize,
+    pub color_count: usize,
     pub samples: vk::SampleCountFlags,
 }
 

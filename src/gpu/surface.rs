@@ -7,7 +7,7 @@ use glam::UVec2;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::device::Device;
-use super::error::Doing;
+use super::error::VkResultExt;
 use super::instance::Instance;
 use crate::{Error, Result};
 
@@ -28,15 +28,15 @@ impl Surface {
         let unavailable = |error| Error::Unsupported(format!("Vulkan cannot draw to this window: {error}"));
         let display = window.display_handle().map_err(unavailable)?.as_raw();
         let handle = window.window_handle().map_err(unavailable)?.as_raw();
-        let extensions = ash_window::enumerate_required_extensions(display).doing("identifying the window system")?;
+        let extensions = ash_window::enumerate_required_extensions(display).context("identifying the window system")?;
         let instance = Instance::new(validate, extensions)?;
         // SAFETY: the instance has the extensions for this window system, and we keep the window alive.
         let raw = unsafe { ash_window::create_surface(instance.entry, &instance.raw, display, handle, None) };
         let functions = khr::surface::Instance::new(instance.entry, &instance.raw);
-        Ok(Self { raw: raw.doing("creating the window's surface")?, instance, functions, _window: window })
+        Ok(Self { raw: raw.context("creating the window's surface")?, instance, functions, _window: window })
     }
 
-    pub fn is_reachable_from(&self, device: vk::PhysicalDevice, queue_family: u32) -> bool {
+    pub fn supports_present(&self, device: vk::PhysicalDevice, queue_family: u32) -> bool {
         // SAFETY: a query on objects of one instance.
         unsafe { self.functions.get_physical_device_surface_support(device, queue_family, self.raw) }.unwrap_or(false)
     }
@@ -51,7 +51,7 @@ impl Surface {
         let (capabilities, formats) = unsafe {
             let capabilities = self.functions.get_physical_device_surface_capabilities(device.adapter.raw, self.raw);
             let formats = self.functions.get_physical_device_surface_formats(device.adapter.raw, self.raw);
-            (capabilities.doing("asking about the window")?, formats.doing("asking about the window")?)
+            (capabilities.context("asking about the window")?, formats.context("asking about the window")?)
         };
         Ok(swapchain_info(&capabilities, &formats, window_size).map(|info| info.surface(self.raw)))
     }
@@ -78,14 +78,14 @@ fn swapchain_info(
     };
     // The picture is encoded already, so a format that stores bytes as they come is the best.
     let format = formats.iter().min_by_key(|format| {
-        let plain = [Format::B8G8R8A8_UNORM, Format::R8G8B8A8_UNORM].contains(&format.format);
-        (format.color_space != vk::ColorSpaceKHR::SRGB_NONLINEAR, !plain)
+        let is_unorm = [Format::B8G8R8A8_UNORM, Format::R8G8B8A8_UNORM].contains(&format.format);
+        (format.color_space != vk::ColorSpaceKHR::SRGB_NONLINEAR, !is_unorm)
     })?;
-    let most_images = if capabilities.max_image_count == 0 { u32::MAX } else { capabilities.max_image_count };
+    let max_image_count = if capabilities.max_image_count == 0 { u32::MAX } else { capabilities.max_image_count };
     let alpha = [Alpha::OPAQUE, Alpha::INHERIT, Alpha::PRE_MULTIPLIED, Alpha::POST_MULTIPLIED];
-    let upright = capabilities.supported_transforms.contains(Transform::IDENTITY);
+    let has_identity = capabilities.supported_transforms.contains(Transform::IDENTITY);
     let info = vk::SwapchainCreateInfoKHR::default()
-        .min_image_count((capabilities.min_image_count + 1).min(most_images))
+        .min_image_count((capabilities.min_image_count + 1).min(max_image_count))
         .image_format(format.format)
         .image_color_space(format.color_space)
         .image_extent(vk::Extent2D { width: extent.x, height: extent.y })
@@ -93,7 +93,7 @@ fn swapchain_info(
         // The only usage and the only present mode that every surface has.
         .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
         .present_mode(vk::PresentModeKHR::FIFO)
-        .pre_transform(if upright { Transform::IDENTITY } else { capabilities.current_transform })
+        .pre_transform(if has_identity { Transform::IDENTITY } else { capabilities.current_transform })
         .composite_alpha(alpha.into_iter().find(|&alpha| capabilities.supported_composite_alpha.contains(alpha))?)
         .clipped(true);
     (extent.min_element() > 0 && window_size.min_element() > 0).then_some(info)
@@ -121,7 +121,7 @@ mod tests {
     }
 
     #[test]
-    fn the_surface_decides_the_size_unless_it_leaves_it_open() {
+    fn the_extent_is_the_surfaces_unless_that_is_undefined() {
         assert_eq!(info([640, 480], [800, 600]).unwrap().image_extent.width, 640);
         let open = info([u32::MAX; 2], [800, 9000]).unwrap().image_extent;
         assert_eq!([open.width, open.height], [800, 4096]);
@@ -129,7 +129,7 @@ mod tests {
     }
 
     #[test]
-    fn only_what_the_surface_offers_is_asked_for() {
+    fn only_supported_settings_are_requested() {
         let info = info([64, 64], [64, 64]).unwrap();
         assert_eq!((info.min_image_count, info.image_format), (2, vk::Format::B8G8R8A8_UNORM));
         assert_eq!(info.composite_alpha, vk::CompositeAlphaFlagsKHR::INHERIT);

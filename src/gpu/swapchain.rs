@@ -8,37 +8,42 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::access::Access;
 use super::adapter::DeviceOptions;
-use super::barriers::Uses;
+use super::barriers::PassAccesses;
 use super::context::{FRAMES_IN_FLIGHT, Gpu};
-use super::device::{Device, Garbage, Owned};
-use super::error::Doing;
+use super::device::{DeferredObject, Device, Owned};
+use super::error::VkResultExt;
 use super::frame::Frame;
 use super::image::{Image, ImageDesc};
-use super::instance::LOADER;
+use super::instance::LOADER_LOCK;
 use super::surface::Surface;
-use super::tracker::History;
+use super::tracker::ResourceState;
 use crate::Result;
 
 /// The one stage that touches a swapchain image, and so the one that its semaphores guard.
-const STAGE: vk::PipelineStageFlags2 = vk::PipelineStageFlags2::COLOR_ATTACHMENT_OUTPUT;
+const SEMAPHORE_STAGE: vk::PipelineStageFlags2 = vk::PipelineStageFlags2::COLOR_ATTACHMENT_OUTPUT;
 
 pub struct Swapchain {
     device: Arc<Device>,
     functions: khr::swapchain::Device,
     raw: vk::SwapchainKHR,
-    /// Each with its own "drawn" semaphore: only getting the image back shows that a present has consumed it.
-    images: Vec<(Image, Owned<vk::Semaphore>)>,
+    images: Vec<SwapchainImage>,
     /// One per frame in flight, whose fence shows that it has been consumed.
-    acquired: [Owned<vk::Semaphore>; FRAMES_IN_FLIGHT],
+    image_acquired: [Owned<vk::Semaphore>; FRAMES_IN_FLIGHT],
     /// The window size that the images were made for. `None` when they must be made again.
-    fits: Option<UVec2>,
+    window_size: Option<UVec2>,
     surface: Surface,
+}
+
+struct SwapchainImage {
+    image: Image,
+    /// Each image has its own, because only acquiring the image again proves that its present has waited on it.
+    render_finished: Owned<vk::Semaphore>,
 }
 
 fn semaphore(device: &Arc<Device>, name: &str) -> Result<Owned<vk::Semaphore>> {
     // SAFETY: a plain creation.
-    let raw = unsafe { device.raw.create_semaphore(&Default::default(), None) }.doing("creating a semaphore")?;
-    Ok(device.own(raw, Garbage::Semaphore, name))
+    let raw = unsafe { device.raw.create_semaphore(&Default::default(), None) }.context("creating a semaphore")?;
+    Ok(device.own(raw, DeferredObject::Semaphore, name))
 }
 
 impl Swapchain {
@@ -48,22 +53,22 @@ impl Swapchain {
         W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
     {
         let surface = Surface::new(window, options.validate)?;
-        let gpu = Gpu::on(
+        let gpu = Gpu::with_instance(
             surface.instance.clone(),
             options,
-            Some(&|device, family| surface.is_reachable_from(device, family)),
+            Some(&|device, family| surface.supports_present(device, family)),
         )?;
         let device = gpu.device().clone();
         let functions = khr::swapchain::Device::new(&surface.instance.raw, &device.raw);
-        let acquired = [semaphore(&device, "image acquired")?, semaphore(&device, "image acquired")?];
+        let image_acquired = [semaphore(&device, "image acquired")?, semaphore(&device, "image acquired")?];
         Ok((
             Self {
                 device,
                 functions,
                 raw: vk::SwapchainKHR::null(),
                 images: Vec::new(),
-                acquired,
-                fits: None,
+                image_acquired,
+                window_size: None,
                 surface,
             },
             gpu,
@@ -72,45 +77,45 @@ impl Swapchain {
 
     /// Fits the images to the window, between frames. Returns the size to draw at, unless the window has no area.
     pub fn prepare(&mut self, gpu: &mut Gpu, window_size: UVec2) -> Result<Option<UVec2>> {
-        if self.fits != Some(window_size) {
+        if self.window_size != Some(window_size) {
             let Some(info) = self.surface.swapchain_info(&self.device, window_size)? else { return Ok(None) };
             gpu.wait_idle()?;
             self.recreate(info)?;
-            self.fits = Some(window_size);
+            self.window_size = Some(window_size);
         }
-        Ok(self.images.first().map(|(image, _)| image.extent()))
+        Ok(self.images.first().map(|first| first.image.extent()))
     }
 
     fn recreate(&mut self, info: vk::SwapchainCreateInfoKHR) -> Result<()> {
-        let unchanging = LOADER.read();
+        let guard = LOADER_LOCK.read();
         // SAFETY: `info` was fitted to the surface just now.
-        let made = unsafe { self.functions.create_swapchain(&info.old_swapchain(self.raw), None) };
-        drop(unchanging);
+        let created = unsafe { self.functions.create_swapchain(&info.old_swapchain(self.raw), None) };
+        drop(guard);
         // The old swapchain is spent even if that failed.
         self.destroy();
-        self.raw = made.doing("creating the swapchain")?;
-        self.device.name(self.raw, "swapchain");
+        self.raw = created.context("creating the swapchain")?;
+        self.device.set_debug_name(self.raw, "swapchain");
         let desc = ImageDesc::new(
             info.image_format,
             UVec2::new(info.image_extent.width, info.image_extent.height),
             info.image_usage,
         );
         // SAFETY: a query on our own swapchain.
-        for raw in unsafe { self.functions.get_swapchain_images(self.raw) }.doing("listing swapchain images")? {
-            self.images
-                .push((self.device.borrowed_image("window", desc, raw), semaphore(&self.device, "image drawn")?));
+        for raw in unsafe { self.functions.get_swapchain_images(self.raw) }.context("listing swapchain images")? {
+            let image = self.device.swapchain_image("window", desc, raw);
+            self.images.push(SwapchainImage { image, render_finished: semaphore(&self.device, "render finished")? });
         }
         Ok(())
     }
 
     fn destroy(&mut self) {
-        self.fits = None;
+        self.window_size = None;
         self.images.clear();
         // SAFETY: no frame is recording, since one would borrow the `Gpu` that our callers hold or are dropping. No
         // fence follows a present, so only an idle device shows that the images and semaphores are free.
         unsafe {
             let _ = self.device.raw.device_wait_idle();
-            self.device.destroy_retired(u64::MAX);
+            self.device.destroy_deferred(u64::MAX);
             self.functions.destroy_swapchain(std::mem::take(&mut self.raw), None);
         }
     }
@@ -118,31 +123,35 @@ impl Swapchain {
     /// Ends the frame: `draw` fills the window's next image, which is then shown. False if the window had changed.
     pub fn present(&mut self, mut frame: Frame, draw: impl FnOnce(&mut Frame, &Image) -> Result<()>) -> Result<bool> {
         // Everything drawn so far can run while we wait for an image.
-        frame.split()?;
+        frame.flush()?;
         // Until the image is safely presented, any way out must leave the swapchain to be made again.
-        let Some(fits) = self.fits.take() else { return Ok(false) };
-        let acquired = self.acquired[frame.gpu.frame_number as usize % FRAMES_IN_FLIGHT].raw;
+        let Some(window_size) = self.window_size.take() else { return Ok(false) };
+        let image_acquired = self.image_acquired[frame.gpu.frame_number as usize % FRAMES_IN_FLIGHT].raw;
         // SAFETY: the frame that last waited for this semaphore had this frame's slot, so it has finished.
-        let next = unsafe { self.functions.acquire_next_image(self.raw, u64::MAX, acquired, vk::Fence::null()) };
-        let Some((index, acquired_suboptimal)) = unless_out_of_date(next).doing("acquiring the window's image")? else {
+        let next = unsafe { self.functions.acquire_next_image(self.raw, u64::MAX, image_acquired, vk::Fence::null()) };
+        let Some((index, acquired_suboptimal)) = unless_out_of_date(next).context("acquiring the window's image")?
+        else {
             return Ok(false);
         };
-        let (image, drawn) = &self.images[index as usize];
-        let at_stage = |semaphore| Some(vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(STAGE));
-        frame.semaphores.wait = at_stage(acquired);
-        image.advance(|_, history| *history = History::released_to(STAGE));
+        let SwapchainImage { image, render_finished } = &self.images[index as usize];
+        let at_stage =
+            |semaphore| Some(vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(SEMAPHORE_STAGE));
+        frame.semaphores.wait = at_stage(image_acquired);
+        image.update_states(|_, state| *state = ResourceState::after_semaphore_wait(SEMAPHORE_STAGE));
         draw(&mut frame, image)?;
-        frame.pass("present", Uses::default().image(image, Access::Present), 0, |_| Ok(()))?;
-        frame.semaphores.signal = at_stage(drawn.raw);
+        frame.pass("present", PassAccesses::default().image(image, Access::Present), 0, |_| Ok(()))?;
+        frame.semaphores.signal = at_stage(render_finished.raw);
         frame.end()?;
 
-        let (waits, swapchains, indices) = ([drawn.raw], [self.raw], [index]);
+        let waits = [render_finished.raw];
+        let swapchains = [self.raw];
+        let indices = [index];
         let info =
             vk::PresentInfoKHR::default().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
-        // SAFETY: the image is ours, and in the present layout once `drawn` is signalled. `frame` holds the queue.
+        // SAFETY: the image is ours, and in the present layout once `render_finished` is signalled. `frame` holds the queue.
         let suboptimal = unless_out_of_date(unsafe { self.functions.queue_present(self.device.queue, &info) })
-            .doing("presenting")?;
-        self.fits = (suboptimal == Some(false) && !acquired_suboptimal).then_some(fits);
+            .context("presenting")?;
+        self.window_size = (suboptimal == Some(false) && !acquired_suboptimal).then_some(window_size);
         Ok(suboptimal.is_some())
     }
 }

@@ -19,9 +19,9 @@ pub fn with_gpu(test: impl FnOnce(&mut Gpu) -> Result<()>) {
     run().unwrap_or_else(|error| panic!("{error}"));
 }
 
-fn canvas(frame: &mut Frame) -> Result<Image> {
+fn zeroed_image(frame: &mut Frame) -> Result<Image> {
     let desc = ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE).with_usage(Usage::TRANSFER_SRC | Usage::STORAGE);
-    frame.upload_image("canvas", desc, &[0; 64])
+    frame.upload_image("zeroed", desc, &[0; 64])
 }
 
 fn pixels(gpu: &mut Gpu, image: &Image) -> Result<Vec<[u8; 4]>> {
@@ -45,15 +45,21 @@ fn add_one(frame: &mut Frame, counts: &Image) -> Result<()> {
     frame.compute("increment", increment::Bindings { counts }).dispatch_over(counts)
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum ReadIn {
+    SameSubmission,
+    NextSubmission,
+}
+
 /// Writes an image and then reads it, first with the barrier between and then without. Only that must be reported.
-fn assert_missing_barrier_is_reported(write: fn(&mut Frame, &Image) -> Result<()>, across_submissions: bool) {
+fn assert_missing_barrier_is_reported(write: fn(&mut Frame, &Image) -> Result<()>, read_in: ReadIn) {
     with_gpu(|gpu| {
         for omit_barriers in [false, true] {
             let mut frame = gpu.frame()?;
-            let (image, copy) = (canvas(&mut frame)?, canvas(&mut frame)?);
+            let (image, copy) = (zeroed_image(&mut frame)?, zeroed_image(&mut frame)?);
             add_one(&mut frame, &copy)?;
             write(&mut frame, &image)?;
-            if across_submissions {
+            if read_in == ReadIn::NextSubmission {
                 frame.submit()?;
                 frame = gpu.frame()?;
             }
@@ -74,23 +80,23 @@ fn assert_missing_barrier_is_reported(write: fn(&mut Frame, &Image) -> Result<()
 
 #[test]
 fn a_missing_barrier_on_an_attachment_is_reported() {
-    assert_missing_barrier_is_reported(paint_over, false);
+    assert_missing_barrier_is_reported(paint_over, ReadIn::SameSubmission);
 }
 
 #[test]
 fn a_missing_barrier_between_dispatches_is_reported() {
-    assert_missing_barrier_is_reported(add_one, false);
+    assert_missing_barrier_is_reported(add_one, ReadIn::SameSubmission);
 }
 
 #[test]
 fn a_missing_barrier_across_submissions_is_reported() {
-    assert_missing_barrier_is_reported(add_one, true);
+    assert_missing_barrier_is_reported(add_one, ReadIn::NextSubmission);
 }
 
 #[test]
 fn a_leaked_object_is_reported() {
     let gpu = Gpu::new(&DeviceOptions::default()).unwrap();
-    let _kept = gpu.device().buffer("kept", 16, vk::BufferUsageFlags::STORAGE_BUFFER).unwrap();
+    let _leaked = gpu.device().buffer("leaked", 16, vk::BufferUsageFlags::STORAGE_BUFFER).unwrap();
     assert!(gpu.close().unwrap_err().to_string().contains("1 object(s) outlived"));
 }
 
@@ -98,7 +104,7 @@ fn a_leaked_object_is_reported() {
 fn all_five_stages_draw_into_two_resolved_targets() {
     with_gpu(|gpu| {
         let mut frame = gpu.frame()?;
-        let resolved = [canvas(&mut frame)?, canvas(&mut frame)?];
+        let resolved = [zeroed_image(&mut frame)?, zeroed_image(&mut frame)?];
         let desc = ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE).with_samples(Samples::TYPE_4);
         let samples = [frame.image("samples", desc)?, frame.image("samples", desc)?];
         let colors = &[0, 1].map(|i| Attachment::cleared(&samples[i]).resolved_into(Some(&resolved[i])));
@@ -123,7 +129,8 @@ fn stencil_masks_a_blend_with_a_constant_colour() {
         let format =
             gpu.device().format_for("a stencil", &formats, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)?;
         let mut frame = gpu.frame()?;
-        let (color, depth) = (canvas(&mut frame)?, frame.image("stencil", ImageDesc::target(format, SIZE))?);
+        let color = zeroed_image(&mut frame)?;
+        let depth = frame.image("stencil", ImageDesc::target(format, SIZE))?;
         let targets = Targets { colors: &[Attachment::cleared(&color)], depth: Some(Attachment::cleared(&depth)) };
         let mut pass = frame.raster("masked", targets)?;
         let stencil = |compare, on_pass| Some(Stencil::on_pass(compare, 1, on_pass));
@@ -152,7 +159,7 @@ fn stencil_masks_a_blend_with_a_constant_colour() {
 #[test]
 fn frames_in_flight_see_each_others_work_and_are_timed() {
     with_gpu(|gpu| {
-        let counts = canvas(&mut gpu.frame()?)?;
+        let counts = zeroed_image(&mut gpu.frame()?)?;
         for _ in 0..5 {
             let mut frame = gpu.frame()?;
             // More sets than the first pools hold.
@@ -170,9 +177,9 @@ fn frames_in_flight_see_each_others_work_and_are_timed() {
 #[test]
 fn mips_average_in_linear_light() {
     with_gpu(|gpu| {
-        let checks: Vec<u8> = (0..16).flat_map(|i| [if (i + i / 4) % 2 == 0 { 255 } else { 0 }; 4]).collect();
+        let checkerboard: Vec<u8> = (0..16).flat_map(|i| [if (i + i / 4) % 2 == 0 { 255 } else { 0 }; 4]).collect();
         let desc = ImageDesc::new(Format::R8G8B8A8_SRGB, SIZE, Usage::SAMPLED).with_mip_chain();
-        let image = gpu.frame()?.upload_image("checks", desc, &checks)?;
+        let image = gpu.frame()?.upload_image("checkerboard", desc, &checkerboard)?;
         let [red, _, _, alpha] = pixels(gpu, &image.mip(2))?[0];
         assert!(red.abs_diff(188) <= 1 && alpha.abs_diff(128) <= 1, "{red} {alpha}");
         Ok(())
@@ -182,7 +189,8 @@ fn mips_average_in_linear_light() {
 #[test]
 fn a_transient_image_is_reused_only_once_it_is_dropped() {
     with_gpu(|gpu| {
-        let (mut frame, desc) = (gpu.frame()?, ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE));
+        let mut frame = gpu.frame()?;
+        let desc = ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE);
         let (first, second) = (frame.image("scratch", desc)?, frame.image("scratch", desc)?);
         let raw = first.raw();
         assert_ne!(raw, second.raw());
@@ -193,7 +201,7 @@ fn a_transient_image_is_reused_only_once_it_is_dropped() {
 }
 
 #[test]
-fn what_the_device_cannot_do_is_refused_by_name() {
+fn an_image_beyond_the_device_limits_is_refused_by_name() {
     with_gpu(|gpu| {
         let huge = gpu.device().image("poster", ImageDesc::target(Format::R8G8B8A8_UNORM, UVec2::new(1 << 20, 1)));
         assert!(huge.is_err_and(|error| error.to_string().contains("\"poster\": it needs 1048576x1 pixels")));
@@ -203,12 +211,12 @@ fn what_the_device_cannot_do_is_refused_by_name() {
 
 /// So every test that passes here would also pass on a device that is as strict as Vulkan allows.
 #[test]
-fn what_only_a_lenient_device_allows_is_refused_on_all() {
+fn mapping_and_alignment_follow_the_strictest_device() {
     with_gpu(|gpu| {
-        let private = gpu.device().buffer("private", 1024, vk::BufferUsageFlags::STORAGE_BUFFER)?;
-        assert!(private.mapped().is_err());
+        let device_local = gpu.device().buffer("device-local", 1024, vk::BufferUsageFlags::STORAGE_BUFFER)?;
+        assert!(device_local.mapped().is_err());
         for (offset, is_aligned) in [(64, false), (128, false), (256, true)] {
-            let bindings = bitonic_sort::Bindings { keys: &private.slice(offset, 256), run: 0, stride: 0 };
+            let bindings = bitonic_sort::Bindings { keys: &device_local.slice(offset, 256), run: 0, stride: 0 };
             assert_eq!(gpu.device().set(&bindings).is_ok(), is_aligned, "{offset}");
         }
         let mut frame = gpu.frame()?;

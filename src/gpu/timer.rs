@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use ash::vk;
 
-use super::device::{Device, Garbage, Owned};
-use super::error::Doing;
+use super::device::{DeferredObject, Device, Owned};
+use super::error::VkResultExt;
 use crate::Result;
 
 /// Passes beyond this many in one frame go untimed.
-const MOST_TIMED_PASSES: usize = 2048;
+const MAX_TIMED_PASSES: usize = 2048;
 
 /// One pass of a frame.
 #[derive(Clone, Debug)]
@@ -30,131 +30,148 @@ impl PassReport {
     /// Passes of one name become one, or a long exposure would report thousands.
     pub(crate) fn merge(passes: &mut Vec<Self>, more: Vec<Self>) {
         for pass in more {
-            let Some(known) = passes.iter_mut().find(|known| known.name == pass.name) else {
+            let Some(existing) = passes.iter_mut().find(|existing| existing.name == pass.name) else {
                 passes.push(pass);
                 continue;
             };
-            known.gpu_ms = known.gpu_ms.zip(pass.gpu_ms).map(|(before, ms)| before + ms);
-            known.primitives = known.primitives.zip(pass.primitives).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]);
+            existing.gpu_ms = existing.gpu_ms.zip(pass.gpu_ms).map(|(before, ms)| before + ms);
+            existing.primitives = existing.primitives.zip(pass.primitives).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]);
         }
     }
 }
 
-pub struct Timer {
+pub struct GpuTimer {
     device: Arc<Device>,
     /// `None` on a queue without timestamps.
-    pool: Option<Owned<vk::QueryPool>>,
+    timestamp_pool: Option<Owned<vk::QueryPool>>,
     /// Made when first asked for.
-    statistics: Option<Owned<vk::QueryPool>>,
+    statistics_pool: Option<Owned<vk::QueryPool>>,
     /// Whether the passes that begin from now on count their primitives.
-    counts: bool,
+    counts_primitives: bool,
     pub passes: Vec<PassReport>,
 }
 
 fn query_pool(device: &Arc<Device>, info: vk::QueryPoolCreateInfo, name: &str) -> Result<Owned<vk::QueryPool>> {
     // SAFETY: each caller has checked that the device has its kind of query.
-    let pool = unsafe { device.raw.create_query_pool(&info, None) }.doing("creating a query pool")?;
-    Ok(device.own(pool, Garbage::QueryPool, name))
+    let pool = unsafe { device.raw.create_query_pool(&info, None) }.context("creating a query pool")?;
+    Ok(device.own(pool, DeferredObject::QueryPool, name))
 }
 
 /// `None` on a device without timestamps.
 pub(super) fn timestamp_pool(device: &Arc<Device>, count: u32, name: &str) -> Result<Option<Owned<vk::QueryPool>>> {
     let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(count);
-    (device.adapter.timestamp_bits > 0).then(|| query_pool(device, info, name)).transpose()
+    (device.adapter.timestamp_valid_bits > 0).then(|| query_pool(device, info, name)).transpose()
 }
 
-impl Timer {
+impl GpuTimer {
     pub fn new(device: &Arc<Device>) -> Result<Self> {
-        let pool = timestamp_pool(device, 2 * MOST_TIMED_PASSES as u32, "pass timestamps")?;
-        Ok(Self { device: device.clone(), pool, statistics: None, counts: false, passes: Vec::new() })
+        let timestamp_pool = timestamp_pool(device, 2 * MAX_TIMED_PASSES as u32, "pass timestamps")?;
+        Ok(Self {
+            device: device.clone(),
+            timestamp_pool,
+            statistics_pool: None,
+            counts_primitives: false,
+            passes: Vec::new(),
+        })
     }
 
     pub fn reset(&mut self) {
         self.passes.clear();
-        self.counts = false;
+        self.counts_primitives = false;
     }
 
     /// Until the next reset.
     pub fn count_primitives(&mut self) -> Result<()> {
-        use vk::QueryPipelineStatisticFlags as Count;
+        use vk::QueryPipelineStatisticFlags as Statistic;
         let device = &self.device;
         device.require(device.features().pipeline_statistics_query, "pipelineStatisticsQuery", "debug.statistics")?;
-        if self.statistics.is_none() {
+        if self.statistics_pool.is_none() {
             let info = (vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::PIPELINE_STATISTICS))
-                .pipeline_statistics(Count::INPUT_ASSEMBLY_PRIMITIVES | Count::CLIPPING_INVOCATIONS);
-            self.statistics = Some(query_pool(device, info.query_count(MOST_TIMED_PASSES as u32), "pass statistics")?);
+                .pipeline_statistics(Statistic::INPUT_ASSEMBLY_PRIMITIVES | Statistic::CLIPPING_INVOCATIONS);
+            self.statistics_pool =
+                Some(query_pool(device, info.query_count(MAX_TIMED_PASSES as u32), "pass statistics")?);
         }
-        self.counts = true;
+        self.counts_primitives = true;
         Ok(())
     }
 
     /// # Safety
-    /// `commands` must be recording, outside a render pass, and the timer's last frame must have finished.
-    pub unsafe fn begin_pass(&mut self, commands: vk::CommandBuffer, name: &str) {
-        let primitives = (self.counts && self.passes.len() < MOST_TIMED_PASSES).then_some([0; 2]);
+    /// `command_buffer` must be recording, outside a render pass, and the timer's last frame must have finished.
+    pub unsafe fn begin_pass(&mut self, command_buffer: vk::CommandBuffer, name: &str) {
+        let primitives = (self.counts_primitives && self.passes.len() < MAX_TIMED_PASSES).then_some([0; 2]);
         self.passes.push(PassReport { name: name.into(), gpu_ms: None, primitives, barriers: Vec::new() });
-        if let Some((pool, query)) = self.current_count() {
+        if let Some((pool, query)) = self.statistics_query() {
             // SAFETY: the caller's promise.
             unsafe {
-                self.device.raw.cmd_reset_query_pool(commands, pool, query, 1);
-                self.device.raw.cmd_begin_query(commands, pool, query, Default::default());
+                self.device.raw.cmd_reset_query_pool(command_buffer, pool, query, 1);
+                self.device.raw.cmd_begin_query(command_buffer, pool, query, Default::default());
             }
         }
-        if let Some((pool, query)) = self.current_query() {
+        if let Some((pool, query)) = self.timestamp_query() {
             // SAFETY: the caller's promise.
             unsafe {
-                self.device.raw.cmd_reset_query_pool(commands, pool, query, 2);
-                self.device.raw.cmd_write_timestamp2(commands, vk::PipelineStageFlags2::ALL_COMMANDS, pool, query);
+                self.device.raw.cmd_reset_query_pool(command_buffer, pool, query, 2);
+                self.device.raw.cmd_write_timestamp2(
+                    command_buffer,
+                    vk::PipelineStageFlags2::ALL_COMMANDS,
+                    pool,
+                    query,
+                );
             }
         }
     }
 
     /// # Safety
     /// As for [`Self::begin_pass`], which must have come just before.
-    pub unsafe fn end_pass(&mut self, commands: vk::CommandBuffer) {
-        if let Some((pool, query)) = self.current_count() {
+    pub unsafe fn end_pass(&mut self, command_buffer: vk::CommandBuffer) {
+        if let Some((pool, query)) = self.statistics_query() {
             // SAFETY: the caller's promise.
-            unsafe { self.device.raw.cmd_end_query(commands, pool, query) };
+            unsafe { self.device.raw.cmd_end_query(command_buffer, pool, query) };
         }
-        if let Some((pool, query)) = self.current_query() {
+        if let Some((pool, query)) = self.timestamp_query() {
             // SAFETY: the caller's promise.
             unsafe {
-                self.device.raw.cmd_write_timestamp2(commands, vk::PipelineStageFlags2::ALL_COMMANDS, pool, query + 1)
+                self.device.raw.cmd_write_timestamp2(
+                    command_buffer,
+                    vk::PipelineStageFlags2::ALL_COMMANDS,
+                    pool,
+                    query + 1,
+                )
             };
         }
     }
 
-    fn current_count(&self) -> Option<(vk::QueryPool, u32)> {
+    fn statistics_query(&self) -> Option<(vk::QueryPool, u32)> {
         self.passes.last()?.primitives?;
-        Some((self.statistics.as_ref()?.raw, self.passes.len() as u32 - 1))
+        Some((self.statistics_pool.as_ref()?.raw, self.passes.len() as u32 - 1))
     }
 
-    fn current_query(&self) -> Option<(vk::QueryPool, u32)> {
-        let pass = self.passes.len().checked_sub(1).filter(|&pass| pass < MOST_TIMED_PASSES)?;
-        Some((self.pool.as_ref()?.raw, 2 * pass as u32))
+    fn timestamp_query(&self) -> Option<(vk::QueryPool, u32)> {
+        let pass = self.passes.len().checked_sub(1).filter(|&pass| pass < MAX_TIMED_PASSES)?;
+        Some((self.timestamp_pool.as_ref()?.raw, 2 * pass as u32))
     }
 
     /// The passes of a frame that has finished, with their times.
     pub fn take_passes(&mut self) -> Result<Vec<PassReport>> {
         let mut passes = std::mem::take(&mut self.passes);
-        if let Some(pool) = self.pool.as_ref().filter(|_| !passes.is_empty()) {
-            let mut ticks = vec![0u64; 2 * passes.len().min(MOST_TIMED_PASSES)];
+        if let Some(pool) = self.timestamp_pool.as_ref().filter(|_| !passes.is_empty()) {
+            let mut ticks = vec![0u64; 2 * passes.len().min(MAX_TIMED_PASSES)];
             // SAFETY: these queries are inside the pool.
             unsafe { self.device.raw.get_query_pool_results(pool.raw, 0, &mut ticks, vk::QueryResultFlags::TYPE_64) }
-                .doing("reading timestamps")?;
-            let bits = self.device.adapter.timestamp_bits;
+                .context("reading timestamps")?;
+            let bits = self.device.adapter.timestamp_valid_bits;
             let period_ns = self.device.limits().timestamp_period;
             for (pass, ticks) in passes.iter_mut().zip(ticks.chunks(2)) {
                 pass.gpu_ms = Some(elapsed_ms(ticks[0], ticks[1], bits, period_ns));
             }
         }
         for (query, pass) in (0..).zip(&mut passes) {
-            let Some((counts, pool)) = pass.primitives.as_mut().zip(self.statistics.as_ref()) else { continue };
+            let Some((counts, pool)) = pass.primitives.as_mut().zip(self.statistics_pool.as_ref()) else { continue };
             let counts = std::slice::from_mut(counts);
             let flags = vk::QueryResultFlags::TYPE_64;
             // SAFETY: this query was ended, and has two counts.
             unsafe { self.device.raw.get_query_pool_results(pool.raw, query, counts, flags) }
-                .doing("reading statistics")?;
+                .context("reading statistics")?;
         }
         Ok(passes)
     }
@@ -168,7 +185,7 @@ fn elapsed_ms(start: u64, end: u64, valid_bits: u32, period_ns: f32) -> f64 {
 #[cfg(test)]
 mod tests {
     #[test]
-    fn a_narrow_counter_may_wrap() {
+    fn elapsed_time_allows_for_a_counter_that_wraps() {
         assert_eq!(super::elapsed_ms((1 << 36) - 1000, 24_000, 36, 80.0), 2.0);
     }
 }

@@ -11,42 +11,44 @@ use super::timer::timestamp_pool;
 use crate::Result;
 
 /// A multiple of the number of indices in any primitive.
-const STEP_INDICES: u32 = 24_000;
-const MOST_STAMPS: u32 = 64;
+const MIN_INDICES_PER_FLUSH: u32 = 24_000;
+const MAX_TIMESTAMPS: u32 = 64;
 
-pub struct Pacer(Owned<vk::QueryPool>);
+pub struct TimestampFlusher(Owned<vk::QueryPool>);
 
-impl Pacer {
+impl TimestampFlusher {
     /// `None` for a device that needs none.
     pub fn new(device: &Arc<Device>) -> Result<Option<Self>> {
         if !device.is_software() {
             return Ok(None);
         }
-        Ok(timestamp_pool(device, MOST_STAMPS, "pacing timestamps")?.map(Self))
+        Ok(timestamp_pool(device, MAX_TIMESTAMPS, "flush timestamps")?.map(Self))
     }
 
     /// Returns what must be recorded before the pass begins.
-    pub(super) fn pace(&self, commands: &mut Vec<Command>) -> Option<Command> {
-        let stamps = insert_stamps(commands, self.0.raw);
-        (stamps > 0).then_some(Command::ResetStamps(self.0.raw, stamps))
+    pub(super) fn insert_flushes(&self, commands: &mut Vec<Command>) -> Option<Command> {
+        let timestamps = insert_timestamps(commands, self.0.raw);
+        (timestamps > 0).then_some(Command::ResetQueries(self.0.raw, timestamps))
     }
 }
 
 /// Cuts long draws into pieces, and returns the number of timestamps between them.
-fn insert_stamps(commands: &mut Vec<Command>, pool: vk::QueryPool) -> u32 {
+fn insert_timestamps(commands: &mut Vec<Command>, pool: vk::QueryPool) -> u32 {
     let total: u64 = commands.iter().map(Command::index_count).sum();
-    let step = u64::from(STEP_INDICES) * total.div_ceil(u64::from(STEP_INDICES * MOST_STAMPS));
+    let step = u64::from(MIN_INDICES_PER_FLUSH) * total.div_ceil(u64::from(MIN_INDICES_PER_FLUSH * MAX_TIMESTAMPS));
     if total <= step {
         return 0;
     }
-    let (mut stamps, mut since) = (0, 0);
+    let mut timestamps = 0;
+    let mut indices_since_flush = 0;
     for command in std::mem::take(commands) {
         let mut add = |piece: Command| {
-            since += piece.index_count();
+            indices_since_flush += piece.index_count();
             commands.push(piece);
-            if since >= step {
-                commands.push(Command::Stamp(pool, stamps));
-                (stamps, since) = (stamps + 1, 0);
+            if indices_since_flush >= step {
+                commands.push(Command::WriteTimestamp(pool, timestamps));
+                timestamps += 1;
+                indices_since_flush = 0;
             }
         };
         match command {
@@ -60,7 +62,7 @@ fn insert_stamps(commands: &mut Vec<Command>, pool: vk::QueryPool) -> u32 {
             other => add(other),
         }
     }
-    stamps
+    timestamps
 }
 
 #[cfg(test)]
@@ -69,16 +71,24 @@ mod tests {
 
     use super::*;
 
+    #[derive(Debug, PartialEq)]
+    struct Run {
+        instance: u32,
+        indices: std::ops::Range<u32>,
+    }
+
     /// The instances and indices in the order in which they are drawn, with neighbouring runs joined.
-    fn runs(commands: &[Command]) -> Vec<(u32, u32, u32)> {
-        let mut runs = Vec::<(u32, u32, u32)>::new();
+    fn runs(commands: &[Command]) -> Vec<Run> {
+        let mut runs = Vec::<Run>::new();
         for command in commands {
             let Command::DrawIndexed { indices, instances } = command else { continue };
             assert_eq!(indices.start % 12, 0, "a patch was cut");
             for instance in instances.clone() {
                 match runs.last_mut() {
-                    Some(last) if (last.0, last.2) == (instance, indices.start) => last.2 = indices.end,
-                    _ => runs.push((instance, indices.start, indices.end)),
+                    Some(last) if last.instance == instance && last.indices.end == indices.start => {
+                        last.indices.end = indices.end
+                    }
+                    _ => runs.push(Run { instance, indices: indices.clone() }),
                 }
             }
         }
@@ -87,16 +97,17 @@ mod tests {
 
     proptest! {
         #[test]
-        fn pacing_keeps_the_order_of_triangles_and_stays_in_its_pool(
+        fn flushes_keep_the_primitive_order_and_fit_in_the_query_pool(
             draws in prop::collection::vec((1..90_000u32, 1..3u32), 0..9),
         ) {
             let draw = |&(patches, count)| Command::DrawIndexed { indices: 0..12 * patches, instances: 0..count };
             let mut commands = Vec::from_iter(draws.iter().map(draw));
-            let (before, total) = (runs(&commands), commands.iter().map(Command::index_count).sum::<u64>());
-            let stamps = insert_stamps(&mut commands, vk::QueryPool::null());
+            let before = runs(&commands);
+            let total: u64 = commands.iter().map(Command::index_count).sum();
+            let timestamps = insert_timestamps(&mut commands, vk::QueryPool::null());
             prop_assert_eq!(runs(&commands), before);
-            prop_assert!(stamps <= MOST_STAMPS);
-            prop_assert_eq!(stamps > 0, total > STEP_INDICES.into());
+            prop_assert!(timestamps <= MAX_TIMESTAMPS);
+            prop_assert_eq!(timestamps > 0, total > MIN_INDICES_PER_FLUSH.into());
         }
     }
 }

@@ -6,7 +6,7 @@ use ash::vk;
 use gpu_allocator::MemoryLocation;
 
 use super::access::Access;
-use super::barriers::{Resource, Uses};
+use super::barriers::{PassAccesses, Resource};
 use super::block::{Block, write_array};
 use super::buffer::{Buffer, Uniform};
 use super::context::Gpu;
@@ -14,6 +14,9 @@ use super::frame::Frame;
 use super::image::{Image, ImageDesc};
 use super::recorder::Recorder;
 use crate::{Error, Result};
+
+/// Copying this many bytes counts as much toward a submission's work as one vertex or pixel.
+const BYTES_PER_WORK_UNIT: u64 = 16;
 
 /// An image's texels or a buffer's bytes, on their way to the host.
 pub struct Readback(Buffer);
@@ -28,13 +31,13 @@ impl Frame<'_> {
         fill: impl FnOnce(&mut [u8]),
     ) -> Result<Buffer> {
         let buffer = self.device().buffer(name, size, usage | vk::BufferUsageFlags::TRANSFER_DST)?;
-        let staged = self.gpu.slot().upload(size, fill)?;
-        let region = vk::BufferCopy { src_offset: staged.offset(), dst_offset: 0, size: buffer.size() };
-        let mut uses = Uses::default();
-        uses.buffer(&staged, Access::CopySource).buffer(&buffer, Access::CopyTarget);
-        self.pass("upload", &uses, size / 16, |recorder| {
+        let staging = self.gpu.slot().upload(size, fill)?;
+        let region = vk::BufferCopy { src_offset: staging.offset(), dst_offset: 0, size: buffer.size() };
+        let mut accesses = PassAccesses::default();
+        accesses.buffer(&staging, Access::CopySrc).buffer(&buffer, Access::CopyDst);
+        self.pass("upload", &accesses, size / BYTES_PER_WORK_UNIT, |recorder| {
             // SAFETY: both ranges have this size.
-            unsafe { recorder.device.cmd_copy_buffer(recorder.commands, staged.raw(), buffer.raw(), &[region]) };
+            unsafe { recorder.device.cmd_copy_buffer(recorder.command_buffer, staging.raw(), buffer.raw(), &[region]) };
             Ok(())
         })?;
         Ok(buffer)
@@ -63,22 +66,22 @@ impl Frame<'_> {
 
     /// Gives new texels to an image that [`Frame::upload_image`] made.
     pub fn refill_image(&mut self, image: &Image, texels: &[u8]) -> Result<()> {
-        let first = image.mip(0);
-        if texels.len() as u64 != byte_count(&first)? {
+        let base_mip = image.mip(0);
+        if texels.len() as u64 != base_mip_bytes(&base_mip)? {
             return Err(Error::Device(format!("uploading {image}, whose data is not of its size")));
         }
-        let staged = self.bytes(texels)?;
-        let mut uses = Uses::default();
-        uses.buffer(&staged, Access::CopySource).image(&first, Access::CopyTarget);
-        self.pass("upload", &uses, staged.size() / 16, |recorder| {
-            let layout = Access::CopyTarget.usage().layout;
-            let region = buffer_region(&staged, &first);
+        let staging = self.bytes(texels)?;
+        let mut accesses = PassAccesses::default();
+        accesses.buffer(&staging, Access::CopySrc).image(&base_mip, Access::CopyDst);
+        self.pass("upload", &accesses, staging.size() / BYTES_PER_WORK_UNIT, |recorder| {
+            let layout = Access::CopyDst.info().layout;
+            let region = buffer_region(&staging, &base_mip);
             // SAFETY: the buffer holds exactly the mip's texels.
             unsafe {
                 recorder.device.cmd_copy_buffer_to_image(
-                    recorder.commands,
-                    staged.raw(),
-                    first.raw(),
+                    recorder.command_buffer,
+                    staging.raw(),
+                    base_mip.raw(),
                     layout,
                     &[region],
                 )
@@ -94,7 +97,7 @@ impl Frame<'_> {
     #[cfg(feature = "viewer")]
     pub fn ready_for_sampling(&mut self, image: &Image) -> Result<()> {
         let access = Access::Sampled(vk::ShaderStageFlags::FRAGMENT);
-        self.pass("ready for sampling", Uses::default().image(image, access), 0, |_| Ok(()))
+        self.pass("ready for sampling", PassAccesses::default().image(image, access), 0, |_| Ok(()))
     }
 
     /// Fills each mip after the first by halving the one before.
@@ -106,24 +109,25 @@ impl Frame<'_> {
         }
         let features = Feature::BLIT_SRC | Feature::BLIT_DST | Feature::SAMPLED_IMAGE_FILTER_LINEAR;
         self.device().format_for(&format!("making the mips of {image}"), &[format], features)?;
-        self.pass("mips", &Uses::default(), u64::from(extent.x) * u64::from(extent.y), |recorder| {
+        self.pass("mips", &PassAccesses::default(), u64::from(extent.x) * u64::from(extent.y), |recorder| {
             for (source, target) in (1..mips).map(|mip| (image.mip(mip - 1), image.mip(mip))) {
-                recorder
-                    .barriers(Uses::default().image(&source, Access::BlitSource).image(&target, Access::BlitTarget))?;
+                recorder.barriers(
+                    PassAccesses::default().image(&source, Access::BlitSrc).image(&target, Access::BlitDst),
+                )?;
                 let corners = |mip: &Image| {
                     [Default::default(), vk::Offset3D { x: mip.extent().x as i32, y: mip.extent().y as i32, z: 1 }]
                 };
                 let region = vk::ImageBlit {
-                    src_subresource: layers(&source),
+                    src_subresource: subresource_layers(&source),
                     src_offsets: corners(&source),
-                    dst_subresource: layers(&target),
+                    dst_subresource: subresource_layers(&target),
                     dst_offsets: corners(&target),
                 };
-                let [from, to] = [Access::BlitSource, Access::BlitTarget].map(|access| access.usage().layout);
+                let [from, to] = [Access::BlitSrc, Access::BlitDst].map(|access| access.info().layout);
                 // SAFETY: the format can be blitted, and each region is one whole mip.
                 unsafe {
                     recorder.device.cmd_blit_image(
-                        recorder.commands,
+                        recorder.command_buffer,
                         image.raw(),
                         from,
                         image.raw(),
@@ -139,13 +143,13 @@ impl Frame<'_> {
 
     /// Copies an image's first mip toward the host, where [`Gpu::read`] finds it.
     pub fn read_back(&mut self, image: &Image) -> Result<Readback> {
-        self.copy_to_host(Resource::Image(image.clone()), byte_count(image)?, |recorder, target| {
-            let layout = Access::CopySource.usage().layout;
+        self.copy_to_host(Resource::Image(image.clone()), base_mip_bytes(image)?, |recorder, target| {
+            let layout = Access::CopySrc.info().layout;
             let region = buffer_region(target, image);
             // SAFETY: the buffer has room for exactly these texels.
             unsafe {
                 recorder.device.cmd_copy_image_to_buffer(
-                    recorder.commands,
+                    recorder.command_buffer,
                     image.raw(),
                     layout,
                     target.raw(),
@@ -159,20 +163,21 @@ impl Frame<'_> {
         self.copy_to_host(Resource::Buffer(buffer.clone()), buffer.size(), |recorder, target| {
             let region = vk::BufferCopy { src_offset: buffer.offset(), dst_offset: 0, size: buffer.size() };
             // SAFETY: both ranges have this size.
-            unsafe { recorder.device.cmd_copy_buffer(recorder.commands, buffer.raw(), target.raw(), &[region]) };
+            unsafe { recorder.device.cmd_copy_buffer(recorder.command_buffer, buffer.raw(), target.raw(), &[region]) };
         })
     }
 
     fn copy_to_host(&mut self, source: Resource, size: u64, copy: impl FnOnce(&Recorder, &Buffer)) -> Result<Readback> {
-        let (name, usage) = ("read-back", vk::BufferUsageFlags::TRANSFER_DST);
+        let name = "read-back";
+        let usage = vk::BufferUsageFlags::TRANSFER_DST;
         let Gpu { device, buffers, .. } = &mut *self.gpu;
         let target = buffers.take((name, size), || device.buffer_in(MemoryLocation::GpuToCpu, name, size, usage))?;
-        let mut uses = Uses::default();
-        uses.buffer(&target, Access::CopyTarget).add(&source, Access::CopySource);
-        self.pass(name, &uses, size / 16, |recorder| {
+        let mut accesses = PassAccesses::default();
+        accesses.buffer(&target, Access::CopyDst).add(&source, Access::CopySrc);
+        self.pass(name, &accesses, size / BYTES_PER_WORK_UNIT, |recorder| {
             copy(recorder, &target);
             // A fence alone does not make the device's writes visible to the host.
-            recorder.barriers(Uses::default().buffer(&target, Access::HostRead))
+            recorder.barriers(PassAccesses::default().buffer(&target, Access::HostRead))
         })?;
         Ok(Readback(target))
     }
@@ -187,10 +192,10 @@ impl Gpu {
     }
 }
 
-fn layers(image: &Image) -> vk::ImageSubresourceLayers {
+fn subresource_layers(image: &Image) -> vk::ImageSubresourceLayers {
     let vk::ImageSubresourceRange { base_mip_level, base_array_layer, layer_count, .. } = image.subresources();
     vk::ImageSubresourceLayers {
-        aspect_mask: image.main_aspect(),
+        aspect_mask: image.read_aspect(),
         mip_level: base_mip_level,
         base_array_layer,
         layer_count,
@@ -199,11 +204,14 @@ fn layers(image: &Image) -> vk::ImageSubresourceLayers {
 
 fn buffer_region(buffer: &Buffer, image: &Image) -> vk::BufferImageCopy {
     let extent = vk::Extent3D { width: image.extent().x, height: image.extent().y, depth: 1 };
-    vk::BufferImageCopy::default().buffer_offset(buffer.offset()).image_subresource(layers(image)).image_extent(extent)
+    vk::BufferImageCopy::default()
+        .buffer_offset(buffer.offset())
+        .image_subresource(subresource_layers(image))
+        .image_extent(extent)
 }
 
 /// Of the first mip of each layer.
-fn byte_count(image: &Image) -> Result<u64> {
+fn base_mip_bytes(image: &Image) -> Result<u64> {
     use vk::Format;
     let texel_bytes = match image.desc().format {
         Format::D16_UNORM | Format::R16_UNORM | Format::R16_SFLOAT => 2,
@@ -212,5 +220,8 @@ fn byte_count(image: &Image) -> Result<u64> {
         Format::R32G32B32A32_SFLOAT => 16,
         other => return Err(Error::Device(format!("copying {image}, whose format {other:?} has no known size"))),
     };
-    Ok([image.extent().x, image.extent().y, layers(image).layer_count, texel_bytes].map(u64::from).iter().product())
+    Ok([image.extent().x, image.extent().y, subresource_layers(image).layer_count, texel_bytes]
+        .map(u64::from)
+        .iter()
+        .product())
 }

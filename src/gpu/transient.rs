@@ -1,9 +1,9 @@
 //! Images and buffers that a frame asks for again and again, kept so that a steady frame allocates nothing.
 
 /// What has gone unused for this many pictures is let go: after a resize, or a change of settings.
-const MOST_IDLE_PICTURES: u32 = 2;
+const MAX_IDLE_PICTURES: u32 = 2;
 
-pub struct Pool<Key, Item> {
+pub struct TransientPool<Key, Item> {
     entries: Vec<Entry<Key, Item>>,
     /// Whether anyone but the pool holds the item.
     is_shared: fn(&Item) -> bool,
@@ -15,7 +15,7 @@ struct Entry<Key, Item> {
     idle_pictures: u32,
 }
 
-impl<Key: PartialEq, Item: Clone> Pool<Key, Item> {
+impl<Key: PartialEq, Item: Clone> TransientPool<Key, Item> {
     pub fn new(is_shared: fn(&Item) -> bool) -> Self {
         Self { entries: Vec::new(), is_shared }
     }
@@ -31,9 +31,9 @@ impl<Key: PartialEq, Item: Clone> Pool<Key, Item> {
         Ok(item)
     }
 
-    pub fn age(&mut self) {
+    pub fn evict_unused(&mut self) {
         self.entries.iter_mut().for_each(|entry| entry.idle_pictures += 1);
-        self.entries.retain(|entry| entry.idle_pictures <= MOST_IDLE_PICTURES);
+        self.entries.retain(|entry| entry.idle_pictures <= MAX_IDLE_PICTURES);
     }
 
     pub fn clear(&mut self) {

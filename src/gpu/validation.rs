@@ -6,18 +6,18 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 
-use super::error::Doing;
+use super::error::VkResultExt;
 use crate::{Error, Result};
 
 pub const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
 /// A fault repeats every frame, and the first reports are the useful ones.
-const MOST_MESSAGES: usize = 100;
+const MAX_MESSAGES: usize = 100;
 
 /// Outlives the instance, because leaks are reported while that is destroyed.
 #[derive(Clone, Default)]
-pub struct Messages(Arc<Mutex<Vec<String>>>);
+pub struct ValidationMessages(Arc<Mutex<Vec<String>>>);
 
-impl Messages {
+impl ValidationMessages {
     /// Fails with the messages that have arrived since the last check.
     pub fn check(&self) -> Result<()> {
         let messages = std::mem::take(&mut *self.0.lock());
@@ -31,12 +31,12 @@ impl Messages {
             .message_severity(Severity::WARNING | Severity::ERROR)
             // General messages are the loader's remarks on other software installed here.
             .message_type(Type::VALIDATION | Type::PERFORMANCE)
-            .pfn_user_callback(Some(receive))
+            .pfn_user_callback(Some(debug_callback))
             .user_data(Arc::as_ptr(&self.0).cast_mut().cast())
     }
 }
 
-unsafe extern "system" fn receive(
+unsafe extern "system" fn debug_callback(
     _: vk::DebugUtilsMessageSeverityFlagsEXT,
     _: vk::DebugUtilsMessageTypeFlagsEXT,
     data: *const vk::DebugUtilsMessengerCallbackDataEXT<'_>,
@@ -48,7 +48,7 @@ unsafe extern "system" fn receive(
     };
     let [id, text] = [id, text].map(|part| part.unwrap_or_default().to_string_lossy());
     let mut messages = sink.lock();
-    if messages.len() < MOST_MESSAGES {
+    if messages.len() < MAX_MESSAGES {
         messages.push(if text.contains(&*id) { text.into() } else { format!("[{id}] {text}") });
     }
     vk::FALSE
@@ -56,17 +56,17 @@ unsafe extern "system" fn receive(
 
 /// How the installed layer takes its settings.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Generation {
+pub enum LayerConfig {
     /// Through `VK_EXT_layer_settings`.
-    Settings,
+    LayerSettings,
     /// Through `VK_EXT_validation_features` and the environment.
-    Features,
+    ValidationFeatures,
 }
 
-impl Generation {
-    pub fn installed(entry: &ash::Entry) -> Result<Self> {
+impl LayerConfig {
+    pub fn detect(entry: &ash::Entry) -> Result<Self> {
         // SAFETY: a query with no preconditions.
-        let layers = unsafe { entry.enumerate_instance_layer_properties() }.doing("listing layers")?;
+        let layers = unsafe { entry.enumerate_instance_layer_properties() }.context("listing layers")?;
         if !layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(LAYER)) {
             return Err(Error::Unsupported(
                 "validation needs the Khronos validation layer, which is not installed: on Debian or Ubuntu run \
@@ -76,17 +76,17 @@ impl Generation {
         }
         // SAFETY: as above.
         let extensions =
-            unsafe { entry.enumerate_instance_extension_properties(Some(LAYER)) }.doing("listing extensions")?;
+            unsafe { entry.enumerate_instance_extension_properties(Some(LAYER)) }.context("listing extensions")?;
         let has_layer_settings = extensions
             .iter()
             .any(|extension| extension.extension_name_as_c_str() == Ok(ash::ext::layer_settings::NAME));
-        Ok(if has_layer_settings { Self::Settings } else { Self::Features })
+        Ok(if has_layer_settings { Self::LayerSettings } else { Self::ValidationFeatures })
     }
 
     pub fn extension(self) -> &'static CStr {
         match self {
-            Self::Settings => ash::ext::layer_settings::NAME,
-            Self::Features => ash::ext::validation_features::NAME,
+            Self::LayerSettings => ash::ext::layer_settings::NAME,
+            Self::ValidationFeatures => ash::ext::validation_features::NAME,
         }
     }
 }
@@ -105,7 +105,7 @@ pub fn sync_settings() -> [vk::LayerSettingEXT<'static>; 3] {
 }
 
 /// Old layers check across submissions only when the environment asks them to.
-pub fn request_submit_checks() {
+pub fn enable_submit_time_validation() {
     const VARIABLE: &str = "VK_LAYER_ENABLES";
     const CHECK: &str = "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT";
     let enabled = std::env::var_os(VARIABLE).unwrap_or_default();

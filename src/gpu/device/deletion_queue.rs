@@ -9,7 +9,7 @@ use gpu_allocator::vulkan::Allocation;
 use super::Device;
 use crate::gpu::program::SetLayout;
 
-pub enum Garbage {
+pub enum DeferredObject {
     Buffer(vk::Buffer),
     CommandPool(vk::CommandPool),
     Fence(vk::Fence),
@@ -22,27 +22,27 @@ pub enum Garbage {
     QueryPool(vk::QueryPool),
     #[cfg(feature = "viewer")]
     Semaphore(vk::Semaphore),
-    Set(&'static SetLayout, vk::DescriptorSet),
+    DescriptorSet(&'static SetLayout, vk::DescriptorSet),
     ShaderModule(vk::ShaderModule),
 }
 
 #[derive(Default)]
-pub struct Graveyard {
+pub struct DeletionQueue {
     /// The number of the newest frame, recording or submitted.
     pub newest_frame: u64,
-    waiting: VecDeque<(u64, Garbage)>,
+    pending: VecDeque<(u64, DeferredObject)>,
 }
 
 /// A Vulkan object with nothing to it but its handle.
 pub struct Owned<H: Copy> {
     device: Arc<Device>,
     pub raw: H,
-    as_garbage: fn(H) -> Garbage,
+    defer_as: fn(H) -> DeferredObject,
 }
 
 impl<H: Copy> Drop for Owned<H> {
     fn drop(&mut self) {
-        self.device.retire((self.as_garbage)(self.raw));
+        self.device.defer_destroy((self.defer_as)(self.raw));
     }
 }
 
@@ -51,51 +51,51 @@ impl Device {
     pub(in crate::gpu) fn own<H: vk::Handle + Copy>(
         self: &Arc<Self>,
         raw: H,
-        as_garbage: fn(H) -> Garbage,
+        defer_as: fn(H) -> DeferredObject,
         name: &str,
     ) -> Owned<H> {
-        self.name(raw, name);
-        Owned { device: self.clone(), raw, as_garbage }
+        self.set_debug_name(raw, name);
+        Owned { device: self.clone(), raw, defer_as }
     }
 
-    pub(in crate::gpu) fn retire(&self, garbage: Garbage) {
-        let mut graveyard = self.graveyard.lock();
-        let frame = graveyard.newest_frame;
-        graveyard.waiting.push_back((frame, garbage));
+    pub(in crate::gpu) fn defer_destroy(&self, object: DeferredObject) {
+        let mut deletion_queue = self.deletion_queue.lock();
+        let frame = deletion_queue.newest_frame;
+        deletion_queue.pending.push_back((frame, object));
     }
 
     /// # Safety
     /// Every frame up to `finished_frame` must have finished on the device.
-    pub(in crate::gpu) unsafe fn destroy_retired(&self, finished_frame: u64) {
-        let mut graveyard = self.graveyard.lock();
-        let count = graveyard.waiting.partition_point(|(frame, _)| *frame <= finished_frame);
-        for (_, garbage) in graveyard.waiting.drain(..count) {
+    pub(in crate::gpu) unsafe fn destroy_deferred(&self, finished_frame: u64) {
+        let mut deletion_queue = self.deletion_queue.lock();
+        let count = deletion_queue.pending.partition_point(|(frame, _)| *frame <= finished_frame);
+        for (_, object) in deletion_queue.pending.drain(..count) {
             // SAFETY: the object's handle is gone, and so, says the caller, is all work that named it.
-            unsafe { self.destroy(garbage) };
+            unsafe { self.destroy(object) };
         }
     }
 
-    unsafe fn destroy(&self, garbage: Garbage) {
+    unsafe fn destroy(&self, object: DeferredObject) {
         // SAFETY: see the only caller.
         unsafe {
-            match garbage {
-                Garbage::Buffer(buffer) => self.raw.destroy_buffer(buffer, None),
-                Garbage::CommandPool(pool) => self.raw.destroy_command_pool(pool, None),
-                Garbage::Fence(fence) => self.raw.destroy_fence(fence, None),
-                Garbage::Image(image) => self.raw.destroy_image(image, None),
-                Garbage::ImageView(view) => {
-                    self.render_passes.lock().destroy_framebuffers_of(&self.raw, view);
+            match object {
+                DeferredObject::Buffer(buffer) => self.raw.destroy_buffer(buffer, None),
+                DeferredObject::CommandPool(pool) => self.raw.destroy_command_pool(pool, None),
+                DeferredObject::Fence(fence) => self.raw.destroy_fence(fence, None),
+                DeferredObject::Image(image) => self.raw.destroy_image(image, None),
+                DeferredObject::ImageView(view) => {
+                    self.render_passes.lock().destroy_framebuffers_using(&self.raw, view);
                     self.raw.destroy_image_view(view, None);
                 }
-                Garbage::Memory(allocation) => self.free(allocation),
-                Garbage::Pipeline(pipeline) => self.raw.destroy_pipeline(pipeline, None),
-                Garbage::PipelineCache(cache) => self.raw.destroy_pipeline_cache(cache, None),
-                Garbage::PipelineLayout(layout) => self.raw.destroy_pipeline_layout(layout, None),
-                Garbage::QueryPool(pool) => self.raw.destroy_query_pool(pool, None),
+                DeferredObject::Memory(allocation) => self.free(allocation),
+                DeferredObject::Pipeline(pipeline) => self.raw.destroy_pipeline(pipeline, None),
+                DeferredObject::PipelineCache(cache) => self.raw.destroy_pipeline_cache(cache, None),
+                DeferredObject::PipelineLayout(layout) => self.raw.destroy_pipeline_layout(layout, None),
+                DeferredObject::QueryPool(pool) => self.raw.destroy_query_pool(pool, None),
                 #[cfg(feature = "viewer")]
-                Garbage::Semaphore(semaphore) => self.raw.destroy_semaphore(semaphore, None),
-                Garbage::Set(layout, set) => self.descriptor_pools.lock().recycle(layout, set),
-                Garbage::ShaderModule(module) => self.raw.destroy_shader_module(module, None),
+                DeferredObject::Semaphore(semaphore) => self.raw.destroy_semaphore(semaphore, None),
+                DeferredObject::DescriptorSet(layout, set) => self.descriptor_pools.lock().recycle(layout, set),
+                DeferredObject::ShaderModule(module) => self.raw.destroy_shader_module(module, None),
             }
         }
     }

@@ -8,23 +8,25 @@ use rustc_hash::FxHashMap;
 
 use super::Device;
 use crate::Result;
-use crate::gpu::error::Doing;
+use crate::gpu::error::VkResultExt;
 use crate::gpu::program::{Binding, SetLayout};
 
 /// Shading a material with every texture takes nearly this many.
-const SAMPLERS_WANTED: u32 = 32;
+const WANTED_SAMPLERS_PER_STAGE: u32 = 32;
+const MIN_SETS_PER_POOL: u32 = 4;
+const MAX_POOL_DOUBLINGS: usize = 7;
 
 impl Device {
     /// MoltenVK gives ordinary sets 16 samplers, and hundreds to sets that could be updated after they are bound.
-    fn has_late_sets(&self) -> bool {
-        let ordinary = self.limits().max_per_stage_descriptor_samplers;
-        ordinary < SAMPLERS_WANTED && ordinary < self.adapter.most_late_samplers
+    fn uses_update_after_bind(&self) -> bool {
+        let ordinary_limit = self.limits().max_per_stage_descriptor_samplers;
+        ordinary_limit < WANTED_SAMPLERS_PER_STAGE && ordinary_limit < self.adapter.max_update_after_bind_samplers
     }
 
     /// In one stage.
-    pub(in crate::gpu) fn most_samplers(&self) -> u32 {
-        if self.has_late_sets() {
-            self.adapter.most_late_samplers
+    pub(in crate::gpu) fn max_samplers_per_stage(&self) -> u32 {
+        if self.uses_update_after_bind() {
+            self.adapter.max_update_after_bind_samplers
         } else {
             self.limits().max_per_stage_descriptor_samplers
         }
@@ -37,7 +39,7 @@ pub struct DescriptorPools(FxHashMap<&'static str, LayoutPools>);
 struct LayoutPools {
     layout: vk::DescriptorSetLayout,
     pools: Vec<vk::DescriptorPool>,
-    spare: Vec<vk::DescriptorSet>,
+    free_sets: Vec<vk::DescriptorSet>,
 }
 
 impl DescriptorPools {
@@ -47,7 +49,7 @@ impl DescriptorPools {
 
     fn pools(&mut self, device: &Device, layout: &'static SetLayout) -> Result<&mut LayoutPools> {
         let vacant = match self.0.entry(layout.name) {
-            Entry::Occupied(known) => return Ok(known.into_mut()),
+            Entry::Occupied(cached) => return Ok(cached.into_mut()),
             Entry::Vacant(vacant) => vacant,
         };
         let describe = |binding: &Binding| {
@@ -57,19 +59,19 @@ impl DescriptorPools {
         };
         let bindings: Vec<_> = layout.bindings.iter().map(describe).collect();
         let mut info = vk::DescriptorSetLayoutCreateInfo::default().bindings(&bindings);
-        if device.has_late_sets() {
+        if device.uses_update_after_bind() {
             info.flags = vk::DescriptorSetLayoutCreateFlags::UPDATE_AFTER_BIND_POOL;
         }
         // SAFETY: reflection gives each binding its own number.
-        let raw = unsafe { device.raw.create_descriptor_set_layout(&info, None) }.doing("creating a set layout")?;
-        device.name(raw, layout.name);
-        Ok(vacant.insert(LayoutPools { layout: raw, pools: Vec::new(), spare: Vec::new() }))
+        let raw = unsafe { device.raw.create_descriptor_set_layout(&info, None) }.context("creating a set layout")?;
+        device.set_debug_name(raw, layout.name);
+        Ok(vacant.insert(LayoutPools { layout: raw, pools: Vec::new(), free_sets: Vec::new() }))
     }
 
-    pub fn take(&mut self, device: &Device, layout: &'static SetLayout) -> Result<vk::DescriptorSet> {
+    pub fn allocate(&mut self, device: &Device, layout: &'static SetLayout) -> Result<vk::DescriptorSet> {
         let pools = self.pools(device, layout)?;
         loop {
-            match pools.spare.pop() {
+            match pools.free_sets.pop() {
                 Some(set) => return Ok(set),
                 None => pools.grow(device, layout)?,
             }
@@ -77,7 +79,7 @@ impl DescriptorPools {
     }
 
     pub fn recycle(&mut self, layout: &'static SetLayout, set: vk::DescriptorSet) {
-        self.0.entry(layout.name).and_modify(|pools| pools.spare.push(set));
+        self.0.entry(layout.name).and_modify(|pools| pools.free_sets.push(set));
     }
 
     /// # Safety
@@ -96,25 +98,25 @@ impl DescriptorPools {
 impl LayoutPools {
     /// Each pool is twice the last, up to a point, and all of its sets are allocated at once.
     fn grow(&mut self, device: &Device, layout: &SetLayout) -> Result<()> {
-        let count = 4 << self.pools.len().min(7);
+        let count = MIN_SETS_PER_POOL << self.pools.len().min(MAX_POOL_DOUBLINGS);
         let size = |binding: &Binding| vk::DescriptorPoolSize {
             ty: binding.kind.descriptor_type(),
             descriptor_count: binding.count * count,
         };
         let sizes: Vec<_> = layout.bindings.iter().map(size).collect();
         let mut info = vk::DescriptorPoolCreateInfo::default().max_sets(count).pool_sizes(&sizes);
-        if device.has_late_sets() {
+        if device.uses_update_after_bind() {
             info.flags = vk::DescriptorPoolCreateFlags::UPDATE_AFTER_BIND;
         }
         // SAFETY: every count is above zero.
-        let pool = unsafe { device.raw.create_descriptor_pool(&info, None) }.doing("creating a descriptor pool")?;
-        device.name(pool, layout.name);
+        let pool = unsafe { device.raw.create_descriptor_pool(&info, None) }.context("creating a descriptor pool")?;
+        device.set_debug_name(pool, layout.name);
         self.pools.push(pool);
         let layouts = vec![self.layout; count as usize];
         let info = vk::DescriptorSetAllocateInfo::default().descriptor_pool(pool).set_layouts(&layouts);
         // SAFETY: the pool was sized for exactly these sets.
-        self.spare = unsafe { device.raw.allocate_descriptor_sets(&info) }.doing("allocating descriptor sets")?;
-        self.spare.iter().for_each(|&set| device.name(set, layout.name));
+        self.free_sets = unsafe { device.raw.allocate_descriptor_sets(&info) }.context("allocating descriptor sets")?;
+        self.free_sets.iter().for_each(|&set| device.set_debug_name(set, layout.name));
         Ok(())
     }
 }

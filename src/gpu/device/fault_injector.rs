@@ -6,9 +6,9 @@ use ash::vk;
 
 use crate::gpu::adapter::DeviceOptions;
 
-pub struct Handicap(DeviceOptions);
+pub struct FaultInjector(DeviceOptions);
 
-impl Handicap {
+impl FaultInjector {
     pub fn new(options: &DeviceOptions) -> Self {
         Self(options.clone())
     }
@@ -22,8 +22,8 @@ impl Handicap {
     }
 
     /// Counts a step that can fail with `code`, and fails if its turn has come.
-    pub fn risk(&self, code: vk::Result) -> ash::prelude::VkResult<()> {
-        match self.0.failing_step.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)) {
+    pub fn maybe_fail(&self, code: vk::Result) -> ash::prelude::VkResult<()> {
+        match self.0.failing_step.fetch_update(Relaxed, Relaxed, |remaining| remaining.checked_sub(1)) {
             Ok(1) => Err(code),
             _ => Ok(()),
         }

@@ -17,51 +17,56 @@ use gpu_allocator::{AllocationError, AllocationSizes, MemoryLocation};
 use parking_lot::Mutex;
 
 use super::adapter::{Adapter, DeviceInfo, DeviceOptions};
-use super::error::Doing;
-use super::instance::{Instance, LOADER, lists};
+use super::error::VkResultExt;
+use super::instance::{Instance, LOADER_LOCK, has_extension};
 use crate::{Error, Result};
-use deletion_queue::Graveyard;
-pub use deletion_queue::{Garbage, Owned};
+use deletion_queue::DeletionQueue;
+pub use deletion_queue::{DeferredObject, Owned};
 use descriptor_pools::DescriptorPools;
-use fault_injector::Handicap;
-use render_pass_cache::RenderPasses;
+use fault_injector::FaultInjector;
+use render_pass_cache::RenderPassCache;
 pub use render_pass_cache::{AttachmentKey, FramebufferKey, RenderPassKey};
-use sampler_cache::Samplers;
+use sampler_cache::SamplerCache;
 
 const MEMORY_BLOCK_BYTES: u64 = 64 << 20;
+/// The specification's minimum for `maxPerStageDescriptorSamplers`.
+const GUARANTEED_SAMPLERS_PER_STAGE: u32 = 16;
 
 pub struct Device {
     pub(super) raw: ash::Device,
     pub(super) queue: vk::Queue,
     pub(super) adapter: Adapter,
     pub(super) debug_utils: Option<ext::debug_utils::Device>,
-    pub(super) graveyard: Mutex<Graveyard>,
+    pub(super) deletion_queue: Mutex<DeletionQueue>,
     pub(super) descriptor_pools: Mutex<DescriptorPools>,
-    pub(super) render_passes: Mutex<RenderPasses>,
-    pub(super) samplers: Mutex<Samplers>,
+    pub(super) render_passes: Mutex<RenderPassCache>,
+    pub(super) samplers: Mutex<SamplerCache>,
     pub(super) instance: Arc<Instance>,
-    pub(super) handicap: Handicap,
+    pub(super) fault_injector: FaultInjector,
     features: vk::PhysicalDeviceFeatures,
     allocated_bytes: AtomicU64,
     allocator: ManuallyDrop<Mutex<Allocator>>,
 }
 
 /// The optional features that some technique uses, where the device has them.
-fn wanted_features(offered: vk::PhysicalDeviceFeatures, handicap: &Handicap) -> vk::PhysicalDeviceFeatures {
-    let take = |name, offered| if handicap.hides(name) { vk::FALSE } else { offered };
+fn wanted_features(
+    supported: vk::PhysicalDeviceFeatures,
+    fault_injector: &FaultInjector,
+) -> vk::PhysicalDeviceFeatures {
+    let enable = |name, supported| if fault_injector.hides(name) { vk::FALSE } else { supported };
     vk::PhysicalDeviceFeatures {
-        depth_clamp: take("depthClamp", offered.depth_clamp),
-        dual_src_blend: take("dualSrcBlend", offered.dual_src_blend),
-        fill_mode_non_solid: take("fillModeNonSolid", offered.fill_mode_non_solid),
-        full_draw_index_uint32: take("fullDrawIndexUint32", offered.full_draw_index_uint32),
-        geometry_shader: take("geometryShader", offered.geometry_shader),
-        large_points: take("largePoints", offered.large_points),
-        logic_op: take("logicOp", offered.logic_op),
-        pipeline_statistics_query: take("pipelineStatisticsQuery", offered.pipeline_statistics_query),
-        sample_rate_shading: take("sampleRateShading", offered.sample_rate_shading),
-        sampler_anisotropy: take("samplerAnisotropy", offered.sampler_anisotropy),
-        shader_clip_distance: take("shaderClipDistance", offered.shader_clip_distance),
-        tessellation_shader: take("tessellationShader", offered.tessellation_shader),
+        depth_clamp: enable("depthClamp", supported.depth_clamp),
+        dual_src_blend: enable("dualSrcBlend", supported.dual_src_blend),
+        fill_mode_non_solid: enable("fillModeNonSolid", supported.fill_mode_non_solid),
+        full_draw_index_uint32: enable("fullDrawIndexUint32", supported.full_draw_index_uint32),
+        geometry_shader: enable("geometryShader", supported.geometry_shader),
+        large_points: enable("largePoints", supported.large_points),
+        logic_op: enable("logicOp", supported.logic_op),
+        pipeline_statistics_query: enable("pipelineStatisticsQuery", supported.pipeline_statistics_query),
+        sample_rate_shading: enable("sampleRateShading", supported.sample_rate_shading),
+        sampler_anisotropy: enable("samplerAnisotropy", supported.sampler_anisotropy),
+        shader_clip_distance: enable("shaderClipDistance", supported.shader_clip_distance),
+        tessellation_shader: enable("tessellationShader", supported.tessellation_shader),
         ..Default::default()
     }
 }
@@ -71,30 +76,30 @@ impl Device {
         instance: Arc<Instance>,
         mut adapter: Adapter,
         options: &DeviceOptions,
-        presents: bool,
+        needs_swapchain: bool,
     ) -> Result<Arc<Self>> {
-        let handicap = Handicap::new(options);
-        if handicap.hides("timestamps") {
-            adapter.timestamp_bits = 0;
+        let fault_injector = FaultInjector::new(options);
+        if fault_injector.hides("timestamps") {
+            adapter.timestamp_valid_bits = 0;
         }
-        if handicap.hides("manySamplers") {
-            adapter.properties.limits.max_per_stage_descriptor_samplers = 16;
+        if fault_injector.hides("manySamplers") {
+            adapter.properties.limits.max_per_stage_descriptor_samplers = GUARANTEED_SAMPLERS_PER_STAGE;
         }
-        if handicap.hides("updateAfterBind") {
-            adapter.most_late_samplers = 0;
+        if fault_injector.hides("updateAfterBind") {
+            adapter.max_update_after_bind_samplers = 0;
         }
         // SAFETY: queries on a device of this instance.
-        let (features, offered) = unsafe {
-            let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw), &handicap);
-            (features, instance.raw.enumerate_device_extension_properties(adapter.raw).doing("listing extensions")?)
+        let (features, supported) = unsafe {
+            let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw), &fault_injector);
+            (features, instance.raw.enumerate_device_extension_properties(adapter.raw).context("listing extensions")?)
         };
-        let mut extensions = Vec::from_iter(presents.then_some(khr::swapchain::NAME.as_ptr()));
+        let mut extensions = Vec::from_iter(needs_swapchain.then_some(khr::swapchain::NAME.as_ptr()));
         let mut vulkan13 = vk::PhysicalDeviceVulkan13Features::default().synchronization2(true);
         let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
         let queues =
             [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
         let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
-        if lists(&offered, khr::portability_subset::NAME) {
+        if has_extension(&supported, khr::portability_subset::NAME) {
             // A portability driver must be acknowledged, and even comparison samplers are optional there.
             extensions.push(khr::portability_subset::NAME.as_ptr());
             let mut query = vk::PhysicalDeviceFeatures2::default().push_next(&mut portability);
@@ -103,9 +108,9 @@ impl Device {
             info = info.push_next(&mut portability);
         }
         let info = info.enabled_extension_names(&extensions).push_next(&mut vulkan13);
-        let alone = LOADER.write();
+        let guard = LOADER_LOCK.write();
         // SAFETY: the adapter has Vulkan 1.3, and everything else that is enabled was queried.
-        let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }.doing("creating the device")?;
+        let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }.context("creating the device")?;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
@@ -120,13 +125,13 @@ impl Device {
             Error::Device(format!("creating the allocator: {error}"))
         })?;
         let debug_utils = instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
-        drop(alone);
+        drop(guard);
         Ok(Arc::new(Self {
             // SAFETY: this queue was asked for above.
             queue: unsafe { raw.get_device_queue(adapter.queue_family, 0) },
             debug_utils,
             allocated_bytes: AtomicU64::new(0),
-            graveyard: Mutex::default(),
+            deletion_queue: Mutex::default(),
             descriptor_pools: Mutex::default(),
             render_passes: Mutex::default(),
             samplers: Mutex::default(),
@@ -134,7 +139,7 @@ impl Device {
             raw,
             adapter,
             instance,
-            handicap,
+            fault_injector,
             features,
         }))
     }
@@ -183,7 +188,7 @@ impl Device {
         candidates
             .iter()
             .copied()
-            .filter(|&format| !self.handicap.hides_format(format))
+            .filter(|&format| !self.fault_injector.hides_format(format))
             .find(|&format| properties(format).optimal_tiling_features.contains(features))
             .ok_or_else(|| {
                 let device = &self.info().name;
@@ -192,11 +197,11 @@ impl Device {
     }
 
     /// Names a new object for validation messages and debuggers.
-    pub(super) fn name(&self, object: impl vk::Handle, name: &str) {
-        self.handicap.count_object();
+    pub(super) fn set_debug_name(&self, object: impl vk::Handle, name: &str) {
+        self.fault_injector.count_object();
         if let (Some(debug_utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
             let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
-            let _unchanging = LOADER.read();
+            let _guard = LOADER_LOCK.read();
             // SAFETY: callers name an object just after making it. A name that is lost does no harm.
             let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
         }
@@ -207,17 +212,21 @@ impl Device {
         name: &str,
         requirements: vk::MemoryRequirements,
         location: MemoryLocation,
-        linear: bool,
+        tiling: vk::ImageTiling,
     ) -> Result<Allocation> {
-        self.handicap.risk(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY).doing(format_args!("allocating {name}"))?;
+        self.fault_injector
+            .maybe_fail(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)
+            .context(format_args!("allocating {name}"))?;
         let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
+        let linear = tiling == vk::ImageTiling::LINEAR;
         let request = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
-        let count = |allocation: &Allocation| _ = self.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
-        self.allocator.lock().allocate(&request).inspect(count).map_err(|error| {
-            let doing = format!("allocating {} MiB for {name}", requirements.size.div_ceil(1 << 20));
+        let add_size =
+            |allocation: &Allocation| _ = self.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
+        self.allocator.lock().allocate(&request).inspect(add_size).map_err(|error| {
+            let context = format!("allocating {} MiB for {name}", requirements.size.div_ceil(1 << 20));
             match error {
-                AllocationError::OutOfMemory => Error::OutOfMemory(doing),
-                _ => Error::Device(format!("{doing}: {error}")),
+                AllocationError::OutOfMemory => Error::OutOfMemory(context),
+                _ => Error::Device(format!("{context}: {error}")),
             }
         })
     }
@@ -235,12 +244,12 @@ impl Drop for Device {
         // SAFETY: by ownership no handle is left, and after the wait no work is. A lost device counts as idle.
         unsafe {
             let _ = self.raw.device_wait_idle();
-            self.destroy_retired(u64::MAX);
+            self.destroy_deferred(u64::MAX);
             self.descriptor_pools.get_mut().destroy(&self.raw);
             self.render_passes.get_mut().destroy(&self.raw);
             self.samplers.get_mut().destroy(&self.raw);
             ManuallyDrop::drop(&mut self.allocator);
-            let _alone = LOADER.write();
+            let _guard = LOADER_LOCK.write();
             self.raw.destroy_device(None);
         }
     }

@@ -6,14 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::Device;
 use crate::Result;
-use crate::gpu::error::Doing;
+use crate::gpu::error::VkResultExt;
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct AttachmentKey {
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,
-    pub load: vk::AttachmentLoadOp,
-    pub store: vk::AttachmentStoreOp,
+    pub load_op: vk::AttachmentLoadOp,
+    pub store_op: vk::AttachmentStoreOp,
     pub layout: vk::ImageLayout,
     pub resolves: bool,
 }
@@ -36,18 +36,18 @@ pub struct FramebufferKey {
 }
 
 #[derive(Default)]
-pub struct RenderPasses {
+pub struct RenderPassCache {
     passes: FxHashMap<RenderPassKey, vk::RenderPass>,
     framebuffers: FxHashMap<FramebufferKey, vk::Framebuffer>,
 }
 
-impl RenderPasses {
+impl RenderPassCache {
     pub fn render_pass(&mut self, device: &Device, name: &str, key: RenderPassKey) -> Result<vk::RenderPass> {
         if let Some(&cached) = self.passes.get(&key) {
             return Ok(cached);
         }
-        let raw = create_render_pass(&device.raw, &key).doing(format_args!("creating the render pass \"{name}\""))?;
-        device.name(raw, name);
+        let raw = create_render_pass(&device.raw, &key).context(format_args!("creating the render pass \"{name}\""))?;
+        device.set_debug_name(raw, name);
         Ok(*self.passes.entry(key).or_insert(raw))
     }
 
@@ -63,14 +63,14 @@ impl RenderPasses {
             .layers(key.layers);
         // SAFETY: the render pass and the views come from the same images, which all have this size.
         let raw = unsafe { device.raw.create_framebuffer(&info, None) }
-            .doing(format_args!("creating the framebuffer of \"{name}\""))?;
-        device.name(raw, name);
+            .context(format_args!("creating the framebuffer of \"{name}\""))?;
+        device.set_debug_name(raw, name);
         Ok(*self.framebuffers.entry(key).or_insert(raw))
     }
 
     /// # Safety
     /// No unfinished frame may use `view`.
-    pub unsafe fn destroy_framebuffers_of(&mut self, device: &ash::Device, view: vk::ImageView) {
+    pub unsafe fn destroy_framebuffers_using(&mut self, device: &ash::Device, view: vk::ImageView) {
         for (_, framebuffer) in self.framebuffers.extract_if(|key, _| key.views.contains(&view)) {
             // SAFETY: a frame that used the framebuffer would use the view.
             unsafe { device.destroy_framebuffer(framebuffer, None) };
@@ -89,10 +89,10 @@ fn create_render_pass(device: &ash::Device, key: &RenderPassKey) -> ash::prelude
     let &RenderPassKey { ref attachments, color_count, has_depth } = key;
     let describe = |key: &AttachmentKey| {
         (vk::AttachmentDescription::default().format(key.format).samples(key.samples))
-            .load_op(key.load)
-            .store_op(key.store)
-            .stencil_load_op(key.load)
-            .stencil_store_op(key.store)
+            .load_op(key.load_op)
+            .store_op(key.store_op)
+            .stencil_load_op(key.load_op)
+            .stencil_store_op(key.store_op)
             .initial_layout(key.layout)
             .final_layout(key.layout)
     };

@@ -5,13 +5,15 @@ use rustc_hash::FxHashMap;
 
 use super::Device;
 use crate::Result;
-use crate::gpu::error::Doing;
+use crate::gpu::error::VkResultExt;
 use crate::gpu::sampler::Sampler;
 
-#[derive(Default)]
-pub struct Samplers(FxHashMap<Sampler, vk::Sampler>);
+const MAX_ANISOTROPY: f32 = 16.0;
 
-impl Samplers {
+#[derive(Default)]
+pub struct SamplerCache(FxHashMap<Sampler, vk::Sampler>);
+
+impl SamplerCache {
     pub fn get(&mut self, device: &Device, sampler: Sampler) -> Result<vk::Sampler> {
         if let Some(&raw) = self.0.get(&sampler) {
             return Ok(raw);
@@ -30,12 +32,16 @@ impl Samplers {
             .address_mode_v(sampler.wrap[1])
             .border_color(sampler.border)
             .anisotropy_enable(sampler.anisotropic)
-            .max_anisotropy(if sampler.anisotropic { device.limits().max_sampler_anisotropy.min(16.0) } else { 1.0 })
+            .max_anisotropy(if sampler.anisotropic {
+                device.limits().max_sampler_anisotropy.min(MAX_ANISOTROPY)
+            } else {
+                1.0
+            })
             .compare_enable(sampler.compare.is_some())
             .compare_op(sampler.compare.unwrap_or_default());
         // SAFETY: the one optional feature was checked.
-        let raw = unsafe { device.raw.create_sampler(&info, None) }.doing("creating a sampler")?;
-        device.name(raw, &format!("{sampler:?}"));
+        let raw = unsafe { device.raw.create_sampler(&info, None) }.context("creating a sampler")?;
+        device.set_debug_name(raw, &format!("{sampler:?}"));
         self.0.insert(sampler, raw);
         Ok(raw)
     }
