@@ -2,7 +2,7 @@
 
 use ash::vk::{self, AccessFlags2 as Mask, ImageLayout as Layout, PipelineStageFlags2 as Stage};
 
-/// What a pass does with a resource.
+/// A way in which a pass accesses a resource.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Access {
     IndirectBuffer,
@@ -11,7 +11,7 @@ pub enum Access {
     Uniform(vk::ShaderStageFlags),
     Sampled(vk::ShaderStageFlags),
     Storage(vk::ShaderStageFlags, Storage),
-    /// Also a resolve target.
+    /// Resolve attachments are accessed in this way too.
     ColorAttachment,
     DepthAttachment,
     CopySrc,
@@ -23,6 +23,7 @@ pub enum Access {
     Present,
 }
 
+/// How a shader accesses a storage buffer or storage image.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Storage {
     Read,
@@ -30,17 +31,18 @@ pub enum Storage {
     ReadWrite,
 }
 
-/// One side of a barrier.
+/// The stage mask and access mask of one side of a barrier.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Scope {
     pub stages: Stage,
     pub access: Mask,
 }
 
+/// The stages, access mask and layout of an access.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct AccessInfo {
     pub scope: Scope,
-    /// `UNDEFINED` for a buffer.
+    /// The image layout, which is `UNDEFINED` for a buffer.
     pub layout: Layout,
 }
 
@@ -70,7 +72,7 @@ impl Access {
             Self::BlitSrc => (Stage::BLIT, Mask::TRANSFER_READ, Layout::TRANSFER_SRC_OPTIMAL),
             Self::BlitDst => (Stage::BLIT, Mask::TRANSFER_WRITE, Layout::TRANSFER_DST_OPTIMAL),
             Self::HostRead => (Stage::HOST, Mask::HOST_READ, Layout::UNDEFINED),
-            // The stage at which the present semaphore is signalled, so that the transition comes before it.
+            // The present semaphore is signalled at this stage, so the layout transition happens before the signal.
             #[cfg(feature = "viewer")]
             Self::Present => (Stage::COLOR_ATTACHMENT_OUTPUT, Mask::NONE, Layout::PRESENT_SRC_KHR),
         };
@@ -110,7 +112,7 @@ impl Scope {
         self.stages.contains(other.stages) && self.access.contains(other.access)
     }
 
-    /// The part of the access mask that writes.
+    /// Returns the write bits of the access mask.
     pub fn writes(self) -> Mask {
         let all_writes = Mask::SHADER_STORAGE_WRITE
             | Mask::COLOR_ATTACHMENT_WRITE

@@ -1,4 +1,4 @@
-//! The physical devices, and the choice among them.
+//! Lists the physical devices and chooses one.
 
 use std::ffi::CStr;
 use std::sync::Arc;
@@ -23,14 +23,15 @@ pub struct DeviceOptions {
     /// Layers that predate `VK_EXT_layer_settings` can be configured only through the environment. With them, glanz
     /// adds to `VK_LAYER_ENABLES` once, so start the renderer before other threads call C code that reads variables.
     pub validate: bool,
-    /// For tests: features and formats by their Vulkan names, to treat as missing. `timestamps` hides those,
-    /// `manySamplers` all but the 16 that every device has, and `updateAfterBind` the way round that.
+    /// For tests: the Vulkan names of features and formats to treat as unsupported. Three more names are known:
+    /// `timestamps` hides timestamp queries, `manySamplers` lowers the per-stage sampler limit to the guaranteed 16,
+    /// and `updateAfterBind` hides the higher limit of update-after-bind descriptor sets.
     #[doc(hidden)]
     pub without: Vec<String>,
-    /// For tests: each allocation and submission counts this down, and the one that takes it to 0 fails.
+    /// For tests: each allocation and submission decrements this counter, and the one that takes it to 0 fails.
     #[doc(hidden)]
     pub failing_step: Arc<AtomicU64>,
-    /// For tests: counts the Vulkan objects that are made.
+    /// For tests: counts the Vulkan objects that are created.
     #[doc(hidden)]
     pub objects_made: Arc<AtomicU64>,
 }
@@ -39,7 +40,7 @@ pub struct DeviceOptions {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct DeviceInfo {
-    /// Its place in the list of [`devices`].
+    /// Its index in the list of [`devices`].
     pub index: usize,
     /// The name that its driver gives it.
     pub name: String,
@@ -60,7 +61,7 @@ pub fn devices() -> Result<Vec<DeviceInfo>> {
     Ok(adapters.into_iter().map(|adapter| adapter.info).collect())
 }
 
-/// In order of preference.
+/// The device types and their names, in order of preference.
 const DEVICE_TYPES: [(vk::PhysicalDeviceType, &str); 5] = [
     (vk::PhysicalDeviceType::DISCRETE_GPU, "discrete"),
     (vk::PhysicalDeviceType::INTEGRATED_GPU, "integrated"),
@@ -72,14 +73,15 @@ const DEVICE_TYPES: [(vk::PhysicalDeviceType, &str); 5] = [
 /// Says whether a queue family of a device can present to the window.
 pub type CanPresent<'a> = &'a dyn Fn(vk::PhysicalDevice, u32) -> bool;
 
+/// A physical device and its properties.
 pub struct Adapter {
     pub raw: vk::PhysicalDevice,
     pub info: DeviceInfo,
     pub properties: vk::PhysicalDeviceProperties,
-    /// One family that draws, computes and, given a window, presents.
+    /// The index of a queue family that supports graphics, compute and, if there is a window, presentation.
     pub queue_family: u32,
     pub timestamp_valid_bits: u32,
-    /// How many samplers a stage can have in sets that are made to be updated after binding.
+    /// The per-stage sampler limit for update-after-bind descriptor sets.
     pub max_update_after_bind_samplers: u32,
 }
 
@@ -92,9 +94,9 @@ impl Adapter {
 
     fn enumerate(instance: &Instance, can_present: Option<CanPresent>) -> Result<Vec<Self>> {
         let _guard = LOADER_LOCK.write();
-        // SAFETY: a query on a live instance.
+        // SAFETY: this only queries a live instance.
         let handles = match unsafe { instance.raw.enumerate_physical_devices() } {
-            // This is how the loader says that no installed driver has hardware to run on.
+            // The loader returns this when no installed driver finds its hardware.
             Err(vk::Result::ERROR_INITIALIZATION_FAILED) => Vec::new(),
             result => result.context("listing devices")?,
         };
@@ -111,7 +113,7 @@ impl Adapter {
     fn new(instance: &ash::Instance, index: usize, raw: vk::PhysicalDevice, can_present: Option<CanPresent>) -> Self {
         let mut driver = vk::PhysicalDeviceDriverProperties::default();
         let mut indexing = vk::PhysicalDeviceDescriptorIndexingProperties::default();
-        // SAFETY: queries on a device of this instance; both extensions of the properties are core since Vulkan 1.2.
+        // SAFETY: these are queries on a device of this instance, and both chained structs are core in Vulkan 1.2.
         let (properties, families) = unsafe {
             let properties = instance.get_physical_device_properties(raw);
             if properties.api_version >= vk::API_VERSION_1_2 {
@@ -156,9 +158,9 @@ fn choose(devices: &[DeviceInfo], wanted: Option<&str>) -> Result<usize> {
     let is_wanted = |device: &&DeviceInfo| match wanted.map(|wanted| (wanted.parse::<usize>(), wanted.to_lowercase())) {
         None => true,
         Some((Ok(index), _)) if index < devices.len() => device.index == index,
-        // A small number is a mistaken index; a larger one is a model number.
+        // A number below 100 is an index that is out of range. A larger one may be a model number.
         Some((Ok(0..100), _)) => false,
-        // The driver that everyone calls lavapipe calls itself llvmpipe.
+        // lavapipe reports its name as llvmpipe.
         Some((_, part)) => [&device.name, &device.driver, &device.kind]
             .iter()
             .any(|text| text.to_lowercase().contains(&part.replace("lavapipe", "llvmpipe"))),

@@ -1,4 +1,4 @@
-//! Collects what a pass touches, and turns it into one batch of barriers.
+//! Collects the accesses of a pass, and turns them into one batch of barriers.
 
 use std::collections::hash_map::Entry;
 
@@ -17,21 +17,22 @@ pub enum Resource {
     Image(Image),
 }
 
-/// Everything that one pass touches, in the order of first mention.
+/// All resources that one pass accesses, in the order in which they were first added.
 #[derive(Default)]
 pub struct PassAccesses {
     buffers: Vec<(Buffer, AccessInfo)>,
-    /// Per image, each distinct part and usage.
+    /// For each image, the distinct pairs of subresource range and access.
     images: Vec<Vec<(Image, AccessInfo)>>,
     buffer_index: FxHashMap<vk::Buffer, usize>,
     image_index: FxHashMap<vk::Image, usize>,
 }
 
+/// The barriers of one `vkCmdPipelineBarrier2`.
 #[derive(Default)]
 pub struct BarrierBatch {
     pub buffers: Vec<vk::BufferMemoryBarrier2<'static>>,
     pub images: Vec<vk::ImageMemoryBarrier2<'static>>,
-    /// The same in words.
+    /// The barriers as text, for the pass's report.
     pub descriptions: Vec<String>,
 }
 
@@ -69,7 +70,8 @@ impl PassAccesses {
         self
     }
 
-    /// Advances the history of everything touched. Nothing is advanced if the pass contradicts itself.
+    /// Updates the tracked state of every resource, and returns the barriers that must precede the pass. If the pass
+    /// needs one subresource in two layouts, this fails and changes no state.
     pub fn transition(&self) -> Result<BarrierBatch> {
         self.images.iter().try_for_each(|ranges| check_layouts(ranges))?;
         let mut batch = BarrierBatch::default();
@@ -101,7 +103,7 @@ fn check_layouts(ranges: &[(Image, AccessInfo)]) -> Result<()> {
     Ok(())
 }
 
-/// The barriers for one image, with neighbouring mips and layers that need the same one joined.
+/// Returns the barriers for one image. Adjacent mip levels and layers that need the same barrier share one.
 fn transition_image(ranges: &[(Image, AccessInfo)]) -> Vec<(Image, Barrier)> {
     let image = &ranges[0].0;
     let mut needed = Vec::new();
@@ -113,7 +115,7 @@ fn transition_image(ranges: &[(Image, AccessInfo)]) -> Vec<(Image, Barrier)> {
             needed.extend(barrier.map(|barrier| (subresource, barrier)));
         }
     });
-    // Once along the layers of each mip, once along the mips.
+    // The first round merges the layers of each mip level, and the second merges the mip levels.
     for _ in 0..2 {
         needed.dedup_by(|(next_range, next_barrier), (range, barrier)| {
             next_barrier == barrier && range.merged(*next_range).map(|merged| *range = merged).is_some()

@@ -1,12 +1,12 @@
-//! Writing Rust values in the layout that GLSL reads.
+//! Writes Rust values in the memory layout of GLSL blocks.
 
 use glam::{IVec2, Mat3, Mat4, UVec2, UVec4, Vec2, Vec3, Vec4};
 
-/// A value with a GLSL twin. build.rs implements this for every struct that the shaders declare.
+/// A value that has a GLSL counterpart. build.rs implements this for every struct that the shaders declare.
 pub trait Block {
     const SIZE: usize;
 
-    /// Fills the first `SIZE` bytes, padding aside.
+    /// Writes the value to the first `SIZE` bytes, and leaves any padding untouched.
     fn write(&self, bytes: &mut [u8]);
 }
 
@@ -36,7 +36,7 @@ pub fn write_array(elements: &[impl Block], stride: usize, bytes: &mut [u8]) {
     elements.iter().zip(bytes.chunks_mut(stride)).for_each(|(element, bytes)| element.write(bytes));
 }
 
-/// A value that a specialization constant can take.
+/// A value that converts to the 32-bit word of a specialization constant.
 pub trait Word {
     fn to_word(self) -> u32;
 }

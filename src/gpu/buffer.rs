@@ -23,7 +23,7 @@ pub struct Buffer {
     size: u64,
 }
 
-/// A buffer that holds one `T`, as its shader declares it.
+/// A uniform buffer that holds one `T`, in the layout that its shader declares.
 pub struct Uniform<T>(pub(super) Buffer, pub(super) PhantomData<T>);
 
 struct Shared {
@@ -36,12 +36,12 @@ struct Shared {
 }
 
 impl Device {
-    /// A buffer in the device's own memory, which the host never maps.
+    /// Creates a device-local buffer, which the host never maps.
     pub fn buffer(self: &Arc<Self>, name: &str, size: u64, usage: vk::BufferUsageFlags) -> Result<Buffer> {
         self.buffer_in(MemoryLocation::GpuOnly, name, size, usage)
     }
 
-    /// Lasting room for `count` of a shader's structs, of undefined contents.
+    /// Creates a device-local storage buffer for `count` values of `T`. Its contents are undefined.
     pub fn array<T: Block>(self: &Arc<Self>, name: &str, count: u32) -> Result<Buffer> {
         self.buffer(name, T::SIZE as u64 * u64::from(count.max(1)), vk::BufferUsageFlags::STORAGE_BUFFER)
     }
@@ -55,7 +55,7 @@ impl Device {
     ) -> Result<Buffer> {
         let size = size.max(1);
         let info = vk::BufferCreateInfo::default().size(size).usage(usage);
-        // SAFETY: the size is not zero. From here on `shared` owns the buffer, so an early return retires it.
+        // SAFETY: the size is not zero. From here on `shared` owns the buffer, so an early return does not leak it.
         let raw = unsafe { self.raw.create_buffer(&info, None) }.context(format_args!("creating {name}"))?;
         let device = self.clone();
         let memory = Allocation::default();
@@ -74,7 +74,7 @@ impl Device {
 }
 
 impl Buffer {
-    /// The largest alignment that Vulkan lets a device ask of a binding's offset.
+    /// The largest offset alignment that Vulkan allows a device to require of a buffer binding.
     pub const ALIGNMENT: u64 = 256;
 
     pub fn size(&self) -> u64 {
@@ -105,7 +105,7 @@ impl Buffer {
         Arc::strong_count(&self.shared) > 1
     }
 
-    /// Records a use, and returns the barrier that it needs.
+    /// Updates the tracked state for an access, and returns the barrier that must precede it.
     pub(super) fn transition(&self, access: AccessInfo) -> Option<Barrier> {
         let mut state = self.shared.state.lock();
         let (next, barrier) = state.transition(access);
@@ -113,9 +113,10 @@ impl Buffer {
         barrier
     }
 
-    /// Where the host sees this range. gpu-allocator maps only coherent memory, so no flush is needed.
+    /// Returns the host's mapping of this range. gpu-allocator maps only coherent memory, so no flush is needed.
     pub(super) fn mapped(&self) -> Result<*mut [u8]> {
-        // On some devices all memory can be mapped. Refusing here keeps us right on those where it cannot.
+        // On some devices all memory is host-visible. Refusing to map device-local memory everywhere catches code that
+        // would fail on the others.
         let pointer = self.shared.memory.mapped_ptr().filter(|_| self.shared.location != MemoryLocation::GpuOnly);
         let pointer = pointer.ok_or_else(|| Error::Device(format!("mapping {}", self.name())))?;
         let start = pointer.as_ptr().cast::<u8>().wrapping_add(self.offset as usize);

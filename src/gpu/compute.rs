@@ -27,7 +27,7 @@ impl<'g> Frame<'g> {
 }
 
 impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
-    /// The shared sets that the program reads.
+    /// Binds the shared descriptor sets that the program reads.
     pub fn with_sets(self, shared_sets: &'f [&'f Set]) -> Self {
         Self { shared_sets, ..self }
     }
@@ -36,12 +36,12 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
         Self { constants: constants.words(), ..self }
     }
 
-    /// One invocation per texel of each layer. Whole workgroups run, so the shader must check its bounds.
+    /// Dispatches one invocation per texel of each layer. Whole workgroups run, so the shader must check its bounds.
     pub fn dispatch_over(self, image: &Image) -> Result<()> {
         self.dispatch(image.extent().extend(image.subresources().layer_count))
     }
 
-    /// At least this many invocations.
+    /// Dispatches enough workgroups to cover `invocations`.
     pub fn dispatch(self, invocations: UVec3) -> Result<()> {
         let Self { frame, name, bindings, constants, shared_sets } = self;
         let program = B::PROGRAM;

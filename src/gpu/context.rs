@@ -17,21 +17,23 @@ use super::timestamp_flush::TimestampFlusher;
 use super::transient::TransientPool;
 use crate::{Error, Result};
 
-/// The host records one frame while the device draws the other.
+/// The host records one frame while the device executes the other.
 pub(super) const FRAMES_IN_FLIGHT: usize = 2;
 
+/// A device with its pipelines, transient resources and frames in flight.
 pub struct Gpu {
     pub(super) device: Arc<Device>,
     pub(super) pipelines: Pipelines,
     pub(super) flusher: Option<TimestampFlusher>,
     pub(super) images: TransientPool<(&'static str, ImageDesc), Image>,
     pub(super) buffers: TransientPool<(&'static str, u64), Buffer>,
-    /// The number of the newest frame, from 1.
+    /// The number of the newest frame. The first frame is 1.
     pub(super) frame_number: u64,
-    /// Whether a submission has failed. Its barriers and uploads never ran, so nothing that is known of the device's
-    /// resources holds any more.
+    /// Whether a submission has failed. Its barriers and uploads never ran, so the tracked state and the contents of
+    /// all resources are unreliable.
     pub(super) has_failed: bool,
-    /// While set, this gathers the images that frames take from the pool, and passes leave none of them unstored.
+    /// While this is `Some`, it captures the frames' transient images for inspection, and raster passes store all their
+    /// attachments.
     pub kept_images: Option<Vec<Image>>,
     slots: [FrameSlot; FRAMES_IN_FLIGHT],
 }
@@ -67,7 +69,7 @@ impl Gpu {
         &self.device
     }
 
-    /// Returns whether they are new.
+    /// Replaces the embedded shaders. Returns false if these shaders were already in use.
     #[cfg(feature = "shader-reload")]
     pub fn use_shaders(&mut self, shaders: &Shaders) -> bool {
         self.pipelines.reload(shaders)
@@ -82,14 +84,15 @@ impl Gpu {
         Ok(())
     }
 
-    /// Lets go of pooled resources that recent pictures did without. One picture may take many frames.
+    /// Evicts the transient resources and pipelines that recent pictures did not use. One picture may take many frames.
     pub fn begin_picture(&mut self) {
         self.images.evict_unused();
         self.buffers.evict_unused();
         self.pipelines.evict_unused();
     }
 
-    /// Frees all that is only kept for reuse, so that a smaller picture may fit where the last one did not.
+    /// Frees the transient pools and the upload memory, so that a smaller picture may fit after a large one has run out
+    /// of memory.
     pub fn trim(&mut self) -> Result<()> {
         self.wait_idle()?;
         self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
@@ -109,14 +112,14 @@ impl Gpu {
         }
     }
 
-    /// Waits for every frame, and reports the passes of the newest.
+    /// Waits for all frames, and returns the pass reports of the newest.
     pub fn wait(&mut self) -> Result<Vec<PassReport>> {
         self.wait_idle()?;
         self.trim_heap_after_compiling();
         self.slot().timer.take_passes()
     }
 
-    /// Waits for the frame before the newest, as the next frame would anyway, and reports its passes.
+    /// Waits for the frame before the newest, as the next frame would anyway, and returns its pass reports.
     #[cfg(feature = "viewer")]
     pub fn wait_for_previous(&mut self) -> Result<Vec<PassReport>> {
         let slot = &mut self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT];
@@ -124,7 +127,7 @@ impl Gpu {
         slot.timer.take_passes()
     }
 
-    /// Between loading and drawing: frees the staging memory for the frame's images to reuse.
+    /// Frees the staging memory after loading, so that the frame's images can reuse it.
     pub fn tidy(&mut self) -> Result<()> {
         self.wait_idle()?;
         self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
@@ -134,14 +137,15 @@ impl Gpu {
         Ok(())
     }
 
-    /// Compiling leaves megabytes of freed memory behind, just before a first picture needs its most.
+    /// Compiling pipelines leaves megabytes of freed heap memory, just before the first picture reaches its peak use.
     pub(super) fn trim_heap_after_compiling(&self) {
         if self.pipelines.compiled_for_this_picture() {
             self.trim_heap();
         }
     }
 
-    /// Under a software driver the device's memory is the host's, and glibc keeps what each thread has freed.
+    /// Returns freed heap memory to the system. A software driver allocates device memory from the heap, and glibc
+    /// retains what each thread has freed.
     fn trim_heap(&self) {
         #[cfg(all(target_os = "linux", target_env = "gnu"))]
         if self.device.is_software() {
@@ -152,17 +156,17 @@ impl Gpu {
         }
     }
 
-    /// The time so far spent on making pipelines.
+    /// The total time spent creating pipelines.
     pub fn pipeline_time(&self) -> std::time::Duration {
         self.pipelines.compile_time
     }
 
-    /// Fails if the validation layers have said anything since the last check.
+    /// Fails if the validation layers have reported anything since the last check.
     pub fn check_validation(&self) -> Result<()> {
         self.device.instance.messages.check()
     }
 
-    /// Destroys the device, and fails if that or anything before it upset the validation layers, or leaked.
+    /// Destroys the device. Fails if there is an unchecked validation message, or if an object has leaked.
     pub fn close(self) -> Result<()> {
         let messages = self.device.instance.messages.clone();
         let device = Arc::downgrade(&self.device);

@@ -21,15 +21,15 @@ pub struct Set {
     resources: Vec<(Resource, &'static Binding)>,
 }
 
-/// The resources of one descriptor set.
+/// The resources to write to one descriptor set.
 pub trait SetBindings {
     const LAYOUT: &'static SetLayout;
 
-    /// One per binding and array element, in the layout's order.
+    /// Returns one descriptor for each binding and array element, in the layout's order.
     fn descriptors(&self) -> Vec<Descriptor<'_>>;
 }
 
-/// A program's own resources and push constants. The type also says which program to run.
+/// The resources of a program's pass set, and its push constants. The type also identifies the program.
 pub trait ProgramBindings: SetBindings {
     const PROGRAM: &'static Program;
     type Constants: Specialization;
@@ -85,7 +85,8 @@ impl Device {
     }
 
     fn buffer_info(&self, buffer: &Buffer, kind: Kind) -> Result<vk::DescriptorBufferInfo> {
-        // Most devices ask for less. Refusing here keeps us right on those that do not.
+        // Most devices need less alignment. Requiring the maximum everywhere catches code that would fail on the
+        // others.
         if !buffer.offset().is_multiple_of(Buffer::ALIGNMENT) {
             return Err(Error::Device(format!(
                 "binding {} at the unaligned offset {}",
@@ -142,7 +143,8 @@ impl Set {
                 (write.image_info(&image_info), Resource::Image(image.clone()))
             }
         };
-        // SAFETY: by retirement no frame uses this set, and its layout and the descriptor come from one reflection.
+        // SAFETY: by deferred destruction no frame uses this set, and its layout and the descriptor come from the same
+        // reflection.
         unsafe {
             self.device.raw.update_descriptor_sets(&[write.descriptor_type(binding.kind.descriptor_type())], &[])
         };
@@ -150,7 +152,7 @@ impl Set {
         Ok(())
     }
 
-    /// Declares what a program with these stages touches through this set.
+    /// Adds the accesses that a program with these shader stages makes through this set.
     pub(super) fn declare_accesses(&self, stages: vk::ShaderStageFlags, accesses: &mut PassAccesses) {
         for (resource, binding) in self.resources.iter().filter(|(_, binding)| binding.stages.intersects(stages)) {
             accesses.add(resource, access(binding.kind, binding.stages & stages));

@@ -4,7 +4,7 @@ use ash::vk;
 
 use crate::{Error, Result};
 
-/// Turns a Vulkan result into ours.
+/// Adds context to a Vulkan error code, and converts it to an [`Error`].
 pub trait VkResultExt<T> {
     /// `what` completes the sentence "Vulkan failed while …".
     fn context(self, what: impl std::fmt::Display) -> Result<T>;

@@ -1,4 +1,4 @@
-//! One frame's commands. Passes record at once, in program order, each after the barriers that it needs.
+//! One frame's commands. Passes are recorded immediately, in program order, each after the barriers that it needs.
 
 use std::ffi::CString;
 use std::marker::PhantomData;
@@ -17,18 +17,21 @@ use super::recorder::Recorder;
 use super::slot::SubmitSemaphores;
 use crate::Result;
 
-/// Vertices, pixels and invocations after which a submission ends. Systems reset a GPU that spends seconds on one.
+/// A submission ends after about this many vertices, pixels and invocations, because operating systems reset a GPU that
+/// spends seconds on one.
 const MAX_WORK_PER_SUBMISSION: u64 = 1 << 26;
 
-/// A picture that is drawn many times over would otherwise keep every copy of its images.
+/// Without this limit, a picture that accumulates many samples would capture the images of every sample.
 const MAX_CAPTURES_PER_NAME: usize = 4;
 
-/// Dropping a frame submits it too, because resources already count on the barriers that it has recorded.
+/// A frame that is being recorded. Dropping it also submits it, because the tracked state of its resources assumes that
+/// its barriers will run.
 pub struct Frame<'g> {
     pub(super) gpu: &'g mut Gpu,
-    /// For the next submission.
+    /// The semaphores of the next submission.
     pub(super) semaphores: SubmitSemaphores,
     command_buffer: Option<vk::CommandBuffer>,
+    /// The vertices, pixels and invocations recorded since the last submission.
     work: u64,
     ended: bool,
     /// Lets tests show that validation notices a missing barrier.
@@ -61,12 +64,12 @@ impl Frame<'_> {
         self.gpu
     }
 
-    /// Makes the frame's further passes report their primitives.
+    /// Enables pipeline statistics for the remaining passes of this frame.
     pub fn count_primitives(&mut self) -> Result<()> {
         self.gpu.slot().timer.count_primitives()
     }
 
-    /// An image of undefined contents, which goes back to the pool when it is dropped.
+    /// Returns a transient image with undefined contents, which goes back to the pool when it is dropped.
     pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
         let Gpu { device, images, kept_images, .. } = &mut *self.gpu;
         let image = images.take((name, desc), || device.image(name, desc))?;
@@ -85,7 +88,8 @@ impl Frame<'_> {
         self.image(name, *other.desc())
     }
 
-    /// A buffer for compute passes to write and later passes to read, which goes back to the pool when it is dropped.
+    /// Returns a transient buffer for compute passes to write and later passes to read. It goes back to the pool when
+    /// it is dropped.
     pub fn buffer(&mut self, name: &'static str, size: u64) -> Result<Buffer> {
         let Gpu { device, buffers, .. } = &mut *self.gpu;
         use vk::BufferUsageFlags as Usage;
@@ -93,7 +97,7 @@ impl Frame<'_> {
         buffers.take((name, size), || device.buffer(name, size, usage))
     }
 
-    /// Like [`Self::buffer`], with room for `count` of a shader's structs.
+    /// Like [`Self::buffer`], sized for `count` values of `T`.
     pub fn buffer_of<T: Block>(&mut self, name: &'static str, count: u32) -> Result<Buffer> {
         self.buffer(name, T::SIZE as u64 * u64::from(count))
     }
@@ -102,29 +106,30 @@ impl Frame<'_> {
         self.device().set(bindings)
     }
 
-    /// A value for this frame's shaders.
+    /// Writes `value` to a host-visible uniform buffer for this frame.
     pub fn uniform<T: Block>(&mut self, value: &T) -> Result<Uniform<T>> {
         Ok(Uniform(self.array(std::slice::from_ref(value))?, PhantomData))
     }
 
-    /// Values for this frame's shaders, as a storage or vertex buffer. It has room for at least one.
+    /// Writes `values` to a host-visible storage or vertex buffer for this frame. The buffer holds at least one
+    /// element.
     pub fn array<T: Block>(&mut self, values: &[T]) -> Result<Buffer> {
         let size = T::SIZE * values.len().max(1);
         self.gpu.slot().upload(size as u64, |bytes| write_array(values, T::SIZE, bytes))
     }
 
-    /// Like [`Frame::array`], for what is laid out already.
+    /// Like [`Frame::array`], for bytes that already have the shader's layout.
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<Buffer> {
         self.gpu.slot().upload(bytes.len() as u64, |mapped| mapped.copy_from_slice(bytes))
     }
 
-    /// Indices for this frame's draws.
+    /// Writes `indices` to a host-visible index buffer for this frame.
     pub fn indices(&mut self, indices: &[u32]) -> Result<Buffer> {
         self.bytes(bytemuck::cast_slice(indices))
     }
 
-    /// Opens a pass's label and timer, emits its barriers, and lets `record` fill it. `work` is a rough count of
-    /// vertices, pixels or invocations.
+    /// Records one pass: its debug label, its queries, its barriers, and then the commands of `record`. `work` is a
+    /// rough count of vertices, pixels or invocations.
     pub(super) fn pass(
         &mut self,
         name: &str,
@@ -155,7 +160,8 @@ impl Frame<'_> {
             #[cfg(test)]
             omit_barriers: self.omit_barriers,
         };
-        // Emitted even when empty: lavapipe times compute and transfer work only if a barrier follows the timestamp.
+        // An empty batch is recorded too: lavapipe times compute and transfer work only if a barrier follows the
+        // timestamp.
         recorder.record_batch(batch);
         let recorded = record(&mut recorder);
         let timer = &mut self.gpu.slot().timer;
@@ -170,7 +176,7 @@ impl Frame<'_> {
         if self.work > MAX_WORK_PER_SUBMISSION { self.flush() } else { Ok(()) }
     }
 
-    /// Submits the passes so far, and carries on with the same frame.
+    /// Submits the passes recorded so far, without ending the frame.
     pub(super) fn flush(&mut self) -> Result<()> {
         self.submit_recorded(None)
     }
@@ -193,7 +199,7 @@ impl Frame<'_> {
         self.work = 0;
         self.gpu.check_not_failed()?;
         self.gpu.trim_heap_after_compiling();
-        // SAFETY: passes are recorded whole, and only the swapchain sets semaphores, each for one submission.
+        // SAFETY: no pass is open, and only the swapchain sets semaphores, each for one submission.
         unsafe { self.gpu.slot().submit(command_buffer, semaphores, ends_frame) }
             .inspect_err(|_| self.gpu.has_failed = true)
     }
@@ -201,7 +207,7 @@ impl Frame<'_> {
 
 impl Drop for Frame<'_> {
     fn drop(&mut self) {
-        // Only a frame that is abandoned for another error gets here unsent, and that error is the one to report.
+        // A frame is only dropped unsubmitted after another error, which is the one to report.
         let _ = self.end();
     }
 }

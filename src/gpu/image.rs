@@ -1,4 +1,4 @@
-//! Images, parts of them, and their views.
+//! Images, their subresource ranges, and their views.
 
 use std::sync::Arc;
 
@@ -20,12 +20,12 @@ pub struct ImageDesc {
     pub extent: UVec2,
     pub usage: vk::ImageUsageFlags,
     pub mips: u32,
-    /// Six square layers can also be sampled as a cube.
+    /// The number of array layers. An image with six square layers can also be sampled as a cube.
     pub layers: u32,
     pub samples: vk::SampleCountFlags,
 }
 
-/// Some mips of some layers of an image. Clones and parts share the image, which lives as long as any of them.
+/// A subresource range of an image. Clones and subranges share the image, which lives as long as any of them.
 #[derive(Clone)]
 pub struct Image {
     shared: Arc<Shared>,
@@ -39,7 +39,7 @@ pub struct Sampled<'a> {
     pub(super) sampler: Sampler,
 }
 
-/// Half-open ranges.
+/// Half-open ranges of mip levels and array layers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct SubresourceRange {
     mips: [u32; 2],
@@ -53,7 +53,7 @@ struct Shared {
     raw: vk::Image,
     /// `None` for an image that a swapchain owns.
     memory: Option<Allocation>,
-    /// Per mip, then per layer.
+    /// The tracked state of each subresource, at index `mip * layers + layer`.
     states: Mutex<Vec<ResourceState>>,
     views: Mutex<Vec<(ViewKey, vk::ImageView)>>,
 }
@@ -70,12 +70,12 @@ impl ImageDesc {
         Self { format, extent, usage, mips: 1, layers: 1, samples: vk::SampleCountFlags::TYPE_1 }
     }
 
-    /// For an image that one pass draws and others sample.
+    /// Describes an attachment that later passes sample.
     pub fn target(format: vk::Format, extent: UVec2) -> Self {
         Self::new(format, extent, attachment_usage(format) | vk::ImageUsageFlags::SAMPLED)
     }
 
-    /// For an image that a compute pass writes and others sample.
+    /// Describes a storage image that later passes sample.
     pub fn storage(format: vk::Format, extent: UVec2) -> Self {
         Self::new(format, extent, vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::SAMPLED)
     }
@@ -92,7 +92,7 @@ impl ImageDesc {
         Self { layers, ..self }
     }
 
-    /// With every mip down to one texel, and the usage that building them needs.
+    /// Adds a full mip chain, and the usage that generating it needs.
     pub fn with_mip_chain(self) -> Self {
         let usage = vk::ImageUsageFlags::TRANSFER_SRC | vk::ImageUsageFlags::TRANSFER_DST;
         Self { mips: self.extent.max_element().max(1).ilog2() + 1, ..self.with_usage(usage) }
@@ -134,7 +134,7 @@ impl Device {
     pub fn image(self: &Arc<Self>, name: &str, desc: ImageDesc) -> Result<Image> {
         let info = desc.create_info();
         self.check_support(name, &info)?;
-        // SAFETY: support was checked. From here on `shared` owns the image, so an early return retires it.
+        // SAFETY: support was checked. From here on `shared` owns the image, so an early return does not leak it.
         let raw = unsafe { self.raw.create_image(&info, None) }.context(format_args!("creating {name}"))?;
         let mut shared = Shared::new(self, name, desc, raw, Some(Allocation::default()));
         // SAFETY: the memory is allocated to the image's own requirements.
@@ -158,7 +158,7 @@ impl Device {
         let &vk::ImageCreateInfo { format, image_type, tiling, usage, flags, extent, samples, array_layers, .. } = info;
         let instance = &self.instance.raw;
         let adapter = self.adapter.raw;
-        // SAFETY: a query on our own physical device.
+        // SAFETY: this only queries our own physical device.
         let limits = unsafe {
             instance.get_physical_device_image_format_properties(adapter, format, image_type, tiling, usage, flags)
         };
@@ -211,7 +211,7 @@ impl SubresourceRange {
         overlap(self.mips, other.mips) && overlap(self.layers, other.layers)
     }
 
-    /// Both as one part, if `next` carries on where this one ends.
+    /// Returns the union of the two ranges, if `next` starts where this one ends.
     pub fn merged(self, next: Self) -> Option<Self> {
         let merged = Self { mips: [self.mips[0], next.mips[1]], layers: [self.layers[0], next.layers[1]] };
         let along_layers = self.mips == next.mips && self.layers[1] == next.layers[0];
@@ -220,12 +220,12 @@ impl SubresourceRange {
 }
 
 impl Image {
-    /// Of the whole image, whatever part this is.
+    /// The description of the whole image, regardless of this range.
     pub fn desc(&self) -> &ImageDesc {
         &self.shared.desc
     }
 
-    /// Of this part's first mip.
+    /// The extent of this range's base mip level.
     pub fn extent(&self) -> UVec2 {
         (self.desc().extent >> self.range.mips[0]).max(UVec2::ONE)
     }
@@ -274,7 +274,7 @@ impl Image {
         Arc::strong_count(&self.shared) > 1
     }
 
-    /// Visits the history of each single mip and layer of the whole image.
+    /// Calls `visit` with the tracked state of each subresource of the whole image, regardless of this range.
     pub(super) fn update_states(&self, mut visit: impl FnMut(SubresourceRange, &mut ResourceState)) {
         for (index, state) in (0..).zip(self.shared.states.lock().iter_mut()) {
             let (mip, layer) = (index / self.desc().layers, index % self.desc().layers);
@@ -293,12 +293,12 @@ impl Image {
         }
     }
 
-    /// The aspect that shaders and copies see: of depth and stencil, only depth.
+    /// The aspect that shaders and copies access. For a depth/stencil format it is depth.
     pub(super) fn read_aspect(&self) -> vk::ImageAspectFlags {
         aspects(self.desc().format) & !vk::ImageAspectFlags::STENCIL
     }
 
-    /// Views are made on first use and live as long as the image.
+    /// Returns a view of this range. Views are created on first use and live as long as the image.
     pub(super) fn view(
         &self,
         view_type: vk::ImageViewType,
@@ -312,7 +312,7 @@ impl Image {
         }
         let range = vk::ImageSubresourceRange { aspect_mask, ..self.subresources() };
         let info = vk::ImageViewCreateInfo::default().image(self.raw()).view_type(view_type).format(self.desc().format);
-        // SAFETY: a part is always inside its image.
+        // SAFETY: the range always lies inside the image.
         let view = unsafe { device.raw.create_image_view(&info.subresource_range(range), None) };
         let view = view.context(format_args!("creating a view of {self}"))?;
         device.set_debug_name(view, &self.to_string());

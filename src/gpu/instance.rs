@@ -10,11 +10,11 @@ use super::error::VkResultExt;
 use super::validation::{self, LayerConfig, ValidationMessages};
 use crate::{Error, Result};
 
-/// Loaded once and never unloaded: drivers leave threads and exit handlers behind.
+/// The Vulkan loader. It is never unloaded, because drivers leave threads and exit handlers behind.
 // SAFETY: loading the system's Vulkan loader runs its initializers, which we have to trust.
 static ENTRY: LazyLock<Option<ash::Entry>> = LazyLock::new(|| unsafe { ash::Entry::load() }.ok());
-/// The loader keeps one list of all instances, drivers and devices, and some versions walk it unguarded. Calls that
-/// change the list hold this for writing, and calls that look a device up in it hold it for reading.
+/// The loader keeps one list of all instances, drivers and devices, and some versions walk it without a lock. Calls
+/// that change the list hold this lock for writing, and calls that look up a device hold it for reading.
 pub static LOADER_LOCK: RwLock<()> = RwLock::new(());
 
 pub struct Instance {
@@ -44,10 +44,10 @@ impl Instance {
         let _guard = LOADER_LOCK.write();
         let entry = ENTRY.as_ref().ok_or_else(no_driver_error)?;
         let validation = validate.then(|| LayerConfig::detect(entry)).transpose()?;
-        // SAFETY: a query with no preconditions.
+        // SAFETY: this query has no preconditions.
         let supported = unsafe { entry.enumerate_instance_extension_properties(None) }.context("listing extensions")?;
         let has_debug_utils = validate || has_extension(&supported, ext::debug_utils::NAME);
-        // MoltenVK stays hidden unless portability drivers are asked for.
+        // The loader lists MoltenVK only if portability enumeration is enabled.
         let has_portability_enumeration = has_extension(&supported, khr::portability_enumeration::NAME);
 
         let mut extensions = window_extensions.to_vec();
@@ -67,7 +67,7 @@ impl Instance {
         let mut instance = Self { entry, raw, has_debug_utils, messages, messenger: None };
         if validate {
             let info = instance.messages.messenger_info();
-            // SAFETY: `drop` destroys the messenger before the messages go.
+            // SAFETY: `drop` destroys the messenger before `messages` is dropped.
             let messenger = unsafe { instance.debug_utils().create_debug_utils_messenger(&info, None) };
             instance.messenger = Some(messenger.context("listening to the validation layers")?);
         }
@@ -100,7 +100,7 @@ fn create_instance(
             validated.push_next(&mut features)
         }
     };
-    // SAFETY: all that `info` points to lives through the call, and the caller keeps `messages` with the instance.
+    // SAFETY: everything that `info` points to outlives the call, and the caller keeps `messages` with the instance.
     match unsafe { entry.create_instance(&info, None) } {
         Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER | vk::Result::ERROR_EXTENSION_NOT_PRESENT) => Err(no_driver_error()),
         result => result.context("creating the instance"),

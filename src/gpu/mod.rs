@@ -1,12 +1,12 @@
 //! The Vulkan layer, and the only unsafe code. It knows nothing of scenes or techniques.
 //!
-//! A [`Gpu`] hands out [`Frame`]s. A frame records passes in program order; each pass declares what it touches, and
-//! the barriers follow from that. Handles own their objects, and dropping one is safe at any time.
+//! A [`Gpu`] begins [`Frame`]s. A frame records passes in program order; each pass declares its accesses, and the
+//! barriers are derived from them. Handles own their objects, and dropping one is safe at any time.
 //!
-//! Three rules make the calls in here sound, and safety comments refer to them:
+//! Three rules make the unsafe calls sound, and safety comments refer to them:
 //! - **Ownership**: every object belongs to one handle, which keeps its device alive.
-//! - **Retirement**: a dropped object is destroyed only once every frame that could name it has finished.
-//! - **Exclusion**: the queue and the command buffers are reached only through `&mut Gpu`.
+//! - **Deferred destruction**: a dropped object is destroyed only once every frame that could use it has finished.
+//! - **External synchronization**: the queue and the command buffers are reached only through `&mut Gpu`.
 
 #![allow(unsafe_code)]
 

@@ -1,4 +1,4 @@
-//! Pipelines, made on first use and kept by program, specialization and state.
+//! Creates pipelines on first use, and caches them by program, specialization constants and state.
 
 use std::collections::hash_map::Entry;
 use std::sync::Arc;
@@ -18,10 +18,11 @@ use super::render_pass::Subpass;
 use super::state::{State, VertexAttribute};
 use crate::{Error, Result};
 
-/// Stands in a pipeline layout for a set that the program does not use.
+/// Fills a pipeline layout at a set number that the program does not use.
 static EMPTY_SET_LAYOUT: SetLayout = SetLayout { name: "no set", number: 0, bindings: &[] };
 
-/// A software driver holds over a megabyte for each, and every change of settings makes more.
+/// Idle pipelines beyond this many are evicted. A software driver holds over a megabyte for each, and every change of
+/// settings creates more.
 const MAX_IDLE_PIPELINES: usize = 256;
 /// A pipeline counts as idle once this many pictures in a row have not used it.
 const IDLE_AFTER_PICTURES: u64 = 2;
@@ -48,20 +49,21 @@ pub struct GraphicsKey {
 }
 
 pub struct Pipelines {
-    /// Spent on making them.
+    /// The total time spent creating pipelines.
     pub compile_time: Duration,
     device: Arc<Device>,
     cache: PipelineCache,
     programs: FxHashMap<&'static str, ProgramPipelines>,
     /// The number of the picture being drawn.
     picture: u64,
-    /// That of the last picture for which one was made.
+    /// The number of the last picture for which a pipeline was created.
     last_compile_picture: u64,
-    /// Takes the place of the code in the binary.
+    /// Reloaded SPIR-V, which replaces the code that is embedded in the binary.
     #[cfg(feature = "shader-reload")]
     reloaded: Option<Shaders>,
 }
 
+/// The pipelines of one program, and the layout that they share.
 struct ProgramPipelines {
     layout: Owned<vk::PipelineLayout>,
     variants: FxHashMap<PipelineKey, Variant>,
@@ -86,7 +88,7 @@ impl Pipelines {
         }
     }
 
-    /// Forgets every pipeline, unless these shaders are in use already. Returns whether they are new.
+    /// Switches to `shaders` and drops all pipelines. Returns false, and drops none, if they were already in use.
     #[cfg(feature = "shader-reload")]
     pub fn reload(&mut self, shaders: &Shaders) -> bool {
         let is_new = self.reloaded.replace(shaders.clone()).as_ref() != Some(shaders);
@@ -96,12 +98,12 @@ impl Pipelines {
         is_new
     }
 
-    /// Whether any was made for this picture.
+    /// Whether a pipeline was created for the current picture.
     pub fn compiled_for_this_picture(&self) -> bool {
         self.picture > 0 && self.last_compile_picture == self.picture
     }
 
-    /// Between pictures: if too many went unused by the last two, lets go of those that have waited longest.
+    /// Starts the next picture. If there are too many idle pipelines, this evicts the least recently used.
     pub fn evict_unused(&mut self) {
         self.picture += 1;
         let used = self
@@ -191,9 +193,9 @@ fn create_shader_module(
     spirv: &[u8],
     constants: &[(u32, u32)],
 ) -> Result<Owned<vk::ShaderModule>> {
-    // Embedded bytes have no alignment, and Vulkan wants words.
+    // The embedded bytes are unaligned, so they are copied into words.
     let words = prune_dead_calls(&bytemuck::pod_collect_to_vec(spirv), constants);
-    // SAFETY: the code is what shaderc made of our own shaders, less some calls that cannot run.
+    // SAFETY: the code is shaderc's output for our own shaders, with only unreachable calls removed.
     let raw = unsafe { device.raw.create_shader_module(&vk::ShaderModuleCreateInfo::default().code(&words), None) };
     Ok(device.own(raw.context(format_args!("loading {name}"))?, DeferredObject::ShaderModule, name))
 }
@@ -205,7 +207,7 @@ fn create_layout(device: &Arc<Device>, program: &Program) -> Result<Owned<vk::Pi
     let push = vk::PushConstantRange { stage_flags: program.push_stages(), offset: 0, size: program.push_size as u32 };
     let push = (push.size > 0).then_some(push);
     let info = vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(push.as_slice());
-    // SAFETY: the set layouts live as long as the device, and build.rs keeps push constants within every device's limit.
+    // SAFETY: the set layouts live as long as the device, and build.rs keeps push constants within the minimum limit.
     let layout = unsafe { device.raw.create_pipeline_layout(&info, None) }.context("creating a pipeline layout")?;
     Ok(device.own(layout, DeferredObject::PipelineLayout, program.name))
 }
@@ -244,7 +246,8 @@ impl ProgramPipelines {
     }
 }
 
-/// Only what the vertex stage reads, so that one layout serves passes that need less of it.
+/// Describes only the attributes that the vertex shader reads, so that passes which read fewer can share the vertex
+/// layout.
 fn vertex_input(
     program: &Program,
     state: &State,

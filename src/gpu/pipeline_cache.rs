@@ -1,4 +1,4 @@
-//! The `VkPipelineCache`, kept on disk between runs. It only ever saves time: any trouble with the file is ignored.
+//! The `VkPipelineCache`, kept on disk between runs. It only saves time, so errors with the file are ignored.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::Write;
@@ -11,7 +11,7 @@ use super::device::{DeferredObject, Device, Owned};
 use super::error::VkResultExt;
 use crate::Result;
 
-/// Past this size the cache starts afresh, since it would otherwise keep every shader of every release.
+/// A larger file is discarded, since the cache would otherwise keep every shader of every release.
 const MAX_FILE_BYTES: u64 = 256 << 20;
 
 pub struct PipelineCache {
@@ -32,7 +32,7 @@ impl PipelineCache {
             .split_first_chunk()
             .filter(|(stored_checksum, data)| **stored_checksum == checksum(properties, data));
         let info = vk::PipelineCacheCreateInfo::default().initial_data(verified.map_or(&[], |(_, data)| data));
-        // SAFETY: the seal shows that this very driver wrote these very bytes.
+        // SAFETY: the checksum shows that the same driver wrote exactly these bytes.
         let raw = unsafe { device.raw.create_pipeline_cache(&info, None) }.context("creating the pipeline cache")?;
         let cache = device.own(raw, DeferredObject::PipelineCache, "pipeline cache");
         Ok(Self { device: device.clone(), cache, file, checksum_on_disk: verified.map(|(checksum, _)| *checksum) })
@@ -43,13 +43,13 @@ impl PipelineCache {
     }
 
     fn save(&self) -> Option<()> {
-        // SAFETY: a query on our own cache.
+        // SAFETY: this only queries our own cache.
         let data = unsafe { self.device.raw.get_pipeline_cache_data(self.raw()) }.ok()?;
         let checksum = checksum(&self.device.adapter.properties, &data);
         let file = self.file.as_ref().filter(|_| self.checksum_on_disk != Some(checksum))?;
         let folder = file.parent()?;
         std::fs::create_dir_all(folder).ok()?;
-        // Renamed into place, so that another process never reads half of it.
+        // The file is renamed into place, so that another process never reads a partial one.
         let mut temporary = tempfile::NamedTempFile::new_in(folder).ok()?;
         temporary.write_all(&checksum).and_then(|()| temporary.write_all(&data)).ok()?;
         temporary.persist(file).ok().map(drop)
@@ -62,7 +62,7 @@ impl Drop for PipelineCache {
     }
 }
 
-/// A checksum of the data and of the driver that wrote it. Drivers check little, and some crash on a damaged cache.
+/// Hashes the data and the identity of the driver. Drivers validate little, and some crash on a corrupt cache.
 fn checksum(driver: &vk::PhysicalDeviceProperties, data: &[u8]) -> [u8; 8] {
     let mut hasher = DefaultHasher::new();
     (driver.pipeline_cache_uuid, driver.driver_version, usize::BITS, data).hash(&mut hasher);

@@ -1,46 +1,50 @@
-//! What build.rs knows about a shader program, and the traits that its generated structs implement.
+//! The reflection data that build.rs generates for each shader program.
 
 use ash::vk;
 
 use super::access::Storage;
 use crate::{Error, Result};
 
-/// View, lighting, material and pass. Every device can bind four sets.
+/// The descriptor sets are view, lighting, material and pass. Every device can bind at least four.
 pub const SET_COUNT: usize = 4;
 
+/// A set of shader stages, and the interface that they share.
 pub struct Program {
     pub name: &'static str,
-    /// The stages of each [`Route`]. A program that draws no meshes has only the first.
+    /// The shader stages for each [`Route`]. A program that draws no meshes has only the first.
     pub routes: &'static [&'static [(vk::ShaderStageFlags, &'static Code)]],
     pub sets: [Option<&'static SetLayout>; SET_COUNT],
+    /// The size of the push constants in bytes.
     pub push_size: usize,
-    /// The locations that the vertex stage reads.
+    /// The input locations that the vertex shader reads.
     pub vertex_inputs: &'static [u32],
+    /// The workgroup size of a compute shader.
     pub group_size: [u32; 3],
 }
 
-/// One compiled stage, which programs may share.
+/// The SPIR-V of one shader stage, which several programs may share.
 pub struct Code {
     pub name: &'static str,
     pub spirv: &'static [u8],
 }
 
-/// The stages that a mesh's vertices pass through. build.rs compiles each mesh program's vertex shader for all of them.
+/// The pre-rasterization shader stages that a mesh passes through. build.rs compiles each mesh program's vertex shader
+/// once for every variant.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub enum Route {
     #[default]
     Direct,
-    /// With clip distances.
+    /// The vertex shader also writes clip distances.
     Clipped,
     Tessellated,
-    /// These three have a geometry stage, in place of any that the program has of its own.
+    /// This variant and the next two add a geometry shader, which replaces any that the program has.
     Subdivided,
     Copied,
     Sprites,
 }
 
 pub struct SetLayout {
-    /// Unique, so it also serves as a key.
+    /// A unique name, which also serves as the layout's cache key.
     pub name: &'static str,
     pub number: usize,
     pub bindings: &'static [Binding],
@@ -53,6 +57,7 @@ pub struct Binding {
     pub stages: vk::ShaderStageFlags,
 }
 
+/// A binding's descriptor type, with its image view type and storage access where they apply.
 #[derive(Clone, Copy)]
 pub enum Kind {
     Uniform,
@@ -63,7 +68,7 @@ pub enum Kind {
 
 /// Values for all of a program's specialization constants.
 pub trait Specialization {
-    /// Pairs of constant id and value.
+    /// Returns pairs of constant id and value.
     fn words(&self) -> Vec<(u32, u32)>;
 }
 
@@ -73,7 +78,7 @@ impl Specialization for () {
     }
 }
 
-/// A program's own constants, and some words before them.
+/// The slice gives the values of constant ids 0, 1, 2 and so on, and the program's own constants follow.
 impl<Own: Specialization> Specialization for (&[u32], Own) {
     fn words(&self) -> Vec<(u32, u32)> {
         (0..).zip(self.0.iter().copied()).chain(self.1.words()).collect()
@@ -89,7 +94,7 @@ impl Program {
         self.routes[route as usize]
     }
 
-    /// Refuses to run a program without every set that it reads, which would crash the driver.
+    /// Fails unless every descriptor set that the program reads is bound. Running without one would crash the driver.
     pub fn check_sets(&self, pass: &str, is_bound: impl Fn(usize) -> bool) -> Result<()> {
         match self.sets.iter().flatten().find(|set| !is_bound(set.number)) {
             Some(missing) => Err(Error::Device(format!("recording \"{pass}\", which does not bind {}", missing.name))),
@@ -101,7 +106,8 @@ impl Program {
         self.stages(route).iter().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
     }
 
-    /// The stages that may read push constants: those of any route, since all share one layout.
+    /// The shader stages of the push constant range. They include those of every route, since all routes share one
+    /// pipeline layout.
     pub fn push_stages(&self) -> vk::ShaderStageFlags {
         self.routes.iter().copied().flatten().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
     }

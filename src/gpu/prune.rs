@@ -1,19 +1,21 @@
-//! Takes out of a shader the calls that its specialization constants rule out, and the functions that only they reach.
+//! Dead code elimination on SPIR-V: removes the calls that specialization constants make unreachable, and the functions
+//! that only those calls reach.
 //!
-//! The result computes the same. But some drivers inline every call before they look at the constants, and lavapipe
-//! then spends most of a second on code that it throws away. No block is removed, so the control flow stays valid.
+//! The shader's results do not change. Some drivers inline every call before they apply the constants, and lavapipe
+//! then spends most of a second on code that it discards. No block is removed, so the control flow stays valid.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use spirv::{Decoration, Op};
 
 const HEADER_WORDS: usize = 5;
 
-/// Its first word holds its length and its opcode.
+/// An opcode and all of the instruction's words. The first holds the word count in its high half and the opcode in its
+/// low half.
 type Instruction<'a> = (Op, &'a [u32]);
-/// Of integers, and of booleans as 0 and 1, by id.
+/// The known values by result id. Booleans are stored as 0 and 1.
 type Values = FxHashMap<u32, u32>;
 
-/// `constants` are pairs of constant id and value.
+/// Returns `module` without its dead calls and functions. `constants` are pairs of constant id and value.
 pub fn prune_dead_calls(module: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
     let (header, mut rest) = module.split_at(HEADER_WORDS);
     let next = || Some((Op::from_u32(rest.first()? & 0xffff)?, rest.split_off(..(rest[0] >> 16) as usize)?));
@@ -33,7 +35,7 @@ pub fn prune_dead_calls(module: &[u32], constants: &[(u32, u32)]) -> Vec<u32> {
             live_functions.insert(id, without_dead_calls(function, &mut values, void, &mut worklist));
         }
     }
-    // Names and decorations must not outlive what they belong to.
+    // Names and decorations must be removed together with their targets.
     let dropped = functions().filter(|function| !live_functions.contains_key(&function_id(function))).flatten();
     let (variables, others): (Vec<_>, Vec<_>) =
         dropped.partition(|(op, _)| matches!(op, Op::Function | Op::FunctionParameter | Op::Variable));
@@ -74,7 +76,7 @@ fn constant_values(globals: &[Instruction], constants: &[(u32, u32)]) -> Values 
     values
 }
 
-/// `None` leaves the answer to the driver.
+/// Folds a constant operation. Returns `None` if the operation or an operand is unknown, which leaves it to the driver.
 fn fold(op: Op, operands: &[u32], values: &Values) -> Option<u32> {
     let [a, b] = [0, 1].map(|index| values.get(operands.get(index)?).copied());
     Some(match op {
@@ -89,7 +91,8 @@ fn fold(op: Op, operands: &[u32], values: &Values) -> Option<u32> {
     })
 }
 
-/// Blocks come after those that lead to them, loops aside, so one pass finds all that can run.
+/// Copies a function without the calls in its unreachable blocks, and adds the remaining callees to `worklist`. Apart
+/// from loop back edges, a block follows its predecessors, so one pass finds every reachable block.
 fn without_dead_calls(
     function: &[Instruction],
     values: &mut Values,
@@ -103,7 +106,7 @@ fn without_dead_calls(
         match op {
             Op::Label => is_live = reached.is_empty() || reached.contains(&words[1]),
             Op::FunctionCall if !is_live => {
-                // The dead block may still name the result, so an undefined value takes the call's place.
+                // The dead block may still use the result, so `OpUndef` replaces the call.
                 let (result_type, result) = (words[1], words[2]);
                 if Some(result_type) != void {
                     code.extend([3 << 16 | Op::Undef as u32, result_type, result]);

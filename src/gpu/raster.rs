@@ -1,5 +1,5 @@
-//! Raster passes. A barrier cannot go inside a render pass, so draws are noted first, with all that they touch, and
-//! recorded when the pass is finished.
+//! Raster passes. Barriers must be recorded before the render pass begins, so a pass first collects its commands and
+//! their accesses, and records them when it is finished.
 
 use std::mem::discriminant;
 use std::ops::Range;
@@ -34,16 +34,18 @@ pub struct RasterPass<'f, 'g> {
     work: u64,
     bound_pipeline: Option<BoundPipeline>,
     sets: [Option<vk::DescriptorSet>; SET_COUNT],
+    /// The descriptor sets whose accesses have been added, and for which shader stages.
     declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
     facing: Facing,
     scissor: vk::Rect2D,
-    /// Places in `commands` of the pipeline's latest push and buffers, so that thousands of like draws need not repeat them.
+    /// The indices in `commands` of the latest push constants, vertex buffers and index buffer since the pipeline was
+    /// bound. They let thousands of similar draws skip redundant binds.
     last_binds: Vec<usize>,
-    /// The stencil test of the draws that have none of their own.
+    /// The stencil state for draws whose pipeline state has none.
     pub mask: Option<Stencil>,
 }
 
-/// The pipeline in force and what it was chosen by, which is quicker to compare than to look up.
+/// The bound pipeline and its key. Comparing the key is faster than a lookup in the cache.
 struct BoundPipeline {
     program: &'static Program,
     constants: Vec<(u32, u32)>,
@@ -51,7 +53,7 @@ struct BoundPipeline {
     pipeline: Pipeline,
 }
 
-/// A program, with its own resources and push constants.
+/// A program with the descriptor set of its own resources, and its push constants.
 pub struct BoundProgram<B> {
     set: Option<Set>,
     push_constants: Rc<[u8]>,
@@ -68,7 +70,7 @@ fn rectangle(start: UVec2, end: UVec2) -> vk::Rect2D {
 
 impl<'g> Frame<'g> {
     pub fn raster<'f>(&'f mut self, name: &'f str, targets: Targets) -> Result<RasterPass<'f, 'g>> {
-        // Images that are kept for the viewer must be stored, even if no later pass reads them.
+        // Captured images must be stored, even if no later pass reads them.
         let stored: Option<Vec<_>> =
             self.gpu.kept_images.as_ref().map(|_| targets.colors.iter().map(|color| color.kept(true)).collect());
         let targets = stored
@@ -102,7 +104,7 @@ impl<'g> Frame<'g> {
         Ok(BoundProgram { set, push_constants: bindings.push_constants().into(), program: Default::default() })
     }
 
-    /// A pass that runs a fragment shader once for each pixel of `target`.
+    /// Records a pass that runs a fragment shader once for each pixel of `target`.
     pub fn fullscreen<B: ProgramBindings>(
         &mut self,
         name: &str,
@@ -119,7 +121,8 @@ impl<'g> Frame<'g> {
 }
 
 impl RasterPass<'_, '_> {
-    /// Chooses what the following draws run. `shared_sets` must hold the shared sets that it reads.
+    /// Binds the pipeline, descriptor sets and push constants for the following draws. `shared_sets` must include every
+    /// shared set that the program reads.
     pub fn select<B: ProgramBindings>(
         &mut self,
         bound: &BoundProgram<B>,
@@ -130,7 +133,7 @@ impl RasterPass<'_, '_> {
         self.select_with(bound, (&[], constants), state, shared_sets)
     }
 
-    /// Like [`Self::select`], with values for the first constants, which a mesh program leaves to its caller.
+    /// Like [`Self::select`], with values for the first constant ids, which a mesh program leaves to its caller.
     pub fn select_with<B: ProgramBindings>(
         &mut self,
         bound: &BoundProgram<B>,
@@ -183,7 +186,7 @@ impl RasterPass<'_, '_> {
         Ok(pipeline)
     }
 
-    /// Runs a program that has only a fragment stage over the whole target, at the far plane.
+    /// Draws a fullscreen triangle at the far plane, with a program that has only a fragment shader.
     pub fn cover<B: ProgramBindings>(
         &mut self,
         bound: &BoundProgram<B>,
@@ -198,7 +201,7 @@ impl RasterPass<'_, '_> {
         Ok(())
     }
 
-    /// The targets' size, and their samples per pixel.
+    /// The framebuffer's extent and sample count.
     pub fn samples(&self) -> (UVec2, vk::SampleCountFlags) {
         (self.framebuffer.extent, self.framebuffer.subpass.samples)
     }
@@ -209,7 +212,8 @@ impl RasterPass<'_, '_> {
         }
     }
 
-    /// Confines the following draws to the pixels from the first corner up to the second.
+    /// Restricts the following draws to the pixels from the first corner up to, but excluding, the second. `None`
+    /// allows the whole framebuffer.
     pub fn scissor(&mut self, corners: Option<[UVec2; 2]>) {
         let [start, end] =
             corners.unwrap_or([UVec2::ZERO, UVec2::MAX]).map(|corner| corner.min(self.framebuffer.extent));
@@ -218,7 +222,7 @@ impl RasterPass<'_, '_> {
         }
     }
 
-    /// One buffer for each of the state's vertex streams.
+    /// Binds one buffer for each vertex binding of the pipeline state.
     pub fn vertices<'b>(&mut self, streams: impl IntoIterator<Item = &'b Buffer> + Clone) {
         let wanted = streams.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
         let bound = self.last_binds.iter().find_map(|&index| match &self.commands[index] {
@@ -235,12 +239,13 @@ impl RasterPass<'_, '_> {
         self.bind_if_changed(Command::BindVertexBuffers(buffers, offsets));
     }
 
-    /// 32-bit indices.
+    /// Binds a buffer of 32-bit indices.
     pub fn indices(&mut self, buffer: &Buffer) {
         self.accesses.buffer(buffer, Access::IndexBuffer);
         self.bind_if_changed(Command::BindIndexBuffer(buffer.raw(), buffer.offset()));
     }
 
+    /// Adds the command, unless it equals the last one of its kind since the pipeline was bound.
     fn bind_if_changed(&mut self, command: Command) {
         let is_same_kind = |index: &&mut usize| discriminant(&self.commands[**index]) == discriminant(&command);
         match self.last_binds.iter_mut().find(is_same_kind) {
@@ -259,7 +264,8 @@ impl RasterPass<'_, '_> {
         self.add_draw(indices.len() * instances.len(), Command::DrawIndexed { indices, instances });
     }
 
-    /// Draws as the `VkDrawIndexedIndirectCommand` in `command` says, which is at most this many indices in all.
+    /// Draws with the `VkDrawIndexedIndirectCommand` in `command`. `max_index_count` is an upper bound over all
+    /// instances, for the estimate of the pass's work.
     pub fn draw_indirect(&mut self, command: &Buffer, max_index_count: usize) {
         self.accesses.buffer(command, Access::IndirectBuffer);
         self.add_draw(max_index_count, Command::DrawIndexedIndirect(command.raw(), command.offset()));
@@ -273,7 +279,7 @@ impl RasterPass<'_, '_> {
 
     pub fn finish(mut self) -> Result<()> {
         let Framebuffer { raw, render_pass, extent, subpass, .. } = self.framebuffer;
-        // Depth alone leaves the other threads too little to do.
+        // A depth-only pass gives lavapipe's rasterizer threads too little work to gain from flushes.
         let flusher = self.frame.gpu.flusher.as_ref().filter(|_| subpass.color_count > 0);
         let reset_queries = flusher.and_then(|flusher| flusher.insert_flushes(&mut self.commands));
         let area = rectangle(UVec2::ZERO, extent);
@@ -281,8 +287,8 @@ impl RasterPass<'_, '_> {
         let begin = vk::RenderPassBeginInfo::default().render_pass(render_pass).framebuffer(raw).render_area(area);
         self.frame.pass(self.name, &self.accesses, self.work, |recorder| {
             let &mut Recorder { device, command_buffer, .. } = recorder;
-            // SAFETY: the barriers have put each attachment in its layout, `select` matched pipelines with sets, and
-            // by retirement every handle that was noted is still alive.
+            // SAFETY: the barriers have put each attachment in its layout, every pipeline was bound with its sets, and
+            // by deferred destruction every handle in the commands is still alive.
             unsafe {
                 reset_queries.iter().for_each(|command| command.record(recorder));
                 device.cmd_begin_render_pass(

@@ -1,4 +1,4 @@
-//! What a raster pass notes, to record it later.
+//! The commands that a raster pass collects, to record them later.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -27,25 +27,26 @@ pub enum Command {
     },
     DrawIndexedIndirect(vk::Buffer, u64),
     WriteTimestamp(vk::QueryPool, u32),
-    /// Of this many queries.
+    /// Resets the given number of queries at the start of the pool.
     ResetQueries(vk::QueryPool, u32),
 }
 
 impl Command {
-    /// Over all instances.
+    /// The number of indices that a direct indexed draw reads over all its instances, or 0 for any other command.
     pub fn index_count(&self) -> u64 {
         let Self::DrawIndexed { indices, instances } = self else { return 0 };
         indices.len() as u64 * instances.len() as u64
     }
 
     /// # Safety
-    /// The pass that noted it must have begun, or for a reset must not have, and its handles must be alive.
+    /// The command's handles must be alive. `ResetQueries` must be recorded outside a render pass, and every other
+    /// command inside the one that it was collected for.
     pub unsafe fn record(&self, recorder: &Recorder) {
         let device = recorder.device;
         let command_buffer = recorder.command_buffer;
         let bind_point = vk::PipelineBindPoint::GRAPHICS;
         let count = |range: &Range<u32>| range.end - range.start;
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller upholds this function's contract.
         unsafe {
             match self {
                 Self::BindPipeline(pipeline) => device.cmd_bind_pipeline(command_buffer, bind_point, *pipeline),

@@ -16,7 +16,7 @@ pub struct Recorder<'a> {
 }
 
 impl Recorder<'_> {
-    /// Barriers between the steps of one pass.
+    /// Records barriers between two steps of one pass.
     pub fn barriers(&mut self, accesses: &PassAccesses) -> Result<()> {
         accesses.transition().map(|batch| self.record_batch(batch))
     }
@@ -28,13 +28,13 @@ impl Recorder<'_> {
         }
         let dependency =
             vk::DependencyInfo::default().buffer_memory_barriers(&batch.buffers).image_memory_barriers(&batch.images);
-        // SAFETY: by retirement the resources outlive the frame.
+        // SAFETY: by deferred destruction the resources outlive the frame.
         unsafe { self.device.cmd_pipeline_barrier2(self.command_buffer, &dependency) };
         self.barrier_descriptions.extend(batch.descriptions);
     }
 
     /// # Safety
-    /// `layout` must have this set's layout at its number.
+    /// `layout` must have this set's layout at set number `number`.
     pub unsafe fn bind_descriptor_set(
         &self,
         bind_point: vk::PipelineBindPoint,
@@ -42,7 +42,7 @@ impl Recorder<'_> {
         number: usize,
         set: vk::DescriptorSet,
     ) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller upholds this function's contract.
         unsafe {
             self.device.cmd_bind_descriptor_sets(self.command_buffer, bind_point, layout, number as u32, &[set], &[])
         };
@@ -52,7 +52,7 @@ impl Recorder<'_> {
     /// `stages` and the length of `bytes` must be those of the layout's push constants.
     pub unsafe fn push_constants(&self, layout: vk::PipelineLayout, stages: vk::ShaderStageFlags, bytes: &[u8]) {
         if !bytes.is_empty() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller upholds this function's contract.
             unsafe { self.device.cmd_push_constants(self.command_buffer, layout, stages, 0, bytes) };
         }
     }

@@ -1,4 +1,4 @@
-//! Compiling `shaders/` again while the program runs, with the build script's own code.
+//! Shader hot reloading: recompiles `shaders/` at run time, with the build script's own code.
 
 #[path = "../../build/compile.rs"]
 mod compile;
@@ -20,7 +20,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const ROOT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/shaders");
 const BUILT_INTERFACE: &str = include_str!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
-/// Fresh SPIR-V for every stage, with the very interface that this binary was built for.
+/// Recompiled SPIR-V for every shader stage, with the same interface that this binary was built for.
 #[doc(hidden)]
 #[derive(Clone)]
 pub struct Shaders(Arc<HashMap<String, Vec<u32>>>);

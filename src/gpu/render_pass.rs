@@ -1,4 +1,4 @@
-//! Attachments, and the cached render passes and framebuffers behind them.
+//! Attachments, and the render pass and framebuffer that a set of them needs.
 //!
 //! Each render pass has one subpass and changes no layout, so all synchronization stays in our own barriers. They are
 //! real `VkRenderPass` objects because older validation layers cannot see hazards under dynamic rendering.
@@ -11,11 +11,11 @@ use super::device::{AttachmentKey, Device, FramebufferKey, RenderPassKey};
 use super::image::Image;
 use crate::{Error, Result};
 
-/// What a raster pass draws into.
+/// The attachments of a raster pass.
 #[derive(Clone, Copy, Default)]
 pub struct Targets<'a> {
     pub colors: &'a [Attachment<'a>],
-    /// With stencil, if its format has one.
+    /// The depth attachment, which is also the stencil attachment if its format has that aspect.
     pub depth: Option<Attachment<'a>>,
 }
 
@@ -29,7 +29,7 @@ pub struct Attachment<'a> {
 }
 
 impl<'a> Attachment<'a> {
-    /// Starts at zero: transparent black, the far plane, an empty stencil.
+    /// Clears to zero: transparent black, or the far plane and a stencil value of 0.
     pub fn cleared(image: &'a Image) -> Self {
         Self {
             image,
@@ -40,7 +40,7 @@ impl<'a> Attachment<'a> {
         }
     }
 
-    /// Starts with 1 in every channel, or at the near plane.
+    /// Clears to one: opaque white, or the near plane.
     pub fn white(image: &'a Image) -> Self {
         Self::filled(image, [1.0; 4])
     }
@@ -49,12 +49,12 @@ impl<'a> Attachment<'a> {
         Self { clear, ..Self::cleared(image) }
     }
 
-    /// Starts with what the image holds.
+    /// Loads the image's contents.
     pub fn loaded(image: &'a Image) -> Self {
         Self { load_op: vk::AttachmentLoadOp::LOAD, ..Self::cleared(image) }
     }
 
-    /// For a pass that writes every pixel.
+    /// Leaves the contents undefined (load op `DONT_CARE`), for a pass that writes every pixel.
     pub fn overwritten(image: &'a Image) -> Self {
         Self { load_op: vk::AttachmentLoadOp::DONT_CARE, ..Self::cleared(image) }
     }
@@ -64,14 +64,14 @@ impl<'a> Attachment<'a> {
         Self { store_op: if kept { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE }, ..self }
     }
 
-    /// Averages a colour attachment's samples into `target` when the pass ends.
+    /// Resolves a multisampled colour attachment into `target` at the end of the pass.
     pub fn resolved_into(self, target: Option<&'a Image>) -> Self {
         Self { resolve: target, ..self }
     }
 }
 
 impl<'a> Targets<'a> {
-    /// In the framebuffer's order: colours, depth, then resolve targets.
+    /// Returns the attachments in the framebuffer's order: colour, depth, then resolve.
     pub(super) fn attachments(&self) -> impl Iterator<Item = (Attachment<'a>, Access)> {
         let resolves = self.colors.iter().filter_map(|color| color.resolve).map(Attachment::overwritten);
         (self.colors.iter().map(|&color| (color, Access::ColorAttachment)))
@@ -136,10 +136,11 @@ impl<'a> Targets<'a> {
     }
 }
 
-/// What a pipeline must know of the pass that it draws in.
+/// The properties of a subpass that a graphics pipeline is created for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Subpass {
-    /// The same for all passes that differ only in what they load and store, so that they share their pipelines.
+    /// A compatible render pass. It is the same for all that differ only in load and store ops, so they share their
+    /// pipelines.
     pub render_pass: vk::RenderPass,
     pub color_count: usize,
     pub samples: vk::SampleCountFlags,

@@ -1,4 +1,4 @@
-//! Samplers, described by value and made on first use.
+//! Samplers, described as plain values. The device creates and caches the Vulkan objects.
 
 use ash::vk;
 
@@ -6,11 +6,11 @@ use ash::vk;
 pub struct Sampler {
     pub magnify: vk::Filter,
     pub minify: vk::Filter,
-    /// `None` reads only the first mip.
+    /// `None` reads only the base mip level.
     pub mipmap: Option<vk::SamplerMipmapMode>,
     pub wrap: [vk::SamplerAddressMode; 2],
     pub border: vk::BorderColor,
-    /// Needs the feature `samplerAnisotropy`.
+    /// Anisotropic filtering needs the feature `samplerAnisotropy`.
     pub anisotropic: bool,
     pub compare: Option<vk::CompareOp>,
 }
@@ -27,9 +27,9 @@ impl Sampler {
     };
     pub const BILINEAR: Self = Self { magnify: vk::Filter::LINEAR, minify: vk::Filter::LINEAR, ..Self::NEAREST };
     pub const TRILINEAR: Self = Self { mipmap: Some(vk::SamplerMipmapMode::LINEAR), ..Self::BILINEAR };
-    /// Wraps round the horizon, but not over the poles.
+    /// For equirectangular maps: repeats horizontally, and clamps at the poles.
     pub const PANORAMA: Self =
         Self { wrap: [vk::SamplerAddressMode::REPEAT, vk::SamplerAddressMode::CLAMP_TO_EDGE], ..Self::BILINEAR };
-    /// Passes where the reference is no farther than the stored, reversed depth.
+    /// A comparison sampler for reversed depth: it passes where the reference is no farther than the stored depth.
     pub const SHADOW: Self = Self { compare: Some(vk::CompareOp::GREATER_OR_EQUAL), ..Self::BILINEAR };
 }

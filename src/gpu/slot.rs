@@ -1,4 +1,4 @@
-//! What one frame in flight needs to itself: command buffers, a fence, timestamps and memory that the host writes.
+//! The resources of one frame in flight: command buffers, a fence, queries and upload memory.
 
 use std::sync::Arc;
 
@@ -19,9 +19,8 @@ pub struct FrameSlot {
     command_buffers: Vec<vk::CommandBuffer>,
     command_buffers_used: usize,
     fence: Owned<vk::Fence>,
-    /// The number of the frame whose end will signal the fence.
+    /// The number of the frame whose last submission will signal the fence.
     pending_frame: Option<u64>,
-    /// Host-visible buffers, and how much of each this frame has filled.
     upload_chunks: Vec<UploadChunk>,
     pub timer: GpuTimer,
 }
@@ -32,7 +31,7 @@ struct UploadChunk {
     used_bytes: u64,
 }
 
-/// Semaphores around one submission.
+/// The semaphores that one submission waits on and signals.
 #[derive(Clone, Copy, Default)]
 pub struct SubmitSemaphores {
     pub wait: Option<vk::SemaphoreSubmitInfo<'static>>,
@@ -47,7 +46,7 @@ impl FrameSlot {
             unsafe { device.raw.create_command_pool(&info.flags(vk::CommandPoolCreateFlags::TRANSIENT), None) };
         let command_pool =
             device.own(command_pool.context("creating a command pool")?, DeferredObject::CommandPool, "frame commands");
-        // SAFETY: a plain creation.
+        // SAFETY: the default create info is valid.
         let fence =
             unsafe { device.raw.create_fence(&vk::FenceCreateInfo::default(), None) }.context("creating a fence")?;
         Ok(Self {
@@ -62,10 +61,11 @@ impl FrameSlot {
         })
     }
 
-    /// Waits for the slot's frame, then destroys what was retired up to it.
+    /// Waits for the slot's frame, then destroys the objects that were dropped up to that frame.
     pub fn wait(&mut self) -> Result<()> {
         let Some(frame) = self.pending_frame else { return Ok(()) };
-        // SAFETY: the fence was submitted. It covers all earlier submissions, so every frame up to this one is over.
+        // SAFETY: the fence was submitted. It also covers all earlier submissions, so every frame up to this one has
+        // finished.
         unsafe {
             let wait_all = true;
             self.device.raw.wait_for_fences(&[self.fence.raw], wait_all, u64::MAX).context("waiting for a frame")?;
@@ -84,7 +84,8 @@ impl FrameSlot {
             .context("resetting commands")?;
         self.command_buffers_used = 0;
         self.timer.reset();
-        // A chunk that someone still holds a slice of is left to them. Of the idle ones, only a small first one stays.
+        // A chunk with a live slice cannot be reused, so it is left to the slice's owner. A chunk that the last frame
+        // did not use is freed, unless it is the first and has the minimum size.
         let mut is_first = true;
         self.upload_chunks.retain_mut(|UploadChunk { buffer, used_bytes }| {
             let is_spare = std::mem::take(&mut is_first) && buffer.size() == MIN_CHUNK_BYTES;
@@ -93,7 +94,6 @@ impl FrameSlot {
         Ok(())
     }
 
-    /// Lets go of the memory that the host writes.
     pub fn free_upload_chunks(&mut self) {
         self.upload_chunks.clear();
     }
@@ -102,7 +102,7 @@ impl FrameSlot {
         if self.command_buffers_used == self.command_buffers.len() {
             let info =
                 vk::CommandBufferAllocateInfo::default().command_pool(self.command_pool.raw).command_buffer_count(1);
-            // SAFETY: by exclusion nobody else uses the pool.
+            // SAFETY: by external synchronization nothing else uses the pool.
             let allocated =
                 unsafe { self.device.raw.allocate_command_buffers(&info) }.context("allocating commands")?;
             self.device.set_debug_name(allocated[0], "frame commands");
@@ -116,11 +116,11 @@ impl FrameSlot {
         Ok(command_buffer)
     }
 
-    /// Submits what was recorded. `ends_frame` is the frame's number if this is its last submission.
+    /// Ends and submits the command buffer. `ends_frame` is the frame's number if this is its last submission.
     ///
     /// # Safety
-    /// `command_buffer` must come from [`Self::begin_command_buffer`] and be outside a render pass. The semaphore to wait for must
-    /// have a signal pending, and the one to signal must have none.
+    /// `command_buffer` must come from [`Self::begin_command_buffer`] and be outside a render pass. The wait semaphore
+    /// must have a signal pending, and the signal semaphore must have none.
     pub unsafe fn submit(
         &mut self,
         command_buffer: Option<vk::CommandBuffer>,
@@ -133,7 +133,8 @@ impl FrameSlot {
             .wait_semaphore_infos(semaphores.wait.as_slice())
             .signal_semaphore_infos(semaphores.signal.as_slice());
         let fence = ends_frame.map_or(vk::Fence::null(), |_| self.fence.raw);
-        // SAFETY: the caller's promise; by exclusion the queue is ours, and `reset` left the fence unsignalled.
+        // SAFETY: the caller upholds this function's contract. By external synchronization nothing else uses the queue,
+        // and `reset` left the fence unsignalled.
         unsafe {
             command_buffer
                 .map_or(Ok(()), |command_buffer| self.device.raw.end_command_buffer(command_buffer))
@@ -146,7 +147,7 @@ impl FrameSlot {
         Ok(())
     }
 
-    /// Host-visible bytes that `fill` writes now and the device reads during the frame.
+    /// Allocates `size` host-visible bytes, which `fill` writes now and the device reads during the frame.
     pub fn upload(&mut self, size: u64, fill: impl FnOnce(&mut [u8])) -> Result<Buffer> {
         use vk::BufferUsageFlags as Usage;
         let aligned_size = size.max(1).next_multiple_of(Buffer::ALIGNMENT);
@@ -168,7 +169,7 @@ impl FrameSlot {
         let chunk = &mut self.upload_chunks[index];
         let slice = chunk.buffer.slice(chunk.used_bytes, size.max(1));
         chunk.used_bytes += aligned_size;
-        // SAFETY: the range was handed out to nobody since `reset`, which waited for the device to finish with it.
+        // SAFETY: the range has not been allocated since `reset`, which waited for the device to finish with it.
         fill(&mut unsafe { &mut *slice.mapped()? }[..size as usize]);
         Ok(slice)
     }

@@ -20,7 +20,7 @@ pub struct Surface {
 }
 
 impl Surface {
-    /// Also makes the instance, which needs extensions that depend on the window system.
+    /// Creates the surface and also the instance, whose extensions depend on the window system.
     pub fn new<W>(window: Arc<W>, validate: bool) -> Result<Self>
     where
         W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
@@ -37,17 +37,17 @@ impl Surface {
     }
 
     pub fn supports_present(&self, device: vk::PhysicalDevice, queue_family: u32) -> bool {
-        // SAFETY: a query on objects of one instance.
+        // SAFETY: this only queries objects of one instance.
         unsafe { self.functions.get_physical_device_surface_support(device, queue_family, self.raw) }.unwrap_or(false)
     }
 
-    /// `None` while the window has no area.
+    /// Returns the create info for a swapchain that matches the window, or `None` while the window has no area.
     pub fn swapchain_info(
         &self,
         device: &Device,
         window_size: UVec2,
     ) -> Result<Option<vk::SwapchainCreateInfoKHR<'static>>> {
-        // SAFETY: queries on objects of one instance.
+        // SAFETY: these only query objects of one instance.
         let (capabilities, formats) = unsafe {
             let capabilities = self.functions.get_physical_device_surface_capabilities(device.adapter.raw, self.raw);
             let formats = self.functions.get_physical_device_surface_formats(device.adapter.raw, self.raw);
@@ -59,7 +59,7 @@ impl Surface {
 
 impl Drop for Surface {
     fn drop(&mut self) {
-        // SAFETY: the swapchain, which owns the surface, has destroyed itself first.
+        // SAFETY: the `Swapchain` that owns this surface destroys its Vulkan swapchain first.
         unsafe { self.functions.destroy_surface(self.raw, None) };
     }
 }
@@ -72,11 +72,11 @@ fn swapchain_info(
     use vk::{CompositeAlphaFlagsKHR as Alpha, Format, SurfaceTransformFlagsKHR as Transform};
     let vector = |extent: vk::Extent2D| UVec2::new(extent.width, extent.height);
     let extent = match vector(capabilities.current_extent) {
-        // Wayland leaves the size to us.
+        // This value means that the swapchain determines the extent, as on Wayland.
         UVec2::MAX => window_size.max(vector(capabilities.min_image_extent)).min(vector(capabilities.max_image_extent)),
         fixed => fixed,
     };
-    // The picture is encoded already, so a format that stores bytes as they come is the best.
+    // The picture is already sRGB-encoded, so a UNORM format is preferred, which stores it unchanged.
     let format = formats.iter().min_by_key(|format| {
         let is_unorm = [Format::B8G8R8A8_UNORM, Format::R8G8B8A8_UNORM].contains(&format.format);
         (format.color_space != vk::ColorSpaceKHR::SRGB_NONLINEAR, !is_unorm)
@@ -90,7 +90,7 @@ fn swapchain_info(
         .image_color_space(format.color_space)
         .image_extent(vk::Extent2D { width: extent.x, height: extent.y })
         .image_array_layers(1)
-        // The only usage and the only present mode that every surface has.
+        // These are the only usage and the only present mode that every surface supports.
         .image_usage(vk::ImageUsageFlags::COLOR_ATTACHMENT)
         .present_mode(vk::PresentModeKHR::FIFO)
         .pre_transform(if has_identity { Transform::IDENTITY } else { capabilities.current_transform })

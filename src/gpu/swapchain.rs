@@ -1,4 +1,5 @@
-//! Presenting to a window.
+//! The swapchain: acquires and presents a window's images, and is recreated when the window is resized or the swapchain
+//! is out of date or suboptimal.
 
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ use super::surface::Surface;
 use super::tracker::ResourceState;
 use crate::Result;
 
-/// The one stage that touches a swapchain image, and so the one that its semaphores guard.
+/// The only pipeline stage that accesses a swapchain image. Its semaphores are waited on and signalled at this stage.
 const SEMAPHORE_STAGE: vk::PipelineStageFlags2 = vk::PipelineStageFlags2::COLOR_ATTACHMENT_OUTPUT;
 
 pub struct Swapchain {
@@ -27,9 +28,9 @@ pub struct Swapchain {
     functions: khr::swapchain::Device,
     raw: vk::SwapchainKHR,
     images: Vec<SwapchainImage>,
-    /// One per frame in flight, whose fence shows that it has been consumed.
+    /// One semaphore per frame in flight. The frame's fence proves that the wait on it has completed.
     image_acquired: [Owned<vk::Semaphore>; FRAMES_IN_FLIGHT],
-    /// The window size that the images were made for. `None` when they must be made again.
+    /// The window size that the swapchain was created for, or `None` if it must be recreated.
     window_size: Option<UVec2>,
     surface: Surface,
 }
@@ -41,13 +42,13 @@ struct SwapchainImage {
 }
 
 fn semaphore(device: &Arc<Device>, name: &str) -> Result<Owned<vk::Semaphore>> {
-    // SAFETY: a plain creation.
+    // SAFETY: the default create info is valid.
     let raw = unsafe { device.raw.create_semaphore(&Default::default(), None) }.context("creating a semaphore")?;
     Ok(device.own(raw, DeferredObject::Semaphore, name))
 }
 
 impl Swapchain {
-    /// Chooses a device that can present to the window.
+    /// Chooses a device that can present to the window, and creates it and the swapchain.
     pub fn with_gpu<W>(window: Arc<W>, options: &DeviceOptions) -> Result<(Self, Gpu)>
     where
         W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
@@ -75,7 +76,8 @@ impl Swapchain {
         ))
     }
 
-    /// Fits the images to the window, between frames. Returns the size to draw at, unless the window has no area.
+    /// Recreates the swapchain if the window's size has changed, or if it was out of date or suboptimal. Call this
+    /// between frames. Returns the extent of its images, or `None` if the window has no area.
     pub fn prepare(&mut self, gpu: &mut Gpu, window_size: UVec2) -> Result<Option<UVec2>> {
         if self.window_size != Some(window_size) {
             let Some(info) = self.surface.swapchain_info(&self.device, window_size)? else { return Ok(None) };
@@ -88,10 +90,10 @@ impl Swapchain {
 
     fn recreate(&mut self, info: vk::SwapchainCreateInfoKHR) -> Result<()> {
         let guard = LOADER_LOCK.read();
-        // SAFETY: `info` was fitted to the surface just now.
+        // SAFETY: `info` was just derived from the surface's capabilities.
         let created = unsafe { self.functions.create_swapchain(&info.old_swapchain(self.raw), None) };
         drop(guard);
-        // The old swapchain is spent even if that failed.
+        // The old swapchain is retired even if the creation failed.
         self.destroy();
         self.raw = created.context("creating the swapchain")?;
         self.device.set_debug_name(self.raw, "swapchain");
@@ -100,7 +102,7 @@ impl Swapchain {
             UVec2::new(info.image_extent.width, info.image_extent.height),
             info.image_usage,
         );
-        // SAFETY: a query on our own swapchain.
+        // SAFETY: this only queries our own swapchain.
         for raw in unsafe { self.functions.get_swapchain_images(self.raw) }.context("listing swapchain images")? {
             let image = self.device.swapchain_image("window", desc, raw);
             self.images.push(SwapchainImage { image, render_finished: semaphore(&self.device, "render finished")? });
@@ -111,8 +113,8 @@ impl Swapchain {
     fn destroy(&mut self) {
         self.window_size = None;
         self.images.clear();
-        // SAFETY: no frame is recording, since one would borrow the `Gpu` that our callers hold or are dropping. No
-        // fence follows a present, so only an idle device shows that the images and semaphores are free.
+        // SAFETY: no frame is recording, since one would borrow the `Gpu` that our callers hold or are dropping. A
+        // present signals no fence, so only an idle device proves that the images and semaphores are unused.
         unsafe {
             let _ = self.device.raw.device_wait_idle();
             self.device.destroy_deferred(u64::MAX);
@@ -120,11 +122,13 @@ impl Swapchain {
         }
     }
 
-    /// Ends the frame: `draw` fills the window's next image, which is then shown. False if the window had changed.
+    /// Acquires the next image, lets `draw` fill it, ends the frame and presents the image. Returns false if nothing
+    /// was presented because the swapchain must be recreated.
     pub fn present(&mut self, mut frame: Frame, draw: impl FnOnce(&mut Frame, &Image) -> Result<()>) -> Result<bool> {
-        // Everything drawn so far can run while we wait for an image.
+        // Submit now, so that the device can work while we wait for an image.
         frame.flush()?;
-        // Until the image is safely presented, any way out must leave the swapchain to be made again.
+        // The size is restored only after a successful present, so any early return makes the next frame recreate the
+        // swapchain.
         let Some(window_size) = self.window_size.take() else { return Ok(false) };
         let image_acquired = self.image_acquired[frame.gpu.frame_number as usize % FRAMES_IN_FLIGHT].raw;
         // SAFETY: the frame that last waited for this semaphore had this frame's slot, so it has finished.
@@ -148,7 +152,8 @@ impl Swapchain {
         let indices = [index];
         let info =
             vk::PresentInfoKHR::default().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
-        // SAFETY: the image is ours, and in the present layout once `render_finished` is signalled. `frame` holds the queue.
+        // SAFETY: the image is acquired, and is in the present layout once `render_finished` is signalled. `frame`
+        // still borrows the `Gpu`, so nothing else uses the queue.
         let suboptimal = unless_out_of_date(unsafe { self.functions.queue_present(self.device.queue, &info) })
             .context("presenting")?;
         self.window_size = (suboptimal == Some(false) && !acquired_suboptimal).then_some(window_size);

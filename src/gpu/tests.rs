@@ -1,4 +1,4 @@
-//! The layer on a real driver, under validation.
+//! Tests of the Vulkan layer on a real driver, under validation.
 
 use glam::{UVec2, Vec4};
 use vk::{BlendFactor, BlendOp, CompareOp, Format, ImageUsageFlags as Usage, SampleCountFlags as Samples, StencilOp};
@@ -9,7 +9,7 @@ use crate::Result;
 
 const SIZE: UVec2 = UVec2::splat(4);
 
-/// Fails on an error, on any validation message, and on a leak.
+/// Runs `test`, and panics on an error, a validation message or a leak.
 pub fn with_gpu(test: impl FnOnce(&mut Gpu) -> Result<()>) {
     let run = || {
         let mut gpu = Gpu::new(&DeviceOptions { validate: true, ..Default::default() })?;
@@ -51,7 +51,8 @@ enum ReadIn {
     NextSubmission,
 }
 
-/// Writes an image and then reads it, first with the barrier between and then without. Only that must be reported.
+/// Writes an image and then reads it, once with a barrier in between and once without. Validation must report only the
+/// second.
 fn assert_missing_barrier_is_reported(write: fn(&mut Frame, &Image) -> Result<()>, read_in: ReadIn) {
     with_gpu(|gpu| {
         for omit_barriers in [false, true] {
@@ -162,7 +163,7 @@ fn frames_in_flight_see_each_others_work_and_are_timed() {
         let counts = zeroed_image(&mut gpu.frame()?)?;
         for _ in 0..5 {
             let mut frame = gpu.frame()?;
-            // More sets than the first pools hold.
+            // This needs more descriptor sets than the first pools hold.
             (0..9).try_for_each(|_| add_one(&mut frame, &counts))?;
             frame.submit()?;
         }
@@ -209,7 +210,7 @@ fn an_image_beyond_the_device_limits_is_refused_by_name() {
     });
 }
 
-/// So every test that passes here would also pass on a device that is as strict as Vulkan allows.
+/// These checks ensure that a test which passes here would also pass on a device that is as strict as Vulkan allows.
 #[test]
 fn mapping_and_alignment_follow_the_strictest_device() {
     with_gpu(|gpu| {

@@ -1,4 +1,4 @@
-//! What each pass of a frame cost and drew, from queries, and which barriers it needed.
+//! GPU profiling: the time, primitive counts and barriers of each pass, from timestamp and pipeline statistics queries.
 
 use std::sync::Arc;
 
@@ -8,7 +8,7 @@ use super::device::{DeferredObject, Device, Owned};
 use super::error::VkResultExt;
 use crate::Result;
 
-/// Passes beyond this many in one frame go untimed.
+/// Passes beyond this many in one frame are not timed.
 const MAX_TIMED_PASSES: usize = 2048;
 
 /// One pass of a frame.
@@ -19,15 +19,15 @@ pub struct PassReport {
     pub name: String,
     /// Its time on the device, barriers included, unless the device has no timestamps.
     pub gpu_ms: Option<f64>,
-    /// Under `debug.statistics`: the triangles, lines, points or patches that it was given, and the primitives that
-    /// tessellation and geometry stages made of them.
+    /// With `debug.statistics`: the number of triangles, lines, points or patches that it was given, then the number of
+    /// primitives after tessellation and geometry shaders.
     pub primitives: Option<[u64; 2]>,
-    /// The barriers that it needed, in words.
+    /// The barriers that it needed, as text.
     pub barriers: Vec<String>,
 }
 
 impl PassReport {
-    /// Passes of one name become one, or a long exposure would report thousands.
+    /// Adds `more` to `passes`, summing those of the same name. A long accumulation would otherwise report thousands.
     pub(crate) fn merge(passes: &mut Vec<Self>, more: Vec<Self>) {
         for pass in more {
             let Some(existing) = passes.iter_mut().find(|existing| existing.name == pass.name) else {
@@ -42,9 +42,9 @@ impl PassReport {
 
 pub struct GpuTimer {
     device: Arc<Device>,
-    /// `None` on a queue without timestamps.
+    /// Two queries per pass, or `None` if the queue does not support timestamps.
     timestamp_pool: Option<Owned<vk::QueryPool>>,
-    /// Made when first asked for.
+    /// One query per pass. The pool is created on first use.
     statistics_pool: Option<Owned<vk::QueryPool>>,
     /// Whether the passes that begin from now on count their primitives.
     counts_primitives: bool,
@@ -52,12 +52,12 @@ pub struct GpuTimer {
 }
 
 fn query_pool(device: &Arc<Device>, info: vk::QueryPoolCreateInfo, name: &str) -> Result<Owned<vk::QueryPool>> {
-    // SAFETY: each caller has checked that the device has its kind of query.
+    // SAFETY: each caller has checked that the device supports the query type.
     let pool = unsafe { device.raw.create_query_pool(&info, None) }.context("creating a query pool")?;
     Ok(device.own(pool, DeferredObject::QueryPool, name))
 }
 
-/// `None` on a device without timestamps.
+/// Creates a pool of timestamp queries, or returns `None` if the queue does not support them.
 pub(super) fn timestamp_pool(device: &Arc<Device>, count: u32, name: &str) -> Result<Option<Owned<vk::QueryPool>>> {
     let info = vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::TIMESTAMP).query_count(count);
     (device.adapter.timestamp_valid_bits > 0).then(|| query_pool(device, info, name)).transpose()
@@ -80,7 +80,7 @@ impl GpuTimer {
         self.counts_primitives = false;
     }
 
-    /// Until the next reset.
+    /// Enables pipeline statistics until the next reset.
     pub fn count_primitives(&mut self) -> Result<()> {
         use vk::QueryPipelineStatisticFlags as Statistic;
         let device = &self.device;
@@ -101,14 +101,14 @@ impl GpuTimer {
         let primitives = (self.counts_primitives && self.passes.len() < MAX_TIMED_PASSES).then_some([0; 2]);
         self.passes.push(PassReport { name: name.into(), gpu_ms: None, primitives, barriers: Vec::new() });
         if let Some((pool, query)) = self.statistics_query() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller upholds this function's contract.
             unsafe {
                 self.device.raw.cmd_reset_query_pool(command_buffer, pool, query, 1);
                 self.device.raw.cmd_begin_query(command_buffer, pool, query, Default::default());
             }
         }
         if let Some((pool, query)) = self.timestamp_query() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller upholds this function's contract.
             unsafe {
                 self.device.raw.cmd_reset_query_pool(command_buffer, pool, query, 2);
                 self.device.raw.cmd_write_timestamp2(
@@ -122,14 +122,14 @@ impl GpuTimer {
     }
 
     /// # Safety
-    /// As for [`Self::begin_pass`], which must have come just before.
+    /// The requirements of [`Self::begin_pass`] apply, and it must have been called for this pass.
     pub unsafe fn end_pass(&mut self, command_buffer: vk::CommandBuffer) {
         if let Some((pool, query)) = self.statistics_query() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller upholds this function's contract.
             unsafe { self.device.raw.cmd_end_query(command_buffer, pool, query) };
         }
         if let Some((pool, query)) = self.timestamp_query() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller upholds this function's contract.
             unsafe {
                 self.device.raw.cmd_write_timestamp2(
                     command_buffer,
@@ -151,7 +151,7 @@ impl GpuTimer {
         Some((self.timestamp_pool.as_ref()?.raw, 2 * pass as u32))
     }
 
-    /// The passes of a frame that has finished, with their times.
+    /// Reads the query results and returns the pass reports. The frame must have finished.
     pub fn take_passes(&mut self) -> Result<Vec<PassReport>> {
         let mut passes = std::mem::take(&mut self.passes);
         if let Some(pool) = self.timestamp_pool.as_ref().filter(|_| !passes.is_empty()) {
@@ -169,7 +169,7 @@ impl GpuTimer {
             let Some((counts, pool)) = pass.primitives.as_mut().zip(self.statistics_pool.as_ref()) else { continue };
             let counts = std::slice::from_mut(counts);
             let flags = vk::QueryResultFlags::TYPE_64;
-            // SAFETY: this query was ended, and has two counts.
+            // SAFETY: this query was ended, and its result has two values.
             unsafe { self.device.raw.get_query_pool_results(pool.raw, query, counts, flags) }
                 .context("reading statistics")?;
         }
@@ -177,7 +177,7 @@ impl GpuTimer {
     }
 }
 
-/// The counter may have fewer than 64 bits, and may wrap between the two readings.
+/// Converts two timestamps to a duration. The counter may have fewer than 64 bits, and may wrap between them.
 fn elapsed_ms(start: u64, end: u64, valid_bits: u32, period_ns: f32) -> f64 {
     (end.wrapping_sub(start) & (u64::MAX >> (64 - valid_bits))) as f64 * f64::from(period_ns) / 1e6
 }

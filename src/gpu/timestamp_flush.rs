@@ -1,5 +1,6 @@
-//! lavapipe sets a pass's triangles up on one thread, and its other threads start on them only when the pass ends or a
-//! timestamp is written. So long passes get timestamps that nobody reads, and the two kinds of work overlap.
+//! Speeds up long raster passes on lavapipe. It sets up and bins triangles on one thread, and its rasterizer threads
+//! start only when the pass ends or a timestamp write flushes the bins. So long passes get timestamps that are never
+//! read, which lets binning and rasterization overlap.
 
 use std::sync::Arc;
 
@@ -10,14 +11,14 @@ use super::raster_command::Command;
 use super::timer::timestamp_pool;
 use crate::Result;
 
-/// A multiple of the number of indices in any primitive.
+/// This is a multiple of every primitive's index count, so a draw is never split inside a primitive.
 const MIN_INDICES_PER_FLUSH: u32 = 24_000;
 const MAX_TIMESTAMPS: u32 = 64;
 
 pub struct TimestampFlusher(Owned<vk::QueryPool>);
 
 impl TimestampFlusher {
-    /// `None` for a device that needs none.
+    /// Returns `None` unless the driver is a software one that supports timestamps.
     pub fn new(device: &Arc<Device>) -> Result<Option<Self>> {
         if !device.is_software() {
             return Ok(None);
@@ -25,14 +26,14 @@ impl TimestampFlusher {
         Ok(timestamp_pool(device, MAX_TIMESTAMPS, "flush timestamps")?.map(Self))
     }
 
-    /// Returns what must be recorded before the pass begins.
+    /// Inserts timestamps into `commands`, and returns the query reset to record before the render pass begins.
     pub(super) fn insert_flushes(&self, commands: &mut Vec<Command>) -> Option<Command> {
         let timestamps = insert_timestamps(commands, self.0.raw);
         (timestamps > 0).then_some(Command::ResetQueries(self.0.raw, timestamps))
     }
 }
 
-/// Cuts long draws into pieces, and returns the number of timestamps between them.
+/// Splits long draws, inserts timestamps at regular intervals, and returns the number of timestamps.
 fn insert_timestamps(commands: &mut Vec<Command>, pool: vk::QueryPool) -> u32 {
     let total: u64 = commands.iter().map(Command::index_count).sum();
     let step = u64::from(MIN_INDICES_PER_FLUSH) * total.div_ceil(u64::from(MIN_INDICES_PER_FLUSH * MAX_TIMESTAMPS));
@@ -52,7 +53,7 @@ fn insert_timestamps(commands: &mut Vec<Command>, pool: vk::QueryPool) -> u32 {
             }
         };
         match command {
-            // Cutting a draw of several instances would change the order of its triangles.
+            // Splitting a draw of several instances would change the primitive order.
             Command::DrawIndexed { indices, instances } if instances.len() == 1 => {
                 for start in indices.clone().step_by(step as usize) {
                     let end = (u64::from(start) + step).min(indices.end.into()) as u32;
@@ -77,7 +78,7 @@ mod tests {
         indices: std::ops::Range<u32>,
     }
 
-    /// The instances and indices in the order in which they are drawn, with neighbouring runs joined.
+    /// Returns the index ranges of each instance in draw order, with adjacent ranges merged.
     fn runs(commands: &[Command]) -> Vec<Run> {
         let mut runs = Vec::<Run>::new();
         for command in commands {

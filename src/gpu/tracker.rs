@@ -1,16 +1,16 @@
-//! The barrier that one use of a resource needs after the uses before it, as a pure function.
+//! Resource state tracking: a pure function from a resource's state and a new access to the barrier that it needs.
 
 use ash::vk;
 
 use super::access::{AccessInfo, Scope};
 
-/// What has happened to one buffer, or to one mip level of one image layer. It lasts across frames.
+/// The synchronization state of one buffer or one image subresource. It persists across frames.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct ResourceState {
     layout: vk::ImageLayout,
-    /// The last write. A layout transition counts as one, finished by the stages that waited for it.
+    /// The last write. A layout transition counts as a write in the destination stages of its barrier.
     write: Scope,
-    /// The reads since. Each of these accesses, in each of these stages, has been made to see that write.
+    /// The reads since the last write. That write is visible to every combination of these stages and access types.
     reads: Scope,
 }
 
@@ -21,26 +21,26 @@ pub struct Barrier {
 }
 
 impl ResourceState {
-    /// For an image of undefined contents that a semaphore releases to `stages`.
+    /// The state of an image with undefined contents, after a semaphore wait at `stages`.
     #[cfg(feature = "viewer")]
     pub fn after_semaphore_wait(stages: vk::PipelineStageFlags2) -> Self {
         Self { write: Scope { stages, ..Scope::default() }, ..Self::default() }
     }
 
-    /// The history after `info`, and the barrier that must come first.
+    /// Returns the state after the access, and the barrier that must precede it.
     pub fn transition(self, info: AccessInfo) -> (Self, Option<Barrier>) {
         let AccessInfo { scope, layout } = info;
         let changes_layout = layout != self.layout;
         if changes_layout || !scope.writes().is_empty() {
-            // A write waits for the last write and for every read since; reads leave nothing to flush.
+            // A write waits for the last write and for every read since. Reads need only an execution dependency.
             let src_scope = Scope { stages: self.write.stages | self.reads.stages, access: self.write.access };
             let barrier = Barrier { src: AccessInfo { scope: src_scope, layout: self.layout }, dst: info };
             let reads = if scope.writes().is_empty() { scope } else { Scope::default() };
             let next = Self { layout, write: Scope { stages: scope.stages, access: scope.writes() }, reads };
             return (next, (changes_layout || !src_scope.stages.is_empty()).then_some(barrier));
         }
-        // A barrier covers every pairing of its stages and accesses. Naming the earlier reads again is what lets two
-        // masks stand for the whole set of pairs.
+        // A barrier covers every combination of its stages and access types. It includes the earlier reads again, so
+        // that the two masks in `reads` describe exactly what the write is visible to.
         let reads = self.reads.union(scope);
         let barrier =
             Barrier { src: AccessInfo { scope: self.write, layout }, dst: AccessInfo { scope: reads, layout } };
@@ -57,7 +57,8 @@ mod tests {
     use super::super::access::{Access, Storage};
     use super::*;
 
-    /// One past access, and everything that barriers have since ordered after it, as the specification defines it.
+    /// One past access, with the execution and memory dependencies that barriers have added since, as the specification
+    /// defines them.
     struct PastAccess {
         scope: Scope,
         is_write: bool,
@@ -66,7 +67,7 @@ mod tests {
         visible_to: Vec<Scope>,
     }
 
-    /// The naive model: it forgets nothing, and checks each use against every earlier one.
+    /// A naive reference model, which keeps every access and checks each new one against all of them.
     #[derive(Default)]
     struct Model {
         layout: vk::ImageLayout,

@@ -1,4 +1,4 @@
-//! Copies: staged uploads, mip chains and read-back.
+//! Transfer passes: staged uploads, mip generation and readback.
 
 use std::marker::PhantomData;
 
@@ -18,11 +18,11 @@ use crate::{Error, Result};
 /// Copying this many bytes counts as much toward a submission's work as one vertex or pixel.
 const BYTES_PER_WORK_UNIT: u64 = 16;
 
-/// An image's texels or a buffer's bytes, on their way to the host.
+/// A host-visible buffer that receives a copy of an image or buffer. [`Gpu::read`] returns its bytes.
 pub struct Readback(Buffer);
 
 impl Frame<'_> {
-    /// A lasting buffer in device memory, whose bytes `fill` writes.
+    /// Creates a device-local buffer, and uploads the bytes that `fill` writes.
     pub fn upload_buffer(
         &mut self,
         name: &str,
@@ -43,7 +43,7 @@ impl Frame<'_> {
         Ok(buffer)
     }
 
-    /// Like [`Frame::array`], for a storage buffer that outlasts the frame.
+    /// Like [`Frame::array`], for a device-local storage buffer that outlives the frame.
     pub fn upload_array<T: Block>(&mut self, name: &str, values: &[T]) -> Result<Buffer> {
         let size = (T::SIZE * values.len()) as u64;
         self.upload_buffer(name, vk::BufferUsageFlags::STORAGE_BUFFER, size, |bytes| {
@@ -51,20 +51,20 @@ impl Frame<'_> {
         })
     }
 
-    /// Like [`Frame::uniform`], for a value that outlasts the frame.
+    /// Like [`Frame::uniform`], for a device-local buffer that outlives the frame.
     pub fn upload_uniform<T: Block>(&mut self, name: &str, value: &T) -> Result<Uniform<T>> {
         let buffer =
             self.upload_buffer(name, vk::BufferUsageFlags::UNIFORM_BUFFER, T::SIZE as u64, |bytes| value.write(bytes))?;
         Ok(Uniform(buffer, PhantomData))
     }
 
-    /// A lasting image. `texels` fills the first mip, layer after layer, and the other mips are built from it.
+    /// Creates an image and uploads `texels` to its base mip level, layer after layer. The other levels are generated.
     pub fn upload_image(&mut self, name: &str, desc: ImageDesc, texels: &[u8]) -> Result<Image> {
         let image = self.device().image(name, desc.with_usage(vk::ImageUsageFlags::TRANSFER_DST))?;
         self.refill_image(&image, texels).map(|()| image)
     }
 
-    /// Gives new texels to an image that [`Frame::upload_image`] made.
+    /// Replaces the contents of an image that [`Frame::upload_image`] created.
     pub fn refill_image(&mut self, image: &Image, texels: &[u8]) -> Result<()> {
         let base_mip = image.mip(0);
         if texels.len() as u64 != base_mip_bytes(&base_mip)? {
@@ -91,16 +91,17 @@ impl Frame<'_> {
         self.build_mips(image)
     }
 
-    /// Readies an image for fragment shaders now, and not in the pass that reads it. When a swapchain image comes back,
-    /// validation layers 1.3.239 recall the reads of its last frame, though a fence has long passed them, and take a
-    /// layout change in that submission for a hazard.
+    /// Transitions an image for sampling in fragment shaders now, rather than in the pass that reads it. This avoids a
+    /// false hazard in validation layers 1.3.239: when a swapchain image is acquired again, they restore the reads of
+    /// the frame that last used it, although its fence has been waited on, and report a layout transition in the same
+    /// submission.
     #[cfg(feature = "viewer")]
     pub fn ready_for_sampling(&mut self, image: &Image) -> Result<()> {
         let access = Access::Sampled(vk::ShaderStageFlags::FRAGMENT);
         self.pass("ready for sampling", PassAccesses::default().image(image, access), 0, |_| Ok(()))
     }
 
-    /// Fills each mip after the first by halving the one before.
+    /// Generates each mip level after the base by blitting from the previous one.
     pub fn build_mips(&mut self, image: &Image) -> Result<()> {
         use vk::FormatFeatureFlags as Feature;
         let &ImageDesc { format, mips, extent, .. } = image.desc();
@@ -141,7 +142,7 @@ impl Frame<'_> {
         })
     }
 
-    /// Copies an image's first mip toward the host, where [`Gpu::read`] finds it.
+    /// Copies an image's base mip level to host-visible memory, for [`Gpu::read`].
     pub fn read_back(&mut self, image: &Image) -> Result<Readback> {
         self.copy_to_host(Resource::Image(image.clone()), base_mip_bytes(image)?, |recorder, target| {
             let layout = Access::CopySrc.info().layout;
@@ -184,10 +185,10 @@ impl Frame<'_> {
 }
 
 impl Gpu {
-    /// The bytes, once the device has finished.
+    /// Waits for the device, and returns the copied bytes.
     pub fn read<'r>(&mut self, readback: &'r Readback) -> Result<&'r [u8]> {
         self.wait_idle()?;
-        // SAFETY: the copy is over, and the pool lends the buffer to no other while `readback` holds it.
+        // SAFETY: the copy has finished, and the pool does not reuse the buffer while `readback` holds it.
         Ok(unsafe { &*readback.0.mapped()? })
     }
 }
@@ -210,7 +211,7 @@ fn buffer_region(buffer: &Buffer, image: &Image) -> vk::BufferImageCopy {
         .image_extent(extent)
 }
 
-/// Of the first mip of each layer.
+/// The size of the base mip level over all layers.
 fn base_mip_bytes(image: &Image) -> Result<u64> {
     use vk::Format;
     let texel_bytes = match image.desc().format {

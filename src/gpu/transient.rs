@@ -1,6 +1,6 @@
-//! Images and buffers that a frame asks for again and again, kept so that a steady frame allocates nothing.
+//! Pools of transient images and buffers, so that a frame in the steady state allocates nothing.
 
-/// What has gone unused for this many pictures is let go: after a resize, or a change of settings.
+/// An item is evicted after this many pictures without use, as happens after a resize or a change of settings.
 const MAX_IDLE_PICTURES: u32 = 2;
 
 pub struct TransientPool<Key, Item> {
@@ -20,7 +20,8 @@ impl<Key: PartialEq, Item: Clone> TransientPool<Key, Item> {
         Self { entries: Vec::new(), is_shared }
     }
 
-    /// An item that nobody holds. The device may still be using it, which its history makes safe.
+    /// Returns an item that only the pool holds, or creates one. The device may still be using it, but its tracked
+    /// state yields the barriers that make reuse safe.
     pub fn take(&mut self, key: Key, create: impl FnOnce() -> crate::Result<Item>) -> crate::Result<Item> {
         if let Some(entry) = self.entries.iter_mut().find(|entry| entry.key == key && !(self.is_shared)(&entry.item)) {
             entry.idle_pictures = 0;

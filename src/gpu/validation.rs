@@ -1,4 +1,4 @@
-//! Turning the validation layers on, and collecting what they say.
+//! Enables the validation layers and collects their messages.
 
 use std::ffi::{CStr, c_void};
 use std::sync::Arc;
@@ -10,10 +10,10 @@ use super::error::VkResultExt;
 use crate::{Error, Result};
 
 pub const LAYER: &CStr = c"VK_LAYER_KHRONOS_validation";
-/// A fault repeats every frame, and the first reports are the useful ones.
+/// An error repeats every frame, and only the first messages are useful.
 const MAX_MESSAGES: usize = 100;
 
-/// Outlives the instance, because leaks are reported while that is destroyed.
+/// The collected messages. They outlive the instance, because leaks are reported while it is destroyed.
 #[derive(Clone, Default)]
 pub struct ValidationMessages(Arc<Mutex<Vec<String>>>);
 
@@ -29,7 +29,7 @@ impl ValidationMessages {
         use vk::{DebugUtilsMessageSeverityFlagsEXT as Severity, DebugUtilsMessageTypeFlagsEXT as Type};
         vk::DebugUtilsMessengerCreateInfoEXT::default()
             .message_severity(Severity::WARNING | Severity::ERROR)
-            // General messages are the loader's remarks on other software installed here.
+            // General messages are left out: they are the loader's warnings about other installed software.
             .message_type(Type::VALIDATION | Type::PERFORMANCE)
             .pfn_user_callback(Some(debug_callback))
             .user_data(Arc::as_ptr(&self.0).cast_mut().cast())
@@ -54,18 +54,18 @@ unsafe extern "system" fn debug_callback(
     vk::FALSE
 }
 
-/// How the installed layer takes its settings.
+/// How the installed validation layer is configured.
 #[derive(Clone, Copy, PartialEq)]
 pub enum LayerConfig {
-    /// Through `VK_EXT_layer_settings`.
+    /// Newer layers take `VK_EXT_layer_settings`.
     LayerSettings,
-    /// Through `VK_EXT_validation_features` and the environment.
+    /// Older layers take `VK_EXT_validation_features` and environment variables.
     ValidationFeatures,
 }
 
 impl LayerConfig {
     pub fn detect(entry: &ash::Entry) -> Result<Self> {
-        // SAFETY: a query with no preconditions.
+        // SAFETY: this query has no preconditions.
         let layers = unsafe { entry.enumerate_instance_layer_properties() }.context("listing layers")?;
         if !layers.iter().any(|layer| layer.layer_name_as_c_str() == Ok(LAYER)) {
             return Err(Error::Unsupported(
@@ -91,7 +91,8 @@ impl LayerConfig {
     }
 }
 
-/// Synchronization validation, with the checks of descriptors and across submissions that are off by default.
+/// The layer settings that enable synchronization validation, including its optional checks of shader accesses and of
+/// hazards between submissions.
 pub fn sync_settings() -> [vk::LayerSettingEXT<'static>; 3] {
     static ON: vk::Bool32 = vk::TRUE;
     [c"validate_sync", c"syncval_submit_time_validation", c"syncval_shader_accesses_heuristic"].map(|name| {
@@ -104,7 +105,7 @@ pub fn sync_settings() -> [vk::LayerSettingEXT<'static>; 3] {
     })
 }
 
-/// Old layers check across submissions only when the environment asks them to.
+/// Older layers check for hazards between submissions only if an environment variable enables it.
 pub fn enable_submit_time_validation() {
     const VARIABLE: &str = "VK_LAYER_ENABLES";
     const CHECK: &str = "VALIDATION_CHECK_ENABLE_SYNCHRONIZATION_VALIDATION_QUEUE_SUBMIT";
@@ -112,8 +113,9 @@ pub fn enable_submit_time_validation() {
     let mut enabled: Vec<_> = std::env::split_paths(&enabled).filter(|name| !name.as_os_str().is_empty()).collect();
     if !enabled.iter().any(|name| name.as_os_str() == CHECK) {
         enabled.push(CHECK.into());
-        // SAFETY: Rust's own readers take the same lock as this call, and the caller keeps other instances from
-        // starting meanwhile. C code elsewhere in the process is beyond us: `DeviceOptions::validate` says so.
+        // SAFETY: Rust code that reads the environment takes the same lock as this call, and the caller's lock keeps
+        // other instances from being created meanwhile. C code elsewhere in the process could still race with it, as
+        // `DeviceOptions::validate` documents.
         unsafe { std::env::set_var(VARIABLE, std::env::join_paths(enabled).unwrap_or_else(|_| CHECK.into())) };
     }
 }

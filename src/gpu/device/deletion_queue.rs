@@ -1,4 +1,5 @@
-//! Deferred destruction. A dropped object waits here until the last frame that could name it has finished.
+//! Deferred destruction. A dropped object stays in the deletion queue until the last frame that could use it has
+//! finished.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use gpu_allocator::vulkan::Allocation;
 use super::Device;
 use crate::gpu::program::SetLayout;
 
+/// An object that is waiting to be destroyed.
 pub enum DeferredObject {
     Buffer(vk::Buffer),
     CommandPool(vk::CommandPool),
@@ -30,10 +32,11 @@ pub enum DeferredObject {
 pub struct DeletionQueue {
     /// The number of the newest frame, recording or submitted.
     pub newest_frame: u64,
+    /// The objects in the order in which they were dropped, each with the newest frame at that time.
     pending: VecDeque<(u64, DeferredObject)>,
 }
 
-/// A Vulkan object with nothing to it but its handle.
+/// Owns a Vulkan handle, and queues it for destruction when dropped.
 pub struct Owned<H: Copy> {
     device: Arc<Device>,
     pub raw: H,
@@ -47,7 +50,7 @@ impl<H: Copy> Drop for Owned<H> {
 }
 
 impl Device {
-    /// Names a new object and takes charge of it.
+    /// Names a new object and takes ownership of it.
     pub(in crate::gpu) fn own<H: vk::Handle + Copy>(
         self: &Arc<Self>,
         raw: H,
@@ -70,7 +73,8 @@ impl Device {
         let mut deletion_queue = self.deletion_queue.lock();
         let count = deletion_queue.pending.partition_point(|(frame, _)| *frame <= finished_frame);
         for (_, object) in deletion_queue.pending.drain(..count) {
-            // SAFETY: the object's handle is gone, and so, says the caller, is all work that named it.
+            // SAFETY: the object's owner has been dropped, and the caller guarantees that all work that used it has
+            // finished.
             unsafe { self.destroy(object) };
         }
     }

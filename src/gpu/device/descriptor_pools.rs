@@ -1,5 +1,5 @@
-//! Descriptor sets. Each layout has its own growing pools, and a retired set is written again rather than freed,
-//! so pools never fragment and a steady frame allocates nothing.
+//! Descriptor set layouts and pools. Each layout has its own growing list of pools. A dropped set is recycled rather
+//! than freed, so pools never fragment and a frame in the steady state allocates nothing.
 
 use std::collections::hash_map::Entry;
 
@@ -11,19 +11,19 @@ use crate::Result;
 use crate::gpu::error::VkResultExt;
 use crate::gpu::program::{Binding, SetLayout};
 
-/// Shading a material with every texture takes nearly this many.
+/// Shading a material that has every texture needs nearly this many samplers.
 const WANTED_SAMPLERS_PER_STAGE: u32 = 32;
 const MIN_SETS_PER_POOL: u32 = 4;
 const MAX_POOL_DOUBLINGS: usize = 7;
 
 impl Device {
-    /// MoltenVK gives ordinary sets 16 samplers, and hundreds to sets that could be updated after they are bound.
+    /// Whether descriptor sets are created as update-after-bind, to raise the sampler limit. MoltenVK allows 16
+    /// samplers per stage in ordinary sets, and hundreds in those.
     fn uses_update_after_bind(&self) -> bool {
         let ordinary_limit = self.limits().max_per_stage_descriptor_samplers;
         ordinary_limit < WANTED_SAMPLERS_PER_STAGE && ordinary_limit < self.adapter.max_update_after_bind_samplers
     }
 
-    /// In one stage.
     pub(in crate::gpu) fn max_samplers_per_stage(&self) -> u32 {
         if self.uses_update_after_bind() {
             self.adapter.max_update_after_bind_samplers
@@ -83,10 +83,10 @@ impl DescriptorPools {
     }
 
     /// # Safety
-    /// The device must be idle, and every descriptor set gone.
+    /// The device must be idle, and every descriptor set must have been dropped.
     pub unsafe fn destroy(&mut self, device: &ash::Device) {
         for (_, LayoutPools { layout, pools, .. }) in self.0.drain() {
-            // SAFETY: the caller's promise.
+            // SAFETY: the caller upholds this function's contract.
             unsafe {
                 pools.into_iter().for_each(|pool| device.destroy_descriptor_pool(pool, None));
                 device.destroy_descriptor_set_layout(layout, None);
@@ -96,7 +96,7 @@ impl DescriptorPools {
 }
 
 impl LayoutPools {
-    /// Each pool is twice the last, up to a point, and all of its sets are allocated at once.
+    /// Adds a pool with twice as many sets as the last, up to a maximum, and allocates all of them at once.
     fn grow(&mut self, device: &Device, layout: &SetLayout) -> Result<()> {
         let count = MIN_SETS_PER_POOL << self.pools.len().min(MAX_POOL_DOUBLINGS);
         let size = |binding: &Binding| vk::DescriptorPoolSize {

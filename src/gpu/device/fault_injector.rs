@@ -1,4 +1,4 @@
-//! Makes a device seem weaker or less reliable than it is, so that tests reach the paths that others would take.
+//! Hides capabilities of the device and injects errors, so that tests reach the fallback and error paths.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -21,7 +21,7 @@ impl FaultInjector {
         !self.0.without.is_empty() && self.hides(&format!("{format:?}"))
     }
 
-    /// Counts a step that can fail with `code`, and fails if its turn has come.
+    /// Counts an allocation or submission, and returns `code` if it is the one that is chosen to fail.
     pub fn maybe_fail(&self, code: vk::Result) -> ash::prelude::VkResult<()> {
         match self.0.failing_step.fetch_update(Relaxed, Relaxed, |remaining| remaining.checked_sub(1)) {
             Ok(1) => Err(code),

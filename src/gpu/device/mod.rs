@@ -48,7 +48,7 @@ pub struct Device {
     allocator: ManuallyDrop<Mutex<Allocator>>,
 }
 
-/// The optional features that some technique uses, where the device has them.
+/// Returns the supported features that some technique uses.
 fn wanted_features(
     supported: vk::PhysicalDeviceFeatures,
     fault_injector: &FaultInjector,
@@ -88,7 +88,7 @@ impl Device {
         if fault_injector.hides("updateAfterBind") {
             adapter.max_update_after_bind_samplers = 0;
         }
-        // SAFETY: queries on a device of this instance.
+        // SAFETY: these only query a device of this instance.
         let (features, supported) = unsafe {
             let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw), &fault_injector);
             (features, instance.raw.enumerate_device_extension_properties(adapter.raw).context("listing extensions")?)
@@ -100,7 +100,8 @@ impl Device {
             [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
         let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
         if has_extension(&supported, khr::portability_subset::NAME) {
-            // A portability driver must be acknowledged, and even comparison samplers are optional there.
+            // A device that has this extension requires it to be enabled. Even comparison samplers are optional there,
+            // so all of its supported features are enabled too.
             extensions.push(khr::portability_subset::NAME.as_ptr());
             let mut query = vk::PhysicalDeviceFeatures2::default().push_next(&mut portability);
             // SAFETY: as above.
@@ -120,14 +121,14 @@ impl Device {
             allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
         })
         .map_err(|error| {
-            // SAFETY: nothing has been made from the device.
+            // SAFETY: no object has been created from the device.
             unsafe { raw.destroy_device(None) };
             Error::Device(format!("creating the allocator: {error}"))
         })?;
         let debug_utils = instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
         drop(guard);
         Ok(Arc::new(Self {
-            // SAFETY: this queue was asked for above.
+            // SAFETY: this queue was requested above.
             queue: unsafe { raw.get_device_queue(adapter.queue_family, 0) },
             debug_utils,
             allocated_bytes: AtomicU64::new(0),
@@ -148,7 +149,7 @@ impl Device {
         &self.adapter.info
     }
 
-    /// Whether the driver draws on the CPU, where some choices are best made otherwise.
+    /// Whether the driver runs on the CPU, where some performance trade-offs differ.
     pub fn is_software(&self) -> bool {
         self.adapter.properties.device_type == vk::PhysicalDeviceType::CPU
     }
@@ -157,7 +158,7 @@ impl Device {
         &self.adapter.properties.limits
     }
 
-    /// The memory in live images and buffers.
+    /// The size of the memory that is allocated to images and buffers.
     pub fn allocated_bytes(&self) -> u64 {
         self.allocated_bytes.load(Ordering::Relaxed)
     }
@@ -167,7 +168,7 @@ impl Device {
         &self.features
     }
 
-    /// Refuses `what` by name unless the device has the feature.
+    /// Fails unless the feature is enabled, with a message that names the feature and `what` needs it.
     pub fn require(&self, enabled: vk::Bool32, feature: &str, what: &str) -> Result<()> {
         if enabled == vk::TRUE {
             return Ok(());
@@ -175,14 +176,14 @@ impl Device {
         Err(Error::Unsupported(format!("{what} needs the feature {feature}, which {} lacks", self.info().name)))
     }
 
-    /// The first of `candidates` that has all of `features`. With none, `what` is refused by name.
+    /// Returns the first of `candidates` that supports `features` with optimal tiling, or an error that names `what`.
     pub fn format_for(
         &self,
         what: &str,
         candidates: &[vk::Format],
         features: vk::FormatFeatureFlags,
     ) -> Result<vk::Format> {
-        // SAFETY: a query on our own physical device.
+        // SAFETY: this only queries our own physical device.
         let properties =
             |format| unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) };
         candidates
@@ -196,13 +197,14 @@ impl Device {
             })
     }
 
-    /// Names a new object for validation messages and debuggers.
+    /// Names a new object for validation messages and debuggers. Every object passes through here once, so this also
+    /// counts objects for the tests.
     pub(super) fn set_debug_name(&self, object: impl vk::Handle, name: &str) {
         self.fault_injector.count_object();
         if let (Some(debug_utils), Ok(name)) = (&self.debug_utils, CString::new(name)) {
             let info = vk::DebugUtilsObjectNameInfoEXT::default().object_handle(object).object_name(&name);
             let _guard = LOADER_LOCK.read();
-            // SAFETY: callers name an object just after making it. A name that is lost does no harm.
+            // SAFETY: callers name an object just after creating it. A failure only loses the name.
             let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
         }
     }
@@ -241,7 +243,7 @@ impl Device {
 
 impl Drop for Device {
     fn drop(&mut self) {
-        // SAFETY: by ownership no handle is left, and after the wait no work is. A lost device counts as idle.
+        // SAFETY: by ownership no handle is left, and after the wait no work is pending. A lost device counts as idle.
         unsafe {
             let _ = self.raw.device_wait_idle();
             self.destroy_deferred(u64::MAX);

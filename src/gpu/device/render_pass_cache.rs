@@ -72,15 +72,15 @@ impl RenderPassCache {
     /// No unfinished frame may use `view`.
     pub unsafe fn destroy_framebuffers_using(&mut self, device: &ash::Device, view: vk::ImageView) {
         for (_, framebuffer) in self.framebuffers.extract_if(|key, _| key.views.contains(&view)) {
-            // SAFETY: a frame that used the framebuffer would use the view.
+            // SAFETY: a frame that used the framebuffer would also use the view.
             unsafe { device.destroy_framebuffer(framebuffer, None) };
         }
     }
 
     /// # Safety
-    /// The device must be idle. Framebuffers have gone with their views.
+    /// The device must be idle, and all framebuffers must already have been destroyed with their views.
     pub unsafe fn destroy(&mut self, device: &ash::Device) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller upholds this function's contract.
         self.passes.drain().for_each(|(_, pass)| unsafe { device.destroy_render_pass(pass, None) });
     }
 }

@@ -21,7 +21,8 @@ impl SamplerCache {
         if sampler.anisotropic {
             device.require(device.features().sampler_anisotropy, "samplerAnisotropy", "anisotropic filtering")?;
         }
-        // The level of detail also chooses between the two filters, so it must be able to rise above 0.
+        // The LOD also selects between the mag and min filters, so it must be able to exceed 0 if they differ. The
+        // specification suggests 0.25, which still rounds to the base level.
         let max_lod_without_mips = if sampler.magnify == sampler.minify { 0.0 } else { 0.25 };
         let info = vk::SamplerCreateInfo::default()
             .mag_filter(sampler.magnify)
@@ -49,7 +50,7 @@ impl SamplerCache {
     /// # Safety
     /// The device must be idle.
     pub unsafe fn destroy(&mut self, device: &ash::Device) {
-        // SAFETY: the caller's promise.
+        // SAFETY: the caller upholds this function's contract.
         self.0.drain().for_each(|(_, sampler)| unsafe { device.destroy_sampler(sampler, None) });
     }
 }
