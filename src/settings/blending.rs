@@ -1,16 +1,16 @@
-//! The settings of surfaces that show other surfaces, through them or mirrored in them.
+//! The settings of transparency, planar reflections and clip planes.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// How blended surfaces combine.
+/// How transparent surfaces are blended.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Transparency {
-    /// How their order is settled.
+    /// How transparent surfaces are ordered.
     pub technique: TransparencyTechnique,
-    /// How many layers `peeling` puts in exact order. Any nearer ones are sorted.
+    /// The number of layers that `peeling` puts in exact order. Any nearer layers are sorted by object.
     #[schemars(range(min = 1, max = 64))]
     pub layers: u32,
 }
@@ -21,7 +21,7 @@ impl Default for Transparency {
     }
 }
 
-/// How the order of blended surfaces is settled.
+/// How transparent surfaces are ordered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -31,20 +31,20 @@ pub enum TransparencyTechnique {
     Sorted,
     /// Objects are drawn in the scene's order, which shows why sorting is needed.
     Unsorted,
-    /// Each object is opaque, with a pattern of holes of its own.
+    /// Each object is drawn opaque, with its own dither pattern of holes.
     ScreenDoor,
-    /// A mean of the surfaces, in which the nearer count for more. It needs no order.
+    /// Weighted blended order-independent transparency: an average in which nearer surfaces count for more.
     Weighted,
-    /// Each pixel gets its surfaces in their true order, one layer per pass.
+    /// Depth peeling: each pixel's surfaces are blended in exact order, one layer per pass.
     Peeling,
 }
 
-/// What mirrors and water show.
+/// Planar reflections in mirrors and water.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Reflections {
-    /// How many times a view may be mirrored. At 0 they show only the environment.
+    /// The maximum number of nested reflections. At 0, mirrors and water reflect only the environment.
     #[schemars(range(min = 0, max = 4))]
     pub depth: u32,
 }
@@ -55,25 +55,25 @@ impl Default for Reflections {
     }
 }
 
-/// How surfaces are cut off at a plane.
+/// How clip planes are applied.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Clipping {
-    /// For mirrored views, and for materials' `clip_planes`.
+    /// The method for reflected views and for materials' `clip_planes`.
     pub method: ClippingMethod,
 }
 
-/// How surfaces are cut off at a plane.
+/// How clip planes are applied.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ClippingMethod {
-    /// A mirrored view's near plane is tilted onto the mirror, which costs nothing. Materials use clip distances.
+    /// A reflected view's near plane is tilted onto the mirror, which costs nothing. Materials use clip distances.
     #[default]
     Oblique,
-    /// The vertex stage gives clip distances, and the rasteriser cuts the triangles.
+    /// The vertex shader writes clip distances, and the rasteriser clips the triangles.
     Distances,
-    /// The fragment stage discards what lies beyond.
+    /// The fragment shader discards fragments beyond the plane.
     Discard,
 }

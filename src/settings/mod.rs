@@ -1,7 +1,8 @@
 //! How a scene is drawn: one typed tree of settings, and presets that override parts of it.
 
 mod blending;
-mod drawing;
+mod culling;
+mod debug;
 mod overrides;
 mod preset;
 mod raytrace;
@@ -9,21 +10,22 @@ mod raytrace;
 mod reference;
 mod sampling;
 mod schema;
+mod shading;
 mod shadows;
 mod software;
 mod stages;
-mod surfaces;
 mod tree;
 
 pub use blending::*;
-pub use drawing::*;
+pub use culling::*;
+pub use debug::*;
 pub(crate) use overrides::Overrides;
 pub use preset::Preset;
 pub use raytrace::*;
 pub use sampling::*;
 pub(crate) use schema::schema;
+pub use shading::*;
 pub use shadows::*;
 pub use software::*;
 pub use stages::*;
-pub use surfaces::*;
 pub use tree::*;

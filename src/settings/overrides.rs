@@ -1,4 +1,4 @@
-//! Changing some settings by name, and leaving the rest.
+//! Overrides of individual settings by key.
 
 use toml::Value;
 
@@ -7,7 +7,7 @@ use super::schema::{SETTINGS, Setting, join};
 use crate::base::document;
 use crate::{Error, Result};
 
-/// Keys and their new values, all of them valid.
+/// A list of keys and their new values, each validated when it was added.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides(Vec<(&'static str, Value)>);
 
@@ -23,7 +23,7 @@ impl Overrides {
         for entry in entries {
             let key = join(group, entry.key);
             let is_group = || SETTINGS.iter().any(|setting| setting.key.starts_with(&format!("{key}.")));
-            // A misspelt group is entered too, since the whole key is the better clue to what was meant.
+            // An unknown group is entered too, since the full key gives a better spelling suggestion.
             if entry.is_table() && (is_group() || Setting::find(&key).is_err() && !entry.entries()?.is_empty()) {
                 self.read_group(&key, entry.entries()?)?;
             } else {
@@ -39,15 +39,17 @@ impl Overrides {
     fn push(&mut self, setting: &'static Setting, value: Value) -> Result<(), String> {
         setting.check(&value)?;
         self.0.push((&setting.key, value));
-        // The schema does not tell every limit of a field's type.
-        self.over(&Settings::default()).map(drop).map_err(|error| format!("`{}`: {}", setting.key, error.message()))
+        // The schema does not express every limit of a field's type, so the value is also deserialised as a check.
+        self.applied_to(&Settings::default())
+            .map(drop)
+            .map_err(|error| format!("`{}`: {}", setting.key, error.message()))
     }
 
     pub fn apply_to(&self, settings: &mut Settings) {
-        *settings = self.over(settings).expect("each override was tried when it was added");
+        *settings = self.applied_to(settings).expect("each override was tried when it was added");
     }
 
-    fn over(&self, settings: &Settings) -> Result<Settings, toml::de::Error> {
+    fn applied_to(&self, settings: &Settings) -> Result<Settings, toml::de::Error> {
         let mut tree = settings.to_tree();
         for (key, value) in &self.0 {
             let (groups, name) = key.rsplit_once('.').unwrap_or(("", key));
@@ -72,12 +74,12 @@ impl Settings {
     pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
         let mut overrides = Overrides::default();
         let setting = Setting::find(key.trim()).map_err(Error::Argument)?;
-        overrides.push(setting, setting.kind.parse(value)).map_err(Error::Argument)?;
+        overrides.push(setting, setting.value_type.parse(value)).map_err(Error::Argument)?;
         overrides.apply_to(self);
         Ok(())
     }
 
-    /// Refuses numbers that are out of range, as a program can write any into the public fields.
+    /// Rejects numbers that are out of range, since a program can write any value into the public fields.
     pub(crate) fn check(&self) -> Result<()> {
         let tree = self.to_tree();
         (SETTINGS.iter())
@@ -97,14 +99,17 @@ mod tests {
 
     #[test]
     fn set_changes_one_field_of_any_kind() {
-        let (mut settings, mut expected) = (Settings::default(), Settings::default());
+        let mut settings = Settings::default();
+        let mut expected = Settings::default();
         for (key, value) in [("tonemap.operator", "agx"), ("tonemap.exposure", "-.5"), ("tonemap.dither", "false")] {
             settings.set(key, value).unwrap();
         }
         settings.set("points.size", "3").unwrap();
         settings.set("pipeline", "\"forward\"").unwrap();
-        (expected.tonemap.operator, expected.tonemap.exposure) = (TonemapOperator::Agx, -0.5);
-        (expected.tonemap.dither, expected.points.size) = (false, 3.0);
+        expected.tonemap.operator = TonemapOperator::Agx;
+        expected.tonemap.exposure = -0.5;
+        expected.tonemap.dither = false;
+        expected.points.size = 3.0;
         assert_eq!(settings, expected);
     }
 
@@ -119,7 +124,7 @@ mod tests {
     }
 
     #[test]
-    fn mistakes_say_what_would_be_right_and_change_nothing() {
+    fn errors_suggest_a_fix_and_change_nothing() {
         for (key, value, advice) in [
             ("shadow.technique", "map", "did you mean `shadows.technique`?"),
             ("shadows.filter", "pfc", "unknown shadows.filter `pfc`; did you mean `pcf`?"),
@@ -137,7 +142,7 @@ mod tests {
     }
 
     #[test]
-    fn check_finds_what_a_program_wrote() {
+    fn check_rejects_an_invalid_value_written_to_a_field() {
         let mut settings = Settings::default();
         settings.check().unwrap();
         settings.tonemap.exposure = f32::NAN;

@@ -7,7 +7,7 @@ use crate::Result;
 use crate::base::assets;
 use crate::base::document::Document;
 
-/// A TOML text that holds some settings and leaves the rest alone, so that presets stack.
+/// A TOML document that sets some settings and leaves the rest unchanged, so that presets can be stacked.
 ///
 /// ```
 /// let mut settings = glanz::Settings::default();
@@ -44,19 +44,19 @@ impl Preset {
         &self.name
     }
 
-    /// The text's first comment.
+    /// The first comment in the preset's TOML.
     pub fn description(&self) -> &str {
         &self.description
     }
 
-    /// The text, as it was written.
+    /// The preset's TOML, as it was written.
     pub fn toml(&self) -> &str {
         &self.text
     }
 }
 
 impl Settings {
-    /// Takes over the settings that a preset names.
+    /// Applies the settings that a preset sets, and leaves the rest unchanged.
     pub fn apply(&mut self, preset: &Preset) {
         preset.overrides.apply_to(self);
     }
@@ -65,7 +65,7 @@ impl Settings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::settings::schema::{Kind, SETTINGS};
+    use crate::settings::schema::{SETTINGS, ValueType};
 
     fn parse(text: &str) -> Result<Preset> {
         Preset::parse(Document { path: Path::new("mine.toml"), text })
@@ -82,7 +82,7 @@ mod tests {
     }
 
     #[test]
-    fn faults_name_their_line() {
+    fn errors_name_their_line() {
         for (text, message) in [
             ("\n[shadow]\nfilter = 'pcf'", "line 3: unknown setting `shadow.filter`; did you mean `shadows.filter`?"),
             ("[shadows]\n\nfilter = 'hart'", "line 3: unknown shadows.filter `hart`; did you mean `hard`?"),
@@ -100,7 +100,7 @@ mod tests {
         let texts: Vec<toml::Value> = presets.iter().map(|preset| toml::from_str(preset.toml()).unwrap()).collect();
         for setting in SETTINGS.iter().filter(|setting| setting.key.ends_with("technique") || setting.key == "pipeline")
         {
-            let Kind::Choice(names) = &setting.kind else { panic!("{} is no choice", setting.key) };
+            let ValueType::Choice(names) = &setting.value_type else { panic!("{} is no choice", setting.key) };
             for name in names {
                 let chosen = texts.iter().any(|text| setting.value_in(text) == Some(&name.as_str().into()));
                 assert!(chosen, "no preset sets {} to {name}", setting.key);

@@ -8,19 +8,21 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Raytrace {
-    /// Rays per pixel.
+    /// The number of samples per pixel.
     #[schemars(range(min = 1, max = 1_000_000))]
     pub samples: u32,
     /// How many times a ray may be reflected or refracted. 0 is ray casting.
     #[schemars(range(min = 0, max = 256))]
     pub depth: u32,
-    /// Chooses the noise. The same seed gives the same picture.
+    /// The random seed. The same seed gives the same picture.
     #[schemars(range(min = 0, max = 1_000_000))]
     pub seed: u32,
-    /// The most radiance that a bounced ray may add to a sample, which trades bright specks for lost light. 0 sets no limit.
+    /// The maximum radiance that an indirect ray may add to a sample. It removes fireflies but loses some light. 0 sets
+    /// no limit.
     #[schemars(range(min = 0.0, max = 1e9))]
     pub clamp: f32,
-    /// Rays per pixel toward each light that has a radius, under `shadows.technique = "raytraced"`.
+    /// The number of shadow rays per pixel toward each light that has a radius, under `shadows.technique =
+    /// "raytraced"`.
     #[schemars(range(min = 1, max = 1024))]
     pub shadow_samples: u32,
 }

@@ -1,8 +1,8 @@
-//! Writes docs/settings.md from the tree's own documentation, and keeps it current.
+//! Generates docs/settings.md from the settings' doc comments, and tests that the page is current.
 
 use serde_json::Value as Json;
 
-use super::schema::{Kind, Setting, join, schema};
+use super::schema::{Setting, ValueType, join, schema};
 use super::{Preset, Settings};
 
 const INTRODUCTION: &str = "\
@@ -45,12 +45,12 @@ fn rows(key: &str, schema: &Json) -> String {
         return fields.iter().map(|(name, field)| rows(&join(key, name), field)).collect();
     }
     let setting = Setting::find(key).unwrap();
-    let values = match (&setting.kind, schema["oneOf"].as_array()) {
-        (Kind::Choice(names), Some(variants)) => (names.iter().zip(variants))
+    let values = match (&setting.value_type, schema["oneOf"].as_array()) {
+        (ValueType::Choice(names), Some(variants)) => (names.iter().zip(variants))
             .map(|(name, variant)| format!("`{name}`: {}", description(variant)))
             .collect::<Vec<_>>()
             .join("<br>"),
-        (kind, _) => kind.to_string(),
+        (value_type, _) => value_type.to_string(),
     };
     let default = setting.value_in(&Settings::default().to_tree()).map(literal).unwrap_or_default();
     format!("| `{key}` | {} | `{default}` | {values} |\n", description(schema))

@@ -1,16 +1,16 @@
-//! The settings that make one picture from several: over a pixel, a lens, a time, or two eyes.
+//! The settings that combine several samples into one picture: anti-aliasing, depth of field, motion blur and stereo.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// How edges are smoothed.
+/// Anti-aliasing of edges.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Antialiasing {
-    /// The method. The ray-traced pipelines spread their own samples instead, and take only `fxaa`.
+    /// The anti-aliasing technique. The ray-traced pipelines jitter their own samples instead, and accept only `fxaa`.
     pub technique: AntialiasingTechnique,
-    /// Samples along a pixel's side under `ssaa`.
+    /// The number of samples along each side of a pixel under `ssaa`.
     #[schemars(range(min = 2, max = 8))]
     pub grid: u32,
 }
@@ -21,34 +21,34 @@ impl Default for Antialiasing {
     }
 }
 
-/// A method of smoothing edges.
+/// An anti-aliasing technique.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum AntialiasingTechnique {
     /// One sample per pixel.
     None,
-    /// Four coverage samples per pixel, shaded once.
+    /// Multisampling: four coverage samples per pixel, shaded once.
     #[default]
     Msaa,
-    /// An ordered grid of samples, each shaded.
+    /// Supersampling: an ordered grid of samples, each shaded.
     Ssaa,
     /// Four shaded samples, each in a row and a column of its own.
     RotatedGrid,
-    /// The pixel's centre and its four corners, which neighbours share: two pictures.
+    /// The pixel's centre and its four corners. Neighbours share the corners, so it costs two frames.
     Quincunx,
-    /// `accumulation.samples` pictures, spread irregularly over the pixel.
+    /// The average of `accumulation.samples` frames, each with a different sub-pixel offset.
     Jitter,
     /// A blur along the edges found in the finished picture.
     Fxaa,
 }
 
-/// Pictures that are averaged.
+/// The averaging of several frames into one picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Accumulation {
-    /// How many, for `jitter`, motion blur, depth of field and area shadows, which all share them.
+    /// The number of frames. `jitter`, motion blur, depth of field and area shadows all share the same frames.
     #[schemars(range(min = 2, max = 4096))]
     pub samples: u32,
 }
@@ -59,7 +59,7 @@ impl Default for Accumulation {
     }
 }
 
-/// The camera's lens and shutter.
+/// Depth of field and motion blur.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -67,37 +67,38 @@ pub struct Lens {
     /// The lens's diameter, in scene units. 0 is a pinhole, which keeps everything sharp.
     #[schemars(range(min = 0.0, max = 1e9))]
     pub aperture: f32,
-    /// The distance that is sharp, and at which stereo eyes agree. 0 takes that of the camera's target.
+    /// The focus distance, which is also where the stereo views converge. 0 uses the distance to the camera's target.
     #[schemars(range(min = 0.0, max = 1e12))]
     pub focus: f32,
-    /// The seconds for which the shutter stays open, from the scene's time on. Whatever moves meanwhile is blurred.
+    /// How long the shutter stays open, in seconds from the scene's time. Anything that moves in that interval is
+    /// blurred.
     #[schemars(range(min = 0.0, max = 1e6))]
     pub shutter: f32,
 }
 
-/// Pictures for two eyes.
+/// Stereoscopic rendering.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Stereo {
-    /// How the two are put together.
+    /// How the two eyes' views are combined.
     pub mode: StereoMode,
-    /// The distance between the eyes, in scene units. 0 takes a thirtieth of `lens.focus`.
+    /// The distance between the eyes, in scene units. 0 uses a thirtieth of `lens.focus`.
     #[schemars(range(min = 0.0, max = 1e9))]
     pub separation: f32,
 }
 
-/// How two eyes' pictures are put together.
+/// How the two eyes' views are combined.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum StereoMode {
-    /// One eye.
+    /// A single view, with no stereo.
     #[default]
     None,
-    /// The left eye's in the left half.
+    /// The left eye's view fills the left half, and the right eye's the right half.
     SideBySide,
-    /// The left eye's in red, and the right eye's in green and blue.
+    /// The left eye's view is in red, and the right eye's in green and blue.
     Anaglyph,
 }
 

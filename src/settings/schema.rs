@@ -1,4 +1,4 @@
-//! The settings tree as a flat list of keys and what each accepts, read from its JSON Schema.
+//! The settings tree as a flat list of keys and their value types, derived from its JSON Schema.
 
 use std::fmt;
 use std::sync::LazyLock;
@@ -14,17 +14,17 @@ use crate::base::spelling;
 pub static SETTINGS: LazyLock<Vec<Setting>> = LazyLock::new(|| leaves("", &schema()));
 
 pub struct Setting {
-    /// Such as `shadows.filter`.
+    /// The dotted key, such as `shadows.filter`.
     pub key: String,
-    pub kind: Kind,
+    pub value_type: ValueType,
 }
 
-pub enum Kind {
-    Flag,
+pub enum ValueType {
+    Bool,
     Text,
-    Number { whole: bool, least: Option<f64>, most: Option<f64> },
+    Number { is_integer: bool, min: Option<f64>, max: Option<f64> },
     Choice(Vec<String>),
-    Array { item: Box<Kind>, length: Option<usize> },
+    Array { item: Box<ValueType>, length: Option<usize> },
 }
 
 pub fn schema() -> Json {
@@ -35,7 +35,7 @@ pub fn schema() -> Json {
 fn leaves(key: &str, schema: &Json) -> Vec<Setting> {
     match schema["properties"].as_object() {
         Some(fields) => fields.iter().flat_map(|(name, field)| leaves(&join(key, name), field)).collect(),
-        None => vec![Setting { key: key.into(), kind: Kind::of(schema) }],
+        None => vec![Setting { key: key.into(), value_type: ValueType::from_schema(schema) }],
     }
 }
 
@@ -56,12 +56,12 @@ impl Setting {
     }
 
     pub fn check(&self, value: &Value) -> Result<(), String> {
-        match (&self.kind, value) {
-            (kind, value) if kind.accepts(value) => Ok(()),
-            (Kind::Choice(names), Value::String(name)) => {
+        match (&self.value_type, value) {
+            (value_type, value) if value_type.accepts(value) => Ok(()),
+            (ValueType::Choice(names), Value::String(name)) => {
                 Err(spelling::unknown(&self.key, name, names.iter().map(String::as_str)))
             }
-            (kind, value) => Err(format!("`{}` must be {kind}, not {value}", self.key)),
+            (value_type, value) => Err(format!("`{}` must be {value_type}, not {value}", self.key)),
         }
     }
 
@@ -70,22 +70,22 @@ impl Setting {
     }
 }
 
-impl Kind {
-    fn of(schema: &Json) -> Self {
+impl ValueType {
+    fn from_schema(schema: &Json) -> Self {
         if let Some(variants) = schema["oneOf"].as_array().or(schema["enum"].as_array()) {
             let name = |variant: &Json| variant.get("const").unwrap_or(variant).as_str().map(String::from);
             return Self::Choice(variants.iter().filter_map(name).collect());
         }
         // An optional field's type is a list that ends in "null".
         match schema["type"].get(0).unwrap_or(&schema["type"]).as_str() {
-            Some("boolean") => Self::Flag,
-            Some(kind @ ("number" | "integer")) => Self::Number {
-                whole: kind == "integer",
-                least: schema["minimum"].as_f64(),
-                most: schema["maximum"].as_f64(),
+            Some("boolean") => Self::Bool,
+            Some(name @ ("number" | "integer")) => Self::Number {
+                is_integer: name == "integer",
+                min: schema["minimum"].as_f64(),
+                max: schema["maximum"].as_f64(),
             },
             Some("array") => Self::Array {
-                item: Box::new(Self::of(&schema["items"])),
+                item: Box::new(Self::from_schema(&schema["items"])),
                 length: (schema["maxItems"].as_u64())
                     .filter(|_| schema["maxItems"] == schema["minItems"])
                     .map(|length| length as usize),
@@ -95,15 +95,15 @@ impl Kind {
     }
 
     fn accepts(&self, value: &Value) -> bool {
-        // Compared as the tree stores them, or a limit such as 0.7 would refuse itself.
-        let within = |number: f32, least: Option<f64>, most: Option<f64>| {
-            number.is_finite() && least.is_none_or(|x| number >= x as f32) && most.is_none_or(|x| number <= x as f32)
+        // The limits are compared in `f32`, as the settings are stored. Otherwise a limit such as 0.7 would reject 0.7.
+        let within = |number: f32, min: Option<f64>, max: Option<f64>| {
+            number.is_finite() && min.is_none_or(|x| number >= x as f32) && max.is_none_or(|x| number <= x as f32)
         };
         match (self, value) {
-            (Self::Flag, Value::Boolean(_)) | (Self::Text, Value::String(_)) => true,
+            (Self::Bool, Value::Boolean(_)) | (Self::Text, Value::String(_)) => true,
             (Self::Choice(names), Value::String(name)) => names.contains(name),
-            (&Self::Number { least, most, .. }, &Value::Integer(number)) => within(number as f32, least, most),
-            (&Self::Number { whole: false, least, most }, &Value::Float(number)) => within(number as f32, least, most),
+            (&Self::Number { min, max, .. }, &Value::Integer(number)) => within(number as f32, min, max),
+            (&Self::Number { is_integer: false, min, max }, &Value::Float(number)) => within(number as f32, min, max),
             (Self::Array { item, length }, Value::Array(items)) => {
                 length.is_none_or(|length| items.len() == length) && items.iter().all(|value| item.accepts(value))
             }
@@ -111,12 +111,12 @@ impl Kind {
         }
     }
 
-    /// Reads a value as it is typed on a command line, where quotes and brackets are a nuisance. What cannot be
-    /// read stays a string, for [`Setting::check`] to refuse.
+    /// Parses a value from a command line, where quotes and brackets are optional. Text that does not parse stays a
+    /// string, for [`Setting::check`] to reject.
     pub fn parse(&self, text: &str) -> Value {
         let text = text.trim();
         let parsed = match self {
-            Self::Flag => text.parse().ok().map(Value::Boolean),
+            Self::Bool => text.parse().ok().map(Value::Boolean),
             Self::Number { .. } => text.parse().map(Value::Integer).or_else(|_| text.parse().map(Value::Float)).ok(),
             Self::Array { item, .. } => {
                 Some(Value::Array(text.trim_matches(['[', ']']).split(',').map(|text| item.parse(text)).collect()))
@@ -127,16 +127,16 @@ impl Kind {
     }
 }
 
-impl fmt::Display for Kind {
+impl fmt::Display for ValueType {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Flag => write!(formatter, "true or false"),
+            Self::Bool => write!(formatter, "true or false"),
             Self::Text => write!(formatter, "a string"),
             Self::Choice(names) => write!(formatter, "one of `{}`", names.join("`, `")),
-            Self::Number { whole, least, most } => {
-                write!(formatter, "a {}number", if *whole { "whole " } else { "" })?;
-                least.map_or(Ok(()), |least| write!(formatter, " from {least}"))?;
-                most.map_or(Ok(()), |most| write!(formatter, " to {most}"))
+            Self::Number { is_integer, min, max } => {
+                write!(formatter, "a {}number", if *is_integer { "whole " } else { "" })?;
+                min.map_or(Ok(()), |min| write!(formatter, " from {min}"))?;
+                max.map_or(Ok(()), |max| write!(formatter, " to {max}"))
             }
             Self::Array { item, length: Some(length) } => write!(formatter, "{length} values, each {item}"),
             Self::Array { item, length: None } => write!(formatter, "an array of values, each {item}"),
@@ -155,10 +155,10 @@ mod tests {
             #[schemars(inner(range(min = 0.0, max = 0.7)))]
             color: [f32; 3],
         }
-        let kind = &leaves("", schemars::schema_for!(Fog).as_value())[0].kind;
-        assert_eq!(kind.to_string(), "3 values, each a number from 0 to 0.7");
+        let value_type = &leaves("", schemars::schema_for!(Fog).as_value())[0].value_type;
+        assert_eq!(value_type.to_string(), "3 values, each a number from 0 to 0.7");
         for (text, valid) in [("0,.5,0.7", true), ("[0, 0, 0]", true), ("0,0", false), ("0,0,1", false), ("a", false)] {
-            assert_eq!(kind.accepts(&kind.parse(text)), valid, "{text}");
+            assert_eq!(value_type.accepts(&value_type.parse(text)), valid, "{text}");
         }
     }
 }

@@ -1,38 +1,38 @@
-//! The settings of shadows, from lights and from the surroundings.
+//! The settings of shadows and ambient occlusion.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// Shadows of directional, spot and point lights.
+/// Shadows from directional, spot and point lights.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Shadows {
-    /// How a light's visibility is found.
+    /// The shadow technique.
     pub technique: ShadowTechnique,
-    /// How `map` and `cascaded` read their maps. `projected` takes `hard` or `pcf`; the other techniques have no map,
-    /// and refuse `pcss` and `variance`.
+    /// How `map` and `cascaded` filter their shadow maps. `projected` accepts `hard` or `pcf`; the other techniques
+    /// have no map, and refuse `pcss` and `variance`.
     pub filter: ShadowFilter,
-    /// Texels along a shadow map's side. A point light's six faces each have half as many.
+    /// The width and height of a shadow map, in texels. Each of a point light's six faces is half as wide.
     #[schemars(range(min = 64, max = 16384))]
     pub resolution: u32,
-    /// What keeps a surface from shadowing itself in a map.
+    /// The offsets that prevent shadow acne in shadow maps.
     pub bias: ShadowBias,
-    /// How many maps a directional light has under `cascaded`.
+    /// The number of shadow maps for a directional light under `cascaded`.
     #[schemars(range(min = 1, max = 4))]
     pub cascades: u32,
-    /// Where cascades end: 0 is at even distances, and 1 at even ratios.
+    /// How the cascades are spaced: 0 is uniform, and 1 is logarithmic.
     #[schemars(range(min = 0.0, max = 1.0))]
     pub split: f32,
-    /// How much of the faintest light `variance` cuts away, to hide bleeding.
+    /// The visibility below which `variance` gives full shadow, to hide light bleeding.
     #[schemars(range(min = 0.0, max = 0.99))]
     pub light_bleeding: f32,
-    /// Which faces of a shadow volume are counted.
+    /// The stencil test that shadow volumes use.
     pub volume_test: VolumeTest,
-    /// The plane ax + by + cz + d = 0 that `planar` shadows fall on, as [a, b, c, d]. All zeros finds the scene's
-    /// floor.
+    /// The plane ax + by + cz + d = 0 that `planar` shadows fall on, as [a, b, c, d]. If all are zero, the scene's
+    /// floor is found automatically.
     pub plane: [f32; 4],
-    /// Whether shadows are averaged over points of each light's radius, which makes any hard technique soft.
+    /// Whether shadows are averaged over sample points within each light's radius, which makes any hard technique soft.
     pub area: bool,
     /// Whether a geometry shader draws all six faces of a point light's map in one pass.
     pub layered: bool,
@@ -56,18 +56,19 @@ impl Default for Shadows {
     }
 }
 
-/// What keeps a surface from shadowing itself in a map. Each is in texels, so it holds at any scale.
+/// The offsets that prevent shadow acne in shadow maps. Each is in texels, so it works at any scene scale.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ShadowBias {
-    /// Toward the light.
+    /// The constant offset toward the light, in texels.
     #[schemars(range(min = 0.0, max = 64.0))]
     pub constant: f32,
-    /// Toward the light, times the tangent of the angle of incidence. Above 0, filters also follow the surface's slope.
+    /// The offset toward the light, in texels, which is multiplied by the tangent of the angle of incidence. Above 0,
+    /// filters also follow the surface's slope.
     #[schemars(range(min = 0.0, max = 64.0))]
     pub slope: f32,
-    /// Along the surface's normal.
+    /// The offset along the surface's normal, in texels.
     #[schemars(range(min = 0.0, max = 64.0))]
     pub normal: f32,
 }
@@ -78,21 +79,21 @@ impl Default for ShadowBias {
     }
 }
 
-/// How a light's visibility is found.
+/// The shadow technique.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ShadowTechnique {
-    /// Lights shine through everything.
+    /// No shadows.
     None,
     /// Casters are flattened onto one plane.
     Planar,
     /// The casters' silhouette is projected onto the receivers.
     Projected,
-    /// A depth map from each light.
+    /// A shadow map for each light.
     #[default]
     Map,
-    /// Like `map`, with several maps by distance for a directional light.
+    /// Like `map`, but a directional light has several maps, each for a range of distances.
     Cascaded,
     /// Stencil shadow volumes.
     Volume,
@@ -100,49 +101,49 @@ pub enum ShadowTechnique {
     Raytraced,
 }
 
-/// How a shadow map is read.
+/// How a shadow map is filtered.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum ShadowFilter {
     /// One depth comparison, which shows the map's texels.
     Hard,
-    /// A weighted mean of neighbouring comparisons.
+    /// Percentage-closer filtering: a weighted mean of neighbouring depth comparisons.
     #[default]
     Pcf,
-    /// Comparisons over a penumbra that grows with the light's radius and the caster's distance.
+    /// Percentage-closer soft shadows: the penumbra grows with the light's radius and the caster's distance.
     Pcss,
-    /// A bound from the blurred mean and variance of depth.
+    /// Variance shadow maps: visibility is estimated from the blurred mean and variance of depth.
     Variance,
 }
 
-/// Which faces of a shadow volume are counted.
+/// The stencil test that shadow volumes use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum VolumeTest {
-    /// Those behind the surface, with caps. Right wherever the camera is.
+    /// Counts the volume's faces behind the surface, with caps. It is correct wherever the camera is.
     #[default]
     DepthFail,
-    /// Those before the surface. Cheaper, but wrong when the camera is in shadow.
+    /// Counts the volume's faces in front of the surface. It is cheaper, but wrong when the camera is in shadow.
     DepthPass,
 }
 
-/// Shadows of the environment and of ambient light.
+/// Ambient occlusion, which darkens environment and ambient light.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Occlusion {
-    /// How the hidden part of the environment is found.
+    /// The ambient occlusion technique.
     pub technique: OcclusionTechnique,
-    /// How far `ssao` looks, as a fraction of the size of what is in view.
+    /// The search radius of `ssao`, as a fraction of the size of the visible scene.
     #[schemars(range(min = 0.001, max = 1.0))]
     pub radius: f32,
-    /// How many directions `maps` draws the scene from.
+    /// The number of directions from which `maps` draws the scene.
     #[schemars(range(min = 8, max = 1024))]
     pub directions: u32,
-    /// Whether `ssao` and `maps` take the colour of what hides the environment from the picture, at the cost of shading
-    /// it twice.
+    /// Whether `ssao` and `maps` add bounced light, with the occluders' colours taken from the picture. The scene is
+    /// then shaded twice.
     pub bounce: bool,
 }
 
@@ -152,16 +153,16 @@ impl Default for Occlusion {
     }
 }
 
-/// How the hidden part of the environment is found.
+/// The ambient occlusion technique.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum OcclusionTechnique {
-    /// Only by the materials' own occlusion textures.
+    /// Only the materials' own occlusion textures are used.
     None,
-    /// From the horizons in the depth buffer.
+    /// Screen-space ambient occlusion, from the horizons in the depth buffer.
     #[default]
     Ssao,
-    /// From depth maps drawn from all round the scene, in place of occlusion textures.
+    /// Occlusion from depth maps that are drawn from all round the scene. It replaces occlusion textures.
     Maps,
 }

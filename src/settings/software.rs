@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Software {
-    /// Whether attributes are interpolated in space. If not, they are interpolated on the screen, and textures bend.
+    /// Whether attributes are interpolated with perspective correction. Without it they are linear on the screen, and
+    /// textures warp.
     pub perspective_correct: bool,
-    /// How a line becomes pixels.
+    /// The line rasterisation algorithm.
     pub lines: LineAlgorithm,
     /// A line drawing shows the edges at which a surface bends by more than this many degrees.
     #[schemars(range(min = 0.0, max = 180.0))]
@@ -23,14 +24,14 @@ impl Default for Software {
     }
 }
 
-/// How a line becomes pixels.
+/// The line rasterisation algorithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum LineAlgorithm {
-    /// The slope is added at each step, from the line's exact ends.
+    /// The digital differential analyser, which adds the slope at each step from the line's exact endpoints.
     #[default]
     Dda,
-    /// Integers alone, from the pixels nearest to its ends.
+    /// Bresenham's algorithm, which uses only integers and rounds the endpoints to pixels.
     Bresenham,
 }

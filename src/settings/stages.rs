@@ -1,16 +1,16 @@
-//! The settings of the tessellation, geometry and compute stages.
+//! The settings of techniques that use the tessellation, geometry and compute shader stages.
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// How triangles are cut finer on the device.
+/// Subdivision of triangles by tessellation shaders.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Tessellation {
-    /// What becomes of the new vertices.
+    /// Which meshes are tessellated, and how their new vertices are placed.
     pub technique: TessellationTechnique,
-    /// The length of a new edge on the screen, in pixels.
+    /// The target length of a tessellated edge on the screen, in pixels.
     #[schemars(range(min = 1.0, max = 4096.0))]
     pub edge_pixels: f32,
 }
@@ -21,38 +21,38 @@ impl Default for Tessellation {
     }
 }
 
-/// What becomes of a triangle's new vertices.
+/// Which meshes are tessellated, and how their new vertices are placed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum TessellationTechnique {
-    /// Nothing is cut, and a material's `displacement` is left out.
+    /// Nothing is tessellated, and a material's `displacement` is ignored.
     None,
-    /// Only materials with a `displacement` are cut, and lifted by their height map.
+    /// Only materials with a `displacement` are tessellated, and displaced by their height map.
     #[default]
     Displacement,
-    /// Every mesh with normals is also curved into cubic patches.
+    /// Every mesh with normals is also curved into cubic patches (PN triangles).
     Pn,
-    /// Every mesh with normals is also curved into quadratic patches.
+    /// Every mesh with normals is also curved into quadratic patches (Phong tessellation).
     Phong,
 }
 
-/// What geometry shaders add.
+/// Effects that use geometry shaders.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct GeometryStage {
-    /// Whether triangles' edges are drawn over the shading.
+    /// Whether a wireframe is drawn over the shaded surfaces.
     pub wireframe: bool,
-    /// Their width in pixels.
+    /// The width of the wireframe's lines, in pixels.
     #[schemars(range(min = 0.1, max = 64.0))]
     pub line_width: f32,
     /// Whether each vertex shows its normal in blue, its tangent in red and its bitangent in green.
     pub vectors: bool,
-    /// Their length in pixels.
+    /// The length of the lines that `geometry.vectors` draws, in pixels.
     #[schemars(range(min = 1.0, max = 4096.0))]
     pub vector_length: f32,
-    /// Whether each triangle becomes four, with the new corners on the curve that its normals describe.
+    /// Whether each triangle is split into four, with the new vertices on the curved surface that its normals describe.
     pub subdivide: bool,
 }
 
@@ -72,7 +72,7 @@ pub struct Points {
     pub size: f32,
     /// Whether a geometry shader makes each point a disc, rather than a square of pixels.
     pub sprites: bool,
-    /// A sprite's radius in scene units, so that it shrinks with distance. 0 takes `points.size`.
+    /// A sprite's radius in scene units, so that it shrinks with distance. 0 uses `points.size` instead.
     #[schemars(range(min = 0.0, max = 1e9))]
     pub radius: f32,
 }
@@ -88,22 +88,22 @@ impl Default for Points {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Particles {
-    /// Chooses the particles. The same seed and time give the same picture.
+    /// The random seed of the particles. The same seed and time give the same picture.
     #[schemars(range(min = 0, max = 1_000_000))]
     pub seed: u32,
 }
 
-/// A glow around what is very bright.
+/// A glow around very bright areas.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Bloom {
-    /// Whether there is any.
+    /// Whether bloom is applied.
     pub enabled: bool,
-    /// The radiance, after exposure, above which light spreads.
+    /// The radiance, after exposure, above which light blooms.
     #[schemars(range(min = 0.0, max = 1e6))]
     pub threshold: f32,
-    /// The share of that light which is added back as glow.
+    /// The fraction of the light above the threshold that is added back as glow.
     #[schemars(range(min = 0.0, max = 16.0))]
     pub intensity: f32,
 }
@@ -115,7 +115,7 @@ impl Default for Bloom {
 }
 
 impl TessellationTechnique {
-    /// Whether it bends meshes that have no displacement.
+    /// Whether the technique also curves meshes that have no displacement.
     pub(crate) fn curves(self) -> bool {
         matches!(self, Self::Pn | Self::Phong)
     }

@@ -4,46 +4,54 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::*;
+use super::blending::{Clipping, Reflections, Transparency};
+use super::culling::{Batching, Culling};
+use super::debug::Debugging;
+use super::raytrace::Raytrace;
+use super::sampling::{Accumulation, Antialiasing, Lens, Stereo};
+use super::shading::{Shading, Textures};
+use super::shadows::{Occlusion, Shadows};
+use super::software::Software;
+use super::stages::{Bloom, GeometryStage, Particles, Points, Tessellation};
 
-/// How a scene is drawn. The default looks its best at interactive cost.
+/// How a scene is drawn. The defaults give the best quality that is still interactive.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
-    /// How surfaces become pixels.
+    /// The rendering pipeline.
     pub pipeline: Pipeline,
-    /// How surfaces answer light.
+    /// How surfaces are lit.
     pub shading: Shading,
-    /// How textures are read.
+    /// Texture filtering, and normal and height mapping.
     pub textures: Textures,
-    /// How the scene's environment lights it.
+    /// Image-based lighting from the scene's environment.
     pub environment: EnvironmentLight,
-    /// Shadows of directional, spot and point lights.
+    /// Shadows from directional, spot and point lights.
     pub shadows: Shadows,
-    /// Shadows of the environment and of ambient light.
+    /// Ambient occlusion, which darkens environment and ambient light.
     pub occlusion: Occlusion,
-    /// An unseen floor under the scene that catches its shadows.
+    /// An invisible ground plane under the scene that catches its shadows.
     pub ground: Ground,
-    /// How blended surfaces combine.
+    /// How transparent surfaces are blended.
     pub transparency: Transparency,
-    /// What mirrors and water show.
+    /// Planar reflections in mirrors and water.
     pub reflections: Reflections,
-    /// How surfaces are cut off at a plane.
+    /// How clip planes are applied.
     pub clipping: Clipping,
-    /// How edges are smoothed.
+    /// Anti-aliasing of edges.
     pub antialiasing: Antialiasing,
-    /// Pictures that are averaged.
+    /// The averaging of several frames into one picture.
     pub accumulation: Accumulation,
-    /// The camera's lens and shutter.
+    /// Depth of field and motion blur.
     pub lens: Lens,
-    /// Pictures for two eyes.
+    /// Stereoscopic rendering.
     pub stereo: Stereo,
-    /// How triangles are cut finer on the device.
+    /// Subdivision of triangles by tessellation shaders.
     pub tessellation: Tessellation,
-    /// What geometry shaders add.
+    /// Effects that use geometry shaders.
     pub geometry: GeometryStage,
-    /// How objects out of view are skipped.
+    /// How geometry that cannot be seen is skipped.
     pub culling: Culling,
     /// How meshes are grouped and ordered for drawing.
     pub batching: Batching,
@@ -51,37 +59,38 @@ pub struct Settings {
     pub points: Points,
     /// The scene's particle emitters.
     pub particles: Particles,
-    /// A glow around what is very bright.
+    /// A glow around very bright areas.
     pub bloom: Bloom,
-    /// How radiance becomes display colour.
+    /// Tone mapping, which converts radiance to display colour.
     pub tonemap: Tonemap,
     /// The `raytrace` and `pathtrace` pipelines, and ray-traced shadows.
     pub raytrace: Raytrace,
     /// The `software` pipeline, and line drawings.
-    pub software: super::Software,
-    /// Pictures of the renderer's own data.
+    pub software: Software,
+    /// Debug views and statistics.
     pub debug: Debugging,
 }
 
-/// How surfaces become pixels.
+/// The rendering pipeline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Pipeline {
-    /// Each surface is lit as it is rasterised.
+    /// Forward shading: each surface is lit as it is rasterised.
     #[default]
     Forward,
-    /// Surfaces go into a G-buffer, which is then lit. What it cannot hold is drawn forward afterwards.
+    /// Deferred shading: surfaces go into a G-buffer, which is then lit. Materials that it cannot store are drawn
+    /// forward afterwards.
     Deferred,
     /// Recursive ray tracing: shadow rays, mirror reflection and refraction.
     Raytrace,
-    /// Path tracing, which converges to the true picture.
+    /// Path tracing, which converges to full global illumination.
     Pathtrace,
-    /// The classic pipeline on the CPU, which needs no Vulkan driver.
+    /// Rasterisation on the CPU, which needs no Vulkan driver.
     Software,
 }
 
-/// How the scene's environment lights it.
+/// Image-based lighting from the scene's environment.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -89,7 +98,7 @@ pub struct EnvironmentLight {
     /// Multiplies the environment's radiance.
     #[schemars(range(min = 0.0, max = 1e6))]
     pub intensity: f32,
-    /// Turns the environment about +Y, in degrees, counter-clockwise from above.
+    /// Rotates the environment about +Y, in degrees, counter-clockwise as seen from above.
     #[schemars(range(min = -360.0, max = 360.0))]
     pub rotation: f32,
 }
@@ -100,26 +109,26 @@ impl Default for EnvironmentLight {
     }
 }
 
-/// An unseen floor under the scene that catches its shadows.
+/// An invisible ground plane under the scene that catches its shadows.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Ground {
-    /// Whether the floor is there.
+    /// Whether the ground plane is added.
     pub enabled: bool,
 }
 
-/// How radiance becomes display colour.
+/// Tone mapping, which converts radiance to display colour.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Tonemap {
-    /// The curve that fits radiance into the display's range.
+    /// The tone curve, which fits radiance into the display's range.
     pub operator: TonemapOperator,
-    /// Brightens the picture by this many stops, before the curve.
+    /// Brightens the picture by this many stops, before the tone curve.
     #[schemars(range(min = -32.0, max = 32.0))]
     pub exposure: f32,
-    /// Whether fine noise hides the steps between 8-bit values.
+    /// Whether dithering hides the banding of 8-bit output.
     pub dither: bool,
 }
 
@@ -129,7 +138,7 @@ impl Default for Tonemap {
     }
 }
 
-/// A curve that fits radiance into the display's range.
+/// A tone curve, which fits radiance into the display's range.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

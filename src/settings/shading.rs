@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// How surfaces answer light.
+/// How surfaces are lit.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -22,11 +22,11 @@ pub enum ShadingModel {
     /// glTF's metallic-roughness model, with its extensions.
     #[default]
     Pbr,
-    /// Highlights by the angle between the mirror direction and the viewer.
+    /// Phong's model: highlights depend on the angle between the reflected light and the view direction.
     Phong,
-    /// Highlights by the angle between the normal and the half vector.
+    /// Blinn's model: highlights depend on the angle between the normal and the half vector.
     BlinnPhong,
-    /// The base colour alone.
+    /// The base colour, with no lighting.
     Unlit,
 }
 
@@ -40,27 +40,27 @@ pub enum ShadingRate {
     Pixel,
     /// At each vertex, and interpolated: Gouraud shading.
     Vertex,
-    /// Once per triangle, at its first corner, with the triangle's own normal.
+    /// Once per triangle, at its first vertex, with the face normal.
     Flat,
 }
 
-/// How textures are read.
+/// Texture filtering, and normal and height mapping.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Textures {
-    /// How texels are blended.
+    /// The texture filter.
     pub filter: TextureFilter,
-    /// How normal maps and height maps give a surface detail.
+    /// How normal maps and height maps add surface detail.
     pub relief: Relief,
 }
 
-/// How texels are blended.
+/// The texture filter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum TextureFilter {
-    /// As the file says, and trilinear where it is silent.
+    /// The filter that the model's file specifies, or trilinear if it specifies none.
     #[default]
     Model,
     /// The nearest texel of the full-size image.
@@ -75,21 +75,21 @@ pub enum TextureFilter {
     Anisotropic,
 }
 
-/// How a surface gets detail that its mesh lacks.
+/// How normal maps and height maps add surface detail.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Relief {
-    /// Normal maps and height maps are left out.
+    /// Normal maps and height maps are ignored.
     None,
-    /// Normals from the height map's slope, or without one from the normal map.
+    /// Bump mapping: normals come from the height map's slope, or from the normal map if there is no height map.
     Bump,
-    /// Normals from the normal map, or without one from the height map's slope.
+    /// Normal mapping: normals come from the normal map, or from the height map's slope if there is no normal map.
     #[default]
     Normal,
-    /// Also shifts the textures by the height, in one step.
+    /// Like `normal`, and also offsets the texture coordinates by the height, in one step.
     Parallax,
-    /// Also shifts the textures to where the view ray first meets the height field.
+    /// Like `normal`, and also offsets the texture coordinates to where the view ray first hits the height field.
     ParallaxOcclusion,
 }
 
