@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use glam::{DQuat, DVec3};
 
-use super::graph::Transform;
+use super::transform::Transform;
 
 #[derive(Clone, Debug, Default)]
 pub struct Animation {
     pub name: String,
-    /// Whether time poses it. Clips that move the same property of a node exclude each other.
+    /// Whether the scene's time drives it. Clips that animate the same property of a node are mutually exclusive.
     pub playing: bool,
     pub channels: Vec<Channel>,
 }
@@ -19,9 +19,10 @@ pub struct Channel {
     pub node: usize,
     pub property: Property,
     pub interpolation: Interpolation,
-    /// Never descending, and never empty.
+    /// The keyframe times. There is at least one, and they never decrease.
     pub times_seconds: Arc<[f32]>,
-    /// Finite. For each time, [`Interpolation::values_per_key`] values of [`Property::width`] numbers each.
+    /// The keyframe values, all finite. Each time has [`Interpolation::values_per_key`] values of
+    /// [`Property::components`] numbers each.
     pub values: Arc<[f32]>,
 }
 
@@ -30,16 +31,16 @@ pub enum Property {
     Translation,
     Rotation,
     Scale,
-    /// Of this many morph targets.
+    /// The weights of the given number of morph targets.
     MorphWeights(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interpolation {
     Step,
-    /// Spherical for rotations.
+    /// Linear interpolation, or slerp for rotations.
     Linear,
-    /// A Hermite spline. Each key holds the slope into it, its value, and the slope out of it.
+    /// A cubic Hermite spline. Each key holds its in-tangent, its value and its out-tangent.
     CubicSpline,
 }
 
@@ -53,7 +54,7 @@ impl Animation {
 }
 
 impl Property {
-    /// How many numbers make one value.
+    /// Returns the number of components in one value.
     pub fn width(self) -> usize {
         match self {
             Self::Translation | Self::Scale => 3,
@@ -69,70 +70,74 @@ impl Interpolation {
     }
 }
 
-/// A moment between two keys.
+/// A time within the interval between two keyframes.
 #[derive(Clone, Copy)]
-struct Span {
+struct KeyInterval {
     keys: [usize; 2],
-    seconds: f64,
-    /// From 0 at the first key to 1 at the second.
+    duration_seconds: f64,
+    /// The position in the interval, from 0 at the first key to 1 at the second.
     fraction: f64,
 }
 
 impl Channel {
     /// Writes the channel's value at a time into its node's state.
     pub fn apply(&self, seconds: f64, transform: &mut Transform, morph_weights: &mut Vec<f32>) {
-        let span = self.span(seconds);
-        let vector = || DVec3::from_array(std::array::from_fn(|i| self.blend(span, i)));
+        let interval = self.interval(seconds);
+        let vector = || DVec3::from_array(std::array::from_fn(|i| self.interpolate(interval, i)));
         match (self.property, transform) {
             (Property::MorphWeights(targets), _) => {
-                *morph_weights = (0..targets).map(|i| self.blend(span, i) as f32).collect();
+                *morph_weights = (0..targets).map(|i| self.interpolate(interval, i) as f32).collect();
             }
             (Property::Translation, Transform::Parts { translation, .. }) => *translation = vector(),
-            (Property::Rotation, Transform::Parts { rotation, .. }) => *rotation = self.rotation(span),
+            (Property::Rotation, Transform::Parts { rotation, .. }) => *rotation = self.rotation(interval),
             (Property::Scale, Transform::Parts { scale, .. }) => *scale = vector(),
             (_, Transform::Matrix(_)) => {}
         }
     }
 
-    /// Outside the keys, the nearest one holds.
-    fn span(&self, now: f64) -> Span {
+    /// Finds the keyframes on either side of a time. A time outside the keyframes is clamped to the nearest one.
+    fn interval(&self, now: f64) -> KeyInterval {
         let passed = self.times_seconds.partition_point(|&time| time <= now as f32);
         let keys = [passed.saturating_sub(1), passed.min(self.times_seconds.len() - 1)];
         let [start, end] = keys.map(|key| f64::from(self.times_seconds[key]));
         let fraction = if end > start { ((now - start) / (end - start)).clamp(0.0, 1.0) } else { 0.0 };
-        Span { keys, seconds: end - start, fraction }
+        KeyInterval { keys, duration_seconds: end - start, fraction }
     }
 
-    fn number(&self, value: usize, component: usize) -> f64 {
+    fn component(&self, value: usize, component: usize) -> f64 {
         self.values[value * self.property.width() + component].into()
     }
 
-    fn blend(&self, Span { keys: [from, to], seconds, fraction: t }: Span, component: usize) -> f64 {
-        let at = |value| self.number(value, component);
+    fn interpolate(
+        &self,
+        KeyInterval { keys: [from, to], duration_seconds, fraction: t }: KeyInterval,
+        component: usize,
+    ) -> f64 {
+        let at = |value| self.component(value, component);
         match self.interpolation {
             Interpolation::Step => at(from),
             Interpolation::Linear => at(from) + (at(to) - at(from)) * t,
             Interpolation::CubicSpline => {
                 let start = at(3 * from + 1);
-                let leaving = at(3 * from + 2);
-                let arriving = at(3 * to);
+                let out_tangent = at(3 * from + 2);
+                let in_tangent = at(3 * to);
                 let end = at(3 * to + 1);
-                let bend = seconds * t * (1.0 - t) * (leaving * (1.0 - t) - arriving * t);
-                start + (end - start) * t * t * (3.0 - 2.0 * t) + bend
+                let tangent_term = duration_seconds * t * (1.0 - t) * (out_tangent * (1.0 - t) - in_tangent * t);
+                start + (end - start) * t * t * (3.0 - 2.0 * t) + tangent_term
             }
         }
     }
 
-    fn rotation(&self, span: Span) -> DQuat {
+    fn rotation(&self, interval: KeyInterval) -> DQuat {
         if self.interpolation != Interpolation::Linear {
-            return unit_rotation(std::array::from_fn(|i| self.blend(span, i)));
+            return unit_rotation(std::array::from_fn(|i| self.interpolate(interval, i)));
         }
-        let [from, to] = span.keys.map(|key| unit_rotation(std::array::from_fn(|i| self.number(key, i))));
-        from.slerp(to, span.fraction)
+        let [from, to] = interval.keys.map(|key| unit_rotation(std::array::from_fn(|i| self.component(key, i))));
+        from.slerp(to, interval.fraction)
     }
 }
 
-/// The rotation nearest to a quaternion's x, y, z and w. Zero stands for none.
+/// Normalizes a quaternion given as x, y, z and w. A zero quaternion gives the identity.
 pub fn unit_rotation(quaternion: [f64; 4]) -> DQuat {
     glam::DVec4::from(quaternion).try_normalize().map_or(DQuat::IDENTITY, DQuat::from_vec4)
 }
@@ -141,7 +146,7 @@ pub fn unit_rotation(quaternion: [f64; 4]) -> DQuat {
 mod tests {
     use super::*;
 
-    /// The state at a time, of a channel with keys at 1 s and 3 s.
+    /// Evaluates a channel that has keys at 1 s and 3 s.
     fn state(property: Property, interpolation: Interpolation, values: &[f32], seconds: f64) -> (Transform, Vec<f32>) {
         let channel =
             Channel { node: 0, property, interpolation, times_seconds: [1.0, 3.0].into(), values: values.into() };
@@ -158,7 +163,7 @@ mod tests {
     fn each_interpolation_follows_its_curve_and_holds_its_ends() {
         assert_eq!(weights(Interpolation::Step, &[2.0, 6.0]), [2.0, 2.0, 6.0, 6.0]);
         assert_eq!(weights(Interpolation::Linear, &[2.0, 6.0]), [2.0, 3.0, 6.0, 6.0]);
-        // The values and slopes of t³, which a cubic spline reproduces.
+        // These are the values and slopes of t³, which a cubic spline reproduces exactly.
         assert_eq!(weights(Interpolation::CubicSpline, &[99.0, 1.0, 3.0, 27.0, 27.0, 99.0]), [1.0, 3.375, 27.0, 27.0]);
     }
 

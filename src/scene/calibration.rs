@@ -1,14 +1,14 @@
-//! Cameras as computer vision writes them. In OpenCV's camera space +X is right, +Y is down and +Z is forward, and
-//! pixel centres are at whole numbers.
+//! Camera intrinsics and extrinsics in OpenCV's convention. In its camera space +X is right, +Y is down and +Z is
+//! forward, and pixel centres are at whole numbers.
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4};
 
-use super::Camera;
+use super::camera::Camera;
 use crate::{Error, Result};
 
-/// Poses are often printed to four decimals.
+/// How far a pose may be from rigid. It is this large because poses are often printed to four decimals.
 const RIGID_TOLERANCE: f64 = 2e-3;
-/// Between OpenCV's camera space and view space, either way.
+/// The scale that converts between OpenCV's camera space and view space, in either direction.
 const FLIP: DVec3 = DVec3::new(1.0, -1.0, -1.0);
 
 impl Camera {
@@ -22,20 +22,20 @@ impl Camera {
     /// # Ok::<(), glanz::Error>(())
     /// ```
     pub fn with_pose(self, world_from_camera: [[f64; 4]; 4]) -> Result<Self> {
-        Ok(self.placed(rigid(world_from_camera)?))
+        Ok(self.with_world_from_camera(rigid_from_rows(world_from_camera)?))
     }
 
     /// Like [`Camera::with_pose`], from the inverse: OpenCV's \[R | t\], which takes the world to camera space.
     pub fn with_extrinsics(self, camera_from_world: [[f64; 4]; 4]) -> Result<Self> {
-        Ok(self.placed(rigid(camera_from_world)?.inverse()))
+        Ok(self.with_world_from_camera(rigid_from_rows(camera_from_world)?.inverse()))
     }
 
-    /// What [`Camera::with_pose`] takes.
+    /// The camera's pose, in the form that [`Camera::with_pose`] takes.
     pub fn pose(&self) -> [[f64; 4]; 4] {
         rows(self.world_from_camera().into())
     }
 
-    /// What [`Camera::with_extrinsics`] takes.
+    /// The camera's extrinsics, in the form that [`Camera::with_extrinsics`] takes.
     pub fn extrinsics(&self) -> [[f64; 4]; 4] {
         rows(self.world_from_camera().inverse().into())
     }
@@ -56,9 +56,10 @@ impl Camera {
         [u, v, w].map(|row| (camera_from_world.transpose() * row).into())
     }
 
-    /// Pixels per unit, and the pixel on the view axis.
+    /// Returns the scale from the image plane to pixels, and the principal point.
     fn scale_and_centre(&self, size: [u32; 2]) -> (DVec2, DVec2) {
-        let (lens, size) = (self.lens(size), DVec2::from(size.map(f64::from)));
+        let lens = self.lens(size);
+        let size = DVec2::from(size.map(f64::from));
         let scale = size / 2.0 / lens.half_extent;
         (scale, (size - 1.0) / 2.0 - lens.centre * scale * FLIP.truncate())
     }
@@ -67,10 +68,13 @@ impl Camera {
         self.world_from_view() * DAffine3::from_scale(FLIP)
     }
 
-    fn placed(mut self, world_from_camera: DAffine3) -> Self {
-        let (eye, reach) = (world_from_camera.translation, self.to_target().length());
-        self.target = (eye + world_from_camera.z_axis.normalize() * if reach > 0.0 { reach } else { 1.0 }).into();
-        (self.eye, self.up) = (eye.into(), (-world_from_camera.y_axis).into());
+    fn with_world_from_camera(mut self, world_from_camera: DAffine3) -> Self {
+        let eye = world_from_camera.translation;
+        let target_distance = self.to_target().length();
+        let forward = world_from_camera.z_axis.normalize();
+        self.target = (eye + forward * if target_distance > 0.0 { target_distance } else { 1.0 }).into();
+        self.eye = eye.into();
+        self.up = (-world_from_camera.y_axis).into();
         self
     }
 }
@@ -80,10 +84,10 @@ fn rows(matrix: DMat4) -> [[f64; 4]; 4] {
     matrix.transpose().to_cols_array_2d().map(|row| row.map(|x| x + 0.0))
 }
 
-fn rigid(rows: [[f64; 4]; 4]) -> Result<DAffine3> {
+fn rigid_from_rows(rows: [[f64; 4]; 4]) -> Result<DAffine3> {
     let matrix = DMat4::from_cols_array_2d(&rows).transpose();
     let rotation = DMat3::from_mat4(matrix);
-    let fault = if !matrix.is_finite() {
+    let error = if !matrix.is_finite() {
         "holds a number that is not finite"
     } else if !matrix.row(3).abs_diff_eq(DVec4::W, RIGID_TOLERANCE) {
         "must end in the row 0, 0, 0, 1; it is read row by row, with the translation in the last column"
@@ -94,7 +98,7 @@ fn rigid(rows: [[f64; 4]; 4]) -> Result<DAffine3> {
     } else {
         return Ok(DAffine3::from_mat4(matrix));
     };
-    Err(Error::Argument(format!("the camera's matrix {fault}")))
+    Err(Error::Argument(format!("the camera's matrix {error}")))
 }
 
 #[cfg(test)]
@@ -103,13 +107,14 @@ mod tests {
 
     const SIZE: [u32; 2] = [200, 100];
 
-    fn askew() -> Camera {
+    fn tilted_camera() -> Camera {
         Camera { up: [0.3, 1.0, 0.1], ..Camera::looking([3.0, 2.0, 4.0], [0.5, 0.0, -1.0]) }
     }
 
     #[test]
     fn the_matrix_puts_points_where_every_projection_draws_them() {
-        let (camera, point) = (askew(), DVec3::new(0.3, -0.7, 0.9));
+        let camera = tilted_camera();
+        let point = DVec3::new(0.3, -0.7, 0.9);
         let pinhole = camera.with_intrinsics([80.0, 40.0, 30.0, 60.0]);
         let oblique = camera.with_oblique(5.0, 30.0, 0.5);
         for camera in [camera, camera.with_shift([0.2, -0.1]), pinhole, camera.with_orthographic(5.0), oblique] {
@@ -119,8 +124,9 @@ mod tests {
     }
 
     #[test]
-    fn what_is_written_out_gives_the_same_camera_back() {
-        let (camera, point) = (askew().with_shift([0.2, -0.1]), DVec3::new(0.3, -0.7, 0.9));
+    fn intrinsics_pose_and_extrinsics_round_trip() {
+        let camera = tilted_camera().with_shift([0.2, -0.1]);
+        let point = DVec3::new(0.3, -0.7, 0.9);
         let lens = Camera::looking([0.0; 3], [1.0; 3]).with_intrinsics(camera.intrinsics(SIZE).unwrap());
         for again in [lens.with_pose(camera.pose()), lens.with_extrinsics(camera.extrinsics())] {
             assert!(again.unwrap().project(point, SIZE).abs_diff_eq(camera.project(point, SIZE), 1e-9));
@@ -128,14 +134,14 @@ mod tests {
     }
 
     #[test]
-    fn only_rigid_poses_are_taken() {
-        for (matrix, fault) in [
+    fn only_rigid_poses_are_accepted() {
+        for (matrix, error) in [
             (DMat4::from_scale(DVec3::splat(2.0)), "scales"),
             (DMat4::from_scale(DVec3::new(1.0, -1.0, 1.0)), "mirrors"),
             (DMat4::from_translation(DVec3::ONE).transpose(), "row by row"),
             (DMat4::NAN, "finite"),
         ] {
-            assert!(askew().with_pose(rows(matrix)).unwrap_err().to_string().contains(fault), "{fault}");
+            assert!(tilted_camera().with_pose(rows(matrix)).unwrap_err().to_string().contains(error), "{error}");
         }
     }
 }

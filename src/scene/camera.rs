@@ -1,4 +1,4 @@
-//! Where a picture is taken from, and through what lens.
+//! Cameras and their projections.
 
 use glam::{DAffine3, DVec2, DVec3};
 
@@ -7,7 +7,7 @@ use crate::geometry::projection::{Lens, world_from_view};
 use crate::geometry::viewpoint::Viewpoint;
 use crate::{Error, Result};
 
-/// A point of view and a projection. Angles are in degrees, and the clip planes fit the scene.
+/// A point of view and a projection. Angles are in degrees, and the near and far planes are fitted to the scene.
 ///
 /// ```
 /// let camera = glanz::Camera::looking([0.0, 2.0, 5.0], [0.0, 0.0, 0.0]).with_fov(45.0);
@@ -16,7 +16,7 @@ use crate::{Error, Result};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Camera {
-    /// Where the camera is.
+    /// The camera's position.
     pub eye: [f64; 3],
     /// A point on the view axis.
     pub target: [f64; 3],
@@ -25,12 +25,13 @@ pub struct Camera {
     pub(crate) optics: Optics,
 }
 
+/// The part of a camera that does not depend on its position and orientation.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Optics {
     pub projection: Projection,
     /// Moves the image window right and up by these fractions of its width and height.
     pub shift: DVec2,
-    /// Distances before and beyond which nothing is drawn.
+    /// The near and far clip distances. `None` fits that plane to the scene.
     pub near: Option<f64>,
     pub far: Option<f64>,
 }
@@ -40,12 +41,13 @@ pub(crate) enum Projection {
     Perspective {
         vertical_degrees: f64,
     },
-    /// In pixels, by OpenCV's convention.
+    /// A pinhole camera's focal lengths and principal point, in pixels and by OpenCV's convention.
     Pinhole {
         focal: DVec2,
         principal: DVec2,
     },
-    /// `slant` is how far right and up a point moves per unit of distance behind the target: zero is orthographic.
+    /// A parallel projection. `shear` is how far right and up a point moves per unit of distance behind the target:
+    /// zero is orthographic.
     Parallel {
         height: f64,
         slant: DVec2,
@@ -90,7 +92,8 @@ impl Camera {
         })
     }
 
-    /// Moves the image window right and up by fractions of its size, without turning: an off-axis projection.
+    /// Moves the image window right and up by fractions of its size, without rotating the camera: an off-axis
+    /// projection.
     pub fn with_shift(mut self, shift: [f64; 2]) -> Self {
         self.optics.shift = shift.into();
         self
@@ -117,11 +120,13 @@ impl Camera {
             Projection::Parallel { height, .. } => *height /= factor,
             _ => self.eye = (DVec3::from(self.target) - self.to_target() / factor).into(),
         }
-        (self.optics.near, self.optics.far) = (None, None);
+        self.optics.near = None;
+        self.optics.far = None;
         self
     }
 
-    /// From a point of a lens, right and up of the axis, with the plane at distance `focus` staying where it is.
+    /// Returns the camera as seen from a point on a thin lens, measured right and up from the axis. The plane at
+    /// distance `focus` keeps its position in the picture.
     pub(crate) fn through_lens(mut self, point: DVec2, focus: f64, size: [u32; 2]) -> Self {
         let window = 2.0 * self.lens(size).half_extent;
         let target_distance = self.to_target().length();
@@ -130,8 +135,8 @@ impl Camera {
             self.optics.shift += point / focus * (focus - target_distance) / window;
             return self;
         }
-        let step = self.world_from_view().transform_vector3(point.extend(0.0));
-        [self.eye, self.target] = [self.eye, self.target].map(|place| (DVec3::from(place) + step).into());
+        let offset = self.world_from_view().transform_vector3(point.extend(0.0));
+        [self.eye, self.target] = [self.eye, self.target].map(|position| (DVec3::from(position) + offset).into());
         self.optics.shift -= point / focus / window;
         self
     }
@@ -141,9 +146,9 @@ impl Camera {
         self
     }
 
-    /// Refuses a camera from which no picture can be taken.
+    /// Rejects a degenerate or non-finite camera.
     pub(crate) fn check(&self) -> Result<()> {
-        let require = |holds: bool, fault: &str| holds.then_some(()).ok_or_else(|| Error::Argument(fault.into()));
+        let require = |holds: bool, message: &str| holds.then_some(()).ok_or_else(|| Error::Argument(message.into()));
         let finite = [self.eye, self.target, self.up].as_flattened().iter().all(|x| x.is_finite());
         require(finite && self.optics.shift.is_finite(), "the camera holds a number that is not finite")?;
         require(self.eye != self.target, "the camera's eye is on its target, so it looks nowhere")?;
@@ -171,7 +176,7 @@ impl Camera {
         world_from_view(self.eye.into(), self.to_target(), self.up.into())
     }
 
-    /// With clip planes that fit `bounds`, unless the camera's own are closer together.
+    /// Returns the viewpoint, with near and far planes fitted to `bounds` unless the camera's own are tighter.
     pub(crate) fn viewpoint(&self, size: [u32; 2], bounds: Aabb) -> Viewpoint {
         let fitted = Viewpoint::fitted(self.world_from_view(), self.lens(size), bounds);
         let near = self.optics.near.map_or(fitted.near, |near| near.max(fitted.near));
@@ -190,7 +195,7 @@ impl Camera {
             },
             Projection::Parallel { height, slant } => Lens {
                 half_extent: size / size.y * height / 2.0,
-                // The target's plane is the one that does not slide.
+                // The shear leaves the target's plane in place.
                 centre: slant * self.to_target().length(),
                 parallel_slant: Some(slant),
             },
@@ -201,7 +206,7 @@ impl Camera {
 
 #[cfg(test)]
 impl Camera {
-    /// Where a point lands, in pixels from the picture's top left corner.
+    /// Projects a point to pixels, measured from the picture's top left corner.
     pub(super) fn project(&self, point: DVec3, size: [u32; 2]) -> DVec2 {
         let in_view = self.world_from_view().inverse().transform_point3(point);
         let clip = self.lens(size).clip_from_view(0.01, 100.0).project_point3(in_view);
@@ -219,40 +224,40 @@ mod tests {
         Camera::looking([0.0, 0.0, 4.0], [0.0; 3])
     }
 
-    fn assert_lands(camera: Camera, point: [f64; 3], pixel: [f64; 2]) {
+    fn assert_projects(camera: Camera, point: [f64; 3], pixel: [f64; 2]) {
         let found = camera.project(point.into(), SIZE);
         assert!(found.abs_diff_eq(pixel.into(), 1e-9), "{point:?} landed on {found}, not {pixel:?}");
     }
 
     #[test]
     fn the_field_of_view_is_vertical() {
-        assert_lands(front().with_fov(90.0), [4.0, 4.0, 0.0], [150.0, 0.0]);
-        assert_lands(Camera { up: [1.0, 0.0, 0.0], ..front().with_fov(90.0) }, [2.0, 0.0, 0.0], [100.0, 25.0]);
+        assert_projects(front().with_fov(90.0), [4.0, 4.0, 0.0], [150.0, 0.0]);
+        assert_projects(Camera { up: [1.0, 0.0, 0.0], ..front().with_fov(90.0) }, [2.0, 0.0, 0.0], [100.0, 25.0]);
     }
 
     #[test]
     fn intrinsics_follow_opencv() {
-        // There, u = fx·x/z + cx and v = fy·y/z + cy with y down, and the first pixel's centre is 0.
-        assert_lands(front().with_intrinsics([80.0, 40.0, 30.0, 60.0]), [1.0, 2.0, 0.0], [50.5, 40.5]);
+        // In OpenCV, u = fx·x/z + cx and v = fy·y/z + cy with y down, and the first pixel's centre is 0.
+        assert_projects(front().with_intrinsics([80.0, 40.0, 30.0, 60.0]), [1.0, 2.0, 0.0], [50.5, 40.5]);
     }
 
     #[test]
-    fn parallel_cameras_ignore_distance_or_slide_by_it() {
-        assert_lands(front().with_orthographic(10.0), [1.0, 2.0, -50.0], [110.0, 30.0]);
-        assert_lands(front().with_oblique(10.0, 90.0, 0.5), [1.0, 2.0, 0.0], [110.0, 30.0]);
-        assert_lands(front().with_oblique(10.0, 90.0, 0.5), [1.0, 2.0, -2.0], [110.0, 20.0]);
+    fn parallel_cameras_ignore_distance_or_shear_by_it() {
+        assert_projects(front().with_orthographic(10.0), [1.0, 2.0, -50.0], [110.0, 30.0]);
+        assert_projects(front().with_oblique(10.0, 90.0, 0.5), [1.0, 2.0, 0.0], [110.0, 30.0]);
+        assert_projects(front().with_oblique(10.0, 90.0, 0.5), [1.0, 2.0, -2.0], [110.0, 20.0]);
     }
 
     #[test]
     fn a_shifted_window_moves_the_target_the_other_way() {
-        assert_lands(front().with_shift([0.25, 0.1]), [0.0; 3], [50.0, 60.0]);
+        assert_projects(front().with_shift([0.25, 0.1]), [0.0; 3], [50.0, 60.0]);
     }
 
     #[test]
     fn zooming_magnifies_the_target_plane_under_every_projection() {
         for camera in [front().with_fov(90.0), front().with_orthographic(8.0), front().with_oblique(8.0, 30.0, 1.0)] {
             assert!((camera.span(SIZE) - 8.0).abs() < 1e-12);
-            assert_lands(camera.zoomed(2.0), [0.0, 2.0, 0.0], [100.0, 0.0]);
+            assert_projects(camera.zoomed(2.0), [0.0, 2.0, 0.0], [100.0, 0.0]);
         }
     }
 
@@ -260,19 +265,19 @@ mod tests {
     fn every_point_of_a_lens_sees_the_plane_of_focus_alike() {
         for camera in [front(), front().with_intrinsics([80.0, 40.0, 30.0, 60.0]), front().with_oblique(8.0, 30.0, 1.0)]
         {
-            let aside = camera.through_lens(DVec2::new(0.3, -0.2), 6.0, SIZE);
-            let moves = |point: DVec3| aside.project(point, SIZE) - camera.project(point, SIZE);
-            assert!(moves(DVec3::new(1.0, 2.0, -2.0)).length() < 1e-9, "{camera:?}");
-            assert!(moves(DVec3::new(1.0, 2.0, -9.0)).cmpgt(DVec2::splat(0.1)).all(), "{camera:?}");
+            let off_axis = camera.through_lens(DVec2::new(0.3, -0.2), 6.0, SIZE);
+            let parallax = |point: DVec3| off_axis.project(point, SIZE) - camera.project(point, SIZE);
+            assert!(parallax(DVec3::new(1.0, 2.0, -2.0)).length() < 1e-9, "{camera:?}");
+            assert!(parallax(DVec3::new(1.0, 2.0, -9.0)).cmpgt(DVec2::splat(0.1)).all(), "{camera:?}");
         }
     }
 
     #[test]
-    fn impossible_cameras_are_refused() {
+    fn invalid_cameras_are_rejected() {
         front().check().unwrap();
-        let blind = Camera::looking([1.0; 3], [1.0; 3]);
-        let lost = Camera::looking([f64::NAN; 3], [0.0; 3]);
-        for camera in [blind, lost, front().with_fov(180.0), front().with_orthographic(0.0)] {
+        let degenerate = Camera::looking([1.0; 3], [1.0; 3]);
+        let non_finite = Camera::looking([f64::NAN; 3], [0.0; 3]);
+        for camera in [degenerate, non_finite, front().with_fov(180.0), front().with_orthographic(0.0)] {
             assert!(camera.check().is_err(), "{camera:?}");
         }
     }

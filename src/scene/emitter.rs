@@ -1,44 +1,44 @@
-//! Sources of particles.
+//! Particle emitters.
 
 use glam::{DVec3, Vec3, Vec4};
 
 use crate::geometry::bounds::Aabb;
 
-/// Particles are born at an even rate, burn, turn to smoke and fade.
+/// An emitter whose particles spawn at a constant rate, burn, turn to smoke and fade.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Emitter {
     pub position: DVec3,
-    /// Of the ball in which they are born.
+    /// The radius of the sphere in which particles spawn.
     pub radius: f32,
-    /// How many are alive at once.
+    /// The number of particles alive at once.
     pub count: u32,
     pub lifetime_seconds: f32,
     pub velocity: Vec3,
-    /// The most that a particle's own velocity differs from that.
+    /// The maximum difference between a particle's initial velocity and `velocity`.
     pub spread: f32,
     pub acceleration: Vec3,
-    /// The speed of the eddies.
+    /// The speed that the turbulence field adds.
     pub turbulence: f32,
     /// A particle's radius at birth and at death.
     pub radii: [f32; 2],
-    /// The radiance that a new particle adds.
+    /// The radiance that a new particle emits.
     pub fire: Vec3,
-    /// The share of its life for which it burns.
+    /// The fraction of its lifetime for which a particle burns.
     pub burn: f32,
-    /// Colour and opacity.
+    /// The smoke's colour and opacity.
     pub smoke: Vec4,
 }
 
 impl Emitter {
-    /// Over all emitters.
+    /// The limit on the total number of particles in all emitters.
     pub const MOST_PARTICLES: u32 = 1 << 20;
 
-    /// Never too small.
+    /// Returns a conservative bounding box of all the particles.
     pub fn bounds(&self) -> Aabb {
         let life = self.lifetime_seconds;
-        // The control points of the parabola, whose hull holds it.
+        // The trajectory is a parabola, which lies in the convex hull of these Bézier control points.
         let path = [Vec3::ZERO, 0.5 * life * self.velocity, life * (self.velocity + 0.5 * life * self.acceleration)];
-        let reach = self.radius + life * (self.spread + self.turbulence) + 1.5 * self.radii[0].max(self.radii[1]);
-        Aabb::around(path.map(|offset| self.position + offset.as_dvec3())).grown(reach.into())
+        let margin = self.radius + life * (self.spread + self.turbulence) + 1.5 * self.radii[0].max(self.radii[1]);
+        Aabb::around(path.map(|offset| self.position + offset.as_dvec3())).grown(margin.into())
     }
 }

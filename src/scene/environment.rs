@@ -1,4 +1,4 @@
-//! What surrounds a scene: the light that it sends, and what shows behind the models.
+//! A scene's environment, which lights it, and its background, which shows behind the models.
 
 use std::str::FromStr;
 use std::sync::Arc;
@@ -21,38 +21,39 @@ pub(crate) enum Surroundings {
     Photograph(Arc<Photograph>),
 }
 
-/// Finite, non-negative linear radiance, row 0 on top.
+/// An environment map of finite, non-negative linear radiance, with row 0 on top.
 #[derive(Debug)]
 pub(crate) enum Photograph {
     Equirectangular(image::Rgb32FImage),
-    /// Squares of one size, in Vulkan's order and orientation: +X, −X, +Y, −Y, +Z, −Z.
+    /// Six square faces of one size, in Vulkan's order and orientation: +X, −X, +Y, −Y, +Z, −Z.
     Cube([image::Rgb32FImage; 6]),
 }
 
-/// What shows where nothing is drawn. It lights nothing.
+/// What shows wherever nothing is drawn. It does not light the scene.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Background {
-    /// Linear RGB, which comes out exactly: exposure and tone mapping leave it alone.
+    /// A linear RGB colour, which is reproduced exactly: exposure and tone mapping do not affect it.
     Color([f32; 3]),
-    /// Nothing: alpha is 0 there.
+    /// No background: alpha is 0 wherever nothing is drawn.
     Transparent,
     /// The environment itself.
     Environment,
 }
 
 impl Surroundings {
-    /// Whether both are the same built-in one, or share one photograph.
+    /// Whether both are the same built-in environment, or share one image.
     pub fn is(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Photograph(own), Self::Photograph(other)) => Arc::ptr_eq(own, other),
+            (Self::Photograph(this), Self::Photograph(other)) => Arc::ptr_eq(this, other),
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }
 }
 
 impl Background {
-    /// What goes behind all that is drawn. The environment counts as drawn.
+    /// Returns the premultiplied colour that the picture is composited over. A visible environment is part of the
+    /// picture, so opaque black goes behind it.
     pub(crate) fn premultiplied(self) -> Vec4 {
         match self {
             Self::Color(color) => Vec3::from(color).extend(1.0),
@@ -79,7 +80,7 @@ impl FromStr for Background {
             "environment" => Ok(Self::Environment),
             _ => super::color::parse(text).map(|color| Self::Color(color.into())).map_err(|cause| {
                 Error::Argument(match spelling::nearest(text, &["transparent", "environment"]) {
-                    Some(meant) => spelling::unknown("background", text, [meant]),
+                    Some(suggestion) => spelling::unknown("background", text, [suggestion]),
                     None => cause,
                 })
             }),

@@ -7,12 +7,13 @@ use super::camera::{Camera, Projection};
 use crate::geometry::bounds::Aabb;
 use crate::{Error, Result};
 
-/// From the front (+Z), to the right and a little above: three sides of a box show.
+/// The direction from the scene to the default camera: in front (+Z), to the right and a little above, so that three
+/// sides of a box show.
 pub const THREE_QUARTER_VIEW: DVec3 = DVec3::new(0.55, 0.38, 1.0);
-/// A long lens, as in product photography, which keeps proportions true.
+/// A narrow field of view, as in product photography, which keeps perspective distortion low.
 const FRAMING_FOV_DEGREES: f64 = 30.0;
-/// How much of the picture's width or height a framed scene spans.
-const FILL: f64 = 0.88;
+/// The fraction of the picture's width or height that a framed scene spans.
+const FILL_FRACTION: f64 = 0.88;
 
 impl Scene {
     /// The scene's own camera, or else a three-quarter view that fills a picture of this size.
@@ -26,40 +27,43 @@ impl Scene {
         self.camera.is_some()
     }
 
-    /// One of the cameras that the models hold, by name or by number from 0, where the current time puts it.
+    /// One of the models' cameras, by name or by index from 0, posed at the current time.
     pub fn model_camera(&self, name_or_index: &str) -> Result<Camera> {
         let pose = self.pose();
         let cameras: Vec<_> = (self.graph.nodes.iter().zip(&pose.world_from_node))
-            .filter_map(|(node, placement)| Some((node.name.as_str(), node.camera?, placement)))
+            .filter_map(|(node, world_from_node)| Some((node.name.as_str(), node.camera?, world_from_node)))
             .collect();
         let named = cameras.iter().find(|(name, ..)| *name == name_or_index);
-        let Some(&(_, optics, placement)) = named.or_else(|| cameras.get(name_or_index.parse::<usize>().ok()?)) else {
+        let Some(&(_, optics, world_from_node)) = named.or_else(|| cameras.get(name_or_index.parse::<usize>().ok()?))
+        else {
             let known: Vec<_> = cameras.iter().enumerate().map(|(i, (name, ..))| format!("{i} {name:?}")).collect();
             let known = if known.is_empty() { "none".into() } else { known.join(", ") };
             return Err(Error::Argument(format!("the scene has no camera {name_or_index:?}; it has {known}")));
         };
-        let (eye, forward) = (placement.translation, -placement.z_axis.normalize_or(DVec3::Z));
-        // Any point on the axis gives the same picture; the one abreast of the scene makes a good pivot.
-        let reach = (pose.bounds().centre() - eye).dot(forward);
-        let target = eye + forward * if reach > 0.0 { reach } else { 1.0 };
+        let eye = world_from_node.translation;
+        let forward = -world_from_node.z_axis.normalize_or(DVec3::Z);
+        // Any target on the view axis gives the same picture. The one nearest the scene's centre makes a good pivot.
+        let target_distance = (pose.bounds().centre() - eye).dot(forward);
+        let target = eye + forward * if target_distance > 0.0 { target_distance } else { 1.0 };
         Ok(Camera {
             eye: eye.into(),
             target: target.into(),
-            up: placement.y_axis.normalize_or(DVec3::Y).into(),
+            up: world_from_node.y_axis.normalize_or(DVec3::Y).into(),
             optics,
         })
     }
 
-    /// Moves a camera, without turning it, until the scene fills a picture of this size.
+    /// Moves a camera, without rotating it, until the scene fills a picture of this size.
     pub fn frame(&self, mut camera: Camera, size: [u32; 2]) -> Camera {
         let pose = self.pose();
         let world_from_view = camera.world_from_view();
         let view_from_world = world_from_view.inverse();
         let lens = camera.lens(size);
-        // The picture's four sides are planes of known slope. Push each against the scene; the eye is where they meet.
+        // The frustum's four side planes have known slopes. Each is moved until it touches the scene, and the eye goes
+        // where they meet.
         let (low_slope, high_slope) = match lens.parallel_slant {
             Some(slant) => (-slant, -slant),
-            None => (lens.centre - lens.half_extent * FILL, lens.centre + lens.half_extent * FILL),
+            None => (lens.centre - lens.half_extent * FILL_FRACTION, lens.centre + lens.half_extent * FILL_FRACTION),
         };
         let mut low = DVec2::INFINITY;
         let mut high = DVec2::NEG_INFINITY;
@@ -76,7 +80,7 @@ impl Scene {
         let radius = if bounds.radius() > 0.0 { bounds.radius() } else { 1.0 };
         let eye_z = match &mut camera.optics.projection {
             Projection::Parallel { height, .. } => {
-                let needed = ((high - low) / lens.half_extent).max_element() * lens.half_extent.y / FILL;
+                let needed = ((high - low) / lens.half_extent).max_element() * lens.half_extent.y / FILL_FRACTION;
                 *height = if needed > 0.0 { needed } else { radius };
                 bounds.max.z + 2.0 * radius
             }
@@ -85,9 +89,9 @@ impl Scene {
         let slope = (low_slope + high_slope) / 2.0;
         // A parallel lens centres on its target, a perspective on its eye.
         let centred_z = if lens.parallel_slant.is_some() { bounds.centre().z } else { eye_z };
-        let across = (low + high) / 2.0 - slope * centred_z;
-        camera.eye = world_from_view.transform_point3(across.extend(eye_z)).into();
-        camera.target = world_from_view.transform_point3(across.extend(bounds.centre().z)).into();
+        let centre_xy = (low + high) / 2.0 - slope * centred_z;
+        camera.eye = world_from_view.transform_point3(centre_xy.extend(eye_z)).into();
+        camera.target = world_from_view.transform_point3(centre_xy.extend(bounds.centre().z)).into();
         camera
     }
 }
@@ -107,11 +111,11 @@ mod tests {
                 let camera = scene.frame(camera, size);
                 let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
                 scene.pose().visit_hull(|point| {
-                    let place = camera.project(point, size) / DVec2::from(size.map(f64::from)) * 2.0 - 1.0;
-                    (low, high) = (low.min(place), high.max(place));
+                    let ndc = camera.project(point, size) / DVec2::from(size.map(f64::from)) * 2.0 - 1.0;
+                    (low, high) = (low.min(ndc), high.max(ndc));
                 });
-                assert!((-low).max(high).max_element() < FILL + 1e-6, "{camera:?} crops");
-                assert!((high - low).max_element() > 2.0 * FILL - 1e-6, "{camera:?} stands too far back");
+                assert!((-low).max(high).max_element() < FILL_FRACTION + 1e-6, "{camera:?} crops");
+                assert!((high - low).max_element() > 2.0 * FILL_FRACTION - 1e-6, "{camera:?} stands too far back");
             }
         }
     }

@@ -1,28 +1,29 @@
 //! Images that are decoded only when they are needed.
 //!
-//! A model's textures are many times larger decoded than stored. Holding the recipe instead of the pixels lets a
-//! renderer decode a few at a time, in parallel, and drop each as soon as the device has it.
+//! A model's textures are many times larger decoded than stored. Holding a decoder instead of the pixels lets a
+//! renderer decode a few at a time, in parallel, and drop each as soon as it is uploaded.
 
 use std::sync::Arc;
 
-use crate::{Camera, Error, Result};
+use super::camera::Camera;
+use crate::{Error, Result};
 
 /// RGBA with straight alpha, row 0 on top. Whether it is sRGB or linear depends on the slot that uses it.
 pub type Pixels = image::RgbaImage;
 
-/// A height map's red channel, in all the precision that it has.
+/// A height map's red channel, with 16 bits of precision.
 pub type Heights = image::ImageBuffer<image::Luma<u16>, Vec<u16>>;
 
-type Recipe<T> = Box<dyn Fn() -> Result<T> + Send + Sync>;
+type Decoder<T> = Box<dyn Fn() -> Result<T> + Send + Sync>;
 
 pub struct Image {
-    /// For messages and debuggers.
+    /// The name that messages and debuggers show.
     pub name: String,
-    /// Set for a picture of the scene itself, of this size, which a renderer draws instead of decoding.
+    /// Set for a render-to-texture image, which a renderer draws from the scene instead of decoding.
     pub view: Option<(Camera, [u32; 2])>,
-    decode: Recipe<Pixels>,
-    /// Without it, heights have the 8 bits of the pixels.
-    heights: Option<Recipe<Heights>>,
+    decode: Decoder<Pixels>,
+    /// A decoder for 16-bit heights. Without one, heights come from the 8-bit pixels.
+    heights: Option<Decoder<Heights>>,
 }
 
 impl Image {
@@ -44,7 +45,7 @@ impl Image {
         Arc::new(Self { name: "camera view".into(), view: Some((camera, size)), decode, heights: None })
     }
 
-    /// Decodes afresh on every call.
+    /// Decodes the image. The result is not cached.
     pub fn decode(&self) -> Result<Pixels> {
         (self.decode)()
     }

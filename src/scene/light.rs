@@ -1,4 +1,4 @@
-//! Lights without extent. Intensity follows KHR_lights_punctual.
+//! Punctual lights. Intensity follows KHR_lights_punctual.
 
 use glam::Vec3;
 
@@ -6,18 +6,18 @@ use glam::Vec3;
 pub struct Light {
     pub kind: LightKind,
     pub color: Vec3,
-    /// Irradiance for a directional light; otherwise irradiance at unit distance.
+    /// The irradiance of a directional light, or for other lights the irradiance at unit distance.
     pub intensity: f32,
-    /// Constant, linear and quadratic terms of min(1 / (c + l·d + q·d²), 1). Without them, the inverse square.
+    /// The constant, linear and quadratic terms of min(1 / (c + l·d + q·d²), 1). `None` gives inverse-square falloff.
     pub attenuation: Option<[f32; 3]>,
-    /// The distance by which the light has faded out.
+    /// The distance at which the light has faded to zero.
     pub range: Option<f32>,
     /// The source's radius: in scene units, or for a directional light at unit distance.
     pub radius: f32,
     pub casts_shadows: bool,
-    /// What it adds to ambient light under the Phong models, faded as its other light is.
+    /// The light's ambient term under the Phong models, attenuated like its other terms.
     pub ambient: Vec3,
-    /// The picture that a spot projects, as an index into the graph's slides.
+    /// The cookie that a spot light projects, as an index into the graph's cookies.
     pub slide: Option<usize>,
 }
 
@@ -25,7 +25,8 @@ pub struct Light {
 pub enum LightKind {
     Directional,
     Point,
-    /// Full within `inner` of the axis, fading to nothing at `outer`, and all of it times cos^`exponent`.
+    /// A cone with full intensity inside the inner angle, fading to zero at the outer angle, and scaled throughout by
+    /// cos^`exponent`.
     Spot {
         inner_radians: f32,
         outer_radians: f32,

@@ -15,14 +15,15 @@ pub struct Material {
     pub base_color: Vec4,
     pub metallic: f32,
     pub roughness: f32,
-    /// Radiance, with any emissive strength multiplied in.
+    /// The emitted radiance, with any emissive strength multiplied in.
     pub emissive: Vec3,
     pub normal_scale: f32,
     pub occlusion_strength: f32,
     pub alpha: AlphaMode,
     pub double_sided: bool,
     pub unlit: bool,
-    /// 0 stands for infinity, so that `specular_color` alone is the reflectance: the specular-glossiness model.
+    /// The index of refraction. 0 stands for infinity, which makes `specular_color` the whole reflectance, as in the
+    /// specular-glossiness model.
     pub ior: f32,
     pub specular: f32,
     pub specular_color: Vec3,
@@ -32,10 +33,10 @@ pub struct Material {
     pub sheen_color: Vec3,
     pub sheen_roughness: f32,
     pub transmission: f32,
-    /// In the mesh's units. 0 is a thin wall, which neither refracts nor absorbs.
+    /// The volume's thickness in the mesh's units. 0 is a thin wall, which neither refracts nor absorbs.
     pub thickness: f32,
     pub attenuation_color: Vec3,
-    /// In world units: the distance at which white light has become `attenuation_color`.
+    /// The distance, in world units, at which white light has become `attenuation_color`.
     pub attenuation_distance: f32,
     pub anisotropy: f32,
     pub anisotropy_rotation_radians: f32,
@@ -45,41 +46,41 @@ pub struct Material {
     pub iridescence_thickness_nm: [f32; 2],
     /// How far a height map's black lies below its white, as a fraction of the image's width.
     pub height_scale: f32,
-    /// Without it, the Phong models derive their factors from the ones above.
+    /// Explicit Phong coefficients. Without them, the Phong models derive theirs from the fields above.
     pub phong: Option<Phong>,
     pub cube_map: Option<CubeMap>,
     /// Two planes whose distances from a vertex replace its texture coordinates.
     pub uv_planes: Option<[Vec4; 2]>,
-    /// The share of the mirrored scene in the colour of a flat surface.
+    /// The weight of the planar reflection in the colour of a flat surface.
     pub mirror: f32,
     pub water: Option<Water>,
-    /// How far the height map's white lifts the surface along its normal, in world units.
+    /// How far the height map's white displaces the surface along its normal, in world units.
     pub displacement: f32,
     pub copies: Option<Copies>,
     pub operations: Operations,
     pub textures: BTreeMap<Slot, Texture>,
 }
 
-/// A flat surface over a depth. What the depth absorbs is in the material's attenuation.
+/// A flat water surface. The material's attenuation gives the absorption below it.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Water {
-    /// How it looks where it is too deep to see the bottom.
+    /// The colour of water that is too deep to show the bottom.
     pub color: Vec3,
     /// The root mean square of the ripples' slope.
     pub ripples: f32,
-    /// Of the longest ripples.
+    /// The wavelength of the longest ripples.
     pub wavelength: f32,
 }
 
-/// A geometry stage draws each triangle this many times.
+/// Copies of each triangle, which a geometry shader emits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Copies {
     pub count: u32,
-    /// From each copy to the next: in world space, and in w along the normal.
+    /// The offset from each copy to the next: xyz in world space, and w along the normal.
     pub step: Vec4,
 }
 
-/// k_a, k_d, k_s and n.
+/// The coefficients k_a, k_d and k_s and the exponent n of the Phong models.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Phong {
     pub ambient: Vec3,
@@ -88,11 +89,11 @@ pub struct Phong {
     pub shininess: f32,
 }
 
-/// A look-up of the surroundings that takes the place of some of the lit colour.
+/// A cube map reflection or refraction that replaces part of the lit colour.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct CubeMap {
     pub refracts: bool,
-    /// Whether it shows the scene from the object's centre, rather than the environment.
+    /// Whether the cube map is rendered from the object's centre, rather than taken from the environment.
     pub live: bool,
     pub strength: f32,
 }
@@ -108,43 +109,43 @@ impl Phong {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum AlphaMode {
     Opaque,
-    /// Opaque where alpha reaches the cutoff, and absent elsewhere.
+    /// Opaque where alpha reaches the cutoff, and discarded elsewhere.
     Mask(f32),
     Blend,
 }
 
-/// What a texture varies, with glTF's choice of channels.
+/// The material parameter that a texture modulates. Channels are assigned as in glTF.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Slot {
     BaseColor,
     /// Roughness in G, metalness in B.
     MetallicRoughness,
     Normal,
-    /// R.
+    /// Uses the R channel.
     Occlusion,
     Emissive,
-    /// A.
+    /// Uses the A channel.
     Specular,
     SpecularColor,
-    /// R.
+    /// Uses the R channel.
     Clearcoat,
-    /// G.
+    /// Uses the G channel.
     ClearcoatRoughness,
     ClearcoatNormal,
     SheenColor,
-    /// A.
+    /// Uses the A channel.
     SheenRoughness,
-    /// R.
+    /// Uses the R channel.
     Transmission,
-    /// G.
+    /// Uses the G channel.
     Thickness,
     /// Direction in RG, strength in B.
     Anisotropy,
-    /// R.
+    /// Uses the R channel.
     Iridescence,
-    /// G.
+    /// Uses the G channel.
     IridescenceThickness,
-    /// R.
+    /// Uses the R channel.
     Height,
 }
 
@@ -152,7 +153,7 @@ pub enum Slot {
 pub struct Texture {
     pub image: Arc<Image>,
     pub sampling: Sampling,
-    /// 0 or 1.
+    /// The set of texture coordinates, 0 or 1.
     pub uv_set: usize,
     pub image_from_uv: Affine2,
 }
@@ -161,9 +162,9 @@ pub struct Texture {
 pub struct Sampling {
     pub magnify: Filter,
     pub minify: Filter,
-    /// `None` reads only the full-size image.
+    /// The filter between mip levels. `None` samples only the base level.
     pub mipmap: Option<Filter>,
-    /// Along u and along v.
+    /// The wrap modes along u and v.
     pub wrap: [Wrap; 2],
 }
 
@@ -181,7 +182,7 @@ pub enum Wrap {
     Border(Border),
 }
 
-/// The colours that every device can put outside a texture.
+/// The border colours that every device supports.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Border {
     Transparent,
@@ -235,29 +236,30 @@ impl Default for Material {
 }
 
 impl Material {
-    /// For surfaces whose file names no material: a satin grey that shows shape well, and even in full light is
-    /// darker than the default background. It is two-sided, because such files promise nothing about winding.
+    /// The material for surfaces whose file names none: a satin grey that shows shape well, and even in full light is
+    /// darker than the default background. It is double-sided, because such files promise nothing about winding.
     pub fn clay() -> Self {
         let base_color = Vec4::new(0.3, 0.3, 0.3, 1.0);
         Self { name: "clay".into(), base_color, metallic: 0.0, roughness: 0.5, double_sided: true, ..Self::default() }
     }
 
-    /// What messages and debuggers call it.
+    /// Describes the material for messages and debuggers.
     pub fn label(&self) -> String {
         if self.name.is_empty() { "a material without a name".into() } else { format!("the material `{}`", self.name) }
     }
 
-    /// How alpha must compare with a reference for the surface to be there.
+    /// Returns the comparison and reference value of the alpha test, from the fragment operations or else the alpha
+    /// mode.
     pub fn alpha_test(&self) -> Option<(Comparison, f32)> {
         self.operations.alpha_test.or(self.alpha.cutoff().map(|cutoff| (Comparison::GreaterEqual, cutoff)))
     }
 
-    /// Whether a tessellation or a geometry stage works on its triangles.
+    /// Whether the material needs a tessellation or geometry shader to modify its triangles.
     pub fn is_reshaped(&self) -> bool {
         self.displacement != 0.0 || self.copies.is_some()
     }
 
-    /// How far displacement and copies can take a surface from its mesh.
+    /// Returns the maximum distance by which displacement and copies move the surface from its mesh.
     pub fn reach(&self) -> f64 {
         let copies = self
             .copies

@@ -1,4 +1,4 @@
-//! Vertices, and the primitives that join them.
+//! Meshes, their primitives and their vertex data.
 
 use std::sync::{Arc, OnceLock};
 
@@ -18,28 +18,29 @@ pub struct Primitive {
     pub material: Arc<Material>,
 }
 
-/// Each attribute is empty or holds one finite value per position, and every index is in range: the GPU trusts this.
+/// Vertex attributes and indices. Each attribute is empty or holds one finite value per position, and every index is in
+/// range: the GPU relies on this.
 #[derive(Clone, Debug, Default)]
 pub struct Geometry {
     pub topology: Topology,
-    /// A whole number of primitives. Triangles face the side from which they run counter-clockwise.
+    /// The indices of a whole number of primitives. Front faces are counter-clockwise.
     pub indices: Vec<u32>,
     pub positions: Vec<Vec3>,
-    /// Unit length. Without them triangles are shaded flat, and lines and points are unlit.
+    /// Unit normals. Without them triangles are shaded flat, and lines and points are unlit.
     pub normals: Vec<Vec3>,
-    /// As in glTF: a unit vector along +u, and in w the sign by which normal × tangent points up the image.
-    /// Needed, with normals, for normal maps and anisotropy.
+    /// Tangents as in glTF: a unit vector along +u, and in w the sign that makes normal × tangent point up the image.
+    /// Normal maps and anisotropy need both these and normals.
     pub tangents: Vec<Vec4>,
-    /// (0, 0) is an image's top left corner.
+    /// Two sets of texture coordinates, with (0, 0) at an image's top left corner.
     pub uvs: [Vec<Vec2>; 2],
     /// Linear RGBA from 0 to 1, which multiplies the base colour.
     pub colors: Vec<Vec4>,
     /// Sets of four joints per vertex. Over all sets, a vertex's weights add up to 1.
     pub influences: Vec<Vec<Influence>>,
     pub morph_targets: Vec<MorphTarget>,
-    /// The true shape that the triangles stand for, where a ray tracer can do better than they.
+    /// The analytic shape that the triangles approximate, which a ray tracer can use instead.
     pub exact: Option<Exact>,
-    /// Filled on first use, so leave it at its default and do not move positions afterwards.
+    /// A cache that is filled on first use. Leave it at its default, and do not move positions once it is filled.
     pub extents: OnceLock<Extents>,
 }
 
@@ -53,13 +54,13 @@ pub enum Topology {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Exact {
-    /// Of radius 1, about the origin.
+    /// The unit sphere about the origin.
     Sphere,
-    /// From −1 to 1 in X and Z, facing +Y.
+    /// The square from −1 to 1 in X and Z, facing +Y.
     Plane,
 }
 
-/// The ways in which files string vertices together.
+/// The primitive modes that files use, including strips, loops and fans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Assembly {
     Points,
@@ -78,7 +79,7 @@ pub struct Influence {
     pub weights: [f32; 4],
 }
 
-/// Offsets from the rest shape. Each list is empty or holds one per position.
+/// Offsets from the rest shape. Each list is empty or holds one offset per position.
 #[derive(Clone, Debug, Default)]
 pub struct MorphTarget {
     pub positions: Vec<Vec3>,
@@ -86,13 +87,13 @@ pub struct MorphTarget {
     pub tangents: Vec<Vec3>,
 }
 
-/// Boxes from which any pose can be bounded without visiting its vertices.
+/// Bounding boxes from which any pose can be bounded without visiting its vertices.
 #[derive(Clone, Debug)]
 pub struct Extents {
     pub rest: Aabb,
-    /// Around the offsets of each morph target, and around zero.
+    /// For each morph target, the box around its offsets and zero.
     pub morph_targets: Vec<Aabb>,
-    /// Around the rest positions that each joint moves.
+    /// For each joint, the box around the rest positions of the vertices that it moves.
     pub joints: Vec<Aabb>,
 }
 
@@ -107,7 +108,8 @@ impl Topology {
 }
 
 impl Assembly {
-    /// Unrolls strips, loops and fans into plain lists, so that no later stage meets them. Leftovers are dropped.
+    /// Converts strips, loops and fans to plain lists, so that no later code has to handle them. An incomplete
+    /// primitive at the end is dropped.
     pub fn into_list(self, mut indices: Vec<u32>) -> (Topology, Vec<u32>) {
         let topology = match self {
             Self::Points => Topology::Points,
@@ -123,7 +125,7 @@ impl Assembly {
                 indices
             }
             Self::LineStrip | Self::LineLoop => indices.windows(2).flatten().copied().collect(),
-            // Every second triangle of a strip runs the other way round.
+            // Every second triangle of a strip has its winding reversed.
             Self::TriangleStrip => {
                 indices.windows(3).enumerate().flat_map(|(i, v)| [v[0], v[1 + i % 2], v[2 - i % 2]]).collect()
             }
@@ -138,7 +140,7 @@ impl Geometry {
         self.indices.len() / self.topology.vertices_per_primitive()
     }
 
-    /// The plane of the triangles, with a unit normal on their front, if they all lie in one.
+    /// Returns the plane of the triangles, with a unit normal on their front side, if they are coplanar.
     pub fn plane(&self) -> Option<Vec4> {
         let corners = |triangle: &[u32]| [0, 1, 2].map(|corner| self.positions[triangle[corner] as usize]);
         let triangles = self.indices.chunks_exact(3).filter(|_| self.topology == Topology::Triangles).map(corners);
@@ -149,7 +151,7 @@ impl Geometry {
         (f64::from(high - low) <= 1e-3 * self.extents().rest.radius()).then(|| normal.extend(-high))
     }
 
-    /// With normals that are the mean of the triangles' around each vertex, weighted by area.
+    /// Returns a copy whose normals are the area-weighted means of the face normals around each vertex.
     pub fn with_smooth_normals(&self) -> Self {
         let mut normals = vec![Vec3::ZERO; self.positions.len()];
         for triangle in self.indices.chunks_exact(3) {

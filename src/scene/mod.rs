@@ -1,4 +1,4 @@
-//! What is drawn. Nothing here touches Vulkan or files.
+//! The scene description: what is drawn. Nothing here touches Vulkan or files.
 
 pub(crate) mod animation;
 mod calibration;
@@ -24,6 +24,7 @@ mod procedural;
 pub(crate) mod shapes;
 mod summary;
 pub(crate) mod sun;
+pub(crate) mod transform;
 pub(crate) mod uv_planes;
 
 pub use camera::Camera;
@@ -39,7 +40,7 @@ use crate::{Error, Result, Settings};
 use graph::Graph;
 use pose::Pose;
 
-/// Everything that a picture shows: models, lights, surroundings and a camera.
+/// Everything that a picture shows: models, lights, an environment and a camera.
 ///
 /// Cloning is cheap: meshes and images are shared, and a renderer uploads them once.
 #[derive(Clone, Debug, Default)]
@@ -50,7 +51,7 @@ pub struct Scene {
     pub(crate) background: Background,
     /// Constant radiance from every direction.
     pub(crate) ambient: Vec3,
-    /// Without one the scene is framed automatically.
+    /// The scene's own camera. Without one, the scene is framed automatically.
     pub(crate) camera: Option<Camera>,
     /// The defaults, overridden by the scene's own `[settings]`.
     pub(crate) settings: Settings,
@@ -66,7 +67,7 @@ impl Scene {
         &self.settings
     }
 
-    /// What was mended, replaced or left out while the scene was opened.
+    /// Describes what was repaired, replaced or left out while the scene was opened.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }
@@ -76,30 +77,31 @@ impl Scene {
         self.sources.iter().map(PathBuf::as_path).collect()
     }
 
-    /// Sets what shows where nothing is drawn.
+    /// Sets the background, which shows wherever nothing is drawn.
     pub fn set_background(&mut self, background: Background) {
         self.background = background;
     }
 
-    /// Poses the animation. `None` is the rest pose; outside the animation, its nearest end holds.
+    /// Sets the animation time. `None` gives the rest pose, and a time outside the animation is clamped to its nearest
+    /// end.
     pub fn set_time(&mut self, seconds: Option<f64>) {
         self.time_seconds = seconds;
     }
 
-    /// The least and the greatest corner of the box around everything drawn, unless nothing is.
+    /// The minimum and maximum corners of the bounding box of everything drawn, or `None` if nothing is.
     pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
         let bounds = self.pose().tight_bounds();
         (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
     }
 
-    /// Refuses what the setters that cannot fail have let in.
+    /// Rejects invalid values that came in through the setters, which cannot fail.
     pub(crate) fn check(&self) -> Result<()> {
-        let is_light = |part: &f32| (0.0..=f32::MAX).contains(part);
+        let is_valid = |channel: &f32| (0.0..=f32::MAX).contains(channel);
         match (self.time_seconds, self.background) {
             (Some(seconds), _) if !seconds.is_finite() => {
                 Err(Error::Argument(format!("the scene's time must be finite, not {seconds}")))
             }
-            (_, Background::Color(color)) if !color.iter().all(is_light) => {
+            (_, Background::Color(color)) if !color.iter().all(is_valid) => {
                 Err(Error::Argument(format!("the background's colour must be finite and not negative, not {color:?}")))
             }
             _ => Ok(()),

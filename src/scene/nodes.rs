@@ -7,17 +7,17 @@ use super::graph::Node;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct NodeInfo<'a> {
-    /// Its number, from 1, as [`Aov::Id`](crate::Aov::Id) and [`Scene::pick`] give it.
+    /// The node's id, counted from 1, as [`Aov::Id`](crate::Aov::Id) and [`Scene::pick`] report it.
     pub id: u32,
-    /// May be empty, and need not be unique.
+    /// The node's name, which may be empty and need not be unique.
     pub name: &'a str,
-    /// The id of the node that it moves with.
+    /// The id of its parent, or `None` for a root.
     pub parent: Option<u32>,
-    /// Whether it draws a mesh.
+    /// Whether it has a mesh.
     pub has_mesh: bool,
-    /// Whether it places a light.
+    /// Whether it has a light.
     pub has_light: bool,
-    /// Whether it places one of a model's cameras.
+    /// Whether it has one of a model's cameras.
     pub has_camera: bool,
 }
 

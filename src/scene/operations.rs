@@ -1,10 +1,10 @@
-//! What happens to a material's fragments once they are shaded: tests, blending and logic.
+//! A material's fragment operations: tests, blending and logic operations.
 
 use glam::Vec4;
 
 pub const MOST_CLIP_PLANES: usize = 4;
 
-/// An enum with a name for each value. They are in the order in which Vulkan numbers them.
+/// Defines an enum with a scene-file name for each variant. The variants must be in the order of Vulkan's values.
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($variant:ident = $text:literal,)* }) => {
         $(#[$doc])*
@@ -18,7 +18,7 @@ macro_rules! named {
 }
 
 named! {
-    /// Of the fragment's value with the one that is there. For depth, less is nearer.
+    /// How a fragment's value is compared with the stored one. For depth, less means nearer.
     Comparison {
         Never = "never", Less = "less", Equal = "equal", LessEqual = "less-equal", Greater = "greater",
         NotEqual = "not-equal", GreaterEqual = "greater-equal", Always = "always",
@@ -59,7 +59,7 @@ named! {
 /// The source's factor, how the two terms combine, and the destination's factor.
 pub type Formula = (Factor, Equation, Factor);
 
-/// With source s, its alpha a and destination d.
+/// A blend mode. In the formulas, s is the source colour, a its alpha, and d the destination colour.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum BlendMode {
     /// a·s + (1 − a)·d.
@@ -89,22 +89,22 @@ pub struct Stencil {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Operations {
-    /// Counts when the material's alpha mode is to blend.
+    /// The blend mode, which applies only when the material's alpha mode is `Blend`.
     pub blend: BlendMode,
-    /// Of alpha with a reference. It outranks the alpha mode's cutoff.
+    /// A comparison of alpha with a reference value. It overrides the alpha mode's cutoff.
     pub alpha_test: Option<(Comparison, f32)>,
     pub alpha_to_coverage: bool,
     pub depth_test: Comparison,
-    /// By default, unless the surface is blended.
+    /// Whether depth is written. By default it is, unless the surface is blended.
     pub depth_write: Option<bool>,
-    /// Red, green, blue and alpha.
+    /// The write mask for red, green, blue and alpha.
     pub color_write: [bool; 4],
-    /// Toward the viewer: by the depth's slope per pixel, and in its least steps.
+    /// The depth bias toward the viewer: a slope factor, and a constant in minimum resolvable depth steps.
     pub polygon_offset: [f32; 2],
     pub stencil: Option<Stencil>,
-    /// Left, top, width and height, as fractions of the picture.
+    /// The scissor rectangle's left, top, width and height, as fractions of the picture.
     pub scissor: Option<[f32; 4]>,
-    /// In world space. What lies on the negative side of any is cut away.
+    /// Clip planes in world space. Anything on the negative side of one is clipped.
     pub clip_planes: Vec<Vec4>,
     pub logic: Option<Logic>,
 }
@@ -128,21 +128,22 @@ impl Default for Operations {
 }
 
 impl BlendMode {
-    /// Changes the colour, and leaves the coverage as it is.
+    /// Returns a mode that blends the colour and leaves the destination alpha unchanged.
     pub const fn of_color(color: Formula) -> Self {
         Self::Custom { color, alpha: (Factor::Zero, Equation::Add, Factor::One), constant: Vec4::ZERO }
     }
 }
 
 impl Stencil {
-    /// Materials have the low seven bits. The eighth marks mirrors.
+    /// The stencil bits that materials may use. The eighth bit is reserved for mirrors.
     pub const BITS: u8 = 0x7f;
 }
 
 impl Operations {
-    /// The key of an operation, if there is one, by which the surface is no longer simply where its triangles are.
+    /// Returns the scene-file key of the first state in use that only a rasteriser can honour, because it makes the
+    /// surface's visibility depend on more than its geometry.
     pub fn trick(&self) -> Option<&'static str> {
-        let tricks = [
+        let states = [
             (self.depth_test != Comparison::LessEqual, "depth_test"),
             (self.depth_write == Some(false), "depth_write"),
             (self.color_write != [true; 4], "color_write"),
@@ -150,7 +151,7 @@ impl Operations {
             (self.scissor.is_some(), "scissor"),
             (self.logic.is_some(), "logic"),
         ];
-        tricks.into_iter().find_map(|(is_used, key)| is_used.then_some(key))
+        states.into_iter().find_map(|(is_used, key)| is_used.then_some(key))
     }
 
     /// Whether the result depends on what was drawn before, so that the scene's own order must be kept.

@@ -1,4 +1,4 @@
-//! Radiance in every direction, in the equirectangular layout: the one form to which all environments are brought.
+//! Equirectangular radiance maps, the one layout to which every environment is converted.
 
 use std::f32::consts::{PI, TAU};
 
@@ -9,13 +9,13 @@ use rayon::prelude::*;
 use super::environment::{Photograph, Surroundings};
 use super::procedural;
 
-/// Lighting needs no more than this, however large the photograph.
+/// Lighting needs no more than this width, however large the source image is.
 pub const MOST_LIGHTING_WIDTH: u32 = 1024;
 pub const MOST_BACKDROP_WIDTH: u32 = 8192;
 
 pub struct Panorama {
     pub size: UVec2,
-    /// Row 0 is straight up.
+    /// The texels in row-major order. Row 0 is at the zenith.
     pub texels: Vec<Vec3>,
 }
 
@@ -24,20 +24,20 @@ pub fn luminance(radiance: Vec3) -> f32 {
 }
 
 impl Panorama {
-    pub fn of(surroundings: &Surroundings, most_width: u32) -> Option<Self> {
-        // The built-in ones are soft, so a smaller width holds all that there is.
-        let built_in_width = (most_width / 2).min(2048);
+    pub fn of(surroundings: &Surroundings, max_width: u32) -> Option<Self> {
+        // The built-in environments are smooth, so a smaller width loses no detail.
+        let built_in_width = (max_width / 2).min(2048);
         Some(match surroundings {
             Surroundings::None => return None,
             Surroundings::Studio => Self::from_fn(built_in_width, procedural::studio),
             Surroundings::Sky => Self::from_fn(built_in_width, procedural::sky),
             Surroundings::Photograph(photograph) => match &**photograph {
                 Photograph::Equirectangular(image) => {
-                    shrink(image.dimensions().into(), bytemuck::cast_slice(image), most_width)
+                    downsample(image.dimensions().into(), bytemuck::cast_slice(image), max_width)
                 }
                 Photograph::Cube(faces) => {
-                    Self::from_fn((4 * faces[0].width()).max(64), |direction| cube_radiance(faces, direction))
-                        .shrunk_to(most_width)
+                    Self::from_fn((4 * faces[0].width()).max(64), |direction| sample_cube(faces, direction))
+                        .shrunk_to(max_width)
                 }
             },
         })
@@ -50,29 +50,30 @@ impl Panorama {
         Self { texels, ..blank }
     }
 
-    pub fn shrunk_to(&self, most_width: u32) -> Self {
-        shrink(self.size, &self.texels, most_width)
+    pub fn shrunk_to(&self, max_width: u32) -> Self {
+        downsample(self.size, &self.texels, max_width)
     }
 
     pub fn direction(&self, index: usize) -> Vec3 {
         let uv =
             (UVec2::new(index as u32 % self.size.x, index as u32 / self.size.x).as_vec2() + 0.5) / self.size.as_vec2();
-        let (around, (sin_polar, cos_polar)) = (Vec2::from_angle((uv.x - 0.5) * TAU), (uv.y * PI).sin_cos());
-        Vec3::new(sin_polar * around.x, cos_polar, sin_polar * around.y)
+        let azimuth = Vec2::from_angle((uv.x - 0.5) * TAU);
+        let (sin_polar, cos_polar) = (uv.y * PI).sin_cos();
+        Vec3::new(sin_polar * azimuth.x, cos_polar, sin_polar * azimuth.y)
     }
 
-    /// The solid angle of each texel in a row.
+    /// Returns the solid angle of each texel in a row, in steradians.
     pub fn steradians(&self, row: usize) -> f32 {
         let height = |edge: usize| (edge as f64 / f64::from(self.size.y) * std::f64::consts::PI).cos();
         (height(row) - height(row + 1)) as f32 * TAU / self.size.x as f32
     }
 
-    /// Where a unit direction lies, from 0 to 1 across and down.
+    /// Returns the texture coordinates of a unit direction.
     pub fn uv(direction: Vec3) -> Vec2 {
         Vec2::new(0.5 + direction.z.atan2(direction.x) / TAU, direction.y.clamp(-1.0, 1.0).acos() / PI)
     }
 
-    /// The nearest texel.
+    /// Returns the texel nearest to a unit direction.
     pub fn toward(&self, direction: Vec3) -> Vec3 {
         let texel = (Self::uv(direction) * self.size.as_vec2()).as_uvec2().min(self.size - 1);
         self.texels[(texel.y * self.size.x + texel.x) as usize]
@@ -84,40 +85,44 @@ impl Panorama {
     }
 }
 
-/// A box filter, which keeps the energy of a source that is smaller than a new texel.
-fn shrink(size: UVec2, texels: &[Vec3], most_width: u32) -> Panorama {
-    let small = size.min(UVec2::new(most_width, most_width / 2));
-    // The source texels under one new texel, and how much of each it covers.
-    let covered = |index: u32, from: u32, to: u32| {
+/// Downsamples with a box filter, which preserves the energy of a source that is smaller than a new texel.
+fn downsample(size: UVec2, texels: &[Vec3], max_width: u32) -> Panorama {
+    let new_size = size.min(UVec2::new(max_width, max_width / 2));
+    // This yields the source texels under one new texel along an axis, each with its weight.
+    let footprint = |index: u32, from: u32, to: u32| {
         let [start, end] = [index, index + 1].map(|edge| f64::from(edge) * f64::from(from) / f64::from(to));
         (start as u32..(end.ceil() as u32).min(from))
             .map(move |i| (i as usize, ((end.min(f64::from(i + 1)) - start.max(f64::from(i))) / (end - start)) as f32))
     };
     let mean = |index: u32| -> Vec3 {
         let row = |y: usize| {
-            covered(index % small.x, size.x, small.x)
-                .map(|(x, share)| texels[y * size.x as usize + x] * share)
+            footprint(index % new_size.x, size.x, new_size.x)
+                .map(|(x, weight)| texels[y * size.x as usize + x] * weight)
                 .sum::<Vec3>()
         };
-        covered(index / small.x, size.y, small.y).map(|(y, share)| row(y) * share).sum()
+        footprint(index / new_size.x, size.y, new_size.y).map(|(y, weight)| row(y) * weight).sum()
     };
-    let texels =
-        if small == size { texels.to_vec() } else { (0..small.element_product()).into_par_iter().map(mean).collect() };
-    Panorama { size: small, texels }
+    let texels = if new_size == size {
+        texels.to_vec()
+    } else {
+        (0..new_size.element_product()).into_par_iter().map(mean).collect()
+    };
+    Panorama { size: new_size, texels }
 }
 
-/// Bilinear within a face, by Vulkan's cube map selection.
-fn cube_radiance(faces: &[Rgb32FImage; 6], direction: Vec3) -> Vec3 {
+/// Samples a cube map bilinearly within one face, which is selected by Vulkan's rules.
+fn sample_cube(faces: &[Rgb32FImage; 6], direction: Vec3) -> Vec3 {
     let axis = direction.abs().max_position();
-    let (side, Vec3 { x, y, z }) = (direction[axis].signum(), direction / direction[axis].abs());
-    let across = [Vec2::new(-side * z, -y), Vec2::new(x, side * z), Vec2::new(side * x, -y)][axis];
-    let face = &faces[2 * axis + usize::from(side < 0.0)];
+    let sign = direction[axis].signum();
+    let Vec3 { x, y, z } = direction / direction[axis].abs();
+    let face_uv = [Vec2::new(-sign * z, -y), Vec2::new(x, sign * z), Vec2::new(sign * x, -y)][axis];
+    let face = &faces[2 * axis + usize::from(sign < 0.0)];
     let last = Vec2::splat(face.width() as f32 - 1.0);
-    let texel = ((across + 1.0) / 2.0 * (last + 1.0) - 0.5).clamp(Vec2::ZERO, last);
+    let texel = ((face_uv + 1.0) / 2.0 * (last + 1.0) - 0.5).clamp(Vec2::ZERO, last);
     let at = |offset: Vec2| {
         let texel = (texel.floor() + offset).min(last).as_uvec2();
         Vec3::from(face.get_pixel(texel.x, texel.y).0)
     };
-    let past = texel.fract();
-    at(Vec2::ZERO).lerp(at(Vec2::X), past.x).lerp(at(Vec2::Y).lerp(at(Vec2::ONE), past.x), past.y)
+    let fraction = texel.fract();
+    at(Vec2::ZERO).lerp(at(Vec2::X), fraction.x).lerp(at(Vec2::Y).lerp(at(Vec2::ONE), fraction.x), fraction.y)
 }

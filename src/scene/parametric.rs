@@ -1,16 +1,16 @@
-//! Turns a function of (u, v) into triangles, with normals and tangents from its partial derivatives.
+//! Tessellates a parametric surface, with normals and tangents from its partial derivatives.
 
 use glam::{DVec2, DVec3};
 
 use super::mesh::Geometry;
 
-/// The step of the central differences: in double precision their error is far below a single's rounding.
+/// The step of the central differences. In `f64` their error is far below the rounding of `f32`.
 const STEP: f64 = 1e-6;
 /// A derivative shorter than this marks a pole, where a whole row of the grid is one point.
-const VANISHING: f64 = 1e-7;
+const POLE_EPSILON: f64 = 1e-7;
 
-/// `cells + 1` evenly spaced parameters from 0 to 1.
-pub fn even(cells: u32) -> Vec<f64> {
+/// Returns `cells + 1` evenly spaced parameters from 0 to 1.
+pub fn linspace(cells: u32) -> Vec<f64> {
     (0..=cells).map(|i| f64::from(i) / f64::from(cells)).collect()
 }
 
@@ -35,12 +35,12 @@ pub fn add_patch(geometry: &mut Geometry, us: &[f64], vs: &[f64], surface: impl 
 
 fn add_vertex(geometry: &mut Geometry, uv: DVec2, surface: impl Fn(DVec2) -> DVec3) {
     let derivative = |at: DVec2, along: DVec2| (surface(at + along * STEP) - surface(at - along * STEP)) / (2.0 * STEP);
-    let mut along_u = derivative(uv, DVec2::X);
-    if along_u.length() < VANISHING {
-        // Its direction still has a limit, which the rows next to the pole show.
-        along_u = derivative(uv.with_y(uv.y.clamp(1e-3, 1.0 - 1e-3)), DVec2::X);
+    let mut dp_du = derivative(uv, DVec2::X);
+    if dp_du.length() < POLE_EPSILON {
+        // The tangent's direction still has a limit at the pole, so it is taken from just beside it.
+        dp_du = derivative(uv.with_y(uv.y.clamp(1e-3, 1.0 - 1e-3)), DVec2::X);
     }
-    let tangent = along_u.normalize_or(DVec3::X);
+    let tangent = dp_du.normalize_or(DVec3::X);
     let normal = derivative(uv, DVec2::Y).cross(tangent).normalize_or(tangent.any_orthonormal_vector());
     // sin(π) is not quite 0, which would leave hairline cracks at seams and poles.
     let position = surface(uv).map(|x| if x.abs() < 1e-12 { 0.0 } else { x });

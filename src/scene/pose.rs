@@ -1,4 +1,4 @@
-//! A graph at one moment, flattened into world space.
+//! The scene graph evaluated at one time and flattened into world space.
 
 use glam::{DAffine3, DVec3, Vec3};
 
@@ -14,23 +14,23 @@ pub struct Pose<'a> {
     pub lights: Vec<PlacedLight>,
 }
 
-/// One use of a primitive.
+/// One instance of a primitive.
 pub struct Instance<'a> {
     pub primitive: &'a Primitive,
-    /// Its node's index plus one, as the `id` output holds it. 0 for what a renderer adds.
+    /// The node's index plus one, as the `id` AOV stores it. It is 0 for geometry that a renderer adds.
     pub id: u32,
     pub world_from_object: DAffine3,
     pub deformation: Option<Deformation>,
     pub only_receives: bool,
-    /// In world space, and never too small.
+    /// A conservative bounding box in world space.
     pub bounds: Aabb,
 }
 
-/// Morphs first, then skins.
+/// An instance's morph weights and joint matrices. Morphing is applied before skinning.
 pub struct Deformation {
-    /// One per morph target.
+    /// One weight per morph target.
     pub morph_weights: Vec<f32>,
-    /// One per joint. Empty without a skin.
+    /// One matrix per joint, or none if there is no skin.
     pub object_from_rest: Vec<DAffine3>,
 }
 
@@ -38,12 +38,12 @@ pub struct Deformation {
 pub struct PlacedLight {
     pub light: Light,
     pub position: DVec3,
-    /// The way the light travels; unit length.
+    /// The unit direction in which the light travels.
     pub direction: DVec3,
 }
 
 impl<'a> Pose<'a> {
-    /// Without a camera to face, billboards stand as they were placed.
+    /// Evaluates the graph. Billboards turn to the `facing` camera, or keep their own rotation if there is none.
     pub fn new(graph: &'a Graph, time_seconds: Option<f64>, facing: Option<&Camera>) -> Self {
         let mut states: Vec<_> = graph.nodes.iter().map(|node| (node.transform, node.morph_weights.clone())).collect();
         if let Some(seconds) = time_seconds {
@@ -55,18 +55,22 @@ impl<'a> Pose<'a> {
         let mut pose = Self { world_from_node: Vec::with_capacity(states.len()), instances: vec![], lights: vec![] };
         for (node, (transform, _)) in graph.nodes.iter().zip(&states) {
             let world_from_parent = node.parent.map_or(DAffine3::IDENTITY, |parent| pose.world_from_node[parent]);
-            let placed = world_from_parent * transform.parent_from_node();
-            pose.world_from_node
-                .push(node.billboard.zip(facing).map_or(placed, |(billboard, camera)| billboard.turn(placed, camera)));
+            let world_from_node = world_from_parent * transform.parent_from_node();
+            pose.world_from_node.push(
+                node.billboard
+                    .zip(facing)
+                    .map_or(world_from_node, |(billboard, camera)| billboard.face_camera(world_from_node, camera)),
+            );
         }
         for (index, (_, morph_weights)) in states.iter().enumerate() {
-            pose.place(graph, index, morph_weights);
+            pose.add_node(graph, index, morph_weights);
         }
         pose
     }
 
-    fn place(&mut self, graph: &'a Graph, index: usize, morph_weights: &[f32]) {
-        let (node, world_from_node) = (&graph.nodes[index], self.world_from_node[index]);
+    fn add_node(&mut self, graph: &'a Graph, index: usize, morph_weights: &[f32]) {
+        let node = &graph.nodes[index];
+        let world_from_node = self.world_from_node[index];
         if let Some(light) = node.light {
             let direction = (-world_from_node.z_axis).try_normalize().unwrap_or(DVec3::NEG_Z);
             self.lights.push(PlacedLight { light, position: world_from_node.translation, direction });
@@ -74,7 +78,7 @@ impl<'a> Pose<'a> {
         for primitive in node.mesh.iter().flat_map(|mesh| &mesh.primitives) {
             let geometry = &primitive.geometry;
             let (world_from_object, object_from_rest) = match node.skin.filter(|_| !geometry.influences.is_empty()) {
-                Some(skin) => self.skeleton(graph, skin),
+                Some(skin) => self.skin_matrices(graph, skin),
                 None => (world_from_node, vec![]),
             };
             let morph_weights: Vec<_> =
@@ -98,9 +102,10 @@ impl<'a> Pose<'a> {
         }
     }
 
-    /// A skinned mesh's object space is its first joint's. That keeps the joint matrices small far from the origin,
-    /// and lets a mirrored skeleton turn its triangles round like any other node.
-    fn skeleton(&self, graph: &Graph, skin: usize) -> (DAffine3, Vec<DAffine3>) {
+    /// Returns a skinned mesh's `world_from_object` and its joint matrices. Its object space is that of its first joint
+    /// with an invertible matrix. That keeps the joint matrices small far from the origin, and lets a mirrored skeleton
+    /// flip the winding like any other node.
+    fn skin_matrices(&self, graph: &Graph, skin: usize) -> (DAffine3, Vec<DAffine3>) {
         let joints = graph.skins[skin].joints.iter();
         let world_from_rest: Vec<_> =
             joints.map(|joint| self.world_from_node[joint.node] * joint.joint_from_mesh).collect();
@@ -110,7 +115,7 @@ impl<'a> Pose<'a> {
         (world_from_object, world_from_rest.into_iter().map(|matrix| object_from_world * matrix).collect())
     }
 
-    /// Quick, and never too small.
+    /// Returns a conservative bounding box, without visiting the vertices.
     pub fn bounds(&self) -> Aabb {
         self.instances.iter().map(|instance| instance.bounds).collect()
     }
@@ -121,12 +126,13 @@ impl<'a> Pose<'a> {
         bounds
     }
 
-    /// Visits world-space points whose convex hull holds everything: the vertices, or in a vast scene box corners.
+    /// Visits world-space points whose convex hull contains the scene. These are the vertices, or the corners of
+    /// bounding boxes in a very large scene and for materials that move vertices.
     pub fn visit_hull(&self, mut visit: impl FnMut(DVec3)) {
-        const MOST_VERTICES: usize = 4_000_000;
+        const MAX_VERTICES: usize = 4_000_000;
         let vertices: usize = self.instances.iter().map(|instance| instance.primitive.geometry.positions.len()).sum();
         for instance in &self.instances {
-            if vertices > MOST_VERTICES || instance.primitive.material.reach() > 0.0 {
+            if vertices > MAX_VERTICES || instance.primitive.material.reach() > 0.0 {
                 instance.bounds.corners().into_iter().for_each(&mut visit);
             } else {
                 (0..instance.primitive.geometry.positions.len())
@@ -146,7 +152,7 @@ impl Instance<'_> {
         self.world_from_object.transform_point3(position)
     }
 
-    /// Whether the transform turns counter-clockwise triangles clockwise.
+    /// Whether the transform flips the winding of triangles.
     pub fn is_mirrored(&self) -> bool {
         self.world_from_object.matrix3.determinant() < 0.0
     }
@@ -168,13 +174,14 @@ impl Deformation {
             .sum()
     }
 
-    /// A skinned vertex is a weighted mean of its images under its joints, so it lies in the box around theirs.
+    /// Returns a conservative box around the deformed mesh. A skinned vertex is a weighted mean of its positions under
+    /// each of its joints, so it lies in the union of the joints' transformed boxes.
     fn bounds(&self, geometry: &Geometry) -> Aabb {
         let extents = geometry.extents();
         let morphed = |rest: Aabb| {
             extents.morph_targets.iter().zip(&self.morph_weights).fold(rest, |bounds, (offsets, &weight)| {
-                let reach = Aabb::around([offsets.min, offsets.max].map(|offset| offset * f64::from(weight)));
-                Aabb { min: bounds.min + reach.min, max: bounds.max + reach.max }
+                let scaled = Aabb::around([offsets.min, offsets.max].map(|offset| offset * f64::from(weight)));
+                Aabb { min: bounds.min + scaled.min, max: bounds.max + scaled.max }
             })
         };
         if self.object_from_rest.is_empty() {

@@ -1,16 +1,16 @@
-//! Procedural shapes. Each fits between −1 and 1, and stands along Y.
+//! Procedural shapes. Each fits between −1 and 1 on every axis, with Y up.
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use glam::{DVec2, DVec3};
 
 use super::mesh::{Exact, Geometry};
-use super::parametric::{add_patch, even};
+use super::parametric::{add_patch, linspace};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Shape {
     Plane,
-    /// A plane that stands up and faces +Z.
+    /// An upright plane that faces +Z.
     Card,
     Box,
     RoundedBox {
@@ -25,11 +25,12 @@ pub enum Shape {
     Knot {
         tube_radius: f64,
     },
-    /// Two or more control points (radius, height) of a smooth profile, from the top down, turned about Y.
+    /// A surface of revolution about Y. Its smooth profile has two or more control points (radius, height), from the
+    /// top down.
     Lathe(Vec<DVec2>),
 }
 
-/// Up the inside from the bottom, over the lip, and down the outside.
+/// The vase's profile, which runs up the inside from the bottom, over the lip, and down the outside.
 #[rustfmt::skip]
 const VASE: [[f64; 2]; 20] = [
     [0.0, -0.9], [0.2, -0.9], [0.36, -0.65], [0.56, -0.1], [0.42, 0.32], [0.14, 0.52], [0.13, 0.8], [0.24, 0.99],
@@ -37,14 +38,20 @@ const VASE: [[f64; 2]; 20] = [
     [0.31, -0.97], [0.3, -1.0], [0.22, -1.0], [0.0, -1.0],
 ];
 
-/// Each face of a box: its normal, and the direction that is right when it is seen from outside.
-const FACES: [(DVec3, DVec3); 6] = [
-    (DVec3::X, DVec3::NEG_Z),
-    (DVec3::NEG_X, DVec3::Z),
-    (DVec3::Y, DVec3::X),
-    (DVec3::NEG_Y, DVec3::X),
-    (DVec3::Z, DVec3::X),
-    (DVec3::NEG_Z, DVec3::NEG_X),
+/// A face of a box.
+struct Face {
+    normal: DVec3,
+    /// The direction that points right when the face is seen from outside.
+    right: DVec3,
+}
+
+const FACES: [Face; 6] = [
+    Face { normal: DVec3::X, right: DVec3::NEG_Z },
+    Face { normal: DVec3::NEG_X, right: DVec3::Z },
+    Face { normal: DVec3::Y, right: DVec3::X },
+    Face { normal: DVec3::NEG_Y, right: DVec3::X },
+    Face { normal: DVec3::Z, right: DVec3::X },
+    Face { normal: DVec3::NEG_Z, right: DVec3::NEG_X },
 ];
 
 impl Shape {
@@ -56,11 +63,12 @@ impl Shape {
         matches!(self, Self::Plane | Self::Card | Self::Box)
     }
 
-    /// `segments` counts cells along a flat shape's edge, or round a curved shape's full turn.
+    /// Tessellates the shape. `segments` is the number of cells along a flat shape's edge, or round a curved shape's
+    /// circumference.
     pub fn geometry(&self, segments: u32) -> Geometry {
         let mut geometry = Geometry::default();
-        let (full, half) = (even(segments), even(segments.div_ceil(2)));
-        let mut turn = |vs: &[f64], profile: &dyn Fn(f64) -> DVec2| {
+        let (full, half) = (linspace(segments), linspace(segments.div_ceil(2)));
+        let mut add_revolution = |vs: &[f64], profile: &dyn Fn(f64) -> DVec2| {
             add_patch(&mut geometry, &full, vs, |u, v| revolve(profile(v), TAU * (u - 0.5)));
         };
         match self {
@@ -68,28 +76,28 @@ impl Shape {
             Self::Card => add_patch(&mut geometry, &full, &full, |u, v| DVec3::new(2.0 * u - 1.0, 1.0 - 2.0 * v, 0.0)),
             Self::Box => add_box(&mut geometry, &full, |point| point),
             &Self::RoundedBox { radius } => add_rounded_box(&mut geometry, radius, segments.div_ceil(8)),
-            Self::Sphere => turn(&half, &|v| DVec2::new((PI * v).sin(), (PI * v).cos())),
+            Self::Sphere => add_revolution(&half, &|v| DVec2::new((PI * v).sin(), (PI * v).cos())),
             Self::Cylinder => {
-                turn(&even(1), &|v| DVec2::new(v, 1.0));
-                turn(&even(1), &|v| DVec2::new(1.0, 1.0 - 2.0 * v));
-                turn(&even(1), &|v| DVec2::new(1.0 - v, -1.0));
+                add_revolution(&linspace(1), &|v| DVec2::new(v, 1.0));
+                add_revolution(&linspace(1), &|v| DVec2::new(1.0, 1.0 - 2.0 * v));
+                add_revolution(&linspace(1), &|v| DVec2::new(1.0 - v, -1.0));
             }
             Self::Cone => {
                 // One row of long triangles would show as facets, since each has its own normal at the tip.
-                turn(&even(segments.div_ceil(8)), &|v| DVec2::new(v, 1.0 - 2.0 * v));
-                turn(&even(1), &|v| DVec2::new(1.0 - v, -1.0));
+                add_revolution(&linspace(segments.div_ceil(8)), &|v| DVec2::new(v, 1.0 - 2.0 * v));
+                add_revolution(&linspace(1), &|v| DVec2::new(1.0 - v, -1.0));
             }
             Self::Torus { tube_radius } => {
-                turn(&half, &|v| DVec2::X * (1.0 - tube_radius) - DVec2::from_angle(-TAU * v) * tube_radius);
+                add_revolution(&half, &|v| DVec2::X * (1.0 - tube_radius) - DVec2::from_angle(-TAU * v) * tube_radius);
             }
             &Self::Knot { tube_radius } => {
-                add_patch(&mut geometry, &even(segments * 2), &even(segments.div_ceil(4).max(3)), |u, v| {
+                add_patch(&mut geometry, &linspace(segments * 2), &linspace(segments.div_ceil(4).max(3)), |u, v| {
                     trefoil(TAU * u, TAU * v, tube_radius)
                 });
             }
             Self::Lathe(points) => {
                 let rows = (points.len() as u32 - 1) * segments.div_ceil(24);
-                turn(&even(rows), &|v| spline(points, v));
+                add_revolution(&linspace(rows), &|v| spline(points, v));
             }
         }
         geometry.exact = match self {
@@ -101,22 +109,23 @@ impl Shape {
     }
 }
 
-/// Turns a point (radius, height) about Y, from +Z towards +X.
+/// Rotates a profile point (radius, height) about Y, from +Z towards +X.
 fn revolve(profile: DVec2, radians: f64) -> DVec3 {
     DVec3::new(profile.x * radians.sin(), profile.y, profile.x * radians.cos())
 }
 
-fn add_box(geometry: &mut Geometry, grid: &[f64], mould: impl Fn(DVec3) -> DVec3) {
-    for (normal, right) in FACES {
+fn add_box(geometry: &mut Geometry, grid: &[f64], deform: impl Fn(DVec3) -> DVec3) {
+    for Face { normal, right } in FACES {
         let down = right.cross(normal);
-        add_patch(geometry, grid, grid, |u, v| mould(normal + right * (2.0 * u - 1.0) + down * (2.0 * v - 1.0)));
+        add_patch(geometry, grid, grid, |u, v| deform(normal + right * (2.0 * u - 1.0) + down * (2.0 * v - 1.0)));
     }
 }
 
-/// Pulls a box's points to within `radius` of a smaller box. Each face bends through 45° along its edges.
+/// Projects a box's points onto the surface at `radius` from a smaller box. Each face bends through 45° along its
+/// edges.
 fn add_rounded_box(geometry: &mut Geometry, radius: f64, cells_per_bend: u32) {
     let bend: Vec<_> =
-        even(cells_per_bend).iter().map(|t| radius / 2.0 * (1.0 - (FRAC_PI_4 * (1.0 - t)).tan())).collect();
+        linspace(cells_per_bend).iter().map(|t| radius / 2.0 * (1.0 - (FRAC_PI_4 * (1.0 - t)).tan())).collect();
     let grid: Vec<_> = bend.iter().copied().chain(bend.iter().rev().map(|t| 1.0 - t)).collect();
     add_box(geometry, &grid, |point| {
         let core = point.clamp(DVec3::splat(radius - 1.0), DVec3::splat(1.0 - radius));
@@ -124,19 +133,20 @@ fn add_rounded_box(geometry: &mut Geometry, radius: f64, cells_per_bend: u32) {
     });
 }
 
-/// A tube round the (2, 3) torus knot, traced as the sum of two circular motions, which bends it evenly. The curve
-/// never runs along Y, so that axis gives the tube a frame that closes.
-fn trefoil(along: f64, round: f64, tube_radius: f64) -> DVec3 {
+/// Evaluates a tube round the (2, 3) torus knot. The curve is the sum of two circular motions, which bends it evenly.
+/// It is never parallel to Y, so that axis gives the tube a frame that joins up without a twist.
+fn trefoil(along: f64, around: f64, tube_radius: f64) -> DVec3 {
     let circle = |radius: f64, radians: f64| revolve(DVec2::X * radius, radians);
     let centre = circle(2.0, 2.0 * along) + circle(1.0, -along) + DVec3::Y * (3.0 * along).sin();
     let velocity =
         circle(4.0, 2.0 * along + FRAC_PI_2) - circle(1.0, FRAC_PI_2 - along) + DVec3::Y * 3.0 * (3.0 * along).cos();
     let side = velocity.cross(DVec3::Y).normalize();
     let below = velocity.normalize().cross(side);
-    centre * (1.0 - tube_radius) / 3.0 + (side * round.cos() + below * round.sin()) * tube_radius
+    centre * (1.0 - tube_radius) / 3.0 + (side * around.cos() + below * around.sin()) * tube_radius
 }
 
-/// The uniform cubic B-spline of some points, made to reach its ends by mirroring their neighbours.
+/// Evaluates the uniform cubic B-spline of some points. A mirrored neighbour beyond each end makes it pass through the
+/// end points.
 fn spline(points: &[DVec2], parameter: f64) -> DVec2 {
     let last = points.len() - 1;
     let span = ((parameter * last as f64) as usize).min(last - 1);
@@ -144,8 +154,8 @@ fn spline(points: &[DVec2], parameter: f64) -> DVec2 {
     let (b, c) = (points[span], points[span + 1]);
     let a = span.checked_sub(1).map_or(2.0 * b - c, |before| points[before]);
     let d = points.get(span + 2).copied().unwrap_or(2.0 * c - b);
-    let inner = |t: f64| 3.0 * t.powi(3) - 6.0 * t * t + 4.0;
-    (a * (1.0 - t).powi(3) + b * inner(t) + c * inner(1.0 - t) + d * t.powi(3)) / 6.0
+    let basis = |t: f64| 3.0 * t.powi(3) - 6.0 * t * t + 4.0;
+    (a * (1.0 - t).powi(3) + b * basis(t) + c * basis(1.0 - t) + d * t.powi(3)) / 6.0
 }
 
 #[cfg(test)]
@@ -168,8 +178,9 @@ mod tests {
         for (shape, expected) in solids().iter().zip(volumes) {
             let geometry = shape.geometry(128);
             let corner = |index: u32| geometry.positions[index as usize].as_dvec3();
-            let cones = geometry.indices.chunks(3).map(|t| corner(t[0]).dot(corner(t[1]).cross(corner(t[2]))) / 6.0);
-            assert!((cones.sum::<f64>() / expected - 1.0).abs() < 3e-3, "{shape:?}");
+            let tetrahedra =
+                geometry.indices.chunks(3).map(|t| corner(t[0]).dot(corner(t[1]).cross(corner(t[2]))) / 6.0);
+            assert!((tetrahedra.sum::<f64>() / expected - 1.0).abs() < 3e-3, "{shape:?}");
         }
     }
 

@@ -1,4 +1,4 @@
-//! What a scene holds, in numbers.
+//! Statistics of a scene.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -8,23 +8,23 @@ use serde::Serialize;
 use super::Scene;
 use super::mesh::Topology;
 
-/// What a scene holds.
+/// The counts, bounds, cameras and animations of a scene.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
-    /// Nodes of the graph, with those that place lights and cameras.
+    /// Nodes of the scene graph, including those of lights and cameras.
     pub nodes: usize,
     /// Distinct meshes.
     pub meshes: usize,
-    /// Uses of a mesh's parts, each with one material.
+    /// Instances of mesh primitives, each of which has one material.
     pub objects: usize,
-    /// Vertices, counted at every use.
+    /// Vertices, counted once per instance.
     pub vertices: usize,
-    /// Triangles, counted at every use.
+    /// Triangles, counted once per instance.
     pub triangles: usize,
-    /// Line segments, counted at every use.
+    /// Line segments, counted once per instance.
     pub lines: usize,
-    /// Points, counted at every use.
+    /// Points, counted once per instance.
     pub points: usize,
     /// Distinct materials in use.
     pub materials: usize,
@@ -32,9 +32,9 @@ pub struct Summary {
     pub textures: usize,
     /// Directional, point and spot lights.
     pub lights: usize,
-    /// As [`Scene::bounds`].
+    /// The bounding box that [`Scene::bounds`] returns.
     pub bounds: Option<[[f64; 3]; 2]>,
-    /// The names that [`Scene::model_camera`] takes, in the order of their numbers.
+    /// The camera names that [`Scene::model_camera`] accepts, in index order.
     pub cameras: Vec<String>,
     /// The models' animations.
     pub animations: Vec<AnimationSummary>,
@@ -46,16 +46,17 @@ pub struct Summary {
 pub struct AnimationSummary {
     /// Its name, which may be empty.
     pub name: String,
-    /// When its last keyframe is.
+    /// The time of its last keyframe.
     pub seconds: f64,
-    /// Whether [`Scene::set_time`] poses it.
+    /// Whether [`Scene::set_time`] plays it.
     pub playing: bool,
 }
 
 impl Scene {
     /// Counts what the scene holds.
     pub fn summary(&self) -> Summary {
-        let (nodes, pose) = (&self.graph.nodes, self.pose());
+        let nodes = &self.graph.nodes;
+        let pose = self.pose();
         let primitives = || pose.instances.iter().map(|instance| instance.primitive);
         let count = |topology: Topology| {
             let geometries = primitives().map(|primitive| &primitive.geometry);
@@ -69,14 +70,14 @@ impl Scene {
         });
         Summary {
             nodes: nodes.len(),
-            meshes: distinct(nodes.iter().filter_map(|node| node.mesh.as_ref())),
+            meshes: count_distinct(nodes.iter().filter_map(|node| node.mesh.as_ref())),
             objects: pose.instances.len(),
             vertices: primitives().map(|primitive| primitive.geometry.positions.len()).sum(),
             triangles: count(Topology::Triangles),
             lines: count(Topology::Lines),
             points: count(Topology::Points),
-            materials: distinct(primitives().map(|primitive| &primitive.material)),
-            textures: distinct(textures.map(|texture| &texture.image)),
+            materials: count_distinct(primitives().map(|primitive| &primitive.material)),
+            textures: count_distinct(textures.map(|texture| &texture.image)),
             lights: pose.lights.len(),
             bounds: self.bounds(),
             cameras: nodes.iter().filter(|node| node.camera.is_some()).map(|node| node.name.clone()).collect(),
@@ -85,6 +86,6 @@ impl Scene {
     }
 }
 
-fn distinct<'a, T: 'a>(shared: impl Iterator<Item = &'a Arc<T>>) -> usize {
+fn count_distinct<'a, T: 'a>(shared: impl Iterator<Item = &'a Arc<T>>) -> usize {
     shared.map(Arc::as_ptr).collect::<HashSet<_>>().len()
 }

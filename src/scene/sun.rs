@@ -1,4 +1,4 @@
-//! Finds the small bright sources in a panorama, and takes them out of it without losing energy.
+//! Extracts small bright sources from a panorama as directional lights, conserving energy.
 
 use std::f32::consts::PI;
 
@@ -6,34 +6,36 @@ use glam::Vec3;
 
 use super::panorama::{Panorama, luminance};
 
-const MOST_SUNS: usize = 3;
-/// A source must fit in this cone, about 4° across each way, or else prefiltering handles it well as it is.
+const MAX_SUNS: usize = 3;
+/// The half-angle, about 4°, of the cone that a source must fit in. Prefiltering handles larger sources well.
 const CONE_RADIANS: f32 = 0.07;
 /// Only radiance above this multiple of the mean counts toward a source.
-const LEAST_CONTRAST: f32 = 20.0;
-/// A source with less than this share of all the light is not worth a shadow map.
-const LEAST_SHARE: f32 = 0.05;
+const MIN_CONTRAST: f32 = 20.0;
+/// A source with less than this fraction of the total power is not worth a shadow map.
+const MIN_POWER_FRACTION: f32 = 0.05;
 
 #[derive(Debug)]
 pub struct Sun {
+    /// The unit direction toward the sun.
     pub toward: Vec3,
     pub irradiance: Vec3,
-    /// The radius of a disc with the same spread.
+    /// The angular radius, in radians, of a disc with the same spread.
     pub radians: f32,
 }
 
 pub fn extract(panorama: &mut Panorama) -> Vec<Sun> {
-    std::iter::from_fn(|| extract_brightest(panorama)).take(MOST_SUNS).collect()
+    std::iter::from_fn(|| extract_brightest(panorama)).take(MAX_SUNS).collect()
 }
 
 fn extract_brightest(panorama: &mut Panorama) -> Option<Sun> {
     let mean = panorama.mean_luminance();
-    let excess = |radiance: Vec3| radiance * (1.0 - LEAST_CONTRAST * mean / luminance(radiance));
+    let excess = |radiance: Vec3| radiance * (1.0 - MIN_CONTRAST * mean / luminance(radiance));
     let bright: Vec<_> =
-        (0..panorama.texels.len()).filter(|&i| luminance(panorama.texels[i]) > LEAST_CONTRAST * mean).collect();
+        (0..panorama.texels.len()).filter(|&i| luminance(panorama.texels[i]) > MIN_CONTRAST * mean).collect();
     let peak =
         *bright.iter().max_by(|&&a, &&b| luminance(panorama.texels[a]).total_cmp(&luminance(panorama.texels[b])))?;
-    let (centre, width) = (panorama.direction(peak), panorama.size.x as usize);
+    let centre = panorama.direction(peak);
+    let width = panorama.size.x as usize;
     let within = |radians: f32| {
         bright.iter().copied().filter(|&i| panorama.direction(i).distance(centre) < radians).collect::<Vec<_>>()
     };
@@ -43,7 +45,7 @@ fn extract_brightest(panorama: &mut Panorama) -> Option<Sun> {
     let source = within(CONE_RADIANS);
     let is_small = power(&source) > 0.9 * power(&within(2.0 * CONE_RADIANS))
         && panorama.steradians(peak / width) < CONE_RADIANS.powi(2);
-    if !is_small || power(&source) < LEAST_SHARE * 4.0 * PI * mean {
+    if !is_small || power(&source) < MIN_POWER_FRACTION * 4.0 * PI * mean {
         return None;
     }
     let toward = source.iter().map(|&i| panorama.direction(i) * luminance(flux(i))).sum::<Vec3>().try_normalize()?;
@@ -53,8 +55,8 @@ fn extract_brightest(panorama: &mut Panorama) -> Option<Sun> {
     let radians = (2.0 * spread).max(panorama.steradians(peak / width) / PI).sqrt();
     let sun = Sun { toward, irradiance: source.iter().map(|&i| flux(i)).sum(), radians };
     for i in source {
-        let taken = excess(panorama.texels[i]);
-        panorama.texels[i] -= taken;
+        let extracted = excess(panorama.texels[i]);
+        panorama.texels[i] -= extracted;
     }
     Some(sun)
 }
@@ -69,7 +71,7 @@ mod tests {
     }
 
     #[test]
-    fn a_sun_is_found_with_its_place_and_size_and_no_light_is_lost() {
+    fn a_sun_is_found_with_its_direction_and_size_and_energy_is_conserved() {
         let (mut panorama, toward) = with_disc(0.03, 5000.0);
         let before = 4.0 * PI * panorama.mean_luminance();
         let [sun] = &extract(&mut panorama)[..] else { panic!("there is one sun") };
@@ -78,7 +80,7 @@ mod tests {
     }
 
     #[test]
-    fn a_large_lamp_stays_in_the_panorama() {
+    fn a_large_source_stays_in_the_panorama() {
         assert!(extract(&mut with_disc(0.2, 500.0).0).is_empty());
     }
 }

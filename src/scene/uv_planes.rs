@@ -4,14 +4,14 @@ use glam::{Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::mesh::Geometry;
 
-/// A copy whose u and v are each plane's value at the vertex, with tangents to match.
+/// Returns a copy whose u and v are the two plane equations evaluated at each vertex, with tangents to match.
 pub fn generate(geometry: &Geometry, [u_plane, v_plane]: [Vec4; 2]) -> Geometry {
     let uv = |position: &Vec3| Vec2::new(u_plane.dot(position.extend(1.0)), v_plane.dot(position.extend(1.0)));
     let tangent = |normal: &Vec3| {
-        // The way in the surface along which v stays the same and u grows.
-        let level = normal.cross(v_plane.xyz()).normalize_or(normal.any_orthonormal_vector());
-        let sign = level.dot(u_plane.xyz()).signum();
-        (level * sign).extend(sign)
+        // The tangent is the direction in the surface along which v is constant and u increases.
+        let constant_v = normal.cross(v_plane.xyz()).normalize_or(normal.any_orthonormal_vector());
+        let sign = constant_v.dot(u_plane.xyz()).signum();
+        (constant_v * sign).extend(sign)
     };
     let uvs = [geometry.positions.iter().map(uv).collect(), geometry.uvs[1].clone()];
     Geometry { uvs, tangents: geometry.normals.iter().map(tangent).collect(), exact: None, ..geometry.clone() }
