@@ -1,80 +1,89 @@
-//! Rasterisation of one band of rows. Bands share nothing that changes, so they run in parallel.
+//! Rasterisation of one band of rows. Bands share no mutable state, so they run in parallel.
 //!
 //! Opaque primitives go through the z-buffer (Catmull 1974) first, and only the nearest in each sample is shaded.
-//! Blended ones follow from back to front, tested against that depth and leaving it alone.
+//! Blended ones follow from back to front, with the depth test but no depth write.
 
 use std::ops::Range;
 
 use glam::{DVec2, IVec2, Vec4};
 
-use super::fill::Filler;
+use super::environment;
+use super::fill::ScanlineFiller;
 use super::fragment::Fragment;
 use super::lighting::Lighting;
 use super::line;
+use super::material::alpha_cutoff;
 use super::object::Object;
-use super::paint::least_alpha;
-use super::primitive::{Primitive, Shape};
-use super::sight::Sight;
-use super::sky;
+use super::primitive::{PrimitiveKind, ScreenPrimitive};
+use super::view::CpuView;
 use crate::scene::material::AlphaMode;
 use crate::scene::panorama::Panorama;
 use crate::settings::LineAlgorithm;
 use crate::{Aov, Settings};
 
-pub const CENTRE: DVec2 = DVec2::splat(0.5);
+pub const PIXEL_CENTRE: DVec2 = DVec2::splat(0.5);
 
-/// What all bands read.
-pub struct Stage<'a> {
-    pub sight: &'a Sight,
+/// The read-only state that all bands share.
+pub struct DrawContext<'a> {
+    pub view: &'a CpuView,
     pub settings: &'a Settings,
     pub lighting: &'a Lighting<'a>,
-    pub backdrop: Option<&'a Panorama>,
+    pub background: Option<&'a Panorama>,
 }
 
-pub type Piece<'a> = (&'a Object<'a>, &'a Primitive);
+/// A primitive with the object that it belongs to.
+#[derive(Clone, Copy)]
+pub struct DrawItem<'a> {
+    pub object: &'a Object<'a>,
+    pub primitive: &'a ScreenPrimitive,
+}
 
 pub struct Band<'a> {
-    pub stage: &'a Stage<'a>,
+    pub context: &'a DrawContext<'a>,
     pub rows: Range<i32>,
-    /// The primitives that may touch these rows, in the order of drawing.
-    pub pieces: Vec<Piece<'a>>,
+    /// The primitives that may touch these rows, in draw order.
+    pub items: Vec<DrawItem<'a>>,
 }
 
 /// One entry of the z-buffer.
 #[derive(Clone, Copy)]
-struct Nearest<'a> {
-    /// Reversed: greater is nearer.
+struct DepthSample<'a> {
+    /// The reversed depth: greater is nearer.
     depth: f32,
-    piece: Option<Piece<'a>>,
+    item: Option<DrawItem<'a>>,
 }
 
 impl<'a> Band<'a> {
-    /// Premultiplied radiance: pixel after pixel, a sample at each of these places within it. As in multisampling,
-    /// samples that follow each other on one opaque primitive share their shading.
+    /// Returns the premultiplied radiance of every sample, pixel by pixel. `samples` are the sample locations within a
+    /// pixel. As in multisampling, consecutive samples on one opaque primitive are shaded once.
     pub fn radiance(&self, samples: &[DVec2]) -> Vec<Vec4> {
-        let is_blended = |(object, _): &Piece| object.paint.is_blended();
-        let shade = |piece, pixel| self.fragment(piece, pixel + CENTRE).shade(self.stage.lighting);
-        let z_buffers: Vec<_> =
-            samples.iter().map(|&sample| self.z_buffer(sample, |piece| !is_blended(piece))).collect();
-        let is_same = |a: &Option<Piece>, b: &Option<Piece>| a.map(|a| &raw const *a.1) == b.map(|b| &raw const *b.1);
-        let (mut colors, mut seen) = (Vec::new(), Vec::new());
+        let is_blended = |item: &DrawItem| item.object.material.is_blended();
+        let shade = |item, pixel| self.fragment(item, pixel + PIXEL_CENTRE).shade(self.context.lighting);
+        let z_buffers: Vec<_> = samples.iter().map(|&sample| self.z_buffer(sample, |item| !is_blended(item))).collect();
+        let is_same = |a: &Option<DrawItem>, b: &Option<DrawItem>| {
+            a.map(|a| &raw const *a.primitive) == b.map(|b| &raw const *b.primitive)
+        };
+        let mut colors = Vec::new();
+        let mut visible = Vec::new();
         for (index, pixel) in self.pixels().enumerate() {
-            seen.splice(.., z_buffers.iter().map(|z_buffer| z_buffer[index].piece));
-            for run in seen.chunk_by(is_same) {
-                let color = run[0].map_or_else(|| self.backdrop(pixel + CENTRE), |piece| shade(piece, pixel));
+            visible.splice(.., z_buffers.iter().map(|z_buffer| z_buffer[index].item));
+            for run in visible.chunk_by(is_same) {
+                let color = run[0].map_or_else(|| self.background(pixel + PIXEL_CENTRE), |item| shade(item, pixel));
                 colors.extend(std::iter::repeat_n(color, run.len()));
             }
         }
-        let mut filler = Filler::default();
-        for &piece in self.pieces.iter().filter(|piece| is_blended(piece)) {
-            for (number, (&sample, z_buffer)) in samples.iter().zip(&z_buffers).enumerate() {
-                self.rasterise(&mut filler, piece, sample, |index, pixel, depth| {
-                    let is_cut_out =
-                        || piece.0.paint.material.alpha != AlphaMode::Blend && self.is_cut_out(piece, pixel + sample);
-                    if depth >= z_buffer[index].depth && !is_cut_out() {
-                        let color = shade(piece, pixel);
-                        let behind = &mut colors[index * samples.len() + number];
-                        *behind = color + *behind * (1.0 - color.w);
+        let mut filler = ScanlineFiller::default();
+        for &item in self.items.iter().filter(|item| is_blended(item)) {
+            for (sample_index, (&sample, z_buffer)) in samples.iter().zip(&z_buffers).enumerate() {
+                self.rasterise(&mut filler, item, sample, |index, pixel, depth| {
+                    let is_discarded = || {
+                        item.object.material.source.alpha != AlphaMode::Blend
+                            && self.fails_alpha_test(item, pixel + sample)
+                    };
+                    if depth >= z_buffer[index].depth && !is_discarded() {
+                        let color = shade(item, pixel);
+                        let destination = &mut colors[index * samples.len() + sample_index];
+                        *destination = color + *destination * (1.0 - color.w);
                     }
                 });
             }
@@ -82,15 +91,15 @@ impl<'a> Band<'a> {
         colors
     }
 
-    /// For each kind, the values of the nearest surface at each pixel's centre.
+    /// Returns, for each AOV, the values of the nearest surface at each pixel's centre.
     pub fn aovs(&self, kinds: &[Aov]) -> Vec<Vec<f32>> {
-        let z_buffer = if kinds.is_empty() { Vec::new() } else { self.z_buffer(CENTRE, |_| true) };
-        let Stage { sight, lighting, .. } = self.stage;
+        let z_buffer = if kinds.is_empty() { Vec::new() } else { self.z_buffer(PIXEL_CENTRE, |_| true) };
+        let DrawContext { view, lighting, .. } = self.context;
         let value = |kind: Aov, fragment: Fragment, depth: f32| match kind {
-            Aov::Depth => Vec4::splat(sight.distance(depth.into()) as f32),
+            Aov::Depth => Vec4::splat(view.linear_depth(depth.into()) as f32),
             Aov::Normal => fragment.normal(lighting).extend(0.0),
             Aov::Position => {
-                (sight.point.world_from_view.translation + fragment.position().as_dvec3()).as_vec3().extend(0.0)
+                (view.viewpoint.world_from_view.translation + fragment.position().as_dvec3()).as_vec3().extend(0.0)
             }
             Aov::Albedo => fragment.base_color(),
             Aov::Uv => fragment.uv().extend(0.0).extend(0.0),
@@ -98,40 +107,48 @@ impl<'a> Band<'a> {
             Aov::Shadow => unreachable!("the shot was refused"),
         };
         let values = |&kind: &Aov| {
-            let of_pixel = |(pixel, &Nearest { depth, piece }): (DVec2, &Nearest<'a>)| {
-                let found = piece.map_or(Vec4::ZERO, |piece| value(kind, self.fragment(piece, pixel + CENTRE), depth));
+            let pixel_values = |(pixel, &DepthSample { depth, item }): (DVec2, &DepthSample<'a>)| {
+                let found =
+                    item.map_or(Vec4::ZERO, |item| value(kind, self.fragment(item, pixel + PIXEL_CENTRE), depth));
                 found.to_array().into_iter().take(kind.channels())
             };
-            self.pixels().zip(&z_buffer).flat_map(of_pixel).collect()
+            self.pixels().zip(&z_buffer).flat_map(pixel_values).collect()
         };
         kinds.iter().map(values).collect()
     }
 
-    /// The top left corner of each.
+    /// Returns the top left corner of each pixel, in row-major order.
     pub fn pixels(&self) -> impl Iterator<Item = DVec2> {
-        let width = self.stage.sight.size.x;
+        let width = self.context.view.size.x;
         self.rows.clone().flat_map(move |y| (0..width).map(move |x| DVec2::new(x.into(), y.into())))
     }
 
-    fn z_buffer(&self, sample: DVec2, is_wanted: impl Fn(&Piece) -> bool) -> Vec<Nearest<'a>> {
+    fn z_buffer(&self, sample: DVec2, is_wanted: impl Fn(&DrawItem) -> bool) -> Vec<DepthSample<'a>> {
         let mut z_buffer =
-            vec![Nearest { depth: 0.0, piece: None }; self.rows.len() * self.stage.sight.size.x as usize];
-        let mut filler = Filler::default();
-        for &piece in self.pieces.iter().filter(|piece| is_wanted(piece)) {
-            self.rasterise(&mut filler, piece, sample, |index, pixel, depth| {
-                if depth >= z_buffer[index].depth && !self.is_cut_out(piece, pixel + sample) {
-                    z_buffer[index] = Nearest { depth, piece: Some(piece) };
+            vec![DepthSample { depth: 0.0, item: None }; self.rows.len() * self.context.view.size.x as usize];
+        let mut filler = ScanlineFiller::default();
+        for &item in self.items.iter().filter(|item| is_wanted(item)) {
+            self.rasterise(&mut filler, item, sample, |index, pixel, depth| {
+                if depth >= z_buffer[index].depth && !self.fails_alpha_test(item, pixel + sample) {
+                    z_buffer[index] = DepthSample { depth, item: Some(item) };
                 }
             });
         }
         z_buffer
     }
 
-    /// Visits each pixel whose sample a primitive covers: its index in the band, its corner, and the sample's depth.
-    fn rasterise(&self, filler: &mut Filler, piece: Piece, sample: DVec2, mut visit: impl FnMut(usize, DVec2, f32)) {
-        let primitive = piece.1;
-        let settings = self.stage.settings;
-        let width = self.stage.sight.size.x as i32;
+    /// Calls `visit` for each pixel whose sample a primitive covers, with the pixel's index in the band, its top left
+    /// corner, and the sample's depth.
+    fn rasterise(
+        &self,
+        filler: &mut ScanlineFiller,
+        item: DrawItem,
+        sample: DVec2,
+        mut visit: impl FnMut(usize, DVec2, f32),
+    ) {
+        let primitive = item.primitive;
+        let settings = self.context.settings;
+        let width = self.context.view.size.x as i32;
         let interpolator = primitive.interpolator();
         let mut plot = |at: IVec2| {
             if self.rows.contains(&at.y) && (0..width).contains(&at.x) {
@@ -140,34 +157,39 @@ impl<'a> Band<'a> {
             }
         };
         let span = |y, columns: Range<i32>| columns.for_each(|x| plot(IVec2::new(x, y)));
-        let [a, b, c] = primitive.pixels().map(|corner| corner - sample);
-        match (primitive.shape, settings.software.lines) {
-            (Shape::FrontFace | Shape::BackFace, _) => filler.fill(&[a, b, c], &self.rows, span),
-            (Shape::Point, _) => {
-                let reach = DVec2::splat(f64::from(settings.points.size) / 2.0);
-                filler.fill(&[a - reach, a - reach.perp(), a + reach, a + reach.perp()], &self.rows, span);
+        let [a, b, c] = primitive.screen_positions().map(|position| position - sample);
+        match (primitive.kind, settings.software.lines) {
+            (PrimitiveKind::FrontFace | PrimitiveKind::BackFace, _) => filler.fill(&[a, b, c], &self.rows, span),
+            (PrimitiveKind::Point, _) => {
+                let half_size = DVec2::splat(f64::from(settings.points.size) / 2.0);
+                filler.fill(
+                    &[a - half_size, a - half_size.perp(), a + half_size, a + half_size.perp()],
+                    &self.rows,
+                    span,
+                );
             }
-            (Shape::Line, LineAlgorithm::Dda) => line::dda(a, b).for_each(plot),
-            (Shape::Line, LineAlgorithm::Bresenham) => {
+            (PrimitiveKind::Line, LineAlgorithm::Dda) => line::dda(a, b).for_each(plot),
+            (PrimitiveKind::Line, LineAlgorithm::Bresenham) => {
                 line::bresenham(a.round().as_ivec2(), b.round().as_ivec2()).for_each(plot);
             }
         }
     }
 
-    fn fragment(&self, (object, primitive): Piece<'a>, at: DVec2) -> Fragment<'a> {
-        let place = primitive.interpolator().place(at, self.stage.settings.software.perspective_correct);
-        Fragment { object, primitive, place }
+    fn fragment(&self, DrawItem { object, primitive }: DrawItem<'a>, at: DVec2) -> Fragment<'a> {
+        let barycentrics =
+            primitive.interpolator().barycentrics(at, self.context.settings.software.perspective_correct);
+        Fragment { object, primitive, barycentrics }
     }
 
-    /// The alpha test.
-    fn is_cut_out(&self, piece: Piece<'a>, at: DVec2) -> bool {
-        least_alpha(piece.0.paint.material).is_some_and(|least| self.fragment(piece, at).base_color().w < least)
+    fn fails_alpha_test(&self, item: DrawItem<'a>, at: DVec2) -> bool {
+        alpha_cutoff(item.object.material.source).is_some_and(|cutoff| self.fragment(item, at).base_color().w < cutoff)
     }
 
-    fn backdrop(&self, at: DVec2) -> Vec4 {
-        let Stage { sight, lighting, backdrop: Some(panorama), .. } = self.stage else { return Vec4::ZERO };
-        let direction = sight.point.world_from_view.transform_vector3(sight.ray(at).slope.extend(-1.0));
-        let radiance = sky::bilinear(panorama, lighting.sky_from_world * direction.normalize().as_vec3());
-        (radiance * lighting.sky_intensity).extend(1.0)
+    fn background(&self, at: DVec2) -> Vec4 {
+        let DrawContext { view, lighting, background: Some(panorama), .. } = self.context else { return Vec4::ZERO };
+        let direction = view.viewpoint.world_from_view.transform_vector3(view.ray(at).slope.extend(-1.0));
+        let radiance =
+            environment::sample_bilinear(panorama, lighting.environment_from_world * direction.normalize().as_vec3());
+        (radiance * lighting.environment_intensity).extend(1.0)
     }
 }

@@ -1,11 +1,11 @@
-//! From a pixel's samples of radiance to its colour on a display.
+//! Resolves a pixel's samples of radiance, and tone maps and encodes them for display.
 
 use glam::{DVec2, Mat3, Vec3, Vec4};
 
 use crate::geometry::srgb;
 use crate::settings::{Tonemap, TonemapOperator};
 
-/// The mean of a pixel's premultiplied samples, laid over a premultiplied background.
+/// Averages a pixel's premultiplied samples, and composites the result over a premultiplied background.
 pub fn resolve(samples: &[Vec4], background: Vec4) -> Vec4 {
     over(samples.iter().sum::<Vec4>() / samples.len() as f32, background)
 }
@@ -14,35 +14,35 @@ fn over(front: Vec4, back: Vec4) -> Vec4 {
     front + back * (1.0 - front.w)
 }
 
-/// sRGB with straight alpha, and how much of the pixel was drawn. Each sample goes through the curve on its own, or a
-/// bright edge would stay jagged, and the background does not go through it at all.
-fn display(samples: &[Vec4], background: Vec4, tonemap: &Tonemap) -> (Vec4, f32) {
-    let toned = |equal: &[Vec4]| {
-        let own = equal[0].truncate() / equal[0].w.max(1e-4) * tonemap.exposure.exp2();
-        curve(tonemap.operator, own.min(Vec3::splat(1e5))).saturate().extend(1.0) * equal[0].w * equal.len() as f32
+/// Returns the pixel in sRGB with straight alpha, and its coverage. Each sample is tone mapped before the resolve, or a
+/// bright edge would stay aliased. The background is not tone mapped.
+fn tonemap_and_resolve(samples: &[Vec4], background: Vec4, tonemap: &Tonemap) -> (Vec4, f32) {
+    let tonemap_run = |run: &[Vec4]| {
+        let exposed = run[0].truncate() / run[0].w.max(1e-4) * tonemap.exposure.exp2();
+        tone_curve(tonemap.operator, exposed.min(Vec3::splat(1e5))).saturate().extend(1.0) * run[0].w * run.len() as f32
     };
-    let drawn = samples.chunk_by(Vec4::eq).map(toned).sum::<Vec4>() / samples.len() as f32;
-    let color = over(drawn, background);
-    ((color.truncate() / color.w.max(1e-4)).map(srgb::encode).extend(color.w), drawn.w)
+    let foreground = samples.chunk_by(Vec4::eq).map(tonemap_run).sum::<Vec4>() / samples.len() as f32;
+    let color = over(foreground, background);
+    ((color.truncate() / color.w.max(1e-4)).map(srgb::encode).extend(color.w), foreground.w)
 }
 
-pub fn encode(samples: &[Vec4], background: Vec4, tonemap: &Tonemap, pixel: DVec2) -> [u8; 4] {
-    let (color, drawn) = display(samples, background, tonemap);
-    // Under half a step, so that a colour which 8 bits can hold still comes out exactly.
-    let dither = if tonemap.dither && drawn > 0.0 { 0.9 * (noise(pixel) - 0.5) } else { 0.0 };
+pub fn encode_8_bit(samples: &[Vec4], background: Vec4, tonemap: &Tonemap, pixel: DVec2) -> [u8; 4] {
+    let (color, coverage) = tonemap_and_resolve(samples, background, tonemap);
+    // The dither is under half a step, so that a colour which 8 bits can represent still comes out exactly.
+    let dither = if tonemap.dither && coverage > 0.0 { 0.9 * (noise(pixel) - 0.5) } else { 0.0 };
     (color * 255.0 + Vec3::splat(dither).extend(0.0)).to_array().map(|steps| (steps + 0.5) as u8)
 }
 
-pub fn encode_deep(samples: &[Vec4], background: Vec4, tonemap: &Tonemap) -> [u16; 4] {
-    (display(samples, background, tonemap).0 * 65535.0).to_array().map(|steps| (steps + 0.5) as u16)
+pub fn encode_16_bit(samples: &[Vec4], background: Vec4, tonemap: &Tonemap) -> [u16; 4] {
+    (tonemap_and_resolve(samples, background, tonemap).0 * 65535.0).to_array().map(|steps| (steps + 0.5) as u16)
 }
 
-/// From 0 to 1, and unlike its neighbours: a lattice on the plastic number.
+/// Returns low-discrepancy noise from 0 to 1: the R2 sequence, which is based on the plastic number.
 fn noise(pixel: DVec2) -> f32 {
     pixel.dot(DVec2::new(0.754_877_666, 0.569_840_291)).fract() as f32
 }
 
-fn curve(operator: TonemapOperator, radiance: Vec3) -> Vec3 {
+fn tone_curve(operator: TonemapOperator, radiance: Vec3) -> Vec3 {
     match operator {
         TonemapOperator::None => radiance,
         TonemapOperator::Neutral => neutral(radiance),
@@ -54,23 +54,24 @@ fn curve(operator: TonemapOperator, radiance: Vec3) -> Vec3 {
 /// Khronos PBR Neutral.
 fn neutral(radiance: Vec3) -> Vec3 {
     const KNEE: f32 = 0.76;
-    let darkest = radiance.min_element();
-    let color = radiance - if darkest < 0.08 { darkest - 6.25 * darkest * darkest } else { 0.04 };
+    let min_channel = radiance.min_element();
+    let color = radiance - if min_channel < 0.08 { min_channel - 6.25 * min_channel * min_channel } else { 0.04 };
     let peak = color.max_element();
     if peak <= KNEE {
         return color;
     }
-    let lowered = 1.0 - (1.0 - KNEE).powi(2) / (peak - 2.0 * KNEE + 1.0);
-    let whiteness = 1.0 - 1.0 / (1.0 + 0.15 * (peak - lowered));
-    (color / peak).lerp(Vec3::ONE, whiteness) * lowered
+    let new_peak = 1.0 - (1.0 - KNEE).powi(2) / (peak - 2.0 * KNEE + 1.0);
+    let desaturation = 1.0 - 1.0 / (1.0 + 0.15 * (peak - new_peak));
+    (color / peak).lerp(Vec3::ONE, desaturation) * new_peak
 }
 
 /// Stephen Hill's fit of ACES.
 fn aces(radiance: Vec3) -> Vec3 {
-    let inward = rows([[0.59719, 0.35458, 0.04823], [0.076, 0.90834, 0.01566], [0.0284, 0.13383, 0.83777]]);
-    let outward = rows([[1.60475, -0.53108, -0.07367], [-0.10208, 1.10813, -0.00605], [-0.00327, -0.07276, 1.07602]]);
+    let input_matrix = rows([[0.59719, 0.35458, 0.04823], [0.076, 0.90834, 0.01566], [0.0284, 0.13383, 0.83777]]);
+    let output_matrix =
+        rows([[1.60475, -0.53108, -0.07367], [-0.10208, 1.10813, -0.00605], [-0.00327, -0.07276, 1.07602]]);
     let fit = |x| polynomial(x, &[-0.000090537, 0.0245786, 1.0]) / polynomial(x, &[0.238081, 0.432951, 0.983729]);
-    outward * (inward * radiance / 0.6).map(fit)
+    output_matrix * (input_matrix * radiance / 0.6).map(fit)
 }
 
 /// Troy Sobotka's AgX, with Benjamin Wrensch's polynomial.
@@ -87,7 +88,7 @@ fn rows(rows: [[f32; 3]; 3]) -> Mat3 {
     Mat3::from_cols_array_2d(&rows).transpose()
 }
 
-/// The constant term comes first.
+/// Evaluates a polynomial whose coefficients start with the constant term.
 fn polynomial(x: f32, coefficients: &[f32]) -> f32 {
     coefficients.iter().rfold(0.0, |sum, coefficient| sum * x + coefficient)
 }

@@ -1,31 +1,32 @@
-//! Lines one pixel wide, in all octants. Both algorithms take one step at a time along the axis on which the line is
-//! longer. As in Vulkan the last pixel is left out, so that joined segments draw none twice. Samples lie at whole
-//! numbers.
+//! Rasterisation of lines one pixel wide, in all octants. Both algorithms step along the line's major axis. As in
+//! Vulkan the last pixel is left out, so that joined segments draw no pixel twice. Samples lie at integer coordinates.
 
 use glam::{DVec2, IVec2};
 
-/// The digital differential analyser: it adds the slope at each step, and so keeps the ends' fractions of a pixel.
+/// The digital differential analyser. It adds the slope at each step, and so keeps the endpoints' sub-pixel positions.
 pub fn dda(start: DVec2, end: DVec2) -> impl Iterator<Item = IVec2> {
     let major = (end - start).abs().max_position();
     let step = (end - start) / (end - start)[major].abs();
-    // Counted the way that the line runs.
+    // These coordinates increase in the direction of the line.
     let (from, to) = (start[major] * step[major], end[major] * step[major]);
     let first = start + step * (from.ceil() - from);
     let points = std::iter::successors(Some(first), move |point| Some(point + step));
     points.take((to.ceil() - from.ceil()) as usize).map(|point| (point + 0.5).floor().as_ivec2())
 }
 
-/// Bresenham's algorithm (1965), in integers alone. Its ends are whole pixels.
+/// Bresenham's algorithm (1965), which uses only integers. The endpoints are whole pixels.
 pub fn bresenham(start: IVec2, end: IVec2) -> impl Iterator<Item = IVec2> {
-    let (reach, diagonal) = ((end - start).abs(), (end - start).signum());
-    let straight = diagonal * IVec2::AXES[reach.max_position()];
-    let (long, short) = (reach.max_element(), reach.min_element());
-    // How far the line passes beyond the midpoint between the next two candidates, times 2 · long.
-    let (mut next, mut error) = (start, 2 * short - long);
-    (0..long).map(move |_| {
+    let extent = (end - start).abs();
+    let diagonal = (end - start).signum();
+    let straight = diagonal * IVec2::AXES[extent.max_position()];
+    let (major, minor) = (extent.max_element(), extent.min_element());
+    // The error is how far the line passes beyond the midpoint of the next two candidate pixels, times 2 · major.
+    let mut next = start;
+    let mut error = 2 * minor - major;
+    (0..major).map(move |_| {
         let pixel = next;
         next += if error > 0 { diagonal } else { straight };
-        error += 2 * if error > 0 { short - long } else { short };
+        error += 2 * if error > 0 { minor - major } else { minor };
         pixel
     })
 }
@@ -36,7 +37,8 @@ mod tests {
 
     use super::*;
 
-    /// One pixel for each whole number from the start up to the end on the longer axis, each the nearest to the line.
+    /// Checks that there is one pixel for each integer on the major axis, from the start up to the end, and that each
+    /// is the nearest to the line.
     fn assert_follows(pixels: Vec<IVec2>, start: DVec2, end: DVec2) {
         let major = usize::from((end - start).y.abs() > (end - start).x.abs());
         let fraction = |along: i32| (f64::from(along) - start[major]) / (end - start)[major];

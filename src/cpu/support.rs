@@ -1,4 +1,5 @@
-//! What the software pipeline lacks. It goes without a default and says so; anything that was asked for, it refuses.
+//! Checks for features that the software pipeline lacks. A default that it lacks is skipped with a warning, and
+//! anything that was explicitly requested is refused.
 
 use serde_json::{Value, json};
 
@@ -8,12 +9,21 @@ use crate::scene::pose::Instance;
 use crate::settings::{ShadingModel, StereoMode, TessellationTechnique};
 use crate::{Aov, Error, Result, Scene, Settings};
 
-/// The defaults that it goes without, and what they would have drawn.
-const DISPENSABLE: [(&str, &str); 2] = [("shadows", "shadows"), ("occlusion", "ambient occlusion")];
+/// A group of settings whose default technique is skipped with a warning.
+struct SkippedDefault {
+    group: &'static str,
+    /// What the warning calls it.
+    label: &'static str,
+}
 
-/// Whether it does what a setting says. One that is not listed here must be at its default, so that no new technique
-/// can be silently ignored.
-fn honours(key: &str, value: &Value, group: &Value) -> bool {
+const SKIPPED_DEFAULTS: [SkippedDefault; 2] = [
+    SkippedDefault { group: "shadows", label: "shadows" },
+    SkippedDefault { group: "occlusion", label: "ambient occlusion" },
+];
+
+/// Whether the software pipeline supports a setting's value. A setting that is not listed here must be at its default,
+/// so that no new technique can be silently ignored.
+fn is_supported(key: &str, value: &Value, group: &Value) -> bool {
     let is_any_of = |names: &[&str]| names.iter().any(|name| value == name);
     match key.split_once('.').unwrap_or((key, "")) {
         ("pipeline" | "software" | "environment" | "tonemap" | "batching", _) => true,
@@ -23,26 +33,29 @@ fn honours(key: &str, value: &Value, group: &Value) -> bool {
         ("antialiasing" | "tessellation", "technique") | ("culling", "volume") => is_any_of(&["none"]),
         ("transparency", "technique") => is_any_of(&["unsorted"]),
         ("culling", "method") => is_any_of(&["list"]),
-        // These only tune a technique, and mean nothing without it.
+        // These settings only tune a technique, and have no effect without it.
         ("shadows" | "occlusion", _) => group["technique"] == "none" || value.is_number(),
         ("raytrace", _) => true,
         _ => false,
     }
 }
 
-/// Returns what to warn of.
+/// Refuses unsupported settings and AOVs, and returns the warnings for those that are skipped or approximated.
 pub fn check_settings(settings: &Settings, aovs: &[Aov]) -> Result<Vec<String>> {
     if aovs.contains(&Aov::Shadow) {
-        return Err(refusal("the shadow output"));
+        return Err(needs_vulkan("the shadow output"));
     }
     let tree = json!(settings);
-    refuse_changes("", &tree, &json!(Settings::default()))?;
-    let missed = DISPENSABLE.iter().filter(|(group, _)| tree[group]["technique"] != "none").map(|(_, name)| *name);
-    let missed = Some(missed.collect::<Vec<_>>().join(" and ")).filter(|names| !names.is_empty());
+    check_changed_settings("", &tree, &json!(Settings::default()))?;
+    let skipped = SKIPPED_DEFAULTS
+        .iter()
+        .filter(|default| tree[default.group]["technique"] != "none")
+        .map(|default| default.label);
+    let skipped = Some(skipped.collect::<Vec<_>>().join(" and ")).filter(|names| !names.is_empty());
     let converts =
         (settings.shading.model == ShadingModel::Pbr).then(|| "converts PBR materials to Blinn-Phong".into());
     let changes: Vec<String> =
-        converts.into_iter().chain(missed.map(|names| format!("goes without {names}"))).collect();
+        converts.into_iter().chain(skipped.map(|names| format!("goes without {names}"))).collect();
     let warning = format!(
         "the software pipeline {}. The `software` preset accepts that, with no warning",
         changes.join(", and ")
@@ -50,57 +63,60 @@ pub fn check_settings(settings: &Settings, aovs: &[Aov]) -> Result<Vec<String>> 
     Ok(if changes.is_empty() { vec![] } else { vec![warning] })
 }
 
-fn refuse_changes(prefix: &str, group: &Value, defaults: &Value) -> Result<()> {
+fn check_changed_settings(prefix: &str, group: &Value, defaults: &Value) -> Result<()> {
     for (name, value) in group.as_object().into_iter().flatten().filter(|(name, value)| **value != defaults[name]) {
         let key = format!("{prefix}{name}");
         if value.is_object() {
-            refuse_changes(&format!("{key}."), value, &defaults[name])?;
-        } else if !honours(&key, value, group) {
-            return Err(refusal(&format!("{key} = {value}")));
+            check_changed_settings(&format!("{key}."), value, &defaults[name])?;
+        } else if !is_supported(&key, value, group) {
+            return Err(needs_vulkan(&format!("{key} = {value}")));
         }
     }
     Ok(())
 }
 
-/// Returns what to warn of.
+/// Refuses unsupported features of the scene, and returns the warnings for those that are approximated.
 pub fn check_scene(scene: &Scene, instances: &[Instance], settings: &Settings) -> Result<Vec<String>> {
-    let lacking = |material: &Material| reshaping_key(material, settings).or_else(|| shading_key(material));
-    find_in_scene(scene, instances, lacking).map_or(Ok(()), |found| Err(refusal(&found)))?;
+    let unsupported_key = |material: &Material| {
+        unsupported_geometry_key(material, settings).or_else(|| unsupported_shading_key(material))
+    };
+    find_unsupported(scene, instances, unsupported_key).map_or(Ok(()), |found| Err(needs_vulkan(&found)))?;
     let has_glass = instances.iter().any(|instance| instance.primitive.material.transmission > 0.0);
     Ok(Vec::from_iter(has_glass.then(|| "the software pipeline blends glass, and does not refract".into())))
 }
 
-/// A line drawing has no use for shading, and so minds only what would change the shapes.
-pub fn check_drawing(scene: &Scene, instances: &[Instance], settings: &Settings, aovs: &[Aov]) -> Result<()> {
+/// Refuses what a line drawing cannot show. It does no shading, so only features that change the geometry matter.
+pub fn check_line_drawing(scene: &Scene, instances: &[Instance], settings: &Settings, aovs: &[Aov]) -> Result<()> {
     let technique = settings.tessellation.technique;
-    let lacking = [
+    let unsupported = [
         aovs.first().map(|kind| format!("the {kind} output")),
         technique.curves().then(|| format!("tessellation.technique = {}", json!(technique))),
         settings.geometry.subdivide.then(|| "geometry.subdivide = true".into()),
         (settings.stereo.mode != StereoMode::None).then(|| format!("stereo.mode = {}", json!(settings.stereo.mode))),
-        find_in_scene(scene, instances, |material| reshaping_key(material, settings)),
+        find_unsupported(scene, instances, |material| unsupported_geometry_key(material, settings)),
     ];
     let refuse = |found| Err(Error::Argument(format!("{found} cannot be used with a line drawing (SVG)")));
-    lacking.into_iter().flatten().next().map_or(Ok(()), refuse)
+    unsupported.into_iter().flatten().next().map_or(Ok(()), refuse)
 }
 
-/// Names the particles, or the first material that has a key which is lacking.
-fn find_in_scene(
+/// Describes the first unsupported feature in the scene: its particles, or a material for which `unsupported_key`
+/// returns a key.
+fn find_unsupported(
     scene: &Scene,
     instances: &[Instance],
-    lacking: impl Fn(&Material) -> Option<&'static str>,
+    unsupported_key: impl Fn(&Material) -> Option<&'static str>,
 ) -> Option<String> {
     if !scene.emitters.is_empty() {
         return Some("the scene's `particles`".into());
     }
     let (id, key) =
-        instances.iter().find_map(|instance| Some((instance.id, lacking(&instance.primitive.material)?)))?;
+        instances.iter().find_map(|instance| Some((instance.id, unsupported_key(&instance.primitive.material)?)))?;
     let name = scene.node(id).map(|node| node.name).filter(|name| !name.is_empty());
     Some(format!("`{key}` in the material of node {}", name.map_or(id.to_string(), |name| format!("{name:?}"))))
 }
 
-/// What makes a surface other than its mesh.
-fn reshaping_key(material: &Material, settings: &Settings) -> Option<&'static str> {
+/// Returns the key of a material feature that changes the mesh's geometry, if it has one.
+fn unsupported_geometry_key(material: &Material, settings: &Settings) -> Option<&'static str> {
     first_used([
         (
             material.displacement != 0.0 && settings.tessellation.technique != TessellationTechnique::None,
@@ -111,20 +127,21 @@ fn reshaping_key(material: &Material, settings: &Settings) -> Option<&'static st
     ])
 }
 
-/// Every field is named, so that a new one does not compile until it has been placed.
-fn shading_key(material: &Material) -> Option<&'static str> {
+/// Returns the key of an unsupported shading feature, if the material has one. Every field is named, so that a new one
+/// does not compile until it has been classified.
+fn unsupported_shading_key(material: &Material) -> Option<&'static str> {
     #[rustfmt::skip]
     let Material {
         cube_map, mirror, water, operations, textures,
-        // Drawn, or worked into the mesh when it was read.
+        // These are supported, or were baked into the mesh when it was loaded.
         name: _, base_color: _, metallic: _, roughness: _, emissive: _, normal_scale: _, occlusion_strength: _,
         alpha: _, double_sided: _, unlit: _, ior: _, specular: _, specular_color: _, transmission: _,
         attenuation_color: _, height_scale: _, phong: _, uv_planes: _,
-        // Layers and volumes, which the Phong models have no term for.
+        // The Phong models have no term for these layers and volumes.
         clearcoat: _, clearcoat_roughness: _, clearcoat_normal_scale: _, sheen_color: _, sheen_roughness: _,
         thickness: _, attenuation_distance: _, anisotropy: _, anisotropy_rotation_radians: _, iridescence: _,
         iridescence_ior: _, iridescence_thickness_nm: _,
-        // Refused by `reshaping_key`.
+        // These are refused by `unsupported_geometry_key`.
         displacement: _, copies: _,
     } = material;
     operations.trick().or(first_used([
@@ -146,6 +163,6 @@ fn first_used<const N: usize>(keys: [(bool, &'static str); N]) -> Option<&'stati
     keys.into_iter().find_map(|(is_used, key)| is_used.then_some(key))
 }
 
-fn refusal(what: &str) -> Error {
+fn needs_vulkan(what: &str) -> Error {
     Error::Argument(format!("{what} cannot be used with pipeline = \"software\": it needs Vulkan"))
 }

@@ -1,5 +1,5 @@
-//! Texture filtering by Vulkan's rules: the nearest texel, four texels, or four in each of two levels of a mip map
-//! (Williams 1983). Texels are decoded to linear light before they are mixed.
+//! Texture filtering by Vulkan's rules: nearest, bilinear, or trilinear between two mip levels (Williams 1983). Texels
+//! are decoded to linear light before they are filtered.
 
 use std::sync::{Arc, LazyLock, OnceLock, Weak};
 
@@ -7,7 +7,7 @@ use glam::{Affine2, IVec2, UVec2, Vec2, Vec4};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::place::Place;
+use super::barycentrics::Barycentrics;
 use crate::geometry::srgb;
 use crate::scene::image::{Image, Pixels};
 use crate::scene::material::{Border, Filter, Material, Sampling, Slot, Wrap};
@@ -17,38 +17,45 @@ use crate::settings::TextureFilter;
 static LINEAR_FROM_SRGB: LazyLock<[f32; 256]> =
     LazyLock::new(|| std::array::from_fn(|byte| srgb::decode(byte as f32 / 255.0)));
 
-/// The images of every scene that is still alive, by their address and by whether they are read as sRGB.
+/// The mip chains of all source images that are still alive, keyed by address and by whether they are read as sRGB.
 #[derive(Default)]
-pub struct Images(FxHashMap<(usize, bool), Arc<MipMap>>);
+pub struct TextureCache(FxHashMap<(usize, bool), Arc<MipChain>>);
 
-/// An image and its halvings, each made when it is first read.
-pub struct MipMap {
-    /// Also keeps the address from being reused.
+/// An image and its mip levels, which are decoded and generated on first use.
+pub struct MipChain {
+    /// The source image. The weak reference also keeps its address from being reused.
     source: Weak<Image>,
     is_srgb: bool,
-    /// `None` if it cannot be decoded.
-    full: OnceLock<Option<Pixels>>,
-    halvings: OnceLock<Vec<Pixels>>,
+    /// Level 0, or `None` if the image cannot be decoded.
+    base_level: OnceLock<Option<Pixels>>,
+    /// The levels from 1 on.
+    mip_levels: OnceLock<Vec<Pixels>>,
 }
 
-/// One of a material's textures.
-pub struct Map {
-    pub image: Arc<MipMap>,
+/// One of a material's textures, with its sampler state.
+pub struct SampledTexture {
+    pub image: Arc<MipChain>,
     pub image_from_uv: Affine2,
     sampling: Sampling,
     uv_set: usize,
 }
 
-impl Images {
-    pub fn get(&mut self, image: &Arc<Image>, is_srgb: bool) -> Arc<MipMap> {
+impl TextureCache {
+    pub fn get(&mut self, image: &Arc<Image>, is_srgb: bool) -> Arc<MipChain> {
         let source = Arc::downgrade(image);
-        let new = || Arc::new(MipMap { source, is_srgb, full: OnceLock::new(), halvings: OnceLock::new() });
+        let new = || Arc::new(MipChain { source, is_srgb, base_level: OnceLock::new(), mip_levels: OnceLock::new() });
         self.0.entry((Arc::as_ptr(image).addr(), is_srgb)).or_insert_with(new).clone()
     }
 
-    pub fn map(&mut self, material: &Material, slot: Slot, filter: TextureFilter) -> Option<Map> {
+    pub fn material_texture(
+        &mut self,
+        material: &Material,
+        slot: Slot,
+        filter: TextureFilter,
+    ) -> Option<SampledTexture> {
         let texture = material.textures.get(&slot)?;
-        let with = |within, mipmap| Sampling { magnify: within, minify: within, mipmap, ..texture.sampling };
+        let with =
+            |texel_filter, mipmap| Sampling { magnify: texel_filter, minify: texel_filter, mipmap, ..texture.sampling };
         let sampling = match filter {
             TextureFilter::Model => texture.sampling,
             TextureFilter::Nearest => with(Filter::Nearest, None),
@@ -57,53 +64,57 @@ impl Images {
             TextureFilter::Trilinear | TextureFilter::Anisotropic => with(Filter::Linear, Some(Filter::Linear)),
         };
         let image = self.get(&texture.image, slot.is_color());
-        Some(Map { image, image_from_uv: texture.image_from_uv, sampling, uv_set: texture.uv_set })
+        Some(SampledTexture { image, image_from_uv: texture.image_from_uv, sampling, uv_set: texture.uv_set })
     }
 
-    /// Decodes in parallel, so that the bands need not queue for each image in turn.
+    /// Decodes all the images in parallel, so that the bands need not wait for each image in turn.
     pub fn decode(&self) {
-        self.0.par_iter().for_each(|(_, image)| _ = image.full());
+        self.0.par_iter().for_each(|(_, image)| _ = image.base_level());
     }
 
-    pub fn forget_dropped(&mut self) {
+    pub fn evict_dropped(&mut self) {
         self.0.retain(|_, image| image.source.strong_count() > 0);
     }
 }
 
-impl Map {
-    /// The texture's value at a place on a mesh, or `shift` from there in texture coordinates. An image that cannot
-    /// be decoded has none.
-    pub fn read(&self, geometry: &Geometry, place: &Place, shift: Vec2) -> Option<Vec4> {
+impl SampledTexture {
+    /// Samples the texture at a point on a mesh, with `uv_offset` added to its texture coordinates. Returns `None` if
+    /// the image cannot be decoded.
+    pub fn sample(&self, geometry: &Geometry, barycentrics: &Barycentrics, uv_offset: Vec2) -> Option<Vec4> {
         let uvs = &geometry.uvs[self.uv_set];
-        let uv = self.image_from_uv.transform_point2(place.mix(uvs).unwrap_or_default() + shift);
-        let footprint = place.change(uvs).unwrap_or_default().map(|step| self.image_from_uv.transform_vector2(step));
+        let uv = self.image_from_uv.transform_point2(barycentrics.interpolate(uvs).unwrap_or_default() + uv_offset);
+        let footprint =
+            barycentrics.derivatives(uvs).unwrap_or_default().map(|step| self.image_from_uv.transform_vector2(step));
         self.image.sample(&self.sampling, uv, footprint)
     }
 }
 
-impl MipMap {
-    fn full(&self) -> Option<&Pixels> {
+impl MipChain {
+    fn base_level(&self) -> Option<&Pixels> {
         let warn = |error: &_| log::warn!("{error}; the texture is left out");
-        self.full.get_or_init(|| self.source.upgrade()?.decode().inspect_err(warn).ok()).as_ref()
+        self.base_level.get_or_init(|| self.source.upgrade()?.decode().inspect_err(warn).ok()).as_ref()
     }
 
     pub fn size(&self) -> Option<UVec2> {
-        self.full().map(|full| full.dimensions().into())
+        self.base_level().map(|base_level| base_level.dimensions().into())
     }
 
-    /// `footprint` is how far `uv` moves from one pixel to the next, across and down.
+    /// Samples the image. `footprint` holds the screen-space derivatives of `uv`, per pixel in x and in y.
     pub fn sample(&self, sampling: &Sampling, uv: Vec2, footprint: [Vec2; 2]) -> Option<Vec4> {
-        let (full, size) = (self.full()?, self.size()?.as_vec2());
+        let base_level = self.base_level()?;
+        let size = self.size()?.as_vec2();
         let level = (footprint[0] * size).length().max((footprint[1] * size).length()).log2();
         let filter = if level > 0.0 { sampling.minify } else { sampling.magnify };
         let read = |pixels: &Pixels| self.filtered(pixels, filter, sampling.wrap, uv);
-        let Some(between_levels) = sampling.mipmap.filter(|_| level > 0.0) else { return Some(read(full)) };
+        let Some(mip_filter) = sampling.mipmap.filter(|_| level > 0.0) else { return Some(read(base_level)) };
 
-        let halve = |pixels: &Pixels| self.halved(pixels);
-        let halvings = self.halvings.get_or_init(|| std::iter::successors(halve(full), halve).collect());
-        let level = level.min(halvings.len() as f32);
-        let read_level = |level: f32| read((level as usize).checked_sub(1).map_or(full, |index| &halvings[index]));
-        Some(match between_levels {
+        let next_level = |pixels: &Pixels| self.downsample(pixels);
+        let mip_levels =
+            self.mip_levels.get_or_init(|| std::iter::successors(next_level(base_level), next_level).collect());
+        let level = level.min(mip_levels.len() as f32);
+        let read_level =
+            |level: f32| read((level as usize).checked_sub(1).map_or(base_level, |index| &mip_levels[index]));
+        Some(match mip_filter {
             Filter::Nearest => read_level(level.round()),
             Filter::Linear => read_level(level.floor()).lerp(read_level(level.ceil()), level.fract()),
         })
@@ -111,7 +122,7 @@ impl MipMap {
 
     fn filtered(&self, pixels: &Pixels, filter: Filter, wrap: [Wrap; 2], uv: Vec2) -> Vec4 {
         let (width, height) = pixels.dimensions();
-        let texel = |at: IVec2| match (wrapped(at.x, width, wrap[0]), wrapped(at.y, height, wrap[1])) {
+        let texel = |at: IVec2| match (wrap_index(at.x, width, wrap[0]), wrap_index(at.y, height, wrap[1])) {
             (Ok(x), Ok(y)) => self.texel(pixels, x, y),
             (Err(border), _) | (_, Err(border)) => border,
         };
@@ -120,9 +131,10 @@ impl MipMap {
             return texel(position.floor().as_ivec2());
         }
         // A texel's centre lies half a texel from its corner.
-        let (first, past) = ((position - 0.5).floor().as_ivec2(), (position - 0.5).fract_gl());
+        let first = (position - 0.5).floor().as_ivec2();
+        let fraction = (position - 0.5).fract_gl();
         let at = |x, y| texel(first.saturating_add(IVec2::new(x, y)));
-        at(0, 0).lerp(at(1, 0), past.x).lerp(at(0, 1).lerp(at(1, 1), past.x), past.y)
+        at(0, 0).lerp(at(1, 0), fraction.x).lerp(at(0, 1).lerp(at(1, 1), fraction.x), fraction.y)
     }
 
     fn texel(&self, pixels: &Pixels, x: u32, y: u32) -> Vec4 {
@@ -132,8 +144,8 @@ impl MipMap {
         Vec4::new(linear(r), linear(g), linear(b), f32::from(a) / 255.0)
     }
 
-    /// The next level: each texel is the mean of the four around its centre.
-    fn halved(&self, pixels: &Pixels) -> Option<Pixels> {
+    /// Generates the next mip level, or `None` after the last. Each texel is the mean of the four around its centre.
+    fn downsample(&self, pixels: &Pixels) -> Option<Pixels> {
         let (width, height) = Some(pixels.dimensions()).filter(|&size| size != (1, 1))?;
         let half = |side: u32| (side / 2).max(1);
         let around = |index: u32, side: u32| {
@@ -151,8 +163,8 @@ impl MipMap {
     }
 }
 
-/// The texel that an index outside the image stands for, or else the border's colour.
-fn wrapped(index: i32, count: u32, wrap: Wrap) -> Result<u32, Vec4> {
+/// Applies a wrap mode to a texel index. `Err` holds the border colour, where that applies instead.
+fn wrap_index(index: i32, count: u32, wrap: Wrap) -> Result<u32, Vec4> {
     let count = count as i32;
     match wrap {
         _ if 0 <= index && index < count => Ok(index as u32),
@@ -171,7 +183,7 @@ mod tests {
 
     #[test]
     fn indices_wrap_as_vulkan_defines() {
-        let row = |wrap| [-4, -1, 0, 2, 3, 7].map(|index| wrapped(index, 3, wrap).unwrap_or(9));
+        let row = |wrap| [-4, -1, 0, 2, 3, 7].map(|index| wrap_index(index, 3, wrap).unwrap_or(9));
         assert_eq!(row(Wrap::Repeat), [2, 2, 0, 2, 0, 1]);
         assert_eq!(row(Wrap::Mirror), [2, 0, 0, 2, 2, 1]);
         assert_eq!(row(Wrap::Clamp), [0, 0, 0, 2, 2, 2]);
@@ -181,7 +193,8 @@ mod tests {
     #[test]
     fn stripes_fade_to_half_their_light_as_the_footprint_grows() {
         let image = Image::new("stripes", || Ok(Pixels::from_fn(8, 3, |x, _| [(x % 2 * 255) as u8; 4].into())));
-        let stripes = Images::default().get(&image, true);
+        let is_srgb = true;
+        let stripes = TextureCache::default().get(&image, is_srgb);
         let red = |u: f32, texels: f32| {
             stripes
                 .sample(&Sampling::default(), Vec2::new(u / 8.0, 0.5), [Vec2::X * texels / 8.0, Vec2::ZERO])

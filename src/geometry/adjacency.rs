@@ -1,48 +1,56 @@
-//! Triangles with their neighbours. Edges are matched by position, since seams split vertices.
+//! Index buffers with adjacency. Edges are matched by position, since seams split vertices.
 
 use glam::Vec3;
 use rustc_hash::FxHashMap;
 
-/// Six indices per triangle, as in Vulkan's lists with adjacency: each corner, then the far corner of the neighbour
-/// across the edge that starts there. An edge with no neighbour names its own start.
+/// Builds a Vulkan triangle list with adjacency. Each triangle has six indices: each corner, followed by the opposite
+/// vertex of the neighbour across the edge that starts there. A boundary edge repeats its own start instead.
 pub fn with_neighbours(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
-    let far_corner = |corner: usize, twin: Option<usize>| twin.map_or(corner, |twin| after(after(twin)));
+    let opposite_corner =
+        |corner: usize, twin: Option<usize>| twin.map_or(corner, |twin| next_corner(next_corner(twin)));
     let pairs = twins(positions, triangles).into_iter().enumerate();
-    pairs.flat_map(|(corner, twin)| [corner, far_corner(corner, twin)].map(|corner| triangles[corner])).collect()
+    pairs.flat_map(|(corner, twin)| [corner, opposite_corner(corner, twin)].map(|corner| triangles[corner])).collect()
 }
 
-/// Twelve indices per triangle: its corners; for each edge, its start and end as the neighbour has them, or again if
-/// there is none; and for each corner, the first vertex that lies at its position.
+/// Builds a patch list for crack-free tessellation. Each triangle has twelve indices: its three corners; for each edge,
+/// the neighbour's vertices at its start and end, or its own on a boundary; and for each corner, the first vertex that
+/// has the same position.
 pub fn as_patches(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
     let twins = twins(positions, triangles);
-    let mut leaders = FxHashMap::default();
+    let mut first_at_position = FxHashMap::default();
     let mut list = Vec::new();
     for corners in (0..triangles.len()).step_by(3).map(|first| first..first + 3) {
-        let edge = |corner: usize| twins[corner].map_or([corner, after(corner)], |twin| [after(twin), twin]);
+        let edge =
+            |corner: usize| twins[corner].map_or([corner, next_corner(corner)], |twin| [next_corner(twin), twin]);
         list.extend(corners.clone().chain(corners.clone().flat_map(edge)).map(|corner| triangles[corner]));
-        list.extend(triangles[corners].iter().map(|&index| *leaders.entry(place(positions, index)).or_insert(index)));
+        list.extend(
+            triangles[corners]
+                .iter()
+                .map(|&index| *first_at_position.entry(position_key(positions, index)).or_insert(index)),
+        );
     }
     list
 }
 
-/// Adding zero makes -0 equal to 0.
-fn place(positions: &[Vec3], index: u32) -> [u32; 3] {
+/// Returns a vertex's position as a hash key. Adding zero turns −0 into 0.
+fn position_key(positions: &[Vec3], index: u32) -> [u32; 3] {
     (positions[index as usize] + 0.0).to_array().map(f32::to_bits)
 }
 
-fn after(corner: usize) -> usize {
+fn next_corner(corner: usize) -> usize {
     corner - corner % 3 + (corner + 1) % 3
 }
 
-/// For the edge that starts at each corner, the corner at which one starts that runs the other way. Each pairs with at
-/// most one, and always mutually.
+/// Finds the twin of each half-edge: the one that runs the other way between the same positions. A half-edge is
+/// identified by the corner at which it starts. Each has at most one twin, and the pairing is mutual.
 fn twins(positions: &[Vec3], triangles: &[u32]) -> Vec<Option<usize>> {
-    let (mut twins, mut waiting) = (vec![None; triangles.len()], FxHashMap::default());
+    let mut twins = vec![None; triangles.len()];
+    let mut unmatched = FxHashMap::default();
     for corner in 0..triangles.len() {
-        let [from, to] = [corner, after(corner)].map(|corner| place(positions, triangles[corner]));
-        match waiting.remove(&(to, from)) {
+        let [from, to] = [corner, next_corner(corner)].map(|corner| position_key(positions, triangles[corner]));
+        match unmatched.remove(&(to, from)) {
             Some(twin) => (twins[corner], twins[twin]) = (Some(twin), Some(corner)),
-            None => _ = waiting.insert((from, to), corner),
+            None => _ = unmatched.insert((from, to), corner),
         }
     }
     twins

@@ -49,7 +49,7 @@ impl Aabb {
         std::array::from_fn(|i| DVec3::select(BVec3::new(i & 1 != 0, i & 2 != 0, i & 4 != 0), self.max, self.min))
     }
 
-    /// The box around this one's image (Arvo 1990).
+    /// Returns the AABB of this box after a transform (Arvo 1990).
     pub fn transformed(self, transform: &DAffine3) -> Self {
         if self.is_empty() {
             return self;

@@ -1,15 +1,15 @@
-//! A binary bounding volume hierarchy with one item to a leaf, split by the surface area heuristic (MacDonald and
-//! Booth 1990) over bins (Wald 2007).
+//! A binary bounding volume hierarchy with one item per leaf, built with the surface area heuristic (MacDonald and
+//! Booth 1990) and binning (Wald 2007).
 
 use super::bounds::Aabb;
 
 const BINS: usize = 16;
 /// Smaller subtrees are not worth handing to another thread.
-const LEAST_PARALLEL_ITEMS: usize = 4096;
+const MIN_PARALLEL_ITEMS: usize = 4096;
 
 pub struct Bvh {
     pub root: Branch,
-    /// Each node is its two children.
+    /// The interior nodes, each stored as its two children.
     pub nodes: Vec<[Branch; 2]>,
 }
 
@@ -23,80 +23,93 @@ pub struct Branch {
 pub enum Target {
     /// An index into the nodes.
     Node(u32),
-    /// Whatever number the caller gave it.
+    /// A leaf, with the id that the caller gave it.
     Item(u32),
 }
 
 impl Bvh {
-    /// No leaf lies below more than `most_depth` nodes, provided that a balanced tree can do with so few.
-    pub fn new(mut leaves: Vec<Branch>, most_depth: u32) -> Option<Self> {
+    /// Builds a tree in which no leaf is deeper than `max_depth`, provided that a balanced tree would fit that depth.
+    /// Returns `None` if there are no leaves.
+    pub fn new(mut leaves: Vec<Branch>, max_depth: u32) -> Option<Self> {
         let mut nodes = vec![[*leaves.first()?; 2]; leaves.len() - 1];
-        Some(Self { root: join(&mut leaves, &mut nodes, 0, most_depth), nodes })
+        Some(Self { root: build_subtree(&mut leaves, &mut nodes, 0, max_depth), nodes })
     }
 }
 
-/// n leaves need n − 1 nodes, so each subtree knows its part of the list beforehand. That part begins at `first`.
-fn join(leaves: &mut [Branch], nodes: &mut [[Branch; 2]], first: u32, depth_left: u32) -> Branch {
-    let Some((node, below)) = nodes.split_first_mut() else { return leaves[0] };
-    let is_large = leaves.len() >= LEAST_PARALLEL_ITEMS;
-    let count = split(leaves, depth_left);
-    let ((left, right), (left_nodes, right_nodes)) = (leaves.split_at_mut(count), below.split_at_mut(count - 1));
+/// Builds the subtree over `leaves` into `nodes`, whose first element has the index `first` in the whole tree. n leaves
+/// need n − 1 nodes, so each subtree's slice is known in advance.
+fn build_subtree(leaves: &mut [Branch], nodes: &mut [[Branch; 2]], first: u32, depth_left: u32) -> Branch {
+    let Some((node, descendants)) = nodes.split_first_mut() else { return leaves[0] };
+    let is_large = leaves.len() >= MIN_PARALLEL_ITEMS;
+    let count = partition(leaves, depth_left);
+    let (left, right) = leaves.split_at_mut(count);
+    let (left_nodes, right_nodes) = descendants.split_at_mut(count - 1);
     let depth_left = depth_left.saturating_sub(1);
-    let mut left = || join(left, left_nodes, first + 1, depth_left);
-    let mut right = || join(right, right_nodes, first + count as u32, depth_left);
+    let mut left = || build_subtree(left, left_nodes, first + 1, depth_left);
+    let mut right = || build_subtree(right, right_nodes, first + count as u32, depth_left);
     *node = if is_large { rayon::join(left, right).into() } else { [left(), right()] };
     Branch { bounds: node[0].bounds.union(node[1].bounds), target: Target::Node(first) }
 }
 
 /// Reorders two or more leaves, and returns how many go to the first child.
-fn split(leaves: &mut [Branch], depth_left: u32) -> usize {
+fn partition(leaves: &mut [Branch], depth_left: u32) -> usize {
     if leaves.len() == 2 {
         return 1;
     }
     let centres = Aabb::around(leaves.iter().map(|leaf| leaf.bounds.centre()));
     let must_balance = leaves.len().next_power_of_two().ilog2() >= depth_left;
-    let cuts = (0..3).filter(|_| !must_balance).filter_map(|axis| cheapest_cut(leaves, centres, axis));
-    let (axis, count) = (cuts.min_by(|a, b| a.cost.total_cmp(&b.cost)))
-        .map_or((centres.half_extent().max_position(), leaves.len() / 2), |cut| (cut.axis, cut.count));
-    let place = |leaf: &Branch| leaf.bounds.min[axis] + leaf.bounds.max[axis];
-    leaves.select_nth_unstable_by(count, |a, b| place(a).total_cmp(&place(b)));
+    let splits = (0..3).filter(|_| !must_balance).filter_map(|axis| best_split(leaves, centres, axis));
+    let (axis, count) = (splits.min_by(|a, b| a.cost.total_cmp(&b.cost)))
+        .map_or((centres.half_extent().max_position(), leaves.len() / 2), |split| (split.axis, split.count));
+    let sort_key = |leaf: &Branch| leaf.bounds.min[axis] + leaf.bounds.max[axis];
+    leaves.select_nth_unstable_by(count, |a, b| sort_key(a).total_cmp(&sort_key(b)));
     count
 }
 
-struct Cut {
+#[derive(Clone, Copy)]
+struct Bin {
+    bounds: Aabb,
+    count: usize,
+}
+
+impl Bin {
+    const EMPTY: Self = Self { bounds: Aabb::EMPTY, count: 0 };
+}
+
+struct Split {
     axis: usize,
-    /// Of the leaves before it.
+    /// The number of leaves in the first child.
     count: usize,
     cost: f64,
 }
 
-/// A ray meets a box in proportion to its area, and then pays for what is in it.
-fn cheapest_cut(leaves: &[Branch], centres: Aabb, axis: usize) -> Option<Cut> {
+/// Finds the split along one axis with the lowest SAH cost: the sum over both children of area times leaf count.
+fn best_split(leaves: &[Branch], centres: Aabb, axis: usize) -> Option<Split> {
     let start = centres.min[axis];
     let width = Some(centres.max[axis] - centres.min[axis]).filter(|&width| width > 0.0)?;
-    let mut bins = [(Aabb::EMPTY, 0); BINS];
+    let mut bins = [Bin::EMPTY; BINS];
     let bins = &mut bins[..leaves.len().min(BINS)];
-    let (last, scale) = (bins.len() - 1, bins.len() as f64 / width);
+    let last = bins.len() - 1;
+    let scale = bins.len() as f64 / width;
     for Branch { bounds, .. } in leaves {
         let bin = &mut bins[(((0.5 * (bounds.min[axis] + bounds.max[axis]) - start) * scale) as usize).min(last)];
-        *bin = (bin.0.union(*bounds), bin.1 + 1);
+        *bin = Bin { bounds: bin.bounds.union(*bounds), count: bin.count + 1 };
     }
-    let add = |sum: &mut (Aabb, usize), bin: &(Aabb, usize)| {
-        *sum = (sum.0.union(bin.0), sum.1 + bin.1);
-        Some((area(sum.0) * sum.1 as f64, sum.1))
+    let add = |sum: &mut Bin, bin: &Bin| {
+        *sum = Bin { bounds: sum.bounds.union(bin.bounds), count: sum.count + bin.count };
+        Some((half_surface_area(sum.bounds) * sum.count as f64, sum.count))
     };
     let mut costs_after = [0.0; BINS];
-    for (bin, (cost, _)) in (0..last).rev().zip(bins.iter().rev().scan((Aabb::EMPTY, 0), add)) {
+    for (bin, (cost, _)) in (0..last).rev().zip(bins.iter().rev().scan(Bin::EMPTY, add)) {
         costs_after[bin] = cost;
     }
-    (bins.iter().scan((Aabb::EMPTY, 0), add).zip(costs_after))
-        .map(|((before, count), after)| Cut { axis, count, cost: before + after })
-        .filter(|cut| 0 < cut.count && cut.count < leaves.len())
+    (bins.iter().scan(Bin::EMPTY, add).zip(costs_after))
+        .map(|((before, count), after)| Split { axis, count, cost: before + after })
+        .filter(|split| 0 < split.count && split.count < leaves.len())
         .min_by(|a, b| a.cost.total_cmp(&b.cost))
 }
 
-/// Half of the surface.
-fn area(bounds: Aabb) -> f64 {
+fn half_surface_area(bounds: Aabb) -> f64 {
     let size = bounds.max - bounds.min;
     size.x * size.y + size.y * size.z + size.z * size.x
 }
@@ -112,7 +125,7 @@ mod tests {
         (0..).zip(boxes).map(|(item, bounds)| Branch { bounds, target: Target::Item(item) }).collect()
     }
 
-    /// The items whose boxes, and all the boxes above them, pass the test; each with its depth.
+    /// Returns the id and depth of each item whose box, and whose ancestors' boxes, pass the test.
     fn search(bvh: &Bvh, branch: Branch, test: &impl Fn(Aabb) -> bool) -> Vec<(u32, u32)> {
         match branch.target {
             _ if !test(branch.bounds) => vec![],
@@ -124,9 +137,9 @@ mod tests {
         }
     }
 
-    /// On a coarse grid, so that boxes are often flat, equal or touching.
+    /// Generates boxes on a coarse grid, so that they are often flat, equal or touching.
     fn any_box() -> impl Strategy<Value = Aabb> {
-        let point = |reach: i32| prop::array::uniform3(-reach..=reach).prop_map(|p| DVec3::from(p.map(f64::from)));
+        let point = |max: i32| prop::array::uniform3(-max..=max).prop_map(|p| DVec3::from(p.map(f64::from)));
         (point(6), point(3)).prop_map(|(corner, size)| Aabb::around([corner, corner + size]))
     }
 
@@ -151,7 +164,7 @@ mod tests {
     }
 
     #[test]
-    fn a_vast_item_is_split_off_first() {
+    fn a_huge_item_is_split_off_first() {
         let cube = |x: f64, size: f64| Aabb::around([DVec3::X * x, DVec3::X * x + size]);
         let bvh = Bvh::new(leaves((0..63).map(|x| cube(x.into(), 1.0)).chain([cube(0.0, 1000.0)])), 32).unwrap();
         assert!(search(&bvh, bvh.root, &|_| true).contains(&(63, 1)));

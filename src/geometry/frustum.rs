@@ -1,4 +1,4 @@
-//! The volume that a projection sees, as six planes (Gribb and Hartmann 2001).
+//! The view frustum as six planes, extracted from a projection matrix (Gribb and Hartmann 2001).
 
 use glam::{DMat4, DVec3, DVec4, Vec4Swizzles};
 
@@ -20,13 +20,15 @@ impl Frustum {
         }
     }
 
-    /// False only when the volume is wholly outside one plane.
+    /// A conservative test: it returns false only when the volume is wholly outside one plane.
     pub fn may_see(&self, volume: &Volume) -> bool {
-        self.planes.iter().all(|plane| plane.xyz().dot(volume.centre) + plane.w + volume.reach(plane.xyz()) >= 0.0)
+        self.planes
+            .iter()
+            .all(|plane| plane.xyz().dot(volume.centre) + plane.w + volume.extent_along(plane.xyz()) >= 0.0)
     }
 }
 
-/// The corners of the volume that a projection with a finite far plane sees.
+/// Returns the eight corners of the frustum. The projection must have a finite far plane.
 pub fn corners(world_from_clip: &DMat4) -> [DVec3; 8] {
     let clip_volume = Aabb { min: DVec3::new(-1.0, -1.0, 0.0), max: DVec3::ONE };
     clip_volume.corners().map(|corner| world_from_clip.project_point3(corner))

@@ -1,39 +1,40 @@
-//! An octree over boxes. Each box goes to the octant of its centre, and each node is as large as what it holds, so no
+//! An octree over boxes. Each box goes to the octant of its centre, and each node's bounds enclose all its boxes, so no
 //! box is stored twice.
 
 use std::ops::Range;
 
 use super::bounds::Aabb;
 
-const MOST_IN_LEAF: usize = 16;
-const MOST_LEVELS: u32 = 20;
+const MAX_LEAF_ITEMS: usize = 16;
+const MAX_DEPTH: u32 = 20;
 
 pub struct Octree {
-    /// Depth first.
+    /// The nodes in depth-first order.
     nodes: Vec<Node>,
     items: Vec<usize>,
 }
 
 struct Node {
     bounds: Aabb,
-    /// Empty unless it is a leaf.
+    /// A range of the tree's items, which is empty for an interior node.
     items: Range<usize>,
-    /// The first node that is not under this one.
-    next: usize,
+    /// The index of the first node after this one's subtree.
+    skip: usize,
 }
 
 impl Octree {
     pub fn new(boxes: &[Aabb]) -> Self {
         let mut tree = Self { nodes: Vec::new(), items: (0..boxes.len()).collect() };
-        tree.grow(boxes, 0..boxes.len(), 0);
+        tree.build_subtree(boxes, 0..boxes.len(), 0);
         tree
     }
 
-    fn grow(&mut self, boxes: &[Aabb], range: Range<usize>, level: u32) {
-        let (index, items) = (self.nodes.len(), &mut self.items[range.clone()]);
-        let is_leaf = items.len() <= MOST_IN_LEAF || level == MOST_LEVELS;
+    fn build_subtree(&mut self, boxes: &[Aabb], range: Range<usize>, depth: u32) {
+        let index = self.nodes.len();
+        let items = &mut self.items[range.clone()];
+        let is_leaf = items.len() <= MAX_LEAF_ITEMS || depth == MAX_DEPTH;
         let bounds = items.iter().map(|&item| boxes[item]).collect();
-        self.nodes.push(Node { bounds, items: if is_leaf { range.clone() } else { 0..0 }, next: 0 });
+        self.nodes.push(Node { bounds, items: if is_leaf { range.clone() } else { 0..0 }, skip: 0 });
         if !is_leaf {
             let middle = Aabb::around(items.iter().map(|&item| boxes[item].centre())).centre();
             let octant = |&item: &usize| boxes[item].centre().cmpgt(middle).bitmask();
@@ -41,22 +42,23 @@ impl Octree {
             let counts: Vec<_> = items.chunk_by(|a, b| octant(a) == octant(b)).map(<[_]>::len).collect();
             let mut start = range.start;
             for count in counts {
-                self.grow(boxes, start..start + count, level + 1);
+                self.build_subtree(boxes, start..start + count, depth + 1);
                 start += count;
             }
         }
-        self.nodes[index].next = self.nodes.len();
+        self.nodes[index].skip = self.nodes.len();
     }
 
-    /// The items of every leaf that is reached through nodes whose bounds pass `may_hold`.
-    pub fn search(&self, may_hold: impl Fn(Aabb) -> bool) -> Vec<usize> {
-        let (mut found, mut index) = (Vec::new(), 0);
+    /// Returns the items of every leaf whose bounds, and whose ancestors' bounds, pass `overlaps`.
+    pub fn search(&self, overlaps: impl Fn(Aabb) -> bool) -> Vec<usize> {
+        let mut found = Vec::new();
+        let mut index = 0;
         while let Some(node) = self.nodes.get(index) {
-            if may_hold(node.bounds) {
+            if overlaps(node.bounds) {
                 found.extend(&self.items[node.items.clone()]);
                 index += 1;
             } else {
-                index = node.next;
+                index = node.skip;
             }
         }
         found
@@ -71,7 +73,7 @@ mod tests {
     use super::*;
 
     fn any_box() -> impl Strategy<Value = Aabb> {
-        // Whole numbers, so that many centres coincide.
+        // The centres are integers, so that many of them coincide.
         (prop::array::uniform3(-6..6), 0.0..3.0).prop_map(|(centre, half): ([i32; 3], f64)| {
             let centre = DVec3::from(centre.map(f64::from));
             Aabb { min: centre - half, max: centre + half }
@@ -93,6 +95,8 @@ mod tests {
     fn a_small_query_visits_few_items() {
         let grid: Vec<_> =
             (0..10_000).map(|i| Aabb::around([DVec3::new(f64::from(i % 100), 0.0, f64::from(i / 100))])).collect();
-        assert!(Octree::new(&grid).search(|bounds| !bounds.intersection(grid[4321]).is_empty()).len() <= MOST_IN_LEAF);
+        assert!(
+            Octree::new(&grid).search(|bounds| !bounds.intersection(grid[4321]).is_empty()).len() <= MAX_LEAF_ITEMS
+        );
     }
 }

@@ -3,14 +3,15 @@
 
 use glam::{DAffine3, DMat3, DMat4, DVec2, DVec3, DVec4};
 
-/// How view space maps to the image, leaving depth aside.
+/// The mapping from view space to the image plane: a projection without its near and far planes.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Lens {
     /// Half the image's width and height: at unit distance in perspective, in scene units otherwise.
     pub half_extent: DVec2,
-    /// Where the image's centre lies off the view axis, in the same units.
+    /// The offset of the image's centre from the view axis, in the same units.
     pub centre: DVec2,
-    /// Set for a parallel projection: how far a point moves in the image per unit of distance.
+    /// The shear of a parallel projection: how far a point moves in the image per unit of depth. It is zero for an
+    /// orthographic projection, and `None` for a perspective one.
     pub parallel_slant: Option<DVec2>,
 }
 
@@ -37,7 +38,8 @@ impl Lens {
     }
 }
 
-/// The rigid frame at `eye` whose −Z is `forward`. Where `up` cannot set the roll, the nearest axis that can does.
+/// Builds the rigid transform of a view at `eye` whose −Z axis is `forward`. If `up` is zero or parallel to `forward`,
+/// a world axis sets the roll instead.
 pub fn world_from_view(eye: DVec3, forward: DVec3, up: DVec3) -> DAffine3 {
     let back = (-forward).try_normalize().unwrap_or(DVec3::Z);
     let right = [up.normalize_or_zero(), DVec3::Y, DVec3::NEG_Z * back.y.signum()]
@@ -53,8 +55,8 @@ mod tests {
     use super::*;
 
     fn assert_projects(lens: Lens, point: [f64; 3], expected: [f64; 3]) {
-        let found = lens.clip_from_view(1.0, 9.0).project_point3(point.into());
-        assert!(found.abs_diff_eq(expected.into(), 1e-12), "{point:?} went to {found}");
+        let projected = lens.clip_from_view(1.0, 9.0).project_point3(point.into());
+        assert!(projected.abs_diff_eq(expected.into(), 1e-12), "{point:?} went to {projected}");
     }
 
     #[test]
@@ -70,7 +72,7 @@ mod tests {
     }
 
     #[test]
-    fn an_oblique_lens_slides_points_by_their_distance() {
+    fn an_oblique_lens_shears_points_by_their_depth() {
         let lens =
             Lens { parallel_slant: Some(DVec2::new(0.2, 0.1)), ..Lens::orthographic(DVec2::splat(2.0), DVec2::ZERO) };
         assert_projects(lens, [0.0, 0.0, -5.0], [0.5, -0.25, 0.5]);
