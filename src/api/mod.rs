@@ -2,3 +2,5 @@
 
 pub mod builders;
 pub mod shot;
+#[cfg(feature = "viewer")]
+mod view_file;

@@ -1,27 +1,27 @@
-//! What a renderer is asked for.
+//! The description of a picture to render.
 
 use crate::{Aov, Camera, Scene, Settings};
 
-/// One picture to take of a scene.
+/// One picture of a scene to render: its size, camera, settings and outputs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Shot {
     /// Width and height in pixels.
     pub size: [u32; 2],
-    /// `None` takes the scene's.
+    /// The camera. `None` uses the scene's.
     pub camera: Option<Camera>,
-    /// `None` takes the scene's.
+    /// The settings. `None` uses the scene's.
     pub settings: Option<Settings>,
-    /// Gives linear radiance in place of display colours, as an EXR file wants.
+    /// Whether to output linear radiance instead of display colours, as an EXR file needs.
     pub linear: bool,
-    /// Gives display colours in 16 bits in place of 8, with no dither. Linear radiance is as it is.
+    /// Whether to output display colours in 16 bits instead of 8, without dithering. It does not affect linear output.
     pub deep: bool,
-    /// Outputs to give beside the colours.
+    /// The AOVs to output beside the colours.
     pub aovs: Vec<Aov>,
 }
 
 impl Shot {
-    /// A display picture with the scene's own camera and settings.
+    /// A shot in 8-bit display colours, with the scene's own camera and settings.
     pub fn new(size: [u32; 2]) -> Self {
         Self { size, camera: None, settings: None, linear: false, deep: false, aovs: Vec::new() }
     }
@@ -30,7 +30,7 @@ impl Shot {
         self.settings.as_ref().unwrap_or(&scene.settings)
     }
 
-    /// `size` is the shot's own, or that of one eye's part of it.
+    /// The camera to render with. `size` is the size of the shot, or in stereo that of one eye's part of it.
     pub(crate) fn camera_for(&self, scene: &Scene, size: [u32; 2]) -> Camera {
         self.camera.unwrap_or_else(|| scene.camera(size))
     }

@@ -119,7 +119,7 @@ pub const SCENES: &[(&str, &str)] = embed! { "scenes":
     "campfire",
 };
 
-/// The text that a path stands for, if the path is exactly a name on the list.
+/// The embedded text for a path, if the path is exactly a name on the list.
 pub fn find(list: &[(&str, &'static str)], path: &std::path::Path) -> Option<&'static str> {
     list.iter().find(|(name, _)| path.as_os_str() == *name).map(|&(_, text)| text)
 }

@@ -1,4 +1,4 @@
-//! Reading TOML so that every fault names its file, its line and its key.
+//! Reading TOML so that every error names its file, its line and its key.
 
 use std::ops::RangeInclusive;
 use std::path::Path;
@@ -10,17 +10,22 @@ use toml::de::{DeTable, DeValue, ValueDeserializer};
 use crate::base::spelling;
 use crate::{Error, Result};
 
-/// The newest version of scene files and presets.
+/// The newest version of the scene file and preset formats.
 const VERSION: f64 = 1.0;
 
-/// A TOML text, and the name under which its faults are reported.
+/// An error message quotes a value only if it has at most this many bytes.
+const MAX_QUOTED_BYTES: usize = 60;
+/// A key within this edit distance of a missing required key is reported as a typo.
+const MAX_TYPO_DISTANCE: usize = 2;
+
+/// A TOML text, and the path under which its errors are reported.
 #[derive(Clone, Copy)]
 pub struct Document<'a> {
     pub path: &'a Path,
     pub text: &'a str,
 }
 
-/// A value that knows where it was written.
+/// A TOML value, with its key and its position in the document.
 #[derive(Clone, Copy)]
 pub struct Value<'a> {
     document: Document<'a>,
@@ -28,18 +33,18 @@ pub struct Value<'a> {
     parsed: &'a Spanned<DeValue<'a>>,
 }
 
-/// A table being read. It notes the keys that are asked for, so that all others can be refused.
+/// A table that is being read. It records the keys that are asked for, so that all others can be rejected.
 pub struct Table<'a> {
-    whole: Value<'a>,
+    value: Value<'a>,
     entries: Vec<Value<'a>>,
     known: Vec<&'static str>,
 }
 
 impl Document<'_> {
-    /// Parses the text, checks its `version`, and hands its top level to `read`.
+    /// Parses the text, checks its `version`, and passes its top-level table to `read`.
     pub fn read<T>(self, read: impl FnOnce(&mut Table<'_>) -> Result<T>) -> Result<T> {
         let root = DeTable::parse(self.text).map_err(|error| match error.span() {
-            Some(span) => self.syntax_fault(span.start, error.message()),
+            Some(span) => self.syntax_error(span.start, error.message()),
             None => Error::content(self.path, error.message()),
         })?;
         let root = Spanned::new(root.span(), DeValue::Table(root.into_inner()));
@@ -49,8 +54,8 @@ impl Document<'_> {
         })
     }
 
-    /// Text pasted from a web page or a word processor may look right and not be, so point out why.
-    fn syntax_fault(self, offset: usize, message: &str) -> Error {
+    /// Adds a hint about characters that look right but are not, as in text pasted from a web page or a word processor.
+    fn syntax_error(self, offset: usize, message: &str) -> Error {
         let hint = match self.text.lines().nth(self.lines_before(offset)).unwrap_or_default() {
             line if line.contains(|c: char| c.is_whitespace() && !c.is_ascii()) => {
                 "; the line holds a no-break or wide space"
@@ -85,10 +90,10 @@ impl<'a> Value<'a> {
         self.document.fault(self.parsed.span().start, cause)
     }
 
-    /// A fault that says what was expected and what was found.
+    /// An error that says what was expected and what was found.
     pub fn must_be(self, expected: impl std::fmt::Display) -> Error {
         let found = match self.document.text.get(self.parsed.span()) {
-            Some(text) if text.len() <= 60 && !text.contains('\n') && !self.is_table() => text.into(),
+            Some(text) if text.len() <= MAX_QUOTED_BYTES && !text.contains('\n') && !self.is_table() => text.into(),
             _ => format!("this {}", self.parsed.get_ref().type_str()),
         };
         self.fault(format!("`{}` must be {expected}, not {found}", self.key))
@@ -102,28 +107,28 @@ impl<'a> Value<'a> {
         self.parsed.get_ref().is_array()
     }
 
-    pub fn is_text(self) -> bool {
+    pub fn is_string(self) -> bool {
         self.parsed.get_ref().is_str()
     }
 
-    /// The value without its place.
+    /// Converts to an ordinary TOML value, which has no position.
     pub fn plain(self) -> Result<toml::Value> {
         toml::Value::deserialize(ValueDeserializer::from(self.parsed.clone()))
             .map_err(|error| self.fault(format!("`{}`: {}", self.key, error.message())))
     }
 
-    pub fn flag(self) -> Result<bool> {
+    pub fn boolean(self) -> Result<bool> {
         self.parsed.get_ref().as_bool().ok_or_else(|| self.must_be("true or false"))
     }
 
-    pub fn text(self) -> Result<&'a str> {
+    pub fn string(self) -> Result<&'a str> {
         self.parsed.get_ref().as_str().ok_or_else(|| self.must_be("a string in quotes"))
     }
 
     /// A number that stays finite in single precision.
     pub fn number(self) -> Result<f64> {
         let number = match self.plain()? {
-            toml::Value::Integer(whole) => whole as f64,
+            toml::Value::Integer(integer) => integer as f64,
             toml::Value::Float(number) => number,
             _ => return Err(self.must_be("a number")),
         };
@@ -133,8 +138,8 @@ impl<'a> Value<'a> {
     pub fn within(self, range: RangeInclusive<f32>) -> Result<f32> {
         match (self.number()? as f32, range.start(), range.end()) {
             (number, ..) if range.contains(&number) => Ok(number),
-            (_, least, &f32::INFINITY) => Err(self.must_be(format!("at least {least}"))),
-            (_, least, most) => Err(self.must_be(format!("from {least} to {most}"))),
+            (_, min, &f32::INFINITY) => Err(self.must_be(format!("at least {min}"))),
+            (_, min, max) => Err(self.must_be(format!("from {min} to {max}"))),
         }
     }
 
@@ -150,7 +155,7 @@ impl<'a> Value<'a> {
         Some(self.number()?).filter(|&number| number as f32 > 0.0).ok_or_else(|| self.must_be("above 0"))
     }
 
-    pub fn whole(self, range: RangeInclusive<u32>) -> Result<u32> {
+    pub fn integer(self, range: RangeInclusive<u32>) -> Result<u32> {
         let number = self.number()?;
         let fits = f64::from(number as u32) == number && range.contains(&(number as u32));
         let expected = || format!("a whole number from {} to {}", range.start(), range.end());
@@ -159,13 +164,14 @@ impl<'a> Value<'a> {
 
     pub fn numbers<const N: usize>(self) -> Result<[f64; N]> {
         let wrong = || self.must_be(format!("an array of {N} numbers"));
-        self.list(Self::number)
+        self.array(Self::number)
             .map_err(|error| if self.is_array() { error } else { wrong() })?
             .try_into()
             .map_err(|_| wrong())
     }
 
-    pub fn list<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+    /// Reads each item of an array.
+    pub fn array<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
         let DeValue::Array(items) = self.parsed.get_ref() else {
             return Err(match self.is_table() {
                 true => self.fault(format!("`{0}` must be an array; for an array of tables write [[{0}]]", self.key)),
@@ -175,22 +181,22 @@ impl<'a> Value<'a> {
         items.iter().map(|parsed| Self { parsed, ..self }).map(read).collect()
     }
 
-    /// What a string stands for.
+    /// Looks a string up among named choices.
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
-        let name = self.text()?;
+        let name = self.string()?;
         let chosen = choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1);
         chosen.ok_or_else(|| self.fault(spelling::unknown(self.key, name, choices.iter().map(|choice| choice.0))))
     }
 
-    /// The entries of a table whose keys are free.
+    /// The entries of a table that may have any keys.
     pub fn entries(self) -> Result<Vec<Self>> {
         let table = self.parsed.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
         Ok(table.iter().map(|(key, parsed)| Self { key: key.get_ref(), parsed, ..self }).collect())
     }
 
-    /// Reads a table, and refuses any key that `read` did not ask for.
+    /// Reads a table, and rejects any key that `read` did not ask for.
     pub fn table<T>(self, read: impl FnOnce(&mut Table<'a>) -> Result<T>) -> Result<T> {
-        let mut table = Table { whole: self, entries: self.entries()?, known: Vec::new() };
+        let mut table = Table { value: self, entries: self.entries()?, known: Vec::new() };
         let result = read(&mut table)?;
         table.finish().map(|()| result)
     }
@@ -198,7 +204,7 @@ impl<'a> Value<'a> {
 
 impl<'a> Table<'a> {
     pub fn fault(&self, cause: impl ToString) -> Error {
-        self.whole.fault(cause)
+        self.value.fault(cause)
     }
 
     /// Takes a key's value out of the table.
@@ -229,15 +235,16 @@ impl<'a> Table<'a> {
     pub fn require(&mut self, key: &'static str) -> Result<Value<'a>> {
         self.get(key).ok_or_else(|| {
             let keys: Vec<_> = self.entries.iter().map(|entry| entry.key).collect();
-            let slip = spelling::nearest(key, &keys).filter(|slip| strsim::damerau_levenshtein(slip, key) <= 2);
-            match self.entries.iter().find(|entry| Some(entry.key) == slip) {
+            let is_typo = |found: &&str| strsim::damerau_levenshtein(found, key) <= MAX_TYPO_DISTANCE;
+            let typo = spelling::nearest(key, &keys).filter(is_typo);
+            match self.entries.iter().find(|entry| Some(entry.key) == typo) {
                 Some(entry) => entry.fault(spelling::unknown("key", entry.key, [key])),
-                None => self.whole.fault(format!("this `{}` needs `{key}`", self.whole.key)),
+                None => self.value.fault(format!("this `{}` needs `{key}`", self.value.key)),
             }
         })
     }
 
-    /// Takes the value of whichever of some keys that exclude each other is there.
+    /// Takes the value of whichever of these mutually exclusive keys is present.
     pub fn one_of(&mut self, keys: &[&'static str]) -> Result<Option<Value<'a>>> {
         match keys.iter().filter_map(|key| self.get(key)).collect::<Vec<_>>()[..] {
             [first, second, ..] => Err(second.fault(format!("give `{}` or `{}`, not both", first.key, second.key))),
@@ -246,13 +253,13 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// Refuses the first key that nobody has asked for.
+    /// Fails at the first key that has not been asked for.
     pub fn finish(&self) -> Result<()> {
-        let unknown = |stray: &Value<'_>| stray.fault(spelling::unknown("key", stray.key, self.known.iter().copied()));
+        let unknown = |entry: &Value<'_>| entry.fault(spelling::unknown("key", entry.key, self.known.iter().copied()));
         self.entries.first().map(unknown).map_or(Ok(()), Err)
     }
 
-    /// Takes all that is left.
+    /// Takes all the remaining entries.
     pub fn rest(&mut self) -> Vec<Value<'a>> {
         std::mem::take(&mut self.entries)
     }

@@ -15,7 +15,7 @@ pub enum Error {
     Io {
         /// The file.
         path: PathBuf,
-        /// What the system reported.
+        /// The operating system's error.
         cause: std::io::Error,
     },
     /// A file is malformed, is over a limit, or needs something that glanz lacks.
@@ -24,7 +24,7 @@ pub enum Error {
     Content {
         /// The file.
         path: PathBuf,
-        /// Where in it, such as `line 12` or `meshes[3].primitives[0]`.
+        /// The location in the file, such as `line 12` or `meshes[3].primitives[0]`.
         place: Option<String>,
         /// What is wrong there.
         cause: String,
@@ -51,12 +51,12 @@ impl Error {
         Self::Io { path: path.into(), cause }
     }
 
-    /// A fault of the file as a whole.
+    /// An error in the file as a whole.
     pub(crate) fn content(path: &Path, cause: impl ToString) -> Self {
         Self::Content { path: path.into(), place: None, cause: cause.to_string() }
     }
 
-    /// A fault at one place in a file.
+    /// An error at one place in a file.
     pub(crate) fn content_at(path: &Path, place: impl ToString, cause: impl ToString) -> Self {
         Self::Content { path: path.into(), place: Some(place.to_string()), cause: cause.to_string() }
     }

@@ -1,4 +1,4 @@
-//! Warnings about what is drawn. They would hold for every frame, so a renderer gives each only once.
+//! Warnings raised while drawing. They would repeat in every frame, so a renderer logs each only once.
 
 use parking_lot::Mutex;
 use rustc_hash::FxHashSet;

@@ -6,9 +6,9 @@ use std::path::Path;
 use image::codecs::openexr::OpenExrEncoder;
 use image::{ExtendedColorType, ImageEncoder};
 
-use super::encode::{Format, by_extension};
-use super::false_color;
-use crate::{Aov, Result};
+use super::encode::{Format, encode_in_memory, format_by_extension};
+use super::false_color::{self, expand_to_rgb};
+use crate::{Aov, Error, Picture, Result};
 
 #[derive(Clone, Copy)]
 pub enum AovFormat {
@@ -18,8 +18,8 @@ pub enum AovFormat {
 }
 
 impl AovFormat {
-    pub fn of(path: &Path) -> Result<Self> {
-        by_extension(path, [("npy", Self::Npy), ("exr", Self::Exr), ("png", Self::Png)])
+    pub fn from_path(path: &Path) -> Result<Self> {
+        format_by_extension(path, [("npy", Self::Npy), ("exr", Self::Exr), ("png", Self::Png)])
     }
 
     pub fn encode(self, kind: Aov, values: &[f32], size: [u32; 2], writer: &mut (impl Write + Seek)) -> io::Result<()> {
@@ -31,37 +31,41 @@ impl AovFormat {
     }
 }
 
-/// Version 1.0 of NumPy's format. One channel gets no axis of its own. Ids are signed, since PyTorch does
-/// little with unsigned integers.
+impl Picture {
+    /// The bytes that [`Picture::save_aov`] would write to a file of this name. The file is not touched.
+    pub fn encode_aov(&self, kind: Aov, name: impl AsRef<Path>) -> Result<Vec<u8>> {
+        let name = name.as_ref();
+        let missing = || Error::Argument(format!("{}: the shot did not ask for the {kind} output", name.display()));
+        let format = AovFormat::from_path(name)?;
+        let values = self.aov(kind).ok_or_else(missing)?;
+        encode_in_memory(name, |file| format.encode(kind, values, self.size, file))
+    }
+}
+
+/// Writes version 1.0 of NumPy's format. A single channel gets no axis of its own. Ids are signed, since PyTorch has
+/// little support for unsigned integers.
 fn write_npy(kind: Aov, values: &[f32], [width, height]: [u32; 2], writer: &mut impl Write) -> io::Result<()> {
     const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
-    /// Pads all that comes before the numbers to a multiple of 64 bytes, and holds the largest shape.
-    const HEADER_BYTES: u16 = 128 - 10;
-    let (channels, is_whole) = (kind.channels(), kind == Aov::Id);
-    let dtype = if is_whole { "<i4" } else { "<f4" };
+    /// The header's length. It holds the largest shape, and makes the data start at a multiple of 64 bytes.
+    const HEADER_BYTES: u16 = (128 - MAGIC.len() - size_of::<u16>()) as u16;
+    let channels = kind.channels();
+    let is_integer = kind == Aov::Id;
+    let dtype = if is_integer { "<i4" } else { "<f4" };
     let last_axis = if channels == 1 { String::new() } else { format!(", {channels}") };
     let header = format!("{{'descr': '{dtype}', 'fortran_order': False, 'shape': ({height}, {width}{last_axis}), }}");
     writer.write_all(MAGIC)?;
     writer.write_all(&HEADER_BYTES.to_le_bytes())?;
     writeln!(writer, "{header:0$}", usize::from(HEADER_BYTES) - 1)?;
-    let bytes = |&value: &f32| if is_whole { (value as i32).to_le_bytes() } else { value.to_le_bytes() };
+    let bytes = |&value: &f32| if is_integer { (value as i32).to_le_bytes() } else { value.to_le_bytes() };
     writer.write_all(values.iter().map(bytes).collect::<Vec<_>>().as_flattened())
 }
 
-/// Always R, G and B, which is what every reader understands.
+/// Always writes the channels R, G and B, which every reader understands.
 fn write_exr(values: &[f32], channels: usize, size: [u32; 2], writer: &mut (impl Write + Seek)) -> io::Result<()> {
-    let pixels: Vec<_> = values.chunks_exact(channels).map(widen).collect();
+    let pixels: Vec<_> = values.chunks_exact(channels).map(expand_to_rgb).collect();
     OpenExrEncoder::new(writer)
         .write_image(bytemuck::cast_slice(&pixels), size[0], size[1], ExtendedColorType::Rgb32F)
         .map_err(io::Error::other)
-}
-
-/// One number is a grey; two leave blue at 0.
-pub fn widen(pixel: &[f32]) -> [f32; 3] {
-    match *pixel {
-        [grey] => [grey; 3],
-        _ => std::array::from_fn(|channel| pixel.get(channel).copied().unwrap_or(0.0)),
-    }
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! Writing a file so that it is either whole or untouched.
+//! Atomic file writes: a file is either written whole or left untouched.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -10,17 +10,17 @@ use super::aov::AovFormat;
 use super::encode::Format;
 use crate::{Aov, Error, Picture, Result};
 
-/// As many as Linux follows.
-const MOST_LINKS: usize = 40;
+/// The number of symbolic links to follow, which is Linux's limit.
+const MAX_SYMLINKS: usize = 40;
 
-/// A file that can be saved to. Making one first finds mistakes before any slow work is done.
+/// A checked path to save to. Making one before rendering finds mistakes before any slow work is done.
 ///
 /// Two are equal if they are the same file, however their paths are spelt.
 #[derive(Clone, Debug)]
 pub struct Destination {
-    /// As it was given, for messages.
+    /// The path as it was given, for messages.
     path: PathBuf,
-    /// Absolute, with links followed, so that a link is written through and not replaced.
+    /// The absolute path with symbolic links resolved, so that a link is written through and not replaced.
     resolved: PathBuf,
 }
 
@@ -39,21 +39,21 @@ impl std::hash::Hash for Destination {
 }
 
 impl Destination {
-    /// For [`Picture::save`]. Checks that the extension names a format, and that the folder can be written to.
+    /// A destination for [`Picture::save`]. Checks that the extension names a format, and that the folder is writable.
     pub fn new(path: impl AsRef<Path>) -> Result<Self> {
-        Format::of(path.as_ref()).and_then(|_| Self::for_bytes(path))
+        Format::from_path(path.as_ref()).and_then(|_| Self::for_bytes(path))
     }
 
     /// Like [`Destination::new`], for [`Picture::save_aov`].
     pub fn for_aov(path: impl AsRef<Path>) -> Result<Self> {
-        AovFormat::of(path.as_ref()).and_then(|_| Self::for_bytes(path))
+        AovFormat::from_path(path.as_ref()).and_then(|_| Self::for_bytes(path))
     }
 
     /// Like [`Destination::new`], for [`Destination::write`] and with any extension.
     pub fn for_bytes(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let destination = resolve(path).map(|resolved| Self { path: path.into(), resolved });
-        destination.and_then(|checked| checked.draft().map(|_| checked)).map_err(|cause| Error::io(path, cause))
+        destination.and_then(|checked| checked.temp_file().map(|_| checked)).map_err(|cause| Error::io(path, cause))
     }
 
     /// The path, as it was given.
@@ -63,21 +63,23 @@ impl Destination {
 
     /// Whether the format holds linear radiance, so that the picture must be rendered linear.
     pub fn is_linear(&self) -> bool {
-        matches!(Format::of(&self.path), Ok(Format::Exr))
+        matches!(Format::from_path(&self.path), Ok(Format::Exr))
     }
 
-    /// Makes these bytes the file's content. If that fails, a file that was there stays as it was.
+    /// Writes these bytes to the file. If that fails, an existing file is unchanged.
     pub fn write(&self, bytes: &[u8]) -> Result<()> {
-        let written = self.draft().and_then(|draft| {
-            // A network's disk may tell only now that it is full, and after a crash the name must not outlast the data.
-            draft.as_file().write_all(bytes).and_then(|()| draft.as_file().sync_data())?;
-            Ok(draft.persist(&self.resolved)?)
+        let written = self.temp_file().and_then(|temp_file| {
+            // A network file system may report a full disk only on sync. Syncing before the rename also keeps a crash
+            // from leaving the name without its data.
+            temp_file.as_file().write_all(bytes).and_then(|()| temp_file.as_file().sync_data())?;
+            Ok(temp_file.persist(&self.resolved)?)
         });
         written.map(drop).map_err(|cause| Error::io(&self.path, cause))
     }
 
-    /// An empty file beside the real one, with the permissions that the real one has or would get.
-    fn draft(&self) -> io::Result<NamedTempFile> {
+    /// Creates an empty temporary file beside the destination, with the permissions that the destination has or would
+    /// get.
+    fn temp_file(&self) -> io::Result<NamedTempFile> {
         let folder = self.resolved.parent().unwrap_or(&self.resolved);
         let existing = self.resolved.metadata().ok();
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
@@ -86,16 +88,16 @@ impl Destination {
         if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, "it is read-only"));
         }
-        let draft = tempfile::Builder::new().prefix(".glanz-").make_in(folder, |path| File::create_new(path))?;
-        existing.map_or(Ok(()), |existing| draft.as_file().set_permissions(existing.permissions()))?;
-        Ok(draft)
+        let temp_file = tempfile::Builder::new().prefix(".glanz-").make_in(folder, |path| File::create_new(path))?;
+        existing.map_or(Ok(()), |existing| temp_file.as_file().set_permissions(existing.permissions()))?;
+        Ok(temp_file)
     }
 }
 
-/// The one name of a file that need not exist yet.
+/// The canonical path of a file that need not exist yet.
 fn resolve(path: &Path) -> io::Result<PathBuf> {
     let mut path = std::path::absolute(path)?;
-    for _ in 0..MOST_LINKS {
+    for _ in 0..MAX_SYMLINKS {
         let folder = path.parent().and_then(|folder| folder.canonicalize().ok()).filter(|folder| folder.is_dir());
         let folder = folder.ok_or_else(|| io::Error::new(io::ErrorKind::NotFound, "its folder does not exist"))?;
         match path.read_link() {
@@ -108,13 +110,13 @@ fn resolve(path: &Path) -> io::Result<PathBuf> {
 
 impl Picture {
     /// Writes the picture in the format that the extension names: `png`, `jpg`, `webp`, `tiff`, `bmp`, `tga`, `ppm`,
-    /// `pam` or `gif`, or `exr` for a linear picture. If that fails, a file that was there stays as it was.
+    /// `pam` or `gif`, or `exr` for a linear picture. If that fails, an existing file is unchanged.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         Destination::new(&path)?.write(&self.encode(path)?)
     }
 
-    /// Writes an output that the shot asked for: as numbers to `npy` or `exr`, or as a picture to `png`.
-    /// If that fails, a file that was there stays as it was.
+    /// Writes an AOV that the shot asked for: as numbers to `npy` or `exr`, or in false colour to `png`. If that fails,
+    /// an existing file is unchanged.
     pub fn save_aov(&self, kind: Aov, path: impl AsRef<Path>) -> Result<()> {
         Destination::for_aov(&path)?.write(&self.encode_aov(kind, path)?)
     }
@@ -202,7 +204,7 @@ mod tests {
 
     #[cfg(unix)]
     #[test]
-    fn a_file_that_does_not_exist_yet_is_known_under_every_spelling() {
+    fn paths_to_one_file_are_equal_before_it_exists() {
         let folder = tempfile::tempdir().unwrap();
         fs::create_dir(folder.path().join("inner")).unwrap();
         for (link, target) in [("here", "."), ("link.png", "a.png"), ("loop.png", "loop.png")] {

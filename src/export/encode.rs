@@ -8,9 +8,9 @@ use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
 use image::{ExtendedColorType, ImageEncoder, ImageFormat};
 
-use super::aov::AovFormat;
+use super::gif::Gif;
 use crate::picture::Samples;
-use crate::{Aov, Error, Gif, Picture, Result};
+use crate::{Error, Picture, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Format {
@@ -42,8 +42,8 @@ const EXTENSIONS: [(&str, Format); 13] = [
 const JPEG_QUALITY: u8 = 92;
 
 impl Format {
-    pub fn of(path: &Path) -> Result<Self> {
-        by_extension(path, EXTENSIONS)
+    pub fn from_path(path: &Path) -> Result<Self> {
+        format_by_extension(path, EXTENSIONS)
     }
 
     pub fn encode(self, picture: &Picture, writer: &mut (impl Write + Seek)) -> io::Result<()> {
@@ -85,9 +85,10 @@ impl Format {
 }
 
 impl Picture {
-    /// The bytes that [`Picture::save`] would write to a file of this name, which is not touched.
+    /// The bytes that [`Picture::save`] would write to a file of this name. The file is not touched.
     pub fn encode(&self, name: impl AsRef<Path>) -> Result<Vec<u8>> {
-        let (name, format) = (name.as_ref(), Format::of(name.as_ref())?);
+        let name = name.as_ref();
+        let format = Format::from_path(name)?;
         if (format == Format::Exr) != self.linear().is_some() {
             let name = name.display();
             return Err(Error::Argument(format!("{name}: EXR files, and only they, take a picture rendered linear")));
@@ -95,21 +96,16 @@ impl Picture {
         if self.rgba16().is_some() && !matches!(format, Format::Png | Format::Lossless(ImageFormat::Tiff)) {
             return Err(Error::Argument(format!("{}: only PNG and TIFF files take 16 bits", name.display())));
         }
-        in_memory(name, |file| format.encode(self, file))
-    }
-
-    /// The bytes that [`Picture::save_aov`] would write to a file of this name, which is not touched.
-    pub fn encode_aov(&self, kind: Aov, name: impl AsRef<Path>) -> Result<Vec<u8>> {
-        let name = name.as_ref();
-        let missing = || Error::Argument(format!("{}: the shot did not ask for the {kind} output", name.display()));
-        let (format, values) = (AovFormat::of(name)?, self.aov(kind).ok_or_else(missing)?);
-        in_memory(name, |file| format.encode(kind, values, self.size, file))
+        encode_in_memory(name, |file| format.encode(self, file))
     }
 }
 
-fn in_memory(name: &Path, fill: impl FnOnce(&mut io::Cursor<Vec<u8>>) -> io::Result<()>) -> Result<Vec<u8>> {
+pub fn encode_in_memory(
+    name: &Path,
+    encode: impl FnOnce(&mut io::Cursor<Vec<u8>>) -> io::Result<()>,
+) -> Result<Vec<u8>> {
     let mut file = io::Cursor::default();
-    fill(&mut file).map(|()| file.into_inner()).map_err(|cause| Error::io(name, cause))
+    encode(&mut file).map(|()| file.into_inner()).map_err(|cause| Error::io(name, cause))
 }
 
 fn still_gif(picture: &Picture) -> Result<Vec<u8>> {
@@ -118,7 +114,7 @@ fn still_gif(picture: &Picture) -> Result<Vec<u8>> {
     gif.finish()
 }
 
-pub fn by_extension<F: Copy, const N: usize>(path: &Path, formats: [(&str, F); N]) -> Result<F> {
+pub fn format_by_extension<F: Copy, const N: usize>(path: &Path, formats: [(&str, F); N]) -> Result<F> {
     let extension = path.extension().unwrap_or_default();
     let known = formats.iter().find(|(name, _)| extension.eq_ignore_ascii_case(name));
     known.map(|&(_, format)| format).ok_or_else(|| {
@@ -127,7 +123,7 @@ pub fn by_extension<F: Copy, const N: usize>(path: &Path, formats: [(&str, F); N
     })
 }
 
-/// Blends encoded values, as a browser does on a white page. Opaque pixels keep their bytes.
+/// Composites over white in sRGB space, as a browser does on a white page. Opaque pixels keep their bytes.
 fn over_white(rgba: &[u8]) -> Vec<[u8; 3]> {
     let blend = |value: u8, alpha: u8| 255 - ((u16::from(255 - value) * u16::from(alpha) + 127) / 255) as u8;
     rgba.as_chunks().0.iter().map(|&[r, g, b, alpha]| [blend(r, alpha), blend(g, alpha), blend(b, alpha)]).collect()

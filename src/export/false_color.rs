@@ -1,34 +1,33 @@
-//! AOVs as pictures to look at. Where nothing is, they are black.
+//! False-colour pictures of AOVs. The background is black.
 
 use glam::Vec3;
 
-use super::aov::widen;
 use crate::geometry::srgb;
 use crate::picture::Samples;
 use crate::{Aov, Picture};
 
-/// The farthest surface is this bright, to stand out from nothing.
+/// The grey level of the farthest surface, which must stand out from the black background.
 const FAR_GREY: f32 = 0.15;
 
 impl Picture {
-    /// An output that the shot asked for, in the colours that its PNG file would have. Depth and position are
-    /// stretched over the range that this picture holds.
+    /// An AOV that the shot asked for, in the colours that its PNG file would have. Depth and position are normalized
+    /// to their range in this picture.
     pub fn aov_picture(&self, kind: Aov) -> Option<Self> {
         self.aov(kind).map(|values| picture(kind, values, self.size))
     }
 }
 
 pub fn picture(kind: Aov, values: &[f32], size: [u32; 2]) -> Picture {
-    let pixels = || values.chunks_exact(kind.channels()).map(|pixel| Vec3::from(widen(pixel)));
-    let (least, most) = (pixels().filter(|&pixel| pixel != Vec3::ZERO && pixel.is_finite()))
-        .fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(least, most), pixel| (least.min(pixel), most.max(pixel)));
-    // One scale for all axes, so that rounding errors across a flat side are not blown up.
-    let range = (most - least).max_element().max(1e-4 * least.abs().max_element());
+    let pixels = || values.chunks_exact(kind.channels()).map(|pixel| Vec3::from(expand_to_rgb(pixel)));
+    let (min, max) = (pixels().filter(|&pixel| pixel != Vec3::ZERO && pixel.is_finite()))
+        .fold((Vec3::INFINITY, Vec3::NEG_INFINITY), |(min, max), pixel| (min.min(pixel), max.max(pixel)));
+    // All axes share one scale, so that rounding errors across a flat side are not magnified.
+    let range = (max - min).max_element().max(1e-4 * min.abs().max_element());
     let color = |pixel: Vec3| match kind {
         _ if pixel == Vec3::ZERO => pixel,
-        Aov::Depth => 1.0 - (1.0 - FAR_GREY) * (pixel - least) / range,
+        Aov::Depth => 1.0 - (1.0 - FAR_GREY) * (pixel - min) / range,
         Aov::Normal => 0.5 + 0.5 * pixel,
-        Aov::Position => 0.5 + (pixel - least.midpoint(most)) / range,
+        Aov::Position => 0.5 + (pixel - min.midpoint(max)) / range,
         Aov::Albedo => pixel.map(srgb::encode),
         Aov::Uv => pixel.map(|x| if (0.0..=1.0).contains(&x) { x } else { x.rem_euclid(1.0) }),
         Aov::Id => id_color(pixel.x as u32),
@@ -38,8 +37,16 @@ pub fn picture(kind: Aov, values: &[f32], size: [u32; 2]) -> Picture {
     Picture { size, samples: Samples::Display(bytes.collect()), aovs: Vec::new() }
 }
 
-/// Multiplying by an odd number permutes 24 bits, so no two ids share a colour, and only 0 is black. This one steps
-/// each channel by a large part of its range, which keeps neighbours unlike.
+/// Expands one channel to a grey, and two to red and green.
+pub fn expand_to_rgb(pixel: &[f32]) -> [f32; 3] {
+    match *pixel {
+        [grey] => [grey; 3],
+        _ => std::array::from_fn(|channel| pixel.get(channel).copied().unwrap_or(0.0)),
+    }
+}
+
+/// Multiplying by an odd number permutes the 24-bit values, so no two ids share a colour, and only 0 is black. This
+/// multiplier steps each channel by a large part of its range, so consecutive ids look different.
 fn id_color(id: u32) -> Vec3 {
     let [_, red, green, blue] = id.wrapping_mul(0xd1_6b_49).to_be_bytes();
     Vec3::from([red, green, blue].map(f32::from)) / 255.0
@@ -57,7 +64,7 @@ mod tests {
     }
 
     #[test]
-    fn each_kind_has_its_own_scale_and_nothing_is_black() {
+    fn each_kind_has_its_own_scale_and_the_background_is_black() {
         assert_eq!(colors(Aov::Depth, &[0.0, 200.0, 600.0]), [[0; 3], [255; 3], [38; 3]]);
         assert_eq!(colors(Aov::Depth, &[7.0, 7.0]), [[255; 3]; 2]);
         assert_eq!(colors(Aov::Normal, &[0.0, 0.0, 0.0, 0.0, -1.0, 0.0]), [[0; 3], [128, 0, 128]]);

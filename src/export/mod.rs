@@ -1,4 +1,4 @@
-//! Pictures out.
+//! Writing pictures, AOVs, animations and scene files.
 
 mod aov;
 mod destination;
@@ -6,7 +6,7 @@ mod encode;
 mod false_color;
 mod gif;
 #[cfg(feature = "viewer")]
-mod scene_file;
+pub mod scene_file;
 
 pub use destination::Destination;
 pub use gif::Gif;

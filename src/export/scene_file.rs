@@ -1,81 +1,62 @@
-//! A view of a scene, written as a scene file that gives the same picture.
+//! Writing scene files.
 
 use std::path::Path;
 
 use glam::DVec2;
 use toml::{Table, Value};
 
-use crate::base::assets;
-use crate::import::files::Files;
-use crate::import::{lighting, text};
 use crate::scene::camera::Projection;
-use crate::{Background, Camera, Error, ModelOptions, Result, Scene, UpAxis};
+use crate::scene::graph::Node;
+use crate::{Background, Camera, Error, Result};
 
-impl Scene {
-    /// For the viewer. The scene must have been opened from `source`, with `model` and `environment`. Paths are
-    /// written as they are given, and `settings` is TOML that takes the place of the scene's own.
-    #[doc(hidden)]
-    pub fn view_as_toml(
-        &self,
-        source: &Path,
-        model: &ModelOptions,
-        environment: Option<&Path>,
-        camera: &Camera,
-        settings: &str,
-    ) -> Result<String> {
-        let parse = |text: &str| text.parse::<Table>().map_err(|error| Error::content(source, error.message()));
-        let mut file = match assets::find(assets::SCENES, source) {
-            Some(text) => parse(text)?,
-            None if source.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) => {
-                parse(&text::decode(&Files::default().read(source)?))?
-            }
-            None => self.around_model(source, model)?,
-        };
-        let background = match self.background {
-            Background::Color(color) => color.map(short).to_vec().into(),
-            Background::Transparent => "transparent".into(),
-            Background::Environment => "environment".into(),
-        };
-        file.extend(environment.map(|name| path(name).map(|name| ("environment".into(), name))).transpose()?);
-        file.extend(table([
-            ("background", background),
-            ("camera", lens(camera).into()),
-            ("settings", parse(settings)?.into()),
-        ]));
-        Ok(file.to_string())
-    }
-
-    /// A scene file gets only the lights that it names, so the one that a bare model was given is spelt out.
-    fn around_model(&self, source: &Path, options: &ModelOptions) -> Result<Table> {
-        let mut node = table([("model", path(source)?), ("lights", true.into())]);
-        let up_axis = (options.up_axis == UpAxis::Z).then(|| "z".to_owned());
-        let choices = [
-            ("up_axis", &up_axis),
-            ("scene", &options.scene),
-            ("variant", &options.variant),
-            ("animation", &options.animation),
-        ];
-        node.extend(choices.into_iter().filter_map(|(key, choice)| Some((key.into(), choice.clone()?.into()))));
-        let mut file = table([("version", 1.into()), ("node", vec![node].into())]);
-        let key = lighting::key_light();
-        let was_added =
-            self.graph.nodes.last().is_some_and(|last| (&last.name, last.transform) == (&key.name, key.transform));
-        if let Some(light) = key.light.filter(|_| was_added) {
-            let direction = (-key.transform.parent_from_node().z_axis).to_array().to_vec();
-            let light = table([
-                ("name", key.name.into()),
-                ("type", "directional".into()),
-                ("direction", direction.into()),
-                ("intensity", short(light.intensity).into()),
-                ("radius", short(light.radius).into()),
-            ]);
-            file.insert("light".into(), vec![light].into());
-        }
-        Ok(file)
-    }
+/// The parts of a scene file that a saved view replaces.
+pub struct View<'a> {
+    pub background: Background,
+    /// The environment's name or path. `None` keeps the file's own.
+    pub environment: Option<&'a Path>,
+    pub camera: &'a Camera,
+    pub settings: Table,
 }
 
-fn lens(camera: &Camera) -> Table {
+/// The text of a scene file, with the view's keys replacing its own.
+pub fn write(mut file: Table, view: View<'_>) -> Result<String> {
+    let background = match view.background {
+        Background::Color(color) => color.map(shortest_f64).to_vec().into(),
+        Background::Transparent => "transparent".into(),
+        Background::Environment => "environment".into(),
+    };
+    if let Some(name) = view.environment {
+        file.insert("environment".into(), path_value(name)?);
+    }
+    file.extend(table([
+        ("background", background),
+        ("camera", camera_table(view.camera).into()),
+        ("settings", view.settings.into()),
+    ]));
+    Ok(file.to_string())
+}
+
+/// A scene file that holds one model with its own lights, and optionally a directional light. The model's node gets
+/// those of `model_keys` that have a value.
+pub fn for_model(model: &Path, model_keys: &[(&str, Option<&str>)], light_node: Option<Node>) -> Result<Table> {
+    let mut node = table([("model", path_value(model)?), ("lights", true.into())]);
+    node.extend(model_keys.iter().filter_map(|&(key, value)| Some((key.into(), value?.into()))));
+    let mut file = table([("version", 1.into()), ("node", vec![node].into())]);
+    if let Some(Node { name, transform, light: Some(light), .. }) = light_node {
+        let direction = (-transform.parent_from_node().z_axis).to_array().to_vec();
+        let light = table([
+            ("name", name.into()),
+            ("type", "directional".into()),
+            ("direction", direction.into()),
+            ("intensity", shortest_f64(light.intensity).into()),
+            ("radius", shortest_f64(light.radius).into()),
+        ]);
+        file.insert("light".into(), vec![light].into());
+    }
+    Ok(file)
+}
+
+fn camera_table(camera: &Camera) -> Table {
     let [eye, target, up] = [camera.eye, camera.target, camera.up].map(|point| Value::from(point.to_vec()));
     let projection = match camera.optics.projection {
         Projection::Perspective { vertical_degrees } => ("fov", vertical_degrees.into()),
@@ -102,13 +83,13 @@ fn table<const N: usize>(entries: [(&str, Value); N]) -> Table {
     entries.into_iter().map(|(key, value)| (key.into(), value)).collect()
 }
 
-fn path(path: &Path) -> Result<Value> {
+fn path_value(path: &Path) -> Result<Value> {
     path.to_str()
         .map(Value::from)
         .ok_or_else(|| Error::content(path, "a scene file cannot hold a name that is not Unicode"))
 }
 
-/// The double that prints as this float does.
-fn short(number: f32) -> f64 {
+/// Widens to the `f64` with the same shortest decimal form, so that 0.1 is not written as 0.10000000149011612.
+fn shortest_f64(number: f32) -> f64 {
     number.to_string().parse().unwrap_or(number.into())
 }

@@ -1,4 +1,4 @@
-//! The one way by which input files are read.
+//! File access. Every input file is read through here.
 
 use std::collections::BTreeSet;
 use std::io::Read;
@@ -13,10 +13,10 @@ use crate::{Error, Result};
 /// Reads regular files of bounded size, and only inside one folder if so asked.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Files {
-    /// With every symbolic link resolved.
+    /// The canonical path of the folder to which reading is confined.
     confine: Option<PathBuf>,
-    /// Shared by clones.
-    read_so_far: Arc<Mutex<BTreeSet<PathBuf>>>,
+    /// The paths that have been opened, shared by clones.
+    opened: Arc<Mutex<BTreeSet<PathBuf>>>,
 }
 
 impl Files {
@@ -29,15 +29,15 @@ impl Files {
         Ok(Self { confine: confine.map(resolve).transpose()?, ..Self::default() })
     }
 
-    /// Every file that has been opened, even if nothing came of it.
+    /// Every file that has been opened, even if it could not be used.
     pub fn sources(&self) -> Vec<PathBuf> {
-        self.read_so_far.lock().iter().cloned().collect()
+        self.opened.lock().iter().cloned().collect()
     }
 
     pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
         let io = |cause| Error::io(path, cause);
-        let real = self.admit(path)?;
-        // Before opening, which on a pipe would wait for ever.
+        let real = self.resolve(path)?;
+        // Check the file's type before opening it, since opening a pipe would block for ever.
         let metadata = real.metadata().map_err(io)?;
         if !metadata.is_file() {
             return Err(Error::content(
@@ -45,7 +45,7 @@ impl Files {
                 if metadata.is_dir() { "a folder, not a file" } else { "not a regular file" },
             ));
         }
-        self.read_so_far.lock().insert(path.into());
+        self.opened.lock().insert(path.into());
         limits::FILE_BYTES.check(metadata.len()).map_err(|cause| Error::content(path, cause))?;
         let mut bytes = Vec::new();
         (bytes.try_reserve_exact(metadata.len() as usize))
@@ -54,24 +54,27 @@ impl Files {
         Ok(bytes)
     }
 
-    /// Finds the file that a model means by `name`, which may have been written on another machine: with
-    /// backslashes, in another letter case, or under folders that are not here. Failing that, gives the path as
-    /// written, so that reading it tells why.
+    /// Finds the file that a model refers to by `name`, which may have been written on another machine: with
+    /// backslashes, in another letter case, or under folders that do not exist here. If none is found, returns the path
+    /// as written, so that reading it reports the error.
     pub fn locate(&self, folder: &Path, name: &str) -> PathBuf {
-        const MOST_FOLDERS: usize = 16;
+        const MAX_COMPONENTS: usize = 16;
         let slashed = name.replace('\\', "/");
         // Two leading slashes would name another host on Windows.
         let written = folder.join(if slashed.starts_with("//") { slashed.trim_start_matches('/') } else { &slashed });
         let parts: Vec<_> = slashed.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
-        let tails = (parts.len().saturating_sub(MOST_FOLDERS)..parts.len()).map(|first| parts[first..].to_vec());
+        let suffixes = (parts.len().saturating_sub(MAX_COMPONENTS)..parts.len()).map(|first| parts[first..].to_vec());
         let in_textures = parts.last().map(|&file| vec!["textures", file]);
-        let guesses = tails.chain(in_textures).filter_map(|tail| tail.into_iter().try_fold(folder.into(), child));
+        let guesses = suffixes
+            .chain(in_textures)
+            .filter_map(|suffix| suffix.into_iter().try_fold(folder.into(), find_ignoring_case));
         let mut candidates = std::iter::once(written.clone()).chain(guesses);
-        candidates.find(|path| self.admit(path).is_ok_and(|real| real.is_file())).unwrap_or(written)
+        candidates.find(|path| self.resolve(path).is_ok_and(|real| real.is_file())).unwrap_or(written)
     }
 
-    /// The path to open. Outside the folder, a missing file and a present one get the same answer.
-    pub fn admit(&self, path: &Path) -> Result<PathBuf> {
+    /// Checks a path against the confinement, and returns the path to open. Outside the folder, missing and existing
+    /// files give the same error, which therefore reveals nothing.
+    pub fn resolve(&self, path: &Path) -> Result<PathBuf> {
         let Some(folder) = &self.confine else { return Ok(path.into()) };
         let absolute = std::path::absolute(path).map_err(|cause| Error::io(path, cause))?;
         let nearest_present = absolute.ancestors().find_map(|ancestor| ancestor.canonicalize().ok());
@@ -83,7 +86,7 @@ impl Files {
 }
 
 /// The entry of a folder that has this name, in any letter case.
-fn child(folder: PathBuf, name: &str) -> Option<PathBuf> {
+fn find_ignoring_case(folder: PathBuf, name: &str) -> Option<PathBuf> {
     let exact = folder.join(name);
     if exact.exists() {
         return Some(exact);
@@ -139,7 +142,7 @@ mod tests {
 
     #[cfg(unix)]
     #[test]
-    fn links_do_not_lead_out_and_pipes_are_not_waited_for() {
+    fn links_do_not_escape_confinement_and_pipes_do_not_block() {
         let (root, upload) = folders();
         std::os::unix::fs::symlink(root.path().join("secret"), upload.join("link")).unwrap();
         assert!(std::process::Command::new("mkfifo").arg(upload.join("pipe")).status().unwrap().success());

@@ -1,4 +1,4 @@
-//! Lights that no model file placed.
+//! Nodes for the lights of scene files, and the default key light.
 
 use glam::{DQuat, DVec3, Vec3};
 

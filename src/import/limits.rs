@@ -1,33 +1,34 @@
-//! The bounds past which an input is refused. They lie well above real use; `docs/formats.md` lists them.
+//! The limits past which an input is rejected. They lie well above real use; `docs/formats.md` lists them.
 
 use crate::scene::emitter::Emitter;
 
-/// The most of something that an input may hold.
+/// The maximum count of something in an input.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Limit {
-    pub most: u64,
+    pub max: u64,
     what: &'static str,
 }
 
-pub(crate) const FILE_BYTES: Limit = Limit { most: 1 << 32, what: "bytes in a file" };
-pub(crate) const IMAGE_PIXELS: Limit = Limit { most: 1 << 28, what: "pixels in an image" };
-pub(crate) const VERTICES: Limit = Limit { most: 1 << 30, what: "vertices or indices in a mesh" };
-pub(crate) const POLYGON_CORNERS: Limit = Limit { most: 1 << 16, what: "corners in a polygon" };
-pub(crate) const NODES: Limit = Limit { most: 1 << 22, what: "nodes and instances" };
-pub(crate) const SHAPE_VERTICES: Limit = Limit { most: 1 << 24, what: "vertices in distinct shapes" };
-pub(crate) const REMADE_VERTICES: Limit = Limit { most: 1 << 26, what: "vertices in meshes remade for a material" };
-pub(crate) const PARTICLES: Limit = Limit { most: Emitter::MOST_PARTICLES as u64, what: "particles" };
-pub(crate) const NESTING: Limit = Limit { most: 1 << 16, what: "levels of nested nodes" };
+pub(crate) const FILE_BYTES: Limit = Limit { max: 1 << 32, what: "bytes in a file" };
+pub(crate) const IMAGE_PIXELS: Limit = Limit { max: 1 << 28, what: "pixels in an image" };
+pub(crate) const VERTICES: Limit = Limit { max: 1 << 30, what: "vertices or indices in a mesh" };
+pub(crate) const POLYGON_CORNERS: Limit = Limit { max: 1 << 16, what: "corners in a polygon" };
+pub(crate) const NODES: Limit = Limit { max: 1 << 22, what: "nodes and instances" };
+pub(crate) const SHAPE_VERTICES: Limit = Limit { max: 1 << 24, what: "vertices in distinct shapes" };
+pub(crate) const COPIED_VERTICES: Limit = Limit { max: 1 << 26, what: "vertices in meshes remade for a material" };
+pub(crate) const PARTICLES: Limit = Limit { max: Emitter::MOST_PARTICLES as u64, what: "particles" };
+pub(crate) const NESTING: Limit = Limit { max: 1 << 16, what: "levels of nested nodes" };
 
-/// What compression, sparse storage and reuse may make of a glTF file whose buffers hold `stored_bytes`.
+/// The limit on the data decoded from a glTF file whose buffers hold `stored_bytes`. Compression, sparse accessors and
+/// reuse can all make it larger than the file.
 pub(crate) fn expanded_bytes(stored_bytes: u64) -> Limit {
-    Limit { most: (1 << 30) + 64 * stored_bytes, what: "bytes of decoded data" }
+    Limit { max: (1 << 30) + 64 * stored_bytes, what: "bytes of decoded data" }
 }
 
 impl Limit {
     pub fn check(self, count: u64) -> Result<(), String> {
-        if count > self.most {
-            return Err(format!("{count} {} is over the limit of {}", self.what, self.most));
+        if count > self.max {
+            return Err(format!("{count} {} is over the limit of {}", self.what, self.max));
         }
         Ok(())
     }

@@ -1,34 +1,38 @@
-//! Files in, [`Scene`] out.
+//! Reading model files, scene files, images and presets.
 
+pub(crate) mod built_in;
 mod environment;
 pub(crate) mod files;
 pub(crate) mod image;
 pub(crate) mod lighting;
 pub(crate) mod limits;
 pub(crate) mod model;
+#[cfg(test)]
+mod mutation;
 mod preset;
 mod scene_file;
 mod schema;
-pub(crate) mod text;
+mod text;
 
 use std::path::{Path, PathBuf};
 
+use crate::base::assets;
 use crate::base::document::Document;
-use crate::base::{assets, spelling};
 use crate::scene::{Environment, Scene};
 use crate::{Error, Result};
+use built_in::{is_scene_file, reject_unknown_name, with_document};
 use files::Files;
 use model::ModelOptions;
 
-/// Choices made while a scene is opened.
+/// Options for opening a scene.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct OpenOptions {
     /// Replaces the scene's environment. A bare model then gets no added lights.
     pub environment: Option<Environment>,
-    /// Refuses any file that a model or a scene names outside this folder.
+    /// Confines reading to this folder: it is an error if a model or a scene names a file outside it.
     pub confine: Option<PathBuf>,
-    /// How a bare model is read.
+    /// The options for a bare model, which is one that is opened without a scene file.
     pub model: ModelOptions,
 }
 
@@ -40,12 +44,12 @@ impl Scene {
         Self::open_with(path, &OpenOptions::default())
     }
 
-    /// Like [`Scene::open`], with choices.
+    /// Like [`Scene::open`], with options.
     pub fn open_with(path: impl AsRef<Path>, options: &OpenOptions) -> Result<Self> {
-        let (path, files) = (path.as_ref(), Files::new(options.confine.as_deref())?);
-        refuse_unknown_name("scene", path, Path::new(""), assets::SCENES.iter().map(|scene| scene.0))?;
-        let is_toml = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"));
-        let mut scene = if !is_toml && assets::find(assets::SCENES, path).is_none() {
+        let path = path.as_ref();
+        let files = Files::new(options.confine.as_deref())?;
+        reject_unknown_name("scene", path, Path::new(""), assets::SCENES.iter().map(|scene| scene.0))?;
+        let mut scene = if !is_scene_file(path) {
             bare_model(path, &files, options)?
         } else if options.model == ModelOptions::default() {
             let read = |document: Document<'_>| scene_file::read(document, &files, options.environment.as_ref());
@@ -87,31 +91,4 @@ fn bare_model(path: &Path, files: &Files, options: &OpenOptions) -> Result<Scene
         scene.graph.push(lighting::key_light());
     }
     Ok(scene)
-}
-
-/// Hands `read` the built-in text of this name, or else the file's.
-fn with_document<T>(
-    path: &Path,
-    built_in: &[(&str, &'static str)],
-    files: &Files,
-    read: impl FnOnce(Document<'_>) -> Result<T>,
-) -> Result<T> {
-    match assets::find(built_in, path) {
-        Some(text) => read(Document { path, text }),
-        None => read(Document { path, text: &text::decode(&files.read(path)?) }),
-    }
-}
-
-/// A plain word that is neither built in nor a file was more likely meant as a built-in name, so offer those.
-fn refuse_unknown_name<'a>(
-    noun: &str,
-    name: &Path,
-    folder: &Path,
-    built_in: impl IntoIterator<Item = &'a str> + Clone,
-) -> Result<()> {
-    let word = name.to_str().filter(|word| !word.contains(['.', '/', '\\']));
-    match word.filter(|&word| built_in.clone().into_iter().all(|known| known != word) && !folder.join(word).exists()) {
-        Some(word) => Err(Error::Argument(spelling::unknown(noun, word, built_in))),
-        None => Ok(()),
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::built_in::{reject_unknown_name, with_document};
 use super::files::Files;
 use crate::base::assets;
 use crate::{Preset, Result};
@@ -10,7 +11,7 @@ impl Preset {
     /// Opens a built-in preset by its name, or a TOML file.
     pub fn open(name: impl AsRef<Path>) -> Result<Self> {
         let names = assets::PRESETS.iter().map(|preset| preset.0);
-        super::refuse_unknown_name("preset", name.as_ref(), Path::new(""), names)?;
-        super::with_document(name.as_ref(), assets::PRESETS, &Files::default(), Self::parse)
+        reject_unknown_name("preset", name.as_ref(), Path::new(""), names)?;
+        with_document(name.as_ref(), assets::PRESETS, &Files::default(), Self::parse)
     }
 }

@@ -1,4 +1,4 @@
-//! Text as editors and exporters really save it.
+//! Decoding text in the encodings that editors and exporters really use.
 
 use std::borrow::Cow;
 
@@ -21,6 +21,12 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
     encoding.decode_without_bom_handling(bytes).0
 }
 
+/// Decodes the start of a file, which is enough to recognise its format.
+pub(crate) fn decode_head(bytes: &[u8]) -> Cow<'_, str> {
+    const HEAD_BYTES: usize = 4096;
+    decode(&bytes[..bytes.len().min(HEAD_BYTES)])
+}
+
 /// Turns the lone carriage returns of old Macs into line feeds, so that [`str::lines`] finds every line.
 pub(crate) fn with_line_feeds(text: &str) -> Cow<'_, str> {
     if text.match_indices('\r').all(|(at, _)| text[at + 1..].starts_with('\n')) {
@@ -29,7 +35,8 @@ pub(crate) fn with_line_feeds(text: &str) -> Cow<'_, str> {
     text.replace("\r\n", "\n").replace('\r', "\n").into()
 }
 
-/// Line by line, since one stray byte in a comment must not garble the UTF-8 names in the rest of the file.
+/// Decodes each line separately, since one stray byte in a comment must not garble the UTF-8 names in the rest of the
+/// file.
 fn decode_legacy(bytes: &[u8]) -> Cow<'_, str> {
     let lines = bytes.split_inclusive(|&byte| byte == b'\n' || byte == b'\r');
     let decoded = lines.map(|line| match std::str::from_utf8(line) {
@@ -39,7 +46,8 @@ fn decode_legacy(bytes: &[u8]) -> Cow<'_, str> {
     Cow::Owned(decoded.collect())
 }
 
-/// An accented Latin-1 letter and its neighbour often pass for one rare kanji, so ask for kana or a common one.
+/// Decodes Shift-JIS only if the line has the lead byte of kana or of a common kanji, because an accented Latin-1
+/// letter and its neighbour often form a valid rare kanji.
 fn decode_japanese(line: &[u8]) -> Option<Cow<'_, str>> {
     let has_common_lead_byte = line.iter().any(|byte| (0x81..=0x9f).contains(byte));
     has_common_lead_byte.then(|| SHIFT_JIS.decode_without_bom_handling_and_without_replacement(line))?

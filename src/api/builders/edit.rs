@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Light, Material, Mesh, Transform, require, require_within};
+use super::checks::{require, require_within};
+use super::light::Light;
+use super::material::Material;
+use super::mesh::Mesh;
+use super::transform::Transform;
 use crate::scene::graph::{Graph, Node};
 use crate::scene::light::{self, LightKind};
 use crate::scene::mesh;
@@ -14,12 +18,12 @@ impl Scene {
         self.nodes().find(|node| node.name == name).map(|node| node.id)
     }
 
-    /// A node's place in its parent, before any animation.
+    /// A node's transform relative to its parent, before any animation.
     pub fn transform(&self, id: u32) -> Result<Transform> {
         Ok(Transform(self.graph.nodes[self.index_of(id)?].transform.parent_from_node()))
     }
 
-    /// Moves a node, and all that is under it. A model's animation no longer moves that node.
+    /// Moves a node and its descendants. A model's animation no longer moves that node.
     ///
     /// ```
     /// let mut scene = glanz::Scene::open("cornell")?;
@@ -28,69 +32,78 @@ impl Scene {
     /// # Ok::<(), glanz::Error>(())
     /// ```
     pub fn set_transform(&mut self, id: u32, transform: Transform) -> Result<()> {
-        self.node_to_change(id)?.transform = transform.checked()?;
+        self.node_mut(id)?.transform = transform.checked()?;
         Ok(())
     }
 
-    /// The light that a node places, if it places one.
+    /// The node's light, if it has one.
     pub fn light(&self, id: u32) -> Option<Light> {
         let light = self.graph.nodes[self.index_of(id).ok()?].light?;
-        // A slide's number means nothing in another scene.
+        // The index of a light cookie is only valid in this scene.
         Some(Light(light::Light { slide: None, ..light }))
     }
 
-    /// Makes a node place this light. A spot that projects a picture keeps it, as long as its cone stays the same.
+    /// Sets a node's light. A spot light keeps the texture that it projects, as long as its cone stays the same.
     pub fn set_light(&mut self, id: u32, light: Light) -> Result<()> {
-        let (light, node) = (light.checked()?, self.node_to_change(id)?);
+        let light = light.checked()?;
+        let node = self.node_mut(id)?;
         let same_cone = node.light.filter(|old| matches!(old.kind, LightKind::Spot { .. }) && old.kind == light.kind);
         node.light = Some(light::Light { slide: same_cone.and_then(|old| old.slide), ..light });
         Ok(())
     }
 
-    /// Makes a node show this mesh, in place of any that it had.
+    /// Sets a node's mesh and material, replacing any mesh that it had.
     pub fn set_mesh(&mut self, id: u32, mesh: &Mesh, material: &Material) -> Result<()> {
-        let primitives = vec![material.on(&mesh.0)?];
-        let node = self.node_to_change(id)?;
-        (node.mesh, node.skin) = (Some(Arc::new(mesh::Mesh { primitives })), None);
+        let primitives = vec![material.primitive(&mesh.0)?];
+        let node = self.node_mut(id)?;
+        node.mesh = Some(Arc::new(mesh::Mesh { primitives }));
+        node.skin = None;
         Ok(())
     }
 
-    /// Gives this material to the meshes of a node and of all that is under it.
+    /// Sets the material of every mesh in a node and its descendants.
     pub fn set_material(&mut self, id: u32, material: &Material) -> Result<()> {
-        let mut painted = Vec::new();
+        let mut new_meshes = Vec::new();
         for index in self.subtree(id)? {
             if let Some(mesh) = &self.graph.nodes[index].mesh {
-                let primitives =
-                    mesh.primitives.iter().map(|part| material.on(&part.geometry)).collect::<Result<_>>()?;
-                painted.push((index, Arc::new(mesh::Mesh { primitives })));
+                let primitives = mesh
+                    .primitives
+                    .iter()
+                    .map(|primitive| material.primitive(&primitive.geometry))
+                    .collect::<Result<_>>()?;
+                new_meshes.push((index, Arc::new(mesh::Mesh { primitives })));
             }
         }
-        require(!painted.is_empty(), || format!("node {id} has no mesh to give a material to, nor has any under it"))?;
-        let graph = self.graph_to_change();
-        painted.into_iter().for_each(|(index, mesh)| graph.nodes[index].mesh = Some(mesh));
+        require(!new_meshes.is_empty(), || {
+            format!("node {id} has no mesh to give a material to, nor has any under it")
+        })?;
+        let graph = self.graph_mut();
+        new_meshes.into_iter().for_each(|(index, mesh)| graph.nodes[index].mesh = Some(mesh));
         Ok(())
     }
 
-    /// Takes the meshes and the lights from a node and from all that is under it. The nodes stay, so no id changes.
+    /// Removes the meshes and lights of a node and its descendants. The nodes stay, so no id changes.
     pub fn clear(&mut self, id: u32) -> Result<()> {
-        let (indices, graph) = (self.subtree(id)?, self.graph_to_change());
+        let indices = self.subtree(id)?;
+        let graph = self.graph_mut();
         for index in indices {
-            (graph.nodes[index].mesh, graph.nodes[index].light) = (None, None);
+            graph.nodes[index].mesh = None;
+            graph.nodes[index].light = None;
         }
         Ok(())
     }
 
-    /// Sets the camera that a shot takes unless it has its own. With `None` the scene is framed automatically.
+    /// Sets the camera that is used unless a shot has its own. With `None` the scene is framed automatically.
     pub fn set_camera(&mut self, camera: Option<Camera>) {
         self.camera = camera;
     }
 
-    /// Sets the settings that a shot takes unless it has its own.
+    /// Sets the settings that are used unless a shot has its own.
     pub fn set_settings(&mut self, settings: Settings) {
         self.settings = settings;
     }
 
-    /// Sets the light that arrives from far away.
+    /// Sets the environment, which lights the scene from infinitely far away.
     pub fn set_environment(&mut self, environment: Environment) {
         self.environment = environment;
     }
@@ -108,18 +121,18 @@ impl Scene {
         index.ok_or_else(|| Error::Argument(format!("there is no node {id}: the scene has {count}, counted from 1")))
     }
 
-    /// Every change goes through here, or a renderer would draw the graph as it last saw it.
-    pub(super) fn graph_to_change(&mut self) -> &mut Graph {
+    /// Gives the graph a new identity. Every change must go through here, or a renderer would draw its cached copy.
+    pub(super) fn graph_mut(&mut self) -> &mut Graph {
         self.graph.identity = Arc::default();
         &mut self.graph
     }
 
-    fn node_to_change(&mut self, id: u32) -> Result<&mut Node> {
+    fn node_mut(&mut self, id: u32) -> Result<&mut Node> {
         let index = self.index_of(id)?;
-        Ok(&mut self.graph_to_change().nodes[index])
+        Ok(&mut self.graph_mut().nodes[index])
     }
 
-    /// Indices in rising order. One pass finds them, because parents come first.
+    /// The indices of a node and its descendants, in ascending order. One pass finds them, because parents come first.
     fn subtree(&self, id: u32) -> Result<Vec<usize>> {
         let mut found = vec![self.index_of(id)?];
         for (index, node) in self.graph.nodes.iter().enumerate().skip(found[0] + 1) {

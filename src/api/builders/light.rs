@@ -2,11 +2,11 @@
 
 use glam::Vec3;
 
-use super::{require, require_within};
+use super::checks::{require, require_within};
 use crate::Result;
 use crate::scene::light::{self, LightKind};
 
-/// A light, white unless it is given a colour. It stands at its node's origin, and shines along its node's −Z, which
+/// A light, which is white by default. It sits at its node's origin and shines along the node's −Z axis, which
 /// [`Transform::looking`](crate::Transform::looking) aims.
 ///
 /// Intensity follows glTF: a white matte surface that faces a directional light of intensity E has the radiance E / π.
@@ -15,49 +15,51 @@ use crate::scene::light::{self, LightKind};
 pub struct Light(pub(super) light::Light);
 
 impl Light {
-    /// Parallel rays, as from the sun.
+    /// A light with parallel rays, like the sun.
     pub fn directional(intensity: f32) -> Self {
         Self::new(LightKind::Directional, intensity)
     }
 
-    /// Rays from one point, in every direction.
+    /// A light that shines from one point in every direction.
     pub fn point(intensity: f32) -> Self {
         Self::new(LightKind::Point, intensity)
     }
 
-    /// A cone that is full within `inner_degrees` of its axis, and fades to nothing at `outer_degrees`.
+    /// A cone of light that has full intensity within `inner_degrees` of its axis, and fades to zero at
+    /// `outer_degrees`.
     pub fn spot(intensity: f32, inner_degrees: f32, outer_degrees: f32) -> Self {
         let inner_radians = inner_degrees.to_radians();
         let outer_radians = outer_degrees.to_radians();
         Self::new(LightKind::Spot { inner_radians, outer_radians, exponent: 0.0 }, intensity)
     }
 
-    /// Its intensity.
+    /// The light's intensity.
     pub fn intensity(&self) -> f32 {
         self.0.intensity
     }
 
-    /// Its linear RGB colour.
+    /// The light's linear RGB colour.
     pub fn color(&self) -> [f32; 3] {
         self.0.color.into()
     }
 
-    /// Replaces its intensity.
+    /// Sets the intensity.
     pub fn with_intensity(self, intensity: f32) -> Self {
         Self(light::Light { intensity, ..self.0 })
     }
 
-    /// Linear RGB, which multiplies its intensity.
+    /// Sets the linear RGB colour, which multiplies the intensity.
     pub fn with_color(self, color: [f32; 3]) -> Self {
         Self(light::Light { color: color.into(), ..self.0 })
     }
 
-    /// The source's size, which softens shadows and widens highlights. A directional light's is at a distance of 1.
+    /// Sets the radius of the source, which softens shadows and widens highlights. For a directional light it is
+    /// measured at a distance of 1.
     pub fn with_radius(self, radius: f32) -> Self {
         Self(light::Light { radius, ..self.0 })
     }
 
-    /// Whether it casts shadows, as it does at first.
+    /// Sets whether the light casts shadows. By default it does.
     pub fn with_shadows(self, casts_shadows: bool) -> Self {
         Self(light::Light { casts_shadows, ..self.0 })
     }

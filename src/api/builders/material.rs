@@ -1,12 +1,13 @@
-//! How a surface looks.
+//! Materials.
 
 use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Texture, require, require_within};
+use super::checks::{require, require_within};
+use super::texture::Texture;
 use crate::Result;
-use crate::import::model::tangents::{self, Mapping};
+use crate::import::model::tangents::{self, TangentMapping};
 use crate::scene::material::{self, AlphaMode, Slot};
 use crate::scene::mesh::{Geometry, Primitive};
 
@@ -22,68 +23,75 @@ use crate::scene::mesh::{Geometry, Primitive};
 pub struct Material(Arc<material::Material>);
 
 impl Material {
-    /// An opaque dielectric of roughness 0.5, seen from its front only.
+    /// An opaque, single-sided dielectric with a roughness of 0.5.
     pub fn new(color: [f32; 3]) -> Self {
         let base_color = Vec3::from(color).extend(1.0);
         Self(Arc::new(material::Material { base_color, metallic: 0.0, roughness: 0.5, ..Default::default() }))
     }
 
-    /// From 0 for a dielectric to 1 for a metal.
+    /// Sets the metalness, from 0 for a dielectric to 1 for a metal.
     pub fn with_metallic(self, metallic: f32) -> Self {
         self.changed(|material| material.metallic = metallic)
     }
 
-    /// From 0 for a mirror to 1.
+    /// Sets the roughness, from 0 for a mirror to 1.
     pub fn with_roughness(self, roughness: f32) -> Self {
         self.changed(|material| material.roughness = roughness)
     }
 
-    /// The radiance that it gives off.
+    /// Sets the emitted radiance.
     pub fn with_emissive(self, radiance: [f32; 3]) -> Self {
         self.changed(|material| material.emissive = radiance.into())
     }
 
-    /// Blends it with what is behind it, by this opacity times the alpha of its texture and of its mesh's colours.
+    /// Enables alpha blending. Alpha is this opacity times the alpha of the colour texture and of the vertex colours.
     pub fn with_opacity(self, opacity: f32) -> Self {
-        self.changed(|material| (material.alpha, material.base_color.w) = (AlphaMode::Blend, opacity))
+        self.changed(|material| {
+            material.alpha = AlphaMode::Blend;
+            material.base_color.w = opacity;
+        })
     }
 
-    /// In place of blending, cuts holes where alpha is under `cutoff`.
+    /// Enables alpha testing instead of blending: the surface is discarded where alpha is below `cutoff`.
     pub fn with_alpha_cutoff(self, cutoff: f32) -> Self {
         self.changed(|material| material.alpha = AlphaMode::Mask(cutoff))
     }
 
-    /// Makes it glass that refracts as if it were this thick, in the mesh's units. 0 is a thin wall.
+    /// Makes it glass that refracts as if it had this thickness, in the mesh's units. 0 is a thin wall.
     pub fn with_glass(self, thickness: f32) -> Self {
-        self.changed(|material| (material.transmission, material.thickness) = (1.0, thickness))
+        self.changed(|material| {
+            material.transmission = 1.0;
+            material.thickness = thickness;
+        })
     }
 
-    /// Shows the backs of its triangles too.
+    /// Draws back faces too.
     pub fn double_sided(self) -> Self {
         self.changed(|material| material.double_sided = true)
     }
 
-    /// Shows its colour as it is, whatever the light.
+    /// Draws the colour without lighting.
     pub fn unlit(self) -> Self {
         self.changed(|material| material.unlit = true)
     }
 
-    /// Multiplies the colour and the opacity.
+    /// Sets a texture that multiplies the colour and the opacity.
     pub fn with_color_texture(self, texture: &Texture) -> Self {
         self.with_texture(Slot::BaseColor, texture)
     }
 
-    /// Multiplies the roughness by its green channel, and the metalness by its blue one.
+    /// Sets a texture whose green channel multiplies the roughness, and whose blue channel multiplies the metalness.
     pub fn with_metallic_roughness_texture(self, texture: &Texture) -> Self {
         self.with_texture(Slot::MetallicRoughness, texture)
     }
 
-    /// Multiplies the emissive radiance.
+    /// Sets a texture that multiplies the emissive radiance.
     pub fn with_emissive_texture(self, texture: &Texture) -> Self {
         self.with_texture(Slot::Emissive, texture)
     }
 
-    /// A tangent-space normal map, with green up. A mesh that lacks tangents is copied, to be given some.
+    /// Sets a tangent-space normal map, with green up. A mesh without tangents is copied, and tangents are generated
+    /// for the copy.
     pub fn with_normal_texture(self, texture: &Texture) -> Self {
         self.with_texture(Slot::Normal, texture)
     }
@@ -92,19 +100,20 @@ impl Material {
         self.changed(|material| _ = material.textures.insert(slot, texture.0.clone()))
     }
 
-    /// Always a new allocation, since a renderer knows a material by its address.
+    /// Always makes a new allocation, since a renderer identifies a material by its address.
     fn changed(self, change: impl FnOnce(&mut material::Material)) -> Self {
         let mut material = Arc::unwrap_or_clone(self.0);
         change(&mut material);
         Self(Arc::new(material))
     }
 
-    pub(super) fn on(&self, geometry: &Arc<Geometry>) -> Result<Primitive> {
+    /// Validates the material and pairs it with a geometry, generating tangents if it needs them.
+    pub(super) fn primitive(&self, geometry: &Arc<Geometry>) -> Result<Primitive> {
         self.check()?;
         let has_uvs = !geometry.uvs[0].is_empty();
         require(has_uvs || self.0.textures.is_empty(), || "the material has textures, but the mesh has no uvs".into())?;
         let mut geometry = geometry.clone();
-        if let Some(mapping) = Mapping::of(&self.0).filter(|_| geometry.tangents.is_empty()) {
+        if let Some(mapping) = TangentMapping::for_material(&self.0).filter(|_| geometry.tangents.is_empty()) {
             tangents::generate(Arc::make_mut(&mut geometry), mapping);
         }
         Ok(Primitive { geometry, material: self.0.clone() })
@@ -130,7 +139,7 @@ impl Material {
                 ("alpha cutoff", &[cutoff]),
             ],
         )?;
-        let is_placed = material.textures.values().all(|texture| texture.image_from_uv.is_finite());
-        require(is_placed, || "a texture must be tiled a finite number of times".into())
+        let has_finite_transforms = material.textures.values().all(|texture| texture.image_from_uv.is_finite());
+        require(has_finite_transforms, || "a texture must be tiled a finite number of times".into())
     }
 }

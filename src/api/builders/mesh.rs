@@ -1,17 +1,17 @@
-//! Vertices from arrays, and shapes.
+//! Meshes, from arrays of vertices or from built-in shapes.
 
 use std::sync::Arc;
 
 use glam::{Vec2, Vec3, Vec4};
 
-use super::require;
+use super::checks::require;
 use crate::import::limits;
 use crate::import::model::normals::{self, Smoothing};
 use crate::scene::mesh::{Geometry, Topology};
 use crate::scene::shapes::Shape;
 use crate::{Error, Result};
 
-/// Round a curved shape's full turn, as in a scene file.
+/// The number of segments in a full turn of a curved shape. Scene files have the same default.
 const SEGMENTS: u32 = 128;
 
 /// Triangles, lines or points. Clones share their vertices, and a renderer uploads those once.
@@ -26,12 +26,12 @@ const SEGMENTS: u32 = 128;
 pub struct Mesh(pub(super) Arc<Geometry>);
 
 impl Mesh {
-    /// Triangles that face the side from which they run counter-clockwise. Without normals they are shaded flat.
+    /// Triangles with counter-clockwise front faces. Without normals they are shaded flat.
     pub fn triangles(positions: &[[f32; 3]], triangles: &[[u32; 3]]) -> Result<Self> {
         Self::new(Topology::Triangles, positions, triangles.as_flattened().into())
     }
 
-    /// Segments one pixel wide. Without normals they are unlit.
+    /// Line segments, one pixel wide. Without normals they are unlit.
     pub fn lines(positions: &[[f32; 3]], segments: &[[u32; 2]]) -> Result<Self> {
         Self::new(Topology::Lines, positions, segments.as_flattened().into())
     }
@@ -46,22 +46,22 @@ impl Mesh {
         Self::shape(Shape::Plane)
     }
 
-    /// From −1 to 1 on every axis.
+    /// A cube from −1 to 1 on every axis.
     pub fn cube() -> Self {
         Self::shape(Shape::Box)
     }
 
-    /// Of radius 1.
+    /// A sphere of radius 1.
     pub fn sphere() -> Self {
         Self::shape(Shape::Sphere)
     }
 
-    /// Of radius 1, from −1 to 1 along Y.
+    /// A cylinder of radius 1, from −1 to 1 along Y.
     pub fn cylinder() -> Self {
         Self::shape(Shape::Cylinder)
     }
 
-    /// With a base of radius 1 at Y = −1, and its tip at Y = 1.
+    /// A cone with a base of radius 1 at Y = −1, and its tip at Y = 1.
     pub fn cone() -> Self {
         Self::shape(Shape::Cone)
     }
@@ -71,29 +71,35 @@ impl Mesh {
         Self::shape(Shape::Torus { tube_radius: 0.25 })
     }
 
-    /// Gives each position a normal, of any length but zero.
+    /// Sets one normal per position. They need not have unit length, but must not be zero.
     pub fn with_normals(self, normals: &[[f32; 3]]) -> Result<Self> {
-        let unit = |normal: [f32; 3]| normals::direction(normal.into());
-        let normals = self.attribute("normal", "finite and not zero", normals, unit)?;
-        Ok(self.changed(|geometry| (geometry.normals, geometry.tangents) = (normals, Vec::new())))
+        let normalize = |normal: [f32; 3]| normals::direction(normal.into());
+        let normals = self.attribute("normal", "finite and not zero", normals, normalize)?;
+        Ok(self.changed(|geometry| {
+            geometry.normals = normals;
+            geometry.tangents = Vec::new();
+        }))
     }
 
-    /// Gives each position texture coordinates. (0, 0) is an image's top left corner.
+    /// Sets one pair of texture coordinates per position. (0, 0) is an image's top left corner.
     pub fn with_uvs(self, uvs: &[[f32; 2]]) -> Result<Self> {
         let uvs = self.attribute("uv", "finite", uvs, |uv| Some(Vec2::from(uv)).filter(|uv| uv.is_finite()))?;
-        Ok(self.changed(|geometry| (geometry.uvs[0], geometry.tangents) = (uvs, Vec::new())))
+        Ok(self.changed(|geometry| {
+            geometry.uvs[0] = uvs;
+            geometry.tangents = Vec::new();
+        }))
     }
 
-    /// Gives each position a linear RGBA colour from 0 to 1, which multiplies the material's.
+    /// Sets one linear RGBA colour from 0 to 1 per position. It multiplies the material's colour.
     pub fn with_colors(self, colors: &[[f32; 4]]) -> Result<Self> {
-        let fractions =
-            |color: [f32; 4]| color.iter().all(|part| (0.0..=1.0).contains(part)).then(|| Vec4::from(color));
-        let colors = self.attribute("colour", "from 0 to 1", colors, fractions)?;
+        let in_unit_range =
+            |color: [f32; 4]| color.iter().all(|channel| (0.0..=1.0).contains(channel)).then(|| Vec4::from(color));
+        let colors = self.attribute("colour", "from 0 to 1", colors, in_unit_range)?;
         Ok(self.changed(|geometry| geometry.colors = colors))
     }
 
-    /// Gives triangles that have no normals ones that are smooth where faces meet at under 40°. That splits the
-    /// vertices on sharper edges, so add any other attributes first.
+    /// Generates normals for triangles that have none. They are smooth where faces meet at under 40°. Vertices on
+    /// sharper edges are split, so add any other attributes first.
     pub fn smoothed(self) -> Self {
         if self.0.topology != Topology::Triangles || !self.0.normals.is_empty() {
             return self;
@@ -108,7 +114,7 @@ impl Mesh {
             return Err(Error::Argument(format!("the mesh's index {index} is out of range: it has {count} positions")));
         }
         let finite = |position: [f32; 3]| Some(Vec3::from(position)).filter(|position| position.is_finite());
-        let positions = converted("position", "finite", positions, finite)?;
+        let positions = convert_attribute("position", "finite", positions, finite)?;
         Ok(Self(Arc::new(Geometry { topology, indices, positions, ..Geometry::default() })))
     }
 
@@ -123,12 +129,13 @@ impl Mesh {
         values: &[[f32; N]],
         convert: impl Fn([f32; N]) -> Option<T>,
     ) -> Result<Vec<T>> {
-        let (given, needed) = (values.len(), self.0.positions.len());
+        let given = values.len();
+        let needed = self.0.positions.len();
         require(given == needed, || format!("the mesh has {needed} positions, but was given {given} {name}s"))?;
-        converted(name, rule, values, convert)
+        convert_attribute(name, rule, values, convert)
     }
 
-    /// A changed shape is no longer one that a ray tracer knows exactly.
+    /// Drops the analytic shape that the ray tracer would intersect, since the changed mesh no longer matches it.
     fn changed(self, change: impl FnOnce(&mut Geometry)) -> Self {
         let mut geometry = Geometry { exact: None, ..Arc::unwrap_or_clone(self.0) };
         change(&mut geometry);
@@ -136,12 +143,12 @@ impl Mesh {
     }
 }
 
-fn converted<const N: usize, T>(
+fn convert_attribute<const N: usize, T>(
     name: &str,
     rule: &str,
     values: &[[f32; N]],
     convert: impl Fn([f32; N]) -> Option<T>,
 ) -> Result<Vec<T>> {
-    let fault = |index, value| Error::Argument(format!("the mesh's {name} {index} must be {rule}, not {value:?}"));
-    values.iter().enumerate().map(|(index, &value)| convert(value).ok_or_else(|| fault(index, value))).collect()
+    let error = |index, value| Error::Argument(format!("the mesh's {name} {index} must be {rule}, not {value:?}"));
+    values.iter().enumerate().map(|(index, &value)| convert(value).ok_or_else(|| error(index, value))).collect()
 }

@@ -1,13 +1,16 @@
-//! Adding to a scene.
+//! Adding nodes to a scene.
 
 use std::sync::Arc;
 
-use super::{Light, Material, Mesh, Transform};
+use super::light::Light;
+use super::material::Material;
+use super::mesh::Mesh;
+use super::transform::Transform;
 use crate::import::limits;
 use crate::scene::{graph, mesh};
 use crate::{Error, Result, Scene};
 
-/// Something to add to a scene, with its name, its place and its parent.
+/// A node to add to a scene: its content, name, transform and parent.
 ///
 /// ```
 /// use glanz::{Light, Material, Mesh, Node, Scene, Transform};
@@ -29,46 +32,46 @@ pub struct Node {
 
 #[derive(Clone, Debug)]
 enum Content {
-    Nothing,
+    Empty,
     Mesh(Mesh, Material),
     Light(Light),
     Model(Box<Scene>),
 }
 
 impl Node {
-    /// Shows nothing itself, and moves the nodes under it.
+    /// An empty node, which only transforms its children.
     pub fn group() -> Self {
-        Self::new(Content::Nothing)
+        Self::new(Content::Empty)
     }
 
-    /// Shows a mesh.
+    /// A node with a mesh.
     pub fn mesh(mesh: &Mesh, material: &Material) -> Self {
         Self::new(Content::Mesh(mesh.clone(), material.clone()))
     }
 
-    /// Places a light.
+    /// A node with a light.
     pub fn light(light: Light) -> Self {
         Self::new(Content::Light(light))
     }
 
-    /// Holds a copy of another scene's nodes, with their skins and animations, and shares its meshes and textures.
-    /// That scene's lights, particles, surroundings and settings stay behind. The copy of its node `n` gets this
-    /// node's id plus `n`.
+    /// A node that holds a copy of another scene's nodes, with their skins and animations, and shares its meshes and
+    /// textures. That scene's lights, particles, environment and settings are not copied. The copy of its node `n` gets
+    /// this node's id plus `n`.
     pub fn model(model: &Scene) -> Self {
         Self::new(Content::Model(Box::new(model.clone())))
     }
 
-    /// Gives it a name for [`Scene::find`] and [`Scene::nodes`].
+    /// Sets the name that [`Scene::find`] and [`Scene::nodes`] use.
     pub fn named(self, name: impl Into<String>) -> Self {
         Self { name: name.into(), ..self }
     }
 
-    /// Gives it a place in its parent, or else in the world.
+    /// Sets the transform, relative to the parent, or to the world if there is none.
     pub fn placed(self, transform: Transform) -> Self {
         Self { transform, ..self }
     }
 
-    /// Makes it move with the node of this id.
+    /// Makes it a child of the node with this id.
     pub fn under(self, parent: u32) -> Self {
         Self { parent: Some(parent), ..self }
     }
@@ -84,16 +87,16 @@ impl Scene {
         Self::default()
     }
 
-    /// Adds a node, and returns its id. If it is refused, the scene stays as it was.
+    /// Adds a node, and returns its id. On an error the scene is unchanged.
     pub fn add(&mut self, node: Node) -> Result<u32> {
         let Node { content, name, transform, parent } = node;
         let parent = parent.map(|id| self.index_of(id)).transpose()?;
         let mut node = graph::Node { name, parent, transform: transform.checked()?, ..graph::Node::default() };
         let mut model = Scene::default();
         match content {
-            Content::Nothing => {}
+            Content::Empty => {}
             Content::Mesh(mesh, material) => {
-                node.mesh = Some(Arc::new(mesh::Mesh { primitives: vec![material.on(&mesh.0)?] }));
+                node.mesh = Some(Arc::new(mesh::Mesh { primitives: vec![material.primitive(&mesh.0)?] }));
             }
             Content::Light(light) => node.light = Some(light.checked()?),
             Content::Model(scene) => model = *scene,
@@ -102,7 +105,7 @@ impl Scene {
         model.graph.nodes.iter_mut().for_each(|node| node.light = None);
         model.sources.retain(|path| !self.sources.contains(path));
         self.sources.extend(model.sources);
-        let graph = self.graph_to_change();
+        let graph = self.graph_mut();
         let index = graph.push(node);
         graph.graft(model.graph, Some(index));
         Ok(index as u32 + 1)

@@ -1,20 +1,22 @@
-//! Images for materials.
+//! Textures.
 
 use std::path::Path;
 
-use super::require;
+use super::checks::require;
 use crate::import::files::Files;
 use crate::import::{self, limits};
 use crate::scene::image::{Image, Pixels};
 use crate::scene::material::{self, Filter, Wrap};
 use crate::{Error, Result};
 
-/// An image that repeats, and is filtered smoothly. Clones share their pixels, and a renderer uploads those once.
+/// An image that by default repeats and is filtered linearly. Clones share their pixels, and a renderer uploads those
+/// once.
 #[derive(Clone, Debug)]
 pub struct Texture(pub(super) material::Texture);
 
 impl Texture {
-    /// From RGBA bytes with straight alpha, row 0 on top. A material reads colours as sRGB, and all else as it is.
+    /// Makes a texture from RGBA bytes with straight alpha, row 0 on top. A material reads colour textures as sRGB, and
+    /// all others as linear.
     pub fn from_rgba8([width, height]: [u32; 2], bytes: &[u8]) -> Result<Self> {
         let count = u64::from(width) * u64::from(height);
         limits::IMAGE_PIXELS.check(count).map_err(Error::Argument)?;
@@ -31,19 +33,19 @@ impl Texture {
         import::image::open(path.as_ref(), &Files::default()).map(|image| Self(material::Texture::new(image)))
     }
 
-    /// Makes its edge pixels continue outside 0 to 1, where it would repeat.
+    /// Clamps texture coordinates to the edge instead of repeating the image.
     pub fn clamped(mut self) -> Self {
         self.0.sampling.wrap = [Wrap::Clamp; 2];
         self
     }
 
-    /// Makes its pixels show as squares when it is magnified.
+    /// Uses the nearest filter for magnification, so texels show as squares.
     pub fn pixelated(mut self) -> Self {
         self.0.sampling.magnify = Filter::Nearest;
         self
     }
 
-    /// Makes it fit this many times into the coordinates from 0 to 1, across and down.
+    /// Scales the texture coordinates, so that the image repeats this many times from 0 to 1 in u and in v.
     pub fn tiled(mut self, times: [f32; 2]) -> Self {
         self.0.image_from_uv = glam::Affine2::from_scale(times.into());
         self

@@ -5,6 +5,10 @@ use basisu::{DecodeFlags, TargetFormat, Transcoder};
 use crate::import::limits;
 use crate::scene::image::Pixels;
 
+// Byte offsets in the file. Each is of a field, or a pair of fields, of 64 bits.
+const LAYER_AND_FACE_COUNT_OFFSET: usize = 32;
+const LEVEL_0_UNCOMPRESSED_LENGTH_OFFSET: usize = 96;
+
 pub fn is_ktx2(bytes: &[u8]) -> bool {
     bytes.starts_with(b"\xabKTX 20\xbb\r\n\x1a\n")
 }
@@ -13,23 +17,24 @@ pub fn size(bytes: &[u8]) -> Result<(u32, u32), String> {
     Ok(Transcoder::new(bytes).map_err(describe)?.base_dimensions())
 }
 
-/// The full-size level of the first layer and face.
+/// Decodes mip level 0 of the first layer and face.
 pub fn decode(bytes: &[u8]) -> Result<Pixels, String> {
     let texture = Transcoder::new(bytes).map_err(describe)?;
     let (width, height) = texture.base_dimensions();
-    check_inflated_size(bytes, width, height)?;
+    check_uncompressed_length(bytes, width, height)?;
     let rgba = texture.transcode(0, TargetFormat::Rgba32, DecodeFlags::NONE).map_err(describe)?;
     Pixels::from_raw(width, height, rgba).ok_or_else(|| describe(basisu::Error::Truncated))
 }
 
-/// The transcoder allocates whatever the first level claims to inflate to. No codec needs over a byte a texel.
-fn check_inflated_size(bytes: &[u8], width: u32, height: u32) -> Result<(), String> {
-    let field = |at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&it| u64::from_le_bytes(it));
-    let layers_and_faces = field(32);
+/// Bounds the uncompressed length that level 0 declares, because the transcoder allocates that much unchecked. No codec
+/// needs more than one byte per texel.
+fn check_uncompressed_length(bytes: &[u8], width: u32, height: u32) -> Result<(), String> {
+    let field = |at: usize| bytes.get(at..).and_then(<[u8]>::first_chunk).map_or(0, |&word| u64::from_le_bytes(word));
+    let layers_and_faces = field(LAYER_AND_FACE_COUNT_OFFSET);
     let images = (layers_and_faces & 0xffff_ffff).max(1) * (layers_and_faces >> 32).max(1);
     let texels = (u64::from(width.next_multiple_of(4)) * u64::from(height.next_multiple_of(4))).saturating_mul(images);
     limits::IMAGE_PIXELS.check(texels)?;
-    if field(96) > texels { Err(describe(basisu::Error::InvalidData)) } else { Ok(()) }
+    if field(LEVEL_0_UNCOMPRESSED_LENGTH_OFFSET) > texels { Err(describe(basisu::Error::InvalidData)) } else { Ok(()) }
 }
 
 fn describe(error: basisu::Error) -> String {

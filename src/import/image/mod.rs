@@ -18,32 +18,32 @@ use crate::{Error, Result};
 
 /// Checks an image file's header, and leaves its decoding for later.
 pub(crate) fn open(path: &Path, files: &Files) -> Result<Arc<Image>> {
-    lazy(path, None, files.read(path)?).map_err(|cause| Error::content(path, cause))
+    lazy_image(path, None, files.read(path)?).map_err(|cause| Error::content(path, cause))
 }
 
-/// Like [`open`], for an image that lies at some place inside another file.
+/// Like [`open`], for an image that is embedded at `place` in another file.
 pub(crate) fn embedded(path: &Path, place: String, bytes: Vec<u8>) -> Result<Arc<Image>, String> {
-    lazy(path, Some(place), bytes)
+    lazy_image(path, Some(place), bytes)
 }
 
-fn lazy(path: &Path, place: Option<String>, bytes: Vec<u8>) -> Result<Arc<Image>, String> {
-    check(&bytes)?;
+fn lazy_image(path: &Path, place: Option<String>, bytes: Vec<u8>) -> Result<Arc<Image>, String> {
+    check_header(&bytes)?;
     let name = place.iter().fold(path.display().to_string(), |file, place| format!("{file}: {place}"));
     let path = path.to_owned();
-    let colors = Arc::new(move || {
+    let decode_colors = Arc::new(move || {
         decode(&bytes).map_err(|cause| Error::Content { path: path.clone(), place: place.clone(), cause })
     });
-    let heights = colors.clone();
-    Ok(Image::with_heights(name, move || colors().map(into_pixels), move || heights().map(into_heights)))
+    let decode_heights = decode_colors.clone();
+    Ok(Image::with_heights(name, move || decode_colors().map(into_pixels), move || decode_heights().map(into_heights)))
 }
 
-/// Reads an image as light: linear, finite and never negative.
+/// Reads an image as radiance, which is linear, finite and never negative.
 pub(crate) fn read_radiance(path: &Path, files: &Files) -> Result<Rgb32FImage> {
     let bytes = files.read(path)?;
-    let image = check(&bytes).and_then(|()| decode(&bytes)).map_err(|cause| Error::content(path, cause))?;
+    let image = check_header(&bytes).and_then(|()| decode(&bytes)).map_err(|cause| Error::content(path, cause))?;
     let is_linear = is_linear(&image);
     let mut radiance = image.into_rgb32f();
-    // An infinity is a sun that overflowed a half float.
+    // An infinite value is typically a sun that overflowed a half float.
     let overflow = half::f16::MAX.to_f32();
     for value in radiance.iter_mut() {
         *value = match *value {
@@ -59,7 +59,7 @@ fn size(bytes: &[u8]) -> Result<(u32, u32), String> {
     if ktx2::is_ktx2(bytes) { ktx2::size(bytes) } else { Ok(decoder(bytes)?.dimensions()) }
 }
 
-fn check(bytes: &[u8]) -> Result<(), String> {
+fn check_header(bytes: &[u8]) -> Result<(), String> {
     let (width, height) = size(bytes)?;
     if width == 0 || height == 0 {
         return Err("the image has no pixels".into());
@@ -78,9 +78,9 @@ fn decoder(bytes: &[u8]) -> Result<impl ImageDecoder + '_, String> {
     let format = format(bytes)
         .ok_or("not an image format that glanz reads, which are PNG, JPEG, TGA, BMP, TIFF, WebP, HDR, EXR and KTX2")?;
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
-    let mut bounds = image::Limits::no_limits();
-    bounds.max_alloc = Some(limits::IMAGE_PIXELS.most * u64::from(ColorType::Rgba32F.bytes_per_pixel()));
-    reader.limits(bounds);
+    let mut decoder_limits = image::Limits::no_limits();
+    decoder_limits.max_alloc = Some(limits::IMAGE_PIXELS.max * u64::from(ColorType::Rgba32F.bytes_per_pixel()));
+    reader.limits(decoder_limits);
     reader.into_decoder().map_err(|cause| format!("the image's header cannot be read: {cause}"))
 }
 
@@ -98,9 +98,9 @@ fn is_linear(image: &DynamicImage) -> bool {
     matches!(image.color(), ColorType::Rgb32F | ColorType::Rgba32F)
 }
 
-/// Floating-point images hold linear light, which eight bits can keep only when it is encoded.
+/// Converts to 8-bit RGBA. Floating-point images are linear, so they are sRGB-encoded to keep their precision.
 fn into_pixels(image: DynamicImage) -> Pixels {
-    // The commonest case by far, which the crate's general conversion does several times slower.
+    // This is by far the most common case, and the crate's general conversion is several times slower.
     if let DynamicImage::ImageRgb8(rgb) = &image {
         let texels: Vec<_> = rgb.as_chunks().0.iter().map(|&[r, g, b]| [r, g, b, 255]).collect();
         return Pixels::from_raw(rgb.width(), rgb.height(), texels.into_flattened()).unwrap_or_default();

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::import::model::tests::damage::{Damage, damage};
+use crate::import::mutation::{self, mutations};
 
 const ORANGE: [u8; 4] = [200, 100, 50, 255];
 
@@ -11,7 +11,7 @@ fn encoded(image: impl Into<DynamicImage>, format: ImageFormat) -> Vec<u8> {
     bytes.into_inner()
 }
 
-/// One UASTC block of a solid colour.
+/// A KTX2 file with one UASTC block of a solid colour.
 fn orange_ktx2() -> Vec<u8> {
     let header = [0, 1, 4, 4, 0, 0, 1, 1, 0, 104, 44, 0, 0, 0, 0, 0, 0];
     let level = [160, 0, 16, 0, 16, 0];
@@ -21,7 +21,7 @@ fn orange_ktx2() -> Vec<u8> {
     b"\xabKTX 20\xbb\r\n\x1a\n".iter().copied().chain(words).chain(block.to_le_bytes()).collect()
 }
 
-/// An orange image in every form.
+/// An orange image in every format.
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let orange = DynamicImage::from(Pixels::from_pixel(4, 4, ORANGE.into()));
     let light = Rgb32FImage::from_pixel(4, 4, [200.0, 100.0, 50.0].map(|value| srgb::decode(value / 255.0)).into());
@@ -43,11 +43,11 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
 }
 
 fn pixels(bytes: Vec<u8>) -> Result<Pixels, String> {
-    lazy(Path::new("misnamed.png"), None, bytes)?.decode().map_err(|error| error.to_string())
+    lazy_image(Path::new("misnamed.png"), None, bytes)?.decode().map_err(|error| error.to_string())
 }
 
 #[test]
-fn every_format_is_known_by_its_content() {
+fn every_format_is_recognised_by_its_content() {
     for (name, bytes) in samples() {
         let found = pixels(bytes).unwrap_or_else(|cause| panic!("{name}: {cause}"))[(1, 1)].0;
         let is_lossy = name.contains("JPEG") || name == "HDR";
@@ -65,21 +65,21 @@ fn radiance_is_linear_finite_and_never_negative() {
         std::fs::write(&file, bytes).unwrap();
         read_radiance(file.path(), &Files::default()).unwrap().into_raw()
     };
-    let wild = Rgb32FImage::from_raw(2, 1, vec![f32::NAN, -1.0, f32::INFINITY, 0.5, 1e5, 0.0]).unwrap();
-    assert_eq!(radiance(encoded(wild, ImageFormat::OpenExr)), [0.0, 0.0, 65504.0, 0.5, 1e5, 0.0]);
+    let out_of_range = Rgb32FImage::from_raw(2, 1, vec![f32::NAN, -1.0, f32::INFINITY, 0.5, 1e5, 0.0]).unwrap();
+    assert_eq!(radiance(encoded(out_of_range, ImageFormat::OpenExr)), [0.0, 0.0, 65504.0, 0.5, 1e5, 0.0]);
     let grey = encoded(image::GrayImage::from_pixel(1, 1, [188].into()), ImageFormat::Png);
     assert!((radiance(grey)[0] - 0.5029).abs() < 1e-4);
 }
 
 #[test]
-fn a_vast_image_is_refused_by_its_header() {
+fn a_huge_image_is_rejected_by_its_header() {
     let mut tga = encoded(Pixels::new(1, 1), ImageFormat::Tga);
     tga[12..16].fill(0xff);
-    assert!(check(&tga).unwrap_err().contains("over the limit"));
+    assert!(check_header(&tga).unwrap_err().contains("over the limit"));
 }
 
 #[test]
-fn a_ktx2_level_that_claims_a_vast_size_is_not_believed() {
+fn a_ktx2_level_that_declares_a_huge_length_is_rejected() {
     const ZSTANDARD: u8 = 2;
     let mut bytes = orange_ktx2();
     bytes[44] = ZSTANDARD;
@@ -89,8 +89,11 @@ fn a_ktx2_level_that_claims_a_vast_size_is_not_believed() {
 
 proptest! {
     #[test]
-    fn a_damaged_image_has_its_stated_size_or_an_error(sample in prop::sample::select(samples()), harm in damage()) {
-        let bytes = Damage::apply(&harm, sample.1);
+    fn a_mutated_image_has_its_stated_size_or_an_error(
+        sample in prop::sample::select(samples()),
+        edits in mutations(),
+    ) {
+        let bytes = mutation::apply(&edits, sample.1);
         // A header may validly ask for more pixels than a quick test can fill.
         if let Ok((width, height)) = size(&bytes) && u64::from(width) * u64::from(height) < 1 << 20 {
             prop_assert!(pixels(bytes).ok().is_none_or(|pixels| pixels.dimensions() == (width, height)));

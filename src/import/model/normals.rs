@@ -1,7 +1,7 @@
-//! Normals for triangles that have none.
+//! Generating normals for triangles that have none.
 //!
-//! A corner takes the mean of the faces around its vertex, weighted by area and by angle. The area keeps a large flat
-//! face flat beside a fillet, and the angle makes it matter little how a polygon was cut up.
+//! A corner's normal is the mean of the face normals around its vertex, weighted by area and by angle. The area weight
+//! keeps a large flat face flat beside a fillet, and the angle weight reduces the influence of the triangulation.
 
 use glam::Vec3;
 use rayon::prelude::*;
@@ -9,17 +9,18 @@ use rayon::prelude::*;
 use super::vertices;
 use crate::scene::mesh::Geometry;
 
-/// Faces that meet more sharply keep their edge. It lies under 45°, the angle of a chamfer.
+/// Faces that meet at a larger angle keep a hard edge. It is below 45°, the angle of a chamfer.
 const CREASE_DEGREES: f32 = 40.0;
-/// Each corner looks at all the others of its vertex, so the tip of a very fine cone is smoothed in sectors.
-const MOST_NEIGHBOURS: usize = 256;
+/// Each corner visits all the others at its vertex, which is quadratic. A larger fan, such as the tip of a very fine
+/// cone, is smoothed in sectors of this size.
+const MAX_NEIGHBOURS: usize = 256;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Smoothing {
     Flat,
-    /// Smooth wherever faces meet at a shallow angle: right for scans and for machined parts.
+    /// Smooth wherever faces meet at a shallow angle, which suits both scans and machined parts.
     Creased,
-    /// Smooth with all faces of the same group that share a vertex, as the file numbers its vertices.
+    /// Smooth across all faces of one smoothing group that share a vertex index in the file.
     Group {
         group: u32,
         vertex_numbers: Vec<u32>,
@@ -30,22 +31,23 @@ pub enum Smoothing {
 struct Face {
     normal: Vec3,
     corner_weights: [f32; 3],
-    /// The least cosine to a neighbour that is still smoothed over.
-    threshold: f32,
+    /// The minimum cosine of the angle to a neighbouring face for the edge to be smoothed.
+    min_cosine: f32,
 }
 
-/// The normal of a triangle, whose length is twice its area. Doubles hold the products of any size of model.
+/// The normal of a triangle, with a length of twice its area. Double precision keeps the products in range for a model
+/// of any size.
 pub fn area_normal(triangle: [Vec3; 3]) -> glam::DVec3 {
     let [a, b, c] = triangle.map(Vec3::as_dvec3);
     (b - a).cross(c - a)
 }
 
-/// The unit vector along a vector of any size, unless it is zero or not finite.
+/// Normalizes a vector of any magnitude. Returns `None` if it is zero or not finite.
 pub fn direction(vector: Vec3) -> Option<Vec3> {
     vector.as_dvec3().try_normalize().map(|unit| unit.as_vec3())
 }
 
-/// Gives normals to pieces of one surface, so that no seam shows between them.
+/// Generates normals for several pieces of one surface together, so that no seam shows between them.
 pub fn generate(pieces: &mut [(&mut Geometry, &Smoothing)]) {
     let normals = corner_normals(pieces);
     let mut rest = normals.as_slice();
@@ -68,14 +70,14 @@ fn corner_normals(pieces: &[(&mut Geometry, &Smoothing)]) -> Vec<Vec3> {
                 .map(|triangle| Face::new(triangle.map(|index| geometry.positions[index as usize]), smoothing)),
         );
     }
-    let (point_count, corner_points) = meeting_points(pieces);
+    let (point_count, corner_points) = shared_points(pieces);
     let fans = Fans::new(point_count, &corner_points);
     let normal = |(corner, &point): (usize, &u32)| {
         let own = faces[corner / 3];
         let neighbours = fans.around(point, corner as u32).iter().map(|&other| other as usize);
         let sum: Vec3 = neighbours
             .map(|other| (&faces[other / 3], other % 3))
-            .filter(|(face, _)| face.normal.dot(own.normal) >= own.threshold)
+            .filter(|(face, _)| face.normal.dot(own.normal) >= own.min_cosine)
             .map(|(face, i)| face.normal * face.corner_weights[i])
             .sum();
         direction(sum).unwrap_or(own.normal)
@@ -83,8 +85,8 @@ fn corner_normals(pieces: &[(&mut Geometry, &Smoothing)]) -> Vec<Vec3> {
     corner_points.par_iter().enumerate().map(normal).collect()
 }
 
-/// Numbers the points at which corners may share a normal, and gives each corner's.
-fn meeting_points(pieces: &[(&mut Geometry, &Smoothing)]) -> (usize, Vec<u32>) {
+/// Groups the corners that may share a normal into points. Returns the number of points, and each corner's point.
+fn shared_points(pieces: &[(&mut Geometry, &Smoothing)]) -> (usize, Vec<u32>) {
     let mut keys: Vec<[u32; 4]> = Vec::new();
     let mut corners = Vec::new();
     for (geometry, smoothing) in pieces {
@@ -104,23 +106,23 @@ fn meeting_points(pieces: &[(&mut Geometry, &Smoothing)]) -> (usize, Vec<u32>) {
 
 impl Face {
     fn new(triangle: [Vec3; 3], smoothing: &Smoothing) -> Self {
-        let threshold = match smoothing {
+        let min_cosine = match smoothing {
             Smoothing::Flat => f32::INFINITY,
             Smoothing::Creased => CREASE_DEGREES.to_radians().cos(),
             Smoothing::Group { .. } => f32::NEG_INFINITY,
         };
         let area_normal = area_normal(triangle);
         let Some(normal) = area_normal.try_normalize() else {
-            return Self { normal: Vec3::Y, corner_weights: [0.0; 3], threshold: f32::NEG_INFINITY };
+            return Self { normal: Vec3::Y, corner_weights: [0.0; 3], min_cosine: f32::NEG_INFINITY };
         };
         let edges = [0, 1, 2].map(|i| (triangle[(i + 1) % 3] - triangle[i]).normalize_or_zero());
         let angles = [0, 1, 2].map(|i| (-edges[i].dot(edges[(i + 2) % 3])).clamp(-1.0, 1.0).acos());
         let corner_weights = angles.map(|angle| angle * area_normal.length() as f32);
-        Self { normal: normal.as_vec3(), corner_weights, threshold }
+        Self { normal: normal.as_vec3(), corner_weights, min_cosine }
     }
 }
 
-/// The corners at each point, in ascending order, by a counting sort.
+/// The corners around each point, in ascending order, built by a counting sort.
 struct Fans {
     starts: Vec<u32>,
     corners: Vec<u32>,
@@ -141,10 +143,10 @@ impl Fans {
 
     fn around(&self, point: u32, corner: u32) -> &[u32] {
         let fan = &self.corners[self.starts[point as usize] as usize..self.starts[point as usize + 1] as usize];
-        if fan.len() <= MOST_NEIGHBOURS {
+        if fan.len() <= MAX_NEIGHBOURS {
             return fan;
         }
-        let sector = fan.partition_point(|&other| other < corner) / MOST_NEIGHBOURS;
-        fan.chunks(MOST_NEIGHBOURS).nth(sector).unwrap_or_default()
+        let sector = fan.partition_point(|&other| other < corner) / MAX_NEIGHBOURS;
+        fan.chunks(MAX_NEIGHBOURS).nth(sector).unwrap_or_default()
     }
 }

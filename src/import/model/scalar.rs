@@ -1,4 +1,4 @@
-//! Single numbers, as binary and text formats store them.
+//! Scalar numbers, as binary and text formats store them.
 
 use super::source::quoted;
 
@@ -24,8 +24,8 @@ impl Scalar {
         }
     }
 
-    /// The value that stands for 1 when numbers of this type are fractions.
-    pub fn unit(self) -> f64 {
+    /// The value that represents 1 when numbers of this type are normalized.
+    pub fn normalized_one(self) -> f64 {
         match self {
             Self::I8 => i8::MAX.into(),
             Self::U8 => u8::MAX.into(),
@@ -37,7 +37,8 @@ impl Scalar {
         }
     }
 
-    /// The little-endian number at the start of `bytes`, which must be long enough. Every type fits exactly.
+    /// Reads the little-endian number at the start of `bytes`, which must be long enough. An `f64` holds every type
+    /// exactly.
     #[inline]
     pub fn read(self, bytes: &[u8]) -> f64 {
         fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
@@ -56,7 +57,8 @@ impl Scalar {
     }
 }
 
-/// Reads a number, also with a decimal comma, a typographic minus, or as Windows prints NaN (`-1.#IND`, `nan(ind)`).
+/// Parses a number. It also accepts a decimal comma, a typographic minus, and NaN as Windows prints it (`-1.#IND`,
+/// `nan(ind)`).
 pub fn parse(word: &str) -> Result<f64, String> {
     word.parse().or_else(|_| {
         if word.contains(".#") || word.contains("nan(") {

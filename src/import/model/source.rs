@@ -1,4 +1,4 @@
-//! What every reader needs beside its bytes: the files near the model, and a way to report trouble.
+//! What every model reader needs beside its bytes: access to the files near the model, errors and warnings.
 
 use std::fmt::Display;
 use std::panic::Location;
@@ -13,23 +13,23 @@ use crate::import::files::Files;
 use crate::import::image;
 use crate::scene::image::Image;
 
-/// Something wrong in a file, before the file's name is added.
+/// An error in a file, before the file's name is added.
 #[derive(Clone, Debug)]
-pub struct Fault {
+pub struct ParseError {
     place: Option<String>,
     cause: String,
 }
 
-pub type Parsed<T> = Result<T, Fault>;
+pub type ParseResult<T> = Result<T, ParseError>;
 
-impl<T: Display> From<T> for Fault {
+impl<T: Display> From<T> for ParseError {
     fn from(cause: T) -> Self {
         Self { place: None, cause: cause.to_string() }
     }
 }
 
-impl Fault {
-    /// Places the fault, from the inside out: `meshes[0]`, then `accessors[3]` that it uses.
+impl ParseError {
+    /// Prepends a location. Callers add them from the inside out, which gives a path such as `meshes[0], accessors[3]`.
     pub fn at(self, outer: impl Display) -> Self {
         let place = self.place.map_or_else(|| outer.to_string(), |inner| format!("{outer}, {inner}"));
         Self { place: Some(place), ..self }
@@ -42,23 +42,24 @@ impl Fault {
         }
     }
 
-    /// Adds what was done about it.
-    pub fn so(self, consequence: &str) -> Self {
+    /// Appends what was done about the error, to make a warning of it.
+    pub fn with_consequence(self, consequence: &str) -> Self {
         Self { cause: format!("{}; {consequence}", self.cause), ..self }
     }
 }
 
+/// [`ParseError::at`] for results.
 pub trait At<T> {
-    fn at(self, place: impl Display) -> Parsed<T>;
+    fn at(self, place: impl Display) -> ParseResult<T>;
 }
 
-impl<T, E: Into<Fault>> At<T> for Result<T, E> {
-    fn at(self, place: impl Display) -> Parsed<T> {
-        self.map_err(|fault| fault.into().at(place))
+impl<T, E: Into<ParseError>> At<T> for Result<T, E> {
+    fn at(self, place: impl Display) -> ParseResult<T> {
+        self.map_err(|error| error.into().at(place))
     }
 }
 
-/// A line of a text file, by its index from 0.
+/// A line of a text file, by its index from 0. It is displayed counting from 1.
 #[derive(Clone, Copy, Debug)]
 pub struct Line(pub usize);
 
@@ -79,11 +80,12 @@ pub struct Source<'a> {
 #[derive(Default)]
 struct Warnings {
     shown: Vec<String>,
-    /// A kind of warning is the place in the code that raises it.
+    /// The number of warnings of each kind. A kind is identified by the location in the code that raises it.
     count_by_kind: FxHashMap<&'static Location<'static>, usize>,
 }
 
-const MOST_OF_A_KIND: usize = 5;
+const MAX_WARNINGS_PER_KIND: usize = 5;
+const MAX_QUOTED_CHARS: usize = 60;
 
 impl<'a> Source<'a> {
     pub fn new(path: &'a Path, files: &'a Files) -> Self {
@@ -110,30 +112,30 @@ impl<'a> Source<'a> {
     }
 
     #[track_caller]
-    pub fn warn(&self, fault: impl Into<Fault>) {
-        self.warn_in(self.path, fault);
+    pub fn warn(&self, error: impl Into<ParseError>) {
+        self.warn_in(self.path, error);
     }
 
     #[track_caller]
-    pub fn warn_at(&self, place: impl Display, fault: impl Into<Fault>) {
-        self.warn(fault.into().at(place));
+    pub fn warn_at(&self, place: impl Display, error: impl Into<ParseError>) {
+        self.warn(error.into().at(place));
     }
 
-    /// Warns of a file that the model names.
+    /// Warns of a problem in another file, which the model names.
     #[track_caller]
-    pub fn warn_in(&self, path: &Path, fault: impl Into<Fault>) {
-        let message = fault.into().in_file(path).to_string();
+    pub fn warn_in(&self, path: &Path, error: impl Into<ParseError>) {
+        let message = error.into().in_file(path).to_string();
         let Warnings { shown, count_by_kind } = &mut *self.warnings.lock();
         if !shown.contains(&message) {
             let count = count_by_kind.entry(Location::caller()).or_default();
             *count += 1;
-            shown.extend((*count <= MOST_OF_A_KIND).then_some(message));
+            shown.extend((*count <= MAX_WARNINGS_PER_KIND).then_some(message));
         }
     }
 
     pub fn into_warnings(self) -> Vec<String> {
         let Warnings { mut shown, count_by_kind } = self.warnings.into_inner();
-        let hidden: usize = count_by_kind.values().map(|count| count.saturating_sub(MOST_OF_A_KIND)).sum();
+        let hidden: usize = count_by_kind.values().map(|count| count.saturating_sub(MAX_WARNINGS_PER_KIND)).sum();
         shown.extend((hidden > 0).then(|| format!("{}: {hidden} more warning(s) like these", self.path.display())));
         shown
     }
@@ -142,6 +144,6 @@ impl<'a> Source<'a> {
 /// Quotes a piece of a file, which may be long or binary, for a message.
 pub fn quoted(text: &str) -> String {
     let mut characters = text.chars().map(|character| if character.is_control() { '\u{fffd}' } else { character });
-    let start: String = characters.by_ref().take(60).collect();
+    let start: String = characters.by_ref().take(MAX_QUOTED_CHARS).collect();
     format!("`{start}{}`", if characters.next().is_some() { "…" } else { "" })
 }

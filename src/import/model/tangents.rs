@@ -1,4 +1,4 @@
-//! Tangents in the frame of MikkTSpace (Mikkelsen 2008), in which normal maps are baked.
+//! Generating tangents in MikkTSpace (Mikkelsen 2008), the tangent space in which normal maps are baked.
 
 use bytemuck::cast_slice;
 use glam::{Mat2, Vec2, Vec3, Vec4};
@@ -9,35 +9,36 @@ use super::vertices;
 use crate::scene::material::{Material, Slot};
 use crate::scene::mesh::{Geometry, Topology};
 
-/// The image whose axes tangents follow. A map that is turned or flipped takes its directions with it.
+/// The texture mapping whose axes the tangents follow. Rotating or flipping a normal map also rotates or flips the
+/// directions that it stores.
 #[derive(Clone, Copy, Debug)]
-pub struct Mapping {
+pub struct TangentMapping {
     uv_set: usize,
     image_from_uv: Mat2,
 }
 
-impl Mapping {
-    /// `None` if the material needs no tangents.
-    pub fn of(material: &Material) -> Option<Self> {
+impl TangentMapping {
+    /// The mapping for a material, or `None` if it needs no tangents.
+    pub fn for_material(material: &Material) -> Option<Self> {
         let map = |slot| material.textures.get(&slot);
-        let unturned = |uv_set| Self { uv_set, image_from_uv: Mat2::IDENTITY };
+        let untransformed = |uv_set| Self { uv_set, image_from_uv: Mat2::IDENTITY };
         match ([Slot::Normal, Slot::ClearcoatNormal, Slot::Anisotropy].into_iter().find_map(map), map(Slot::Height)) {
             (Some(map), _) => Some(Self { uv_set: map.uv_set, image_from_uv: map.image_from_uv.matrix2 }),
-            // Heights hold no directions: their slope is measured along the mesh's own u and v.
-            (None, Some(heights)) => Some(unturned(heights.uv_set)),
-            (None, None) => (material.anisotropy != 0.0).then_some(unturned(0)),
+            // A height map stores no directions, and its slope is measured along the mesh's own u and v.
+            (None, Some(heights)) => Some(untransformed(heights.uv_set)),
+            (None, None) => (material.anisotropy != 0.0).then_some(untransformed(0)),
         }
     }
 
-    /// Whether the image's axes point otherwise than the mesh's u and v.
-    pub fn is_turned(self) -> bool {
+    /// Whether the image's axes point in other directions than the mesh's u and v.
+    pub fn is_rotated_or_flipped(self) -> bool {
         let [x_axis, y_axis] = [0, 1].map(|column| self.image_from_uv.col(column));
         x_axis.x < 0.0 || y_axis.y < 0.0 || x_axis.y != 0.0 || y_axis.x != 0.0
     }
 }
 
 /// Adds tangents to triangles that lack them and have the mapping's texture coordinates.
-pub fn generate(geometry: &mut Geometry, Mapping { uv_set, image_from_uv }: Mapping) {
+pub fn generate(geometry: &mut Geometry, TangentMapping { uv_set, image_from_uv }: TangentMapping) {
     if geometry.topology != Topology::Triangles || !geometry.tangents.is_empty() || geometry.uvs[uv_set].is_empty() {
         return;
     }
@@ -57,13 +58,14 @@ pub fn generate(geometry: &mut Geometry, Mapping { uv_set, image_from_uv }: Mapp
     let corners: Vec<_> = corners
         .into_iter()
         .zip(indices)
-        .map(|(tangent, &index)| unit(tangent.into(), normals[index as usize]))
+        .map(|(tangent, &index)| normalize(tangent.into(), normals[index as usize]))
         .collect();
     geometry.tangents = vertices::split(geometry, &corners);
 }
 
-/// A unit tangent with a sign of ±1. Where the given one has no direction, any across the normal will do.
-pub fn unit(tangent: Vec4, normal: Vec3) -> Vec4 {
+/// Normalizes a tangent, and makes its sign ±1. One that is zero or not finite is replaced with any perpendicular to
+/// the normal.
+pub fn normalize(tangent: Vec4, normal: Vec3) -> Vec4 {
     let direction = normals::direction(tangent.truncate()).unwrap_or_else(|| normal.any_orthonormal_vector());
     direction.extend(if tangent.w < 0.0 { -1.0 } else { 1.0 })
 }

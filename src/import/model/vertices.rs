@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::scene::mesh::{Geometry, MorphTarget};
 
 /// A geometry with no indices, whose vertex i is a copy of vertex `sources[i]`.
-pub fn picked(geometry: &Geometry, sources: &[u32]) -> Geometry {
+pub fn gather(geometry: &Geometry, sources: &[u32]) -> Geometry {
     fn pick<T: Copy>(values: &[T], sources: &[u32]) -> Vec<T> {
         if values.is_empty() { Vec::new() } else { sources.iter().map(|&source| values[source as usize]).collect() }
     }
@@ -30,12 +30,12 @@ pub fn picked(geometry: &Geometry, sources: &[u32]) -> Geometry {
     }
 }
 
-/// [`picked`] in place, for indices that already count the new vertices.
-fn gather(geometry: &mut Geometry, sources: &[u32]) {
-    *geometry = Geometry { indices: std::mem::take(&mut geometry.indices), ..picked(geometry, sources) };
+/// Like [`gather`], but in place. The indices must already refer to the new vertices.
+fn gather_in_place(geometry: &mut Geometry, sources: &[u32]) {
+    *geometry = Geometry { indices: std::mem::take(&mut geometry.indices), ..gather(geometry, sources) };
 }
 
-/// Turns one value per index into one per vertex, by copying each vertex whose corners disagree.
+/// Turns one value per index into one per vertex, by duplicating each vertex whose corners have different values.
 pub fn split<const N: usize, T>(geometry: &mut Geometry, corner_values: &[T]) -> Vec<T>
 where
     T: Copy + Default + PartialEq + Into<[f32; N]>,
@@ -58,12 +58,12 @@ where
         }
     }
     if !copies.is_empty() {
-        gather(geometry, &sources);
+        gather_in_place(geometry, &sources);
     }
     values
 }
 
-/// Vertices that nothing uses would still widen the bounds.
+/// Removes the vertices that no index uses, which would otherwise widen the bounds.
 pub fn drop_unused(geometry: &mut Geometry) {
     let mut is_used = vec![false; geometry.positions.len()];
     geometry.indices.iter().for_each(|&index| is_used[index as usize] = true);
@@ -75,7 +75,7 @@ pub fn drop_unused(geometry: &mut Geometry) {
     }
 }
 
-/// Merges vertices that are alike in position, normal, first texture coordinates and colour.
+/// Merges vertices that are equal in position, normal, first texture coordinates and colour.
 pub fn weld(geometry: &mut Geometry) {
     fn stream<T: Pod>(values: &[T]) -> Option<VertexStream<'_>> {
         (!values.is_empty()).then(|| VertexStream::new(values.as_ptr()))
@@ -91,10 +91,10 @@ pub fn weld(geometry: &mut Geometry) {
 
 fn renumber(geometry: &mut Geometry, sources: &[u32], targets: &[u32]) {
     geometry.indices.iter_mut().for_each(|index| *index = targets[*index as usize]);
-    gather(geometry, sources);
+    gather_in_place(geometry, sources);
 }
 
-/// Adds `other`, which has the same attributes, and no others than those that [`weld`] compares.
+/// Appends `other`. Both must have the same attributes, and only those that [`weld`] compares.
 pub fn append(geometry: &mut Geometry, other: Geometry) {
     let first = geometry.positions.len() as u32;
     geometry.indices.extend(other.indices.iter().map(|index| first + index));

@@ -4,41 +4,47 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{Reader, color, operations, vector};
+use super::operations;
+use super::reader::Reader;
+use super::values::{color, per_axis, vector};
 use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::material::{AlphaMode, Copies, CubeMap, Material, Phong, Slot, Water};
 
-/// The material whose table is empty: a white dielectric.
-pub fn plain() -> Material {
+/// The material that an empty table gives: a white dielectric.
+pub fn default_material() -> Material {
     Material { metallic: 0.0, roughness: 0.5, ..Material::default() }
 }
 
 impl Reader {
     pub(super) fn material(&mut self, name: &str, value: Value<'_>) -> Result<Arc<Material>> {
         value.table(|table| {
-            let mut material = Material { name: name.into(), ..plain() };
+            let mut material = Material { name: name.into(), ..default_material() };
             material.textures = table.or("textures", material.textures, |value| self.textures(value))?;
-            let_textures_show(&mut material);
+            default_textured_factors(&mut material);
             table.optional("water", |value| value.table(|table| read_water(&mut material, table)))?;
             read_base(&mut material, table)?;
             operations::read(&mut material, table)?;
             read_layers(&mut material, table)?;
             read_volume(&mut material, table)?;
-            read_classic(&mut material, table)?;
-            read_shaping(&mut material, table)?;
+            read_fixed_function(&mut material, table)?;
+            read_mirror_and_displacement(&mut material, table)?;
             check_reflector(&material).map_err(|cause| value.fault(cause))?;
-            self.moves_by_itself |= material.water.is_some_and(|water| water.ripples > 0.0);
+            self.has_procedural_motion |= material.water.is_some_and(|water| water.ripples > 0.0);
             Ok(Arc::new(material))
         })
     }
 }
 
-/// A texture is multiplied by its factor, so that factor's default becomes 1.
-fn let_textures_show(material: &mut Material) {
+/// Sets the factor of each texture to 1, as a default that the file can override. A texture is multiplied by its
+/// factor, and would not show with a factor of 0.
+fn default_textured_factors(material: &mut Material) {
     for slot in material.textures.keys() {
         match slot {
-            Slot::MetallicRoughness => (material.metallic, material.roughness) = (1.0, 1.0),
+            Slot::MetallicRoughness => {
+                material.metallic = 1.0;
+                material.roughness = 1.0;
+            }
             Slot::Emissive => material.emissive = Vec3::ONE,
             Slot::Clearcoat => material.clearcoat = 1.0,
             Slot::ClearcoatRoughness => material.clearcoat_roughness = 1.0,
@@ -61,8 +67,8 @@ fn read_base(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("ior", &mut material.ior, index_of_refraction)?;
     table.update("normal_scale", &mut material.normal_scale, |value| Ok(value.number()? as f32))?;
     table.update("occlusion_strength", &mut material.occlusion_strength, Value::fraction)?;
-    table.update("unlit", &mut material.unlit, Value::flag)?;
-    table.update("double_sided", &mut material.double_sided, Value::flag)?;
+    table.update("unlit", &mut material.unlit, Value::boolean)?;
+    table.update("double_sided", &mut material.double_sided, Value::boolean)?;
     let given_specular = table.optional("specular", color)?;
     let diffuse = material.base_color.truncate();
     let specular = given_specular.unwrap_or(Vec3::ONE);
@@ -89,7 +95,7 @@ fn read_layers(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("iridescence", &mut material.iridescence, Value::fraction)?;
     table.update("iridescence_ior", &mut material.iridescence_ior, index_of_refraction)?;
     table.update("iridescence_thickness", &mut material.iridescence_thickness_nm, |value| {
-        let range = super::per_axis(value)?.map(|nanometres| nanometres as f32);
+        let range = per_axis(value)?.map(|nanometres| nanometres as f32);
         if range.iter().all(|&end| end >= 0.0) { Ok(range) } else { Err(value.must_be("at least 0")) }
     })
 }
@@ -98,16 +104,17 @@ fn read_volume(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("transmission", &mut material.transmission, Value::fraction)?;
     table.update("thickness", &mut material.thickness, Value::non_negative)?;
     if let Some(tint) = table.optional("attenuation_color", color)? {
-        (material.attenuation_color, material.attenuation_distance) = (tint, 1.0);
+        material.attenuation_color = tint;
+        material.attenuation_distance = 1.0;
     }
     table.update("attenuation_distance", &mut material.attenuation_distance, |value| Ok(value.positive()? as f32))
 }
 
-/// The texturing of the fixed-function era.
-fn read_classic(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+/// Reads the texturing features of the fixed-function pipeline.
+fn read_fixed_function(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("height_scale", &mut material.height_scale, Value::fraction)?;
     material.uv_planes = table.optional("uv_planes", |value| {
-        let planes = value.list(|plane| plane.numbers().map(|plane| glam::DVec4::from(plane).as_vec4()))?;
+        let planes = value.array(|plane| plane.numbers().map(|plane| glam::DVec4::from(plane).as_vec4()))?;
         planes.try_into().map_err(|_| value.must_be("two planes of four numbers each"))
     })?;
     material.cube_map = table.optional("cube_map", |value| {
@@ -125,12 +132,14 @@ fn read_classic(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
         if !material.textures.contains_key(&Slot::BaseColor) {
             return Err(mode.fault("there is no `textures.color` to replace the lit colour with"));
         }
-        (material.unlit, material.phong, material.base_color) = (true, None, Vec3::ONE.extend(material.base_color.w));
+        material.unlit = true;
+        material.phong = None;
+        material.base_color = Vec3::ONE.extend(material.base_color.w);
     }
     Ok(())
 }
 
-/// To a ray, water is the top of a solid of glass.
+/// Reads `water`, and sets the volume's factors so that a ray tracer treats it as the top of a solid of glass.
 fn read_water(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     material.water = Some(Water {
         color: table.or("color", Vec3::ZERO, color)?,
@@ -140,11 +149,14 @@ fn read_water(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     let absorption = table.or("absorption", Vec3::new(0.45, 0.07, 0.04), color)?;
     material.attenuation_distance = absorption.max_element().max(1e-12).recip();
     material.attenuation_color = (-absorption * material.attenuation_distance).exp();
-    (material.transmission, material.thickness, material.ior, material.roughness) = (1.0, 1.0, 1.333, 0.1);
+    material.transmission = 1.0;
+    material.thickness = 1.0;
+    material.ior = 1.333;
+    material.roughness = 0.1;
     Ok(())
 }
 
-fn read_shaping(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
+fn read_mirror_and_displacement(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("mirror", &mut material.mirror, Value::fraction)?;
     match table.one_of(&["displacement", "geometry_copies"])? {
         Some(value) if value.key == "geometry_copies" => material.copies = Some(value.table(copies)?),
@@ -158,7 +170,7 @@ fn read_shaping(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
 }
 
 fn copies(table: &mut Table<'_>) -> Result<Copies> {
-    let count = table.require("count")?.whole(1..=Copies::MOST)?;
+    let count = table.require("count")?.integer(1..=Copies::MOST)?;
     let step = table.or("step", glam::DVec3::ZERO, vector)?.extend(table.or("swell", 0.0, Value::number)?);
     Ok(Copies { count, step: step.as_vec4() })
 }
@@ -170,8 +182,9 @@ fn check_reflector(material: &Material) -> Result<(), String> {
         (true, None) => ("mirror", material.transmission > 0.0),
         (false, Some(_)) => ("water", false),
     };
-    let is_plain = material.alpha != AlphaMode::Blend && !material.operations.is_ordered() && !material.is_reshaped();
-    if is_plain && !is_glass {
+    let is_supported =
+        material.alpha != AlphaMode::Blend && !material.operations.is_ordered() && !material.is_reshaped();
+    if is_supported && !is_glass {
         return Ok(());
     }
     Err(format!(

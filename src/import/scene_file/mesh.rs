@@ -1,19 +1,20 @@
-//! Geometry that a scene file spells out: shapes and inline meshes.
+//! Geometry that a scene file defines itself: shapes and inline meshes.
 
 use std::sync::Arc;
 
 use glam::{DVec2, Vec4};
 
-use super::{Reader, color, direction, vector};
+use super::reader::Reader;
+use super::values::{color, direction, vector};
 use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::mesh::{Assembly, Geometry, Topology};
 use crate::scene::shapes::Shape;
 
-/// A sphere's outline is then within 0.03% of its radius.
+/// The default for curved shapes, which keeps a sphere's outline within 0.03% of its radius.
 const CURVED_SEGMENTS: u32 = 128;
-const MOST_SEGMENTS: u32 = 1024;
-const MOST_PROFILE_POINTS: usize = 256;
+const MAX_SEGMENTS: u32 = 1024;
+const MAX_PROFILE_POINTS: usize = 256;
 
 type ReadShape = fn(&mut Table<'_>) -> Result<Shape>;
 
@@ -31,63 +32,73 @@ const SHAPES: [(&str, ReadShape); 11] = [
     ("lathe", |table| profile(table.require("profile")?).map(Shape::Lathe)),
 ];
 
-/// Each with the fewest vertices that it can draw, and how many make one more primitive.
-const MODES: [(&str, (Assembly, usize, usize)); 7] = [
-    ("triangles", (Assembly::Triangles, 3, 3)),
-    ("triangle-strip", (Assembly::TriangleStrip, 3, 1)),
-    ("triangle-fan", (Assembly::TriangleFan, 3, 1)),
-    ("lines", (Assembly::Lines, 2, 2)),
-    ("line-strip", (Assembly::LineStrip, 2, 1)),
-    ("line-loop", (Assembly::LineLoop, 2, 1)),
-    ("points", (Assembly::Points, 1, 1)),
+/// A mesh's `mode`.
+#[derive(Clone, Copy)]
+struct Mode {
+    assembly: Assembly,
+    /// The number of vertices in the first primitive.
+    min_vertices: usize,
+    /// The number of vertices that each further primitive adds.
+    step: usize,
+}
+
+const MODES: [(&str, Mode); 7] = [
+    ("triangles", Mode { assembly: Assembly::Triangles, min_vertices: 3, step: 3 }),
+    ("triangle-strip", Mode { assembly: Assembly::TriangleStrip, min_vertices: 3, step: 1 }),
+    ("triangle-fan", Mode { assembly: Assembly::TriangleFan, min_vertices: 3, step: 1 }),
+    ("lines", Mode { assembly: Assembly::Lines, min_vertices: 2, step: 2 }),
+    ("line-strip", Mode { assembly: Assembly::LineStrip, min_vertices: 2, step: 1 }),
+    ("line-loop", Mode { assembly: Assembly::LineLoop, min_vertices: 2, step: 1 }),
+    ("points", Mode { assembly: Assembly::Points, min_vertices: 1, step: 1 }),
 ];
 
 impl Reader {
-    /// The shape that `name` chooses. Its parameters are in the node's table.
+    /// Reads the shape that `name` selects. Its parameters are in the node's table.
     pub(super) fn shape(&mut self, name: Value<'_>, node: &mut Table<'_>) -> Result<Arc<Geometry>> {
         let shape = name.choice(&SHAPES)?(node)?;
-        let (fewest, default) = if shape.is_flat() { (1, 1) } else { (3, CURVED_SEGMENTS) };
-        let segments = node.or("segments", default, |value| value.whole(fewest..=MOST_SEGMENTS))?;
-        let only_points = node.or("points", false, Value::flag)?;
-        let recipe = format!("{shape:?} {segments} {only_points}");
-        if let Some(geometry) = self.shapes.get(&recipe) {
+        let (min_segments, default) = if shape.is_flat() { (1, 1) } else { (3, CURVED_SEGMENTS) };
+        let segments = node.or("segments", default, |value| value.integer(min_segments..=MAX_SEGMENTS))?;
+        let only_points = node.or("points", false, Value::boolean)?;
+        let cache_key = format!("{shape:?} {segments} {only_points}");
+        if let Some(geometry) = self.shapes.get(&cache_key) {
             return Ok(geometry.clone());
         }
         let mut geometry = shape.geometry(segments);
         if only_points {
-            (geometry.topology, geometry.indices, geometry.exact) =
-                (Topology::Points, (0..geometry.positions.len() as u32).collect(), None);
+            geometry.topology = Topology::Points;
+            geometry.indices = (0..geometry.positions.len() as u32).collect();
+            geometry.exact = None;
         }
-        self.budget.make_shape(geometry.positions.len()).map_err(|cause| name.fault(cause))?;
+        self.budget.add_shape_vertices(geometry.positions.len()).map_err(|cause| name.fault(cause))?;
         let geometry = Arc::new(geometry);
-        self.shapes.insert(recipe, geometry.clone());
+        self.shapes.insert(cache_key, geometry.clone());
         Ok(geometry)
     }
 }
 
-fn radius(table: &mut Table<'_>, default: f64, most: f32) -> Result<f64> {
-    table.or("radius", default, |value| value.within(0.001..=most).and(value.number()))
+fn radius(table: &mut Table<'_>, default: f64, max: f32) -> Result<f64> {
+    table.or("radius", default, |value| value.within(0.001..=max).and(value.number()))
 }
 
 fn profile(value: Value<'_>) -> Result<Vec<DVec2>> {
-    let points = value.list(|point| point.numbers().map(DVec2::from))?;
-    let valid = (2..=MOST_PROFILE_POINTS).contains(&points.len())
+    let points = value.array(|point| point.numbers().map(DVec2::from))?;
+    let valid = (2..=MAX_PROFILE_POINTS).contains(&points.len())
         && points.iter().all(|point| point.x >= 0.0)
         && points.windows(2).all(|pair| pair[0] != pair[1]);
-    let expected = format!("2 to {MOST_PROFILE_POINTS} points [radius, y], with no negative radius and no repeat");
+    let expected = format!("2 to {MAX_PROFILE_POINTS} points [radius, y], with no negative radius and no repeat");
     if valid { Ok(points) } else { Err(value.must_be(expected)) }
 }
 
 pub fn read_inline(value: Value<'_>) -> Result<Arc<Geometry>> {
     value.table(|table| {
         let listed = table.require("positions")?;
-        let positions = listed.list(|position| Ok(vector(position)?.as_vec3()))?;
+        let positions = listed.array(|position| Ok(vector(position)?.as_vec3()))?;
         let count = positions.len();
         let last = (count as u32).checked_sub(1).ok_or_else(|| listed.fault("`positions` is empty"))?;
-        let indices = table.or("indices", (0..=last).collect(), |list| list.list(|index| index.whole(0..=last)))?;
-        let (assembly, fewest, step) = table.or("mode", MODES[0].1, |mode| mode.choice(&MODES))?;
-        if indices.len() < fewest || indices.len() % step != 0 {
-            let needed = if step > 1 { format!("a multiple of {step}") } else { format!("at least {fewest}") };
+        let indices = table.or("indices", (0..=last).collect(), |list| list.array(|index| index.integer(0..=last)))?;
+        let Mode { assembly, min_vertices, step } = table.or("mode", MODES[0].1, |mode| mode.choice(&MODES))?;
+        if indices.len() < min_vertices || indices.len() % step != 0 {
+            let needed = if step > 1 { format!("a multiple of {step}") } else { format!("at least {min_vertices}") };
             return Err(value.fault(format!("the mesh joins {} vertices, but its mode needs {needed}", indices.len())));
         }
         let (topology, indices) = assembly.into_list(indices);
@@ -105,17 +116,17 @@ fn attribute<'a, T>(
     positions: usize,
     read: impl FnMut(Value<'a>) -> Result<T>,
 ) -> Result<Vec<T>> {
-    table.or(key, vec![], |value| match value.list(read)? {
+    table.or(key, vec![], |value| match value.array(read)? {
         items if items.len() == positions => Ok(items),
         items => Err(value.fault(format!("there are {} `{key}` for {positions} `positions`", items.len()))),
     })
 }
 
 fn vertex_color(value: Value<'_>) -> Result<Vec4> {
-    if value.is_text() {
+    if value.is_string() {
         return Ok(color(value)?.extend(1.0).min(Vec4::ONE));
     }
-    match value.list(Value::fraction)?[..] {
+    match value.array(Value::fraction)?[..] {
         [r, g, b] => Ok(Vec4::new(r, g, b, 1.0)),
         [r, g, b, a] => Ok(Vec4::new(r, g, b, a)),
         _ => Err(value.must_be("three or four numbers each")),

@@ -4,33 +4,34 @@ use std::collections::HashMap;
 
 use glam::{DQuat, DVec3, Vec3};
 
-use super::{Reader, color, direction, per_axis, vector};
+use super::reader::Reader;
+use super::values::{color, direction, per_axis, vector};
 use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::animation::{Animation, Channel, Interpolation, Property};
 use crate::scene::emitter::Emitter;
 use crate::scene::graph::{Node, Transform};
 
-/// How long the animation of a scene lasts in which something moves without end.
-const ENDLESS_SECONDS: f32 = 60.0;
-const MOST_DEGREES: f32 = 36_000.0;
+/// The minimum length of the animation of a scene with ripples or particles, which move without end.
+const PROCEDURAL_MOTION_SECONDS: f32 = 60.0;
+const MAX_ANGLE_DEGREES: f32 = 36_000.0;
 
 impl Reader {
-    /// Moves and turns a node steadily, from time 0.
+    /// Reads a node's `motion`: a translation and a rotation at constant speed, from time 0.
     pub(super) fn motion(&mut self, node: usize, value: Value<'_>) -> Result<()> {
         let Transform::Parts { translation, rotation, .. } = self.scene.graph.nodes[node].transform else {
             return Err(value.fault("a node with `matrix` or `shear` cannot move; put it under one that does"));
         };
-        let (way, axis, degrees, seconds) = value.table(|table| {
-            let way = table.or("translation", DVec3::ZERO, vector)?;
+        let (offset, axis, degrees, seconds) = value.table(|table| {
+            let offset = table.or("translation", DVec3::ZERO, vector)?;
             let axis = table.or("axis", DVec3::Y, direction)?;
-            let degrees = table.or("angle", 0.0, |value| value.within(-MOST_DEGREES..=MOST_DEGREES))?;
-            Ok((way, axis, f64::from(degrees), table.or("seconds", 1.0, Value::positive)?))
+            let degrees = table.or("angle", 0.0, |value| value.within(-MAX_ANGLE_DEGREES..=MAX_ANGLE_DEGREES))?;
+            Ok((offset, axis, f64::from(degrees), table.or("seconds", 1.0, Value::positive)?))
         })?;
-        // Rotations are interpolated the short way round.
-        let last_key = 1 + (degrees.abs() / 90.0) as u32;
-        let shares = || (0..=last_key).map(|key| f64::from(key) / f64::from(last_key));
-        let times_seconds: std::sync::Arc<[f32]> = shares().map(|share| (share * seconds) as f32).collect();
+        // Rotations are interpolated along the shortest path, so keyframes are placed less than 90° apart.
+        let last_keyframe = 1 + (degrees.abs() / 90.0) as u32;
+        let fractions = || (0..=last_keyframe).map(|keyframe| f64::from(keyframe) / f64::from(last_keyframe));
+        let times_seconds: std::sync::Arc<[f32]> = fractions().map(|fraction| (fraction * seconds) as f32).collect();
         let channel = |property, values| Channel {
             node,
             property,
@@ -38,35 +39,36 @@ impl Reader {
             times_seconds: times_seconds.clone(),
             values,
         };
-        let turned =
-            |share: f64| (DQuat::from_axis_angle(axis, share * degrees.to_radians()) * rotation).as_quat().to_array();
-        let moved = |share: f64| (translation + share * way).as_vec3().to_array();
+        let rotation_at = |fraction: f64| {
+            (DQuat::from_axis_angle(axis, fraction * degrees.to_radians()) * rotation).as_quat().to_array()
+        };
+        let translation_at = |fraction: f64| (translation + fraction * offset).as_vec3().to_array();
         let channels = vec![
-            channel(Property::Translation, shares().flat_map(moved).collect()),
-            channel(Property::Rotation, shares().flat_map(turned).collect()),
+            channel(Property::Translation, fractions().flat_map(translation_at).collect()),
+            channel(Property::Rotation, fractions().flat_map(rotation_at).collect()),
         ];
         self.scene.graph.animations.push(Animation { name: "motion".into(), playing: true, channels });
         Ok(())
     }
 
-    /// Makes one clip of all that share a name, as copies do.
-    pub(super) fn gather_animations(&mut self) {
+    /// Merges the clips that share a name, such as those of a node's copies.
+    pub(super) fn merge_animations(&mut self) {
         let graph = &mut self.scene.graph;
-        let mut places = HashMap::new();
+        let mut indices = HashMap::new();
         for clip in std::mem::take(&mut graph.animations) {
-            let place = *places.entry((clip.name.clone(), clip.playing)).or_insert(graph.animations.len());
-            match graph.animations.get_mut(place) {
+            let index = *indices.entry((clip.name.clone(), clip.playing)).or_insert(graph.animations.len());
+            match graph.animations.get_mut(index) {
                 Some(first) => first.channels.extend(clip.channels),
                 None => graph.animations.push(clip),
             }
         }
-        // A clip that moves nothing gives a player a length to play.
-        if self.moves_by_itself {
+        // An extra clip that moves nothing gives the animation a length, so that it can be played.
+        if self.has_procedural_motion {
             let channel = Channel {
                 node: graph.push(Node { name: "clock".into(), ..Node::default() }),
                 property: Property::Translation,
                 interpolation: Interpolation::Step,
-                times_seconds: [ENDLESS_SECONDS].into(),
+                times_seconds: [PROCEDURAL_MOTION_SECONDS].into(),
                 values: [0.0; 3].into(),
             };
             graph.animations.push(Animation {
@@ -85,7 +87,7 @@ impl Reader {
         let emitter = Emitter {
             position: vector(table.require("position")?)?,
             radius: table.or("radius", 0.2, Value::non_negative)?,
-            count: table.or("count", 1024, |value| value.whole(1..=Emitter::MOST_PARTICLES))?,
+            count: table.or("count", 1024, |value| value.integer(1..=Emitter::MOST_PARTICLES))?,
             lifetime_seconds: table.or("lifetime", 3.0, Value::positive)? as f32,
             velocity: table.or("velocity", DVec3::Y, vector)?.as_vec3(),
             spread: table.or("spread", 0.1, Value::non_negative)?,
@@ -96,12 +98,12 @@ impl Reader {
             burn: table.or("burn", 0.35, Value::fraction)?,
             smoke: table.or("smoke", Vec3::splat(0.3), color)?.extend(table.or("opacity", 0.2, Value::fraction)?),
         };
-        self.budget.emit(emitter.count).map_err(|cause| table.fault(cause))?;
+        self.budget.add_particles(emitter.count).map_err(|cause| table.fault(cause))?;
         if !(emitter.bounds().radius() as f32).is_finite() {
             return Err(table.fault("these particles would fly farther than a number can hold"));
         }
         self.scene.emitters.push(emitter);
-        self.moves_by_itself = true;
+        self.has_procedural_motion = true;
         Ok(())
     }
 }

@@ -1,8 +1,8 @@
-//! A material's tests, blending and logic.
+//! A material's fragment operations: its tests, blending and logic operation.
 
 use glam::{DVec4, Vec4};
 
-use super::per_axis;
+use super::values::per_axis;
 use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::material::{AlphaMode, Material};
@@ -35,21 +35,21 @@ pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     let output = table.one_of(&["blend", "alpha_to_coverage", "logic"])?;
     match output {
         Some(value) if value.key == "logic" => operations.logic = Some(value.choice(Logic::NAMES)?),
-        Some(value) if value.key == "alpha_to_coverage" => operations.alpha_to_coverage = value.flag()?,
+        Some(value) if value.key == "alpha_to_coverage" => operations.alpha_to_coverage = value.boolean()?,
         Some(value) => {
             operations.blend = if value.is_table() { value.table(custom_blend)? } else { value.choice(&MODES)? }
         }
         None => {}
     }
-    let is_faint = material.base_color.w < 1.0 && cutoff.is_none() && operations.alpha_test.is_none();
+    let is_translucent = material.base_color.w < 1.0 && cutoff.is_none() && operations.alpha_test.is_none();
     if operations.logic.is_none()
-        && (is_faint || operations.alpha_to_coverage || output.is_some_and(|value| value.key == "blend"))
+        && (is_translucent || operations.alpha_to_coverage || output.is_some_and(|value| value.key == "blend"))
     {
         material.alpha = AlphaMode::Blend;
         operations.alpha_test = operations.alpha_test.or(cutoff.map(|cutoff| (Comparison::GreaterEqual, cutoff)));
     }
     table.update("depth_test", &mut operations.depth_test, |value| value.choice(Comparison::NAMES))?;
-    operations.depth_write = table.optional("depth_write", Value::flag)?;
+    operations.depth_write = table.optional("depth_write", Value::boolean)?;
     table.update("color_write", &mut operations.color_write, channels)?;
     table.update("polygon_offset", &mut operations.polygon_offset, |value| Ok(per_axis(value)?.map(|x| x as f32)))?;
     operations.stencil = table.optional("stencil", |value| match operations.logic {
@@ -57,10 +57,10 @@ pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
         None => value.table(stencil),
     })?;
     operations.scissor = table.optional("scissor", |value| {
-        value.list(Value::fraction)?.try_into().map_err(|_| value.must_be("left, top, width and height"))
+        value.array(Value::fraction)?.try_into().map_err(|_| value.must_be("left, top, width and height"))
     })?;
     table.update("clip_planes", &mut operations.clip_planes, |value| {
-        let planes = value.list(plane)?;
+        let planes = value.array(plane)?;
         if planes.len() <= MOST_CLIP_PLANES {
             Ok(planes)
         } else {
@@ -86,9 +86,9 @@ fn custom_blend(table: &mut Table<'_>) -> Result<BlendMode> {
     Ok(BlendMode::Custom { color, alpha, constant })
 }
 
-/// Such as `"rg"`, or `""` for none.
+/// Reads a colour write mask such as `"rg"`, or `""` for no channel.
 fn channels(value: Value<'_>) -> Result<[bool; 4]> {
-    let text = value.text()?;
+    let text = value.string()?;
     let is_valid = text.chars().all(|letter| "rgba".contains(letter));
     if is_valid {
         Ok(['r', 'g', 'b', 'a'].map(|letter| text.contains(letter)))
@@ -98,7 +98,7 @@ fn channels(value: Value<'_>) -> Result<[bool; 4]> {
 }
 
 fn stencil(table: &mut Table<'_>) -> Result<Stencil> {
-    let mut bits = |key, default| table.or(key, default, |value| Ok(value.whole(0..=Stencil::BITS.into())? as u8));
+    let mut bits = |key, default| table.or(key, default, |value| Ok(value.integer(0..=Stencil::BITS.into())? as u8));
     let reference = bits("reference", 1)?;
     let masks = [bits("read_mask", Stencil::BITS)?, bits("write_mask", Stencil::BITS)?];
     let mut action = |key| table.or(key, StencilAction::Keep, |value| value.choice(StencilAction::NAMES));

@@ -5,13 +5,17 @@ use std::sync::Arc;
 
 use glam::{Affine2, DVec2, Vec3};
 
-use super::{Reader, color, per_axis};
+use super::reader::Reader;
+use super::values::{color, per_axis};
 use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::cutout::Cutout;
 use crate::scene::image::Image;
 use crate::scene::material::{Border, Filter, Slot, Texture, Wrap};
 use crate::scene::pattern::Pattern;
+
+/// The maximum width or height of the image that a `camera` renders into.
+const MAX_CAMERA_TEXTURE_SIZE: u32 = 8192;
 
 const SLOTS: [(&str, Slot); 18] = [
     ("color", Slot::BaseColor),
@@ -60,9 +64,9 @@ impl Reader {
                         ])?;
                         Ok(cutout.painted(table.or("colors", vec![Vec3::ONE; 2], colors)?))
                     }
-                    _ => view(source, table),
+                    _ => camera_image(source, table),
                 });
-            image.map(|image| place(Texture::new(image?), table)).transpose()
+            image.map(|image| read_transform_and_sampling(Texture::new(image?), table)).transpose()
         })?;
         texture.ok_or_else(|| value.fault("a texture needs `file`, `checker`, `pattern`, `cutout` or `camera`"))
     }
@@ -77,10 +81,10 @@ impl Reader {
     }
 }
 
-fn place(mut texture: Texture, table: &mut Table<'_>) -> Result<Texture> {
+fn read_transform_and_sampling(mut texture: Texture, table: &mut Table<'_>) -> Result<Texture> {
     let scale = DVec2::from(table.or("scale", [1.0; 2], per_axis)?).as_vec2();
     let offset = DVec2::from(table.or("offset", [0.0; 2], Value::numbers)?).as_vec2();
-    // v runs down, so a counter-clockwise turn is a negative angle.
+    // v runs down, so a counter-clockwise rotation is a negative angle.
     let radians = -table.or("rotation", 0.0, Value::number)?.to_radians() as f32;
     texture.image_from_uv = Affine2::from_scale_angle_translation(scale, radians, offset);
     texture.image_from_uv *= table.or("matrix", Affine2::IDENTITY, matrix)?;
@@ -101,7 +105,7 @@ fn wraps(table: &mut Table<'_>) -> Result<[Wrap; 2]> {
         value.choice(&[("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror), ("clamp", Wrap::Clamp), ("border", border)])
     };
     let wraps = table.or("wrap", [Wrap::Repeat; 2], |value| match value.is_array() {
-        true => value.list(wrap)?.try_into().map_err(|_| value.must_be("one mode, or one for u and one for v")),
+        true => value.array(wrap)?.try_into().map_err(|_| value.must_be("one mode, or one for u and one for v")),
         false => Ok([wrap(value)?; 2]),
     })?;
     match color {
@@ -111,13 +115,13 @@ fn wraps(table: &mut Table<'_>) -> Result<[Wrap; 2]> {
 }
 
 fn matrix(value: Value<'_>) -> Result<Affine2> {
-    let rows = value.list(|row| row.numbers::<3>().map(|row| row.map(|number| number as f32)))?;
+    let rows = value.array(|row| row.numbers::<3>().map(|row| row.map(|number| number as f32)))?;
     let [u, v] = rows[..] else { return Err(value.must_be("two rows of three numbers")) };
     Ok(Affine2::from_cols_array(&[u[0], v[0], u[1], v[1], u[2], v[2]]))
 }
 
 fn colors(value: Value<'_>) -> Result<Vec<Vec3>> {
-    Some(value.list(color)?)
+    Some(value.array(color)?)
         .filter(|colors| colors.len() >= 2)
         .ok_or_else(|| value.must_be("an array of two or more colours"))
 }
@@ -139,9 +143,11 @@ fn pattern(name: Value<'_>, table: &mut Table<'_>, slot: Slot) -> Result<Arc<Ima
     })
 }
 
-fn view(value: Value<'_>, table: &mut Table<'_>) -> Result<Arc<Image>> {
+fn camera_image(value: Value<'_>, table: &mut Table<'_>) -> Result<Arc<Image>> {
     let size = table.or("size", [512; 2], |size| {
-        size.list(|side| side.whole(1..=8192))?.try_into().map_err(|_| size.must_be("a width and a height"))
+        size.array(|side| side.integer(1..=MAX_CAMERA_TEXTURE_SIZE))?
+            .try_into()
+            .map_err(|_| size.must_be("a width and a height"))
     })?;
     Ok(Image::of_view(super::camera::read(value)?, size))
 }

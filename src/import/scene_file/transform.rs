@@ -1,13 +1,13 @@
-//! A node's place in its parent.
+//! A node's transform relative to its parent.
 
 use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3, DVec4};
 
-use super::{direction, per_axis, vector};
+use super::values::{direction, per_axis, vector};
 use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::graph::Transform;
 
-/// Scales, shears, rotates and then translates, unless a matrix says it all.
+/// Reads either a matrix, or a scale, a shear, a rotation and a translation, which apply in that order.
 pub fn read(table: &mut Table<'_>) -> Result<Transform> {
     let parts = ["translation", "rotation", "axis", "angle", "scale", "shear"].map(|key| table.get(key));
     if let Some(value) = table.get("matrix") {
@@ -42,7 +42,7 @@ fn rotation(euler: Option<Value<'_>>, axis: Option<Value<'_>>, angle: Option<Val
     }
 }
 
-/// `xy` is how far x moves per unit of y, and so on.
+/// Reads a shear, in which `xy` is how far x moves per unit of y, and so on.
 fn shear_matrix(value: Value<'_>) -> Result<DMat3> {
     value.table(|table| {
         let mut factor = |key| table.or(key, 0.0, Value::number);
@@ -54,10 +54,10 @@ fn shear_matrix(value: Value<'_>) -> Result<DMat3> {
     })
 }
 
-/// Rows, as a matrix is written on paper.
+/// Reads a matrix that is given row by row.
 fn matrix(value: Value<'_>) -> Result<DAffine3> {
     let wrong = || value.must_be("three or four rows of four numbers, the fourth being [0, 0, 0, 1]");
-    match value.list(|row| row.numbers().map(DVec4::from)).map_err(|_| wrong())?[..] {
+    match value.array(|row| row.numbers().map(DVec4::from)).map_err(|_| wrong())?[..] {
         [x, y, z] | [x, y, z, DVec4::W] => Ok(DAffine3::from_mat4(DMat4::from_cols(x, y, z, DVec4::W).transpose())),
         _ => Err(wrong()),
     }

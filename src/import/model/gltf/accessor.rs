@@ -1,4 +1,4 @@
-//! Typed tables in buffers, checked once so that reading them cannot fail.
+//! Accessors, which are validated when they are opened so that reading them cannot fail.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -6,31 +6,31 @@ use std::ops::Range;
 use gltf::json;
 use gltf::json::accessor::ComponentType;
 
-use super::buffers::slice;
-use super::document::valid;
-use super::{Asset, Entry};
+use super::asset::Asset;
+use super::buffers::{BufferView, slice};
+use super::document::{Entry, valid};
 use crate::import::limits;
 use crate::import::model::scalar::Scalar;
-use crate::import::model::source::{At, Parsed};
+use crate::import::model::source::{At, ParseResult};
 
 pub struct Accessor<'a> {
-    /// Long enough for `count` rows.
+    /// The data, which is long enough for `count` rows.
     pub bytes: Cow<'a, [u8]>,
     pub stride: usize,
     pub scalar: Scalar,
     pub normalized: bool,
-    /// Numbers per row.
+    /// The number of components in a row.
     pub width: usize,
     pub count: usize,
 }
 
 impl<'a> Accessor<'a> {
-    pub fn open(asset: &'a Asset, index: usize) -> Parsed<Self> {
+    pub fn open(asset: &'a Asset, index: usize) -> ParseResult<Self> {
         let entry = Entry("accessors", index);
-        Self::checked(asset, entry.of(&asset.document.accessors)?).at(entry)
+        Self::from_json(asset, entry.look_up(&asset.document.accessors)?).at(entry)
     }
 
-    fn checked(asset: &'a Asset, entry: &json::Accessor) -> Parsed<Self> {
+    fn from_json(asset: &'a Asset, entry: &json::Accessor) -> ParseResult<Self> {
         limits::VERTICES.check(entry.count.0)?;
         let scalar = scalar(valid(&entry.component_type, "componentType")?.0);
         let width = valid(&entry.type_, "type")?.multiplicity();
@@ -38,21 +38,22 @@ impl<'a> Accessor<'a> {
         let stride = width * scalar.size();
         let mut accessor = Self { bytes: Cow::default(), stride, scalar, normalized: entry.normalized, width, count };
         if let Some(view) = entry.buffer_view {
-            accessor = accessor.over(asset, view.value(), entry.byte_offset.unwrap_or_default().0)?;
+            accessor = accessor.with_view(asset, view.value(), entry.byte_offset.unwrap_or_default().0)?;
         } else {
             asset.buffers.reserve(count, stride)?;
             accessor.bytes = vec![0; count * stride].into();
         }
         if let Some(sparse) = &entry.sparse {
-            accessor.substitute(asset, sparse).at("sparse")?;
+            accessor.apply_sparse(asset, sparse).at("sparse")?;
         }
         Ok(accessor)
     }
 
-    /// Lays this shape of table over a buffer view.
-    fn over(&self, asset: &'a Asset, view: usize, offset: u64) -> Parsed<Self> {
-        let (bytes, stride) = asset.buffers.view(view)?;
-        let (row_bytes, stride) = (self.row_bytes(), stride.unwrap_or(self.row_bytes()));
+    /// An accessor with this one's layout, over the data of a buffer view.
+    fn with_view(&self, asset: &'a Asset, view: usize, offset: u64) -> ParseResult<Self> {
+        let BufferView { bytes, stride } = asset.buffers.view(view)?;
+        let row_bytes = self.row_bytes();
+        let stride = stride.unwrap_or(row_bytes);
         if stride < row_bytes {
             return Err(format!("a stride of {stride} bytes is too short for elements of {row_bytes}").into());
         }
@@ -61,13 +62,13 @@ impl<'a> Accessor<'a> {
         Ok(Self { bytes: slice(bytes, offset, length).at(Entry("bufferViews", view))?.into(), stride, ..*self })
     }
 
-    fn substitute(&mut self, asset: &'a Asset, sparse: &json::accessor::sparse::Sparse) -> Parsed<()> {
+    fn apply_sparse(&mut self, asset: &'a Asset, sparse: &json::accessor::sparse::Sparse) -> ParseResult<()> {
         let json::accessor::sparse::Sparse { count, indices, values, .. } = sparse;
         limits::VERTICES.check(count.0)?;
-        let shape = Self { bytes: Cow::default(), count: count.0 as usize, ..*self };
-        let values = shape.over(asset, values.buffer_view.value(), values.byte_offset.0)?;
-        let shape = Self { scalar: scalar(valid(&indices.component_type, "componentType")?.0), width: 1, ..shape };
-        let rows = shape.over(asset, indices.buffer_view.value(), indices.byte_offset.0)?.indices(asset)?;
+        let layout = Self { bytes: Cow::default(), count: count.0 as usize, ..*self };
+        let values = layout.with_view(asset, values.buffer_view.value(), values.byte_offset.0)?;
+        let layout = Self { scalar: scalar(valid(&indices.component_type, "componentType")?.0), width: 1, ..layout };
+        let rows = layout.with_view(asset, indices.buffer_view.value(), indices.byte_offset.0)?.indices(asset)?;
         if let Cow::Borrowed(bytes) = self.bytes {
             asset.buffers.reserve(bytes.len(), 1)?;
         }
@@ -86,7 +87,7 @@ impl<'a> Accessor<'a> {
         self.width * self.scalar.size()
     }
 
-    fn require_width(&self, needed: usize) -> Parsed<()> {
+    fn require_width(&self, needed: usize) -> ParseResult<()> {
         if self.width != needed {
             return Err(format!("its elements have {} numbers, where {needed} are needed", self.width).into());
         }
@@ -96,20 +97,20 @@ impl<'a> Accessor<'a> {
     #[inline]
     fn number(&self, row: usize, column: usize) -> f32 {
         let stored = self.scalar.read(&self.bytes[row * self.stride + column * self.scalar.size()..]);
-        let is_fraction = self.normalized && self.scalar != Scalar::F32;
-        (if is_fraction { (stored / self.scalar.unit()).max(-1.0) } else { stored }) as f32
+        let is_normalized = self.normalized && self.scalar != Scalar::F32;
+        (if is_normalized { (stored / self.scalar.normalized_one()).max(-1.0) } else { stored }) as f32
     }
 
-    /// Some rows, which must exist, as vectors. A missing fourth number, such as a colour's alpha, is 1.
-    pub fn rows<const N: usize, T: From<[f32; N]>>(&self, asset: &Asset, rows: Range<usize>) -> Parsed<Vec<T>> {
+    /// Reads a range of rows, which must exist, as vectors. A missing fourth component, such as a colour's alpha, is 1.
+    pub fn rows<const N: usize, T: From<[f32; N]>>(&self, asset: &Asset, rows: Range<usize>) -> ParseResult<Vec<T>> {
         self.require_width(if (self.width, N) == (3, 4) { 3 } else { N })?;
         asset.buffers.reserve(rows.len(), size_of::<T>())?;
         let number = |row, column| if column < self.width { self.number(row, column) } else { 1.0 };
         Ok(rows.map(|row| std::array::from_fn(|column| number(row, column)).into()).collect())
     }
 
-    /// All the numbers, row after row, if they are finite.
-    pub fn finite_numbers(&self, asset: &Asset) -> Parsed<Vec<f32>> {
+    /// Reads all components, row after row, and fails if any is not finite.
+    pub fn finite_numbers(&self, asset: &Asset) -> ParseResult<Vec<f32>> {
         asset.buffers.reserve(self.count, self.width * size_of::<f32>())?;
         let numbers: Vec<_> =
             (0..self.count * self.width).map(|i| self.number(i / self.width, i % self.width)).collect();
@@ -119,13 +120,13 @@ impl<'a> Accessor<'a> {
         }
     }
 
-    /// All the rows as vectors, if they are finite.
-    pub fn finite_rows<const N: usize>(&self, asset: &Asset) -> Parsed<Vec<[f32; N]>> {
+    /// Reads all rows as vectors, and fails if any component is not finite.
+    pub fn finite_rows<const N: usize>(&self, asset: &Asset) -> ParseResult<Vec<[f32; N]>> {
         self.require_width(N)?;
         Ok(self.finite_numbers(asset)?.as_chunks().0.to_vec())
     }
 
-    pub fn indices(&self, asset: &Asset) -> Parsed<Vec<u32>> {
+    pub fn indices(&self, asset: &Asset) -> ParseResult<Vec<u32>> {
         if self.width != 1 || !matches!(self.scalar, Scalar::U8 | Scalar::U16 | Scalar::U32) {
             return Err("indices must be unsigned integer scalars".into());
         }

@@ -1,4 +1,4 @@
-//! Animations. A channel that is broken is left out with a warning, since the model can be shown without it.
+//! Animations. An invalid channel is skipped with a warning, since the model can be shown without it.
 
 use std::sync::Arc;
 
@@ -6,41 +6,44 @@ use gltf::json;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::accessor::Accessor;
-use super::document::{self, valid};
-use super::nodes::Tree;
-use super::{Asset, Entry};
-use crate::import::model::source::{At, Parsed};
+use super::asset::Asset;
+use super::document::{self, Entry, valid};
+use super::nodes::Hierarchy;
+use crate::import::model::source::{At, ParseResult};
 use crate::scene::animation::{Animation, Channel, Interpolation, Property, unit_rotation};
 use crate::scene::graph::{Node, Transform};
 
-/// Only the `chosen` clip plays; without a choice, each that moves nothing which an earlier playing one moves.
-pub fn read(asset: &Asset, tree: &Tree, nodes: &mut [Node], chosen: Option<usize>) -> Vec<Animation> {
-    let mut reader = Reader { asset, tree, numbers: FxHashMap::default() };
-    let mut moved = FxHashSet::default();
+/// Reads all clips. If one is `chosen`, only it plays. Otherwise each clip plays unless it animates a property that an
+/// earlier playing clip animates.
+pub fn read(asset: &Asset, hierarchy: &Hierarchy, nodes: &mut [Node], chosen: Option<usize>) -> Vec<Animation> {
+    let mut reader = Reader { asset, hierarchy, numbers: FxHashMap::default() };
+    let mut animated = FxHashSet::default();
     let mut animations = Vec::new();
     for (index, entry) in asset.document.animations.iter().enumerate() {
         let mut channels = Vec::new();
         for (number, channel) in entry.channels.iter().enumerate() {
             match reader.channel(entry, channel).at(format_args!("animations[{index}].channels[{number}]")) {
                 Ok(channel) => channels.extend(channel),
-                Err(fault) => asset.source.warn(fault.so("the channel is left out")),
+                Err(error) => asset.source.warn(error.with_consequence("the channel is left out")),
             }
         }
         let targets = || channels.iter().map(|channel| (channel.node, channel.property));
-        let playing = chosen.map_or_else(|| !targets().any(|target| moved.contains(&target)), |chosen| chosen == index);
+        let playing =
+            chosen.map_or_else(|| !targets().any(|target| animated.contains(&target)), |chosen| chosen == index);
         if playing {
-            moved.extend(targets());
+            animated.extend(targets());
         }
         animations.push(Animation { name: entry.name.clone(), playing, channels });
     }
-    for (node, _) in moved.into_iter().filter(|(_, property)| !matches!(property, Property::MorphWeights(_))) {
-        make_movable(&mut nodes[node].transform);
+    for (node, _) in animated.into_iter().filter(|(_, property)| !matches!(property, Property::MorphWeights(_))) {
+        decompose(&mut nodes[node].transform);
     }
     animations
 }
 
-/// The specification forbids a matrix on an animated node, but exporters write them.
-fn make_movable(transform: &mut Transform) {
+/// Turns a matrix into translation, rotation and scale. The specification forbids a matrix on an animated node, but
+/// exporters write them.
+fn decompose(transform: &mut Transform) {
     if let Transform::Matrix(matrix) = *transform {
         let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
         *transform = Transform::Parts { translation, rotation: unit_rotation(rotation.into()), scale };
@@ -49,17 +52,17 @@ fn make_movable(transform: &mut Transform) {
 
 struct Reader<'a> {
     asset: &'a Asset<'a>,
-    tree: &'a Tree,
-    /// By accessor: most channels of a clip share their times.
+    hierarchy: &'a Hierarchy,
+    /// The decoded data by accessor index. It is cached because most channels of a clip share their times.
     numbers: FxHashMap<usize, Arc<[f32]>>,
 }
 
 impl Reader<'_> {
-    /// `None` where the target is outside the scene, or belongs to an extension.
-    fn channel(&mut self, animation: &document::Animation, entry: &document::Channel) -> Parsed<Option<Channel>> {
+    /// Reads a channel. Returns `None` if its target is outside the scene, or belongs to an extension.
+    fn channel(&mut self, animation: &document::Animation, entry: &document::Channel) -> ParseResult<Option<Channel>> {
         let Some(target) = entry.target.node else { return Ok(None) };
-        let Some(node) = *Entry("nodes", target).of(&self.tree.graph_indices)? else { return Ok(None) };
-        let sampler = Entry("samplers", entry.sampler).of(&animation.samplers)?;
+        let Some(node) = *Entry("nodes", target).look_up(&self.hierarchy.graph_indices)? else { return Ok(None) };
+        let sampler = Entry("samplers", entry.sampler).look_up(&animation.samplers)?;
         let interpolation = match valid(&sampler.interpolation, "interpolation")? {
             json::animation::Interpolation::Step => Interpolation::Step,
             json::animation::Interpolation::Linear => Interpolation::Linear,
@@ -84,7 +87,7 @@ impl Reader<'_> {
         Ok(Some(Channel { node, property, interpolation, times_seconds, values }))
     }
 
-    fn numbers(&mut self, index: usize) -> Parsed<Arc<[f32]>> {
+    fn numbers(&mut self, index: usize) -> ParseResult<Arc<[f32]>> {
         if !self.numbers.contains_key(&index) {
             let numbers =
                 Accessor::open(self.asset, index)?.finite_numbers(self.asset).at(Entry("accessors", index))?;

@@ -10,25 +10,31 @@ use parking_lot::Mutex;
 use percent_encoding::percent_decode_str;
 use rustc_hash::FxHashSet;
 
-use super::document::{Document, extension};
-use super::{Entry, meshopt};
-use crate::import::model::source::{At, Parsed, Source, quoted};
+use super::document::{Document, Entry, extension};
+use super::meshopt;
+use crate::import::model::source::{At, ParseResult, Source, quoted};
 use crate::import::{limits, text};
 
-type Lazy = OnceLock<Parsed<Vec<u8>>>;
+type LazyBytes = OnceLock<ParseResult<Vec<u8>>>;
 
 pub struct Buffers<'a> {
     document: &'a Document,
     binary_chunk: Option<&'a [u8]>,
     source: &'a Source<'a>,
-    buffers: Vec<Lazy>,
-    decompressed_views: Vec<Lazy>,
+    buffers: Vec<LazyBytes>,
+    decompressed_views: Vec<LazyBytes>,
     files_read: Mutex<FxHashSet<PathBuf>>,
     stored_bytes: AtomicU64,
     expanded_bytes: AtomicU64,
 }
 
-/// What a URI stands for.
+pub struct BufferView<'a> {
+    pub bytes: &'a [u8],
+    /// `None` means that the elements are tightly packed.
+    pub stride: Option<usize>,
+}
+
+/// What a URI refers to.
 pub enum Resource {
     Inline(Vec<u8>),
     File(PathBuf),
@@ -40,53 +46,59 @@ impl<'a> Buffers<'a> {
             document,
             binary_chunk,
             source,
-            buffers: vec![Lazy::new(); document.buffers.len()],
-            decompressed_views: vec![Lazy::new(); document.buffer_views.len()],
+            buffers: vec![LazyBytes::new(); document.buffers.len()],
+            decompressed_views: vec![LazyBytes::new(); document.buffer_views.len()],
             files_read: Mutex::default(),
             stored_bytes: (file_bytes as u64).into(),
             expanded_bytes: 0.into(),
         }
     }
 
-    /// Accounts for memory before it is allocated, so that a small file cannot ask for a vast amount.
-    pub fn reserve(&self, count: usize, bytes_each: usize) -> Parsed<()> {
+    /// Counts memory against the limit before it is allocated, so that a small file cannot demand a huge amount.
+    pub fn reserve(&self, count: usize, bytes_each: usize) -> ParseResult<()> {
         let limit = limits::expanded_bytes(self.stored_bytes.load(Relaxed));
         let bytes = (count as u64).saturating_mul(bytes_each as u64);
         limit.check(bytes)?;
         Ok(limit.check(self.expanded_bytes.fetch_add(bytes, Relaxed) + bytes)?)
     }
 
-    /// A view's bytes, and its stride if it has one.
-    pub fn view(&self, index: usize) -> Parsed<(&[u8], Option<usize>)> {
+    pub fn view(&self, index: usize) -> ParseResult<BufferView<'_>> {
         let entry = Entry("bufferViews", index);
-        let view = entry.of(&self.document.buffer_views)?;
+        let view = entry.look_up(&self.document.buffer_views)?;
         let extensions = view.extensions.as_ref().map(|all| &all.others);
         let compression = extension::<meshopt::Compression>(extensions, "KHR_meshopt_compression")
             .and_then(|ratified| Ok(ratified.or(extension(extensions, "EXT_meshopt_compression")?)));
         let bytes = match compression.at(entry)? {
-            Some(compression) => force(&self.decompressed_views[index], || compression.decode(self)),
+            Some(compression) => get_or_load(&self.decompressed_views[index], || self.decompress(&compression)),
             None => self.range(view.buffer.value(), view.byte_offset.unwrap_or_default().0, view.byte_length.0),
         };
-        Ok((bytes.at(entry)?, view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0)))
+        let stride = view.byte_stride.map(|stride| stride.0).filter(|&stride| stride > 0);
+        Ok(BufferView { bytes: bytes.at(entry)?, stride })
     }
 
-    pub fn range(&self, buffer: usize, offset: u64, length: u64) -> Parsed<&[u8]> {
+    fn decompress(&self, compression: &meshopt::Compression) -> ParseResult<Vec<u8>> {
+        let encoded = self.range(compression.buffer, compression.byte_offset, compression.byte_length)?;
+        self.reserve(compression.count, compression.byte_stride)?;
+        compression.decode(encoded)
+    }
+
+    fn range(&self, buffer: usize, offset: u64, length: u64) -> ParseResult<&[u8]> {
         let entry = Entry("buffers", buffer);
-        let bytes = match &entry.of(&self.document.buffers)?.uri {
-            Some(uri) => force(&self.buffers[buffer], || self.load(uri)),
+        let bytes = match &entry.look_up(&self.document.buffers)?.uri {
+            Some(uri) => get_or_load(&self.buffers[buffer], || self.load(uri)),
             None if buffer > 0 => Err("it has no URI, and only the first buffer can be the binary chunk".into()),
             None => self.binary_chunk.ok_or_else(|| "it has no URI, and the file has no binary chunk".into()),
         };
         bytes.and_then(|bytes| slice(bytes, offset, length)).at(entry)
     }
 
-    fn load(&self, uri: &str) -> Parsed<Vec<u8>> {
+    fn load(&self, uri: &str) -> ParseResult<Vec<u8>> {
         let path = match resolve(uri, self.source)? {
             Resource::Inline(bytes) => return Ok(bytes),
             Resource::File(path) => path,
         };
         let bytes = self.source.files.read(&path)?;
-        // Naming a file again must not raise the allowance.
+        // A file that is named again must not raise the limit again.
         if self.files_read.lock().insert(path.canonicalize()?) {
             self.stored_bytes.fetch_add(bytes.len() as u64, Relaxed);
         }
@@ -95,11 +107,11 @@ impl<'a> Buffers<'a> {
     }
 }
 
-fn force(cell: &Lazy, load: impl FnOnce() -> Parsed<Vec<u8>>) -> Parsed<&[u8]> {
+fn get_or_load(cell: &LazyBytes, load: impl FnOnce() -> ParseResult<Vec<u8>>) -> ParseResult<&[u8]> {
     cell.get_or_init(load).as_deref().map_err(Clone::clone)
 }
 
-pub fn slice(bytes: &[u8], offset: u64, length: u64) -> Parsed<&[u8]> {
+pub fn slice(bytes: &[u8], offset: u64, length: u64) -> ParseResult<&[u8]> {
     match offset.checked_add(length).filter(|&end| end <= bytes.len() as u64) {
         Some(end) => Ok(&bytes[offset as usize..end as usize]),
         None => {
@@ -108,10 +120,10 @@ pub fn slice(bytes: &[u8], offset: u64, length: u64) -> Parsed<&[u8]> {
     }
 }
 
-pub fn resolve(uri: &str, source: &Source) -> Parsed<Resource> {
+pub fn resolve(uri: &str, source: &Source) -> ParseResult<Resource> {
     let (scheme, rest) = uri.split_once(':').unwrap_or(("", uri));
     let name = match scheme.to_lowercase().as_str() {
-        "data" => return inline(rest).map(Resource::Inline),
+        "data" => return decode_data_uri(rest).map(Resource::Inline),
         "file" => rest.strip_prefix("//").unwrap_or(rest),
         _ if scheme.len() > 1 && rest.starts_with("//") => {
             return Err(format!("{} is not a file, and nothing is fetched from a network", quoted(uri)).into());
@@ -125,7 +137,7 @@ pub fn resolve(uri: &str, source: &Source) -> Parsed<Resource> {
     Ok(Resource::File(literal.unwrap_or(path)))
 }
 
-fn inline(uri: &str) -> Parsed<Vec<u8>> {
+fn decode_data_uri(uri: &str) -> ParseResult<Vec<u8>> {
     const BASE64: GeneralPurpose = GeneralPurpose::new(
         &base64::alphabet::STANDARD,
         GeneralPurposeConfig::new()

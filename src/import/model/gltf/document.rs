@@ -1,17 +1,18 @@
 //! The JSON document.
 //!
-//! The `gltf` crate's types serve wherever they read all that is valid. Those here differ from its own: they keep
-//! transforms in double precision, know the extensions, and let be absent what the specification does.
+//! The `gltf` crate's types are used wherever they accept all valid files. The types defined here differ from the
+//! crate's: they keep transforms in double precision, include extensions, and make optional what the specification
+//! makes optional.
 
 use std::collections::BTreeMap;
+use std::fmt::Display;
 
 use gltf::json;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use super::material::MaterialEntry;
-use crate::import::model::source::{At, Parsed};
+use crate::import::model::source::{At, ParseResult};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -36,8 +37,10 @@ pub struct Document {
     pub extensions_used: Vec<String>,
     #[serde(default)]
     pub images: Vec<json::Image>,
+    /// Materials stay plain JSON: each extension is a flat list of factors and textures, which are easiest to read by
+    /// key.
     #[serde(default)]
-    pub materials: Vec<MaterialEntry>,
+    pub materials: Vec<Value>,
     #[serde(default)]
     pub meshes: Vec<json::Mesh>,
     #[serde(default)]
@@ -161,7 +164,7 @@ pub struct Channel {
 
 #[derive(Deserialize)]
 pub struct Target {
-    /// Absent where an extension names the target.
+    /// The target node, which is absent if an extension names the target.
     pub node: Option<usize>,
     pub path: String,
 }
@@ -188,13 +191,29 @@ pub struct TextureSource {
     pub source: Option<usize>,
 }
 
+/// An entry of one of the document's arrays, such as `meshes[3]`: the array's name and the index.
+#[derive(Clone, Copy)]
+pub struct Entry(pub &'static str, pub usize);
+
+impl Entry {
+    pub fn look_up<T>(self, array: &[T]) -> ParseResult<&T> {
+        array.get(self.1).ok_or_else(|| format!("{self} does not exist: there are {}", array.len()).into())
+    }
+}
+
+impl Display for Entry {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}[{}]", self.0, self.1)
+    }
+}
+
 /// Reads an extension of one of the `gltf` crate's types, which keeps them as plain JSON.
-pub fn extension<T: DeserializeOwned>(all: Option<&Map<String, Value>>, name: &str) -> Parsed<Option<T>> {
+pub fn extension<T: DeserializeOwned>(all: Option<&Map<String, Value>>, name: &str) -> ParseResult<Option<T>> {
     all.and_then(|all| all.get(name)).map(T::deserialize).transpose().at(name)
 }
 
-/// A value of one of the specification's enumerations.
-pub fn valid<T: Copy>(value: &json::validation::Checked<T>, field: &str) -> Parsed<T> {
+/// Unwraps a value of one of the specification's enumerations, and fails if it is unknown.
+pub fn valid<T: Copy>(value: &json::validation::Checked<T>, field: &str) -> ParseResult<T> {
     match value {
         json::validation::Checked::Valid(value) => Ok(*value),
         json::validation::Checked::Invalid => Err(format!("`{field}` has a value that glTF does not define").into()),

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use draco_core::{DataType, DecodeLimits, DecoderBuffer, Mesh, MeshDecoder, PointIndex};
 use serde::Deserialize;
 
-use super::Asset;
 use super::accessor::Accessor;
+use super::asset::Asset;
 use crate::import::limits;
 use crate::import::model::scalar::Scalar;
-use crate::import::model::source::Parsed;
+use crate::import::model::source::ParseResult;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -25,16 +25,16 @@ pub struct Decoded {
 }
 
 impl Compression {
-    pub fn decode(self, asset: &Asset) -> Parsed<Decoded> {
-        let (bytes, _) = asset.buffers.view(self.buffer_view)?;
-        let most_bytes = limits::expanded_bytes(bytes.len() as u64).most;
-        let most_triples = most_bytes / size_of::<[u32; 3]>() as u64;
-        let bounds = DecodeLimits::default()
-            .with_max_decoded_bytes(most_bytes)
-            .with_max_points(most_triples)
-            .with_max_faces(most_triples);
+    pub fn decode(self, asset: &Asset) -> ParseResult<Decoded> {
+        let bytes = asset.buffers.view(self.buffer_view)?.bytes;
+        let max_bytes = limits::expanded_bytes(bytes.len() as u64).max;
+        let max_triples = max_bytes / size_of::<[u32; 3]>() as u64;
+        let decode_limits = DecodeLimits::default()
+            .with_max_decoded_bytes(max_bytes)
+            .with_max_points(max_triples)
+            .with_max_faces(max_triples);
         let mut mesh = Mesh::new();
-        (MeshDecoder::new().decode(&mut DecoderBuffer::new(bytes).with_limits(bounds), &mut mesh))
+        (MeshDecoder::new().decode(&mut DecoderBuffer::new(bytes).with_limits(decode_limits), &mut mesh))
             .map_err(|cause| format!("the Draco data cannot be decoded: {cause}"))?;
         asset.buffers.reserve(mesh.num_faces(), size_of::<[u32; 3]>())?;
         Ok(Decoded { mesh, attributes: self.attributes })
@@ -46,8 +46,8 @@ impl Decoded {
         self.mesh.faces().iter().flatten().map(|point| point.0).collect()
     }
 
-    /// An attribute, if it is among the compressed ones.
-    pub fn accessor(&self, asset: &Asset, name: &str, normalized: bool) -> Parsed<Option<Accessor<'static>>> {
+    /// An accessor for an attribute, if it is among the compressed ones.
+    pub fn accessor(&self, asset: &Asset, name: &str, normalized: bool) -> ParseResult<Option<Accessor<'static>>> {
         let Some(&id) = self.attributes.get(name) else { return Ok(None) };
         let attribute = self.mesh.attribute_by_unique_id(id).ok_or("the Draco data lacks this attribute")?;
         let scalar = match attribute.data_type() {
@@ -60,7 +60,8 @@ impl Decoded {
             DataType::Float32 => Scalar::F32,
             other => return Err(format!("the Draco data holds {other:?}, which glTF does not allow").into()),
         };
-        let (width, count) = (usize::from(attribute.num_components()), self.mesh.num_points());
+        let width = usize::from(attribute.num_components());
+        let count = self.mesh.num_points();
         let stride = width * scalar.size();
         asset.buffers.reserve(count, stride)?;
         let mut bytes = Vec::with_capacity(count * stride);

@@ -1,20 +1,19 @@
-//! Buffer views compressed by meshoptimizer. Its decoders assert what is checked here first.
+//! Buffer views compressed by meshoptimizer. Its decoders assert on their arguments, so those are validated here first.
 
 use bytemuck::{Pod, cast_slice, cast_slice_mut};
 use serde::Deserialize;
 
-use super::buffers::Buffers;
-use crate::import::model::source::Parsed;
+use crate::import::model::source::ParseResult;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct Compression {
-    buffer: usize,
+    pub buffer: usize,
     #[serde(default)]
-    byte_offset: u64,
-    byte_length: u64,
-    byte_stride: usize,
-    count: usize,
+    pub byte_offset: u64,
+    pub byte_length: u64,
+    pub byte_stride: usize,
+    pub count: usize,
     mode: Mode,
     #[serde(default)]
     filter: Filter,
@@ -40,25 +39,24 @@ enum Filter {
 }
 
 impl Compression {
-    pub fn decode(&self, buffers: &Buffers) -> Parsed<Vec<u8>> {
+    /// Decodes the bytes of the buffer range that this extension names.
+    pub fn decode(&self, encoded: &[u8]) -> ParseResult<Vec<u8>> {
         let Self { count, byte_stride: stride, mode, .. } = *self;
-        let encoded = buffers.range(self.buffer, self.byte_offset, self.byte_length)?;
-        buffers.reserve(count, stride)?;
         match (mode, stride) {
-            (Mode::Triangles, 2) if count % 3 == 0 => bytes(meshopt::decode_index_buffer::<u16>(encoded, count)),
-            (Mode::Triangles, 4) if count % 3 == 0 => bytes(meshopt::decode_index_buffer::<u32>(encoded, count)),
-            (Mode::Indices, 2) => bytes(meshopt::decode_index_sequence::<u16>(encoded, count)),
-            (Mode::Indices, 4) => bytes(meshopt::decode_index_sequence::<u32>(encoded, count)),
+            (Mode::Triangles, 2) if count % 3 == 0 => into_bytes(meshopt::decode_index_buffer::<u16>(encoded, count)),
+            (Mode::Triangles, 4) if count % 3 == 0 => into_bytes(meshopt::decode_index_buffer::<u32>(encoded, count)),
+            (Mode::Indices, 2) => into_bytes(meshopt::decode_index_sequence::<u16>(encoded, count)),
+            (Mode::Indices, 4) => into_bytes(meshopt::decode_index_sequence::<u32>(encoded, count)),
             (Mode::Attributes, 4..=256) if stride % 4 == 0 => {
-                let mut words = VERTEX_DECODERS[stride / 4 - 1](encoded, count).map_err(damaged)?;
+                let mut words = VERTEX_DECODERS[stride / 4 - 1](encoded, count).map_err(decode_error)?;
                 self.unfilter(&mut words)?;
-                bytes(Ok(words))
+                into_bytes(Ok(words))
             }
             _ => Err(format!("meshopt's mode {mode:?} cannot hold {count} elements of {stride} bytes").into()),
         }
     }
 
-    fn unfilter(&self, words: &mut [u32]) -> Parsed<()> {
+    fn unfilter(&self, words: &mut [u32]) -> ParseResult<()> {
         match (self.filter, self.byte_stride) {
             (Filter::None, _) => {}
             (Filter::Octahedral, 4) => meshopt::decode_filter_oct::<i8>(cast_slice_mut(words)),
@@ -75,17 +73,18 @@ impl Compression {
     }
 }
 
-fn bytes<T: Pod>(decoded: meshopt::Result<Vec<T>>) -> Parsed<Vec<u8>> {
-    Ok(cast_slice(&decoded.map_err(damaged)?).to_vec())
+fn into_bytes<T: Pod>(decoded: meshopt::Result<Vec<T>>) -> ParseResult<Vec<u8>> {
+    Ok(cast_slice(&decoded.map_err(decode_error)?).to_vec())
 }
 
-fn damaged(_: meshopt::Error) -> &'static str {
+fn decode_error(_: meshopt::Error) -> &'static str {
     "the meshopt data is damaged"
 }
 
 type VertexDecoder = fn(&[u8], usize) -> meshopt::Result<Vec<u32>>;
 
-/// The crate's safe decoder takes the stride from a type, so there is one for each number of words from 1 to 64.
+/// The crate's safe decoder takes the stride from a type, so this table has one instance of it for each stride from 1
+/// to 64 words.
 const VERTEX_DECODERS: [VertexDecoder; 64] = {
     macro_rules! by_eights {
         ($($n:literal)*) => { [$(
@@ -98,7 +97,7 @@ const VERTEX_DECODERS: [VertexDecoder; 64] = {
 };
 
 fn decode_vertices<const WORDS: usize>(encoded: &[u8], count: usize) -> meshopt::Result<Vec<u32>> {
-    /// Long arrays lack the `Default` that the decoder asks for.
+    /// This wrapper exists because long arrays lack the `Default` that the decoder requires.
     #[derive(Clone)]
     #[repr(transparent)]
     struct Vertex<const WORDS: usize>([u32; WORDS]);

@@ -2,6 +2,7 @@
 
 mod accessor;
 mod animation;
+mod asset;
 mod buffers;
 mod container;
 mod document;
@@ -12,15 +13,15 @@ mod meshopt;
 mod nodes;
 mod texture;
 
-use std::fmt::Display;
-
-use super::ModelOptions;
-use super::source::{Parsed, Source, quoted};
+use super::options::ModelOptions;
+use super::source::{ParseResult, Source, quoted};
 use crate::scene::graph::Graph;
+use asset::Asset;
 use buffers::Buffers;
+use container::Chunks;
 use document::Document;
 
-const EXTENSIONS: [&str; 25] = [
+const SUPPORTED_EXTENSIONS: [&str; 25] = [
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
@@ -49,15 +50,8 @@ const EXTENSIONS: [&str; 25] = [
     "KHR_xmp_json_ld",
 ];
 
-/// One file, as its parts see it.
-struct Asset<'a> {
-    document: &'a Document,
-    buffers: Buffers<'a>,
-    source: &'a Source<'a>,
-}
-
-pub fn read(bytes: &[u8], source: &Source, options: &ModelOptions) -> Parsed<Graph> {
-    let (json, binary) = container::split(bytes)?;
+pub fn read(bytes: &[u8], source: &Source, options: &ModelOptions) -> ParseResult<Graph> {
+    let Chunks { json, binary } = container::split(bytes)?;
     let document = &container::parse(json)?;
     check_extensions(document, source)?;
     let asset = Asset { document, buffers: Buffers::new(document, binary, bytes.len(), source), source };
@@ -69,19 +63,19 @@ pub fn read(bytes: &[u8], source: &Source, options: &ModelOptions) -> Parsed<Gra
     let animations = document.animations.iter().map(|animation| animation.name.as_str());
     let animation = choose("animation", options.animation.as_deref(), animations)?;
 
-    let tree = nodes::Tree::new(document, scene)?;
-    let meshes = mesh::read(&asset, &tree.meshes(document)?, variant)?;
-    let mut graph = tree.build(&asset, &meshes)?;
-    graph.animations = animation::read(&asset, &tree, &mut graph.nodes, animation);
+    let hierarchy = nodes::Hierarchy::new(document, scene)?;
+    let meshes = mesh::read(&asset, &hierarchy.meshes(document)?, variant)?;
+    let mut graph = hierarchy.build(&asset, &meshes)?;
+    graph.animations = animation::read(&asset, &hierarchy, &mut graph.nodes, animation);
     if graph.nodes.iter().flat_map(|node| &node.mesh).all(|mesh| mesh.primitives.is_empty()) {
         source.warn("the scene holds nothing to draw");
     }
     Ok(graph)
 }
 
-fn check_extensions(document: &Document, source: &Source) -> Parsed<()> {
+fn check_extensions(document: &Document, source: &Source) -> ParseResult<()> {
     let unknown = |names: &[String]| {
-        let unknown = names.iter().filter(|name| !EXTENSIONS.contains(&name.as_str()));
+        let unknown = names.iter().filter(|name| !SUPPORTED_EXTENSIONS.contains(&name.as_str()));
         Some(unknown.map(|name| quoted(name)).collect::<Vec<_>>().join(", ")).filter(|list| !list.is_empty())
     };
     if let Some(names) = unknown(&document.extensions_required) {
@@ -93,8 +87,8 @@ fn check_extensions(document: &Document, source: &Source) -> Parsed<()> {
     Ok(())
 }
 
-/// The index of what the user chose, by name or else by number.
-fn choose<'a>(what: &str, choice: Option<&str>, names: impl Iterator<Item = &'a str>) -> Parsed<Option<usize>> {
+/// The index of the entry that the user chose, by name or else by number.
+fn choose<'a>(what: &str, choice: Option<&str>, names: impl Iterator<Item = &'a str>) -> ParseResult<Option<usize>> {
     let Some(choice) = choice else { return Ok(None) };
     let names: Vec<_> = names.collect();
     let by_number = || choice.parse().ok().filter(|&index| index < names.len());
@@ -104,20 +98,4 @@ fn choose<'a>(what: &str, choice: Option<&str>, names: impl Iterator<Item = &'a 
         let listed = if listed.is_empty() { "none".into() } else { listed.join(", ") };
         format!("there is no {what} {}; the file has {listed}", quoted(choice)).into()
     })
-}
-
-/// An entry of one of the document's lists, such as `meshes[3]`.
-#[derive(Clone, Copy)]
-struct Entry(&'static str, usize);
-
-impl Entry {
-    fn of<T>(self, list: &[T]) -> Parsed<&T> {
-        list.get(self.1).ok_or_else(|| format!("{self} does not exist: there are {}", list.len()).into())
-    }
-}
-
-impl Display for Entry {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}[{}]", self.0, self.1)
-    }
 }

@@ -1,4 +1,4 @@
-//! The node hierarchy, and what hangs in it: meshes, instances, skins, lights and cameras.
+//! The node hierarchy, and what is attached to it: meshes, instances, skins, lights and cameras.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::f32::consts::{FRAC_PI_2, FRAC_PI_4};
@@ -8,46 +8,46 @@ use glam::{DAffine3, DMat4, DVec2, DVec3, Vec3};
 use gltf::json;
 
 use super::accessor::Accessor;
-use super::document::{self, Document};
-use super::{Asset, Entry};
+use super::asset::Asset;
+use super::document::{self, Document, Entry};
 use crate::import::limits;
-use crate::import::model::source::{At, Parsed, quoted};
+use crate::import::model::source::{At, ParseResult, quoted};
 use crate::scene::animation::unit_rotation;
 use crate::scene::camera::{Optics, Projection};
 use crate::scene::graph::{Graph, Joint, Node, Skin, Transform};
 use crate::scene::light::{Light, LightKind};
 use crate::scene::mesh::Mesh;
 
-/// The file's nodes, checked to be a forest. Every list is by the file's own node numbers.
-pub struct Tree {
+/// The file's nodes, validated to form a forest. All indices are the file's own node indices.
+pub struct Hierarchy {
     parents: Vec<Option<usize>>,
-    /// In the chosen scene.
-    shown: Vec<bool>,
+    /// Whether each node is in the chosen scene.
+    in_scene: Vec<bool>,
     /// The nodes to keep, parents first.
     order: Vec<usize>,
-    /// Where each node goes in the graph.
+    /// Each node's index in the graph, if it is kept.
     pub graph_indices: Vec<Option<usize>>,
 }
 
-impl Tree {
-    pub fn new(document: &Document, scene: Option<usize>) -> Parsed<Self> {
+impl Hierarchy {
+    pub fn new(document: &Document, scene: Option<usize>) -> ParseResult<Self> {
         let count = document.nodes.len();
         limits::NODES.check(count as u64)?;
         let parents = parents(document)?;
         let mut order = parents_first(document, &parents)?;
-        // A file with no scene shows all that it has.
+        // If the file has no scene, all its nodes are shown.
         let scene = scene.or(document.scene).or((!document.scenes.is_empty()).then_some(0));
-        let mut shown = vec![scene.is_none(); count];
+        let mut in_scene = vec![scene.is_none(); count];
         if let Some(place) = scene.map(|index| Entry("scenes", index)) {
-            for &root in &place.of(&document.scenes)?.nodes {
-                Entry("nodes", root).of(&document.nodes).at(place)?;
-                shown[root] = true;
+            for &root in &place.look_up(&document.scenes)?.nodes {
+                Entry("nodes", root).look_up(&document.nodes).at(place)?;
+                in_scene[root] = true;
             }
         }
-        order.iter().for_each(|&node| shown[node] |= parents[node].is_some_and(|parent| shown[parent]));
+        order.iter().for_each(|&node| in_scene[node] |= parents[node].is_some_and(|parent| in_scene[parent]));
 
-        // Joints and ancestors outside the scene still place what is in it.
-        let mut kept = shown.clone();
+        // Joints and ancestors outside the scene are kept too, since they transform what is in it.
+        let mut kept = in_scene.clone();
         let joints = document.skins.iter().flat_map(|skin| &skin.joints).map(|joint| joint.value());
         joints.filter(|&joint| joint < count).for_each(|joint| kept[joint] = true);
         for &node in order.iter().rev() {
@@ -56,22 +56,22 @@ impl Tree {
         order.retain(|&node| kept[node]);
         let mut graph_indices = vec![None; count];
         order.iter().enumerate().for_each(|(index, &node)| graph_indices[node] = Some(index));
-        Ok(Self { parents, shown, order, graph_indices })
+        Ok(Self { parents, in_scene, order, graph_indices })
     }
 
-    /// The meshes that the scene shows.
-    pub fn meshes(&self, document: &Document) -> Parsed<Vec<usize>> {
+    /// The indices of the meshes that the scene uses.
+    pub fn meshes(&self, document: &Document) -> ParseResult<Vec<usize>> {
         let mut meshes = BTreeSet::new();
-        for (index, node) in document.nodes.iter().enumerate().filter(|&(index, _)| self.shown[index]) {
+        for (index, node) in document.nodes.iter().enumerate().filter(|&(index, _)| self.in_scene[index]) {
             if let Some(mesh) = node.mesh {
-                Entry("meshes", mesh).of(&document.meshes).at(Entry("nodes", index))?;
+                Entry("meshes", mesh).look_up(&document.meshes).at(Entry("nodes", index))?;
                 meshes.insert(mesh);
             }
         }
         Ok(meshes.into_iter().collect())
     }
 
-    pub fn build(&self, asset: &Asset, meshes: &BTreeMap<usize, Arc<Mesh>>) -> Parsed<Graph> {
+    pub fn build(&self, asset: &Asset, meshes: &BTreeMap<usize, Arc<Mesh>>) -> ParseResult<Graph> {
         let mut graph = Graph::default();
         for (index, skin) in asset.document.skins.iter().enumerate() {
             graph.skins.push(self.skin(asset, skin).at(Entry("skins", index))?);
@@ -81,13 +81,14 @@ impl Tree {
             let entry = &asset.document.nodes[index];
             let parent = self.parents[index].and_then(|parent| self.graph_indices[parent]);
             let mut node = Node { name: entry.name.clone(), parent, transform: transform(entry), ..Node::default() };
-            if self.shown[index] {
-                furnish(&mut node, entry, asset, meshes, &graph.skins).at(Entry("nodes", index))?;
+            if self.in_scene[index] {
+                add_attachments(&mut node, entry, asset, meshes, &graph.skins).at(Entry("nodes", index))?;
             }
             hidden[index] = entry.extensions.visibility.visible == Some(false)
                 || self.parents[index].is_some_and(|parent| hidden[parent]);
             if hidden[index] {
-                (node.mesh, node.light) = (None, None);
+                node.mesh = None;
+                node.light = None;
             }
             graph.push(node);
         }
@@ -99,7 +100,7 @@ impl Tree {
         Ok(graph)
     }
 
-    fn skin(&self, asset: &Asset, entry: &json::Skin) -> Parsed<Skin> {
+    fn skin(&self, asset: &Asset, entry: &json::Skin) -> ParseResult<Skin> {
         let matrices = match entry.inverse_bind_matrices {
             Some(index) => Accessor::open(asset, index.value())?.finite_rows(asset).at("inverseBindMatrices")?,
             None => vec![glam::Mat4::IDENTITY.to_cols_array(); entry.joints.len()],
@@ -110,18 +111,18 @@ impl Tree {
             );
         }
         let joint = |(index, matrix): (&json::Index<_>, [f32; 16])| {
-            let node = Entry("nodes", index.value()).of(&self.graph_indices)?.expect("every joint is kept");
+            let node = Entry("nodes", index.value()).look_up(&self.graph_indices)?.expect("every joint is kept");
             Ok(Joint { node, joint_from_mesh: affine(matrix.map(f64::from)) })
         };
-        Ok(Skin { joints: entry.joints.iter().zip(matrices).map(joint).collect::<Parsed<_>>()? })
+        Ok(Skin { joints: entry.joints.iter().zip(matrices).map(joint).collect::<ParseResult<_>>()? })
     }
 }
 
-fn parents(document: &Document) -> Parsed<Vec<Option<usize>>> {
+fn parents(document: &Document) -> ParseResult<Vec<Option<usize>>> {
     let mut parents = vec![None; document.nodes.len()];
     for (parent, node) in document.nodes.iter().enumerate() {
         for &child in &node.children {
-            if let Some(other) = Entry("nodes", child).of(&parents).at(Entry("nodes", parent))? {
+            if let Some(other) = Entry("nodes", child).look_up(&parents).at(Entry("nodes", parent))? {
                 let cause =
                     format!("it is a child of nodes[{other}] and again of nodes[{parent}], but nodes must form a tree");
                 return Err(cause).at(Entry("nodes", child));
@@ -132,11 +133,12 @@ fn parents(document: &Document) -> Parsed<Vec<Option<usize>>> {
     Ok(parents)
 }
 
-/// Depth first, in the file's order, and without recursion.
-fn parents_first(document: &Document, parents: &[Option<usize>]) -> Parsed<Vec<usize>> {
+/// Orders the nodes depth first, in the file's order, without recursion.
+fn parents_first(document: &Document, parents: &[Option<usize>]) -> ParseResult<Vec<usize>> {
     let roots = (0..parents.len()).rev().filter(|&node| parents[node].is_none());
     let mut pending: Vec<_> = roots.map(|root| (root, 1)).collect();
-    let (mut order, mut reached) = (Vec::new(), vec![false; parents.len()]);
+    let mut order = Vec::new();
+    let mut reached = vec![false; parents.len()];
     while let Some((node, depth)) = pending.pop() {
         limits::NESTING.check(depth).at(Entry("nodes", node))?;
         order.push(node);
@@ -153,25 +155,26 @@ fn affine(columns: [f64; 16]) -> DAffine3 {
     DAffine3::from_mat4(DMat4::from_cols_array(&columns))
 }
 
-fn parts(translation: [f64; 3], rotation: [f64; 4], scale: [f64; 3]) -> Transform {
+fn trs_transform(translation: [f64; 3], rotation: [f64; 4], scale: [f64; 3]) -> Transform {
     Transform::Parts { translation: translation.into(), rotation: unit_rotation(rotation), scale: scale.into() }
 }
 
 fn transform(node: &document::Node) -> Transform {
-    // Some exporters write an identity matrix beside the parts that they mean.
+    // Some exporters write an identity matrix beside the translation, rotation and scale that they mean.
     match node.matrix.map(affine).filter(|&matrix| matrix != DAffine3::IDENTITY) {
         Some(matrix) => Transform::Matrix(matrix),
-        None => parts(node.translation, node.rotation, node.scale.unwrap_or(DVec3::ONE.into())),
+        None => trs_transform(node.translation, node.rotation, node.scale.unwrap_or(DVec3::ONE.into())),
     }
 }
 
-fn furnish(
+/// Gives a node its mesh, skin, morph weights, light and camera.
+fn add_attachments(
     node: &mut Node,
     entry: &document::Node,
     asset: &Asset,
     meshes: &BTreeMap<usize, Arc<Mesh>>,
     skins: &[Skin],
-) -> Parsed<()> {
+) -> ParseResult<()> {
     let document = asset.document;
     if let Some(index) = entry.mesh {
         let weights = entry.weights.as_ref().or(document.meshes[index].weights.as_ref());
@@ -181,26 +184,27 @@ fn furnish(
             return Err("a morph weight is not finite".into());
         }
         if let Some(place) = entry.skin.map(|skin| Entry("skins", skin)) {
-            check_joints(&meshes[&index], place.of(skins)?).at(place)?;
+            check_joints(&meshes[&index], place.look_up(skins)?).at(place)?;
         }
-        (node.mesh, node.skin) = (Some(meshes[&index].clone()), entry.skin);
+        node.mesh = Some(meshes[&index].clone());
+        node.skin = entry.skin;
     }
-    if let Some(place) = entry.extensions.light.as_ref().map(|it| Entry("lights", it.light)) {
-        let light = light(place.of(&document.extensions.lights.lights)?).at(place);
-        node.light = light.map_err(|fault| asset.source.warn(fault.so("the light is left out"))).ok();
+    if let Some(place) = entry.extensions.light.as_ref().map(|extension| Entry("lights", extension.light)) {
+        let light = light(place.look_up(&document.extensions.lights.lights)?).at(place);
+        node.light = light.map_err(|error| asset.source.warn(error.with_consequence("the light is left out"))).ok();
     }
     if let Some(place) = entry.camera.map(|index| Entry("cameras", index)) {
-        let camera = place.of(&document.cameras)?;
+        let camera = place.look_up(&document.cameras)?;
         if node.name.is_empty() {
             node.name = camera.name.clone().unwrap_or_default();
         }
         let optics = optics(camera).at(place);
-        node.camera = optics.map_err(|fault| asset.source.warn(fault.so("the camera is left out"))).ok();
+        node.camera = optics.map_err(|error| asset.source.warn(error.with_consequence("the camera is left out"))).ok();
     }
     Ok(())
 }
 
-fn check_joints(mesh: &Mesh, skin: &Skin) -> Parsed<()> {
+fn check_joints(mesh: &Mesh, skin: &Skin) -> ParseResult<()> {
     let needed = mesh.primitives.iter().map(|primitive| primitive.geometry.extents().joints.len()).max().unwrap_or(0);
     if needed > skin.joints.len() {
         return Err(format!("the mesh uses joint {}, but the skin has only {}", needed - 1, skin.joints.len()).into());
@@ -209,27 +213,35 @@ fn check_joints(mesh: &Mesh, skin: &Skin) -> Parsed<()> {
 }
 
 /// Moves a node's mesh into one child for each instance.
-fn add_instances(graph: &mut Graph, parent: usize, instancing: &document::Instancing, asset: &Asset) -> Parsed<()> {
+fn add_instances(
+    graph: &mut Graph,
+    parent: usize,
+    instancing: &document::Instancing,
+    asset: &Asset,
+) -> ParseResult<()> {
     let open = |name| instancing.attributes.get(name).map(|&index| Accessor::open(asset, index).at(name)).transpose();
     let accessors = [open("TRANSLATION")?, open("ROTATION")?, open("SCALE")?];
     let Some(count) = accessors.iter().flatten().map(|accessor| accessor.count).min() else { return Ok(()) };
     limits::NODES.check((graph.nodes.len() + count) as u64)?;
     let [translations, rotations, scales] = accessors;
-    let translations = translations.map_or(Ok(vec![[0.0; 3]; count]), |it| it.finite_rows(asset)).at("TRANSLATION")?;
-    let rotations = rotations.map_or(Ok(vec![[0.0; 4]; count]), |it| it.finite_rows(asset)).at("ROTATION")?;
-    let scales = scales.map_or(Ok(vec![[1.0; 3]; count]), |it| it.finite_rows(asset)).at("SCALE")?;
+    let translations =
+        translations.map_or(Ok(vec![[0.0; 3]; count]), |accessor| accessor.finite_rows(asset)).at("TRANSLATION")?;
+    let rotations =
+        rotations.map_or(Ok(vec![[0.0; 4]; count]), |accessor| accessor.finite_rows(asset)).at("ROTATION")?;
+    let scales = scales.map_or(Ok(vec![[1.0; 3]; count]), |accessor| accessor.finite_rows(asset)).at("SCALE")?;
 
     let template = Node { parent: Some(parent), light: None, camera: None, ..graph.nodes[parent].clone() };
     asset.buffers.reserve(count, template.name.len() + size_of_val(template.morph_weights.as_slice()))?;
     graph.nodes[parent].mesh = None;
     for i in 0..count {
-        let transform = parts(translations[i].map(f64::from), rotations[i].map(f64::from), scales[i].map(f64::from));
+        let transform =
+            trs_transform(translations[i].map(f64::from), rotations[i].map(f64::from), scales[i].map(f64::from));
         graph.push(Node { transform, ..template.clone() });
     }
     Ok(())
 }
 
-fn light(entry: &document::Light) -> Parsed<Light> {
+fn light(entry: &document::Light) -> ParseResult<Light> {
     let kind = match entry.kind.as_str() {
         "directional" => LightKind::Directional,
         "point" => LightKind::Point,
@@ -249,7 +261,7 @@ fn light(entry: &document::Light) -> Parsed<Light> {
     Ok(Light { range, ..Light::new(kind, color, intensity) })
 }
 
-fn optics(entry: &json::Camera) -> Parsed<Optics> {
+fn optics(entry: &json::Camera) -> ParseResult<Optics> {
     let (projection, near, far) =
         match (document::valid(&entry.type_, "type")?, &entry.perspective, &entry.orthographic) {
             (json::camera::Type::Perspective, Some(lens), _) if lens.yfov > 0.0 && lens.yfov < std::f32::consts::PI => {

@@ -1,4 +1,4 @@
-//! Textures: which image, sampled how, at which coordinates.
+//! Textures: their images, samplers and texture coordinates.
 
 use std::sync::Arc;
 
@@ -8,23 +8,24 @@ use gltf::json::validation::Checked::{self, Valid};
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
+use super::asset::Asset;
 use super::buffers::{Resource, resolve};
-use super::{Asset, Entry};
+use super::document::Entry;
 use crate::import::image;
-use crate::import::model::source::{At, Parsed};
+use crate::import::model::source::{At, ParseResult};
 use crate::scene::image::Image;
 use crate::scene::material::{Filter, Sampling, Texture, Wrap};
 
-/// A material's use of a texture.
+/// A material's reference to a texture: glTF's `textureInfo`.
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Reference {
+pub struct TextureInfo {
     index: usize,
     #[serde(default)]
     tex_coord: u32,
-    /// Of a normal texture.
+    /// The scale of a normal texture.
     pub scale: Option<f32>,
-    /// Of an occlusion texture.
+    /// The strength of an occlusion texture.
     pub strength: Option<f32>,
     #[serde(default)]
     extensions: Extensions,
@@ -46,17 +47,17 @@ struct Transform {
     tex_coord: Option<u32>,
 }
 
-impl Reference {
+impl TextureInfo {
     pub fn uv_set(&self) -> u32 {
         self.extensions.transform.tex_coord.unwrap_or(self.tex_coord)
     }
 }
 
-/// The two sets of texture coordinates that are kept for a material, by the file's numbers.
+/// The indices in the file of the two sets of texture coordinates that are kept for a material.
 pub type UvSets = [u32; 2];
 
-/// Sets 0 and 1, except that another which is used takes the place of one which is not.
-pub fn uv_sets(used: &[u32]) -> UvSets {
+/// Keeps sets 0 and 1, except that any other set that is used replaces one that is unused.
+pub fn choose_uv_sets(used: &[u32]) -> UvSets {
     let mut kept = [0, 1];
     for set in used {
         if let Some(free) = kept.iter().rposition(|kept| !used.contains(kept)).filter(|_| !kept.contains(set)) {
@@ -68,7 +69,7 @@ pub fn uv_sets(used: &[u32]) -> UvSets {
 
 pub struct Textures<'a> {
     asset: &'a Asset<'a>,
-    images: FxHashMap<usize, Parsed<Arc<Image>>>,
+    images: FxHashMap<usize, ParseResult<Arc<Image>>>,
 }
 
 impl<'a> Textures<'a> {
@@ -76,10 +77,12 @@ impl<'a> Textures<'a> {
         Self { asset, images: FxHashMap::default() }
     }
 
-    pub fn get(&mut self, reference: &Reference, kept: UvSets) -> Parsed<Texture> {
-        let (document, place) = (self.asset.document, Entry("textures", reference.index));
-        let entry = place.of(&document.textures)?;
-        let (Transform { offset, rotation, scale, .. }, wanted) = (&reference.extensions.transform, reference.uv_set());
+    pub fn get(&mut self, info: &TextureInfo, kept: UvSets) -> ParseResult<Texture> {
+        let document = self.asset.document;
+        let place = Entry("textures", info.index);
+        let entry = place.look_up(&document.textures)?;
+        let Transform { offset, rotation, scale, .. } = &info.extensions.transform;
+        let wanted = info.uv_set();
         let Some(uv_set) = kept.iter().position(|&set| set == wanted) else {
             return Err(format!("it uses TEXCOORD_{wanted}, and glanz keeps only two sets for a material")).at(place);
         };
@@ -90,9 +93,9 @@ impl<'a> Textures<'a> {
             return Err("its transform is not finite").at(place);
         }
         let sampler =
-            entry.sampler.map(|index| Entry("samplers", index).of(&document.samplers)).transpose().at(place)?;
+            entry.sampler.map(|index| Entry("samplers", index).look_up(&document.samplers)).transpose().at(place)?;
         let mut image = Err("it has no image".into());
-        // Basis loses the most, so it comes last.
+        // Basis Universal has the lowest quality, so it is tried last.
         for index in [entry.extensions.webp.source, entry.source, entry.extensions.basis.source].into_iter().flatten() {
             image = image.or_else(|_| self.images.entry(index).or_insert_with(|| open(self.asset, index)).clone());
         }
@@ -100,12 +103,12 @@ impl<'a> Textures<'a> {
     }
 }
 
-fn open(asset: &Asset, index: usize) -> Parsed<Arc<Image>> {
+fn open(asset: &Asset, index: usize) -> ParseResult<Arc<Image>> {
     let place = Entry("images", index);
-    let entry = place.of(&asset.document.images)?;
+    let entry = place.look_up(&asset.document.images)?;
     let bytes = match (&entry.uri, entry.buffer_view) {
         (_, Some(view)) => {
-            let (bytes, _) = asset.buffers.view(view.value()).at(place)?;
+            let bytes = asset.buffers.view(view.value()).at(place)?.bytes;
             asset.buffers.reserve(bytes.len(), 1).at(place)?;
             bytes.to_vec()
         }
@@ -118,7 +121,7 @@ fn open(asset: &Asset, index: usize) -> Parsed<Arc<Image>> {
     image::embedded(asset.source.path, place.to_string(), bytes).at(place)
 }
 
-/// What the sampler leaves open, or gets wrong, takes the default.
+/// Converts a sampler. Missing and invalid fields get their defaults.
 fn sampling(sampler: &Sampler) -> Sampling {
     use Filter::{Linear, Nearest};
     let (minify, mipmap) = match sampler.min_filter {

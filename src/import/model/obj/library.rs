@@ -1,4 +1,4 @@
-//! MTL files: found, mended, parsed by tobj, and searched by name.
+//! MTL libraries: locating and sanitizing them, parsing them with tobj, and looking materials up by name.
 
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
@@ -8,13 +8,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::maps::Maps;
 use super::{material, statement};
-use crate::import::model::source::{Line, Parsed, Source, quoted};
+use crate::import::model::source::{Line, ParseResult, Source, quoted};
 use crate::import::model::surface;
 use crate::import::text;
 use crate::scene::material::Material;
 use crate::scene::mesh::Geometry;
 
-/// Keywords as tobj spells them, which a file may write in any letter case.
+/// The keywords as tobj spells them. A file may write them in any letter case.
 const COLORS: [&str; 5] = ["Ka", "Kd", "Ks", "Ke", "Ps"];
 const NUMBERS: [&str; 11] = ["Ns", "Ni", "d", "Tr", "illum", "Pr", "Pm", "Pc", "Pcr", "aniso", "anisor"];
 const MAPS: [&str; 9] = ["map_Kd", "map_Ks", "map_Ke", "map_d", "map_Pr", "map_Pm", "bump", "disp", "norm"];
@@ -24,20 +24,20 @@ const SYNONYMS: [(&str, &str); 4] =
 pub struct Library<'a> {
     source: &'a Source<'a>,
     maps: Maps<'a>,
-    /// Each with the file that it is from.
+    /// Each material, with the path of its library.
     entries: Vec<(tobj::Material, Arc<Path>)>,
-    /// By name as written, and also by its loose form.
+    /// Indices into `entries`, by the name as written and also by its normalized form.
     entry_by_name: FxHashMap<String, usize>,
-    /// Only what is used is converted, so an unused material's missing texture troubles nobody.
+    /// Materials are converted on first use, so a missing texture in an unused material causes no warning.
     converted: FxHashMap<usize, Arc<Material>>,
-    /// For geometry with no vertex colours.
-    clay: OnceLock<Arc<Material>>,
+    /// The default material for geometry without vertex colours.
+    default_material: OnceLock<Arc<Material>>,
     /// Whether a library could not be read, which explains any material that is missing.
     is_incomplete: bool,
 }
 
 impl<'a> Library<'a> {
-    /// Reads the files of all `mtllib` statements. Where they yield nothing, the model's namesake is tried.
+    /// Reads the files of all `mtllib` statements. If they yield no material, tries the MTL file with the model's name.
     pub fn read(statements: &[(Line, &str)], source: &'a Source<'a>) -> Self {
         let mut library = Self {
             source,
@@ -45,40 +45,41 @@ impl<'a> Library<'a> {
             entries: Vec::new(),
             entry_by_name: FxHashMap::default(),
             converted: FxHashMap::default(),
-            clay: OnceLock::new(),
+            default_material: OnceLock::new(),
             is_incomplete: false,
         };
         let mut seen = FxHashSet::default();
         for &(place, names) in statements {
             for path in paths(names, source).into_iter().filter(|path| seen.insert(path.clone())) {
-                if let Err(fault) = library.add(&path) {
+                if let Err(error) = library.add(&path) {
                     library.is_incomplete = true;
-                    source.warn_at(place, fault.so("the library is left out"));
+                    source.warn_at(place, error.with_consequence("the library is left out"));
                 }
             }
         }
         if library.entries.is_empty() {
-            // Nobody asked for this file, so its absence is no fault.
+            // The model did not name this file, so it is not an error if it is missing.
             let _ = library.add(&source.files.locate(source.folder(), &format!("{}.mtl", source.stem())));
         }
         library
     }
 
-    fn add(&mut self, path: &Path) -> Parsed<()> {
-        let mended = mend(&text::decode(&self.source.files.read(path)?), path, self.source);
+    fn add(&mut self, path: &Path) -> ParseResult<()> {
+        let sanitized = sanitize(&text::decode(&self.source.files.read(path)?), path, self.source);
         let path: Arc<Path> = path.into();
-        for entry in tobj::load_mtl_buf(&mut mended.as_bytes())?.0 {
-            self.entry_by_name.entry(loose(&entry.name)).or_insert(self.entries.len());
+        for entry in tobj::load_mtl_buf(&mut sanitized.as_bytes())?.0 {
+            self.entry_by_name.entry(normalized_name(&entry.name)).or_insert(self.entries.len());
             self.entry_by_name.insert(entry.name.clone(), self.entries.len());
             self.entries.push((entry, path.clone()));
         }
         Ok(())
     }
 
-    /// Readies the material of this name for [`Self::material`].
+    /// Looks a material up by name and converts it. Returns the index to pass to [`Self::material`].
     pub fn find(&mut self, name: &str) -> Option<usize> {
-        let Some(&index) = self.entry_by_name.get(name).or_else(|| self.entry_by_name.get(&loose(name))) else {
-            // Exporters write these for no material.
+        let Some(&index) = self.entry_by_name.get(name).or_else(|| self.entry_by_name.get(&normalized_name(name)))
+        else {
+            // Exporters write these names to mean no material.
             if !self.is_incomplete && !matches!(name, "None" | "(null)" | "default") {
                 self.source.warn(format!("no library defines the material {}; a plain one stands in", quoted(name)));
             }
@@ -90,60 +91,64 @@ impl<'a> Library<'a> {
     }
 
     pub fn material(&self, found: Option<usize>, geometry: &Geometry) -> Arc<Material> {
-        let stand_in = || Arc::new(surface::stand_in(geometry));
+        let default_material = || Arc::new(surface::default_material(geometry));
         match found {
             Some(index) => self.converted[&index].clone(),
-            None if geometry.colors.is_empty() => self.clay.get_or_init(stand_in).clone(),
-            None => stand_in(),
+            None if geometry.colors.is_empty() => self.default_material.get_or_init(default_material).clone(),
+            None => default_material(),
         }
     }
 }
 
-fn loose(name: &str) -> String {
-    statement::bare(name).to_lowercase().split_whitespace().collect::<Vec<_>>().join("_")
+fn normalized_name(name: &str) -> String {
+    statement::before_hash(name).to_lowercase().split_whitespace().collect::<Vec<_>>().join("_")
 }
 
-/// A space may lie between two names or inside one, so the longest run of words that names a file wins.
+/// Splits the arguments of `mtllib` into paths. A space may separate two names or be part of one, so the longest run of
+/// words that names an existing file wins.
 fn paths(names: &str, source: &Source) -> Vec<PathBuf> {
-    const MOST_WORDS_IN_A_NAME: usize = 16;
+    const MAX_WORDS_PER_NAME: usize = 16;
     let locate = |name: &str| source.files.locate(source.folder(), name);
-    let whole = locate(names);
-    if whole.is_file() {
-        return vec![whole];
+    let unsplit = locate(names);
+    if unsplit.is_file() {
+        return vec![unsplit];
     }
-    let names = statement::bare(names).replace("\\ ", " ").replace('"', "");
+    let names = statement::before_hash(names).replace("\\ ", " ").replace('"', "");
     let words: Vec<_> = names.split_whitespace().collect();
-    let (mut rest, mut paths) = (words.as_slice(), Vec::new());
+    let mut rest = words.as_slice();
+    let mut paths = Vec::new();
     while !rest.is_empty() {
         let end =
             rest.iter().position(|word| word.to_lowercase().ends_with(".mtl")).map_or(rest.len(), |last| last + 1);
         let path = |length: usize| locate(&rest[..length].join(" "));
-        let length = (1..=end.min(MOST_WORDS_IN_A_NAME)).rev().find(|&length| path(length).is_file()).unwrap_or(end);
+        let length = (1..=end.min(MAX_WORDS_PER_NAME)).rev().find(|&length| path(length).is_file()).unwrap_or(end);
         paths.push(path(length));
         rest = &rest[length..];
     }
     paths
 }
 
-/// Keeps the statements that are used, in the one form that tobj reads without fault.
-fn mend(text: &str, path: &Path, source: &Source) -> String {
-    let mut mended = String::new();
+/// Keeps only the statements that are used, and rewrites them in the one form that tobj parses without error.
+fn sanitize(text: &str, path: &Path, source: &Source) -> String {
+    let mut sanitized = String::new();
     for (index, line) in statement::one_per_line(text).lines().enumerate() {
         let (keyword, arguments) = statement::split(line);
         let keyword =
             SYNONYMS.iter().find(|(other, _)| other.eq_ignore_ascii_case(keyword)).map_or(keyword, |pair| pair.1);
         let mut known = ["newmtl"].iter().chain(&COLORS).chain(&NUMBERS).chain(&MAPS);
         let Some(keyword) = known.find(|known| known.eq_ignore_ascii_case(keyword)) else { continue };
-        match mend_arguments(keyword, arguments) {
+        match sanitize_arguments(keyword, arguments) {
             Ok(arguments) if arguments.is_empty() => {}
-            Ok(arguments) => writeln!(mended, "{keyword} {arguments}").expect("a string takes any text"),
-            Err(fault) => source.warn_in(path, fault.so(&format!("`{keyword}` is ignored")).at(Line(index))),
+            Ok(arguments) => writeln!(sanitized, "{keyword} {arguments}").expect("a string takes any text"),
+            Err(error) => {
+                source.warn_in(path, error.with_consequence(&format!("`{keyword}` is ignored")).at(Line(index)))
+            }
         }
     }
-    mended
+    sanitized
 }
 
-fn mend_arguments(keyword: &str, arguments: &str) -> Parsed<String> {
+fn sanitize_arguments(keyword: &str, arguments: &str) -> ParseResult<String> {
     if keyword == "newmtl" || MAPS.contains(&keyword) {
         let name = statement::name(arguments).trim();
         return Ok(if name.is_empty() && keyword == "newmtl" { "(null)" } else { name }.into());

@@ -11,31 +11,37 @@ use rustc_hash::FxHashMap;
 use super::statement;
 use crate::Result;
 use crate::import::model::scalar;
-use crate::import::model::source::{Fault, Source};
+use crate::import::model::source::{ParseError, Source};
 use crate::scene::image::{Image, Pixels};
 use crate::scene::material::{AlphaMode, Texture, Wrap};
 
-/// How high white stands over black in a bump map, as a share of the image's width. MTL gives no unit.
-const RELIEF_IN_WIDTHS: f32 = 0.01;
+/// The height of white above black in a bump map, as a fraction of the image's width. MTL defines no unit.
+const BUMP_HEIGHT_IN_WIDTHS: f32 = 0.01;
+/// Opacities between these two count as translucent.
+const MAX_TRANSPARENT_OPACITY: u8 = 15;
+const MIN_OPAQUE_OPACITY: u8 = 240;
+/// An opacity map is a cut-out if it has at least this many opaque texels for each translucent one.
+const MIN_OPAQUE_PER_TRANSLUCENT: usize = 4;
 
 pub struct Map {
     pub texture: Texture,
     pub bump_multiplier: f32,
 }
 
+/// A way to derive a glTF texture from one or two MTL maps.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Recipe {
+enum Conversion {
     ColorAndOpacity,
     RoughnessAndMetalness,
     Normals,
 }
 
-/// Images are known by their addresses, which [`Source`] keeps alive.
+/// An image is identified by its address, which stays valid because [`Source`] keeps the image alive.
 type Address = usize;
 
 pub struct Maps<'a> {
     source: &'a Source<'a>,
-    derived: FxHashMap<(Recipe, [Option<Address>; 2]), Arc<Image>>,
+    derived: FxHashMap<(Conversion, [Option<Address>; 2]), Arc<Image>>,
     alpha_modes: FxHashMap<Address, AlphaMode>,
 }
 
@@ -44,14 +50,17 @@ impl<'a> Maps<'a> {
         Self { source, derived: FxHashMap::default(), alpha_modes: FxHashMap::default() }
     }
 
-    /// Opens the map of a statement in `library`, or warns.
+    /// Opens the map that a statement in `library` names. If that fails, warns and returns `None`.
     pub fn open(&self, arguments: &str, library: &Path) -> Option<Map> {
         let (options, name) = Options::split(arguments);
         let folders = [library.parent().unwrap_or(Path::new("")), self.source.folder()];
         let locate = |folder, name| self.source.files.locate(folder, name);
-        let mut paths = [name, statement::bare(name)].into_iter().flat_map(|name| folders.map(|it| locate(it, name)));
+        let mut paths = [name, statement::before_hash(name)]
+            .into_iter()
+            .flat_map(|name| folders.map(|folder| locate(folder, name)));
         let path = paths.find(|path| path.is_file()).unwrap_or_else(|| locate(folders[0], name));
-        let warn = |error| self.source.warn_in(library, Fault::from(error).so("the texture is left out"));
+        let warn =
+            |error| self.source.warn_in(library, ParseError::from(error).with_consequence("the texture is left out"));
         let mut texture = Texture::new(self.source.image(&path).map_err(warn).ok()?);
         let flip = Affine2::from_cols(Vec2::X, Vec2::NEG_Y, Vec2::Y);
         texture.image_from_uv = flip * Affine2::from_scale_angle_translation(options.scale, 0.0, options.offset) * flip;
@@ -59,14 +68,17 @@ impl<'a> Maps<'a> {
         Some(Map { texture, bump_multiplier: options.bump_multiplier })
     }
 
-    /// Leaves and fences, which are nearly all either there or not, are cut out: that needs no sorting.
+    /// Chooses alpha testing, which needs no sorting, for a nearly binary opacity map such as one of leaves or a fence.
+    /// Any other map is blended.
     pub fn alpha_mode(&mut self, opacity: &Map) -> AlphaMode {
         let image = &opacity.texture.image;
         *self.alpha_modes.entry(address(image)).or_insert_with(|| {
-            let Ok(opacity) = image.decode().map(|pixels| coverage(&pixels)) else { return AlphaMode::Blend };
+            let Ok(opacity) = image.decode().map(|pixels| opacity_channel(&pixels)) else { return AlphaMode::Blend };
             let count =
                 |range: std::ops::RangeInclusive<u8>| opacity.iter().filter(|&value| range.contains(value)).count();
-            if 4 * count(16..=239) <= count(240..=255) { AlphaMode::Mask(0.5) } else { AlphaMode::Blend }
+            let translucent = count(MAX_TRANSPARENT_OPACITY + 1..=MIN_OPAQUE_OPACITY - 1);
+            let opaque = count(MIN_OPAQUE_OPACITY..=u8::MAX);
+            if MIN_OPAQUE_PER_TRANSLUCENT * translucent <= opaque { AlphaMode::Mask(0.5) } else { AlphaMode::Blend }
         })
     }
 
@@ -74,24 +86,24 @@ impl<'a> Maps<'a> {
         if opacity.is_none() {
             return color;
         }
-        self.derive(Recipe::ColorAndOpacity, [color, opacity])
+        self.derive(Conversion::ColorAndOpacity, [color, opacity])
     }
 
-    pub fn pack(&mut self, roughness: Option<Texture>, metalness: Option<Texture>) -> Option<Texture> {
-        self.derive(Recipe::RoughnessAndMetalness, [roughness, metalness])
+    pub fn metallic_roughness(&mut self, roughness: Option<Texture>, metalness: Option<Texture>) -> Option<Texture> {
+        self.derive(Conversion::RoughnessAndMetalness, [roughness, metalness])
     }
 
-    pub fn as_normals(&mut self, relief: Texture) -> Texture {
-        self.derive(Recipe::Normals, [Some(relief.clone()), None]).unwrap_or(relief)
+    pub fn normal_map(&mut self, bump: Texture) -> Texture {
+        self.derive(Conversion::Normals, [Some(bump.clone()), None]).unwrap_or(bump)
     }
 
-    /// The result is placed as the first of its parts is.
-    fn derive(&mut self, recipe: Recipe, parts: [Option<Texture>; 2]) -> Option<Texture> {
-        let first = parts.iter().flatten().next()?.clone();
-        let images = parts.map(|part| part.map(|texture| texture.image));
-        let key = (recipe, images.each_ref().map(|image| image.as_ref().map(address)));
+    /// Derives a texture from its inputs. It has the transform and the sampler of the first input that is present.
+    fn derive(&mut self, conversion: Conversion, inputs: [Option<Texture>; 2]) -> Option<Texture> {
+        let first = inputs.iter().flatten().next()?.clone();
+        let images = inputs.map(|input| input.map(|texture| texture.image));
+        let key = (conversion, images.each_ref().map(|image| image.as_ref().map(address)));
         let image =
-            self.derived.entry(key).or_insert_with(|| Image::new(&first.image.name, move || recipe.make(&images)));
+            self.derived.entry(key).or_insert_with(|| Image::new(&first.image.name, move || conversion.apply(&images)));
         Some(Texture { image: image.clone(), ..first })
     }
 }
@@ -100,22 +112,24 @@ fn address(image: &Arc<Image>) -> Address {
     Arc::as_ptr(image).addr()
 }
 
-impl Recipe {
-    /// A part that is absent is white.
-    fn make(self, parts: &[Option<Arc<Image>>; 2]) -> Result<Pixels> {
+impl Conversion {
+    /// Makes the derived image. A missing input counts as white.
+    fn apply(self, inputs: &[Option<Arc<Image>>; 2]) -> Result<Pixels> {
         let white = || Ok(Pixels::from_pixel(1, 1, Rgba([255; 4])));
-        let [first, second] = parts.each_ref().map(|part| part.as_ref().map_or_else(white, |image| image.decode()));
+        let [first, second] = inputs.each_ref().map(|input| input.as_ref().map_or_else(white, |image| image.decode()));
         Ok(match self {
-            Self::ColorAndOpacity => combine(first?, coverage(&second?), |[r, g, b, _], opacity| [r, g, b, opacity]),
+            Self::ColorAndOpacity => {
+                combine(first?, opacity_channel(&second?), |[r, g, b, _], opacity| [r, g, b, opacity])
+            }
             Self::RoughnessAndMetalness => {
                 combine(first?, image::imageops::grayscale(&second?), |[_, rough, ..], metal| [0, rough, metal, 255])
             }
-            Self::Normals => normals(first?),
+            Self::Normals => bump_to_normals(first?),
         })
     }
 }
 
-/// Joins two images at the size of the larger.
+/// Combines two images texel by texel, at the size of the larger.
 fn combine(mut first: Pixels, mut second: GrayImage, join: fn([u8; 4], u8) -> [u8; 4]) -> Pixels {
     if first.len() / 4 < second.len() {
         first = resize(&first, second.width(), second.height(), FilterType::Triangle);
@@ -126,25 +140,27 @@ fn combine(mut first: Pixels, mut second: GrayImage, join: fn([u8; 4], u8) -> [u
     first
 }
 
-/// An opacity map's alpha if it uses any, and otherwise its brightness.
-fn coverage(pixels: &Pixels) -> GrayImage {
+/// An opacity map's alpha channel if any texel uses it, and otherwise its luma.
+fn opacity_channel(pixels: &Pixels) -> GrayImage {
     let uses_alpha = pixels.pixels().any(|pixel| pixel[3] < 255);
     let value = |pixel: Rgba<u8>| if uses_alpha { [pixel[3]].into() } else { pixel.to_luma() };
     GrayImage::from_fn(pixels.width(), pixels.height(), |x, y| value(pixels[(x, y)]))
 }
 
-/// `bump` names heights by the specification, but Blender and others put normal maps there.
-fn normals(relief: Pixels) -> Pixels {
+/// Converts a height map to a normal map. The specification says that `bump` holds heights, but Blender and others put
+/// normal maps there, so an image that is mostly plausible normals is kept as it is.
+fn bump_to_normals(bump: Pixels) -> Pixels {
     let is_normal = |pixel: &&Rgba<u8>| {
         let vector = Vec3::from_array([0, 1, 2].map(|i| f32::from(pixel[i]) / 127.5 - 1.0));
         vector.z > 0.6 && vector.z > vector.truncate().length() && vector.length() < 1.15
     };
-    if 2 * relief.pixels().filter(is_normal).count() > relief.pixels().len() {
-        return relief;
+    if 2 * bump.pixels().filter(is_normal).count() > bump.pixels().len() {
+        return bump;
     }
-    let heights = image::imageops::grayscale(&relief);
+    let heights = image::imageops::grayscale(&bump);
     let (width, height) = heights.dimensions();
-    let at = |x: u32, y: u32| f32::from(heights[(x % width, y % height)][0]) / 255.0 * RELIEF_IN_WIDTHS * width as f32;
+    let at =
+        |x: u32, y: u32| f32::from(heights[(x % width, y % height)][0]) / 255.0 * BUMP_HEIGHT_IN_WIDTHS * width as f32;
     Pixels::from_fn(width, height, |x, y| {
         // Rows run down the image, and a normal map's green points up it.
         let normal =
@@ -161,23 +177,24 @@ struct Options {
 }
 
 impl Options {
-    /// The options, and the file's name, which may hold spaces. Options may follow the name too.
+    /// Splits a map's arguments into its options and its file name, which may hold spaces. Options may also follow the
+    /// name.
     fn split(arguments: &str) -> (Self, &str) {
         let mut options = Self { scale: Vec2::ONE, offset: Vec2::ZERO, bump_multiplier: 1.0, wrap: Wrap::Repeat };
-        let rest = options.take_all(arguments);
+        let rest = options.parse_leading(arguments);
         let mut spaces = rest.match_indices(char::is_whitespace).map(|(at, _)| at);
-        let end = spaces.find(|&at| most_arguments(statement::split(&rest[at..]).0).is_some()).unwrap_or(rest.len());
-        options.take_all(&rest[end..]);
+        let end = spaces.find(|&at| max_arguments(statement::split(&rest[at..]).0).is_some()).unwrap_or(rest.len());
+        options.parse_leading(&rest[end..]);
         (options, statement::name(rest[..end].trim()))
     }
 
-    /// Takes options from the front, and returns what follows them.
-    fn take_all<'t>(&mut self, mut text: &'t str) -> &'t str {
+    /// Parses options from the start of the text, and returns what follows them.
+    fn parse_leading<'t>(&mut self, mut text: &'t str) -> &'t str {
         while let (option, mut rest) = statement::split(text)
-            && let Some(most) = most_arguments(option)
+            && let Some(max) = max_arguments(option)
         {
             let mut numbers = Vec::new();
-            for taken in 0..most {
+            for taken in 0..max {
                 let (word, after) = statement::split(rest);
                 match scalar::parse(word).map(|number| number as f32) {
                     Ok(number) if number.is_finite() => numbers.push(number),
@@ -200,7 +217,7 @@ impl Options {
     }
 }
 
-fn most_arguments(option: &str) -> Option<usize> {
+fn max_arguments(option: &str) -> Option<usize> {
     match option {
         "-o" | "-s" | "-t" => Some(3),
         "-mm" => Some(2),

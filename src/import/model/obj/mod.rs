@@ -1,10 +1,11 @@
-//! Wavefront OBJ. One thread mends the text while tobj parses it on another, so no mended copy is ever held.
+//! Wavefront OBJ. One thread sanitizes the text while tobj parses it on another, so the sanitized text is never held in
+//! memory as a whole.
 
 mod library;
 mod maps;
 mod material;
-mod mend;
 mod pipe;
+mod sanitize;
 mod statement;
 
 use bytemuck::cast_slice;
@@ -13,16 +14,16 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::normals::{self, Smoothing};
-use super::source::{Parsed, Source};
+use super::source::{ParseResult, Source};
 use super::{surface, vertices};
 use crate::geometry::triangulate::triangulate;
 use crate::import::text;
 use crate::scene::graph::Graph;
 use crate::scene::mesh::{Assembly, Geometry, Topology};
 use library::Library;
-use mend::{Outline, Run};
+use sanitize::{Metadata, Run};
 
-/// A run of elements, with its names made indices so that the text can go.
+/// The geometry of one run. It refers to its object and material by index, so that the text can be freed.
 struct Piece {
     object: usize,
     material: Option<usize>,
@@ -30,25 +31,26 @@ struct Piece {
     smoothing: Smoothing,
 }
 
-pub fn read(bytes: Vec<u8>, source: &Source) -> Parsed<Graph> {
+pub fn read(bytes: Vec<u8>, source: &Source) -> ParseResult<Graph> {
     let (mut pieces, names, library, origin) = {
         let text = text::decode(&bytes);
         let text = statement::one_per_line(&text);
-        let (mut outline, models) = parse(&text, source)?;
-        let mut library = Library::read(&outline.libraries, source);
-        let colors = vertex_colors(std::mem::take(&mut outline.colors));
-        let materials: Vec<_> = outline.runs.iter().map(|run| library.find(run.material?)).collect();
-        let runs = models.into_par_iter().zip(&outline.runs).zip(materials);
+        let (mut metadata, models) = parse(&text, source)?;
+        let mut library = Library::read(&metadata.libraries, source);
+        let colors = vertex_colors(std::mem::take(&mut metadata.colors));
+        let materials: Vec<_> = metadata.runs.iter().map(|run| library.find(run.material?)).collect();
+        let runs = models.into_par_iter().zip(&metadata.runs).zip(materials);
         let pieces: Vec<_> =
             runs.map(|((model, run), material)| Piece::new(model.mesh, run, material, &colors)).collect();
         let name = |name: &&str| if name.is_empty() { source.stem() } else { name.to_string() };
-        (pieces, outline.objects.iter().map(name).collect::<Vec<_>>(), library, outline.origin)
+        (pieces, metadata.objects.iter().map(name).collect::<Vec<_>>(), library, metadata.origin)
     };
     drop(bytes);
     add_normals(&mut pieces);
 
     let finish = |parts: Vec<Piece>| {
-        let (object, material) = (parts[0].object, parts[0].material);
+        let object = parts[0].object;
+        let material = parts[0].material;
         let geometry = merge(parts);
         let material = library.material(material, &geometry);
         (object, surface::finish(geometry, material, &names[object], source))
@@ -59,10 +61,10 @@ pub fn read(bytes: Vec<u8>, source: &Source) -> Parsed<Graph> {
     surface::into_graph(objects, origin)
 }
 
-/// One of tobj's models for each of the outline's runs.
-fn parse<'a>(text: &'a str, source: &Source) -> Parsed<(Outline<'a>, Vec<tobj::Model>)> {
+/// Parses the text into the metadata, and one tobj model for each run in it.
+fn parse<'a>(text: &'a str, source: &Source) -> ParseResult<(Metadata<'a>, Vec<tobj::Model>)> {
     log::info!("parsing faces");
-    let numbered = mend::needs_vertex_numbers(text);
+    let with_vertex_numbers = sanitize::needs_vertex_numbers(text);
     let (mut reader, writer) = pipe::pipe();
     std::thread::scope(|scope| {
         let parser = std::thread::Builder::new().name("tobj".into()).spawn_scoped(scope, move || {
@@ -70,13 +72,13 @@ fn parse<'a>(text: &'a str, source: &Source) -> Parsed<(Outline<'a>, Vec<tobj::M
             let no_library = |_: &_| Ok(Default::default());
             tobj::load_obj_buf(&mut reader, &options, no_library)
         })?;
-        let outline = mend::mend(text, numbered, writer, source);
+        let metadata = sanitize::sanitize(text, with_vertex_numbers, writer, source);
         let parsed = parser.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-        Ok((outline?, parsed?.0))
+        Ok((metadata?, parsed?.0))
     })
 }
 
-/// Linear colours by vertex number.
+/// Converts the colours as written to linear colours, both by vertex number.
 fn vertex_colors(written: Vec<Option<Vec4>>) -> Vec<Option<Vec4>> {
     let mut colors: Vec<_> = written.iter().flatten().copied().collect();
     surface::decode_colors(&mut colors);
@@ -86,7 +88,7 @@ fn vertex_colors(written: Vec<Option<Vec4>>) -> Vec<Option<Vec4>> {
 
 impl Piece {
     fn new(mesh: tobj::Mesh, run: &Run, material: Option<usize>, colors: &[Option<Vec4>]) -> Self {
-        let vertex_numbers = mend::vertex_numbers(&mesh);
+        let vertex_numbers = sanitize::vertex_numbers(&mesh);
         let color = |&number: &u32| colors.get(number as usize).copied().flatten();
         let has_colors = vertex_numbers.iter().any(|number| color(number).is_some());
         let mut geometry = Geometry {
@@ -114,11 +116,12 @@ impl Piece {
 
 fn assemble(mesh: tobj::Mesh, geometry: &Geometry) -> Vec<u32> {
     // tobj lists no sizes when every element has three vertices.
-    let all_threes = mesh.face_arities.is_empty();
-    if geometry.topology == Topology::Points || geometry.topology == Topology::Triangles && all_threes {
+    let all_have_three_vertices = mesh.face_arities.is_empty();
+    if geometry.topology == Topology::Points || geometry.topology == Topology::Triangles && all_have_three_vertices {
         return mesh.indices;
     }
-    let (mut rest, mut indices) = (mesh.indices.as_slice(), Vec::new());
+    let mut rest = mesh.indices.as_slice();
+    let mut indices = Vec::new();
     let mut sizes = mesh.face_arities.iter();
     while let Some((element, after)) = rest.split_at_checked(sizes.next().map_or(3, |&size| size as usize)) {
         match geometry.topology {
@@ -130,20 +133,21 @@ fn assemble(mesh: tobj::Mesh, geometry: &Geometry) -> Vec<u32> {
     indices
 }
 
-/// All at once, because smoothing crosses the borders of materials and groups.
+/// Generates the missing normals of all pieces together, because smoothing crosses the borders of materials and groups.
 fn add_normals(pieces: &mut [Piece]) {
-    let bare = pieces.iter_mut().filter(|piece| surface::lacks_normals(&piece.geometry));
-    let mut bare: Vec<_> = bare.map(|piece| (&mut piece.geometry, &piece.smoothing)).collect();
-    if !bare.is_empty() {
+    let without_normals = pieces.iter_mut().filter(|piece| surface::lacks_normals(&piece.geometry));
+    let mut without_normals: Vec<_> = without_normals.map(|piece| (&mut piece.geometry, &piece.smoothing)).collect();
+    if !without_normals.is_empty() {
         log::info!("computing normals");
-        bare.iter_mut().for_each(|(geometry, _)| geometry.normals.clear());
-        normals::generate(&mut bare);
+        without_normals.iter_mut().for_each(|(geometry, _)| geometry.normals.clear());
+        normals::generate(&mut without_normals);
     }
 }
 
-/// Gathers the pieces that can be one primitive, in the order of the file.
+/// Groups the pieces that can be merged into one primitive, in the order of the file.
 fn group(pieces: Vec<Piece>) -> Vec<Vec<Piece>> {
-    let (mut groups, mut group_by_key) = (Vec::<Vec<Piece>>::new(), FxHashMap::default());
+    let mut groups = Vec::<Vec<Piece>>::new();
+    let mut group_by_key = FxHashMap::default();
     for piece in pieces {
         let Geometry { topology, normals, uvs, colors, .. } = &piece.geometry;
         let key = (piece.object, piece.material, *topology, normals.is_empty(), uvs[0].is_empty(), colors.is_empty());

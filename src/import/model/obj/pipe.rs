@@ -1,14 +1,15 @@
-//! A pipe between two threads. The system's own holds so little that they would take turns instead of overlapping.
+//! A pipe between two threads. The operating system's pipe buffers so little that the threads would take turns instead
+//! of overlapping.
 
 use std::io::{BufRead, BufReader, BufWriter, Cursor, ErrorKind, Read, Result, Write};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 const CHUNK_BYTES: usize = 1 << 18;
-const MOST_CHUNKS_WAITING: usize = 32;
+const MAX_QUEUED_CHUNKS: usize = 32;
 
-/// Reading ends when the writer is dropped, and writing fails when the reader is.
+/// Creates a pipe. Reading ends when the writer is dropped, and writing fails when the reader is dropped.
 pub fn pipe() -> (impl BufRead + Send, impl Write) {
-    let (sender, receiver) = sync_channel(MOST_CHUNKS_WAITING);
+    let (sender, receiver) = sync_channel(MAX_QUEUED_CHUNKS);
     (
         BufReader::new(Reader { receiver, chunk: Cursor::default() }),
         BufWriter::with_capacity(CHUNK_BYTES, Writer(sender)),

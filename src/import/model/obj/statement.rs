@@ -3,70 +3,76 @@
 use std::borrow::Cow;
 
 use crate::import::model::scalar;
-use crate::import::model::source::Parsed;
+use crate::import::model::source::ParseResult;
 use crate::import::text;
 
-/// Puts each statement on one line. Blank lines make up for those that are joined, so line numbers hold.
+/// Joins continued lines, so that each statement is on one line. Blank lines replace the joined ones, which preserves
+/// line numbers.
 pub fn one_per_line(text: &str) -> Cow<'_, str> {
     let text = text::with_line_feeds(text);
     let ends_line = |at: usize| text[at + 1..].trim_start_matches([' ', '\t', '\r']).starts_with('\n');
     if !text.match_indices('\\').any(|(at, _)| ends_line(at)) {
         return text;
     }
-    let (mut joined, mut line_feeds_owed) = (String::with_capacity(text.len()), 0);
+    let mut joined = String::with_capacity(text.len());
+    let mut pending_line_feeds = 0;
     for line in text.lines() {
-        line_feeds_owed += 1;
-        // A comment may well end in a Windows path.
+        pending_line_feeds += 1;
+        // A backslash in a comment does not continue the line, since a comment may end in a Windows path.
         match line.trim_end().strip_suffix('\\').filter(|start| !start.contains('#')) {
             Some(start) => joined.extend([start, " "]),
             None => {
                 joined.push_str(line);
-                joined.extend(std::iter::repeat_n('\n', std::mem::take(&mut line_feeds_owed)));
+                joined.extend(std::iter::repeat_n('\n', std::mem::take(&mut pending_line_feeds)));
             }
         }
     }
     joined.into()
 }
 
-/// A line's keyword, and the rest of it.
+/// Splits a line into its keyword and its arguments.
 pub fn split(line: &str) -> (&str, &str) {
     // Files that were concatenated keep their byte-order marks.
     let line = line.trim_start_matches(|character: char| character.is_whitespace() || character == '\u{feff}');
     line.split_once(char::is_whitespace).map_or((line, ""), |(keyword, rest)| (keyword, rest.trim()))
 }
 
-/// Arguments that are numbers, in which `#` always starts a comment, but for Windows' `1.#INF`.
-pub fn data(arguments: &str) -> &str {
+/// Strips the comment from numeric arguments, where `#` always starts one, except in Windows' `1.#INF`.
+pub fn strip_comment(arguments: &str) -> &str {
     let comment = arguments.match_indices('#').find(|&(at, _)| !arguments[..at].ends_with("1."));
     comment.map_or(arguments, |(at, _)| &arguments[..at])
 }
 
-/// An argument that is a name, in which `#` starts a comment only between spaces: `Material #25` is a name.
+/// Strips the comment and the quotes from a name, where `#` starts a comment only between spaces: `Material #25` is a
+/// name.
 pub fn name(arguments: &str) -> &str {
-    let is_apart = |side: Option<char>| side.is_none_or(char::is_whitespace);
+    let is_boundary = |side: Option<char>| side.is_none_or(char::is_whitespace);
     let stands_alone =
-        |at: usize| is_apart(arguments[..at].chars().next_back()) && is_apart(arguments[at + 1..].chars().next());
+        |at: usize| is_boundary(arguments[..at].chars().next_back()) && is_boundary(arguments[at + 1..].chars().next());
     let comment = arguments.match_indices('#').find(|&(at, _)| stands_alone(at));
     let name = comment.map_or(arguments, |(at, _)| arguments[..at].trim_end());
     name.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).filter(|inner| !inner.contains('"')).unwrap_or(name)
 }
 
-/// A name without what may be a comment after all, for when nothing has the whole name.
-pub fn bare(name: &str) -> &str {
+/// Cuts a name at its first `#`, in case that starts a comment after all. It is the fallback if the full name is not
+/// found.
+pub fn before_hash(name: &str) -> &str {
     name.split_once('#').map_or(name, |(start, _)| start.trim_end())
 }
 
-/// Up to `N` numbers, and how many there were. The rest are 0.
-pub fn numbers<const N: usize>(arguments: &str) -> Parsed<([f64; N], usize)> {
-    let (mut values, mut count) = ([0.0; N], 0);
-    for (value, word) in values.iter_mut().zip(data(arguments).split_whitespace()) {
+/// Parses up to `N` numbers. Returns them, padded with 0, and how many there were.
+pub fn numbers<const N: usize>(arguments: &str) -> ParseResult<([f64; N], usize)> {
+    let mut values = [0.0; N];
+    let mut count = 0;
+    for (value, word) in values.iter_mut().zip(strip_comment(arguments).split_whitespace()) {
         *value = scalar::parse(word)?;
         count += 1;
     }
     Ok((values, count))
 }
 
-/// Whether the arguments are just `count` plain decimals, which need no mending. Much quicker than reading them.
+/// Whether the arguments are exactly `count` plain decimals, which need no rewriting. This is much faster than parsing
+/// them.
 pub fn is_plain(arguments: &str, count: usize) -> bool {
     fn digits(text: &[u8]) -> Option<&[u8]> {
         let length = text.iter().take_while(|byte| byte.is_ascii_digit()).count();

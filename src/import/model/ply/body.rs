@@ -1,14 +1,14 @@
-//! The rows of a PLY file's tables, in any of its encodings.
+//! Reading the rows of a PLY file's elements, in any of its encodings.
 
 use super::header::{Element, Encoding, Header};
 use crate::import::limits;
 use crate::import::model::scalar::{self, Scalar};
-use crate::import::model::source::{Fault, Line, Parsed};
+use crate::import::model::source::{Line, ParseError, ParseResult};
 
-const CUT_SHORT: &str = "the file is cut short";
+const TRUNCATED: &str = "the file is cut short";
 
 pub struct Body<'a> {
-    whole: &'a [u8],
+    all: &'a [u8],
     rest: &'a [u8],
     encoding: Encoding,
     header_lines: usize,
@@ -35,7 +35,7 @@ impl Row {
 impl<'a> Body<'a> {
     pub fn new(header: &Header, bytes: &'a [u8]) -> Self {
         Self {
-            whole: bytes,
+            all: bytes,
             rest: bytes,
             encoding: header.encoding,
             header_lines: header.line_count + 1,
@@ -43,38 +43,38 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// Visits the rows of the next table.
-    pub fn rows(&mut self, element: &Element, mut visit: impl FnMut(&Row) -> Parsed<()>) -> Parsed<()> {
+    /// Visits the rows of the next element.
+    pub fn rows(&mut self, element: &Element, mut visit: impl FnMut(&Row) -> ParseResult<()>) -> ParseResult<()> {
         if element.properties.is_empty() {
             return Ok(());
         }
         limits::VERTICES.check(element.count as u64)?;
         let mut row = Row::default();
         for index in 0..element.count {
-            self.read_row(element, &mut row).and_then(|()| visit(&row)).map_err(|fault| {
-                let fault = fault.at(format_args!("{} {} of {}", element.name, index + 1, element.count));
-                if self.encoding == Encoding::Text { fault.at(self.line()) } else { fault }
+            self.read_row(element, &mut row).and_then(|()| visit(&row)).map_err(|error| {
+                let error = error.at(format_args!("{} {} of {}", element.name, index + 1, element.count));
+                if self.encoding == Encoding::Text { error.at(self.line()) } else { error }
             })?;
         }
         Ok(())
     }
 
-    /// Data that the header does not account for, once every table has been read.
-    pub fn surplus(&self) -> Option<Fault> {
-        let fault = Fault::from("there is more data than the header describes");
+    /// An error for data that the header does not describe, if there is any. Call it after every element has been read.
+    pub fn surplus_data(&self) -> Option<ParseError> {
+        let error = ParseError::from("there is more data than the header describes");
         match self.first_overlong_row {
-            Some(line) => Some(fault.at(line)),
-            None => self.rest.iter().any(u8::is_ascii_graphic).then_some(fault),
+            Some(line) => Some(error.at(line)),
+            None => self.rest.iter().any(u8::is_ascii_graphic).then_some(error),
         }
     }
 
     fn line(&self) -> Line {
-        let passed = &self.whole[..self.whole.len() - self.rest.len()];
-        let count = |ending| passed.iter().filter(|&&byte| byte == ending).count();
+        let consumed = &self.all[..self.all.len() - self.rest.len()];
+        let count = |ending| consumed.iter().filter(|&&byte| byte == ending).count();
         Line(self.header_lines + count(b'\n').max(count(b'\r')))
     }
 
-    fn read_row(&mut self, element: &Element, row: &mut Row) -> Parsed<()> {
+    fn read_row(&mut self, element: &Element, row: &mut Row) -> ParseResult<()> {
         row.numbers.clear();
         row.starts.clear();
         for property in &element.properties {
@@ -94,7 +94,7 @@ impl<'a> Body<'a> {
         Ok(())
     }
 
-    /// Each row starts on a new line, so that numbers left over on one cannot shift all the rest.
+    /// Skips to the end of the line, so that extra numbers in one row cannot shift all the following rows.
     fn finish_line(&mut self) {
         let tail;
         (tail, self.rest) = self.rest.split_at(self.rest.iter().take_while(|byte| !b"\r\n".contains(byte)).count());
@@ -104,11 +104,11 @@ impl<'a> Body<'a> {
     }
 
     #[inline]
-    fn number(&mut self, scalar: Scalar) -> Parsed<f64> {
+    fn number(&mut self, scalar: Scalar) -> ParseResult<f64> {
         if self.encoding == Encoding::Text {
             return self.word();
         }
-        let bytes = self.rest.split_off(..scalar.size()).ok_or(CUT_SHORT)?;
+        let bytes = self.rest.split_off(..scalar.size()).ok_or(TRUNCATED)?;
         if self.encoding == Encoding::LittleEndian {
             return Ok(scalar.read(bytes));
         }
@@ -117,12 +117,12 @@ impl<'a> Body<'a> {
         Ok(scalar.read(&swapped))
     }
 
-    fn word(&mut self) -> Parsed<f64> {
+    fn word(&mut self) -> ParseResult<f64> {
         let start = self.rest.trim_ascii_start();
         let word;
         (word, self.rest) = start.split_at(start.iter().take_while(|byte| !byte.is_ascii_whitespace()).count());
         if word.is_empty() {
-            return Err(CUT_SHORT.into());
+            return Err(TRUNCATED.into());
         }
         Ok(scalar::parse(&String::from_utf8_lossy(word))?)
     }

@@ -1,14 +1,14 @@
-//! The text that says what a PLY file's body holds.
+//! A PLY file's header, which describes its body.
 
 use crate::import::model::scalar::Scalar;
-use crate::import::model::source::{At, Line, Parsed, quoted};
+use crate::import::model::source::{At, Line, ParseResult, quoted};
 use crate::import::text;
 
 #[derive(Default)]
 pub struct Header {
     pub encoding: Encoding,
     pub elements: Vec<Element>,
-    /// From `comment TextureFile`, as MeshLab writes it.
+    /// The file names from `comment TextureFile` lines, which MeshLab writes.
     pub texture_files: Vec<String>,
     pub line_count: usize,
 }
@@ -21,24 +21,24 @@ pub enum Encoding {
     BigEndian,
 }
 
-/// A table.
+/// An element, which is a table of `count` rows.
 pub struct Element {
     pub name: String,
     pub count: usize,
     pub properties: Vec<Property>,
 }
 
-/// A column, whose name is in lower case.
+/// A column of an element. Its name is in lower case.
 pub struct Property {
     pub name: String,
     pub scalar: Scalar,
-    /// The type of a list's length. `None` for a single number.
+    /// The type of a list's length, or `None` for a single number.
     pub length: Option<Scalar>,
 }
 
 impl Header {
-    /// The header, and the body after it.
-    pub fn split(bytes: &[u8]) -> Parsed<(Self, &[u8])> {
+    /// Parses the header, and returns it with the body that follows it.
+    pub fn split(bytes: &[u8]) -> ParseResult<(Self, &[u8])> {
         const END: &[u8] = b"end_header";
         let starts_line = |at: usize| {
             bytes[..at].iter().rev().find(|byte| !b" \t".contains(byte)).is_some_and(|byte| b"\r\n".contains(byte))
@@ -57,7 +57,7 @@ impl Header {
         Ok((header, rest.get(ending..).unwrap_or_default()))
     }
 
-    fn add(&mut self, line: &str) -> Parsed<()> {
+    fn add(&mut self, line: &str) -> ParseResult<()> {
         match *line.to_lowercase().split_whitespace().collect::<Vec<_>>() {
             ["format", "ascii", ..] => self.encoding = Encoding::Text,
             ["format", "binary_little_endian", ..] => self.encoding = Encoding::LittleEndian,
@@ -73,13 +73,13 @@ impl Header {
             ["property", "list", length, item, name] => self.add_property(name, item, Some(scalar(length)?))?,
             ["property", item, name] => self.add_property(name, item, None)?,
             ["format" | "element" | "property", ..] => return Err(format!("{} is not valid PLY", quoted(line)).into()),
-            // Comments, which some writers leave unmarked.
+            // Anything else is a comment, which some exporters leave unmarked.
             _ => {}
         }
         Ok(())
     }
 
-    fn add_property(&mut self, name: &str, item: &str, length: Option<Scalar>) -> Parsed<()> {
+    fn add_property(&mut self, name: &str, item: &str, length: Option<Scalar>) -> ParseResult<()> {
         let element = self.elements.last_mut().ok_or("a property comes before any element")?;
         element.properties.push(Property { name: name.into(), scalar: scalar(item)?, length });
         Ok(())
@@ -87,18 +87,19 @@ impl Header {
 }
 
 impl Element {
-    /// The column of a single number.
+    /// The column of the scalar property with this name.
     pub fn column(&self, name: &str) -> Option<usize> {
         self.properties.iter().position(|property| property.name == name && property.length.is_none())
     }
 
-    /// The columns of the first of several spellings that is all there.
+    /// The columns of the first of several spellings whose properties are all present.
     pub fn columns<const N: usize>(&self, spellings: &[[&str; N]]) -> Option<[usize; N]> {
         spellings
             .iter()
             .find_map(|names| names.iter().map(|name| self.column(name)).collect::<Option<Vec<_>>>()?.try_into().ok())
     }
 
+    /// The column of the list property with one of these names.
     pub fn list(&self, spellings: &[&str]) -> Option<usize> {
         self.properties
             .iter()
@@ -106,7 +107,7 @@ impl Element {
     }
 }
 
-fn scalar(name: &str) -> Parsed<Scalar> {
+fn scalar(name: &str) -> ParseResult<Scalar> {
     Ok(match name {
         "char" | "int8" => Scalar::I8,
         "uchar" | "uint8" => Scalar::U8,

@@ -1,4 +1,4 @@
-//! What valid glTF means.
+//! Reading valid glTF.
 
 use std::sync::Arc;
 
@@ -107,7 +107,9 @@ fn a_texture_has_its_sampler_and_its_transform_and_shares_its_image() {
     let Material { textures, normal_scale, occlusion_strength, .. } = loaded.material();
     let texture = &textures[&Slot::Occlusion];
     assert!(texture.image_from_uv.transform_point2(Vec2::ONE).abs_diff_eq(Vec2::new(13.0, 18.0), 1e-5));
-    let (magnify, minify, wrap) = (Filter::Nearest, Filter::Linear, [Wrap::Clamp, Wrap::Mirror]);
+    let magnify = Filter::Nearest;
+    let minify = Filter::Linear;
+    let wrap = [Wrap::Clamp, Wrap::Mirror];
     assert_eq!(texture.sampling, Sampling { magnify, minify, mipmap: Some(Filter::Nearest), wrap });
     assert_eq!((texture.uv_set, *normal_scale, *occlusion_strength), (1, 0.5, 0.25));
     assert!(Arc::ptr_eq(&texture.image, &textures[&Slot::Normal].image));
@@ -139,23 +141,32 @@ fn material_extensions_are_read() {
     let loaded = textured()
         .material(json!({"emissiveFactor": [0.5, 0, 0], "alphaMode": "MASK", "extensions": extensions}))
         .load();
-    let it = loaded.material();
+    let material = loaded.material();
     let fractions = [
-        it.anisotropy,
-        it.clearcoat,
-        it.clearcoat_roughness,
-        it.iridescence,
-        it.sheen_roughness,
-        it.specular,
-        it.transmission,
+        material.anisotropy,
+        material.clearcoat,
+        material.clearcoat_roughness,
+        material.iridescence,
+        material.sheen_roughness,
+        material.specular,
+        material.transmission,
     ];
     assert_eq!(fractions, [0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]);
-    let amounts = [it.anisotropy_rotation_radians, it.ior, it.iridescence_ior, it.thickness, it.attenuation_distance];
+    let amounts = [
+        material.anisotropy_rotation_radians,
+        material.ior,
+        material.iridescence_ior,
+        material.thickness,
+        material.attenuation_distance,
+    ];
     assert_eq!(amounts, [-2.0, 1.33, 1.8, 3.0, 4.0]);
-    let colors = [it.emissive, it.sheen_color, it.specular_color, it.attenuation_color];
+    let colors = [material.emissive, material.sheen_color, material.specular_color, material.attenuation_color];
     assert_eq!(colors, [4.0 * Vec3::X, Vec3::X, 2.0 * Vec3::Y, Vec3::Z]);
-    assert_eq!((it.iridescence_thickness_nm, it.unlit, it.alpha), ([100.0, 900.0], true, AlphaMode::Mask(0.5)));
-    assert!(it.textures.keys().eq(&[Slot::ClearcoatNormal, Slot::Anisotropy]));
+    assert_eq!(
+        (material.iridescence_thickness_nm, material.unlit, material.alpha),
+        ([100.0, 900.0], true, AlphaMode::Mask(0.5))
+    );
+    assert!(material.textures.keys().eq(&[Slot::ClearcoatNormal, Slot::Anisotropy]));
 }
 
 #[test]
@@ -163,8 +174,11 @@ fn glossiness_becomes_roughness() {
     let glossy =
         json!({"specularFactor": [1, 0, 0], "glossinessFactor": 0.5, "specularGlossinessTexture": {"index": 0}});
     let loaded = textured().material(json!({"extensions": {"KHR_materials_pbrSpecularGlossiness": glossy}})).load();
-    let it = loaded.material();
-    assert_eq!((it.ior, it.metallic, it.roughness, it.specular_color), (0.0, 0.0, 1.0, Vec3::X));
+    let material = loaded.material();
+    assert_eq!(
+        (material.ior, material.metallic, material.roughness, material.specular_color),
+        (0.0, 0.0, 1.0, Vec3::X)
+    );
     assert_eq!(loaded.texels(Slot::MetallicRoughness)[0][1], 155);
     assert_eq!(loaded.texels(Slot::SpecularColor), [[10, 20, 30, 200]]);
 }
@@ -175,8 +189,9 @@ fn a_variant_is_chosen_by_name_or_number() {
     let mappings = json!({"KHR_materials_variants": {"mappings": [{"material": 1, "variants": [1]}]}});
     let file = triangle().with("", json!({"extensions": variants, "materials": [{"name": "own"}, {"name": "dark"}]}));
     let file = file.with(PRIMITIVE, json!({"material": 0, "extensions": mappings}));
-    let name =
-        |choice: &str| load_with(&file, |it| it.variant = Some(choice.into())).map(|it| it.material().name.clone());
+    let name = |choice: &str| {
+        load_with(&file, |options| options.variant = Some(choice.into())).map(|loaded| loaded.material().name.clone())
+    };
     assert_eq!(["day", "night", "1"].map(|choice| name(choice).unwrap()), ["own", "dark", "dark"]);
     assert!(name("dusk").unwrap_err().contains("no variant `dusk`; the file has 0 `day`, 1 `night`"));
 }
@@ -187,8 +202,8 @@ fn the_default_scene_shows_unless_another_is_chosen() {
     let scenes = json!([{"nodes": [0]}, {"nodes": [1]}, {"name": "empty"}]);
     let file = triangle().with("", json!({"nodes": nodes, "scenes": scenes, "scene": 1}));
     assert_eq!(file.load().positions()[0], [6_378_137.001, 0.0, 0.0]);
-    assert_eq!(load_with(&file, |it| it.scene = Some("0".into())).unwrap().positions(), TRIANGLE);
-    load_with(&file, |it| it.scene = Some("empty".into())).unwrap().assert_warns("nothing to draw");
+    assert_eq!(load_with(&file, |options| options.scene = Some("0".into())).unwrap().positions(), TRIANGLE);
+    load_with(&file, |options| options.scene = Some("empty".into())).unwrap().assert_warns("nothing to draw");
 }
 
 #[test]
@@ -200,23 +215,25 @@ fn instances_share_their_geometry() {
 
 #[test]
 fn clips_that_do_not_conflict_play_together() {
-    let at_half =
-        |loaded: Loaded| loaded.corners_at(Some(0.5)).iter().map(|it| it.position.to_array()).collect::<Vec<_>>();
+    let at_half = |loaded: Loaded| {
+        loaded.corners_at(Some(0.5)).iter().map(|corner| corner.position.to_array()).collect::<Vec<_>>()
+    };
     assert_eq!(rigged().load().positions(), TRIANGLE);
     assert_eq!(at_half(rigged().load()), [[0.0; 3], [2.0, 0.0, 0.0], [0.0, 2.0, 0.0]]);
-    let chosen = load_with(&rigged(), |it| it.animation = Some("push".into())).unwrap();
+    let chosen = load_with(&rigged(), |options| options.animation = Some("push".into())).unwrap();
     assert_eq!(at_half(chosen), [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 1.0, 1.0]]);
 }
 
 #[test]
-fn lights_and_cameras_hang_on_their_nodes() {
+fn lights_and_cameras_are_attached_to_their_nodes() {
     let light = json!({"type": "spot", "intensity": 7, "range": 9, "spot": {"outerConeAngle": 0.5}});
     let camera = json!({"type": "orthographic", "orthographic": {"xmag": 1, "ymag": 2, "znear": 0, "zfar": 8}});
     let file =
         triangle().with("", json!({"cameras": [camera], "extensions": {"KHR_lights_punctual": {"lights": [light]}}}));
     let loaded =
         file.with("/nodes/0", json!({"camera": 0, "extensions": {"KHR_lights_punctual": {"light": 0}}})).load();
-    let (light, optics) = (loaded.graph.nodes[0].light.unwrap(), loaded.graph.nodes[0].camera.unwrap());
+    let light = loaded.graph.nodes[0].light.unwrap();
+    let optics = loaded.graph.nodes[0].camera.unwrap();
     let spot = LightKind::Spot { inner_radians: 0.0, outer_radians: 0.5, exponent: 0.0 };
     assert_eq!((light.kind, light.intensity, light.range), (spot, 7.0, Some(9.0)));
     assert_eq!(
@@ -242,7 +259,7 @@ fn a_hidden_node_hides_its_descendants_but_not_their_cameras() {
 
 #[test]
 fn a_draco_point_cloud_shows_every_point() {
-    // As the triangle's stream, but of a point cloud: no faces, and its count in four bytes.
+    // This is like the triangle's stream, but for a point cloud: it has no faces, and its count takes four bytes.
     let stream = [&b"DRACO\x02\x03\0\0\0\0"[..], &[2, 0, 0, 0], &[1, 1, 0, 9, 3, 0, 7, 0]].concat();
     let mut file = draco().with(PRIMITIVE, json!({"mode": 0}));
     let view = file.view(&[&stream, bytemuck::cast_slice(&[1f32, 2.0, 3.0, 4.0, 5.0, 6.0])].concat());

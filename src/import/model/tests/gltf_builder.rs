@@ -92,22 +92,24 @@ pub fn triangle() -> Builder {
     Builder { json, binary: Vec::new() }.attribute("POSITION", "VEC3", &POSITIONS)
 }
 
-/// The triangle's positions with no buffer view behind them.
-fn hollow() -> Builder {
+/// The triangle, with no buffer view for its positions.
+fn without_position_view() -> Builder {
     triangle().with("/accessors/0", json!({"bufferView": null}))
 }
 
 pub fn sparse() -> Builder {
-    let mut file = hollow();
-    let (rows, values) = (file.view(&[1u8, 2]), file.view(&POSITIONS[3..]));
+    let mut file = without_position_view();
+    let rows = file.view(&[1u8, 2]);
+    let values = file.view(&POSITIONS[3..]);
     let sparse =
         json!({"count": 2, "indices": {"bufferView": rows, "componentType": 5121}, "values": {"bufferView": values}});
     file.with("/accessors/0", json!({"sparse": sparse}))
 }
 
 pub fn draco() -> Builder {
-    let mut file = hollow();
-    // Version 2.2, a sequential mesh; one face over three points; one attribute of three floats, stored as they are.
+    let mut file = without_position_view();
+    // Version 2.2 and a sequential mesh, then one face with three points, then one uncompressed attribute of three
+    // floats.
     let stream =
         [&b"DRACO\x02\x02\x01\0\0\0"[..], &[1, 3, 1, 0, 1, 2], &[1, 1, 0, 9, 3, 0, 7, 0], cast_slice(&POSITIONS)];
     let extension = json!({"bufferView": file.view(&stream.concat()), "attributes": {"POSITION": 7}});
@@ -136,7 +138,7 @@ pub fn meshopt() -> Builder {
     file
 }
 
-/// Twice, at z = 1 and z = 2, under a node at x = 10.
+/// The triangle instanced twice, at z = 1 and z = 2, under a node at x = 10.
 pub fn instanced() -> Builder {
     let mut file = triangle();
     let attributes = json!({"TRANSLATION": file.accessor("VEC3", &[0f32, 0.0, 1.0, 0.0, 0.0, 2.0])});
@@ -168,7 +170,7 @@ pub fn rigged() -> Builder {
     file.with("", members).with(PRIMITIVE, json!({"targets": [{"POSITION": target}]}))
 }
 
-/// With u along +X, the image's top at +Y, and one texture as a normal map.
+/// The triangle with a normal map. Its u runs along +X, and the image's top is at +Y.
 pub fn textured() -> Builder {
     let mut file = triangle().attribute("TEXCOORD_0", "VEC2", &[0f32, 1.0, 1.0, 1.0, 0.0, 0.0]);
     let image = json!({"bufferView": file.view(&png(&[[10, 20, 30, 200]])), "mimeType": "image/jpeg"});

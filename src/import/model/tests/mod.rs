@@ -1,10 +1,10 @@
-//! Every reader, tested from the file to the graph. Each graph that a test gets has had its promises checked.
+//! Tests of every reader, from the file to the graph. The invariants of each loaded graph are checked.
 
-pub mod damage;
 mod gltf;
 mod gltf_builder;
-mod gltf_faults;
+mod gltf_errors;
 mod mtl;
+mod mutated;
 mod obj;
 mod ply_and_stl;
 
@@ -24,7 +24,7 @@ struct Loaded {
     warnings: Vec<String>,
 }
 
-/// All that decides how a vertex is drawn.
+/// Everything that decides how a vertex is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Corner {
     position: DVec3,
@@ -42,10 +42,11 @@ fn try_load(files: &[(&str, &[u8])], options: &ModelOptions) -> Result<Loaded, S
         std::fs::create_dir_all(path.parent().unwrap()).unwrap();
         std::fs::write(path, bytes).unwrap();
     }
-    let (model, mut warnings) = (folder.path().join(files[0].0), Vec::new());
+    let model = folder.path().join(files[0].0);
+    let mut warnings = Vec::new();
     let graph = read(&model, &Files::new(Some(folder.path())).unwrap(), options, &mut warnings);
     let loaded = Loaded { graph: graph.map_err(|error| error.to_string())?, warnings };
-    loaded.check_promises();
+    loaded.check_invariants();
     Ok(loaded)
 }
 
@@ -58,12 +59,12 @@ fn load(name: &str, bytes: impl AsRef<[u8]>) -> Loaded {
 }
 
 #[track_caller]
-fn assert_refused(name: &str, bytes: impl AsRef<[u8]>, expected: &str) {
+fn assert_rejected(name: &str, bytes: impl AsRef<[u8]>, expected: &str) {
     let error = try_load(&[(name, bytes.as_ref())], &ModelOptions::default()).unwrap_err();
     assert!(error.contains(name) && error.contains(expected), "{error}");
 }
 
-/// One row of pixels.
+/// A PNG file with one row of pixels.
 fn png(pixels: &[[u8; 4]]) -> Vec<u8> {
     let mut bytes = Cursor::new(Vec::new());
     let image = Pixels::from_raw(pixels.len() as u32, 1, pixels.concat()).unwrap();
@@ -88,7 +89,7 @@ impl Loaded {
         self.material().textures[&slot].image.decode().unwrap().pixels().map(|pixel| pixel.0).collect()
     }
 
-    /// In world space, in the order of drawing.
+    /// All corners at a time, in world space and in drawing order.
     fn corners_at(&self, seconds: Option<f64>) -> Vec<Corner> {
         let mut corners = Vec::new();
         for instance in Pose::new(&self.graph, seconds, None).instances {
@@ -122,14 +123,16 @@ impl Loaded {
         assert_eq!((self.corners(), &self.warnings), (clean.corners(), &Vec::new()), "{form}");
     }
 
-    fn check_promises(&self) {
+    fn check_invariants(&self) {
         self.primitives().for_each(|primitive| check_geometry(&primitive.geometry));
         for (index, node) in self.graph.nodes.iter().enumerate() {
             assert!(node.parent.is_none_or(|parent| parent < index));
             let primitives = node.mesh.iter().flat_map(|mesh| &mesh.primitives);
-            let mut joints = primitives.flat_map(|it| it.geometry.influences.concat()).flat_map(|it| it.joints);
+            let influences = primitives.flat_map(|primitive| primitive.geometry.influences.concat());
+            let mut joints = influences.flat_map(|influence| influence.joints);
             assert!(
-                node.skin.is_none_or(|skin| joints.all(|it| usize::from(it) < self.graph.skins[skin].joints.len()))
+                node.skin
+                    .is_none_or(|skin| joints.all(|joint| usize::from(joint) < self.graph.skins[skin].joints.len()))
             );
         }
         assert!(Pose::new(&self.graph, Some(0.5), None).instances.iter().all(|instance| !instance.bounds.is_empty()));
@@ -149,28 +152,28 @@ fn check_geometry(geometry: &Geometry) {
     offsets.chain([positions, normals]).for_each(|values| check(values, count));
     [tangents, colors].into_iter().for_each(|values| check(values, count));
     uvs.iter().for_each(|values| check(values, count));
-    assert!(normals.iter().copied().chain(tangents.iter().map(|it| it.truncate())).all(Vec3::is_normalized));
+    assert!(normals.iter().copied().chain(tangents.iter().map(|tangent| tangent.truncate())).all(Vec3::is_normalized));
     for vertex in 0..if influences.is_empty() { 0 } else { count } {
         assert!((influences.iter().flat_map(|set| set[vertex].weights).sum::<f32>() - 1.0).abs() < 1e-5);
     }
 }
 
 #[test]
-fn the_format_is_known_by_content_or_by_extension_in_any_case() {
+fn the_format_is_detected_by_content_or_by_extension_in_any_case() {
     let triangle = "v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
     for (name, bytes) in
         [("A.OBJ", triangle.into()), ("download", triangle.into()), ("a.obj", gltf_builder::triangle().glb())]
     {
         assert_eq!(load(name, bytes).positions(), gltf_builder::TRIANGLE, "{name}");
     }
-    assert_refused("a.fbx", "Kaydara FBX Binary", "not a model format");
-    assert_refused("a.glb", "version https://git-lfs.github.com/spec/v1\n", "Git LFS");
-    assert_refused("a.obj", "", "empty");
-    assert_refused("a.obj", "<html>Not found</html>", "no faces");
+    assert_rejected("a.fbx", "Kaydara FBX Binary", "not a model format");
+    assert_rejected("a.glb", "version https://git-lfs.github.com/spec/v1\n", "Git LFS");
+    assert_rejected("a.obj", "", "empty");
+    assert_rejected("a.obj", "<html>Not found</html>", "no faces");
 }
 
 #[test]
-fn a_z_up_model_is_turned_upright() {
+fn a_z_up_model_is_converted_to_y_up() {
     let options = ModelOptions { up_axis: UpAxis::Z, ..ModelOptions::default() };
     assert_eq!(try_load(&[("a.obj", b"v 1 2 3")], &options).unwrap().positions(), [[1.0, 3.0, -2.0]]);
 }

@@ -11,7 +11,8 @@ const GREY: [u8; 4] = [90, 90, 90, 255];
 
 fn with_image(statements: &str, pixels: &[[u8; 4]]) -> Loaded {
     let library = format!("newmtl m\n{statements}");
-    let (image, grey) = (png(pixels), png(&[GREY]));
+    let image = png(pixels);
+    let grey = png(&[GREY]);
     load_all(&[
         ("a.obj", MODEL.as_bytes()),
         ("a.mtl", library.as_bytes()),
@@ -29,24 +30,27 @@ fn colours_and_opacity() {
     let color = |statements| material(statements).base_color.to_array();
     assert_eq!(color("Kd 0.25"), [0.25, 0.25, 0.25, 1.0]);
     assert_eq!(color("\tkd 0,25 1 0 # note\r\nTr 0.25"), [0.25, 1.0, 0.0, 0.75]);
-    assert_eq!(["d 0.5\nTr 0.1", "Tr 0.1\nd 0.5", "d -halo 0.5", "Tr 1"].map(|it| color(it)[3]), [0.5, 0.5, 0.5, 1.0]);
+    assert_eq!(
+        ["d 0.5\nTr 0.1", "Tr 0.1\nd 0.5", "d -halo 0.5", "Tr 1"].map(|statements| color(statements)[3]),
+        [0.5, 0.5, 0.5, 1.0]
+    );
     assert_eq!((material("d 0.5").alpha, material("d 1").alpha), (AlphaMode::Blend, AlphaMode::Opaque));
     with_image("Kd spectral a.rfl", &[GREY]).assert_warns("a.mtl: line 2: `spectral` is not a number");
 }
 
 #[test]
 fn phong_values_become_physical_ones() {
-    let it = material("Ns 30\nKs 0.25 0.25 0\nKe 0 3 0\nNi 1.25");
-    assert_eq!((it.roughness, it.metallic, it.specular, it.ior), (0.5, 0.0, 0.5, 1.25));
-    assert_eq!((it.specular_color, it.emissive), (Vec3::new(1.0, 1.0, 0.0), 3.0 * Vec3::Y));
-    let it = material(EVERY_STATEMENT.split("map_").next().unwrap());
-    assert_eq!((it.roughness, it.metallic), (0.3, 1.0));
+    let converted = material("Ns 30\nKs 0.25 0.25 0\nKe 0 3 0\nNi 1.25");
+    assert_eq!((converted.roughness, converted.metallic, converted.specular, converted.ior), (0.5, 0.0, 0.5, 1.25));
+    assert_eq!((converted.specular_color, converted.emissive), (Vec3::new(1.0, 1.0, 0.0), 3.0 * Vec3::Y));
+    let converted = material(EVERY_STATEMENT.split("map_").next().unwrap());
+    assert_eq!((converted.roughness, converted.metallic), (0.3, 1.0));
     assert_eq!(material("Kd 0\nKs 0.9\nillum 5").metallic, 1.0);
     assert_eq!(material("Kd 0\nNi 1.5\nillum 7").transmission, 1.0);
 }
 
 #[test]
-fn options_stand_before_or_after_a_textures_name() {
+fn options_may_come_before_or_after_a_textures_name() {
     for statement in
         ["map_Kd -s 2 4 1 -o 0.5 0.25 -blendu off -clamp on t.png", "map_Kd -clamp on -s 2 4 t.png -o 0.5 0.25"]
     {
@@ -94,7 +98,7 @@ fn heights_become_normals_and_normals_stay() {
         assert_eq!((loaded.texels(Slot::Normal), loaded.material().normal_scale), (vec![tilted], 2.0));
         assert_eq!(loaded.geometry().tangents, [Vec4::new(1.0, 0.0, 0.0, 1.0); 3]);
     }
-    // A step of the whole range in an image 200 wide rises by 2 texels: over two texels, 45°.
+    // In an image 200 texels wide, a step from black to white rises by 2 texels. Measured over two texels, that is 45°.
     let step = [[[0, 0, 0, 255]; 100], [[255; 4]; 100]].concat();
     for keyword in ["bump", "disp"] {
         let normals = with_image(&format!("{keyword} t.png"), &step).texels(Slot::Normal);
@@ -106,13 +110,14 @@ fn heights_become_normals_and_normals_stay() {
 fn several_libraries_are_searched_for_names_in_any_encoding() {
     let model =
         [b"mtllib one.mtl my two.mtl\nv 0 0 0\nusemtl caf\xe9 #2\np 1\nusemtl caf\xe9 #1\np 1".as_slice()].concat();
-    let (one, two) = ("newmtl café #1\nKd 1".as_bytes(), "\u{feff}newmtl café #2\rKd 0".as_bytes());
+    let one = "newmtl café #1\nKd 1".as_bytes();
+    let two = "\u{feff}newmtl café #2\rKd 0".as_bytes();
     let loaded = load_all(&[("a.obj", &model), ("one.mtl", one), ("my two.mtl", two)]);
     assert_eq!(loaded.corners().iter().map(|corner| corner.base_color.x).collect::<Vec<_>>(), [0.0, 1.0]);
 }
 
 #[test]
-fn what_is_missing_gets_a_warning_and_a_stand_in() {
+fn a_missing_library_material_or_texture_gets_a_warning_and_a_default() {
     let no_library = load("a.obj", MODEL);
     assert_eq!((no_library.material().name.as_str(), no_library.warnings.len()), ("clay", 1));
     no_library.assert_warns("a.mtl");
@@ -121,6 +126,6 @@ fn what_is_missing_gets_a_warning_and_a_stand_in() {
     let no_texture = with_image("Kd 1 0 0\nmap_Kd gone.png", &[GREY]);
     assert_eq!(no_texture.material().base_color.truncate(), Vec3::X);
     no_texture.assert_warns("gone.png");
-    let only_painted = with_image("Kd 0 0 0\nmap_Kd gone.png", &[GREY]);
-    assert_eq!(only_painted.material().base_color, no_library.material().base_color);
+    let black_with_missing_map = with_image("Kd 0 0 0\nmap_Kd gone.png", &[GREY]);
+    assert_eq!(black_with_missing_map.material().base_color, no_library.material().base_color);
 }

@@ -1,4 +1,4 @@
-//! OBJ geometry, as it is saved.
+//! OBJ geometry, in the forms that exporters save it.
 
 use super::*;
 use crate::scene::mesh::Topology;
@@ -13,7 +13,9 @@ fn load_obj(bytes: impl AsRef<[u8]>) -> Loaded {
 #[test]
 fn the_clean_file_is_a_named_red_quad() {
     let clean = load_obj(CLEAN);
-    let (position, uv, base_color) = (DVec3::ZERO, Some(Vec2::new(0.25, 1.0)), Vec4::new(1.0, 0.0, 0.0, 1.0));
+    let position = DVec3::ZERO;
+    let uv = Some(Vec2::new(0.25, 1.0));
+    let base_color = Vec4::new(1.0, 0.0, 0.0, 1.0);
     assert_eq!(clean.corners()[0], Corner { position, normal: Some(Vec3::Z), uv, color: None, base_color });
     assert_eq!((clean.graph.nodes[0].name.as_str(), clean.geometry().indices.len()), ("Tile", 6));
 }
@@ -75,7 +77,7 @@ fn a_concave_polygon_that_is_not_planar_is_cut_through_its_notch() {
 
 #[test]
 fn smoothing_follows_the_groups_or_else_the_crease_angle() {
-    // Two faces meet in a ridge along z. Tells whether it is shaded smooth.
+    // Whether the ridge along z in which two faces meet is shaded smooth.
     let is_smooth = |drop: f32, first: &str, second: &str| {
         let text = format!("v 0 0 0\nv 0 0 1\nv 1 -{drop} 0\nv -1 -{drop} 0\n{first}\nf 1 2 3\n{second}\nf 2 1 4");
         load_obj(text).corners()[0].normal.unwrap().abs_diff_eq(Vec3::Y, 1e-6)
@@ -89,7 +91,10 @@ fn smoothing_follows_the_groups_or_else_the_crease_angle() {
 fn polylines_points_and_point_clouds() {
     let shapes = |elements: &str| {
         let loaded = load_obj(format!("v 0 0 0\nv 1 0 0\nv 0 1 0\nv 0 0 1\n{elements}"));
-        loaded.primitives().map(|it| (it.geometry.topology, it.geometry.primitive_count())).collect::<Vec<_>>()
+        loaded
+            .primitives()
+            .map(|primitive| (primitive.geometry.topology, primitive.geometry.primitive_count()))
+            .collect::<Vec<_>>()
     };
     assert_eq!(shapes("l 1 2 3\np 1 2 4"), [(Topology::Lines, 2), (Topology::Points, 3)]);
     assert_eq!(shapes("l 1 2 3 4 1\nl 1 3"), [(Topology::Lines, 5)]);
@@ -106,7 +111,7 @@ fn survey_coordinates_keep_their_millimetres_across_objects() {
 }
 
 #[test]
-fn tiny_and_vast_models_get_the_same_normals() {
+fn tiny_and_huge_models_get_the_same_normals() {
     for size in ["1e-4", "1e6"] {
         assert_eq!(load_obj(format!("v 0 0 0\nv {size} 0 0\nv 0 {size} 0\nf 1 2 3")).geometry().normals, [Vec3::Z; 3]);
     }
@@ -119,15 +124,15 @@ fn a_long_run_of_faces_comes_out_whole_and_welded() {
 }
 
 #[test]
-fn faults_name_their_line() {
-    let faulty = |tail: &str| load_obj(format!("v 0 0 0\nv 1 \\\n0 0\nv 0 1 0\nf 1 2 3\n{tail}"));
-    faulty("f 1 2 9").assert_warns("line 6: vertex index 9 is out of range");
-    faulty("f 0 1 2").assert_warns("line 6: vertex index 0");
-    faulty("f 1 2").assert_warns("line 6: it has too few vertices");
-    faulty("f 1/5 2/5 3/5\nvt 0 0").assert_warns("line 6: texture coordinate index 5");
-    faulty("f 1//1 2//2 3//3").assert_warns("faces name a normal, but the file has none");
-    faulty("v nan 0 0\nf 1 2 4").assert_warns("1 primitive(s) have a position that is not finite");
-    assert_eq!(faulty(&"f 1 2 9\n".repeat(100)).warnings.len(), 6);
-    assert_refused("a.obj", "v 0 0 0\nv 1 x 0", "line 2: `x` is not a number");
-    assert_refused("a.obj", "v 0 0 0\nv 1 0", "line 2: `v` needs 3 numbers");
+fn errors_and_warnings_name_their_line() {
+    let load_with_tail = |tail: &str| load_obj(format!("v 0 0 0\nv 1 \\\n0 0\nv 0 1 0\nf 1 2 3\n{tail}"));
+    load_with_tail("f 1 2 9").assert_warns("line 6: vertex index 9 is out of range");
+    load_with_tail("f 0 1 2").assert_warns("line 6: vertex index 0");
+    load_with_tail("f 1 2").assert_warns("line 6: it has too few vertices");
+    load_with_tail("f 1/5 2/5 3/5\nvt 0 0").assert_warns("line 6: texture coordinate index 5");
+    load_with_tail("f 1//1 2//2 3//3").assert_warns("faces name a normal, but the file has none");
+    load_with_tail("v nan 0 0\nf 1 2 4").assert_warns("1 primitive(s) have a position that is not finite");
+    assert_eq!(load_with_tail(&"f 1 2 9\n".repeat(100)).warnings.len(), 6);
+    assert_rejected("a.obj", "v 0 0 0\nv 1 x 0", "line 2: `x` is not a number");
+    assert_rejected("a.obj", "v 0 0 0\nv 1 0", "line 2: `v` needs 3 numbers");
 }

@@ -1,4 +1,4 @@
-mod faults;
+mod errors;
 
 use std::fs;
 use std::sync::Arc;
@@ -91,7 +91,7 @@ fn a_checker_is_encoded_as_its_slot_expects() {
 }
 
 #[test]
-fn inline_meshes_unroll_their_mode() {
+fn inline_meshes_are_converted_to_lists() {
     let text = "mesh.loop = { mode = 'line-loop', positions = [[0, 0, 0], [1, 0, 0], [0, 1, 0]], indices = [2, 1, 0] }
                 node = [{ mesh = 'loop' }]";
     let geometry = Scene::from_toml(text).unwrap().pose().instances[0].primitive.geometry.clone();
@@ -99,7 +99,7 @@ fn inline_meshes_unroll_their_mode() {
 }
 
 #[test]
-fn what_is_used_twice_is_shared_and_a_material_covers_a_models_own() {
+fn what_is_used_twice_is_shared_and_a_material_replaces_a_models_own() {
     let text = "material.red.color = [1, 0, 0]
                 node = [{ shape = 'box' }, { shape = 'box' }, { model = 'a.obj' }, { model = 'a.obj', scale = 2 },
                         { material = 'red', children = [{ model = 'a.obj' }, { model = 'a.obj' }, { shape = 'box' }] }]";
@@ -156,7 +156,10 @@ fn a_normal_map_gets_tangents_along_its_own_axes() {
             let text = format!("node = [{{ {surface}, material.textures.{texture} }}]");
             let scene = open_among(&[("scene.toml", text.as_bytes()), ("a.obj", TRIANGLE_OBJ.as_bytes())]).unwrap();
             let tangents = scene.pose().instances[0].primitive.geometry.tangents.clone();
-            assert!(tangents.len() >= 3 && tangents.iter().all(|it| it.abs_diff_eq(expected, 1e-5)), "{text}");
+            assert!(
+                tangents.len() >= 3 && tangents.iter().all(|tangent| tangent.abs_diff_eq(expected, 1e-5)),
+                "{text}"
+            );
         }
     }
 }

@@ -1,37 +1,39 @@
-//! Putting one of the scene's materials on a mesh.
+//! Pairing geometries with one of the scene's materials.
 
 use std::sync::Arc;
 
-use super::Reader;
+use super::reader::{CachedMesh, MeshKey, Reader};
 use crate::Result;
 use crate::base::document::Value;
-use crate::import::model::tangents::{self, Mapping};
+use crate::import::model::tangents::{self, TangentMapping};
 use crate::scene::material::Material;
 use crate::scene::mesh::{Geometry, Mesh, Primitive, Topology};
 use crate::scene::uv_planes;
 
 impl Reader {
-    /// The one mesh that shows these geometries in this material. A misfit is reported at `place`.
-    pub(super) fn paint(
+    /// The shared mesh for these geometries with this material. If they are incompatible, the error is reported at
+    /// `place`.
+    pub(super) fn assign_material(
         &mut self,
         geometries: Vec<Arc<Geometry>>,
         material: &Arc<Material>,
         place: Value<'_>,
     ) -> Result<Arc<Mesh>> {
-        let job = (geometries.iter().map(Arc::as_ptr).collect(), Arc::as_ptr(material));
-        if let Some((mesh, _)) = self.painted.get(&job) {
-            return Ok(mesh.clone());
+        let key = MeshKey { geometries: geometries.iter().map(Arc::as_ptr).collect(), material: Arc::as_ptr(material) };
+        if let Some(cached) = self.meshes.get(&key) {
+            return Ok(cached.mesh.clone());
         }
         let mut mesh = Mesh::default();
         for given in &geometries {
-            let geometry =
-                fitted(given, material).map_err(|need| place.fault(format!("{} needs {need}", material.label())))?;
+            let geometry = adapt_to_material(given, material)
+                .map_err(|need| place.fault(format!("{} needs {need}", material.label())))?;
             if !Arc::ptr_eq(given, &geometry) {
-                self.budget.remake_mesh(geometry.positions.len()).map_err(|cause| place.fault(cause))?;
+                self.budget.add_copied_vertices(geometry.positions.len()).map_err(|cause| place.fault(cause))?;
             }
             mesh.primitives.push(Primitive { geometry, material: material.clone() });
         }
-        if !material.textures.is_empty() && mesh.primitives.iter().any(|part| part.geometry.uvs[0].is_empty()) {
+        if !material.textures.is_empty() && mesh.primitives.iter().any(|primitive| primitive.geometry.uvs[0].is_empty())
+        {
             let cause =
                 "the mesh has no texture coordinates, so its textures show one texel; `uv_planes` can make them";
             let warning = place.fault(cause).to_string();
@@ -40,14 +42,16 @@ impl Reader {
             }
         }
         let mesh = Arc::new(mesh);
-        self.painted.insert(job, (mesh.clone(), geometries));
+        self.meshes.insert(key, CachedMesh { mesh: mesh.clone(), _sources: geometries });
         Ok(mesh)
     }
 }
 
-/// The geometry with all that the material needs of it, or else what it cannot be given.
-fn fitted(geometry: &Arc<Geometry>, material: &Material) -> Result<Arc<Geometry>, &'static str> {
-    let (mut geometry, is_displaced) = (geometry.clone(), material.displacement != 0.0);
+/// Adds the normals, texture coordinates and tangents that the material needs. The error names a need that cannot be
+/// met.
+fn adapt_to_material(geometry: &Arc<Geometry>, material: &Material) -> Result<Arc<Geometry>, &'static str> {
+    let mut geometry = geometry.clone();
+    let is_displaced = material.displacement != 0.0;
     let has_triangles = geometry.topology == Topology::Triangles;
     if material.is_reshaped() && !has_triangles {
         return Err("triangles, to displace or copy");
@@ -68,11 +72,12 @@ fn fitted(geometry: &Arc<Geometry>, material: &Material) -> Result<Arc<Geometry>
     if (material.mirror > 0.0 || material.water.is_some()) && geometry.plane().is_none() {
         return Err("a flat mesh, to mirror the scene in; `cube_map` suits a curved one");
     }
-    if let Some(mapping) = Mapping::of(material).filter(|_| has_triangles && has_uvs)
-        && (geometry.tangents.is_empty() || mapping.is_turned())
+    if let Some(mapping) = TangentMapping::for_material(material).filter(|_| has_triangles && has_uvs)
+        && (geometry.tangents.is_empty() || mapping.is_rotated_or_flipped())
     {
         let own = Arc::make_mut(&mut geometry);
-        (own.tangents, own.exact) = (Vec::new(), None);
+        own.tangents = Vec::new();
+        own.exact = None;
         tangents::generate(own, mapping);
     }
     Ok(geometry)

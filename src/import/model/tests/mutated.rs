@@ -1,4 +1,4 @@
-//! Truncated and mutated files. Whatever is done to one, it is refused by name or gives a sound graph.
+//! Truncated and mutated files. Each must give either an error that names the file, or a valid graph.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -6,44 +6,9 @@ use serde_json::{Value, json};
 
 use super::gltf_builder::{self, Builder};
 use super::{ModelOptions, mtl, obj, ply_and_stl, png, try_load};
+use crate::import::mutation::{self, mutations};
 
-#[derive(Clone, Debug)]
-pub enum Damage {
-    Truncate(Index),
-    Overwrite(Index, u8),
-    Remove(Index),
-    Insert(Index, &'static str),
-}
-
-pub fn damage() -> impl Strategy<Value = Vec<Damage>> {
-    let insertions =
-        ["-", "0", "/", "\\\n", "\n", "\r", " ", "#", "é", "\u{a0}", " nan ", "e38", "e-44", "99999999999"];
-    let one = prop_oneof![
-        1 => any::<Index>().prop_map(Damage::Truncate),
-        4 => any::<(Index, u8)>().prop_map(|(at, byte)| Damage::Overwrite(at, byte)),
-        2 => any::<Index>().prop_map(Damage::Remove),
-        3 => (any::<Index>(), select(insertions.to_vec())).prop_map(|(at, text)| Damage::Insert(at, text)),
-    ];
-    prop::collection::vec(one, 1..4)
-}
-
-impl Damage {
-    pub fn apply(all: &[Self], mut bytes: Vec<u8>) -> Vec<u8> {
-        for damage in all {
-            let length = bytes.len();
-            match damage {
-                _ if length == 0 => {}
-                Self::Truncate(at) => bytes.truncate(at.index(length)),
-                Self::Overwrite(at, byte) => bytes[at.index(length)] = *byte,
-                Self::Remove(at) => drop(bytes.remove(at.index(length))),
-                Self::Insert(at, text) => drop(bytes.splice(at.index(length)..at.index(length), text.bytes())),
-            }
-        }
-        bytes
-    }
-}
-
-fn assert_survives(files: &[(&str, &[u8])]) {
+fn assert_loads_or_names_the_file(files: &[(&str, &[u8])]) {
     if let Err(error) = try_load(files, &ModelOptions::default()) {
         assert!(error.contains(files[0].0), "{error}");
     }
@@ -77,23 +42,23 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 6 * ProptestConfig::default().cases, ..ProptestConfig::default() })]
 
     #[test]
-    fn a_damaged_model(sample in select(samples()), harm in damage()) {
-        assert_survives(&[(sample.0, &Damage::apply(&harm, sample.1))]);
+    fn a_mutated_model(sample in select(samples()), edits in mutations()) {
+        assert_loads_or_names_the_file(&[(sample.0, &mutation::apply(&edits, sample.1))]);
     }
 
     #[test]
-    fn a_damaged_material_library(harm in damage()) {
-        let library = Damage::apply(&harm, mtl::EVERY_STATEMENT.into());
+    fn a_mutated_material_library(edits in mutations()) {
+        let library = mutation::apply(&edits, mtl::EVERY_STATEMENT.into());
         let files = [("a.obj", mtl::MODEL.as_bytes()), ("a.mtl", &library), ("t.png", &png(&[[9; 4]; 2]))];
         prop_assert_eq!(try_load(&files, &ModelOptions::default()).unwrap().positions().len(), 3);
     }
 
     #[test]
-    fn a_damaged_gltf_buffer(mut sample in select(gltf_samples()), harm in damage()) {
+    fn a_mutated_gltf_buffer(mut sample in select(gltf_samples()), edits in mutations()) {
         let length = sample.binary.len();
-        sample.binary = Damage::apply(&harm, sample.binary);
+        sample.binary = mutation::apply(&edits, sample.binary);
         sample.binary.resize(length, 0xff);
-        assert_survives(&[("a.glb", &sample.glb())]);
+        assert_loads_or_names_the_file(&[("a.glb", &sample.glb())]);
     }
 
     #[test]
@@ -104,6 +69,6 @@ proptest! {
         for (at, value) in changes {
             **at.get_mut(&mut leaves(&mut sample.json)) = value;
         }
-        assert_survives(&[("a.glb", &sample.glb())]);
+        assert_loads_or_names_the_file(&[("a.glb", &sample.glb())]);
     }
 }

@@ -1,10 +1,10 @@
-//! What a scene file that is wrong, or asks for too much, is told.
+//! The errors for a scene file that is invalid or over a limit.
 
 use super::open_among;
 use crate::Scene;
 
 #[test]
-fn every_fault_names_its_line_and_its_cause() {
+fn every_error_names_its_line_and_its_cause() {
     for (text, line, cause) in [
         ("version = 2\nnew = 1", 1, "version 2 needs a newer glanz"),
         ("\n[[node]\n", 2, "not valid TOML"),
@@ -48,18 +48,18 @@ fn endless_nesting_is_refused_before_it_can_overflow_the_stack() {
     assert!(Scene::from_toml(&inline).is_err() && Scene::from_toml(&headers).is_err());
 }
 
-/// Each case's keys are put in the hole, `@`, of a scene that is otherwise right.
-fn assert_refused(frame: &str, cases: &[(&str, &str)]) {
+/// Checks each case's error. Its keys replace the `@` in the template of an otherwise valid scene.
+fn assert_rejected(template: &str, cases: &[(&str, &str)]) {
     for (keys, cause) in cases {
         let message =
-            Scene::from_toml(&format!("\n{}", frame.replace('@', keys))).map(drop).expect_err(keys).to_string();
+            Scene::from_toml(&format!("\n{}", template.replace('@', keys))).map(drop).expect_err(keys).to_string();
         assert!(message.contains("line 2: ") && message.contains(cause), "{keys}: {message}");
     }
 }
 
 #[test]
-fn lights_and_particles_refuse_what_they_cannot_do() {
-    assert_refused(
+fn invalid_lights_and_particles_are_rejected() {
+    assert_rejected(
         "light = [{ type = 'spot', position = [0, 0, 0], direction = [1, 0, 0], @ }]",
         &[
             ("ambient = [-1, 0, 0]", "no negative part"),
@@ -71,11 +71,11 @@ fn lights_and_particles_refuse_what_they_cannot_do() {
             ("circle = { radius = 1, period = 0 }", "above 0"),
         ],
     );
-    assert_refused(
+    assert_rejected(
         "light = [{ type = 'directional', direction = [1, 0, 0], @ }]",
         &[("rainbow = true", "unknown key")],
     );
-    assert_refused(
+    assert_rejected(
         "particles = [{ position = [0, 0, 0], @ }]",
         &[
             ("count = 0", "from 1 to 1048576"),
@@ -87,8 +87,8 @@ fn lights_and_particles_refuse_what_they_cannot_do() {
 }
 
 #[test]
-fn materials_refuse_what_they_cannot_do() {
-    assert_refused(
+fn invalid_materials_are_rejected() {
+    assert_rejected(
         "node = [{ shape = 'plane', material = { @ } }]",
         &[
             ("uv_planes = [[1, 0, 0, 0]]", "two planes"),
@@ -112,7 +112,7 @@ fn materials_refuse_what_they_cannot_do() {
             ("clip_planes = [[1, 0, 0, 0], [1, 0, 0, 1], [1, 0, 0, 2], [1, 0, 0, 3], [1, 0, 0, 4]]", "at most 4"),
         ],
     );
-    assert_refused(
+    assert_rejected(
         "material.a.textures.color = { @ }",
         &[
             ("", "a texture needs"),
@@ -129,8 +129,8 @@ fn materials_refuse_what_they_cannot_do() {
 }
 
 #[test]
-fn nodes_refuse_what_they_cannot_do() {
-    assert_refused(
+fn invalid_nodes_are_rejected() {
+    assert_rejected(
         "node = [{ @ }]",
         &[
             ("shape = 'box', material.mirror = 1", "a flat mesh"),
@@ -147,10 +147,11 @@ fn nodes_refuse_what_they_cannot_do() {
 #[test]
 fn repetition_is_bounded_by_the_memory_that_it_would_take() {
     let copies = |count: &str| format!("copies = {{ count = [{count}], step = [1, 1, 1] }}");
-    let (vast, many) = (copies("4e6, 4e6, 4e6"), copies("100, 100, 1"));
+    let huge = copies("4e6, 4e6, 4e6");
+    let many = copies("100, 100, 1");
     let nested = format!("{many}, children = [{{ {many} }}]");
     let long_name = format!("{many}, name = '{}'", "n".repeat(1 << 20));
-    let cases = [&vast, &nested, &long_name].map(|keys| (keys.as_str(), "nodes and instances is over the limit"));
-    assert_refused("node = [{ @ }]", &cases);
-    assert_refused("light = [{ type = 'point', position = [0, 0, 0], @ }]", &[cases[0], cases[2]]);
+    let cases = [&huge, &nested, &long_name].map(|keys| (keys.as_str(), "nodes and instances is over the limit"));
+    assert_rejected("node = [{ @ }]", &cases);
+    assert_rejected("light = [{ type = 'point', position = [0, 0, 0], @ }]", &[cases[0], cases[2]]);
 }

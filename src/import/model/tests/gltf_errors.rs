@@ -1,4 +1,4 @@
-//! What glTF that is broken, or beyond glanz, is told.
+//! The errors and warnings for glTF that is invalid or unsupported.
 
 use serde_json::json;
 
@@ -6,7 +6,7 @@ use super::gltf_builder::*;
 use super::*;
 
 #[test]
-fn a_refusal_names_the_place_and_the_cause() {
+fn an_error_names_the_place_and_the_cause() {
     let root = |members| triangle().with("", members);
     let chain: Vec<_> = (1..=70_000).map(|child| json!({"children": [child]})).chain([json!({})]).collect();
     let cases = [
@@ -27,15 +27,15 @@ fn a_refusal_names_the_place_and_the_cause() {
         (rigged().with("/skins/0", json!({"joints": [1]})), "skins[0]: the mesh uses joint 1"),
     ];
     for (file, expected) in cases {
-        assert_refused("a.glb", file.glb(), expected);
+        assert_rejected("a.glb", file.glb(), expected);
     }
     let whole = triangle().glb();
-    assert_refused("a.glb", &whole[..whole.len() - 1], "cut short");
-    assert_refused("a.gltf", "{\n\"asset\": ", "line 2");
+    assert_rejected("a.glb", &whole[..whole.len() - 1], "cut short");
+    assert_rejected("a.gltf", "{\n\"asset\": ", "line 2");
 }
 
 #[test]
-fn what_can_be_shown_without_is_a_warning() {
+fn a_problem_that_leaves_something_to_show_is_a_warning() {
     let pointer = json!({"target": {"path": "pointer"}});
     let cases = [
         (triangle().with("", json!({"extensionsUsed": ["ACME_magic"]})), "without `ACME_magic`"),
