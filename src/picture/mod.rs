@@ -20,29 +20,30 @@ pub struct Picture {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Samples {
-    /// sRGB RGBA with straight alpha, tone mapped.
+    /// Tone-mapped 8-bit sRGB RGBA with straight alpha.
     Display(Vec<u8>),
-    /// The same in 16 bits.
+    /// Tone-mapped 16-bit sRGB RGBA with straight alpha.
     Deep(Vec<u16>),
     /// Linear RGBA, premultiplied, before exposure and tone mapping.
     Linear(Vec<f32>),
 }
 
-/// A fact about the surface at the centre of each pixel. It is 0 where nothing is, and never blended or antialiased.
+/// An arbitrary output variable: a property of the surface at the centre of each pixel. It is 0 where there is no
+/// surface, and is never blended or antialiased.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Aov {
     /// Distance along the view axis, in scene units, under every projection.
     Depth,
-    /// The unit normal in world space, with normal maps applied, on the side that is seen.
+    /// The unit normal in world space, with normal maps applied, on the visible side of the surface.
     Normal,
-    /// World space.
+    /// The position in world space.
     Position,
     /// The linear base colour.
     Albedo,
-    /// The first texture coordinates, with (0, 0) at an image's top left.
+    /// The first set of texture coordinates, with (0, 0) at an image's top left.
     Uv,
-    /// A whole number for each node, from 1.
+    /// The node's id, an integer from 1.
     Id,
     /// The first light's visibility, from 0 to 1. A surface that faces away from the light has 0.
     Shadow,
@@ -52,7 +53,7 @@ impl Aov {
     pub(crate) const ALL: [Self; 7] =
         [Self::Depth, Self::Normal, Self::Position, Self::Albedo, Self::Uv, Self::Id, Self::Shadow];
 
-    /// How many numbers it has per pixel.
+    /// The number of values per pixel.
     pub fn channels(self) -> usize {
         match self {
             Self::Depth | Self::Id | Self::Shadow => 1,
@@ -80,7 +81,7 @@ impl fmt::Display for Aov {
     }
 }
 
-/// Reads the name that `--aov` takes.
+/// Parses the names that `--aov` takes.
 impl FromStr for Aov {
     type Err = Error;
 
@@ -91,7 +92,7 @@ impl FromStr for Aov {
 }
 
 impl Picture {
-    /// The numbers of an output that the shot asked for: [`Aov::channels`] per pixel, row after row.
+    /// The values of an AOV that the shot asked for: [`Aov::channels`] per pixel, row after row.
     pub fn aov(&self, kind: Aov) -> Option<&[f32]> {
         self.aovs.iter().find(|(known, _)| *known == kind).map(|(_, values)| &values[..])
     }

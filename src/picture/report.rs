@@ -1,4 +1,4 @@
-//! What a renderer tells of a picture once it is drawn.
+//! The statistics and timings of a rendered frame.
 
 use crate::PassReport;
 
@@ -6,17 +6,17 @@ use crate::PassReport;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FrameReport {
-    /// In the order in which they ran.
+    /// The passes, in the order in which they ran.
     pub passes: Vec<PassReport>,
-    /// What the host did for them.
+    /// The time that the host spent on the frame.
     pub host: HostTimes,
-    /// Uses of a mesh's primitives that the camera's view drew.
+    /// The number of objects drawn in the camera's view. An object is one instance of a mesh's primitive.
     pub objects_drawn: u64,
-    /// Those that it skipped.
+    /// The number of objects culled from the camera's view.
     pub objects_culled: u64,
-    /// Triangles in the objects drawn.
+    /// The number of triangles in the objects drawn.
     pub triangles_drawn: u64,
-    /// Triangles in the objects skipped.
+    /// The number of triangles in the objects culled.
     pub triangles_culled: u64,
     /// The device memory held in images and buffers, the scene's own included.
     pub memory_bytes: u64,
@@ -24,16 +24,16 @@ pub struct FrameReport {
     pub is_refining: bool,
 }
 
-/// Where the host's own time for a picture went, in milliseconds. Waiting for the picture is in none of them.
+/// The host's time for a picture by task, in milliseconds. None of them includes waiting for the device.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct HostTimes {
     /// Posing the scene, and decoding and uploading what was new in it.
     pub staging_ms: f64,
-    /// Building the tree for rays.
+    /// Building the BVH for ray tracing.
     pub tree_ms: f64,
     /// Culling, and recording the passes.
     pub recording_ms: f64,
-    /// Making pipelines. The others leave this out.
+    /// Creating pipelines. The other times exclude this.
     pub pipelines_ms: f64,
 }

@@ -1,4 +1,4 @@
-//! JSON Schemas of the files that people write, for their editors.
+//! JSON Schemas of scene files and presets, for editors.
 
 #[cfg(test)]
 mod tests;
@@ -7,7 +7,7 @@ use serde_json::{Map, Value, json};
 
 use crate::{Preset, Scene, settings};
 
-/// The draft that TOML editors understand.
+/// The JSON Schema draft that TOML editors understand.
 const DRAFT: &str = "http://json-schema.org/draft-07/schema#";
 
 impl Preset {
@@ -20,13 +20,14 @@ impl Preset {
 }
 
 impl Scene {
-    /// The JSON Schema of a scene file. It knows every key and its type, but not which keys exclude each other.
+    /// The JSON Schema of a scene file. It describes every key and its type, but not which keys exclude each other.
     pub fn json_schema() -> String {
         let mut tables: Map<String, Value> = toml::from_str(include_str!("scene.toml")).expect("the list is tested");
         let aliases = tables.remove("aliases").unwrap_or_default();
-        let aliases = entries(&aliases).map(|(name, kind)| (name.clone(), of_type(kind.as_str().unwrap_or_default())));
+        let aliases =
+            entries(&aliases).map(|(name, kind)| (name.clone(), type_schema(kind.as_str().unwrap_or_default())));
         let mut definitions: Map<_, _> =
-            tables.iter().map(|(name, keys)| (name.clone(), of_table(keys))).chain(aliases).collect();
+            tables.iter().map(|(name, keys)| (name.clone(), table_schema(keys))).chain(aliases).collect();
         definitions.insert("settings".into(), settings_schema());
         let mut schema = definitions.remove("scene").unwrap_or_default();
         schema["definitions"] = definitions.into();
@@ -35,7 +36,8 @@ impl Scene {
 }
 
 fn document(title: &str, mut schema: Value) -> String {
-    (schema["$schema"], schema["title"]) = (DRAFT.into(), title.into());
+    schema["$schema"] = DRAFT.into();
+    schema["title"] = title.into();
     format!("{schema:#}")
 }
 
@@ -43,26 +45,31 @@ fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
     object.as_object().into_iter().flatten()
 }
 
-/// A file names any few of the settings, and no others.
+/// The schema of the settings as a file gives them: every key is optional, and unknown keys are not allowed.
 fn settings_schema() -> Value {
-    fn close(schema: &mut Value) {
+    fn make_optional_and_closed(schema: &mut Value) {
         let Some(group) = schema.as_object_mut().filter(|keys| keys.contains_key("properties")) else { return };
         group.retain(|key, _| !["required", "default", "$schema"].contains(&key.as_str()));
         group.insert("additionalProperties".into(), false.into());
-        group["properties"].as_object_mut().into_iter().flatten().for_each(|(_, member)| close(member));
+        group["properties"]
+            .as_object_mut()
+            .into_iter()
+            .flatten()
+            .for_each(|(_, member)| make_optional_and_closed(member));
     }
     let mut schema = settings::schema();
-    close(&mut schema);
+    make_optional_and_closed(&mut schema);
     schema
 }
 
-fn of_table(keys: &Value) -> Value {
-    let (mut properties, mut required) = (Map::new(), Vec::new());
+fn table_schema(keys: &Value) -> Value {
+    let mut properties = Map::new();
+    let mut required = Vec::new();
     for (key, entry) in entries(keys) {
         let kind = entry[0].as_str().unwrap_or_default();
         required.extend(kind.ends_with('!').then_some(key));
-        let mut schema = of_type(kind.trim_end_matches('!'));
-        // In this draft a reference hides what stands beside it.
+        let mut schema = type_schema(kind.trim_end_matches('!'));
+        // In this draft, keywords beside a `$ref` are ignored, so it is wrapped to keep the description.
         if schema.get("$ref").is_some() {
             schema = json!({ "anyOf": [schema] });
         }
@@ -72,37 +79,35 @@ fn of_table(keys: &Value) -> Value {
     json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false })
 }
 
-/// scene.toml explains the notation.
-fn of_type(text: &str) -> Value {
+/// The schema of a type, in the notation that scene.toml explains.
+fn type_schema(text: &str) -> Value {
     let is_balanced = |part: &str| part.matches('[').count() == part.matches(']').count();
     let outermost = |mark: &'static str, text: &str| {
         text.match_indices(mark).map(|found| found.0).find(|&at| is_balanced(&text[..at]))
     };
     let between = |open: char, close: char| text.strip_prefix(open)?.strip_suffix(close);
     if let Some(at) = outermost(" | ", text) {
-        json!({ "anyOf": [of_type(&text[..at]), of_type(&text[at + 3..])] })
+        json!({ "anyOf": [type_schema(&text[..at]), type_schema(&text[at + 3..])] })
     } else if let Some(words) = between('\'', '\'') {
         json!({ "enum": Vec::from_iter(words.split(',').map(str::trim)) })
     } else if let Some(member) = between('{', '}') {
-        json!({ "type": "object", "additionalProperties": of_type(member) })
+        json!({ "type": "object", "additionalProperties": type_schema(member) })
     } else if let Some(inner) = between('[', ']') {
         match outermost("; ", inner).and_then(|at| Some((&inner[..at], inner[at + 2..].parse::<u32>().ok()?))) {
             Some((item, count)) => {
-                json!({ "type": "array", "items": of_type(item), "minItems": count, "maxItems": count })
+                json!({ "type": "array", "items": type_schema(item), "minItems": count, "maxItems": count })
             }
-            None => json!({ "type": "array", "items": of_type(inner) }),
+            None => json!({ "type": "array", "items": type_schema(inner) }),
         }
-    } else if let Some((least, most)) = text.trim_start_matches("whole ").split_once("..") {
-        let mut schema = json!({ "type": if text.starts_with("whole") { "integer" } else { "number" } });
-        for (limit, number) in [("minimum", least), ("maximum", most)].into_iter().filter(|limit| !limit.1.is_empty()) {
+    } else if let Some((min, max)) = text.trim_start_matches("integer ").split_once("..") {
+        let mut schema = json!({ "type": if text.starts_with("integer") { "integer" } else { "number" } });
+        for (limit, number) in [("minimum", min), ("maximum", max)].into_iter().filter(|limit| !limit.1.is_empty()) {
             schema[limit] = number.parse().unwrap_or_default();
         }
         schema
     } else {
         match text {
-            "flag" => json!({ "type": "boolean" }),
-            "text" => json!({ "type": "string" }),
-            "number" => json!({ "type": "number" }),
+            "boolean" | "string" | "number" => json!({ "type": text }),
             name => json!({ "$ref": format!("#/definitions/{name}") }),
         }
     }

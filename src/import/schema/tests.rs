@@ -1,4 +1,4 @@
-//! The schemas against the readers, and against every file that comes with glanz.
+//! Checks the schemas against the readers, and against every file that comes with glanz.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,7 +8,8 @@ use super::entries;
 use crate::base::assets;
 use crate::{Preset, Scene};
 
-/// Scenes with a hole, `@`, in one kind of table. Together they reach every key that the reader asks for.
+/// Scene templates, each with the placeholder `@` in one kind of table. Together they reach every key that the reader
+/// asks for.
 const PROBES: &[(&str, &str)] = &[
     ("scene", "@"),
     ("camera", "camera = { eye = [0, 0, 1], @ }"),
@@ -37,8 +38,8 @@ const PROBES: &[(&str, &str)] = &[
     ("texture", "material.a.textures.color = { camera.eye = [0, 0, 1], @ }"),
 ];
 
-/// What the reader offers in place of a name that resembles nothing.
-fn offered(text: &str) -> BTreeSet<String> {
+/// The valid names that the reader's error lists for the name `####`, which resembles none of them.
+fn suggestions(text: &str) -> BTreeSet<String> {
     let message = Scene::from_toml(text).err().map(|error| error.to_string()).unwrap_or_default();
     let names = message.split_once("`####`; choose from `").map(|(_, names)| names.trim_end_matches('`'));
     names.into_iter().flat_map(|names| names.split("`, `")).map(String::from).collect()
@@ -68,13 +69,13 @@ fn the_scene_schema_has_the_readers_keys_and_choices() {
     let mut read: BTreeMap<_, BTreeSet<_>> = BTreeMap::new();
     for &(name, probe) in PROBES {
         let probe = probe.replace("MODEL", model.path().to_str().unwrap());
-        read.entry(name).or_default().extend(offered(&probe.replace('@', "'####' = 1")));
+        read.entry(name).or_default().extend(suggestions(&probe.replace('@', "'####' = 1")));
     }
     for (name, keys) in &read {
         let listed: BTreeSet<_> = entries(table(name)).map(|(key, _)| key.clone()).collect();
         assert_eq!(Vec::from_iter(keys ^ &listed), [""; 0], "scene.toml and the reader differ on [{name}]");
         for (key, schema) in entries(table(name)).filter(|(_, schema)| !words(schema, &root).is_empty()) {
-            // In place of the probe's own value, or else in its hole.
+            // The bad word replaces the probe's own value for the key, or else its placeholder.
             let with_bad_word =
                 |probe: &str| match probe.split_once(&format!("{key} = '")).map(|(a, b)| (a, b.split_once('\''))) {
                     Some((before, Some((_, after)))) => format!("{before}{key} = '####'{}", after.replace(", @", "")),
@@ -84,7 +85,7 @@ fn the_scene_schema_has_the_readers_keys_and_choices() {
                 .iter()
                 .filter(|probe| probe.0 == *name)
                 .map(|probe| probe.1.replace("MODEL", model.path().to_str().unwrap()));
-            let choices = probes.map(|probe| offered(&with_bad_word(&probe))).find(|choices| !choices.is_empty());
+            let choices = probes.map(|probe| suggestions(&with_bad_word(&probe))).find(|choices| !choices.is_empty());
             assert_eq!(choices, Some(words(schema, &root)), "scene.toml and the reader differ on {name}.{key}");
         }
     }
@@ -93,8 +94,8 @@ fn the_scene_schema_has_the_readers_keys_and_choices() {
     assert_eq!(tables.count() + 1, read.len(), "each kind of table needs a probe");
 }
 
-/// The path to the first part of a value that does not fit. It knows the keywords that our schemas use.
-fn misfit(value: &Value, schema: &Value, root: &Value) -> Option<String> {
+/// The path to the first part of a value that violates the schema. It supports only the keywords that our schemas use.
+fn first_violation(value: &Value, schema: &Value, root: &Value) -> Option<String> {
     let schema = resolved(schema, root);
     let is_of_type = |kind: &Value| match kind.as_str().unwrap() {
         "object" => value.is_object(),
@@ -109,7 +110,9 @@ fn misfit(value: &Value, schema: &Value, root: &Value) -> Option<String> {
         ("type", kinds) => kinds.map_or_else(|| is_of_type(rule), |kinds| kinds.iter().any(is_of_type)),
         ("const", _) => value == rule,
         ("enum", Some(words)) => words.contains(value),
-        ("anyOf" | "oneOf", Some(ways)) => ways.iter().any(|way| misfit(value, way, root).is_none()),
+        ("anyOf" | "oneOf", Some(alternatives)) => {
+            alternatives.iter().any(|alternative| first_violation(value, alternative, root).is_none())
+        }
         ("required", Some(keys)) => keys.iter().all(|key| value.get(key.as_str().unwrap()).is_some()),
         ("minimum" | "minItems", _) => measure >= rule.as_f64(),
         ("maximum" | "maxItems", _) => measure <= rule.as_f64(),
@@ -118,19 +121,21 @@ fn misfit(value: &Value, schema: &Value, root: &Value) -> Option<String> {
     if *schema == false || !entries(schema).all(holds) {
         return Some(format!(" = {value}"));
     }
-    let of_member = |(key, member): (&String, _)| {
+    let member_violation = |(key, member): (&String, _)| {
         let rule = schema["properties"].get(key).unwrap_or(&schema["additionalProperties"]);
-        (!rule.is_null()).then(|| misfit(member, rule, root)).flatten().map(|rest| format!(".{key}{rest}"))
+        (!rule.is_null()).then(|| first_violation(member, rule, root)).flatten().map(|rest| format!(".{key}{rest}"))
     };
     let mut items = value.as_array().into_iter().flatten().filter(|_| !schema["items"].is_null());
-    entries(value).find_map(of_member).or_else(|| items.find_map(|item| misfit(item, &schema["items"], root)))
+    entries(value)
+        .find_map(member_violation)
+        .or_else(|| items.find_map(|item| first_violation(item, &schema["items"], root)))
 }
 
 #[test]
 fn every_built_in_file_fits_its_schema_and_mistakes_do_not() {
     let [scene, preset] =
         [Scene::json_schema(), Preset::json_schema()].map(|text| serde_json::from_str::<Value>(&text).unwrap());
-    let check = |text: &str, schema: &Value| misfit(&toml::from_str(text).unwrap(), schema, schema);
+    let check = |text: &str, schema: &Value| first_violation(&toml::from_str(text).unwrap(), schema, schema);
     for (files, schema) in [(assets::SCENES, &scene), (assets::PRESETS, &preset)] {
         files.iter().for_each(|(name, text)| assert_eq!(check(text, schema), None, "{name}"));
     }
