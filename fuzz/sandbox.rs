@@ -1,12 +1,11 @@
-//! What the fuzz targets share. Whatever the bytes, a file is refused with an error that names it, or gives a scene
-//! that can be used.
+//! What the fuzz targets share. Whatever its bytes, a file must give either an error that names it, or a usable scene.
 
 use std::path::PathBuf;
 
 use glanz::{OpenOptions, Scene};
 use tempfile::TempDir;
 
-/// Writes files into a new folder, and returns that with the path of the first.
+/// Writes files into a new folder, and returns the folder and the path of the first file.
 pub fn write(files: &[(&str, &[u8])]) -> (TempDir, PathBuf) {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
@@ -14,7 +13,7 @@ pub fn write(files: &[(&str, &[u8])]) -> (TempDir, PathBuf) {
     (folder, first)
 }
 
-/// Opens the first of these files. It is confined to their folder, so a name in it can reach nothing else.
+/// Opens the first of these files. Reading is confined to their folder, so a path in the file can reach nothing else.
 pub fn open(files: &[(&str, &[u8])]) {
     let (folder, path) = write(files);
     let mut options = OpenOptions::default();
@@ -25,7 +24,7 @@ pub fn open(files: &[(&str, &[u8])]) {
     }
 }
 
-/// Posing and picking follow every index that a renderer would trust.
+/// Poses and picks the scene, which follows every index that a renderer would rely on.
 fn exercise(mut scene: Scene) {
     const SIZE: [u32; 2] = [2, 2];
     for time in [None, Some(0.5)] {

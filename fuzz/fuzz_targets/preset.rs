@@ -2,7 +2,8 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let ((_folder, path), mut settings) = (glanz_fuzz::write(&[("input.toml", bytes)]), glanz::Settings::default());
+    let (_folder, path) = glanz_fuzz::write(&[("input.toml", bytes)]);
+    let mut settings = glanz::Settings::default();
     match glanz::Preset::open(path) {
         Ok(preset) => settings.apply(&preset),
         Err(error) => assert!(error.to_string().contains("input.toml"), "{error}"),

@@ -1,4 +1,4 @@
-//! Files of version 1 must open for ever. Never change a line under `version-1`; add one for each new key or value.
+//! Files of version 1 must always open. Never change a line under `version-1`; add one for each new key or value.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -11,10 +11,10 @@ fn saved(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/import/version-1").join(name)
 }
 
-/// `KIND.toml`, and then each line of `KIND-lines.txt`, which holds what one file cannot.
+/// The text of `KIND.toml`, and then each line of `KIND-lines.txt`, which holds the cases that cannot share one file.
 fn texts(kind: &str) -> Vec<String> {
-    let [whole, lines] = [".toml", "-lines.txt"].map(|end| fs::read_to_string(saved(&format!("{kind}{end}"))).unwrap());
-    [whole].into_iter().chain(lines.lines().filter(|line| !line.starts_with('#')).map(String::from)).collect()
+    let [file, lines] = [".toml", "-lines.txt"].map(|end| fs::read_to_string(saved(&format!("{kind}{end}"))).unwrap());
+    [file].into_iter().chain(lines.lines().filter(|line| !line.starts_with('#')).map(String::from)).collect()
 }
 
 fn members(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
@@ -22,7 +22,7 @@ fn members(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
 }
 
 #[test]
-fn saved_scenes_open_whole() {
+fn saved_scenes_open_completely() {
     let scene = Scene::open(saved("scene.toml")).unwrap();
     let summary = scene.summary();
     assert_eq!(scene.warnings(), [""; 0]);
@@ -51,7 +51,7 @@ fn saved_presets_set_all_that_they_name() {
     }
 }
 
-/// The pointer to each key and each word that a part of a schema allows.
+/// Collects the JSON pointer to each key and each enumerated value that a part of a schema allows.
 fn list_allowed(schema: &Value, at: &str, allowed: &mut BTreeSet<String>) {
     let items = schema.as_array().into_iter().flatten().enumerate().map(|(index, item)| (index.to_string(), item));
     for (name, part) in members(schema).map(|(name, part)| (name.clone(), part)).chain(items) {
@@ -65,34 +65,37 @@ fn list_allowed(schema: &Value, at: &str, allowed: &mut BTreeSet<String>) {
     }
 }
 
-fn strike_used(value: &Value, root: &Value, at: &str, unused: &mut BTreeSet<String>) {
+/// Removes from `unused` the pointers to the keys and enumerated values that `value` uses.
+fn remove_used(value: &Value, root: &Value, at: &str, unused: &mut BTreeSet<String>) {
     let Some(schema) = root.pointer(at) else { return };
     if let Some(target) = schema["$ref"].as_str() {
-        return strike_used(value, root, &target[1..], unused);
+        return remove_used(value, root, &target[1..], unused);
     }
     for entry in [at.into(), format!("{at} = {value}"), format!("{at}/enum = {value}")] {
         unused.remove(&entry);
     }
     for choice in ["anyOf", "oneOf"] {
-        let ways = schema[choice].as_array().map_or(0, Vec::len);
-        (0..ways).for_each(|way| strike_used(value, root, &format!("{at}/{choice}/{way}"), unused));
+        let alternatives = schema[choice].as_array().map_or(0, Vec::len);
+        (0..alternatives)
+            .for_each(|alternative| remove_used(value, root, &format!("{at}/{choice}/{alternative}"), unused));
     }
     for (key, member) in members(value) {
         for rule in [format!("{at}/properties/{key}"), format!("{at}/additionalProperties")] {
-            strike_used(member, root, &rule, unused);
+            remove_used(member, root, &rule, unused);
         }
     }
-    value.as_array().into_iter().flatten().for_each(|item| strike_used(item, root, &format!("{at}/items"), unused));
+    value.as_array().into_iter().flatten().for_each(|item| remove_used(item, root, &format!("{at}/items"), unused));
 }
 
 #[test]
 fn the_saved_files_use_every_key_and_every_word() {
     for (kind, schema) in [("scene", Scene::json_schema()), ("preset", Preset::json_schema())] {
-        let (schema, mut unused) = (serde_json::from_str(&schema).unwrap(), BTreeSet::new());
+        let schema = serde_json::from_str(&schema).unwrap();
+        let mut unused = BTreeSet::new();
         list_allowed(&schema, "", &mut unused);
         unused.retain(|pointer| !pointer.starts_with("/definitions/settings/"));
         assert!(unused.len() > 100);
-        texts(kind).iter().for_each(|text| strike_used(&toml::from_str(text).unwrap(), &schema, "", &mut unused));
+        texts(kind).iter().for_each(|text| remove_used(&toml::from_str(text).unwrap(), &schema, "", &mut unused));
         assert!(unused.is_empty(), "add lines to tests/import/version-1/{kind}-lines.txt for {unused:#?}");
     }
 }
