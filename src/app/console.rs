@@ -7,10 +7,14 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
 
-use super::Result;
+use super::error::Result;
 
-/// Work that ends sooner shows no spinner at all.
-const PATIENCE: Duration = Duration::from_secs(1);
+/// The spinner appears only after this delay, so that quick commands do not show it.
+const SPINNER_DELAY: Duration = Duration::from_secs(1);
+const SPINNER_TICK: Duration = Duration::from_millis(100);
+
+const ANSI_RED: u8 = 31;
+const ANSI_YELLOW: u8 = 33;
 
 static SPINNER: LazyLock<ProgressBar> =
     LazyLock::new(|| ProgressBar::hidden().with_style(ProgressStyle::default_spinner()));
@@ -19,54 +23,55 @@ struct Console;
 
 impl Log for Console {
     fn enabled(&self, metadata: &Metadata<'_>) -> bool {
-        // What other crates log is meant for their developers.
+        // Messages from other crates are meant for their developers, not for our users.
         metadata.target().starts_with("glanz")
     }
 
     fn log(&self, record: &Record<'_>) {
         let (label, color) = match record.level() {
             _ if !self.enabled(record.metadata()) => return,
-            Level::Error => ("error", 31),
-            Level::Warn => ("warning", 33),
+            Level::Error => ("error", ANSI_RED),
+            Level::Warn => ("warning", ANSI_YELLOW),
             _ => return SPINNER.set_message(record.args().to_string()),
         };
         match has_color() {
-            true => tell(format_args!("\x1b[1;{color}m{label}:\x1b[0m {}", record.args())),
-            false => tell(format_args!("{label}: {}", record.args())),
+            true => print_status(format_args!("\x1b[1;{color}m{label}:\x1b[0m {}", record.args())),
+            false => print_status(format_args!("{label}: {}", record.args())),
         }
     }
 
     fn flush(&self) {}
 }
 
-/// See <https://no-color.org>. An old Windows console would print the escapes, and sets no `TERM`.
+/// Follows <https://no-color.org>. `TERM` is required because an old Windows console, which does not set it, would
+/// print the escape codes.
 fn has_color() -> bool {
     let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty());
     io::stderr().is_terminal() && variable("NO_COLOR").is_none() && variable("TERM").is_some_and(|term| term != "dumb")
 }
 
-/// Writes a line to standard error. If that is closed, there is nobody left to tell.
-pub fn tell(line: impl std::fmt::Display) {
+/// Writes a line to standard error. A failure is ignored, because there is nowhere else to report it.
+pub fn print_status(line: impl std::fmt::Display) {
     SPINNER.suspend(|| writeln!(io::stderr(), "{line}").ok());
 }
 
-pub fn start() {
+pub fn init() {
     if log::set_logger(&Console).is_ok() {
         log::set_max_level(LevelFilter::Info);
     }
     if io::stderr().is_terminal() {
         std::thread::spawn(|| {
-            std::thread::sleep(PATIENCE);
+            std::thread::sleep(SPINNER_DELAY);
             SPINNER.set_draw_target(ProgressDrawTarget::stderr());
             while !SPINNER.is_finished() {
                 SPINNER.tick();
-                std::thread::sleep(PATIENCE / 10);
+                std::thread::sleep(SPINNER_TICK);
             }
         });
     }
 }
 
-/// Turns the spinner into a bar, of which this fraction is done.
+/// Turns the spinner into a progress bar. `done` is a fraction from 0 to 1.
 pub fn progress(done: f64) {
     const STEPS: u64 = 1_000_000;
     if SPINNER.length().is_none() {
@@ -84,11 +89,12 @@ pub fn end_progress() {
 /// Prints a command's result.
 pub fn print(text: &str) -> Result<()> {
     end_progress();
-    unless_reader_left(writeln!(io::stdout(), "{}", text.trim_end()))
+    ignore_broken_pipe(writeln!(io::stdout(), "{}", text.trim_end()))
 }
 
-/// Of a write to standard output. A reader that has seen enough, as `head` or ffmpeg may, is no failure.
-pub fn unless_reader_left(written: io::Result<()>) -> Result<()> {
+/// Checks the result of a write to standard output. It is not an error if the reader closed the pipe early, as `head`
+/// or ffmpeg may.
+pub fn ignore_broken_pipe(written: io::Result<()>) -> Result<()> {
     match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("standard output: {error}").into()),
         _ => Ok(()),
@@ -99,7 +105,7 @@ pub fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(&serde_json::to_string_pretty(value)?)
 }
 
-/// Lines of a label and a value, with the values aligned.
+/// Formats each label and its value as one line, with the values aligned.
 pub fn columns<L: AsRef<str>>(rows: &[(L, String)]) -> String {
     let width = rows.iter().map(|(label, _)| label.as_ref().chars().count()).max().unwrap_or(0);
     rows.iter().map(|(label, value)| format!("{:width$}  {value}\n", label.as_ref())).collect()

@@ -1,4 +1,4 @@
-//! `glanz info`: the devices, or what a scene holds.
+//! `glanz info`: lists the devices, or the contents of a scene.
 
 use std::path::{Path, PathBuf};
 
@@ -6,15 +6,16 @@ use clap::Args;
 use glanz::{DeviceInfo, Environment, Scene, Summary};
 use serde_json::json;
 
+use super::console;
+use super::error::Result;
 use super::options::InputOptions;
-use super::{Result, console};
 
 #[derive(Args)]
 pub struct Info {
     /// A model file, a scene file or a built-in scene's name. Without one, the devices are listed
     #[arg(value_name = "SCENE")]
     source: Option<PathBuf>,
-    /// Print one JSON object
+    /// Print the results as one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
@@ -27,7 +28,8 @@ impl Info {
     }
 
     fn devices(&self) -> Result<()> {
-        let (devices, scenes) = (glanz::devices()?, Scene::built_in());
+        let devices = glanz::devices()?;
+        let scenes = Scene::built_in();
         if self.json {
             let names: Vec<_> = scenes.iter().map(|(name, _)| name).collect();
             return console::print_json(&json!({ "devices": devices, "scenes": names }));
@@ -43,7 +45,7 @@ impl Info {
     }
 
     fn scene(&self, path: &Path) -> Result<()> {
-        // With an environment given, no light is added, and the count is the file's own.
+        // Passing an environment prevents the default light from being added, so only the file's lights are counted.
         let scene = self.input.open(path, Some(Environment::default()))?;
         if self.json {
             let mut report = serde_json::to_value(scene.summary())?;
@@ -56,8 +58,8 @@ impl Info {
 
 fn device_line(device: &DeviceInfo) -> String {
     let DeviceInfo { name, kind, driver, vulkan_version, unusable, .. } = device;
-    let verdict = unusable.as_ref().map(|reason| format!("; unusable: {reason}")).unwrap_or_default();
-    format!("{name}: {kind}, {driver}, Vulkan {vulkan_version}{verdict}")
+    let suffix = unusable.as_ref().map(|reason| format!("; unusable: {reason}")).unwrap_or_default();
+    format!("{name}: {kind}, {driver}, Vulkan {vulkan_version}{suffix}")
 }
 
 fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
@@ -74,9 +76,9 @@ fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
         ("lights", summary.lights),
     ];
     let mut rows = Vec::from(counts.map(|(label, count)| (label.into(), count.to_string())));
-    if let Some([least, most]) = summary.bounds {
-        let size = std::array::from_fn(|axis| most[axis] - least[axis]);
-        rows.push(("bounds".into(), format!("{} to {}", point(least), point(most))));
+    if let Some([min, max]) = summary.bounds {
+        let size = std::array::from_fn(|axis| max[axis] - min[axis]);
+        rows.push(("bounds".into(), format!("{} to {}", point(min), point(max))));
         rows.push(("size".into(), point(size)));
     }
     rows.extend(summary.cameras.iter().enumerate().map(|(i, name)| (format!("camera {i}"), format!("{name:?}"))));
@@ -87,7 +89,7 @@ fn summary_rows(summary: &Summary) -> Vec<(String, String)> {
     rows
 }
 
-/// In the form that `--eye` takes, and no more precisely than vertices are stored.
+/// Formats a point as `--eye` takes it, in the single precision that vertices are stored in.
 fn point(point: [f64; 3]) -> String {
     point.map(|x| (x as f32).to_string()).join(",")
 }

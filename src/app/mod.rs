@@ -5,6 +5,7 @@ mod camera;
 mod compare;
 mod console;
 mod costs;
+mod error;
 mod info;
 mod interrupt;
 mod manual;
@@ -24,14 +25,12 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser};
 
-type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
-
 const EXAMPLES: &str = "\
 Examples:
-  glanz model.glb                                look at it in a window; short for `glanz view model.glb`
-  glanz render model.glb -o picture.png          a picture, on any machine
-  glanz render *.stl -o 'thumbs/{model}.png'     many pictures
-  glanz compare --presets pcf,pcss -o report     what two techniques cost, and how wrong they are
+  glanz model.glb                                view a model in a window; short for `glanz view model.glb`
+  glanz render model.glb -o picture.png          render a picture, without a display
+  glanz render *.stl -o 'thumbs/{model}.png'     render one picture for each model
+  glanz compare --presets pcf,pcss -o report     measure the cost and the error of two techniques
 
 The exit status is 0 for success, 1 for failure and 2 for wrong usage. NO_COLOR turns colours off.
 Your own presets go in $XDG_CONFIG_HOME/glanz/presets, and compiled pipelines in $XDG_CACHE_HOME/glanz.";
@@ -43,7 +42,7 @@ enum Command {
     /// Show a scene in a window
     #[cfg(feature = "viewer")]
     View(view::View),
-    /// Write pictures of scenes, with no window and no display
+    /// Render scenes to files, without a window or a display
     Render(render::Render),
     /// Measure the error, GPU time and memory of several presets against a reference
     #[command(after_help = "Example:\n  glanz compare showcase --presets pcf,pcf+fxaa,quality,mine.toml -o report")]
@@ -51,7 +50,7 @@ enum Command {
     /// Measure the frame time, and the GPU time of each pass
     #[command(after_help = "Example:\n  glanz bench model.glb --preset deferred --size 1920x1080 --json")]
     Bench(bench::Bench),
-    /// List the Vulkan devices, or what a scene holds
+    /// List the Vulkan devices, or the contents of a scene
     #[command(after_help = "Examples:\n  glanz info\n  glanz info model.glb --json")]
     Info(info::Info),
     /// List the presets, or print one as TOML
@@ -70,7 +69,7 @@ enum Command {
 pub fn run() -> ExitCode {
     let matches = Command::command().get_matches_from(arguments());
     let command = Command::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    console::start();
+    console::init();
     let outcome = match command {
         #[cfg(feature = "viewer")]
         Command::View(command) => command.run(&matches),
@@ -80,8 +79,8 @@ pub fn run() -> ExitCode {
         Command::Info(command) => command.run(),
         Command::Presets(command) => command.run(),
         Command::Schema(command) => command.run(),
-        Command::Completions(command) => command.run(),
-        Command::Man => manual::man(),
+        Command::Completions(command) => command.run(Command::command()),
+        Command::Man => manual::man(Command::command()),
     };
     console::end_progress();
     let Err(error) = outcome else { return ExitCode::SUCCESS };
@@ -89,7 +88,8 @@ pub fn run() -> ExitCode {
     ExitCode::from(if matches!(error.downcast_ref(), Some(glanz::Error::Argument(_))) { 2 } else { 1 })
 }
 
-/// `glanz SCENE` means `glanz view SCENE`. Any other word is left to be refused as a misspelt command.
+/// The process's arguments, with `glanz SCENE` expanded to `glanz view SCENE`. A first word that does not look like a
+/// scene is left alone, so that clap reports it as a misspelt command.
 fn arguments() -> Vec<OsString> {
     let mut arguments: Vec<_> = std::env::args_os().collect();
     let is_scene = |first: &OsString| {

@@ -7,54 +7,55 @@ use glanz::settings::Pipeline;
 use glanz::{Background, DeviceOptions, Environment, OpenOptions, Preset, Renderer, Scene, Settings, Shot, UpAxis};
 
 use super::camera::CameraOptions;
-use super::{Result, parse, presets};
+use super::error::Result;
+use super::{parse, presets};
 
 /// How a scene's files are read.
 #[derive(Args, Clone, Default)]
 #[command(next_help_heading = "Input")]
 pub struct InputOptions {
-    /// Pose the animation at this time, and not in the rest pose
+    /// Pose the animation at this time instead of showing the rest pose
     #[arg(long, value_name = "SECONDS", value_parser = parse::number, allow_hyphen_values = true)]
     pub time: Option<f64>,
-    /// The animation that plays, of a glTF file's
+    /// Which of a glTF file's animations to play
     #[arg(long, value_name = "NAME|INDEX")]
     pub animation: Option<String>,
-    /// The scene to show, of a glTF file's
+    /// Which of a glTF file's scenes to show
     #[arg(long = "scene", value_name = "NAME|INDEX")]
     model_scene: Option<String>,
-    /// The material variant to show, of a glTF file's
+    /// Which of a glTF file's material variants to show
     #[arg(long, value_name = "NAME|INDEX")]
     variant: Option<String>,
     /// The axis that points up in the model file
     #[arg(long, value_name = "y|z", value_parser = parse::up_axis, default_value = "y")]
     up_axis: UpAxis,
-    /// Refuse to read the scene, or any file that it names, from outside this folder
+    /// Refuse to read the scene, or any file that it refers to, from outside this folder
     #[arg(long, value_name = "DIR")]
     confine: Option<PathBuf>,
 }
 
-/// All that decides a picture.
+/// All the options that determine a picture.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Picture")]
 pub struct PictureOptions {
     /// A model file, a scene file or a built-in scene's name
     #[arg(value_name = "SCENE", default_value = "showcase", help_heading = None)]
     #[arg(action = ArgAction::Set, num_args = 1)]
-    // Only `render` lets there be more than one.
+    // Only `render` accepts more than one.
     pub sources: Vec<PathBuf>,
-    /// Pixels
+    /// The picture's size in pixels
     #[arg(long, value_name = "WxH", value_parser = parse::size, default_value = "1280x720")]
     pub size: [u32; 2],
-    /// Apply a preset; later ones win
+    /// Apply a preset. Later presets override earlier ones
     #[arg(long = "preset", value_name = "NAME|FILE")]
     pub presets: Vec<PathBuf>,
-    /// Change one setting, over the scene and the presets
+    /// Change one setting, overriding the scene and the presets
     #[arg(long = "set", value_name = "KEY=VALUE", value_parser = parse::assignment)]
     assignments: Vec<(String, String)>,
-    /// The environment light. With it, a bare model gets no added lights
+    /// The environment light. With this option, no default light is added to a model
     #[arg(long, value_name = "FILE|studio|sky|none")]
     pub env: Option<PathBuf>,
-    /// What shows behind the models. A colour, such as '#336699' or linear 0.1,0.2,0.3, comes out exactly
+    /// What is drawn behind the models. A colour, such as '#336699' or linear 0.1,0.2,0.3, is reproduced exactly
     #[arg(long, value_name = "COLOUR|transparent|environment")]
     pub background: Option<Background>,
     #[command(flatten)]
@@ -90,10 +91,17 @@ impl InputOptions {
     }
 }
 
-/// The files that are read once, however many scenes there are.
-pub struct Common {
+/// The inputs that are read once and shared by all scenes.
+pub struct SharedInputs {
     presets: Vec<Preset>,
     environment: Option<Environment>,
+}
+
+/// Everything that is needed to render one scene without a window.
+pub struct RenderSetup {
+    pub renderer: Renderer,
+    pub scene: Scene,
+    pub shot: Shot,
 }
 
 impl PictureOptions {
@@ -101,8 +109,8 @@ impl PictureOptions {
         &self.sources[0]
     }
 
-    pub fn common(&self) -> glanz::Result<Common> {
-        Ok(Common {
+    pub fn shared_inputs(&self) -> glanz::Result<SharedInputs> {
+        Ok(SharedInputs {
             presets: self.presets.iter().map(|name| presets::open(name)).collect::<glanz::Result<_>>()?,
             environment: self.environment()?,
         })
@@ -118,62 +126,70 @@ impl PictureOptions {
         Ok(scene)
     }
 
-    /// These options without the ones that were meant for their own scene: its camera, its time and its parts.
+    /// The options for opening another scene. Those that are specific to the current one, such as the camera, the time
+    /// and the choice of glTF scene, are reset.
     #[cfg(feature = "viewer")]
     pub fn for_another_scene(&self, source: &Path) -> Self {
         let input = InputOptions { confine: self.input.confine.clone(), ..InputOptions::default() };
         Self { sources: vec![source.into()], camera: CameraOptions::default(), input, ..self.clone() }
     }
 
-    /// The scene, and its settings under `--preset` but not yet `--set`.
-    pub fn open_with_presets(&self, source: &Path, common: &Common) -> Result<(Scene, Settings)> {
-        let scene = self.scene(source, common.environment.clone())?;
+    /// Opens a scene, and returns it with its settings after `--preset` but before `--set`.
+    pub fn open_with_presets(&self, source: &Path, shared: &SharedInputs) -> Result<(Scene, Settings)> {
+        let scene = self.scene(source, shared.environment.clone())?;
         let mut settings = scene.settings().clone();
-        common.presets.iter().for_each(|preset| settings.apply(preset));
+        shared.presets.iter().for_each(|preset| settings.apply(preset));
         Ok((scene, settings))
     }
 
-    /// Applies `--set`, which has the last word.
-    pub fn finish(&self, mut settings: Settings) -> glanz::Result<Settings> {
+    /// Applies `--set`, which overrides all other sources of settings.
+    pub fn apply_assignments(&self, mut settings: Settings) -> glanz::Result<Settings> {
         self.assignments.iter().try_for_each(|(key, value)| settings.set(key, value)).map(|()| settings)
     }
 
     pub fn shot(&self, scene: &Scene, settings: Settings) -> Result<Shot> {
         let mut shot = Shot::new(self.size);
-        (shot.camera, shot.settings) = (Some(self.camera.choose(scene, self.size)?), Some(settings));
+        shot.camera = Some(self.camera.resolve(scene, self.size)?);
+        shot.settings = Some(settings);
         Ok(shot)
     }
 
-    /// Gets ready to draw without a window. The driver starts while the scene loads, since both take a while.
-    pub fn prepare(&self) -> Result<(Renderer, Scene, Shot)> {
-        let (device, common) = (self.device(), self.common()?);
+    /// Loads the scene and creates the renderer. Both are slow, so they run in parallel.
+    pub fn prepare(&self) -> Result<RenderSetup> {
+        let device = self.device();
+        let shared = self.shared_inputs()?;
         std::thread::scope(|scope| {
-            let starting = self.may_need_vulkan(&common).then(|| scope.spawn(|| Renderer::with_options(&device)));
-            let (scene, settings) = self.open_with_presets(self.source(), &common)?;
-            let settings = self.finish(settings)?;
-            let renderer = match starting.filter(|_| settings.pipeline != Pipeline::Software) {
-                Some(starting) => starting.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?,
+            let renderer_thread =
+                self.may_need_vulkan(&shared).then(|| scope.spawn(|| Renderer::with_options(&device)));
+            let (scene, settings) = self.open_with_presets(self.source(), &shared)?;
+            let settings = self.apply_assignments(settings)?;
+            let renderer = match renderer_thread.filter(|_| settings.pipeline != Pipeline::Software) {
+                Some(renderer_thread) => {
+                    renderer_thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?
+                }
                 None => Renderer::software(),
             };
             let shot = self.shot(&scene, settings)?;
-            Ok((renderer, scene, shot))
+            Ok(RenderSetup { renderer, scene, shot })
         })
     }
 
-    /// False if the options choose the software pipeline, which outranks the scene. No driver is then loaded.
-    pub fn may_need_vulkan(&self, common: &Common) -> bool {
+    /// Returns false if the options select the software pipeline. They override the scene's settings, so no driver
+    /// needs to be loaded in that case.
+    pub fn may_need_vulkan(&self, shared: &SharedInputs) -> bool {
         let mut settings = Settings::default();
-        common.presets.iter().for_each(|preset| settings.apply(preset));
-        !self.finish(settings).is_ok_and(|settings| settings.pipeline == Pipeline::Software)
+        shared.presets.iter().for_each(|preset| settings.apply(preset));
+        !self.apply_assignments(settings).is_ok_and(|settings| settings.pipeline == Pipeline::Software)
     }
 
     pub fn device(&self) -> DeviceOptions {
         let mut options = DeviceOptions::default();
-        (options.device, options.validate) = (self.device.clone(), self.validate);
+        options.device.clone_from(&self.device);
+        options.validate = self.validate;
         options
     }
 
-    /// The files that the command line names.
+    /// The input files that are named on the command line.
     pub fn inputs(&self) -> Vec<PathBuf> {
         let presets = self.presets.iter().map(|name| presets::locate(name));
         self.sources.iter().filter(|source| source.is_file()).chain(&self.env).cloned().chain(presets).collect()

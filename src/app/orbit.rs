@@ -1,58 +1,62 @@
-//! Moving a camera round its target, as on a turntable whose axis is the camera's up direction.
+//! Turntable camera movement: the eye orbits the target, about the camera's up direction.
 
 use std::f64::consts::PI;
 
 use glam::{DQuat, DVec3};
 use glanz::Camera;
 
-/// How near the view may come to the axis, where right and left would swap.
+/// The minimum angle between the view direction and the up axis. At the pole, right and left would swap.
 const POLE_MARGIN_RADIANS: f64 = 0.01;
 
-/// The camera's right, in a frame that exists even when it looks along its up direction.
+/// The camera's right vector. It is defined even when the camera looks along its up direction.
 pub fn right(camera: &Camera) -> DVec3 {
     let back = (DVec3::from(camera.eye) - DVec3::from(camera.target)).normalize_or(DVec3::Z);
     let ups = [camera.up.into(), DVec3::Y].map(DVec3::normalize_or_zero);
     ups.map(|up| up.cross(back)).into_iter().find(|right| right.length() > 1e-9).map_or(DVec3::X, DVec3::normalize)
 }
 
-/// Carries the eye to its right and upwards, by angles about the target.
+/// Rotates the eye about the target, to its right and upwards.
 pub fn orbit(mut camera: Camera, rightward_radians: f64, upward_radians: f64) -> Camera {
     let target = DVec3::from(camera.target);
     let axis = DVec3::from(camera.up).normalize_or(DVec3::Y);
     let offset = DVec3::from(camera.eye) - target;
     let from_axis = offset.angle_between(axis);
     let tilt = (from_axis - upward_radians).clamp(POLE_MARGIN_RADIANS, PI - POLE_MARGIN_RADIANS) - from_axis;
-    let turn = DQuat::from_axis_angle(axis, rightward_radians) * DQuat::from_axis_angle(right(&camera), tilt);
-    camera.eye = (target + turn * offset).into();
+    let rotation = DQuat::from_axis_angle(axis, rightward_radians) * DQuat::from_axis_angle(right(&camera), tilt);
+    camera.eye = (target + rotation * offset).into();
     camera
 }
 
-/// Carries the eye to its right about the up direction through the target.
-pub fn turn(mut camera: Camera, radians: f64) -> Camera {
+/// Rotates the eye to its right about the up axis through the target. Unlike [`orbit`], it never changes the tilt.
+pub fn orbit_about_up(mut camera: Camera, radians: f64) -> Camera {
     let target = DVec3::from(camera.target);
     let axis = DVec3::from(camera.up).normalize_or(DVec3::Y);
     camera.eye = (target + DQuat::from_axis_angle(axis, radians) * (DVec3::from(camera.eye) - target)).into();
     camera
 }
 
-/// Moves the target along the view axis until it is abreast of a point, if that lies ahead. The picture stays.
-pub fn aim_abreast(mut camera: Camera, point: DVec3) -> Camera {
+/// Moves the target along the view axis to the depth of `point`, if that is in front of the eye. The picture does not
+/// change.
+pub fn target_at_depth_of(mut camera: Camera, point: DVec3) -> Camera {
     let eye = DVec3::from(camera.eye);
     let forward = (DVec3::from(camera.target) - eye).normalize_or_zero();
-    let reach = (point - eye).dot(forward);
-    if reach > 1e-6 * point.distance(eye) {
-        camera.target = (eye + forward * reach).into();
+    let depth = (point - eye).dot(forward);
+    if depth > 1e-6 * point.distance(eye) {
+        camera.target = (eye + forward * depth).into();
     }
     camera
 }
 
-/// Slides the camera so that what lies at the target follows a drag, right and down, in a picture of this size.
+/// Translates the camera so that the point at the target follows a drag. The drag is positive right and down, in a
+/// picture of `size` pixels.
 #[cfg(feature = "viewer")]
 pub fn pan(mut camera: Camera, drag_pixels: glam::DVec2, size: [u32; 2]) -> Camera {
-    let (eye, target) = (DVec3::from(camera.eye), DVec3::from(camera.target));
+    let eye = DVec3::from(camera.eye);
+    let target = DVec3::from(camera.target);
     let up = (eye - target).normalize_or_zero().cross(right(&camera));
     let shift = (up * drag_pixels.y - right(&camera) * drag_pixels.x) * camera.span(size) / f64::from(size[1]);
-    (camera.eye, camera.target) = ((eye + shift).into(), (target + shift).into());
+    camera.eye = (eye + shift).into();
+    camera.target = (target + shift).into();
     camera
 }
 

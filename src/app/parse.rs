@@ -1,4 +1,4 @@
-//! The values that options take.
+//! Parsers for the values of options.
 
 use glanz::UpAxis;
 
@@ -34,20 +34,20 @@ pub fn size(text: &str) -> Result<[u32; 2], String> {
 
 pub fn assignment(text: &str) -> Result<(String, String), String> {
     let (key, value) = text.split_once('=').ok_or("it needs the form KEY=VALUE, such as shadows.technique=none")?;
-    // Tried now, so that a slip does not have to wait for the scene to load.
+    // Validate the setting now, so that a typo is reported without waiting for the scene to load.
     glanz::Settings::default().set(key, value).map_err(|error| error.to_string())?;
     Ok((key.into(), value.into()))
 }
 
-/// Three or four rows of four.
+/// Parses three or four rows of four numbers.
 pub fn matrix(text: &str) -> Result<[[f64; 4]; 4], String> {
     let numbers: Vec<_> = text.split(',').map(number).collect::<Result<_, _>>()?;
-    let matrix = square(numbers.as_chunks().0).filter(|_| numbers.len() % 4 == 0);
+    let matrix = to_4x4(numbers.as_chunks().0).filter(|_| numbers.len() % 4 == 0);
     matrix.ok_or_else(|| "it needs 12 or 16 numbers, row by row, separated by commas".into())
 }
 
-/// Adds the last row of an affine matrix, if that was left out.
-pub fn square(rows: &[[f64; 4]]) -> Option<[[f64; 4]; 4]> {
+/// Appends the last row of an affine matrix if it is missing.
+pub fn to_4x4(rows: &[[f64; 4]]) -> Option<[[f64; 4]; 4]> {
     match *rows {
         [x, y, z] => Some([x, y, z, [0.0, 0.0, 0.0, 1.0]]),
         [x, y, z, w] => Some([x, y, z, w]),

@@ -1,15 +1,16 @@
-//! `glanz presets`: the list, or one of them as TOML. Also where the user's own presets are found.
+//! `glanz presets`, which lists the presets or prints one as TOML, and the look-up of the user's own presets.
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use glanz::Preset;
 
-use super::{Result, console};
+use super::console;
+use super::error::Result;
 
 #[derive(Args)]
 pub struct Presets {
-    /// The preset to print. A file is checked first
+    /// The preset to print. A file is validated first
     #[arg(value_name = "NAME|FILE")]
     name: Option<PathBuf>,
 }
@@ -19,20 +20,21 @@ impl Presets {
         if let Some(name) = self.name {
             return console::print(open(&name)?.toml());
         }
-        let own = own_files().into_iter().filter_map(|path| Preset::open(path).inspect_err(|e| log::warn!("{e}")).ok());
-        let presets: Vec<_> = Preset::built_in().into_iter().chain(own).collect();
+        let user =
+            user_files().into_iter().filter_map(|path| Preset::open(path).inspect_err(|e| log::warn!("{e}")).ok());
+        let presets: Vec<_> = Preset::built_in().into_iter().chain(user).collect();
         let rows: Vec<_> = presets.iter().map(|preset| (preset.name(), preset.description().into())).collect();
         console::print(&console::columns(&rows))
     }
 }
 
-/// Where presets go that are to be found by name.
+/// The folder of the user's presets, which can be selected by name.
 pub fn folder() -> Option<PathBuf> {
     Some(dirs::config_dir()?.join("glanz").join("presets"))
 }
 
-/// The user's presets, in the order of their names.
-pub fn own_files() -> Vec<PathBuf> {
+/// The user's preset files, sorted by name.
+pub fn user_files() -> Vec<PathBuf> {
     let entries = folder().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
     let mut files: Vec<_> = entries.map(|entry| entry.path()).collect();
     files.retain(|file| file.extension().is_some_and(|extension| extension == "toml"));
@@ -44,10 +46,10 @@ pub fn is_built_in(name: &Path) -> bool {
     Preset::built_in().iter().any(|preset| name.as_os_str() == preset.name())
 }
 
-/// The user's file of this name, unless the name is a built-in preset's or a path.
+/// Resolves a name to the user's preset file of that name. Built-in presets and existing paths take precedence.
 pub fn locate(name: &Path) -> PathBuf {
-    let own = own_files().into_iter().find(|file| file.file_stem() == Some(name.as_os_str()));
-    own.filter(|_| !name.is_file() && !is_built_in(name)).unwrap_or_else(|| name.into())
+    let user = user_files().into_iter().find(|file| file.file_stem() == Some(name.as_os_str()));
+    user.filter(|_| !name.is_file() && !is_built_in(name)).unwrap_or_else(|| name.into())
 }
 
 pub fn open(name: &Path) -> glanz::Result<Preset> {

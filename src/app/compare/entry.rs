@@ -8,7 +8,7 @@ use crate::app::presets;
 
 #[derive(Clone)]
 pub struct Entry {
-    /// As it was written.
+    /// The entry as it was written on the command line.
     pub name: String,
     pub presets: Vec<PathBuf>,
 }
@@ -16,7 +16,7 @@ pub struct Entry {
 impl Entry {
     pub fn parse(text: &str) -> Result<Self, String> {
         let name = text.trim();
-        // A file's own name may hold a plus.
+        // A file name may itself contain a plus sign.
         let parts = if Path::new(name).is_file() { vec![name] } else { name.split('+').map(str::trim).collect() };
         if parts.contains(&"") {
             return Err("a preset's name is missing; the form is plain,pcf,pcf+fxaa".into());
@@ -24,7 +24,7 @@ impl Entry {
         Ok(Self { name: name.into(), presets: parts.into_iter().map(PathBuf::from).collect() })
     }
 
-    pub fn over(&self, base: &Settings) -> glanz::Result<Settings> {
+    pub fn apply_to(&self, base: &Settings) -> glanz::Result<Settings> {
         let mut settings = base.clone();
         for name in &self.presets {
             settings.apply(&presets::open(name)?);

@@ -4,26 +4,28 @@ use rayon::prelude::*;
 
 pub struct Plane {
     pub width: usize,
-    /// Row after row.
+    /// The values in row-major order.
     pub values: Vec<f32>,
 }
 
 impl Plane {
-    /// Filters down the columns and then along the rows. Each kernel has an odd length, and the border repeats.
-    pub fn filtered(&self, across: &[f32], down: &[f32]) -> Self {
-        let (width, last_row) = (self.width, self.values.len() / self.width - 1);
+    /// Filters vertically and then horizontally. Each kernel has an odd length, and samples are clamped to the edge.
+    pub fn filtered(&self, horizontal: &[f32], vertical: &[f32]) -> Self {
+        let width = self.width;
+        let last_row = self.values.len() / width - 1;
         let mut values = vec![0.0; self.values.len()];
         values.par_chunks_mut(width).enumerate().for_each(|(y, result)| {
-            let margin = across.len() / 2;
+            let margin = horizontal.len() / 2;
             let mut padded = vec![0.0; width + 2 * margin];
-            for (tap, &weight) in down.iter().enumerate() {
-                let row = (y + tap).saturating_sub(down.len() / 2).min(last_row);
+            for (tap, &weight) in vertical.iter().enumerate() {
+                let row = (y + tap).saturating_sub(vertical.len() / 2).min(last_row);
                 add_scaled(&mut padded[margin..], &self.values[row * width..][..width], weight);
             }
-            let (left, right) = (padded[margin], padded[margin + width - 1]);
+            let left = padded[margin];
+            let right = padded[margin + width - 1];
             padded[..margin].fill(left);
             padded[margin + width..].fill(right);
-            for (tap, &weight) in across.iter().enumerate() {
+            for (tap, &weight) in horizontal.iter().enumerate() {
                 add_scaled(result, &padded[tap..], weight);
             }
         });
@@ -31,7 +33,7 @@ impl Plane {
     }
 }
 
-/// Whole rows at a time, which the compiler turns into vector instructions.
+/// Works on a whole row at a time, so that the compiler vectorises it.
 fn add_scaled(sums: &mut [f32], values: &[f32], weight: f32) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
 }

@@ -1,27 +1,28 @@
-//! The results, which are also the JSON file's fields, and the table that they make.
+//! The results of a comparison, which serialise to `compare.json`, and their text table.
 
 use glanz::DeviceInfo;
 use glanz::settings::Tonemap;
 use image::{Rgb, RgbImage};
 use serde::Serialize;
 
-use super::flip::Percept;
+use super::flip::FlipImage;
 use super::measure::{Cost, Rendering};
 
 pub const HEADINGS: [&str; 5] = ["preset", "FLIP", "RMSE", "GPU ms", "memory MiB"];
 
-/// Evenly spaced colours for errors from 0 to 1. They grow steadily lighter, so they also read without colour.
-pub const HEAT: [[u8; 3]; 5] = [[0, 0, 0], [76, 20, 124], [188, 52, 112], [250, 140, 80], [255, 250, 200]];
+/// Evenly spaced colour stops for errors from 0 to 1. Their lightness increases steadily, so they also work in
+/// greyscale.
+pub const HEATMAP: [[u8; 3]; 5] = [[0, 0, 0], [76, 20, 124], [188, 52, 112], [250, 140, 80], [255, 250, 200]];
 
 #[derive(Serialize)]
 pub struct Report {
     pub scene: String,
     pub size: [u32; 2],
     pub device: DeviceInfo,
-    /// What was compared, if not the colours.
+    /// The AOV that was compared instead of the colours, if any.
     pub aov: Option<String>,
     pub tonemap: Tonemap,
-    pub reference: Row<Measured>,
+    pub reference: Row<Measurement>,
     pub entries: Vec<Row<Outcome>>,
 }
 
@@ -35,12 +36,12 @@ pub struct Row<T> {
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum Outcome {
-    Measured(Measured),
+    Measured(Measurement),
     Refused { refused: String },
 }
 
 #[derive(Serialize)]
-pub struct Measured {
+pub struct Measurement {
     pub flip: f64,
     pub rmse: f64,
     #[serde(flatten)]
@@ -51,39 +52,40 @@ pub struct Measured {
     pub error_map: RgbImage,
 }
 
-/// The reference, ready to measure pictures against.
-pub struct Judge {
+/// Measures the error of pictures against the reference.
+pub struct Evaluator {
     picture: RgbImage,
-    percept: Percept,
+    filtered: FlipImage,
 }
 
-impl Judge {
+impl Evaluator {
     pub fn new(reference: &RgbImage) -> Self {
-        Self { picture: reference.clone(), percept: Percept::of(reference) }
+        Self { picture: reference.clone(), filtered: FlipImage::of(reference) }
     }
 
-    pub fn measure(&self, Rendering { picture, cost, .. }: Rendering) -> Measured {
-        let errors = self.percept.errors(&Percept::of(&picture));
+    pub fn measure(&self, Rendering { picture, cost, .. }: Rendering) -> Measurement {
+        let errors = self.filtered.errors(&FlipImage::of(&picture));
         let flip = errors.iter().copied().map(f64::from).sum::<f64>() / errors.len() as f64;
         let squares = picture.iter().zip(self.picture.iter()).map(|(&a, &b)| u64::from(a.abs_diff(b)).pow(2));
         let rmse = (squares.sum::<u64>() as f64 / picture.len() as f64).sqrt() / 255.0;
         let mut error_map = RgbImage::new(picture.width(), picture.height());
-        error_map.pixels_mut().zip(errors).for_each(|(pixel, error)| *pixel = heat(error));
-        Measured { flip, rmse, cost, picture, error_map }
+        error_map.pixels_mut().zip(errors).for_each(|(pixel, error)| *pixel = heatmap(error));
+        Measurement { flip, rmse, cost, picture, error_map }
     }
 }
 
-pub fn heat(error: f32) -> Rgb<u8> {
-    let place = error.clamp(0.0, 1.0) * (HEAT.len() - 1) as f32;
-    let stop = (place as usize).min(HEAT.len() - 2);
+pub fn heatmap(error: f32) -> Rgb<u8> {
+    let position = error.clamp(0.0, 1.0) * (HEATMAP.len() - 1) as f32;
+    let stop = (position as usize).min(HEATMAP.len() - 2);
     Rgb(std::array::from_fn(|channel| {
-        let (from, to) = (f32::from(HEAT[stop][channel]), f32::from(HEAT[stop + 1][channel]));
-        (from + (to - from) * (place - stop as f32)).round() as u8
+        let from = f32::from(HEATMAP[stop][channel]);
+        let to = f32::from(HEATMAP[stop + 1][channel]);
+        (from + (to - from) * (position - stop as f32)).round() as u8
     }))
 }
 
-impl Measured {
-    /// What goes under the headings after the first.
+impl Measurement {
+    /// The table cells for all columns except the first.
     pub fn cells(&self) -> [String; 4] {
         [
             format!("{:.4}", self.flip),
@@ -100,7 +102,7 @@ impl Measured {
 }
 
 impl Outcome {
-    pub fn result(&self) -> Result<&Measured, &str> {
+    pub fn result(&self) -> Result<&Measurement, &str> {
         match self {
             Self::Measured(measured) => Ok(measured),
             Self::Refused { refused } => Err(refused),
@@ -110,12 +112,13 @@ impl Outcome {
 
 impl Report {
     /// The entries that were not refused, with their names.
-    pub fn measured(&self) -> impl Iterator<Item = (&str, &Measured)> {
+    pub fn measured(&self) -> impl Iterator<Item = (&str, &Measurement)> {
         self.entries.iter().filter_map(|row| Some((row.name.as_str(), row.outcome.result().ok()?)))
     }
 
-    /// The reference and then every entry, each with its label and its figures or the reason for having none.
-    pub fn rows(&self) -> impl Iterator<Item = (String, Result<&Measured, &str>)> {
+    /// The table's rows, starting with the reference. Each has a label, and a measurement or the reason why it was
+    /// refused.
+    pub fn rows(&self) -> impl Iterator<Item = (String, Result<&Measurement, &str>)> {
         let reference = (format!("{} (reference)", self.reference.name), Ok(&self.reference.outcome));
         [reference].into_iter().chain(self.entries.iter().map(|row| (row.name.clone(), row.outcome.result())))
     }
@@ -131,17 +134,17 @@ impl Report {
     }
 }
 
-/// A file's name may hold line breaks, or codes that a terminal would obey.
+/// Replaces control characters, because a file name may contain line breaks or terminal escape codes.
 pub fn one_line(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-/// At most this many characters, with the middle left out: both ends of a path tell something.
-pub fn shortened(text: &str, most: usize) -> String {
+/// Shortens text to at most `max` characters. The middle is removed, because both ends of a path are informative.
+pub fn shortened(text: &str, max: usize) -> String {
     let characters: Vec<_> = one_line(text).chars().collect();
-    if characters.len() <= most {
+    if characters.len() <= max {
         return characters.into_iter().collect();
     }
-    let kept = (most - 3) / 2;
+    let kept = (max - 3) / 2;
     characters[..kept].iter().chain(&['.'; 3]).chain(&characters[characters.len() - kept..]).collect()
 }

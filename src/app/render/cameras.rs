@@ -1,4 +1,4 @@
-//! Cameras as JSON. What `--write-camera` writes, `--cameras` reads.
+//! The JSON camera files that `--write-camera` writes and `--cameras` reads.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -7,14 +7,16 @@ use glanz::Camera;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::app::{Result, parse};
+use super::text_file;
+use crate::app::error::Result;
+use crate::app::parse;
 
 type Rows = Vec<[f64; 4]>;
 
-/// One frame's camera. Its lens and its size may be left to the command line.
+/// One frame's camera. If it has no projection or size, those of the command line apply.
 #[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, expecting = "a camera: an object with `eye`, `world_from_camera` or `camera_from_world`")]
-pub struct Record {
+pub struct CameraRecord {
     pub name: Option<String>,
     pub size: Option<[u32; 2]>,
     pub time: Option<f64>,
@@ -31,34 +33,34 @@ pub struct Record {
     pixel_from_world: Option<[[f64; 4]; 3]>,
 }
 
-/// Reads an array of cameras, or one after another, as in JSON Lines.
-pub fn read(path: &Path, default_size: [u32; 2]) -> Result<Vec<Record>> {
-    let fault = |cause: &dyn std::fmt::Display| format!("{}: {cause}", path.display());
-    let text = super::read_text(path)?;
+/// Reads a JSON array of cameras, or a sequence of camera objects as in JSON Lines.
+pub fn read(path: &Path, default_size: [u32; 2]) -> Result<Vec<CameraRecord>> {
+    let file_error = |cause: &dyn std::fmt::Display| format!("{}: {cause}", path.display());
+    let text = text_file::read(path)?;
     let values = serde_json::Deserializer::from_str(&text).into_iter().collect::<serde_json::Result<Vec<Value>>>();
-    let values = values.map_err(|error| fault(&format_args!("not valid JSON: {error}")))?;
+    let values = values.map_err(|error| file_error(&format_args!("not valid JSON: {error}")))?;
     let values = values.into_iter().flat_map(|value| match value {
         Value::Array(items) => items,
         single => vec![single],
     });
     let mut names = HashSet::new();
-    let mut record = |value: Value| -> Result<Record> {
+    let mut record = |value: Value| -> Result<CameraRecord> {
         if !value.is_object() {
             return Err("it must be an object, with `eye`, `world_from_camera` or `camera_from_world`".into());
         }
-        let record: Record = serde_json::from_value(value)?;
+        let record: CameraRecord = serde_json::from_value(value)?;
         record.check(default_size)?;
         match record.name.clone().is_none_or(|name| names.insert(name)) {
             true => Ok(record),
             false => Err("an earlier camera has the same `name`".into()),
         }
     };
-    let numbered = |(index, value)| record(value).map_err(|cause| fault(&format_args!("camera {index}: {cause}")));
+    let numbered = |(index, value)| record(value).map_err(|cause| file_error(&format_args!("camera {index}: {cause}")));
     let records = values.enumerate().map(numbered).collect::<std::result::Result<Vec<_>, _>>()?;
-    if records.is_empty() { Err(fault(&"it holds no camera").into()) } else { Ok(records) }
+    if records.is_empty() { Err(file_error(&"it holds no camera").into()) } else { Ok(records) }
 }
 
-impl Record {
+impl CameraRecord {
     pub fn of(camera: &Camera, size: [u32; 2], name: Option<&str>, time: Option<f64>) -> Self {
         let intrinsics = camera.intrinsics(size);
         Self {
@@ -75,22 +77,23 @@ impl Record {
         }
     }
 
-    /// On one line, without the keys that are not set.
+    /// Serialises the record on one line, omitting the keys that are not set.
     pub fn to_json(&self) -> String {
         let mut value = serde_json::json!(self);
         value.as_object_mut().into_iter().for_each(|keys| keys.retain(|_, value| !value.is_null()));
         value.to_string()
     }
 
-    /// `base` gives the lens, the target and the up direction where the record has none.
+    /// Builds the camera. `base` supplies the projection, the target and the up direction if the record omits them.
     pub fn camera(&self, base: Camera) -> Result<Camera> {
-        // Zooming by 1 lets go of clip planes that were chosen for another place.
+        // Zooming by 1 discards the clip planes, which were chosen for the old position.
         let mut camera = base.zoomed(1.0);
         camera = match (&self.world_from_camera, &self.camera_from_world, self.eye) {
-            (Some(rows), _, None) => camera.with_pose(square(rows)?)?,
-            (_, Some(rows), None) => camera.with_extrinsics(square(rows)?)?,
+            (Some(rows), _, None) => camera.with_pose(to_4x4(rows)?)?,
+            (_, Some(rows), None) => camera.with_extrinsics(to_4x4(rows)?)?,
             (None, None, Some(eye)) => {
-                (camera.eye, camera.target) = (eye, self.target.unwrap_or(base.target));
+                camera.eye = eye;
+                camera.target = self.target.unwrap_or(base.target);
                 camera.up = self.up.unwrap_or(base.up);
                 camera
             }
@@ -109,11 +112,11 @@ impl Record {
         })
     }
 
-    /// Several keys can say one thing. None is ignored, so they must agree.
+    /// Validates the record. Some keys are redundant with others; none is ignored, so they must agree.
     fn check(&self, default_size: [u32; 2]) -> Result<()> {
         let size = self.size.unwrap_or(default_size);
-        let is_unfit = |name: &String| name.trim_matches('.').is_empty() || name.contains(['/', '\\', '\0']);
-        if self.name.as_ref().is_some_and(is_unfit) {
+        let is_invalid = |name: &String| name.trim_matches('.').is_empty() || name.contains(['/', '\\', '\0']);
+        if self.name.as_ref().is_some_and(is_invalid) {
             return Err("`name` must be fit to name a file, with no slashes".into());
         } else if size.contains(&0) {
             return Err("`size` needs a width and a height above 0".into());
@@ -141,14 +144,15 @@ impl Record {
     }
 }
 
-/// To the few digits that matrices are often printed with.
+/// Compares two matrices with a loose tolerance, because they are often printed with few digits. A missing matrix
+/// agrees with any other.
 fn agree<const N: usize>(given: Option<&[[f64; N]]>, built: Option<&[[f64; N]]>) -> bool {
     given.into_iter().flatten().zip(built.into_iter().flatten()).all(|(given, built)| {
-        let scale = built.iter().fold(1.0, |most: f64, x| most.max(x.abs()));
+        let scale = built.iter().fold(1.0, |max: f64, x| max.max(x.abs()));
         given.iter().zip(built).all(|(given, built)| (given - built).abs() <= 1e-3 * scale)
     })
 }
 
-fn square(rows: &Rows) -> Result<[[f64; 4]; 4]> {
-    Ok(parse::square(rows).ok_or("a matrix has three or four rows of four numbers")?)
+fn to_4x4(rows: &Rows) -> Result<[[f64; 4]; 4]> {
+    Ok(parse::to_4x4(rows).ok_or("a matrix has three or four rows of four numbers")?)
 }

@@ -1,4 +1,5 @@
-//! The settings as a flat list, read from their JSON Schema, so that a new setting appears in the panel by itself.
+//! The settings as a flat list. It is read from their JSON Schema, so that a new setting appears in the panel
+//! automatically.
 
 use std::sync::LazyLock;
 
@@ -8,18 +9,20 @@ use serde_json::Value;
 pub static GROUPS: LazyLock<Vec<Group>> = LazyLock::new(|| {
     let schema: Value = serde_json::from_str(&Preset::json_schema()).expect("the library writes valid JSON");
     let groups = schema["properties"].as_object().into_iter().flatten().filter(|(name, _)| *name != "version");
-    groups.map(|(name, group)| Group { name: name.clone(), about: about(group), fields: fields(name, group) }).collect()
+    groups
+        .map(|(name, group)| Group { name: name.clone(), description: description(group), fields: fields(name, group) })
+        .collect()
 });
 
 /// A top-level table of settings, or a top-level setting on its own.
 pub struct Group {
     pub name: String,
-    pub about: String,
+    pub description: String,
     pub fields: Vec<Field>,
 }
 
 pub struct Field {
-    /// As `--set` takes it.
+    /// The dotted key, as `--set` takes it.
     pub key: String,
     pub schema: Value,
 }
@@ -31,11 +34,11 @@ fn fields(key: &str, schema: &Value) -> Vec<Field> {
     }
 }
 
-pub fn about(schema: &Value) -> String {
+pub fn description(schema: &Value) -> String {
     schema["description"].as_str().unwrap_or_default().replace('\n', " ")
 }
 
-/// By way of text, since widening a float directly would turn 0.1 into 0.10000000149.
+/// Converts the settings to JSON through text, because widening an `f32` directly would turn 0.1 into 0.10000000149.
 pub fn values(settings: &Settings) -> Value {
     serde_json::to_string(settings).and_then(|text| serde_json::from_str(&text)).unwrap_or_default()
 }
@@ -46,13 +49,13 @@ impl Field {
     }
 }
 
-/// TOML for the settings that differ from any of `bases`, so that it gives them over each.
+/// TOML for the settings that differ from any of `bases`. Applying it to any of the bases gives `settings`.
 pub fn differences(settings: &Settings, bases: &[&Settings]) -> String {
-    let own = values(settings);
+    let current = values(settings);
     let bases = Vec::from_iter(bases.iter().map(|base| values(base)));
-    let differs = |field: &&Field| bases.iter().any(|base| field.value_in(base) != field.value_in(&own));
+    let differs = |field: &&Field| bases.iter().any(|base| field.value_in(base) != field.value_in(&current));
     let changed = GROUPS.iter().flat_map(|group| &group.fields).filter(differs);
-    let set = changed.map(|field| (&field.key, field.value_in(&own))).filter(|(_, value)| !value.is_null());
+    let set = changed.map(|field| (&field.key, field.value_in(&current))).filter(|(_, value)| !value.is_null());
     set.map(|(key, value)| format!("{key} = {value}\n")).collect()
 }
 

@@ -1,4 +1,4 @@
-//! Handing egui's triangles and textures, and the rendered pictures, to the screen.
+//! Passes egui's meshes and textures, and the rendered pictures, to the [`UiRenderer`].
 
 use std::collections::HashMap;
 
@@ -13,12 +13,13 @@ pub const OUTLINE: TextureId = TextureId::User(2);
 pub const IMAGES: [TextureId; 2] = [TextureId::User(3), TextureId::User(4)];
 
 pub struct Painter {
-    pub screen: UiRenderer,
-    /// egui sends parts of its glyph atlas, and the screen takes whole textures.
+    pub renderer: UiRenderer,
+    /// Host copies of egui's textures. egui sends partial updates, but the renderer accepts only whole textures.
     atlases: HashMap<TextureId, ColorImage>,
 }
 
-fn number(id: TextureId) -> u64 {
+/// Maps egui's two ranges of texture ids to the renderer's single range.
+fn texture_key(id: TextureId) -> u64 {
     match id {
         TextureId::Managed(index) => 2 * index,
         TextureId::User(index) => 2 * index + 1,
@@ -26,28 +27,27 @@ fn number(id: TextureId) -> u64 {
 }
 
 impl Painter {
-    pub fn new(screen: UiRenderer) -> Self {
-        Self { screen, atlases: HashMap::new() }
+    pub fn new(renderer: UiRenderer) -> Self {
+        Self { renderer, atlases: HashMap::new() }
     }
 
-    /// Uploads what is new, and says whether anything was.
-    pub fn take_drawings(&mut self, sides: &mut [Side; 2]) -> glanz::Result<bool> {
+    /// Uploads the pictures that have arrived since the last call, and returns whether there were any.
+    pub fn upload_outputs(&mut self, sides: &mut [Side; 2]) -> glanz::Result<bool> {
         let mut is_any_new = false;
         for (index, side) in sides.iter_mut().enumerate() {
-            let is_fresh = std::mem::take(&mut side.is_fresh);
-            let Some(drawing) = side.drawing.as_ref().filter(|_| is_fresh) else { continue };
-            self.screen.set_picture(number(PICTURES[index]), &drawing.picture)?;
-            drawing.image.iter().try_for_each(|image| self.screen.set_picture(number(IMAGES[index]), image))?;
-            drawing
-                .outline
-                .iter()
-                .try_for_each(|line| self.screen.set_texture(number(OUTLINE), drawing.picture.size(), line))?;
+            let needs_upload = std::mem::take(&mut side.needs_upload);
+            let Some(output) = side.output.as_ref().filter(|_| needs_upload) else { continue };
+            self.renderer.set_picture(texture_key(PICTURES[index]), &output.picture)?;
+            output.image.iter().try_for_each(|image| self.renderer.set_picture(texture_key(IMAGES[index]), image))?;
+            output.outline.iter().try_for_each(|outline| {
+                self.renderer.set_texture(texture_key(OUTLINE), output.picture.size(), outline)
+            })?;
             is_any_new = true;
         }
         Ok(is_any_new)
     }
 
-    /// False if the window had changed, so that nothing was shown.
+    /// Draws and presents the UI. Returns false if nothing was presented because the swapchain was out of date.
     pub fn paint(
         &mut self,
         size: [u32; 2],
@@ -55,40 +55,44 @@ impl Painter {
         shapes: &[ClippedPrimitive],
         textures: TexturesDelta,
     ) -> glanz::Result<bool> {
-        for (id, change) in &textures.set {
-            self.update(*id, change);
+        for (id, delta) in &textures.set {
+            self.update(*id, delta);
         }
-        // Several new glyphs make several changes to one atlas.
+        // Several new glyphs cause several updates to one atlas, which is uploaded only once.
         for id in std::collections::BTreeSet::from_iter(textures.set.iter().map(|(id, _)| *id)) {
             let atlas = &self.atlases[&id];
             let bytes: Vec<_> = atlas.pixels.iter().map(Color32::to_array).collect();
-            self.screen.set_texture(number(id), atlas.size.map(|side| side as u32), bytes.as_flattened())?;
+            self.renderer.set_texture(texture_key(id), atlas.size.map(|side| side as u32), bytes.as_flattened())?;
         }
-        let patch = |shape: &ClippedPrimitive| {
+        let to_mesh = |shape: &ClippedPrimitive| {
             let Primitive::Mesh(mesh) = &shape.primitive else { return None };
-            let corner = |&index: &u32| {
+            let to_vertex = |&index: &u32| {
                 let vertex = mesh.vertices[index as usize];
                 UiVertex { pixel: (vertex.pos * scale).into(), uv: vertex.uv.into(), color: vertex.color.to_array() }
             };
             let clip =
                 [shape.clip_rect.min, shape.clip_rect.max].map(|at| [at.x, at.y].map(|x| (x * scale).round() as u32));
-            Some(UiMesh { texture: number(mesh.texture_id), clip, vertices: mesh.indices.iter().map(corner).collect() })
+            Some(UiMesh {
+                texture: texture_key(mesh.texture_id),
+                clip,
+                vertices: mesh.indices.iter().map(to_vertex).collect(),
+            })
         };
-        let shown = self.screen.show(size, &shapes.iter().filter_map(patch).collect::<Vec<_>>())?;
+        let shown = self.renderer.show(size, &shapes.iter().filter_map(to_mesh).collect::<Vec<_>>())?;
         for id in textures.free {
             self.atlases.remove(&id);
-            self.screen.free_texture(number(id));
+            self.renderer.free_texture(texture_key(id));
         }
         Ok(shown)
     }
 
-    fn update(&mut self, id: TextureId, change: &ImageDelta) {
-        let ImageData::Color(part) = &change.image;
-        let Some(([left, top], whole)) = change.pos.zip(self.atlases.get_mut(&id)) else {
+    fn update(&mut self, id: TextureId, delta: &ImageDelta) {
+        let ImageData::Color(part) = &delta.image;
+        let Some(([left, top], atlas)) = delta.pos.zip(self.atlases.get_mut(&id)) else {
             return drop(self.atlases.insert(id, ColorImage::clone(part)));
         };
         for (y, row) in part.pixels.chunks(part.width().max(1)).enumerate() {
-            whole.pixels[(top + y) * whole.size[0] + left..][..row.len()].copy_from_slice(row);
+            atlas.pixels[(top + y) * atlas.size[0] + left..][..row.len()].copy_from_slice(row);
         }
     }
 }

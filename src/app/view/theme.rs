@@ -1,4 +1,4 @@
-//! The interface's colours and measures, and the few widgets that several parts share.
+//! The UI's colours and sizes, and the widgets that several parts of it share.
 
 use egui::{
     Align2, Color32, Context, CornerRadius, FontId, Frame, Margin, Response, RichText, Sense, Stroke, TextStyle, Ui,
@@ -6,12 +6,12 @@ use egui::{
 };
 
 pub const ACCENT: Color32 = Color32::from_rgb(255, 170, 60);
-pub const CHOSEN: Color32 = Color32::from_rgb(84, 62, 32);
+pub const SELECTED: Color32 = Color32::from_rgb(84, 62, 32);
 pub const PANEL: Color32 = Color32::from_rgb(30, 31, 35);
-pub const WELL: Color32 = Color32::from_rgb(20, 21, 24);
+pub const BACKGROUND: Color32 = Color32::from_rgb(20, 21, 24);
 pub const TEXT: Color32 = Color32::from_rgb(228, 229, 233);
-pub const FAINT: Color32 = Color32::from_rgb(152, 155, 165);
-pub const ALARM: Color32 = Color32::from_rgb(132, 32, 36);
+pub const WEAK_TEXT: Color32 = Color32::from_rgb(152, 155, 165);
+pub const ERROR: Color32 = Color32::from_rgb(132, 32, 36);
 const CONTROL: Color32 = Color32::from_rgb(50, 52, 59);
 const HOVERED: Color32 = Color32::from_rgb(66, 69, 78);
 
@@ -23,34 +23,46 @@ pub fn apply(context: &Context) {
         {
             style.text_styles.insert(kind, FontId::proportional(size));
         }
-        // Every step of an animation would be a frame, which a machine without a GPU feels.
-        (style.animation_time, style.scroll_animation) = (0.0, egui::style::ScrollAnimation::none());
+        // Animations are off, because each step needs a redraw, which is slow on a machine without a GPU.
+        style.animation_time = 0.0;
+        style.scroll_animation = egui::style::ScrollAnimation::none();
         style.interaction.selectable_labels = false;
         let spacing = &mut style.spacing;
-        (spacing.item_spacing, spacing.button_padding, spacing.interact_size.y) =
-            (vec2(6.0, 6.0), vec2(8.0, 3.0), 22.0);
-        (spacing.scroll, spacing.combo_height, spacing.slider_rail_height) =
-            (egui::style::ScrollStyle::thin(), 400.0, 4.0);
+        spacing.item_spacing = vec2(6.0, 6.0);
+        spacing.button_padding = vec2(8.0, 3.0);
+        spacing.interact_size.y = 22.0;
+        spacing.scroll = egui::style::ScrollStyle::thin();
+        spacing.combo_height = 400.0;
+        spacing.slider_rail_height = 4.0;
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, PANEL, WELL);
-        (visuals.selection.bg_fill, visuals.selection.stroke.color) = (CHOSEN, ACCENT);
-        (visuals.weak_text_color, visuals.text_cursor.blink, visuals.indent_has_left_vline) =
-            (Some(FAINT), false, false);
+        visuals.panel_fill = PANEL;
+        visuals.window_fill = PANEL;
+        visuals.extreme_bg_color = BACKGROUND;
+        visuals.selection.bg_fill = SELECTED;
+        visuals.selection.stroke.color = ACCENT;
+        visuals.weak_text_color = Some(WEAK_TEXT);
+        visuals.text_cursor.blink = false;
+        visuals.indent_has_left_vline = false;
         let widgets = &mut visuals.widgets;
-        (widgets.noninteractive.fg_stroke.color, widgets.noninteractive.bg_stroke.color) = (TEXT, CONTROL);
+        widgets.noninteractive.fg_stroke.color = TEXT;
+        widgets.noninteractive.bg_stroke.color = CONTROL;
         for (widget, fill) in [
             (&mut widgets.inactive, CONTROL),
             (&mut widgets.hovered, HOVERED),
             (&mut widgets.active, HOVERED),
             (&mut widgets.open, HOVERED),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) = (fill, fill, Stroke::NONE);
-            (widget.fg_stroke.color, widget.corner_radius, widget.expansion) = (TEXT, CornerRadius::same(4), 0.0);
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.bg_stroke = Stroke::NONE;
+            widget.fg_stroke.color = TEXT;
+            widget.corner_radius = CornerRadius::same(4);
+            widget.expansion = 0.0;
         }
     });
 }
 
-/// For what floats over the picture.
+/// The frame of an overlay on the picture.
 pub fn card(fill: Color32) -> Frame {
     Frame::new().fill(fill).corner_radius(6).inner_margin(Margin::symmetric(12, 7))
 }
@@ -60,29 +72,30 @@ pub fn heading(ui: &mut Ui, text: &str) {
     ui.label(RichText::new(text.to_uppercase()).small().weak().extra_letter_spacing(1.0));
 }
 
-/// A line of a list that can be chosen, as wide as the list, with a fainter second line if `detail` is not empty.
-pub fn row(ui: &mut Ui, is_chosen: bool, name: &str, detail: &str) -> Response {
+/// A selectable list row that fills the available width. If `detail` is not empty, it is shown as a fainter second
+/// line.
+pub fn row(ui: &mut Ui, is_selected: bool, name: &str, detail: &str) -> Response {
     let height = if detail.is_empty() { 22.0 } else { 40.0 };
     let (area, response) = ui.allocate_exact_size(vec2(ui.available_width(), height), Sense::click());
     if !ui.is_rect_visible(area) {
         return response;
     }
-    if is_chosen || response.hovered() {
-        ui.painter().rect_filled(area, 4, if is_chosen { CHOSEN } else { CONTROL });
+    if is_selected || response.hovered() {
+        ui.painter().rect_filled(area, 4, if is_selected { SELECTED } else { CONTROL });
     }
-    for (text, size, color, y) in
-        [(name, 14.0, if is_chosen { ACCENT } else { TEXT }, 11.0), (detail, 12.0, FAINT, 29.0)]
-    {
+    let draw_line = |text: &str, size, color, y| {
         let mut line = egui::text::LayoutJob::simple_singleline(text.into(), FontId::proportional(size), color);
         line.wrap = egui::text::TextWrapping::truncate_at_width(area.width() - 16.0);
         let line = ui.painter().layout_job(line);
         ui.painter().galley(Align2::LEFT_CENTER.anchor_size(area.min + vec2(8.0, y), line.size()).min, line, color);
-    }
+    };
+    draw_line(name, 14.0, if is_selected { ACCENT } else { TEXT }, 11.0);
+    draw_line(detail, 12.0, WEAK_TEXT, 29.0);
     if detail.is_empty() { response } else { response.on_hover_text(detail) }
 }
 
-/// Labels and their values, in two columns.
-pub fn facts(ui: &mut Ui, rows: impl IntoIterator<Item = (impl ToString, String)>) {
+/// Shows labels and their values in two columns.
+pub fn properties(ui: &mut Ui, rows: impl IntoIterator<Item = (impl ToString, String)>) {
     for (label, value) in rows {
         let label = RichText::new(label.to_string()).weak();
         let value = egui::Label::new(value).truncate();

@@ -1,18 +1,25 @@
-//! The scene's nodes as rows that fold. Only open branches are walked, so a million nodes cost no more than a few.
+//! The scene's nodes as a collapsible tree. Only open branches are traversed, so the cost of a layout does not depend
+//! on the number of hidden nodes.
 
 use std::collections::HashSet;
 
 use glanz::Scene;
 
-/// Branches start open for as long as all the rows are fewer than this.
-const FIRST_ROWS: usize = 40;
+/// Branches are initially opened in order, as long as the number of rows stays below this.
+const MAX_INITIAL_ROWS: usize = 40;
 
 pub struct Tree {
-    /// By id. The roots are the children of 0.
+    /// The children of each node, indexed by id. The roots are the children of 0.
     children: Vec<Vec<u32>>,
     open: HashSet<u32>,
-    /// The id and the depth of each row that shows.
-    pub rows: Vec<(u32, usize)>,
+    /// The visible rows, from top to bottom.
+    pub rows: Vec<Row>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Row {
+    pub id: u32,
+    pub depth: usize,
 }
 
 impl Tree {
@@ -23,13 +30,13 @@ impl Tree {
             *rows += own.len();
             Some(*rows)
         });
-        let open = (0..).zip(rows_so_far).take_while(|&(_, rows)| rows < FIRST_ROWS).map(|(id, _)| id).collect();
+        let open = (0..).zip(rows_so_far).take_while(|&(_, rows)| rows < MAX_INITIAL_ROWS).map(|(id, _)| id).collect();
         let mut tree = Self { children, open, rows: Vec::new() };
         tree.lay_out();
         tree
     }
 
-    /// `None` for a leaf.
+    /// Returns `None` for a leaf.
     pub fn is_open(&self, id: u32) -> Option<bool> {
         (!self.children[id as usize].is_empty()).then(|| self.open.contains(&id))
     }
@@ -41,26 +48,28 @@ impl Tree {
         self.lay_out();
     }
 
-    /// Opens the way to a node, and returns its row.
+    /// Opens a node's ancestors, and returns the index of its row.
     pub fn reveal(&mut self, scene: &Scene, id: u32) -> Option<usize> {
         let parent = |id: &u32| scene.node(*id)?.parent;
         self.open.extend(std::iter::successors(parent(&id), parent));
         self.lay_out();
-        self.rows.iter().position(|row| row.0 == id)
+        self.rows.iter().position(|row| row.id == id)
     }
 
     fn lay_out(&mut self) {
-        let below = |id: u32, depth: usize| self.children[id as usize].iter().rev().map(move |&child| (child, depth));
-        let (mut pending, mut rows): (Vec<_>, _) = (below(0, 0).collect(), Vec::new());
-        while let Some(row @ (id, depth)) = pending.pop() {
+        let child_rows =
+            |id: u32, depth: usize| self.children[id as usize].iter().rev().map(move |&id| Row { id, depth });
+        let mut stack: Vec<_> = child_rows(0, 0).collect();
+        let mut rows = Vec::new();
+        while let Some(row @ Row { id, depth }) = stack.pop() {
             rows.push(row);
-            pending.extend(self.open.contains(&id).then(|| below(id, depth + 1)).into_iter().flatten());
+            stack.extend(self.open.contains(&id).then(|| child_rows(id, depth + 1)).into_iter().flatten());
         }
         self.rows = rows;
     }
 }
 
-/// A node's name, or failing that its number.
+/// A node's name, or its id if it has no name.
 pub fn label(scene: &Scene, id: u32) -> String {
     scene.node(id).map(|node| node.name).filter(|name| !name.is_empty()).map_or(format!("node {id}"), String::from)
 }
@@ -73,9 +82,10 @@ mod tests {
     fn a_closed_branch_hides_its_rows_until_one_is_revealed() {
         let scene = Scene::from_toml("node = [{ children = [{ children = [{}] }, {}] }, {}]").unwrap();
         let mut tree = Tree::of(&scene);
-        assert_eq!(tree.rows, [(1, 0), (2, 1), (3, 2), (4, 1), (5, 0)]);
+        let ids_and_depths = |tree: &Tree| tree.rows.iter().map(|row| (row.id, row.depth)).collect::<Vec<_>>();
+        assert_eq!(ids_and_depths(&tree), [(1, 0), (2, 1), (3, 2), (4, 1), (5, 0)]);
         tree.toggle(1);
-        assert_eq!(tree.rows, [(1, 0), (5, 0)]);
+        assert_eq!(ids_and_depths(&tree), [(1, 0), (5, 0)]);
         assert_eq!(tree.reveal(&scene, 4), Some(3));
     }
 }

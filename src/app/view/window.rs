@@ -1,4 +1,4 @@
-//! The window's life: it opens, draws when something has changed, and closes.
+//! The window and its event loop. It redraws only when something has changed.
 
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
@@ -13,73 +13,78 @@ use winit::event::{StartCause, WindowEvent};
 use winit::event_loop::{ActiveEventLoop, ControlFlow};
 use winit::window::{Window, WindowId};
 
-use super::controls::{self, Action, Controls, Stage};
+use super::channel::Message;
+use super::command::View;
+use super::controls::{self, Action, Controls, ViewportLayout};
 use super::navigation::Move;
 use super::paint::Painter;
 use super::panel::Panel;
-use super::post::Message;
 use super::session::Session;
-use super::{View, theme, viewport};
-use crate::app::{Result, console};
+use super::{theme, viewport};
+use crate::app::console;
+use crate::app::error::Result;
 
-/// A file that is missing or malformed mostly says so within this time, and then no window need flash up.
-const HEAD_START: Duration = Duration::from_millis(150);
+/// How long to wait for the scene before opening the window. A missing or malformed file usually fails within this
+/// time, so the window does not open only to close again.
+const INITIAL_LOAD_TIMEOUT: Duration = Duration::from_millis(150);
 /// In a narrower window the panel starts hidden.
-const LEAST_WIDTH_FOR_PANEL: f64 = 700.0;
+const MIN_WIDTH_FOR_PANEL: f64 = 700.0;
 /// Every device can sample a texture of this size.
-const MOST_ATLAS_SIDE: usize = 2048;
+const MAX_ATLAS_SIDE: usize = 2048;
+/// The time step for the first frame in which a fly key is held.
+const FIRST_FLY_STEP_SECONDS: f64 = 1.0 / 60.0;
 
 pub struct Viewer {
     session: Session,
     inbox: Receiver<Message>,
-    first_size: Size,
+    initial_size: Size,
     frames_left: Option<u64>,
-    surface: Option<Surface>,
+    window_state: Option<WindowState>,
     /// The first failure, which the event loop has no way to return.
     outcome: Result<()>,
 }
 
-struct Surface {
+struct WindowState {
     painter: Painter,
     input: egui_winit::State,
     controls: Controls,
     panel: Panel,
-    /// As the last frame laid it out.
-    stage: Stage,
-    /// While keys move the camera: when they last did.
-    last_thrust: Option<Instant>,
+    /// The layout of the previous frame.
+    layout: ViewportLayout,
+    /// When the fly keys last moved the camera, or `None` if none is held.
+    last_fly_step: Option<Instant>,
     window: Arc<Window>,
     title: String,
 }
 
 impl Viewer {
     pub fn new(session: Session, inbox: Receiver<Message>, command: &View, is_size_given: bool) -> Self {
-        // X11 keeps a window's size in 16 bits.
+        // X11 stores a window's size in 16 bits.
         let size = command.picture.size.map(|side| side.min(i16::MAX as u32));
-        let first_size =
+        let initial_size =
             if is_size_given { PhysicalSize::<u32>::from(size).into() } else { LogicalSize::<u32>::from(size).into() };
-        Self { session, inbox, first_size, frames_left: command.frames, surface: None, outcome: Ok(()) }
+        Self { session, inbox, initial_size, frames_left: command.frames, window_state: None, outcome: Ok(()) }
     }
 
-    pub fn await_scene(&mut self) -> Result<()> {
-        while self.session.subject.is_none() {
-            let Ok(message) = self.inbox.recv_timeout(HEAD_START) else { break };
+    pub fn wait_for_scene(&mut self) -> Result<()> {
+        while self.session.scene_state.is_none() {
+            let Ok(message) = self.inbox.recv_timeout(INITIAL_LOAD_TIMEOUT) else { break };
             self.session.receive(message)?;
         }
         Ok(())
     }
 
-    /// The first failure, down to those of closing the renderers.
+    /// Stops the worker threads, and returns the first error, including those from closing the renderers.
     pub fn finish(self, ended: Result<()>) -> Result<()> {
         let has_stopped = self.session.stop();
-        let late = |outcome: Result<()>, message| match message {
+        let add_late_message = |outcome: Result<()>, message| match message {
             Message::Fatal(error) | Message::Saved(Err(error)) => outcome.and(Err(error)),
-            Message::Saved(Ok(news)) => outcome.map(|()| console::tell(news)),
+            Message::Saved(Ok(text)) => outcome.map(|()| console::print_status(text)),
             _ => outcome,
         };
-        let outcome = self.inbox.try_iter().fold(self.outcome, late).and(ended);
+        let outcome = self.inbox.try_iter().fold(self.outcome, add_late_message).and(ended);
         if !has_stopped {
-            // An ordinary exit would take the driver apart under the thread that is still using it.
+            // A normal exit would unload the driver while the render thread is still using it.
             outcome.as_ref().err().into_iter().for_each(|error| log::error!("{error}"));
             signal_hook::low_level::exit(outcome.is_err().into());
         }
@@ -87,55 +92,59 @@ impl Viewer {
     }
 
     fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let (title, context) = (self.session.title(), Context::default());
-        let attributes = Window::default_attributes().with_title(&title).with_inner_size(self.first_size);
+        let title = self.session.title();
+        let context = Context::default();
+        let attributes = Window::default_attributes().with_title(&title).with_inner_size(self.initial_size);
         let window = Arc::new(event_loop.create_window(attributes)?);
         let painter = Painter::new(UiRenderer::new(window.clone(), &self.session.options.device())?);
         let scale = window.scale_factor();
-        self.session.shows_panel &= window.inner_size().to_logical::<f64>(scale).width >= LEAST_WIDTH_FOR_PANEL;
+        self.session.shows_panel &= window.inner_size().to_logical::<f64>(scale).width >= MIN_WIDTH_FOR_PANEL;
         theme::apply(&context);
         let input =
-            egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale as f32), None, Some(MOST_ATLAS_SIDE));
+            egui_winit::State::new(context, ViewportId::ROOT, &window, Some(scale as f32), None, Some(MAX_ATLAS_SIDE));
         let controls = Controls::default();
         let panel = Panel::default();
-        let stage = Stage { area: egui::Rect::NOTHING, divider: None };
+        let layout = ViewportLayout { area: egui::Rect::NOTHING, size_pixels: [1; 2], divider: None };
         window.request_redraw();
-        self.surface = Some(Surface { painter, input, controls, panel, stage, last_thrust: None, window, title });
+        self.window_state =
+            Some(WindowState { painter, input, controls, panel, layout, last_fly_step: None, window, title });
         Ok(())
     }
 
     fn redraw(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
-        let (Some(surface), session) = (&mut self.surface, &mut self.session) else { return Ok(()) };
-        let size: [u32; 2] = surface.window.inner_size().into();
-        // The event that restores a minimized window asks for its own redraw.
-        if size.contains(&0) || surface.window.is_minimized() == Some(true) {
+        let Some(state) = &mut self.window_state else { return Ok(()) };
+        let session = &mut self.session;
+        let size: [u32; 2] = state.window.inner_size().into();
+        // Nothing is scheduled here, because the event that restores a minimised window requests a redraw.
+        if size.contains(&0) || state.window.is_minimized() == Some(true) {
             return Ok(());
         }
-        let (output, context) = (surface.lay_out(session), surface.input.egui_ctx().clone());
-        surface.input.handle_platform_output(&surface.window, output.platform_output);
-        let is_new = surface.painter.take_drawings(&mut session.sides)?;
+        let output = state.run_ui(session);
+        let context = state.input.egui_ctx().clone();
+        state.input.handle_platform_output(&state.window, output.platform_output);
+        let is_new = state.painter.upload_outputs(&mut session.sides)?;
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
-        let shown = surface.painter.paint(size, output.pixels_per_point, &shapes, output.textures_delta)?;
+        let shown = state.painter.paint(size, output.pixels_per_point, &shapes, output.textures_delta)?;
         if is_new {
             console::end_progress();
         }
-        if surface.title != session.title() {
-            surface.title = session.title();
-            surface.window.set_title(&surface.title);
+        if state.title != session.title() {
+            state.title = session.title();
+            state.window.set_title(&state.title);
         }
         self.frames_left = self.frames_left.map(|frames| frames - u64::from(shown && is_new));
         if self.frames_left == Some(0) || session.is_closing {
             event_loop.exit();
         }
         let delay = output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay);
-        let delay = delay.min(viewport::until_next_news(session));
+        let delay = delay.min(viewport::until_status_changes(session));
         let due = Instant::now().checked_add(if shown { delay } else { Duration::ZERO });
         event_loop.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
         Ok(())
     }
 
     fn request_redraw(&self) {
-        self.surface.iter().for_each(|surface| surface.window.request_redraw());
+        self.window_state.iter().for_each(|state| state.window.request_redraw());
     }
 
     fn exit_on_failure(&mut self, event_loop: &ActiveEventLoop, result: Result<()>) {
@@ -146,30 +155,29 @@ impl Viewer {
     }
 }
 
-impl Surface {
-    /// Acts on the input, lays the interface out, and orders the next picture, which is drawn while this one is shown.
-    fn lay_out(&mut self, session: &mut Session) -> egui::FullOutput {
+impl WindowState {
+    /// Handles the input, lays out the UI and requests the next picture, which is rendered while this one is shown.
+    fn run_ui(&mut self, session: &mut Session) -> egui::FullOutput {
         let mut input = self.input.take_egui_input(&self.window);
         let context = self.input.egui_ctx().clone();
-        let is_flying = session.subject.as_ref().is_some_and(|subject| subject.navigation.is_flying);
+        let is_flying = session.scene_state.as_ref().is_some_and(|state| state.navigation.is_flying);
         self.controls
-            .interpret(&mut input, &context, self.stage, is_flying)
+            .interpret(&mut input, &context, self.layout, is_flying)
             .into_iter()
-            .for_each(|action| session.act(action));
+            .for_each(|action| session.apply(action));
         input.dropped_files.iter().filter_map(|file| file.path.as_deref()).for_each(|path| session.open(path));
-        let mut size = [1; 2];
         let output = context.run(input, |context| {
             self.panel.show(context, session);
-            (self.stage, size) = viewport::show(context, session);
-            let thrust = Some(controls::thrust(context)).filter(|&thrust| is_flying && thrust != DVec3::ZERO);
-            let last = std::mem::replace(&mut self.last_thrust, thrust.map(|_| Instant::now()));
-            if let Some(thrust) = thrust {
-                session.act(Action::Move(Move::Fly(
-                    thrust * last.map_or(1.0 / 60.0, |last| last.elapsed().as_secs_f64()),
-                )));
+            self.layout = viewport::show(context, session);
+            let velocity =
+                Some(controls::fly_velocity(context)).filter(|&velocity| is_flying && velocity != DVec3::ZERO);
+            let last_step = std::mem::replace(&mut self.last_fly_step, velocity.map(|_| Instant::now()));
+            if let Some(velocity) = velocity {
+                let seconds = last_step.map_or(FIRST_FLY_STEP_SECONDS, |last| last.elapsed().as_secs_f64());
+                session.apply(Action::Move(Move::Fly(velocity * seconds)));
             }
         });
-        session.commission(size, self.window.inner_size().width, output.pixels_per_point);
+        session.request_render(self.layout.size_pixels, self.window.inner_size().width, output.pixels_per_point);
         output
     }
 }
@@ -183,7 +191,7 @@ impl ApplicationHandler for Viewer {
     }
 
     fn resumed(&mut self, event_loop: &ActiveEventLoop) {
-        if self.surface.is_none() {
+        if self.window_state.is_none() {
             let opened = self.open(event_loop);
             self.exit_on_failure(event_loop, opened);
         }
@@ -196,21 +204,21 @@ impl ApplicationHandler for Viewer {
     }
 
     fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
-        let Some(surface) = self.surface.as_mut().filter(|_| !event_loop.exiting()) else { return };
+        let Some(state) = self.window_state.as_mut().filter(|_| !event_loop.exiting()) else { return };
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => event_loop.exit(),
             WindowEvent::RedrawRequested => {
                 let drawn = self.redraw(event_loop);
                 self.exit_on_failure(event_loop, drawn);
             }
-            _ if surface.input.on_window_event(&surface.window, &event).repaint => surface.window.request_redraw(),
+            _ if state.input.on_window_event(&state.window, &event).repaint => state.window.request_redraw(),
             _ => {}
         }
     }
 
-    /// The surface must go while the connection to the display still stands.
+    /// Destroys the Vulkan surface, which must happen while the display connection is still open.
     fn exiting(&mut self, event_loop: &ActiveEventLoop) {
-        let closed = self.surface.take().map_or(Ok(()), |surface| surface.painter.screen.close());
+        let closed = self.window_state.take().map_or(Ok(()), |state| state.painter.renderer.close());
         self.exit_on_failure(event_loop, closed.map_err(Into::into));
     }
 }

@@ -1,31 +1,32 @@
-//! What the last frame cost, pass by pass, and the images that it made on the way.
+//! The Frame tab, with the last frame's pass times and intermediate images, and the status line.
 
 use egui::{Align2, FontId, Label, RichText, ScrollArea, Sense, Ui, vec2};
 use glanz::FrameReport;
 
-use crate::app::costs::{PassTotal, gpu_ms, pass_totals, workload};
+use crate::app::costs::{PassTotal, draw_counts, gpu_ms, pass_totals};
 use crate::app::view::session::Session;
 use crate::app::view::theme;
 
 pub fn status(ui: &mut Ui, session: &Session) {
-    let line = session.sides[session.chosen].drawing.as_ref().map_or("Starting".into(), |drawing| {
-        let ([width, height], ms) = (drawing.picture.size(), drawing.milliseconds());
-        let state = if drawing.report.is_refining { ", refining" } else { "" };
-        format!("{ms:.1} ms{state}  ·  {width}×{height}  ·  {}", drawing.device)
+    let line = session.sides[session.active_side].output.as_ref().map_or("Starting".into(), |output| {
+        let [width, height] = output.picture.size();
+        let ms = output.milliseconds();
+        let state = if output.report.is_refining { ", refining" } else { "" };
+        format!("{ms:.1} ms{state}  ·  {width}×{height}  ·  {}", output.device)
     });
     ui.add(Label::new(RichText::new(line).small().weak()).truncate());
 }
 
 pub fn show(ui: &mut Ui, session: &mut Session) {
-    ui.checkbox(&mut session.is_live, "Draw continuously");
-    let Some(drawing) = &session.sides[session.chosen].drawing else { return };
+    ui.checkbox(&mut session.is_continuous, "Draw continuously");
+    let Some(output) = &session.sides[session.active_side].output else { return };
     ScrollArea::vertical().id_salt("costs").auto_shrink(false).show(ui, |ui| {
-        let memory = ("memory".into(), format!("{:.1} MiB", drawing.report.memory_bytes as f64 / f64::from(1 << 20)));
-        theme::facts(ui, workload(&drawing.report).into_iter().chain([memory]));
-        passes(ui, &drawing.report);
+        let memory = ("memory".into(), format!("{:.1} MiB", output.report.memory_bytes as f64 / f64::from(1 << 20)));
+        theme::properties(ui, draw_counts(&output.report).into_iter().chain([memory]));
+        passes(ui, &output.report);
         theme::heading(ui, "Images");
         ui.spacing_mut().item_spacing.y = 1.0;
-        for name in [None].into_iter().chain(drawing.image_names.iter().map(Some)) {
+        for name in [None].into_iter().chain(output.image_names.iter().map(Some)) {
             if theme::row(ui, session.image.as_ref() == name, name.map_or("the finished picture", |name| name), "")
                 .clicked()
             {
@@ -35,7 +36,7 @@ pub fn show(ui: &mut Ui, session: &mut Session) {
     });
 }
 
-/// Passes that share a name count as one.
+/// Draws a bar for each pass's share of the GPU time. Passes that share a name are summed.
 fn passes(ui: &mut Ui, report: &FrameReport) {
     let total = gpu_ms(report);
     theme::heading(ui, &total.map_or("Passes, untimed".into(), |ms| format!("GPU time: {ms:.2} ms")));
@@ -47,7 +48,7 @@ fn passes(ui: &mut Ui, report: &FrameReport) {
             let painter = ui.painter();
             let font = FontId::proportional(13.0);
             let inner = area.shrink2(vec2(8.0, 0.0));
-            painter.rect_filled(area, 3, theme::WELL);
+            painter.rect_filled(area, 3, theme::BACKGROUND);
             painter.rect_filled(
                 area.with_max_x(area.left() + share * area.width()),
                 3,

@@ -1,4 +1,4 @@
-//! Output names with placeholders, such as `out/{model}/{frame}.png`.
+//! Output paths with placeholders, such as `out/{model}/{frame}.png`.
 
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};
@@ -6,27 +6,27 @@ use std::path::{Component, Path, PathBuf};
 const FRAME_DIGITS: usize = 4;
 
 #[derive(Clone, Debug)]
-pub struct Name(Vec<Part>);
+pub struct PathTemplate(Vec<Part>);
 
 #[derive(Clone, Debug, PartialEq)]
 enum Part {
     Text(OsString),
     Model,
     Path,
-    /// With at least this many digits.
+    /// The frame number, padded with zeros to this many digits.
     Frame(usize),
     Camera,
 }
 
-/// A scene of the batch, and what stands for it in names.
+/// A scene of the batch, with the values of its placeholders.
 pub struct Model {
     pub source: PathBuf,
     stem: OsString,
-    /// Below the folder that holds all the batch's scenes, with no extension.
+    /// The path relative to the common ancestor of all the batch's scenes, without the extension.
     path: PathBuf,
 }
 
-impl Name {
+impl PathTemplate {
     pub fn parse(name: impl AsRef<OsStr>) -> Result<Self, String> {
         let Some(mut rest) = name.as_ref().to_str() else { return Ok(Self(vec![Part::Text(name.as_ref().into())])) };
         let mut parts = Vec::new();
@@ -48,7 +48,7 @@ impl Name {
         Ok(Self(parts))
     }
 
-    /// `camera` is its name, if it has one.
+    /// Substitutes the placeholders. `camera` is the camera's name, if it has one.
     pub fn expand(&self, model: &Model, frame: usize, camera: Option<&str>) -> PathBuf {
         let text = |part: &Part| match part {
             Part::Text(text) => text.clone(),
@@ -60,28 +60,30 @@ impl Name {
         self.0.iter().map(text).collect::<OsString>().into()
     }
 
-    pub fn is_fixed(&self) -> bool {
+    /// Whether the template has no placeholders.
+    pub fn is_literal(&self) -> bool {
         self.0.len() == 1
     }
 
-    pub fn names_frames(&self) -> bool {
+    pub fn varies_by_frame(&self) -> bool {
         self.0.iter().any(|part| matches!(part, Part::Frame(_) | Part::Camera))
     }
 
-    /// A file with the same extension, in the last folder that no placeholder decides.
-    pub fn sample(&self) -> PathBuf {
+    /// A representative path for checking the format and the folder. It has the template's extension, and lies in the
+    /// deepest folder that does not depend on a placeholder.
+    pub fn example_path(&self) -> PathBuf {
         let (Some(Part::Text(first)), Some(Part::Text(last))) = (self.0.first(), self.0.last()) else {
             unreachable!("a name begins and ends with text, if only an empty one")
         };
         let ending = last.to_str().and_then(|last| last.rsplit(std::path::is_separator).next()).unwrap_or_default();
-        match self.is_fixed() {
+        match self.is_literal() {
             true => first.into(),
             false => [first.as_os_str(), "{…}".as_ref(), ending.as_ref()].into_iter().collect::<OsString>().into(),
         }
     }
 
     pub fn has_extension(&self, extension: &str) -> bool {
-        self.sample().extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+        self.example_path().extension().is_some_and(|found| found.eq_ignore_ascii_case(extension))
     }
 
     pub fn with_extension(&self, extension: &str) -> Self {
@@ -98,31 +100,32 @@ const PLACEHOLDERS: &str = "{model}, {path}, {frame}, {frame:DIGITS} and {camera
 
 impl Model {
     pub fn all(sources: &[PathBuf]) -> Vec<Self> {
-        let steps: Vec<_> = sources.iter().map(|source| steps(source)).collect();
-        let shares = |depth: usize| steps.iter().all(|own| depth + 1 < own.len() && own[depth] == steps[0][depth]);
-        let shared = (0..).take_while(|&depth| !steps.is_empty() && shares(depth)).count();
-        let model = |(source, steps): (&PathBuf, &Vec<OsString>)| {
-            // A stem of nothing but dots would name a folder.
+        let paths: Vec<_> = sources.iter().map(|source| absolute_components(source)).collect();
+        let is_shared =
+            |depth: usize| paths.iter().all(|path| depth + 1 < path.len() && path[depth] == paths[0][depth]);
+        let shared = (0..).take_while(|&depth| !paths.is_empty() && is_shared(depth)).count();
+        let model = |(source, components): (&PathBuf, &Vec<OsString>)| {
+            // A stem that consists only of dots would refer to a folder.
             let stem = source.file_stem().filter(|stem| stem.as_encoded_bytes().iter().any(|&byte| byte != b'.'));
             let stem = stem.or(source.file_name()).unwrap_or("model".as_ref()).to_owned();
-            let folders = steps[shared..steps.len().saturating_sub(1)].iter();
+            let folders = components[shared..components.len().saturating_sub(1)].iter();
             Self { source: source.clone(), path: folders.chain([&stem]).collect(), stem }
         };
-        sources.iter().zip(&steps).map(model).collect()
+        sources.iter().zip(&paths).map(model).collect()
     }
 }
 
-/// The names on the way from the root, with no `..` among them.
-fn steps(path: &Path) -> Vec<OsString> {
-    let mut steps = Vec::new();
+/// The components of the absolute path, with each `..` resolved lexically.
+fn absolute_components(path: &Path) -> Vec<OsString> {
+    let mut names = Vec::new();
     for component in std::path::absolute(path).unwrap_or_default().components() {
         match component {
-            Component::Normal(name) => steps.push(name.into()),
-            Component::ParentDir => drop(steps.pop()),
+            Component::Normal(name) => names.push(name.into()),
+            Component::ParentDir => drop(names.pop()),
             _ => {}
         }
     }
-    steps
+    names
 }
 
 #[cfg(test)]
@@ -138,9 +141,9 @@ mod tests {
             ("{path}/{camera}.png", 1, Some("left"), "boats/...obj/left.png"),
             ("{camera}-{frame:06d}.png", 1, None, "0007-000007.png"),
         ] {
-            assert_eq!(Name::parse(name).unwrap().expand(&models[model], 7, camera), Path::new(expected));
+            assert_eq!(PathTemplate::parse(name).unwrap().expand(&models[model], 7, camera), Path::new(expected));
         }
-        let ids = Name::parse("out/{model}/{frame}.npy").unwrap().with_extension("json");
-        assert_eq!(ids.sample(), Path::new("out/{…}.json"));
+        let ids = PathTemplate::parse("out/{model}/{frame}.npy").unwrap().with_extension("json");
+        assert_eq!(ids.example_path(), Path::new("out/{…}.json"));
     }
 }
