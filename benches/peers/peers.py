@@ -1,8 +1,8 @@
-"""One peer renderer drawing one workload; started by bench_peers.py, one process per measurement.
+"""Draw one workload with one peer renderer. bench_peers.py starts one such process for each measurement.
 
 Each adapter loads the model and returns draw(eye) -> pixels in host memory. All are set to the same
 job: physically based materials, one directional light, no environment light, no antialiasing.
-Two differ all the same: pyrender always multisamples, and Open3D skips the sRGB encoding here.
+There are two exceptions: pyrender always multisamples, and Open3D skips the sRGB encoding here.
 """
 
 import json
@@ -63,7 +63,9 @@ def f3d(job: Job) -> Draw:
     camera.view_angle = job["fov"]
 
     def draw(eye: Point) -> Any:
-        camera.position, camera.focal_point, camera.view_up = eye, job["target"], [0, 1, 0]
+        camera.position = eye
+        camera.focal_point = job["target"]
+        camera.view_up = [0, 1, 0]
         image = engine.window.render_to_image()
         return np.frombuffer(image.content, np.uint8).reshape(image.height, image.width, -1)[::-1]
 
@@ -122,7 +124,10 @@ def pygfx(job: Job) -> Draw:
 
 
 def main() -> None:
-    peer, job, frames, output = sys.argv[1], json.loads(sys.argv[2]), int(sys.argv[3]), sys.argv[4]
+    peer = sys.argv[1]
+    job = json.loads(sys.argv[2])
+    frames = int(sys.argv[3])
+    output = sys.argv[4]
     draw = globals()[peer](job)
     Image.fromarray(draw(job["eye"])).convert("RGB").save(output, compress_level=1)
     times = []
@@ -132,7 +137,7 @@ def main() -> None:
         times.append(1e3 * (time.perf_counter() - start))
     if times:
         print("\n" + json.dumps({"frame_ms": {"median": statistics.median(times)}}), flush=True)
-    os._exit(0)  # Interpreter shutdown is no part of the job.
+    os._exit(0)  # Skip the interpreter's shutdown, which should not be timed.
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-//! What comes before the first picture: reading files, uploading, making pipelines and building the tree for rays.
+//! The work before the first picture: loading files, uploading, creating pipelines and building the BVH.
 
 use std::fmt::Write;
 use std::time::Instant;
@@ -6,55 +6,59 @@ use std::time::Instant;
 use glanz::{Renderer, Scene, Settings, Shot};
 
 use crate::measure::median;
-use crate::{Result, Sheet};
+use crate::results::{Result, Results};
 
-/// Squares along the side of a wavy grid of a million triangles.
+/// The number of quads along each side of a wavy grid with a million triangles.
 const SIDE: u32 = 708;
 
-pub fn run(sheet: &mut Sheet) -> Result {
-    if !sheet.wants("setup") {
+pub fn run(results: &mut Results) -> Result {
+    if !results.is_selected("setup") {
         return Ok(());
     }
     let folder = tempfile::tempdir()?;
     let mut grid = Scene::new();
     for (format, text) in [("obj", grid_text("", "v", "f", 1)?), ("ply", grid_text(&ply_header(), "", "3", 0)?)] {
-        let (path, mut times) = (folder.path().join(format!("grid.{format}")), Vec::new());
+        let path = folder.path().join(format!("grid.{format}"));
+        let mut times = Vec::new();
         std::fs::write(&path, text)?;
         for _ in 0..3 {
             let start = Instant::now();
             grid = Scene::open(&path)?;
             times.push(start.elapsed().as_secs_f64() * 1e3);
         }
-        sheet.add("setup", &format!("load a million triangles as {format}"), median(times.into_iter()));
+        results.add("setup", &format!("load a million triangles as {format}"), median(times.into_iter()));
     }
 
     let start = Instant::now();
-    let (mut renderer, mut shot) = (Renderer::new()?, Shot::new([16, 16]));
-    sheet.add("setup", "start the device", start.elapsed().as_secs_f64() * 1e3);
+    let mut renderer = Renderer::new()?;
+    let mut shot = Shot::new([16, 16]);
+    results.add("setup", "start the device", start.elapsed().as_secs_f64() * 1e3);
     renderer.render(&Scene::open("showcase")?, &shot)?;
-    sheet.add("setup", "upload the showcase", renderer.last_frame().host.staging_ms);
-    sheet.add("setup", "create its pipelines", renderer.last_frame().host.pipelines_ms);
+    results.add("setup", "upload the showcase", renderer.last_frame().host.staging_ms);
+    results.add("setup", "create its pipelines", renderer.last_frame().host.pipelines_ms);
     let mut settings = Settings::default();
     settings.set("pipeline", "raytrace")?;
     shot.settings = Some(settings);
     renderer.render(&grid, &shot)?;
-    sheet.add("setup", "upload a million triangles", renderer.last_frame().host.staging_ms);
-    sheet.add("setup", "build their BVH", renderer.last_frame().host.tree_ms);
+    results.add("setup", "upload a million triangles", renderer.last_frame().host.staging_ms);
+    results.add("setup", "build their BVH", renderer.last_frame().host.tree_ms);
     Ok(())
 }
 
 fn ply_header() -> String {
-    let (vertices, faces) = ((SIDE + 1).pow(2), 2 * SIDE * SIDE);
+    let vertices = (SIDE + 1).pow(2);
+    let faces = 2 * SIDE * SIDE;
     format!(
         "ply\nformat ascii 1.0\nelement vertex {vertices}\nproperty float x\nproperty float y\nproperty float z\n\
          element face {faces}\nproperty list uchar int vertex_indices\nend_header\n"
     )
 }
 
-/// `vertex` and `face` start each line, and the vertices are numbered from `first`.
+/// The grid as OBJ or PLY text. `vertex` and `face` are the line prefixes, and `first` is the index of the first
+/// vertex.
 fn grid_text(header: &str, vertex: &str, face: &str, first: u32) -> Result<String> {
-    let (mut text, cells) =
-        (header.to_owned(), |side: u32| (0..side).flat_map(move |z| (0..side).map(move |x| (x, z))));
+    let mut text = header.to_owned();
+    let cells = |side: u32| (0..side).flat_map(move |z| (0..side).map(move |x| (x, z)));
     for (x, z) in cells(SIDE + 1) {
         writeln!(text, "{vertex} {x} {:.4} {z}", 9.0 * (0.05 * f64::from(x)).sin() * (0.03 * f64::from(z)).cos())?;
     }
