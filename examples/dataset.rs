@@ -1,4 +1,4 @@
-//! Colour, depth and ids from several cameras, with a renderer on each of two threads:
+//! Renders colour, depth and ids from several cameras, with one renderer on each of two threads:
 //! `cargo run --example dataset -- MODEL`.
 
 use glanz::{Aov, Camera, Renderer, Scene, Shot};
@@ -13,13 +13,14 @@ fn main() -> glanz::Result<()> {
         println!("id {} is {:?}", node.id, node.name);
     }
     std::thread::scope(|scope| {
-        let workers: Vec<_> = (0..THREADS).map(|first| scope.spawn(move || take_views(scene, first))).collect();
+        let workers: Vec<_> = (0..THREADS).map(|first| scope.spawn(move || render_views(scene, first))).collect();
         workers.into_iter().try_for_each(|worker| worker.join().expect("a worker panicked"))
     })
 }
 
-fn take_views(scene: &Scene, first: u32) -> glanz::Result<()> {
-    let (mut renderer, mut shot) = (Renderer::new()?, Shot::new(SIZE));
+fn render_views(scene: &Scene, first: u32) -> glanz::Result<()> {
+    let mut renderer = Renderer::new()?;
+    let mut shot = Shot::new(SIZE);
     shot.aovs = vec![Aov::Depth, Aov::Id];
     for view in (first..VIEWS).step_by(THREADS as usize) {
         let (sin, cos) = (std::f64::consts::TAU * f64::from(view) / f64::from(VIEWS)).sin_cos();

@@ -1,12 +1,13 @@
-//! A scene built in code: a surface from arrays, a texture from pixels, shapes and a light.
+//! Builds a scene in code: a mesh from arrays, a texture from pixels, built-in shapes and a light.
 
 use glanz::{Camera, Light, Material, Mesh, Node, Renderer, Scene, Shot, Texture, Transform};
 
-/// Vertices along each side of the surface.
+/// The number of vertices along each side of the height field.
 const SIDE: u32 = 96;
 
 fn main() -> glanz::Result<()> {
-    let (dark, light) = ([70, 80, 95, 255], [210, 210, 205, 255]);
+    let dark = [70, 80, 95, 255];
+    let light = [210, 210, 205, 255];
     let checker = Texture::from_rgba8([2, 2], [dark, light, light, dark].as_flattened())?.pixelated().tiled([8.0; 2]);
     let gold = Material::new([1.0, 0.77, 0.34]).with_metallic(1.0).with_roughness(0.25);
 
@@ -23,7 +24,7 @@ fn main() -> glanz::Result<()> {
     Renderer::new()?.render(&scene, &Shot::new([640, 360]))?.save("from_arrays.png")
 }
 
-/// The graph of a function over a square.
+/// A square height field with circular ripples.
 fn ripples() -> glanz::Result<Mesh> {
     let vertex = |index: u32| {
         let [x, z] = [index % SIDE, index / SIDE].map(|step| 4.0 * step as f32 / (SIDE - 1) as f32 - 2.0);

@@ -1,4 +1,4 @@
-//! A model file in, a picture out: `cargo run --example thumbnail -- MODEL`.
+//! Renders a model file to a picture: `cargo run --example thumbnail -- MODEL`.
 
 use glanz::{Renderer, Scene, Shot};
 

@@ -1,9 +1,9 @@
-//! What shells, `man`, editors and the user's own folders expect.
+//! Integration with shells, `man` and the user's configuration folder.
 
 use crate::sandbox::Sandbox;
 
 #[test]
-fn help_completions_and_the_man_page_know_the_options() {
+fn help_completions_and_the_man_page_list_the_options() {
     let sandbox = Sandbox::new();
     for arguments in ["render --help", "completions bash", "completions zsh", "completions fish", "man"] {
         let text = sandbox.run(arguments).replace("\\-", "-");

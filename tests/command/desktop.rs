@@ -1,4 +1,4 @@
-//! The viewer on a private X server, with a user to work it.
+//! Runs the viewer on a private X server, and simulates a user's input.
 
 use std::fs::File;
 use std::time::{Duration, Instant};
@@ -6,47 +6,48 @@ use std::time::{Duration, Instant};
 use image::RgbaImage;
 
 use crate::sandbox::Sandbox;
-use crate::xvfb::{Running, Xvfb};
+use crate::xvfb::{KillOnDrop, Xvfb};
 
 pub struct Desktop {
-    viewer: Running,
+    viewer: KillOnDrop,
     pub xvfb: Xvfb,
     pub sandbox: Sandbox,
-    /// The column at which the picture begins.
+    /// The screen column at which the picture begins.
     pub left: u32,
 }
 
-pub fn is_alike(shown: &RgbaImage, expected: &RgbaImage) -> bool {
+pub fn is_close(shown: &RgbaImage, expected: &RgbaImage) -> bool {
     shown.len() == expected.len()
         && shown.iter().zip(expected.iter()).all(|(shown, &expected)| shown.abs_diff(expected) <= 1)
 }
 
 impl Desktop {
     pub fn open(sandbox: Sandbox, arguments: &str, scale: &str) -> Self {
-        let (mut command, xvfb) = (sandbox.command(&format!("{arguments} --validate")), Xvfb::start());
+        let xvfb = Xvfb::start();
+        let mut command = sandbox.command(&format!("{arguments} --validate"));
         command.env("DISPLAY", &xvfb.display).env("WINIT_X11_SCALE_FACTOR", scale);
         command.stderr(File::create(sandbox.path("errors")).unwrap());
-        Self { viewer: Running(command.spawn().unwrap()), xvfb, sandbox, left: 0 }
+        Self { viewer: KillOnDrop(command.spawn().unwrap()), xvfb, sandbox, left: 0 }
     }
 
     fn errors(&self) -> String {
         String::from_utf8(self.sandbox.read("errors")).unwrap()
     }
 
-    pub fn wait_until(&mut self, what: &str, mut holds: impl FnMut(&mut Self) -> bool) {
+    pub fn wait_until(&mut self, what: &str, mut condition: impl FnMut(&mut Self) -> bool) {
         let deadline = Instant::now() + Duration::from_secs(60);
         loop {
             let is_over = self.viewer.0.try_wait().unwrap().is_some() || Instant::now() > deadline;
-            if holds(self) {
+            if condition(self) {
                 return;
             }
-            assert!(!is_over, "waited in vain for {what}. The viewer said: {}", self.errors());
+            assert!(!is_over, "gave up waiting for {what}. The viewer printed: {}", self.errors());
             std::thread::sleep(Duration::from_millis(100));
         }
     }
 
-    /// Runs xdotool with `WINDOW` standing for the viewer's, which has the focus.
-    pub fn user(&self, actions: &str) -> String {
+    /// Focuses the viewer's window and runs xdotool commands, in which `WINDOW` stands for the window's id.
+    pub fn send_input(&self, actions: &str) -> String {
         let window = self.xvfb.xdotool("search --name glanz");
         self.xvfb.xdotool(&format!("windowfocus --sync WINDOW {actions}").replace("WINDOW", &window))
     }
@@ -55,7 +56,7 @@ impl Desktop {
         self.wait_until(title, |desktop| desktop.xvfb.xdotool("search --name glanz getwindowname") == title);
     }
 
-    /// Waits for the window to show what `glanz render` draws with these arguments, and returns that.
+    /// Waits until the window shows the picture that `glanz render` draws with these arguments, and returns it.
     pub fn expect_picture(&mut self, render_arguments: &str) -> RgbaImage {
         let expected = self.sandbox.render(render_arguments);
         self.expect(render_arguments, &expected);
@@ -64,31 +65,33 @@ impl Desktop {
 
     pub fn expect(&mut self, what: &str, expected: &RgbaImage) {
         let (width, height) = expected.dimensions();
-        self.wait_until(what, |desktop| is_alike(&desktop.xvfb.screenshot(desktop.left, width, height), expected));
+        self.wait_until(what, |desktop| is_close(&desktop.xvfb.screenshot(desktop.left, width, height), expected));
     }
 
     pub fn expect_file(&mut self, name: &str) {
         self.wait_until(name, |desktop| desktop.sandbox.path(name).exists());
     }
 
-    /// Waits for a whole second in which the viewer runs for no more than one tick of the kernel's clock.
-    pub fn expect_rest(&mut self) {
+    /// Waits for a whole second in which the viewer uses at most one clock tick of CPU time.
+    pub fn expect_idle(&mut self) {
         let status = format!("/proc/{}/stat", self.viewer.0.id());
         let ticks = || -> u64 {
             let text = std::fs::read_to_string(&status).unwrap();
+            // Fields 14 and 15 are the user and the system time.
             text.split(' ').skip(13).take(2).map(|field| field.parse::<u64>().unwrap()).sum()
         };
-        self.wait_until("the viewer to rest", |_| {
+        self.wait_until("the viewer to become idle", |_| {
             let before = ticks();
             std::thread::sleep(Duration::from_secs(1));
             ticks() - before <= 1
         });
     }
 
-    /// Returns the warnings that it gave.
+    /// Waits for a successful exit, and returns the warnings that the viewer printed.
     pub fn expect_exit(mut self) -> Vec<String> {
         self.wait_until("the exit", |desktop| desktop.viewer.0.try_wait().unwrap().is_some());
-        let (status, errors) = (self.viewer.0.wait().unwrap(), self.errors());
+        let status = self.viewer.0.wait().unwrap();
+        let errors = self.errors();
         assert!(status.success() && !errors.contains("error:"), "{status}: {errors}");
         errors.lines().filter_map(|line| line.strip_prefix("warning: ")).map(String::from).collect()
     }

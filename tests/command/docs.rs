@@ -1,14 +1,14 @@
-//! The manual's commands work: every `glanz` line in an `sh` block is run, cut down to a few pixels and frames.
+//! Runs every `glanz` line in the documentation's `sh` blocks, reduced to a few pixels and frames.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::sandbox::{Sandbox, finish};
+use crate::sandbox::{Sandbox, expect_status};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
-/// What stands in for an input that a line names, by how its name ends.
-const STAND_INS: [(&str, &[u8]); 6] = [
+/// The contents to use for an input file that a line names, by the end of its name.
+const STUB_FILES: [(&str, &[u8]); 6] = [
     (".glb", include_bytes!("../../fuzz/seeds/gltf/rigged.glb")),
     (".gltf", include_bytes!("../../fuzz/seeds/gltf/textured.gltf")),
     (".stl", include_bytes!("../../fuzz/seeds/stl/text.stl")),
@@ -17,7 +17,7 @@ const STAND_INS: [(&str, &[u8]); 6] = [
     ("mine.toml", b"shadows.technique = 'none'"),
 ];
 
-/// Later settings win, so these follow a line's own.
+/// These are appended to each line, so that they override its own settings.
 const CHEAP_SETTINGS: [&str; 4] =
     ["raytrace.samples=1", "raytrace.shadow_samples=1", "shadows.resolution=64", "occlusion.directions=8"];
 
@@ -42,18 +42,19 @@ fn documented() -> Vec<String> {
     found
 }
 
-/// Leaves out the programs around glanz, which need not be installed. GNU parallel's `{}` becomes its first value.
+/// Extracts glanz's arguments from a line, dropping the programs around it, which may not be installed. GNU parallel's
+/// `{}` is replaced by its first value.
 fn arguments_of(line: &str) -> Option<String> {
     let (before, arguments) = line.split_once("glanz ")?;
     let end = [" | ", " > ", " ::: "].iter().filter_map(|mark| arguments.find(mark)).min().unwrap_or(arguments.len());
     (before.is_empty() || before.ends_with(' ')).then(|| arguments[..end].replace("{}", "1"))
 }
 
-/// As a shell splits them. A pattern matches nothing yet, and becomes the name of one file.
+/// Splits arguments as a shell does. A glob matches nothing in the sandbox, so it is turned into one file name.
 fn words(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(format!("printf '%s\\n' {arguments}")).current_dir(sandbox.path(""));
-    finish(&mut shell, 0).0.lines().map(|word| word.replace('*', "any")).collect()
+    expect_status(&mut shell, 0).stdout.lines().map(|word| word.replace('*', "any")).collect()
 }
 
 fn is_view(arguments: &str) -> bool {
@@ -61,17 +62,24 @@ fn is_view(arguments: &str) -> bool {
     !others.contains(&arguments.split(' ').next().unwrap())
 }
 
-fn cut_down(words: &mut Vec<String>, is_view: bool) {
-    let mut set = |option: &str, value: &str, adds: bool| match words.iter().position(|word| word == option) {
-        Some(place) => words[place + 1] = value.into(),
-        None => words.extend([option, value].map(String::from).into_iter().filter(|_| adds)),
-    };
-    set("--size", "48x32", true);
-    set("--turntable", "2", false);
-    set("--fps", "2", false);
-    set("--frames", "2", is_view);
+/// Adds or changes options so that the command runs quickly.
+fn make_cheap(words: &mut Vec<String>, is_view: bool) {
+    let is_given = |option: &str| words.iter().any(|word| word == option);
+    let options = [
+        ("--size", Some("48x32")),
+        ("--turntable", is_given("--turntable").then_some("2")),
+        ("--fps", is_given("--fps").then_some("2")),
+        ("--frames", (is_view || is_given("--frames")).then_some("2")),
+    ];
+    for (option, value) in options {
+        let Some(value) = value else { continue };
+        match words.iter().position(|word| word == option) {
+            Some(index) => words[index + 1] = value.into(),
+            None => words.extend([option, value].map(String::from)),
+        }
+    }
     words.extend(CHEAP_SETTINGS.map(|setting| format!("--set={setting}")));
-    // Its many kinds of material each cost a pipeline, which no size makes cheaper.
+    // The showcase compiles a pipeline for each of its many kinds of material, however small the picture is.
     words.iter_mut().filter(|word| *word == "showcase").for_each(|word| *word = "tetrahedron.obj".into());
 }
 
@@ -79,13 +87,13 @@ fn run(arguments: &str, display: Option<&str>) {
     let sandbox = Sandbox::new();
     let mut words = words(&sandbox, arguments);
     for name in words.iter().flat_map(|word| word.split(',')) {
-        if let Some((_, content)) = STAND_INS.iter().find(|(ending, _)| name.ends_with(ending)) {
+        if let Some((_, content)) = STUB_FILES.iter().find(|(ending, _)| name.ends_with(ending)) {
             assert!(Path::new(name).is_relative() && !name.contains(".."), "{name} is outside the working folder");
             sandbox.write(name, content);
         }
     }
     if is_view(arguments) || ["render", "compare", "bench"].contains(&&*words[0]) {
-        cut_down(&mut words, is_view(arguments));
+        make_cheap(&mut words, is_view(arguments));
     }
     let output = sandbox.command("").args(words).envs(display.map(|name| ("DISPLAY", name))).output().unwrap();
     let errors = String::from_utf8_lossy(&output.stderr);

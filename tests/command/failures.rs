@@ -1,12 +1,12 @@
-//! Each failure has its exit status and says what to do, and leaves no picture behind.
+//! Each failure has the right exit status, says what to do, and leaves no picture behind.
 
 use std::process::Command;
 
-use crate::sandbox::{Sandbox, finish};
+use crate::sandbox::{Sandbox, Streams, expect_status};
 
 fn assert_fails(command: &mut Command, status: i32, advice: &str) {
-    let (results, errors) = finish(command, status);
-    assert!(results.is_empty() && errors.contains(advice), "{command:?}: {results}{errors}");
+    let Streams { stdout, stderr } = expect_status(command, status);
+    assert!(stdout.is_empty() && stderr.contains(advice), "{command:?}: {stdout}{stderr}");
     assert!(!command.get_current_dir().unwrap().join("out.png").exists());
 }
 
@@ -103,7 +103,7 @@ fn a_missing_driver_or_layer_says_what_to_install() {
     for arguments in ["render square.toml -o out.png", "bench square.toml", "info"] {
         assert_fails(sandbox.command(arguments).envs(no_driver.clone()), 1, "mesa-vulkan-drivers");
     }
-    finish(sandbox.command("info square.toml").envs(no_driver), 0);
+    expect_status(sandbox.command("info square.toml").envs(no_driver), 0);
     let mut validated = sandbox.command("render square.toml -o out.png --validate");
     assert_fails(validated.env("VK_LAYER_PATH", sandbox.path("gone")), 1, "vulkan-validationlayers");
 }
@@ -115,9 +115,9 @@ fn with_no_display_the_viewer_points_to_render() {
 }
 
 #[test]
-fn a_closed_pipe_is_no_failure() {
+fn a_closed_pipe_is_not_a_failure() {
     let sandbox = Sandbox::new();
     let closed = || std::io::pipe().unwrap().1;
-    assert_eq!(finish(sandbox.command("presets").stdout(closed()), 0).1, "");
-    finish(sandbox.command("info gone.glb").stderr(closed()), 1);
+    assert_eq!(expect_status(sandbox.command("presets").stdout(closed()), 0).stderr, "");
+    expect_status(sandbox.command("info gone.glb").stderr(closed()), 1);
 }

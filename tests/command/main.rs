@@ -1,4 +1,4 @@
-//! The `glanz` command from end to end, as a user runs it.
+//! End-to-end tests of the `glanz` command.
 
 mod batch;
 mod compare;

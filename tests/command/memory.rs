@@ -1,4 +1,4 @@
-//! The process's memory over many frames, the driver's included. Only a process of its own can show that.
+//! Checks the process's memory, including the driver's, over many frames. This needs a separate process.
 
 use std::io::Read;
 use std::process::Stdio;
@@ -9,12 +9,12 @@ use crate::sandbox::Sandbox;
 /// A frame is larger than a pipe's buffer, so the command cannot run far ahead of the reader.
 const FRAME_BYTES: u64 = 160 * 160 * 3;
 const FRAMES: u64 = 100;
-/// A driver that compiles a shader for each draw, and keeps it, grows by 400 KiB a frame or more.
-const MOST_KIB_PER_FRAME: u64 = 100;
+/// A driver that compiles and keeps a shader for each draw grows by at least 400 KiB per frame.
+const MAX_KIB_PER_FRAME: u64 = 100;
 
-/// These presets' shaders branch on a uniform.
+/// These presets are chosen because their shaders branch on a uniform.
 #[test]
-fn a_turntable_holds_memory_flat() {
+fn memory_does_not_grow_during_a_turntable() {
     let sandbox = Sandbox::new();
     for preset in ["volume", "phong"] {
         let arguments = format!("render tetrahedron.obj --preset {preset} --size 160x160 --turntable 999");
@@ -28,6 +28,6 @@ fn a_turntable_holds_memory_flat() {
         });
         child.kill().unwrap();
         child.wait().unwrap();
-        assert!(late < early + FRAMES * MOST_KIB_PER_FRAME, "{preset}: {early} KiB, then {late} KiB");
+        assert!(late < early + FRAMES * MAX_KIB_PER_FRAME, "{preset}: {early} KiB, then {late} KiB");
     }
 }

@@ -1,15 +1,15 @@
-//! `glanz render`: each option reaches the picture.
+//! `glanz render`: each option has its effect on the picture.
 
 use image::RgbaImage;
 
-use crate::sandbox::{ROOF, Sandbox, finish};
+use crate::sandbox::{ROOF, Sandbox, expect_status};
 
 const SQUARE: &str = "square.toml --size 32x32 --preset plain";
 /// Linear 0.5, in sRGB.
 const RED: [u8; 4] = [188, 0, 0, 255];
 
-/// The first and the last column and row that differ from the top left pixel.
-pub fn extent(picture: &RgbaImage) -> [u32; 4] {
+/// The bounds of the pixels that differ from the top left one, as inclusive `[left, right, top, bottom]`.
+pub fn drawn_bounds(picture: &RgbaImage) -> [u32; 4] {
     let drawn = picture.enumerate_pixels().filter(|(.., pixel)| **pixel != picture[(0, 0)]);
     drawn.fold([u32::MAX, 0, u32::MAX, 0], |[l, r, t, b], (x, y, _)| [l.min(x), r.max(x), t.min(y), b.max(y)])
 }
@@ -19,7 +19,7 @@ fn assert_color(found: [u8; 4], expected: [u8; 4]) {
 }
 
 #[test]
-fn camera_options_move_the_square_to_where_it_must_be() {
+fn camera_options_move_the_square_to_the_expected_pixels() {
     let sandbox = Sandbox::new();
     for (options, expected) in [
         ("", [8, 23, 8, 23]),
@@ -28,7 +28,7 @@ fn camera_options_move_the_square_to_where_it_must_be() {
         ("--intrinsics 8,16,9.5,19.5", [6, 13, 12, 27]),
         ("--orthographic=16", [14, 17, 14, 17]),
     ] {
-        assert_eq!(extent(&sandbox.render(&format!("{SQUARE} {options}"))), expected, "{options}");
+        assert_eq!(drawn_bounds(&sandbox.render(&format!("{SQUARE} {options}"))), expected, "{options}");
     }
 }
 
@@ -49,7 +49,7 @@ fn settings_stack_from_scene_through_presets_to_set() {
 }
 
 #[test]
-fn a_background_comes_out_exactly() {
+fn a_background_is_reproduced_exactly() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.render("square.toml --size 32x32 --background #336699")[(0, 0)].0, [0x33, 0x66, 0x99, 255]);
     let cut_out = sandbox.render(&format!("{SQUARE} --background transparent"));
@@ -66,7 +66,7 @@ fn an_exr_holds_radiance_before_exposure() {
 }
 
 #[test]
-fn sixteen_bits_hold_what_eight_cannot() {
+fn sixteen_bit_output_is_more_precise_than_eight_bit() {
     let sandbox = Sandbox::new();
     let expected = 65535.0 * (1.055 * 0.5f64.powf(1.0 / 2.4) - 0.055);
     for (name, pipeline) in [("deep.png", "forward"), ("deep.tiff", "software")] {
@@ -83,7 +83,7 @@ fn sixteen_bits_hold_what_eight_cannot() {
 fn one_render_writes_an_aov_in_every_format_with_row_0_on_top() {
     let sandbox = Sandbox::new();
     sandbox.write("roof.toml", ROOF);
-    // Turned, so that the shade lies over the top two rows.
+    // The camera is rolled so that the shadow covers the top two rows.
     sandbox.render("roof.toml --size 4x8 --up -1,0,0 --aov shadow=s.npy --aov shadow=s.exr --aov shadow=s.png");
     let expected: Vec<f32> = (0..32).map(|pixel| f32::from(pixel >= 8)).collect();
     let npy = sandbox.read("s.npy");
@@ -106,7 +106,7 @@ fn a_bare_model_fills_the_picture_and_gives_the_same_bytes_twice() {
         });
         assert!(first == second, "two {extension} files differ");
     }
-    let [left, right, top, bottom] = extent(&image::open(sandbox.path("first.png")).unwrap().into_rgba8());
+    let [left, right, top, bottom] = drawn_bounds(&image::open(sandbox.path("first.png")).unwrap().into_rgba8());
     assert!(left.min(top) >= 5 && right.max(bottom) < 95 && (right - left).max(bottom - top) > 80);
 }
 
@@ -114,7 +114,7 @@ fn a_bare_model_fills_the_picture_and_gives_the_same_bytes_twice() {
 fn an_empty_scene_gives_its_background_and_a_warning() {
     let sandbox = Sandbox::new();
     sandbox.write("empty.toml", "background = 'white'");
-    let (_, errors) = finish(&mut sandbox.command("render empty.toml --size 4x4 --validate -o out.png"), 0);
+    let errors = expect_status(&mut sandbox.command("render empty.toml --size 4x4 --validate -o out.png"), 0).stderr;
     assert!(errors.contains("warning: empty.toml: there is nothing to draw"), "{errors}");
     assert_eq!(image::open(sandbox.path("out.png")).unwrap().as_bytes(), [255; 4 * 4 * 3]);
 }
@@ -124,7 +124,7 @@ fn every_preset_draws_under_validation() {
     let sandbox = Sandbox::new();
     for preset in glanz::Preset::built_in() {
         let picture = sandbox.render(&format!("square.toml --size 32x32 --preset {}", preset.name()));
-        // Off the diagonal, which a wireframe draws.
+        // This pixel is off the diagonal, where the wireframe preset draws an edge.
         let [red, green, blue, _] = picture[(16, 12)].0;
         assert!(red > 2 * green.max(blue), "{} lost the red square", preset.name());
     }

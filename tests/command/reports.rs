@@ -1,4 +1,4 @@
-//! The commands that print: `bench`, `info`, `presets` and `render --dump-frame`.
+//! The commands that print reports: `bench`, `info`, `presets` and `render --dump-frame`.
 
 use serde_json::{Value, json};
 
@@ -46,7 +46,7 @@ fn bench_counts_what_is_drawn_and_what_is_culled() {
 }
 
 #[test]
-fn info_counts_what_a_model_holds() {
+fn info_counts_the_contents_of_a_model() {
     let report = json("info tetrahedron.obj --json");
     assert_eq!((&report["triangles"], &report["lights"]), (&json!(4), &json!(0)));
     assert_eq!(report["bounds"], json!([[0.0, 0.0, 0.0], [1.0, 2.0, 3.0]]));

@@ -1,4 +1,4 @@
-//! A folder to run the command in, with a few small inputs.
+//! A temporary folder to run the command in, with a few small input files.
 
 use std::path::PathBuf;
 use std::process::Command;
@@ -6,7 +6,7 @@ use std::process::Command;
 use image::RgbaImage;
 use tempfile::TempDir;
 
-/// A red square that fills the middle of a blue picture, as `--size 32x32` shows it from pixel 8 to pixel 24.
+/// A red square on a blue background. At `--size 32x32` it covers pixels 8 to 23 on both axes.
 const SQUARE: &str = r##"
 background = "#0000ff"
 environment = "none"
@@ -14,7 +14,7 @@ camera = { eye = [0, 0, 2], fov = 90 }
 node = [{ shape = "plane", rotation = [90, 0, 0], material = { color = [0.5, 0, 0], unlit = true } }]
 "##;
 
-/// From above, a lit floor fills the picture. A roof out of sight shades the left quarter.
+/// A lit floor, seen from above, that fills the picture. A roof outside the view shadows the left quarter.
 pub const ROOF: &str = "
 environment = 'none'
 camera = { eye = [0, 1, 0], up = [0, 0, -1], fov = 90 }
@@ -24,7 +24,7 @@ node = [{ shape = 'plane', scale = 2 }, { shape = 'box', translation = [-2.5, 4,
 
 const TETRAHEDRON: &str = "v 0 0 0\nv 1 0 0\nv 0 2 0\nv 0 0 3\nf 1 3 2\nf 1 2 4\nf 1 4 3\nf 2 3 4\n";
 
-/// A triangle that has slid two units right after a tenth of a second, and then stays for 1000 seconds.
+/// A triangle that moves two units to the right in a tenth of a second, and then stays there until 1000 seconds.
 const SLIDE: &str = r#"{"asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
 "meshes": [{"primitives": [{"attributes": {"POSITION": 0}}]}],
 "animations": [{"samplers": [{"input": 1, "output": 2}],
@@ -57,7 +57,7 @@ impl Sandbox {
         std::fs::write(self.path(name), content).unwrap();
     }
 
-    /// The names in a folder, in order.
+    /// The sorted names of the entries in a folder.
     pub fn list(&self, folder: &str) -> Vec<String> {
         let entries = self.path(folder).read_dir().into_iter().flatten();
         let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
@@ -77,7 +77,7 @@ impl Sandbox {
         std::fs::read(self.path(name)).unwrap()
     }
 
-    /// The command with these arguments, split at spaces, and no display.
+    /// Builds a `glanz` command that has no display. The arguments are split at whitespace.
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_glanz"));
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
@@ -86,24 +86,29 @@ impl Sandbox {
         command
     }
 
-    /// The standard output of a run that must succeed with nothing to complain of.
+    /// Runs a command that must succeed without warnings, and returns its standard output.
     pub fn run(&self, arguments: &str) -> String {
-        let (output, errors) = finish(&mut self.command(arguments), 0);
-        assert!(!errors.contains("warning:") && !errors.contains("error:"), "glanz {arguments}: {errors}");
-        output
+        let Streams { stdout, stderr } = expect_status(&mut self.command(arguments), 0);
+        assert!(!stderr.contains("warning:") && !stderr.contains("error:"), "glanz {arguments}: {stderr}");
+        stdout
     }
 
-    /// Renders under validation.
+    /// Renders with validation enabled, and returns the picture.
     pub fn render(&self, arguments: &str) -> RgbaImage {
         assert_eq!(self.run(&format!("render {arguments} --validate -o out.png")), "");
         self.picture("out.png")
     }
 }
 
-/// The standard output and the standard error of a run that must end with this status.
-pub fn finish(command: &mut Command, status: i32) -> (String, String) {
+pub struct Streams {
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// Runs a command, asserts its exit status, and returns what it printed.
+pub fn expect_status(command: &mut Command, status: i32) -> Streams {
     let output = command.output().unwrap();
-    let [results, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert_eq!(output.status.code(), Some(status), "{command:?}: {errors}");
-    (results, errors)
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(status), "{command:?}: {stderr}");
+    Streams { stdout, stderr }
 }

@@ -1,19 +1,19 @@
-//! What works with no Vulkan driver.
+//! The features that work without a Vulkan driver.
 
-use crate::sandbox::{Sandbox, finish};
+use crate::sandbox::{Sandbox, Streams, expect_status};
 
-/// The standard output and the standard error.
-fn without_a_driver(sandbox: &Sandbox, arguments: &str, status: i32) -> (String, String) {
-    let gone = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, sandbox.path("gone.json")));
-    finish(sandbox.command(&format!("{arguments} --size 32x32")).envs(gone), status)
+fn without_a_driver(sandbox: &Sandbox, arguments: &str, status: i32) -> Streams {
+    let missing_driver = ["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, sandbox.path("gone.json")));
+    expect_status(sandbox.command(&format!("{arguments} --size 32x32")).envs(missing_driver), status)
 }
 
 #[test]
-fn the_advice_for_a_missing_driver_gives_a_picture_and_says_once_what_it_lacks() {
+fn the_advice_for_a_missing_driver_gives_a_picture_and_one_warning_about_missing_features() {
     let sandbox = Sandbox::new();
-    assert!(without_a_driver(&sandbox, "render square.toml -o out.png", 1).1.contains("--set pipeline=software"));
-    let (_, warnings) =
-        without_a_driver(&sandbox, "render square.toml tetrahedron.obj --set pipeline=software -o {model}.png", 0);
+    assert!(without_a_driver(&sandbox, "render square.toml -o out.png", 1).stderr.contains("--set pipeline=software"));
+    let warnings =
+        without_a_driver(&sandbox, "render square.toml tetrahedron.obj --set pipeline=software -o {model}.png", 0)
+            .stderr;
     assert_eq!(
         warnings.matches("Blinn-Phong, and goes without shadows and ambient occlusion").count(),
         1,
@@ -28,11 +28,11 @@ fn the_advice_for_a_missing_driver_gives_a_picture_and_says_once_what_it_lacks()
 fn a_preset_or_a_scene_chooses_the_software_pipeline_for_every_command() {
     let sandbox = Sandbox::new();
     sandbox.write("own.toml", "environment = 'none'\nnode = [{ shape = 'box' }]\nsettings.pipeline = 'software'");
-    assert_eq!(without_a_driver(&sandbox, "render square.toml --preset software -o out.png", 0).1, "");
+    assert_eq!(without_a_driver(&sandbox, "render square.toml --preset software -o out.png", 0).stderr, "");
     without_a_driver(&sandbox, "render own.toml -o out.png", 0);
-    assert!(without_a_driver(&sandbox, "bench own.toml --frames 1", 0).0.contains("rasterisation and shading"));
+    assert!(without_a_driver(&sandbox, "bench own.toml --frames 1", 0).stdout.contains("rasterisation and shading"));
     without_a_driver(&sandbox, "compare square.toml --presets affine --reference software -o report", 0);
-    let refusal = without_a_driver(&sandbox, "render own.toml --preset fxaa -o out.png", 2).1;
+    let refusal = without_a_driver(&sandbox, "render own.toml --preset fxaa -o out.png", 2).stderr;
     assert!(refusal.contains("antialiasing.technique = \"fxaa\""), "{refusal}");
 }
 

@@ -1,14 +1,14 @@
-//! Cameras in OpenCV's convention, against its formula written out here.
+//! Checks cameras in OpenCV's convention against an independent implementation of its projection formula.
 
 use std::f64::consts::TAU;
 
 use glam::{DAffine3, DMat4, DQuat, DVec2, DVec3};
 use serde_json::json;
 
-use crate::sandbox::{Sandbox, finish};
+use crate::sandbox::{Sandbox, expect_status};
 
 const INTRINSICS: [f64; 4] = [210.0, 190.0, 70.3, 66.8];
-/// In camera space.
+/// Test points in camera space.
 const POINTS: [DVec3; 3] = [DVec3::new(-0.41, -0.33, 2.0), DVec3::new(0.93, -0.48, 3.1), DVec3::new(0.37, 0.71, 5.3)];
 
 fn world_from_camera() -> DAffine3 {
@@ -24,7 +24,8 @@ fn pixel_of(in_camera: DVec3) -> DVec2 {
     DVec2::new(fx * in_camera.x / in_camera.z + cx, fy * in_camera.y / in_camera.z + cy)
 }
 
-/// A red, a green and a blue disc about the points. Each is parallel to the picture, so its centre stays its centroid.
+/// A red, a green and a blue disc, centred on the points. Each is parallel to the image plane, so its centre projects
+/// to the centroid of its image.
 fn discs() -> Sandbox {
     let disc = |(channel, point): (usize, &DVec3)| {
         let rim = (0..64).map(|step| DVec2::from_angle(f64::from(step) * TAU / 64.0).extend(0.0) * 0.1 * point.z);
@@ -53,7 +54,8 @@ fn camera_options() -> String {
 
 #[test]
 fn known_points_land_within_a_twentieth_of_a_pixel() {
-    let (sandbox, render) = (discs(), "render discs.toml --preset plain --preset msaa --validate");
+    let sandbox = discs();
+    let render = "render discs.toml --preset plain --preset msaa --validate";
     sandbox.run(&format!("{render} {} -o pose.exr --write-camera written.json", camera_options()));
     let [fx, fy, cx, cy] = INTRINSICS;
     let k = [[fx, 0.0, cx], [0.0, fy, cy], [0.0, 0.0, 1.0]];
@@ -74,17 +76,17 @@ fn known_points_land_within_a_twentieth_of_a_pixel() {
                 DVec3::new(x.into(), y.into(), 1.0) * f64::from(pixel[channel])
             };
             let sum: DVec3 = picture.enumerate_pixels().map(weighted).sum();
-            let miss = (sum.truncate() / sum.z).distance(pixel_of(point));
-            assert!(miss < 0.05, "{name}: point {channel} is {miss} pixels off");
+            let error = (sum.truncate() / sum.z).distance(pixel_of(point));
+            assert!(error < 0.05, "{name}: point {channel} is {error} pixels off");
         }
     }
 }
 
 #[test]
-fn a_faulty_camera_is_named_with_its_fault() {
+fn an_invalid_camera_is_reported_with_its_index_and_its_error() {
     let sandbox = Sandbox::new();
     let still = "[[1, 0, 0, 0], [0, 1, 0, 0], [0, 0, 1, 5]]";
-    for (text, fault) in [
+    for (text, message) in [
         ("[]".into(), "it holds no camera"),
         ("[\n{eye".into(), "line 2"),
         (r#"[{"eye": [0, 0, 1]}, {"eyes": [0, 0, 1]}]"#.into(), "camera 1: unknown field `eyes`"),
@@ -94,8 +96,9 @@ fn a_faulty_camera_is_named_with_its_fault() {
         (format!(r#"{{"world_from_camera": {still}, "camera_from_world": {still}}}"#), "not the inverse"),
     ] {
         sandbox.write("cameras.json", &text);
-        let errors = finish(&mut sandbox.command("render square.toml --cameras cameras.json -o {frame}.png"), 1).1;
-        assert!(errors.starts_with("error: cameras.json: ") && errors.contains(fault), "{text}: {errors}");
+        let errors =
+            expect_status(&mut sandbox.command("render square.toml --cameras cameras.json -o {frame}.png"), 1).stderr;
+        assert!(errors.starts_with("error: cameras.json: ") && errors.contains(message), "{text}: {errors}");
     }
 }
 
@@ -103,7 +106,8 @@ fn a_faulty_camera_is_named_with_its_fault() {
 fn every_aov_of_one_render_agrees_with_the_camera_and_the_names() {
     let sandbox = discs();
     let outputs = ["depth", "position", "normal", "albedo", "uv", "id"].map(|kind| format!("--aov {kind}={kind}.npy"));
-    let (camera, outputs) = (camera_options(), outputs.join(" "));
+    let camera = camera_options();
+    let outputs = outputs.join(" ");
     sandbox.render(&format!("discs.toml --preset plain --preset msaa {camera} {outputs} --aov id=id.exr"));
     let words = |name: &str, header: &str| {
         let file = sandbox.read(name);
@@ -114,10 +118,11 @@ fn every_aov_of_one_render_agrees_with_the_camera_and_the_names() {
         let words = words(name, &format!("'<f4', 'fortran_order': False, 'shape': (120, 160{shape})"));
         words.into_iter().map(|word| f32::from_le_bytes(word).into()).collect()
     };
-    let (ids, names) = (words("id.npy", "'<i4'"), sandbox.json("id.json"));
+    let ids = words("id.npy", "'<i4'");
+    let names = sandbox.json("id.json");
     let ids_in_exr = image::open(sandbox.path("id.exr")).unwrap().into_rgb32f();
-    let (depths, vectors) =
-        (floats("depth.npy", ""), ["position.npy", "normal.npy", "albedo.npy"].map(|name| floats(name, ", 3")));
+    let depths = floats("depth.npy", "");
+    let vectors = ["position.npy", "normal.npy", "albedo.npy"].map(|name| floats(name, ", 3"));
     assert_eq!(floats("uv.npy", ", 2").len(), 2 * depths.len());
     let mut counts = [0; 3];
     for (index, id) in ids.into_iter().map(i32::from_le_bytes).enumerate() {
@@ -135,6 +140,6 @@ fn every_aov_of_one_render_agrees_with_the_camera_and_the_names() {
         assert!(normal.abs_diff_eq(-world_from_camera().z_axis, 1e-3), "{normal}");
         counts[disc] += 1;
     }
-    // Each disc is an ellipse with half axes of a tenth of the focal lengths.
+    // Each disc projects to an ellipse whose semi-axes are a tenth of the focal lengths, which covers 1253 pixels.
     assert!(counts.iter().all(|count| (1230..1275).contains(count)), "{counts:?}");
 }
