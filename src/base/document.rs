@@ -63,10 +63,10 @@ impl Document<'_> {
             line if line.contains(['“', '”', '‘', '’']) => "; the line holds curly quotes",
             _ => "",
         };
-        self.fault(offset, format!("not valid TOML: {message}{hint}"))
+        self.error(offset, format!("not valid TOML: {message}{hint}"))
     }
 
-    fn fault(self, offset: usize, cause: impl ToString) -> Error {
+    fn error(self, offset: usize, cause: impl ToString) -> Error {
         Error::content_at(self.path, format!("line {}", self.lines_before(offset) + 1), cause)
     }
 
@@ -79,15 +79,15 @@ fn check_version(value: Value<'_>) -> Result<()> {
     match value.number()? {
         VERSION => Ok(()),
         newer if newer > VERSION => {
-            Err(value.fault(format!("version {newer} needs a newer glanz; this one reads version {VERSION}")))
+            Err(value.error(format!("version {newer} needs a newer glanz; this one reads version {VERSION}")))
         }
         _ => Err(value.must_be(VERSION)),
     }
 }
 
 impl<'a> Value<'a> {
-    pub fn fault(self, cause: impl ToString) -> Error {
-        self.document.fault(self.parsed.span().start, cause)
+    pub fn error(self, cause: impl ToString) -> Error {
+        self.document.error(self.parsed.span().start, cause)
     }
 
     /// An error that says what was expected and what was found.
@@ -96,7 +96,7 @@ impl<'a> Value<'a> {
             Some(text) if text.len() <= MAX_QUOTED_BYTES && !text.contains('\n') && !self.is_table() => text.into(),
             _ => format!("this {}", self.parsed.get_ref().type_str()),
         };
-        self.fault(format!("`{}` must be {expected}, not {found}", self.key))
+        self.error(format!("`{}` must be {expected}, not {found}", self.key))
     }
 
     pub fn is_table(self) -> bool {
@@ -112,9 +112,9 @@ impl<'a> Value<'a> {
     }
 
     /// Converts to an ordinary TOML value, which has no position.
-    pub fn plain(self) -> Result<toml::Value> {
+    pub fn to_toml(self) -> Result<toml::Value> {
         toml::Value::deserialize(ValueDeserializer::from(self.parsed.clone()))
-            .map_err(|error| self.fault(format!("`{}`: {}", self.key, error.message())))
+            .map_err(|error| self.error(format!("`{}`: {}", self.key, error.message())))
     }
 
     pub fn boolean(self) -> Result<bool> {
@@ -127,7 +127,7 @@ impl<'a> Value<'a> {
 
     /// A number that stays finite in single precision.
     pub fn number(self) -> Result<f64> {
-        let number = match self.plain()? {
+        let number = match self.to_toml()? {
             toml::Value::Integer(integer) => integer as f64,
             toml::Value::Float(number) => number,
             _ => return Err(self.must_be("a number")),
@@ -174,7 +174,7 @@ impl<'a> Value<'a> {
     pub fn array<T>(self, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
         let DeValue::Array(items) = self.parsed.get_ref() else {
             return Err(match self.is_table() {
-                true => self.fault(format!("`{0}` must be an array; for an array of tables write [[{0}]]", self.key)),
+                true => self.error(format!("`{0}` must be an array; for an array of tables write [[{0}]]", self.key)),
                 false => self.must_be("an array"),
             });
         };
@@ -185,7 +185,7 @@ impl<'a> Value<'a> {
     pub fn choice<T: Copy>(self, choices: &[(&str, T)]) -> Result<T> {
         let name = self.string()?;
         let chosen = choices.iter().find(|choice| choice.0 == name).map(|choice| choice.1);
-        chosen.ok_or_else(|| self.fault(spelling::unknown(self.key, name, choices.iter().map(|choice| choice.0))))
+        chosen.ok_or_else(|| self.error(spelling::unknown(self.key, name, choices.iter().map(|choice| choice.0))))
     }
 
     /// The entries of a table that may have any keys.
@@ -203,8 +203,8 @@ impl<'a> Value<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn fault(&self, cause: impl ToString) -> Error {
-        self.value.fault(cause)
+    pub fn error(&self, cause: impl ToString) -> Error {
+        self.value.error(cause)
     }
 
     /// Takes a key's value out of the table.
@@ -238,8 +238,8 @@ impl<'a> Table<'a> {
             let is_typo = |found: &&str| strsim::damerau_levenshtein(found, key) <= MAX_TYPO_DISTANCE;
             let typo = spelling::nearest(key, &keys).filter(is_typo);
             match self.entries.iter().find(|entry| Some(entry.key) == typo) {
-                Some(entry) => entry.fault(spelling::unknown("key", entry.key, [key])),
-                None => self.value.fault(format!("this `{}` needs `{key}`", self.value.key)),
+                Some(entry) => entry.error(spelling::unknown("key", entry.key, [key])),
+                None => self.value.error(format!("this `{}` needs `{key}`", self.value.key)),
             }
         })
     }
@@ -247,7 +247,7 @@ impl<'a> Table<'a> {
     /// Takes the value of whichever of these mutually exclusive keys is present.
     pub fn one_of(&mut self, keys: &[&'static str]) -> Result<Option<Value<'a>>> {
         match keys.iter().filter_map(|key| self.get(key)).collect::<Vec<_>>()[..] {
-            [first, second, ..] => Err(second.fault(format!("give `{}` or `{}`, not both", first.key, second.key))),
+            [first, second, ..] => Err(second.error(format!("give `{}` or `{}`, not both", first.key, second.key))),
             [only] => Ok(Some(only)),
             [] => Ok(None),
         }
@@ -255,12 +255,12 @@ impl<'a> Table<'a> {
 
     /// Fails at the first key that has not been asked for.
     pub fn finish(&self) -> Result<()> {
-        let unknown = |entry: &Value<'_>| entry.fault(spelling::unknown("key", entry.key, self.known.iter().copied()));
+        let unknown = |entry: &Value<'_>| entry.error(spelling::unknown("key", entry.key, self.known.iter().copied()));
         self.entries.first().map(unknown).map_or(Ok(()), Err)
     }
 
     /// Takes all the remaining entries.
-    pub fn rest(&mut self) -> Vec<Value<'a>> {
+    pub fn take_remaining(&mut self) -> Vec<Value<'a>> {
         std::mem::take(&mut self.entries)
     }
 }

@@ -17,7 +17,7 @@ use super::view::CpuView;
 use super::{display, support};
 use crate::base::warnings::Warnings;
 use crate::geometry::clip::ClipRegion;
-use crate::picture::Samples;
+use crate::picture::PixelData;
 use crate::scene::mesh::Topology;
 use crate::scene::pose::{Instance, Pose};
 use crate::settings::{AntialiasingTechnique, CullingVolume, TransparencyTechnique};
@@ -150,21 +150,21 @@ fn draw(bands: &[Band], background: Background, shot: &Shot, settings: &Settings
     } else {
         &[PIXEL_CENTRE]
     };
-    let samples = match shot.linear {
-        true => Samples::Linear(draw_bands(bands, sample_locations, |samples, _| {
+    let pixels = match shot.linear {
+        true => PixelData::Linear(draw_bands(bands, sample_locations, |samples, _| {
             display::resolve(samples, background).to_array()
         })),
-        false if shot.deep => Samples::Deep(draw_bands(bands, sample_locations, |samples, _| {
+        false if shot.deep => PixelData::Srgb16(draw_bands(bands, sample_locations, |samples, _| {
             display::encode_16_bit(samples, background, &settings.tonemap)
         })),
-        false => Samples::Display(draw_bands(bands, sample_locations, |samples, pixel| {
+        false => PixelData::Srgb8(draw_bands(bands, sample_locations, |samples, pixel| {
             display::encode_8_bit(samples, background, &settings.tonemap, pixel)
         })),
     };
     let values: Vec<_> = bands.par_iter().map(|band| band.aovs(&shot.aovs)).collect();
     let joined = |index: usize| values.iter().flat_map(|band| &band[index]).copied().collect();
     let aovs = shot.aovs.iter().enumerate().map(|(index, &kind)| (kind, joined(index))).collect();
-    Picture { size: shot.size, samples, aovs }
+    Picture { size: shot.size, pixels, aovs }
 }
 
 /// Draws the bands in parallel, and calls `resolve` to turn each pixel's samples into four channels.

@@ -127,10 +127,10 @@ mod tests {
     use std::fs;
 
     use super::*;
-    use crate::picture::Samples;
+    use crate::picture::PixelData;
 
     fn display(bytes: &[u8]) -> Picture {
-        Picture { size: [bytes.len() as u32 / 4, 1], samples: Samples::Display(bytes.into()), aovs: vec![] }
+        Picture { size: [bytes.len() as u32 / 4, 1], pixels: PixelData::Srgb8(bytes.into()), aovs: vec![] }
     }
 
     fn saved(picture: &Picture, name: &str) -> image::DynamicImage {
@@ -171,7 +171,7 @@ mod tests {
     #[test]
     fn exr_keeps_radiance() {
         let values = vec![1e-6, 2.5, 1e6, 0.25];
-        let picture = Picture { size: [1, 1], samples: Samples::Linear(values.clone()), aovs: vec![] };
+        let picture = Picture { size: [1, 1], pixels: PixelData::Linear(values.clone()), aovs: vec![] };
         assert_eq!(saved(&picture, "a.exr").to_rgba32f().into_raw(), values);
     }
 

@@ -9,7 +9,7 @@ use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
 use image::{ExtendedColorType, ImageEncoder, ImageFormat};
 
 use super::gif::Gif;
-use crate::picture::Samples;
+use crate::picture::PixelData;
 use crate::{Error, Picture, Result};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -50,19 +50,19 @@ impl Format {
         let [width, height] = picture.size;
         let (flattened, opaque);
         let has_alpha = !matches!(self, Self::Jpeg | Self::Ppm);
-        let (bytes, layout) = match &picture.samples {
-            Samples::Linear(values) => (bytemuck::cast_slice(values), ExtendedColorType::Rgba32F),
-            Samples::Deep(rgba) if rgba.chunks_exact(4).any(|pixel| pixel[3] < u16::MAX) => {
+        let (bytes, layout) = match &picture.pixels {
+            PixelData::Linear(values) => (bytemuck::cast_slice(values), ExtendedColorType::Rgba32F),
+            PixelData::Srgb16(rgba) if rgba.chunks_exact(4).any(|pixel| pixel[3] < u16::MAX) => {
                 (bytemuck::cast_slice(rgba), ExtendedColorType::Rgba16)
             }
-            Samples::Deep(rgba) => {
+            PixelData::Srgb16(rgba) => {
                 opaque = Vec::from_iter(rgba.as_chunks().0.iter().map(|&[red, green, blue, _]| [red, green, blue]));
                 (bytemuck::cast_slice(&opaque), ExtendedColorType::Rgb16)
             }
-            Samples::Display(rgba) if has_alpha && rgba.chunks_exact(4).any(|pixel| pixel[3] < 255) => {
+            PixelData::Srgb8(rgba) if has_alpha && rgba.chunks_exact(4).any(|pixel| pixel[3] < 255) => {
                 (&rgba[..], ExtendedColorType::Rgba8)
             }
-            Samples::Display(rgba) => {
+            PixelData::Srgb8(rgba) => {
                 flattened = over_white(rgba);
                 (flattened.as_flattened(), ExtendedColorType::Rgb8)
             }

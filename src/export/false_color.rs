@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::geometry::srgb;
-use crate::picture::Samples;
+use crate::picture::PixelData;
 use crate::{Aov, Picture};
 
 /// The grey level of the farthest surface, which must stand out from the black background.
@@ -34,7 +34,7 @@ pub fn picture(kind: Aov, values: &[f32], size: [u32; 2]) -> Picture {
         Aov::Shadow => pixel,
     };
     let bytes = pixels().flat_map(|pixel| color(pixel).extend(1.0).to_array().map(|x| (x * 255.0).round() as u8));
-    Picture { size, samples: Samples::Display(bytes.collect()), aovs: Vec::new() }
+    Picture { size, pixels: PixelData::Srgb8(bytes.collect()), aovs: Vec::new() }
 }
 
 /// Expands one channel to a grey, and two to red and green.

@@ -112,14 +112,14 @@ fn quantize(pixels: &[[u8; 4]], width: usize) -> (Vec<u8>, Vec<u8>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::picture::Samples;
+    use crate::picture::PixelData;
 
     #[test]
     fn frames_keep_their_timing_background_and_transparency() {
         let mut pixels: Vec<_> = (0..=255).map(|step| [step, 255 - step, 40, 255]).collect();
         pixels[0] = [1, 2, 3, 255];
         pixels[9] = [0; 4];
-        let picture = Picture { size: [16, 16], samples: Samples::Display(pixels.concat()), aovs: vec![] };
+        let picture = Picture { size: [16, 16], pixels: PixelData::Srgb8(pixels.concat()), aovs: vec![] };
         let mut gif = Gif::new(30.0).unwrap();
         (0..3).for_each(|_| gif.push(&picture).unwrap());
         let bytes = gif.finish().unwrap();

@@ -14,16 +14,16 @@ use crate::base::spelling;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Picture {
     pub(crate) size: [u32; 2],
-    pub(crate) samples: Samples,
+    pub(crate) pixels: PixelData,
     pub(crate) aovs: Vec<(Aov, Vec<f32>)>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Samples {
+pub(crate) enum PixelData {
     /// Tone-mapped 8-bit sRGB RGBA with straight alpha.
-    Display(Vec<u8>),
+    Srgb8(Vec<u8>),
     /// Tone-mapped 16-bit sRGB RGBA with straight alpha.
-    Deep(Vec<u16>),
+    Srgb16(Vec<u16>),
     /// Linear RGBA, premultiplied, before exposure and tone mapping.
     Linear(Vec<f32>),
 }
@@ -104,25 +104,25 @@ impl Picture {
 
     /// Tone-mapped sRGB RGBA with straight alpha, unless the picture was rendered linear or deep.
     pub fn rgba8(&self) -> Option<&[u8]> {
-        match &self.samples {
-            Samples::Display(bytes) => Some(bytes),
-            Samples::Deep(_) | Samples::Linear(_) => None,
+        match &self.pixels {
+            PixelData::Srgb8(bytes) => Some(bytes),
+            PixelData::Srgb16(_) | PixelData::Linear(_) => None,
         }
     }
 
     /// Like [`Picture::rgba8`], if the picture was rendered deep.
     pub fn rgba16(&self) -> Option<&[u16]> {
-        match &self.samples {
-            Samples::Deep(values) => Some(values),
-            Samples::Display(_) | Samples::Linear(_) => None,
+        match &self.pixels {
+            PixelData::Srgb16(values) => Some(values),
+            PixelData::Srgb8(_) | PixelData::Linear(_) => None,
         }
     }
 
     /// Premultiplied RGBA radiance before exposure and tone mapping, if the picture was rendered linear.
     pub fn linear(&self) -> Option<&[f32]> {
-        match &self.samples {
-            Samples::Linear(values) => Some(values),
-            Samples::Display(_) | Samples::Deep(_) => None,
+        match &self.pixels {
+            PixelData::Linear(values) => Some(values),
+            PixelData::Srgb8(_) | PixelData::Srgb16(_) => None,
         }
     }
 }

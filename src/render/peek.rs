@@ -6,7 +6,7 @@ use super::vulkan::Vulkan;
 use crate::geometry::srgb;
 use crate::gpu::shaders::{peek, peek_msaa};
 use crate::gpu::{Image, ImageDesc, Sampler, vk};
-use crate::picture::Samples;
+use crate::picture::PixelData;
 use crate::{Error, Picture, Renderer, Result};
 
 #[doc(hidden)]
@@ -52,7 +52,7 @@ impl Renderer {
         let bytes = colors(&bytemuck::pod_collect_to_vec(gpu.read(&readback)?), &image);
         gpu.check_validation().map(|()| Picture {
             size: size.into(),
-            samples: Samples::Display(bytes),
+            pixels: PixelData::Srgb8(bytes),
             aovs: Vec::new(),
         })
     }

@@ -6,7 +6,7 @@ use half::slice::HalfFloatSliceExt;
 use super::passes::raytrace::Effort;
 use super::take::Studio;
 use crate::gpu::Gpu;
-use crate::picture::Samples;
+use crate::picture::PixelData;
 use crate::{Error, FrameReport, Picture, Result, Scene, Shot};
 
 pub struct Vulkan {
@@ -36,12 +36,12 @@ impl Vulkan {
         self.gpu.check_validation()?;
 
         let colors = self.gpu.read(&colors)?;
-        let samples = match shot.linear {
-            true => Samples::Linear(over_background(colors, backing)),
-            false if shot.deep => Samples::Deep(bytemuck::pod_collect_to_vec(colors)),
-            false => Samples::Display(colors.to_vec()),
+        let pixels = match shot.linear {
+            true => PixelData::Linear(over_background(colors, backing)),
+            false if shot.deep => PixelData::Srgb16(bytemuck::pod_collect_to_vec(colors)),
+            false => PixelData::Srgb8(colors.to_vec()),
         };
-        let mut picture = Picture { size: shot.size, samples, aovs: Vec::new() };
+        let mut picture = Picture { size: shot.size, pixels, aovs: Vec::new() };
         for (&kind, readback) in shot.aovs.iter().zip(&aovs) {
             picture.aovs.push((kind, channels(self.gpu.read(readback)?, kind.channels())));
         }

@@ -15,7 +15,7 @@ impl Overrides {
     /// Reads the top level of a preset, or a scene's `[settings]`.
     pub fn read(table: &mut document::Table<'_>) -> Result<Self> {
         let mut overrides = Self::default();
-        overrides.read_group("", table.rest())?;
+        overrides.read_group("", table.take_remaining())?;
         Ok(overrides)
     }
 
@@ -27,10 +27,10 @@ impl Overrides {
             if entry.is_table() && (is_group() || Setting::find(&key).is_err() && !entry.entries()?.is_empty()) {
                 self.read_group(&key, entry.entries()?)?;
             } else {
-                let value = entry.plain()?;
+                let value = entry.to_toml()?;
                 Setting::find(&key)
                     .and_then(|setting| self.push(setting, value))
-                    .map_err(|cause| entry.fault(cause))?;
+                    .map_err(|cause| entry.error(cause))?;
             }
         }
         Ok(())

@@ -26,9 +26,9 @@ impl Reader {
         let mut mesh = Mesh::default();
         for given in &geometries {
             let geometry = adapt_to_material(given, material)
-                .map_err(|need| place.fault(format!("{} needs {need}", material.label())))?;
+                .map_err(|need| place.error(format!("{} needs {need}", material.label())))?;
             if !Arc::ptr_eq(given, &geometry) {
-                self.budget.add_copied_vertices(geometry.positions.len()).map_err(|cause| place.fault(cause))?;
+                self.budget.add_copied_vertices(geometry.positions.len()).map_err(|cause| place.error(cause))?;
             }
             mesh.primitives.push(Primitive { geometry, material: material.clone() });
         }
@@ -36,7 +36,7 @@ impl Reader {
         {
             let cause =
                 "the mesh has no texture coordinates, so its textures show one texel; `uv_planes` can make them";
-            let warning = place.fault(cause).to_string();
+            let warning = place.error(cause).to_string();
             if self.scene.warnings.last() != Some(&warning) {
                 self.scene.warnings.push(warning);
             }

@@ -17,7 +17,7 @@ pub fn read(value: Value<'_>) -> Result<Camera> {
         })?;
         Ok(camera)
     })?;
-    camera.check().map_err(|error| value.fault(error))?;
+    camera.check().map_err(|error| value.error(error))?;
     Ok(camera)
 }
 

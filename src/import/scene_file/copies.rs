@@ -17,7 +17,7 @@ pub fn offsets(value: Value<'_>, budget: &mut Budget, nodes_per_copy: usize) -> 
         let sides: [u32; 3] = sides.try_into().map_err(|_| count.must_be("three whole numbers"))?;
         Ok((UVec3::from(sides), vector(table.require("step")?)?, table.or("jitter", DVec3::ZERO, vector)?))
     })?;
-    budget.add_nodes(count.as_dvec3().element_product() as u64, nodes_per_copy).map_err(|cause| value.fault(cause))?;
+    budget.add_nodes(count.as_dvec3().element_product() as u64, nodes_per_copy).map_err(|cause| value.error(cause))?;
     let cell = |index: u32| UVec3::new(index % count.x, index / count.x % count.y, index / count.x / count.y);
     let random =
         |index: u32| DVec3::from([0, 1, 2].map(|axis| 2.0 * f64::from(hash(IVec2::new(index as i32, axis))) - 1.0));

@@ -82,10 +82,10 @@ impl Reader {
     fn cookie(&mut self, value: Value<'_>, half_angle_radians: f32) -> Result<usize> {
         let Texture { image, image_from_uv, sampling, .. } = self.texture(value, Slot::BaseColor)?;
         if image_from_uv != Affine2::IDENTITY || sampling != Sampling::default() {
-            return Err(value.fault("a light's picture fills its cone, and takes no keys that place or filter it"));
+            return Err(value.error("a light's picture fills its cone, and takes no keys that place or filter it"));
         }
         if half_angle_radians > MAX_COOKIE_DEGREES.to_radians() || image.view.is_some() {
-            return Err(value.fault(format!(
+            return Err(value.error(format!(
                 "a light projects a file or a pattern, through a cutoff of at most {MAX_COOKIE_DEGREES} degrees"
             )));
         }

@@ -29,7 +29,7 @@ impl Reader {
             read_volume(&mut material, table)?;
             read_fixed_function(&mut material, table)?;
             read_mirror_and_displacement(&mut material, table)?;
-            check_reflector(&material).map_err(|cause| value.fault(cause))?;
+            check_reflector(&material).map_err(|cause| value.error(cause))?;
             self.has_procedural_motion |= material.water.is_some_and(|water| water.ripples > 0.0);
             Ok(Arc::new(material))
         })
@@ -130,7 +130,7 @@ fn read_fixed_function(material: &mut Material, table: &mut Table<'_>) -> Result
         && mode.choice(&[("modulate", false), ("replace", true)])?
     {
         if !material.textures.contains_key(&Slot::BaseColor) {
-            return Err(mode.fault("there is no `textures.color` to replace the lit colour with"));
+            return Err(mode.error("there is no `textures.color` to replace the lit colour with"));
         }
         material.unlit = true;
         material.phong = None;
@@ -161,7 +161,7 @@ fn read_mirror_and_displacement(material: &mut Material, table: &mut Table<'_>) 
     match table.one_of(&["displacement", "geometry_copies"])? {
         Some(value) if value.key == "geometry_copies" => material.copies = Some(value.table(copies)?),
         Some(value) if material.textures.get(&Slot::Height).is_none_or(|texture| texture.image.view.is_some()) => {
-            return Err(value.fault("there is no image or pattern in `textures.height` to displace by"));
+            return Err(value.error("there is no image or pattern in `textures.height` to displace by"));
         }
         Some(value) => material.displacement = value.number()? as f32,
         None => {}

@@ -69,7 +69,7 @@ impl Reader {
             geometry.indices = (0..geometry.positions.len() as u32).collect();
             geometry.exact = None;
         }
-        self.budget.add_shape_vertices(geometry.positions.len()).map_err(|cause| name.fault(cause))?;
+        self.budget.add_shape_vertices(geometry.positions.len()).map_err(|cause| name.error(cause))?;
         let geometry = Arc::new(geometry);
         self.shapes.insert(cache_key, geometry.clone());
         Ok(geometry)
@@ -94,12 +94,12 @@ pub fn read_inline(value: Value<'_>) -> Result<Arc<Geometry>> {
         let listed = table.require("positions")?;
         let positions = listed.array(|position| Ok(vector(position)?.as_vec3()))?;
         let count = positions.len();
-        let last = (count as u32).checked_sub(1).ok_or_else(|| listed.fault("`positions` is empty"))?;
+        let last = (count as u32).checked_sub(1).ok_or_else(|| listed.error("`positions` is empty"))?;
         let indices = table.or("indices", (0..=last).collect(), |list| list.array(|index| index.integer(0..=last)))?;
         let Mode { assembly, min_vertices, step } = table.or("mode", MODES[0].1, |mode| mode.choice(&MODES))?;
         if indices.len() < min_vertices || indices.len() % step != 0 {
             let needed = if step > 1 { format!("a multiple of {step}") } else { format!("at least {min_vertices}") };
-            return Err(value.fault(format!("the mesh joins {} vertices, but its mode needs {needed}", indices.len())));
+            return Err(value.error(format!("the mesh joins {} vertices, but its mode needs {needed}", indices.len())));
         }
         let (topology, indices) = assembly.into_list(indices);
         let normals = attribute(table, "normals", count, |normal| Ok(direction(normal)?.as_vec3()))?;
@@ -118,7 +118,7 @@ fn attribute<'a, T>(
 ) -> Result<Vec<T>> {
     table.or(key, vec![], |value| match value.array(read)? {
         items if items.len() == positions => Ok(items),
-        items => Err(value.fault(format!("there are {} `{key}` for {positions} `positions`", items.len()))),
+        items => Err(value.error(format!("there are {} `{key}` for {positions} `positions`", items.len()))),
     })
 }
 

@@ -50,12 +50,12 @@ impl Reader {
         self.scene.environment = match (table.get("environment"), replacement) {
             (Some(value), None) => {
                 let name = portable_path(value)?;
-                environment::open(name.as_ref(), &self.folder, &self.files).map_err(|error| value.fault(error))?
+                environment::open(name.as_ref(), &self.folder, &self.files).map_err(|error| value.error(error))?
             }
             _ => replacement.cloned().unwrap_or_default(),
         };
         self.scene.background = table.or("background", Background::default(), |value| match value.is_string() {
-            true => value.string()?.parse().map_err(|error| value.fault(error)),
+            true => value.string()?.parse().map_err(|error| value.error(error)),
             false => Ok(Background::Color(color(value)?.into())),
         })?;
         self.scene.ambient = table.or("ambient", Vec3::ZERO, color)?;

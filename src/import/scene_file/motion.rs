@@ -20,7 +20,7 @@ impl Reader {
     /// Reads a node's `motion`: a translation and a rotation at constant speed, from time 0.
     pub(super) fn motion(&mut self, node: usize, value: Value<'_>) -> Result<()> {
         let Transform::Parts { translation, rotation, .. } = self.scene.graph.nodes[node].transform else {
-            return Err(value.fault("a node with `matrix` or `shear` cannot move; put it under one that does"));
+            return Err(value.error("a node with `matrix` or `shear` cannot move; put it under one that does"));
         };
         let (offset, axis, degrees, seconds) = value.table(|table| {
             let offset = table.or("translation", DVec3::ZERO, vector)?;
@@ -98,9 +98,9 @@ impl Reader {
             burn: table.or("burn", 0.35, Value::fraction)?,
             smoke: table.or("smoke", Vec3::splat(0.3), color)?.extend(table.or("opacity", 0.2, Value::fraction)?),
         };
-        self.budget.add_particles(emitter.count).map_err(|cause| table.fault(cause))?;
+        self.budget.add_particles(emitter.count).map_err(|cause| table.error(cause))?;
         if !(emitter.bounds().radius() as f32).is_finite() {
-            return Err(table.fault("these particles would fly farther than a number can hold"));
+            return Err(table.error("these particles would fly farther than a number can hold"));
         }
         self.scene.emitters.push(emitter);
         self.has_procedural_motion = true;

@@ -77,7 +77,7 @@ impl Reader {
                     let root = reader.scene.graph.push(Node { only_receives, ..Node::default() });
                     reader.node_contents(table, root, inherited)
                 })?;
-                self.budget.add_nodes(2, budget::size_in_nodes(&original)).map_err(|cause| table.fault(cause))?;
+                self.budget.add_nodes(2, budget::size_in_nodes(&original)).map_err(|cause| table.error(cause))?;
                 for radians in [0.0, std::f64::consts::FRAC_PI_2] {
                     let mut rotated = original.clone();
                     rotated.nodes[0].transform = Transform::Matrix(DAffine3::from_rotation_y(radians));
@@ -131,9 +131,9 @@ impl Reader {
         let keep_lights = table.or("lights", false, Value::boolean)?;
         if !self.models.contains_key(&key) {
             let graph = model::read(&key.0, &self.files, &key.1, &mut self.scene.warnings);
-            self.models.insert(key.clone(), graph.map_err(|error| file.fault(error))?);
+            self.models.insert(key.clone(), graph.map_err(|error| file.error(error))?);
         }
-        self.budget.add_nodes(1, budget::size_in_nodes(&self.models[&key])).map_err(|cause| file.fault(cause))?;
+        self.budget.add_nodes(1, budget::size_in_nodes(&self.models[&key])).map_err(|cause| file.error(cause))?;
         let mut graph = self.models[&key].clone();
         for node in &mut graph.nodes {
             node.only_receives = inherited.only_receives;

@@ -53,7 +53,7 @@ pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("color_write", &mut operations.color_write, channels)?;
     table.update("polygon_offset", &mut operations.polygon_offset, |value| Ok(per_axis(value)?.map(|x| x as f32)))?;
     operations.stencil = table.optional("stencil", |value| match operations.logic {
-        Some(_) => Err(value.fault("`logic` works on the finished picture, which has no stencil")),
+        Some(_) => Err(value.error("`logic` works on the finished picture, which has no stencil")),
         None => value.table(stencil),
     })?;
     operations.scissor = table.optional("scissor", |value| {

@@ -68,13 +68,13 @@ impl Reader {
                 });
             image.map(|image| read_transform_and_sampling(Texture::new(image?), table)).transpose()
         })?;
-        texture.ok_or_else(|| value.fault("a texture needs `file`, `checker`, `pattern`, `cutout` or `camera`"))
+        texture.ok_or_else(|| value.error("a texture needs `file`, `checker`, `pattern`, `cutout` or `camera`"))
     }
 
     fn image(&mut self, value: Value<'_>) -> Result<Arc<Image>> {
         let path = self.path(value)?;
         if !self.images.contains_key(&path) {
-            let image = crate::import::image::open(&path, &self.files).map_err(|error| value.fault(error))?;
+            let image = crate::import::image::open(&path, &self.files).map_err(|error| value.error(error))?;
             self.images.insert(path.clone(), image);
         }
         Ok(self.images[&path].clone())
@@ -89,7 +89,7 @@ fn read_transform_and_sampling(mut texture: Texture, table: &mut Table<'_>) -> R
     texture.image_from_uv = Affine2::from_scale_angle_translation(scale, radians, offset);
     texture.image_from_uv *= table.or("matrix", Affine2::IDENTITY, matrix)?;
     if !texture.image_from_uv.is_finite() {
-        return Err(table.fault("`scale` and `matrix` together are too large"));
+        return Err(table.error("`scale` and `matrix` together are too large"));
     }
     texture.sampling.wrap = wraps(table)?;
     let filters = [("linear", Filter::Linear), ("nearest", Filter::Nearest)];
@@ -109,7 +109,7 @@ fn wraps(table: &mut Table<'_>) -> Result<[Wrap; 2]> {
         false => Ok([wrap(value)?; 2]),
     })?;
     match color {
-        Some(color) if !wraps.contains(&border) => Err(color.fault("`border` shows only where `wrap` is \"border\"")),
+        Some(color) if !wraps.contains(&border) => Err(color.error("`border` shows only where `wrap` is \"border\"")),
         _ => Ok(wraps),
     }
 }

@@ -12,7 +12,7 @@ pub fn read(table: &mut Table<'_>) -> Result<Transform> {
     let parts = ["translation", "rotation", "axis", "angle", "scale", "shear"].map(|key| table.get(key));
     if let Some(value) = table.get("matrix") {
         return match parts.iter().flatten().next() {
-            Some(part) => Err(part.fault(format!("give `matrix` or `{}`, not both", part.key))),
+            Some(part) => Err(part.error(format!("give `matrix` or `{}`, not both", part.key))),
             None => matrix(value).map(Transform::Matrix),
         };
     }
@@ -37,8 +37,8 @@ fn rotation(euler: Option<Value<'_>>, axis: Option<Value<'_>>, angle: Option<Val
             Ok(DQuat::from_rotation_z(z) * DQuat::from_rotation_y(y) * DQuat::from_rotation_x(x))
         }
         (None, Some(axis), Some(angle)) => Ok(DQuat::from_axis_angle(direction(axis)?, angle.number()?.to_radians())),
-        (Some(euler), ..) => Err(euler.fault("give `rotation`, or `axis` and `angle`, not both")),
-        (None, Some(alone), None) | (None, None, Some(alone)) => Err(alone.fault("`axis` and `angle` go together")),
+        (Some(euler), ..) => Err(euler.error("give `rotation`, or `axis` and `angle`, not both")),
+        (None, Some(alone), None) | (None, None, Some(alone)) => Err(alone.error("`axis` and `angle` go together")),
     }
 }
 

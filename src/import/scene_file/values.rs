@@ -18,14 +18,14 @@ pub fn portable_path(value: Value<'_>) -> Result<String> {
 /// Looks a name up among those that the file defines.
 pub fn look_up<T>(name: Value<'_>, defined: &BTreeMap<String, Arc<T>>) -> Result<Arc<T>> {
     let text = name.string()?;
-    let unknown = || name.fault(spelling::unknown(name.key, text, defined.keys().map(String::as_str)));
+    let unknown = || name.error(spelling::unknown(name.key, text, defined.keys().map(String::as_str)));
     defined.get(text).cloned().ok_or_else(unknown)
 }
 
 /// A linear RGB colour, from an array or a string.
 pub fn color(value: Value<'_>) -> Result<Vec3> {
     if value.is_string() {
-        return color::parse(value.string()?).map_err(|cause| value.fault(cause));
+        return color::parse(value.string()?).map_err(|cause| value.error(cause));
     }
     let color = vector(value)?.as_vec3();
     if color.min_element() >= 0.0 { Ok(color) } else { Err(value.must_be("a colour with no negative part")) }
@@ -37,7 +37,7 @@ pub fn vector(value: Value<'_>) -> Result<DVec3> {
 
 /// A vector that is not zero, normalized.
 pub fn direction(value: Value<'_>) -> Result<DVec3> {
-    vector(value)?.try_normalize().ok_or_else(|| value.fault(format!("`{}` is zero, so it points nowhere", value.key)))
+    vector(value)?.try_normalize().ok_or_else(|| value.error(format!("`{}` is zero, so it points nowhere", value.key)))
 }
 
 /// Either one number for all axes, or an array with one for each.
