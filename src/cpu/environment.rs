@@ -5,15 +5,15 @@ use std::sync::OnceLock;
 
 use glam::{IVec2, Vec3};
 
-use crate::scene::environment::Surroundings;
-use crate::scene::panorama::{MOST_BACKDROP_WIDTH, MOST_LIGHTING_WIDTH, Panorama};
+use crate::scene::environment::EnvironmentSource;
+use crate::scene::panorama::{MAX_BACKGROUND_WIDTH, MAX_LIGHTING_WIDTH, Panorama};
 use crate::scene::sun::{self, Sun};
 
 /// Irradiance is so smooth that a map of this width is enough.
 const IRRADIANCE_WIDTH: u32 = 32;
 
 pub struct CpuEnvironment {
-    pub surroundings: Surroundings,
+    pub source: EnvironmentSource,
     pub suns: Vec<Sun>,
     /// For each normal, the radiance of a white Lambertian surface: irradiance over π.
     diffuse: Panorama,
@@ -21,20 +21,20 @@ pub struct CpuEnvironment {
 }
 
 impl CpuEnvironment {
-    pub fn new(surroundings: &Surroundings) -> Option<Self> {
-        let mut panorama = Panorama::of(surroundings, MOST_LIGHTING_WIDTH)?;
+    pub fn new(source: &EnvironmentSource) -> Option<Self> {
+        let mut panorama = Panorama::from_source(source, MAX_LIGHTING_WIDTH)?;
         let suns = sun::extract(&mut panorama);
         // Downsampling keeps the energy of every source texel. The result is then resampled to a grid of fixed size,
         // since a source may be smaller than that.
-        let small = panorama.shrunk_to(IRRADIANCE_WIDTH);
-        let grid = Panorama::from_fn(IRRADIANCE_WIDTH, |direction| small.toward(direction));
+        let small = panorama.downsampled(IRRADIANCE_WIDTH);
+        let grid = Panorama::from_fn(IRRADIANCE_WIDTH, |direction| small.sample_nearest(direction));
         let sources: Vec<_> = (grid.texels.iter().enumerate())
-            .map(|(i, radiance)| (grid.direction(i), radiance * grid.steradians(i / IRRADIANCE_WIDTH as usize)))
+            .map(|(i, radiance)| (grid.direction(i), radiance * grid.texel_solid_angle(i / IRRADIANCE_WIDTH as usize)))
             .collect();
         let diffuse = Panorama::from_fn(IRRADIANCE_WIDTH, |normal| {
             sources.iter().map(|(direction, light)| light * direction.dot(normal).max(0.0)).sum::<Vec3>() / PI
         });
-        Some(Self { surroundings: surroundings.clone(), suns, diffuse, background: OnceLock::new() })
+        Some(Self { source: source.clone(), suns, diffuse, background: OnceLock::new() })
     }
 
     pub fn diffuse_radiance(&self, normal: Vec3) -> Vec3 {
@@ -43,7 +43,7 @@ impl CpuEnvironment {
 
     /// Returns the environment at full resolution and with its suns. It is generated on first use.
     pub fn background(&self) -> Option<&Panorama> {
-        self.background.get_or_init(|| Panorama::of(&self.surroundings, MOST_BACKDROP_WIDTH)).as_ref()
+        self.background.get_or_init(|| Panorama::from_source(&self.source, MAX_BACKGROUND_WIDTH)).as_ref()
     }
 }
 

@@ -64,16 +64,16 @@ impl<'a> Lighting<'a> {
             source: light,
             position: (position - camera.translation).as_vec3(),
             direction: direction.as_vec3(),
-            cookie: light.slide.map(|index| {
+            cookie: light.cookie.map(|index| {
                 let right = world_from_view(position, direction, DVec3::Y).x_axis.as_vec3();
                 let is_srgb = true;
-                Cookie { image: textures.get(&scene.graph.slides[index], is_srgb), right }
+                Cookie { image: textures.get(&scene.graph.cookies[index], is_srgb), right }
             }),
         });
         let suns = environment.iter().flat_map(|environment| &environment.suns).map(|sun| CpuLight {
             source: Light::new(LightKind::Directional, sun.irradiance, environment_intensity),
             position: Vec3::ZERO,
-            direction: world_from_environment * -sun.toward,
+            direction: world_from_environment * -sun.direction,
             cookie: None,
         });
         Self {

@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec3};
 
 use super::view::CpuView;
-use crate::geometry::adjacency::with_neighbours;
+use crate::geometry::adjacency::triangle_list_with_adjacency;
 use crate::scene::mesh::Geometry;
 use crate::scene::pose::Instance;
 
@@ -19,7 +19,7 @@ pub fn edges(instance: &Instance, positions: &[DVec3], view: &CpuView, crease_de
         a != b && b != c && c != a
     };
     let triangles = instance.primitive.geometry.indices.as_chunks().0.iter().filter(is_non_degenerate);
-    let adjacency = with_neighbours(&welded, &triangles.flatten().copied().collect::<Vec<_>>());
+    let adjacency = triangle_list_with_adjacency(&welded, &triangles.flatten().copied().collect::<Vec<_>>());
 
     let crease_cosine = f64::from(crease_degrees).to_radians().cos();
     let outward = if instance.is_mirrored() { -1.0 } else { 1.0 };

@@ -106,7 +106,7 @@ impl<'a> PickGeometry<'a> {
         }
         // The boxes have a margin, or rounding could lose a ray that runs along a box's face.
         let polygon_bounds =
-            |polygon: &Polygon| Aabb::around(polygon.corners).grown(1e-9 * polygon.corners[0].length());
+            |polygon: &Polygon| Aabb::around(polygon.corners).expanded(1e-9 * polygon.corners[0].length());
         let octree = Octree::new(&polygons.iter().map(polygon_bounds).collect::<Vec<_>>());
         Some(Self { view, instances, polygons, octree })
     }

@@ -56,12 +56,12 @@ impl Rasteriser {
                 .entry(Arc::as_ptr(material).addr())
                 .or_insert_with(|| PhongMaterial::new(material, settings, &mut self.textures));
         }
-        let surroundings = &scene.environment.0;
+        let source = &scene.environment.0;
         self.environment = self
             .environment
             .take()
-            .filter(|environment| environment.surroundings.is(surroundings))
-            .or_else(|| CpuEnvironment::new(surroundings));
+            .filter(|environment| environment.source.is_same(source))
+            .or_else(|| CpuEnvironment::new(source));
         let lighting =
             &Lighting::new(scene, &pose.lights, self.environment.as_ref(), settings, view, &mut self.textures);
         let background = self
@@ -74,7 +74,7 @@ impl Rasteriser {
 
         let objects = instances.par_iter().map(|instance| {
             let material = &materials[&Arc::as_ptr(&instance.primitive.material).addr()];
-            let distance = view.viewpoint.distance_of(instance.bounds.centre());
+            let distance = view.viewpoint.view_depth(instance.bounds.centre());
             (distance, Object::new(instance, material, view, lighting, settings.shading.rate))
         });
         let mut objects: Vec<_> = objects.collect();

@@ -90,7 +90,7 @@ pub fn check_line_drawing(scene: &Scene, instances: &[Instance], settings: &Sett
     let technique = settings.tessellation.technique;
     let unsupported = [
         aovs.first().map(|kind| format!("the {kind} output")),
-        technique.curves().then(|| format!("tessellation.technique = {}", json!(technique))),
+        technique.is_curved().then(|| format!("tessellation.technique = {}", json!(technique))),
         settings.geometry.subdivide.then(|| "geometry.subdivide = true".into()),
         (settings.stereo.mode != StereoMode::None).then(|| format!("stereo.mode = {}", json!(settings.stereo.mode))),
         find_unsupported(scene, instances, |material| unsupported_geometry_key(material, settings)),
@@ -144,7 +144,7 @@ fn unsupported_shading_key(material: &Material) -> Option<&'static str> {
         // These are refused by `unsupported_geometry_key`.
         displacement: _, copies: _,
     } = material;
-    operations.trick().or(first_used([
+    operations.raster_only_state().or(first_used([
         (cube_map.is_some(), "cube_map"),
         (textures.values().any(|texture| texture.image.view.is_some()), "camera"),
         (*mirror > 0.0, "mirror"),

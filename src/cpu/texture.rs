@@ -54,8 +54,12 @@ impl TextureCache {
         filter: TextureFilter,
     ) -> Option<SampledTexture> {
         let texture = material.textures.get(&slot)?;
-        let with =
-            |texel_filter, mipmap| Sampling { magnify: texel_filter, minify: texel_filter, mipmap, ..texture.sampling };
+        let with = |texel_filter, mipmap| Sampling {
+            mag_filter: texel_filter,
+            min_filter: texel_filter,
+            mipmap,
+            ..texture.sampling
+        };
         let sampling = match filter {
             TextureFilter::Model => texture.sampling,
             TextureFilter::Nearest => with(Filter::Nearest, None),
@@ -104,7 +108,7 @@ impl MipChain {
         let base_level = self.base_level()?;
         let size = self.size()?.as_vec2();
         let level = (footprint[0] * size).length().max((footprint[1] * size).length()).log2();
-        let filter = if level > 0.0 { sampling.minify } else { sampling.magnify };
+        let filter = if level > 0.0 { sampling.min_filter } else { sampling.mag_filter };
         let read = |pixels: &Pixels| self.filtered(pixels, filter, sampling.wrap, uv);
         let Some(mip_filter) = sampling.mipmap.filter(|_| level > 0.0) else { return Some(read(base_level)) };
 

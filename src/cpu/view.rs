@@ -48,8 +48,8 @@ impl CpuView {
     pub fn ray(&self, pixel: DVec2) -> Ray {
         let lens = &self.viewpoint.lens;
         let on_image_plane = lens.centre + self.to_ndc(pixel) * lens.half_extent * DVec2::new(1.0, -1.0);
-        match lens.parallel_slant {
-            Some(slant) => Ray { origin: on_image_plane, slope: -slant },
+        match lens.parallel_shear {
+            Some(shear) => Ray { origin: on_image_plane, slope: -shear },
             None => Ray { origin: DVec2::ZERO, slope: on_image_plane },
         }
     }
@@ -64,13 +64,13 @@ impl CpuView {
     /// depth range. The change is linear, so a line stays straight.
     pub fn biased_depth(&self, depth: f64, fraction: f64) -> f64 {
         let Viewpoint { near, far, lens, .. } = self.viewpoint;
-        depth + fraction * if lens.parallel_slant.is_some() { 1.0 } else { depth + near / (far - near) }
+        depth + fraction * if lens.parallel_shear.is_some() { 1.0 } else { depth + near / (far - near) }
     }
 
     /// Converts a depth to a distance along the view axis.
     pub fn linear_depth(&self, depth: f64) -> f64 {
         let Viewpoint { near, far, .. } = self.viewpoint;
-        match self.viewpoint.lens.parallel_slant {
+        match self.viewpoint.lens.parallel_shear {
             Some(_) => far - depth * (far - near),
             None => near * far / (near + depth * (far - near)),
         }

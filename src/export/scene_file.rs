@@ -63,10 +63,10 @@ fn camera_table(camera: &Camera) -> Table {
         Projection::Pinhole { focal, principal } => {
             ("intrinsics", vec![focal.x, focal.y, principal.x, principal.y].into())
         }
-        Projection::Parallel { height, slant: DVec2::ZERO } => ("orthographic", height.into()),
-        Projection::Parallel { height, slant } => {
-            let angle = slant.to_angle().to_degrees().into();
-            let depth_scale = slant.length().into();
+        Projection::Parallel { height, shear: DVec2::ZERO } => ("orthographic", height.into()),
+        Projection::Parallel { height, shear } => {
+            let angle = shear.to_angle().to_degrees().into();
+            let depth_scale = shear.length().into();
             ("oblique", table([("height", height.into()), ("angle", angle), ("depth_scale", depth_scale)]).into())
         }
     };

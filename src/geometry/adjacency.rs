@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 /// Builds a Vulkan triangle list with adjacency. Each triangle has six indices: each corner, followed by the opposite
 /// vertex of the neighbour across the edge that starts there. A boundary edge repeats its own start instead.
-pub fn with_neighbours(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
+pub fn triangle_list_with_adjacency(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
     let opposite_corner =
         |corner: usize, twin: Option<usize>| twin.map_or(corner, |twin| next_corner(next_corner(twin)));
     let pairs = twins(positions, triangles).into_iter().enumerate();
@@ -15,7 +15,7 @@ pub fn with_neighbours(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
 /// Builds a patch list for crack-free tessellation. Each triangle has twelve indices: its three corners; for each edge,
 /// the neighbour's vertices at its start and end, or its own on a boundary; and for each corner, the first vertex that
 /// has the same position.
-pub fn as_patches(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
+pub fn patch_list(positions: &[Vec3], triangles: &[u32]) -> Vec<u32> {
     let twins = twins(positions, triangles);
     let mut first_at_position = FxHashMap::default();
     let mut list = Vec::new();
@@ -63,8 +63,8 @@ mod tests {
     #[test]
     fn a_seam_is_bridged_and_a_third_triangle_on_an_edge_is_left_out() {
         let positions = [Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::X, Vec3::ZERO, Vec3::NEG_Y, Vec3::Z];
-        let list = with_neighbours(&positions, &[0, 1, 2, 3, 4, 5, 1, 0, 6]);
+        let list = triangle_list_with_adjacency(&positions, &[0, 1, 2, 3, 4, 5, 1, 0, 6]);
         assert_eq!(list, [0, 5, 1, 1, 2, 2, 3, 2, 4, 4, 5, 5, 1, 1, 0, 0, 6, 6]);
-        assert_eq!(as_patches(&positions, &[0, 1, 2, 3, 4, 5])[12..], [3, 4, 5, 1, 0, 4, 5, 5, 3, 1, 0, 5]);
+        assert_eq!(patch_list(&positions, &[0, 1, 2, 3, 4, 5])[12..], [3, 4, 5, 1, 0, 4, 5, 5, 3, 1, 0, 5]);
     }
 }

@@ -20,7 +20,7 @@ impl Aabb {
         !self.min.cmple(self.max).all()
     }
 
-    pub fn grown(self, margin: f64) -> Self {
+    pub fn expanded(self, margin: f64) -> Self {
         Self { min: self.min - margin, max: self.max + margin }
     }
 

@@ -8,13 +8,13 @@ const BINS: usize = 16;
 const MIN_PARALLEL_ITEMS: usize = 4096;
 
 pub struct Bvh {
-    pub root: Branch,
+    pub root: Subtree,
     /// The interior nodes, each stored as its two children.
-    pub nodes: Vec<[Branch; 2]>,
+    pub nodes: Vec<[Subtree; 2]>,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Branch {
+pub struct Subtree {
     pub bounds: Aabb,
     pub target: Target,
 }
@@ -30,7 +30,7 @@ pub enum Target {
 impl Bvh {
     /// Builds a tree in which no leaf is deeper than `max_depth`, provided that a balanced tree would fit that depth.
     /// Returns `None` if there are no leaves.
-    pub fn new(mut leaves: Vec<Branch>, max_depth: u32) -> Option<Self> {
+    pub fn new(mut leaves: Vec<Subtree>, max_depth: u32) -> Option<Self> {
         let mut nodes = vec![[*leaves.first()?; 2]; leaves.len() - 1];
         Some(Self { root: build_subtree(&mut leaves, &mut nodes, 0, max_depth), nodes })
     }
@@ -38,7 +38,7 @@ impl Bvh {
 
 /// Builds the subtree over `leaves` into `nodes`, whose first element has the index `first` in the whole tree. n leaves
 /// need n − 1 nodes, so each subtree's slice is known in advance.
-fn build_subtree(leaves: &mut [Branch], nodes: &mut [[Branch; 2]], first: u32, depth_left: u32) -> Branch {
+fn build_subtree(leaves: &mut [Subtree], nodes: &mut [[Subtree; 2]], first: u32, depth_left: u32) -> Subtree {
     let Some((node, descendants)) = nodes.split_first_mut() else { return leaves[0] };
     let is_large = leaves.len() >= MIN_PARALLEL_ITEMS;
     let count = partition(leaves, depth_left);
@@ -48,11 +48,11 @@ fn build_subtree(leaves: &mut [Branch], nodes: &mut [[Branch; 2]], first: u32, d
     let mut left = || build_subtree(left, left_nodes, first + 1, depth_left);
     let mut right = || build_subtree(right, right_nodes, first + count as u32, depth_left);
     *node = if is_large { rayon::join(left, right).into() } else { [left(), right()] };
-    Branch { bounds: node[0].bounds.union(node[1].bounds), target: Target::Node(first) }
+    Subtree { bounds: node[0].bounds.union(node[1].bounds), target: Target::Node(first) }
 }
 
 /// Reorders two or more leaves, and returns how many go to the first child.
-fn partition(leaves: &mut [Branch], depth_left: u32) -> usize {
+fn partition(leaves: &mut [Subtree], depth_left: u32) -> usize {
     if leaves.len() == 2 {
         return 1;
     }
@@ -61,7 +61,7 @@ fn partition(leaves: &mut [Branch], depth_left: u32) -> usize {
     let splits = (0..3).filter(|_| !must_balance).filter_map(|axis| best_split(leaves, centres, axis));
     let (axis, count) = (splits.min_by(|a, b| a.cost.total_cmp(&b.cost)))
         .map_or((centres.half_extent().max_position(), leaves.len() / 2), |split| (split.axis, split.count));
-    let sort_key = |leaf: &Branch| leaf.bounds.min[axis] + leaf.bounds.max[axis];
+    let sort_key = |leaf: &Subtree| leaf.bounds.min[axis] + leaf.bounds.max[axis];
     leaves.select_nth_unstable_by(count, |a, b| sort_key(a).total_cmp(&sort_key(b)));
     count
 }
@@ -84,14 +84,14 @@ struct Split {
 }
 
 /// Finds the split along one axis with the lowest SAH cost: the sum over both children of area times leaf count.
-fn best_split(leaves: &[Branch], centres: Aabb, axis: usize) -> Option<Split> {
+fn best_split(leaves: &[Subtree], centres: Aabb, axis: usize) -> Option<Split> {
     let start = centres.min[axis];
     let width = Some(centres.max[axis] - centres.min[axis]).filter(|&width| width > 0.0)?;
     let mut bins = [Bin::EMPTY; BINS];
     let bins = &mut bins[..leaves.len().min(BINS)];
     let last = bins.len() - 1;
     let scale = bins.len() as f64 / width;
-    for Branch { bounds, .. } in leaves {
+    for Subtree { bounds, .. } in leaves {
         let bin = &mut bins[(((0.5 * (bounds.min[axis] + bounds.max[axis]) - start) * scale) as usize).min(last)];
         *bin = Bin { bounds: bin.bounds.union(*bounds), count: bin.count + 1 };
     }
@@ -121,14 +121,14 @@ mod tests {
 
     use super::*;
 
-    fn leaves(boxes: impl IntoIterator<Item = Aabb>) -> Vec<Branch> {
-        (0..).zip(boxes).map(|(item, bounds)| Branch { bounds, target: Target::Item(item) }).collect()
+    fn leaves(boxes: impl IntoIterator<Item = Aabb>) -> Vec<Subtree> {
+        (0..).zip(boxes).map(|(item, bounds)| Subtree { bounds, target: Target::Item(item) }).collect()
     }
 
     /// Returns the id and depth of each item whose box, and whose ancestors' boxes, pass the test.
-    fn search(bvh: &Bvh, branch: Branch, test: &impl Fn(Aabb) -> bool) -> Vec<(u32, u32)> {
-        match branch.target {
-            _ if !test(branch.bounds) => vec![],
+    fn search(bvh: &Bvh, subtree: Subtree, test: &impl Fn(Aabb) -> bool) -> Vec<(u32, u32)> {
+        match subtree.target {
+            _ if !test(subtree.bounds) => vec![],
             Target::Item(item) => vec![(item, 0)],
             Target::Node(node) => (bvh.nodes[node as usize].iter())
                 .flat_map(|&child| search(bvh, child, test))

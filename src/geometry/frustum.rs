@@ -2,8 +2,8 @@
 
 use glam::{DMat4, DVec3, DVec4, Vec4Swizzles};
 
+use super::bounding_volume::BoundingVolume;
 use super::bounds::Aabb;
-use super::volume::Volume;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Frustum {
@@ -21,7 +21,7 @@ impl Frustum {
     }
 
     /// A conservative test: it returns false only when the volume is wholly outside one plane.
-    pub fn may_see(&self, volume: &Volume) -> bool {
+    pub fn may_intersect(&self, volume: &BoundingVolume) -> bool {
         self.planes
             .iter()
             .all(|plane| plane.xyz().dot(volume.centre) + plane.w + volume.extent_along(plane.xyz()) >= 0.0)
@@ -50,7 +50,7 @@ mod tests {
             let margin = (clip.w - clip.x.abs()).min(clip.w - clip.y.abs()).min(clip.z).min(clip.w - clip.z);
             prop_assume!(margin.abs() > 1e-4);
             let bounds = Aabb { min: point - 1e-6, max: point + 1e-6 };
-            prop_assert_eq!(Frustum::new(&clip_from_view).may_see(&bounds.into()), margin > 0.0);
+            prop_assert_eq!(Frustum::new(&clip_from_view).may_intersect(&bounds.into()), margin > 0.0);
         }
     }
 }

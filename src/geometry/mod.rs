@@ -1,6 +1,7 @@
 //! Plain maths, with no knowledge of scenes, files or Vulkan.
 
 pub mod adjacency;
+pub mod bounding_volume;
 pub mod bounds;
 pub mod bvh;
 pub mod clip;
@@ -11,4 +12,3 @@ pub mod projection;
 pub mod srgb;
 pub mod triangulate;
 pub mod viewpoint;
-pub mod volume;

@@ -12,28 +12,28 @@ pub struct Lens {
     pub centre: DVec2,
     /// The shear of a parallel projection: how far a point moves in the image per unit of depth. It is zero for an
     /// orthographic projection, and `None` for a perspective one.
-    pub parallel_slant: Option<DVec2>,
+    pub parallel_shear: Option<DVec2>,
 }
 
 impl Lens {
     pub fn perspective(vertical_degrees: f64, aspect: f64) -> Self {
         let half_height = (vertical_degrees.to_radians() / 2.0).tan();
-        Self { half_extent: DVec2::new(aspect, 1.0) * half_height, centre: DVec2::ZERO, parallel_slant: None }
+        Self { half_extent: DVec2::new(aspect, 1.0) * half_height, centre: DVec2::ZERO, parallel_shear: None }
     }
 
     pub fn orthographic(half_extent: DVec2, centre: DVec2) -> Self {
-        Self { half_extent, centre, parallel_slant: Some(DVec2::ZERO) }
+        Self { half_extent, centre, parallel_shear: Some(DVec2::ZERO) }
     }
 
     /// `near` and `far` are distances along the view axis.
     pub fn clip_from_view(&self, near: f64, far: f64) -> DMat4 {
         let distance = DVec4::NEG_Z;
-        let (slant, w, depth) = match self.parallel_slant {
-            Some(slant) => (slant, DVec4::W, far * DVec4::W - distance),
+        let (shear, w, depth) = match self.parallel_shear {
+            Some(shear) => (shear, DVec4::W, far * DVec4::W - distance),
             None => (DVec2::ZERO, distance, near * (far * DVec4::W - distance)),
         };
-        let x = (DVec4::X + slant.x * distance - self.centre.x * w) / self.half_extent.x;
-        let y = (DVec4::Y + slant.y * distance - self.centre.y * w) / self.half_extent.y;
+        let x = (DVec4::X + shear.x * distance - self.centre.x * w) / self.half_extent.x;
+        let y = (DVec4::Y + shear.y * distance - self.centre.y * w) / self.half_extent.y;
         DMat4::from_cols(x, -y, depth / (far - near), w).transpose()
     }
 }
@@ -74,7 +74,7 @@ mod tests {
     #[test]
     fn an_oblique_lens_shears_points_by_their_depth() {
         let lens =
-            Lens { parallel_slant: Some(DVec2::new(0.2, 0.1)), ..Lens::orthographic(DVec2::splat(2.0), DVec2::ZERO) };
+            Lens { parallel_shear: Some(DVec2::new(0.2, 0.1)), ..Lens::orthographic(DVec2::splat(2.0), DVec2::ZERO) };
         assert_projects(lens, [0.0, 0.0, -5.0], [0.5, -0.25, 0.5]);
     }
 

@@ -45,7 +45,7 @@ impl Viewpoint {
     ///
     /// With reversed depth the near plane is w − z, so z becomes w minus a multiple of the plane. That tilts the far
     /// plane too, so the multiple is the largest that clips no corner of the original frustum.
-    pub fn clip_from_view_beyond(&self, plane: DVec4) -> DMat4 {
+    pub fn oblique_clip_from_view(&self, plane: DVec4) -> DMat4 {
         let mut rows = self.clip_from_view().transpose();
         let corners = super::frustum::corners(&self.clip_from_view().inverse()).map(|corner| corner.extend(1.0));
         let max_ratio =
@@ -62,15 +62,15 @@ impl Viewpoint {
         let DAffine3 { matrix3: axes, translation: eye } = self.world_from_view;
         let [right, up, back] = [-axes.x_axis, axes.y_axis, axes.z_axis].map(|axis| axis.reflect(normal));
         let frame = DAffine3::from_cols(right, up, back, eye - 2.0 * plane.dot(eye.extend(1.0)) * normal);
-        let parallel_slant = self.lens.parallel_slant.map(|slant| slant * flip);
-        Self::fitted(frame, Lens { centre: self.lens.centre * flip, parallel_slant, ..self.lens }, bounds)
+        let parallel_shear = self.lens.parallel_shear.map(|shear| shear * flip);
+        Self::fitted(frame, Lens { centre: self.lens.centre * flip, parallel_shear, ..self.lens }, bounds)
     }
 
     /// Returns the eye in homogeneous coordinates: its position (w = 1) under a perspective projection, or the
     /// direction toward the viewer (w = 0) under a parallel one.
     pub fn eye(&self) -> DVec4 {
-        match self.lens.parallel_slant {
-            Some(slant) => self.world_from_view.transform_vector3(slant.extend(1.0)).extend(0.0),
+        match self.lens.parallel_shear {
+            Some(shear) => self.world_from_view.transform_vector3(shear.extend(1.0)).extend(0.0),
             None => self.world_from_view.translation.extend(1.0),
         }
     }
@@ -82,14 +82,14 @@ impl Viewpoint {
     }
 
     /// Returns the distance of a world-space point along the view axis.
-    pub fn distance_of(&self, point: DVec3) -> f64 {
+    pub fn view_depth(&self, point: DVec3) -> f64 {
         (self.world_from_view.translation - point).dot(self.world_from_view.z_axis)
     }
 
     /// Creates an orthographic view along `direction`, fitted to the part of `casters` that can shadow the convex hull
     /// of `receivers`. `padding_scale` enlarges it to leave an empty border, so that a lookup outside the map finds no
     /// caster.
-    pub fn parallel(direction: DVec3, casters: Aabb, receivers: &[DVec3], padding_scale: f64) -> Self {
+    pub fn for_directional_light(direction: DVec3, casters: Aabb, receivers: &[DVec3], padding_scale: f64) -> Self {
         let eye = casters.centre() - direction * 2.0 * casters.radius();
         let world_from_view = world_from_view(eye, direction, DVec3::Y);
         let view_from_world = world_from_view.inverse();

@@ -8,7 +8,7 @@ use image::Rgb32FImage;
 use super::built_in::reject_unknown_name;
 use super::files::Files;
 use super::image::read_radiance;
-use crate::scene::environment::{Environment, Photograph, Surroundings};
+use crate::scene::environment::{Environment, EnvironmentImage, EnvironmentSource};
 use crate::{Error, Result};
 
 /// The short and the long suffix that each face's file name may have before its extension.
@@ -26,17 +26,17 @@ impl Environment {
 /// Opens a built-in environment, or a file or folder whose name is relative to `folder`.
 pub fn open(name: &Path, folder: &Path, files: &Files) -> Result<Environment> {
     let path = folder.join(name);
-    let photograph = match name.to_str() {
-        Some("none") => return Ok(Environment(Surroundings::None)),
-        Some("studio") => return Ok(Environment(Surroundings::Studio)),
-        Some("sky") => return Ok(Environment(Surroundings::Sky)),
-        _ if files.resolve(&path)?.is_dir() => Photograph::Cube(read_cube_map(&path, files)?),
+    let map = match name.to_str() {
+        Some("none") => return Ok(Environment(EnvironmentSource::None)),
+        Some("studio") => return Ok(Environment(EnvironmentSource::Studio)),
+        Some("sky") => return Ok(Environment(EnvironmentSource::Sky)),
+        _ if files.resolve(&path)?.is_dir() => EnvironmentImage::Cube(read_cube_map(&path, files)?),
         _ => {
             reject_unknown_name("environment", name, folder, ["studio", "sky", "none"])?;
-            Photograph::Equirectangular(read_radiance(&path, files)?)
+            EnvironmentImage::Equirectangular(read_radiance(&path, files)?)
         }
     };
-    Ok(Environment(Surroundings::Photograph(Arc::new(photograph))))
+    Ok(Environment(EnvironmentSource::Image(Arc::new(map))))
 }
 
 fn read_cube_map(folder: &Path, files: &Files) -> Result<[Rgb32FImage; 6]> {

@@ -4,13 +4,14 @@ use glam::{DQuat, DVec3, Vec3};
 
 use crate::geometry::projection::world_from_view;
 use crate::scene::framing::THREE_QUARTER_VIEW;
-use crate::scene::graph::{Node, Transform};
+use crate::scene::graph::Node;
 use crate::scene::light::{Light, LightKind};
+use crate::scene::transform::Transform;
 
 /// A root node for a light whose rays travel along a unit `direction`.
 pub fn light_node(name: &str, light: Light, position: DVec3, direction: DVec3) -> Node {
     let rotation = DQuat::from_mat3(&world_from_view(position, direction, DVec3::Y).matrix3);
-    let transform = Transform::Parts { translation: position, rotation, scale: DVec3::ONE };
+    let transform = Transform::Decomposed { translation: position, rotation, scale: DVec3::ONE };
     Node { name: name.into(), transform, light: Some(light), ..Node::default() }
 }
 

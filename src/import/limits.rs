@@ -16,7 +16,7 @@ pub(crate) const POLYGON_CORNERS: Limit = Limit { max: 1 << 16, what: "corners i
 pub(crate) const NODES: Limit = Limit { max: 1 << 22, what: "nodes and instances" };
 pub(crate) const SHAPE_VERTICES: Limit = Limit { max: 1 << 24, what: "vertices in distinct shapes" };
 pub(crate) const COPIED_VERTICES: Limit = Limit { max: 1 << 26, what: "vertices in meshes remade for a material" };
-pub(crate) const PARTICLES: Limit = Limit { max: Emitter::MOST_PARTICLES as u64, what: "particles" };
+pub(crate) const PARTICLES: Limit = Limit { max: Emitter::MAX_PARTICLES as u64, what: "particles" };
 pub(crate) const NESTING: Limit = Limit { max: 1 << 16, what: "levels of nested nodes" };
 
 /// The limit on the data decoded from a glTF file whose buffers hold `stored_bytes`. Compression, sparse accessors and

@@ -28,7 +28,7 @@ pub fn refuse_for_shot(settings: &Settings, shot: &Shot) -> Result<()> {
     let (is_traced, is_coarse) = (settings.is_traced(), shading.rate != ShadingRate::Pixel);
     let has_no_map =
         !matches!(shadows.technique, ShadowTechnique::None | ShadowTechnique::Map | ShadowTechnique::Cascaded);
-    let is_curved = settings.tessellation.technique.curves();
+    let is_curved = settings.tessellation.technique.is_curved();
     let is_phong = shading.model.is_phong();
     let shows_data = settings.debug.view.shows_data();
     let no_stages = "rays pass through no such stage";
@@ -134,7 +134,7 @@ pub fn refuse_for_stage(order: &Order, stage: &Stage) -> Result<()> {
             (variant.has(FEATURE_DISPLACED) && object.deformed.is_some(), "displacement"),
         ];
         let untraceable = untraceable.into_iter().find_map(|(is_used, key)| is_used.then_some(key));
-        if let Some(key) = operations.trick().or(untraceable).filter(|_| is_traced) {
+        if let Some(key) = operations.raster_only_state().or(untraceable).filter(|_| is_traced) {
             return refuse(&key_of(key), &named(settings, "pipeline"), "only a rasteriser can do that");
         }
         if order.linear && operations.logic.is_some() {

@@ -11,7 +11,7 @@ use super::style::{Style, caster_style};
 use super::variant::{TESSELLATING, Variant};
 use super::view::View;
 use crate::Result;
-use crate::geometry::adjacency::as_patches;
+use crate::geometry::adjacency::patch_list;
 use crate::gpu::shaders::{self, *};
 use crate::gpu::{
     Attachment, BoundProgram, Buffer, Facing, Frame, Image, ProgramBindings, RasterPass, Route, Set, Targets, vk,
@@ -55,7 +55,7 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
         let (stage, view) = (&*job.stage, self.view);
         let is_wanted = |object: &Object| is_wanted(object) && view.shows(object);
         let order = |object: &Object| {
-            let distance = view.point.distance_of(stage.batches[object.batch].bounds.centre());
+            let distance = view.point.view_depth(stage.batches[object.batch].bounds.centre());
             (object.variant.has(FEATURE_ALPHA_MASK), sortable(distance))
         };
         match &view.visible {
@@ -135,7 +135,7 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
             Route::Clipped => variant = variant.without(FEATURE_CLIPPED),
             Route::Tessellated => {
                 (state.topology, state.patch_vertices) = (vk::PrimitiveTopology::PATCH_LIST, PATCH_VERTICES);
-                indices = Some(other_indices(pass.frame, object, &object.geometry.patches, as_patches)?);
+                indices = Some(other_indices(pass.frame, object, &object.geometry.patches, patch_list)?);
             }
             _ => {}
         }

@@ -225,7 +225,7 @@ pub fn shader_light(placed: &PlacedLight, view: &View) -> Light {
         spot_exponent,
         spot_ramp,
         kind: kind(placed),
-        slide: light.slide.map_or(-1.0, |layer| layer as f32),
+        slide: light.cookie.map_or(-1.0, |layer| layer as f32),
         ambient: light.ambient,
         slide_right: world_from_view(placed.position, placed.direction, DVec3::Y).x_axis.as_vec3() / half_width,
     }
@@ -236,7 +236,7 @@ pub fn shadow_lookup(light: &Viewpoint, origin: DVec3, map: &Image, layer: u32, 
     let Viewpoint { lens, near, far, .. } = *light;
     let uv_scale = DVec2::new(0.5, -0.5) / lens.half_extent;
     let depth_from_distance =
-        if lens.parallel_slant.is_some() { DVec2::new(-1.0, far) } else { DVec2::new(near * far, -near) };
+        if lens.parallel_shear.is_some() { DVec2::new(-1.0, far) } else { DVec2::new(near * far, -near) };
     ShadowMap {
         light_from_world: light.view_from_offset(origin).as_mat4(),
         uv_scale: uv_scale.as_vec2(),

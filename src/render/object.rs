@@ -7,8 +7,8 @@ use glam::{DAffine3, DVec3, Vec3};
 use super::flags;
 use super::resident::{DeviceGeometry, DeviceMaterial, Streams};
 use super::variant::{RESHAPING, TESSELLATING, Variant};
+use crate::geometry::bounding_volume::BoundingVolume;
 use crate::geometry::bounds::Aabb;
-use crate::geometry::volume::Volume;
 use crate::gpu::Device;
 use crate::gpu::shaders::*;
 use crate::scene::mesh::{Primitive, Topology};
@@ -30,9 +30,9 @@ pub struct Object {
     pub world_from_object: DAffine3,
     pub bounds: Aabb,
     /// What culling tests. Without one it is always drawn.
-    pub volume: Option<Volume>,
+    pub volume: Option<BoundingVolume>,
     pub mirrored: bool,
-    pub only_receives: bool,
+    pub not_shadow_caster: bool,
     /// Whether it is simply a surface in its place, which other techniques can count on.
     is_solid: bool,
     pub phase: Phase,
@@ -79,24 +79,24 @@ impl Object {
         };
         let phase = match operations {
             Operations { logic: Some(_), .. } => Phase::Logic,
-            _ if operations.is_ordered() => Phase::Ordered,
+            _ if operations.is_order_dependent() => Phase::Ordered,
             _ if variant.has(FEATURE_WATER) => Phase::Water,
             _ if variant.has(FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION) => Phase::Translucent,
             _ => Phase::Opaque,
         };
-        let bounds = instance.bounds.grown(bulge(&instance, &geometry, variant));
+        let bounds = instance.bounds.expanded(bulge(&instance, &geometry, variant));
         Ok(Self {
             volume: volume(&instance, bounds, &geometry, variant, settings.culling.volume),
             mirrored: instance.is_mirrored(),
             deformed: (instance.deformation)
                 .map(|pose| geometry.deformed_streams().map(|streams| Box::new((pose, streams))))
                 .transpose()?,
-            is_solid: operations.trick().is_none()
+            is_solid: operations.raster_only_state().is_none()
                 && matches!(operations.blend, BlendMode::Alpha | BlendMode::Premultiplied),
             source: source.clone(),
             id: instance.id,
             world_from_object: instance.world_from_object,
-            only_receives: instance.only_receives,
+            not_shadow_caster: instance.not_shadow_caster,
             geometry,
             material,
             bounds,
@@ -148,7 +148,7 @@ impl Object {
     }
 
     pub fn casts_shadows(&self) -> bool {
-        self.has_area() && self.is_solid && !self.only_receives && self.phase != Phase::Water
+        self.has_area() && self.is_solid && !self.not_shadow_caster && self.phase != Phase::Water
     }
 }
 
@@ -195,15 +195,17 @@ fn volume(
     geometry: &DeviceGeometry,
     variant: Variant,
     kind: CullingVolume,
-) -> Option<Volume> {
+) -> Option<BoundingVolume> {
     let positions = &instance.primitive.geometry.positions;
     let is_rigid = instance.deformation.is_none() && !variant.has(RESHAPING);
     let at_rest = match kind {
         // A point or a line is wider on the screen than any bounds of its vertices.
         _ if geometry.topology != Topology::Triangles => return None,
         CullingVolume::None => return None,
-        CullingVolume::Sphere if is_rigid => geometry.sphere.get_or_init(|| Volume::sphere_around(positions)),
-        CullingVolume::Obb if is_rigid => geometry.oriented_box.get_or_init(|| Volume::oriented_box_around(positions)),
+        CullingVolume::Sphere if is_rigid => geometry.sphere.get_or_init(|| BoundingVolume::sphere_around(positions)),
+        CullingVolume::Obb if is_rigid => {
+            geometry.oriented_box.get_or_init(|| BoundingVolume::oriented_box_around(positions))
+        }
         // Only a box can be posed without visiting the vertices.
         CullingVolume::Aabb | CullingVolume::Sphere | CullingVolume::Obb => return Some(bounds.into()),
     };

@@ -1,7 +1,7 @@
 //! A material's fragment operations, as pipeline state.
 
 use crate::gpu::{Blend, State, Stencil, vk};
-use crate::scene::operations::{BlendMode, Comparison, Formula, Operations};
+use crate::scene::operations::{BlendEquation, BlendMode, CompareOp, Operations};
 
 /// The state of a surface that is shaded or measured, over that of a solid one.
 pub fn applied(operations: &Operations, is_blended: bool, solid: State) -> State {
@@ -16,8 +16,9 @@ pub fn applied(operations: &Operations, is_blended: bool, solid: State) -> State
         stencil: operations.stencil.map(|stencil| Stencil {
             compare: vk::CompareOp::from_raw(stencil.compare as i32),
             reference: stencil.reference,
-            masks: stencil.masks,
-            operations: [stencil.actions.map(|action| vk::StencilOp::from_raw(action as i32)); 2],
+            masks: [stencil.compare_mask, stencil.write_mask],
+            operations: [[stencil.fail_op, stencil.depth_fail_op, stencil.pass_op]
+                .map(|op| vk::StencilOp::from_raw(op as i32)); 2],
         }),
         ..solid
     }
@@ -37,15 +38,15 @@ pub fn blend_weights(mode: BlendMode) -> glam::Vec2 {
 
 fn blend(mode: BlendMode) -> Blend {
     let BlendMode::Custom { color, alpha, constant } = mode else { return Blend::OVER };
-    let [color, alpha] = [color, alpha].map(|(source, equation, destination): Formula| {
-        let [source, destination] = [source, destination].map(|factor| vk::BlendFactor::from_raw(factor as i32));
-        (source, vk::BlendOp::from_raw(equation as i32), destination)
+    let [color, alpha] = [color, alpha].map(|BlendEquation { src_factor, op, dst_factor }| {
+        let [src_factor, dst_factor] = [src_factor, dst_factor].map(|factor| vk::BlendFactor::from_raw(factor as i32));
+        (src_factor, vk::BlendOp::from_raw(op as i32), dst_factor)
     });
     Blend { color, alpha, constant_bits: constant.to_array().map(f32::to_bits) }
 }
 
 /// Depth is reversed, so the bits for less and for greater change places.
-fn depth_comparison(by_distance: Comparison) -> vk::CompareOp {
+fn depth_comparison(by_distance: CompareOp) -> vk::CompareOp {
     let bits = by_distance as i32;
     vk::CompareOp::from_raw(bits & 2 | (bits & 1) << 2 | bits >> 2)
 }

@@ -72,7 +72,7 @@ impl Stage {
                 Arc::as_ptr(&object.geometry),
                 Arc::as_ptr(&object.material),
                 object.mirrored,
-                object.only_receives,
+                object.not_shadow_caster,
                 alone,
             );
             object.index = index;

@@ -84,7 +84,7 @@ impl Studio {
         let given = f64::from(order.settings.stereo.separation);
         let separation = if given > 0.0 { given } else { focus(&order) / FOCUS_PER_SEPARATION };
         let [left, right] = [-0.5, 0.5].map(|side| Order {
-            camera: order.camera.through_lens(DVec2::X * side * separation, focus(&order), order.size.into()),
+            camera: order.camera.offset_on_lens(DVec2::X * side * separation, focus(&order), order.size.into()),
             ..order
         });
         let (frame, mut left) = self.eye(gpu, left, Effort::Whole, Vec::new())?;
@@ -174,14 +174,14 @@ fn order<'a>(gpu: &Gpu, scene: &'a Scene, shot: &'a Shot) -> Result<Order<'a>> {
 }
 
 fn focus(order: &Order) -> f64 {
-    order.settings.lens.focus_for(&order.camera)
+    order.settings.lens.focus_distance(order.camera.to_target().length())
 }
 
 /// The order for one of the pictures that are averaged.
 fn varied<'a>(order: Order<'a>, sample: &Sample) -> Order<'a> {
     let (lens, is_traced) = (&order.settings.lens, order.settings.is_traced());
     let radius = if is_traced { 0.0 } else { 0.5 * f64::from(lens.aperture) };
-    let mut camera = order.camera.through_lens(sample.lens * radius, focus(&order), order.size.into());
+    let mut camera = order.camera.offset_on_lens(sample.lens * radius, focus(&order), order.size.into());
     camera.optics.shift += sample.pixel * DVec2::new(1.0, -1.0) / order.size.as_dvec2();
     let later = (lens.shutter > 0.0).then(|| order.time.unwrap_or(0.0) + sample.shutter * f64::from(lens.shutter));
     let light_point = if order.settings.shadows.area { sample.light } else { DVec3::ZERO };

@@ -103,7 +103,7 @@ impl View {
         let view_from_world = point.view_from_offset(origin);
         let plane = sight.mirroring.map(|Mirroring { plane, .. }| plane.with_w(plane.dot(origin.extend(1.0))));
         let oblique =
-            plane.map_or(upright, |plane| point.clip_from_view_beyond(view_from_world.inverse().transpose() * plane));
+            plane.map_or(upright, |plane| point.oblique_clip_from_view(view_from_world.inverse().transpose() * plane));
         let is_oblique = settings.clipping.method == ClippingMethod::Oblique;
         let clip_from_view = if is_oblique { oblique } else { upright };
 
@@ -122,7 +122,7 @@ impl View {
             clip_plane: plane.map_or(Vec4::W, |plane| plane.as_vec4()),
             origin: origin.as_vec3(),
             seconds: job.seconds as f32,
-            tessellation: Vec2::new(parts_per_unit as f32, main_lens.parallel_slant.is_none().into()),
+            tessellation: Vec2::new(parts_per_unit as f32, main_lens.parallel_shear.is_none().into()),
             sprite_radius: settings.points.radius,
             sprite_size_pixels: settings.points.size,
             eye: (eye - origin.extend(0.0) * eye.w).as_vec4(),

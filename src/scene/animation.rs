@@ -55,7 +55,7 @@ impl Animation {
 
 impl Property {
     /// Returns the number of components in one value.
-    pub fn width(self) -> usize {
+    pub fn components(self) -> usize {
         match self {
             Self::Translation | Self::Scale => 3,
             Self::Rotation => 4,
@@ -88,9 +88,9 @@ impl Channel {
             (Property::MorphWeights(targets), _) => {
                 *morph_weights = (0..targets).map(|i| self.interpolate(interval, i) as f32).collect();
             }
-            (Property::Translation, Transform::Parts { translation, .. }) => *translation = vector(),
-            (Property::Rotation, Transform::Parts { rotation, .. }) => *rotation = self.rotation(interval),
-            (Property::Scale, Transform::Parts { scale, .. }) => *scale = vector(),
+            (Property::Translation, Transform::Decomposed { translation, .. }) => *translation = vector(),
+            (Property::Rotation, Transform::Decomposed { rotation, .. }) => *rotation = self.rotation(interval),
+            (Property::Scale, Transform::Decomposed { scale, .. }) => *scale = vector(),
             (_, Transform::Matrix(_)) => {}
         }
     }
@@ -105,7 +105,7 @@ impl Channel {
     }
 
     fn component(&self, value: usize, component: usize) -> f64 {
-        self.values[value * self.property.width() + component].into()
+        self.values[value * self.property.components() + component].into()
     }
 
     fn interpolate(

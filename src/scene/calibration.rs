@@ -43,15 +43,15 @@ impl Camera {
     /// OpenCV's fx, fy, cx and cy for a picture of this size, unless the projection is parallel.
     pub fn intrinsics(&self, size: [u32; 2]) -> Option<[f64; 4]> {
         let (focal, principal) = self.scale_and_centre(size);
-        self.lens(size).parallel_slant.is_none().then_some([focal.x, focal.y, principal.x, principal.y])
+        self.lens(size).parallel_shear.is_none().then_some([focal.x, focal.y, principal.x, principal.y])
     }
 
     /// The rows of the matrix that takes a point (x, y, z, 1) to (u·w, v·w, w), under any projection.
     pub fn pixel_from_world(&self, size: [u32; 2]) -> [[f64; 4]; 3] {
         let (scale, centre) = self.scale_and_centre(size);
-        let (slant, w) = self.lens(size).parallel_slant.map_or((DVec2::ZERO, DVec4::Z), |slant| (slant, DVec4::W));
-        let u = scale.x * (DVec4::X + slant.x * DVec4::Z) + centre.x * w;
-        let v = scale.y * (DVec4::Y - slant.y * DVec4::Z) + centre.y * w;
+        let (shear, w) = self.lens(size).parallel_shear.map_or((DVec2::ZERO, DVec4::Z), |shear| (shear, DVec4::W));
+        let u = scale.x * (DVec4::X + shear.x * DVec4::Z) + centre.x * w;
+        let v = scale.y * (DVec4::Y - shear.y * DVec4::Z) + centre.y * w;
         let camera_from_world = DMat4::from(self.world_from_camera().inverse());
         [u, v, w].map(|row| (camera_from_world.transpose() * row).into())
     }

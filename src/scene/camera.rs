@@ -50,7 +50,7 @@ pub(crate) enum Projection {
     /// zero is orthographic.
     Parallel {
         height: f64,
-        slant: DVec2,
+        shear: DVec2,
     },
 }
 
@@ -88,7 +88,7 @@ impl Camera {
     pub fn with_oblique(self, height: f64, degrees: f64, depth_scale: f64) -> Self {
         self.with_projection(Projection::Parallel {
             height,
-            slant: DVec2::from_angle(degrees.to_radians()) * depth_scale,
+            shear: DVec2::from_angle(degrees.to_radians()) * depth_scale,
         })
     }
 
@@ -110,7 +110,7 @@ impl Camera {
     /// How many scene units a picture of this size spans from top to bottom, at the target's distance.
     pub fn span(&self, size: [u32; 2]) -> f64 {
         let lens = self.lens(size);
-        2.0 * lens.half_extent.y * if lens.parallel_slant.is_some() { 1.0 } else { self.to_target().length() }
+        2.0 * lens.half_extent.y * if lens.parallel_shear.is_some() { 1.0 } else { self.to_target().length() }
     }
 
     /// Makes what lies at the target look `factor` times as large: a perspective camera moves, and a parallel one
@@ -127,11 +127,11 @@ impl Camera {
 
     /// Returns the camera as seen from a point on a thin lens, measured right and up from the axis. The plane at
     /// distance `focus` keeps its position in the picture.
-    pub(crate) fn through_lens(mut self, point: DVec2, focus: f64, size: [u32; 2]) -> Self {
+    pub(crate) fn offset_on_lens(mut self, point: DVec2, focus: f64, size: [u32; 2]) -> Self {
         let window = 2.0 * self.lens(size).half_extent;
         let target_distance = self.to_target().length();
-        if let Projection::Parallel { slant, .. } = &mut self.optics.projection {
-            *slant += point / focus;
+        if let Projection::Parallel { shear, .. } = &mut self.optics.projection {
+            *shear += point / focus;
             self.optics.shift += point / focus * (focus - target_distance) / window;
             return self;
         }
@@ -161,8 +161,8 @@ impl Camera {
                 focal.min_element() > 0.0 && focal.is_finite() && principal.is_finite(),
                 "the camera's intrinsics must be finite, with focal lengths above 0",
             ),
-            Projection::Parallel { height, slant } => require(
-                height > 0.0 && height.is_finite() && slant.is_finite(),
+            Projection::Parallel { height, shear } => require(
+                height > 0.0 && height.is_finite() && shear.is_finite(),
                 "a parallel camera's height must be finite and above 0",
             ),
         }
@@ -191,13 +191,13 @@ impl Camera {
             Projection::Pinhole { focal, principal } => Lens {
                 half_extent: size / 2.0 / focal,
                 centre: ((size - 1.0) / 2.0 - principal) / focal * DVec2::new(1.0, -1.0),
-                parallel_slant: None,
+                parallel_shear: None,
             },
-            Projection::Parallel { height, slant } => Lens {
+            Projection::Parallel { height, shear } => Lens {
                 half_extent: size / size.y * height / 2.0,
                 // The shear leaves the target's plane in place.
-                centre: slant * self.to_target().length(),
-                parallel_slant: Some(slant),
+                centre: shear * self.to_target().length(),
+                parallel_shear: Some(shear),
             },
         };
         Lens { centre: lens.centre + 2.0 * self.optics.shift * lens.half_extent, ..lens }
@@ -265,7 +265,7 @@ mod tests {
     fn every_point_of_a_lens_sees_the_plane_of_focus_alike() {
         for camera in [front(), front().with_intrinsics([80.0, 40.0, 30.0, 60.0]), front().with_oblique(8.0, 30.0, 1.0)]
         {
-            let off_axis = camera.through_lens(DVec2::new(0.3, -0.2), 6.0, SIZE);
+            let off_axis = camera.offset_on_lens(DVec2::new(0.3, -0.2), 6.0, SIZE);
             let parallax = |point: DVec3| off_axis.project(point, SIZE) - camera.project(point, SIZE);
             assert!(parallax(DVec3::new(1.0, 2.0, -2.0)).length() < 1e-9, "{camera:?}");
             assert!(parallax(DVec3::new(1.0, 2.0, -9.0)).cmpgt(DVec2::splat(0.1)).all(), "{camera:?}");

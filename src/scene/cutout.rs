@@ -22,7 +22,7 @@ pub enum Cutout {
 
 impl Cutout {
     /// Generates the image. `colors` is a ramp of two or more colours, from the darkest parts to the lightest.
-    pub fn painted(self, colors: Vec<Vec3>) -> Arc<Image> {
+    pub fn to_image(self, colors: Vec<Vec3>) -> Arc<Image> {
         let texel = move |x: u32, y: u32| {
             let (shade, alpha) =
                 self.evaluate(Vec2::new(x as f32 + 0.5 - SIZE as f32 / 2.0, (SIZE - y) as f32 - 0.5) / SIZE as f32);

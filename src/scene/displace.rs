@@ -11,7 +11,8 @@ use super::mesh::Geometry;
 pub fn displaced(
     geometry: &Geometry,
     world_from_object: &DAffine3,
-    map: (&Texture, &Heights),
+    texture: &Texture,
+    heights: &Heights,
     distance: f32,
     subdivisions: u32,
 ) -> Geometry {
@@ -26,7 +27,10 @@ pub fn displaced(
         let point = |weights: Vec3| {
             let world_normal = (object_from_world.transpose() * normals * weights).normalize_or_zero();
             positions * weights
-                + object_from_world * world_normal * distance * sample_height(map, (uvs * weights).truncate())
+                + object_from_world
+                    * world_normal
+                    * distance
+                    * sample_height(texture, heights, (uvs * weights).truncate())
         };
         let first = result.positions.len() as u32;
         for (row, column) in (0..=subdivisions).flat_map(|row| (0..=row).map(move |column| (row, column))) {
@@ -61,7 +65,7 @@ pub fn displaced(
 }
 
 /// Samples the height map bilinearly. The result is from 0 to 1.
-fn sample_height((texture, heights): (&Texture, &Heights), uv: Vec2) -> f32 {
+fn sample_height(texture: &Texture, heights: &Heights, uv: Vec2) -> f32 {
     let size = glam::UVec2::from(heights.dimensions());
     let position = texture.image_from_uv.transform_point2(uv) * size.as_vec2() - 0.5;
     let wrapped = |axis: usize, offset: i64| {

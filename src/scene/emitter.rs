@@ -31,7 +31,7 @@ pub struct Emitter {
 
 impl Emitter {
     /// The limit on the total number of particles in all emitters.
-    pub const MOST_PARTICLES: u32 = 1 << 20;
+    pub const MAX_PARTICLES: u32 = 1 << 20;
 
     /// Returns a conservative bounding box of all the particles.
     pub fn bounds(&self) -> Aabb {
@@ -39,6 +39,6 @@ impl Emitter {
         // The trajectory is a parabola, which lies in the convex hull of these Bézier control points.
         let path = [Vec3::ZERO, 0.5 * life * self.velocity, life * (self.velocity + 0.5 * life * self.acceleration)];
         let margin = self.radius + life * (self.spread + self.turbulence) + 1.5 * self.radii[0].max(self.radii[1]);
-        Aabb::around(path.map(|offset| self.position + offset.as_dvec3())).grown(margin.into())
+        Aabb::around(path.map(|offset| self.position + offset.as_dvec3())).expanded(margin.into())
     }
 }

@@ -10,20 +10,20 @@ use crate::{Error, Result};
 
 /// The light that arrives from infinitely far away. The default is the built-in studio.
 #[derive(Clone, Debug, Default)]
-pub struct Environment(pub(crate) Surroundings);
+pub struct Environment(pub(crate) EnvironmentSource);
 
 #[derive(Clone, Debug, Default)]
-pub(crate) enum Surroundings {
+pub(crate) enum EnvironmentSource {
     None,
     #[default]
     Studio,
     Sky,
-    Photograph(Arc<Photograph>),
+    Image(Arc<EnvironmentImage>),
 }
 
 /// An environment map of finite, non-negative linear radiance, with row 0 on top.
 #[derive(Debug)]
-pub(crate) enum Photograph {
+pub(crate) enum EnvironmentImage {
     Equirectangular(image::Rgb32FImage),
     /// Six square faces of one size, in Vulkan's order and orientation: +X, −X, +Y, −Y, +Z, −Z.
     Cube([image::Rgb32FImage; 6]),
@@ -41,11 +41,11 @@ pub enum Background {
     Environment,
 }
 
-impl Surroundings {
+impl EnvironmentSource {
     /// Whether both are the same built-in environment, or share one image.
-    pub fn is(&self, other: &Self) -> bool {
+    pub fn is_same(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Photograph(this), Self::Photograph(other)) => Arc::ptr_eq(this, other),
+            (Self::Image(this), Self::Image(other)) => Arc::ptr_eq(this, other),
             _ => std::mem::discriminant(self) == std::mem::discriminant(other),
         }
     }

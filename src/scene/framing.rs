@@ -61,8 +61,8 @@ impl Scene {
         let lens = camera.lens(size);
         // The frustum's four side planes have known slopes. Each is moved until it touches the scene, and the eye goes
         // where they meet.
-        let (low_slope, high_slope) = match lens.parallel_slant {
-            Some(slant) => (-slant, -slant),
+        let (low_slope, high_slope) = match lens.parallel_shear {
+            Some(shear) => (-shear, -shear),
             None => (lens.centre - lens.half_extent * FILL_FRACTION, lens.centre + lens.half_extent * FILL_FRACTION),
         };
         let mut low = DVec2::INFINITY;
@@ -88,7 +88,7 @@ impl Scene {
         };
         let slope = (low_slope + high_slope) / 2.0;
         // A parallel lens centres on its target, a perspective on its eye.
-        let centred_z = if lens.parallel_slant.is_some() { bounds.centre().z } else { eye_z };
+        let centred_z = if lens.parallel_shear.is_some() { bounds.centre().z } else { eye_z };
         let centre_xy = (low + high) / 2.0 - slope * centred_z;
         camera.eye = world_from_view.transform_point3(centre_xy.extend(eye_z)).into();
         camera.target = world_from_view.transform_point3(centre_xy.extend(bounds.centre().z)).into();

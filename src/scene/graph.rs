@@ -9,7 +9,7 @@ use super::camera::{Camera, Optics, Projection};
 use super::image::Image;
 use super::light::Light;
 use super::mesh::Mesh;
-pub use super::transform::Transform;
+use super::transform::Transform;
 
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
@@ -18,7 +18,7 @@ pub struct Graph {
     pub skins: Vec<Skin>,
     pub animations: Vec<Animation>,
     /// The cookies that spot lights project. Only a scene's own graph has any.
-    pub slides: Arc<Vec<Arc<Image>>>,
+    pub cookies: Arc<Vec<Arc<Image>>>,
     /// A token that only clones share, by which a renderer recognises a graph that it has drawn before. Code that
     /// changes a graph that may have been drawn must replace it.
     pub identity: Arc<()>,
@@ -31,7 +31,7 @@ pub struct Node {
     pub transform: Transform,
     pub mesh: Option<Arc<Mesh>>,
     /// Whether the mesh receives shadows without casting any.
-    pub only_receives: bool,
+    pub not_shadow_caster: bool,
     pub billboard: Option<Billboard>,
     /// An index into [`Graph::skins`]. A skinned mesh is placed by its joints, not by the node's own transform.
     pub skin: Option<usize>,
@@ -94,7 +94,7 @@ impl Graph {
     }
 
     /// Appends the nodes, skins and animations of `other`, and makes its roots children of `parent`.
-    pub fn graft(&mut self, other: Graph, parent: Option<usize>) {
+    pub fn append(&mut self, other: Graph, parent: Option<usize>) {
         let (first_node, first_skin) = (self.nodes.len(), self.skins.len());
         self.nodes.extend(other.nodes.into_iter().map(|node| Node {
             parent: node.parent.map(|index| index + first_node).or(parent),

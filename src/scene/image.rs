@@ -16,11 +16,18 @@ pub type Heights = image::ImageBuffer<image::Luma<u16>, Vec<u16>>;
 
 type Decoder<T> = Box<dyn Fn() -> Result<T> + Send + Sync>;
 
+/// The camera and the size in pixels of a render-to-texture image.
+#[derive(Clone, Copy)]
+pub struct CameraView {
+    pub camera: Camera,
+    pub size: [u32; 2],
+}
+
 pub struct Image {
     /// The name that messages and debuggers show.
     pub name: String,
     /// Set for a render-to-texture image, which a renderer draws from the scene instead of decoding.
-    pub view: Option<(Camera, [u32; 2])>,
+    pub view: Option<CameraView>,
     decode: Decoder<Pixels>,
     /// A decoder for 16-bit heights. Without one, heights come from the 8-bit pixels.
     heights: Option<Decoder<Heights>>,
@@ -39,10 +46,10 @@ impl Image {
         Arc::new(Self { name, view: None, decode: Box::new(decode), heights: Some(Box::new(heights)) })
     }
 
-    pub fn of_view(camera: Camera, size: [u32; 2]) -> Arc<Self> {
+    pub fn from_camera(camera: Camera, size: [u32; 2]) -> Arc<Self> {
         let decode =
             Box::new(|| Err(Error::Unsupported("only rasterisation can show a camera's view as a texture".into())));
-        Arc::new(Self { name: "camera view".into(), view: Some((camera, size)), decode, heights: None })
+        Arc::new(Self { name: "camera view".into(), view: Some(CameraView { camera, size }), decode, heights: None })
     }
 
     /// Decodes the image. The result is not cached.

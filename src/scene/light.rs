@@ -18,7 +18,7 @@ pub struct Light {
     /// The light's ambient term under the Phong models, attenuated like its other terms.
     pub ambient: Vec3,
     /// The cookie that a spot light projects, as an index into the graph's cookies.
-    pub slide: Option<usize>,
+    pub cookie: Option<usize>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -45,7 +45,7 @@ impl Light {
             radius: 0.0,
             casts_shadows: true,
             ambient: Vec3::ZERO,
-            slide: None,
+            cookie: None,
         }
     }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use glam::{Affine2, Vec3, Vec4};
 
 use super::image::Image;
-use super::operations::{Comparison, Operations};
+use super::operations::{CompareOp, Operations};
 
 #[derive(Clone, Debug)]
 pub struct Material {
@@ -99,7 +99,7 @@ pub struct CubeMap {
 }
 
 impl Copies {
-    pub const MOST: u32 = 8;
+    pub const MAX_COUNT: u32 = 8;
 }
 
 impl Phong {
@@ -160,8 +160,8 @@ pub struct Texture {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sampling {
-    pub magnify: Filter,
-    pub minify: Filter,
+    pub mag_filter: Filter,
+    pub min_filter: Filter,
     /// The filter between mip levels. `None` samples only the base level.
     pub mipmap: Option<Filter>,
     /// The wrap modes along u and v.
@@ -250,17 +250,17 @@ impl Material {
 
     /// Returns the comparison and reference value of the alpha test, from the fragment operations or else the alpha
     /// mode.
-    pub fn alpha_test(&self) -> Option<(Comparison, f32)> {
-        self.operations.alpha_test.or(self.alpha.cutoff().map(|cutoff| (Comparison::GreaterEqual, cutoff)))
+    pub fn alpha_test(&self) -> Option<(CompareOp, f32)> {
+        self.operations.alpha_test.or(self.alpha.cutoff().map(|cutoff| (CompareOp::GreaterEqual, cutoff)))
     }
 
     /// Whether the material needs a tessellation or geometry shader to modify its triangles.
-    pub fn is_reshaped(&self) -> bool {
+    pub fn modifies_geometry(&self) -> bool {
         self.displacement != 0.0 || self.copies.is_some()
     }
 
     /// Returns the maximum distance by which displacement and copies move the surface from its mesh.
-    pub fn reach(&self) -> f64 {
+    pub fn max_offset(&self) -> f64 {
         let copies = self
             .copies
             .map_or(0.0, |Copies { count, step }| (count - 1) as f32 * (step.truncate().length() + step.w.abs()));
@@ -289,6 +289,11 @@ impl Texture {
 
 impl Default for Sampling {
     fn default() -> Self {
-        Self { magnify: Filter::Linear, minify: Filter::Linear, mipmap: Some(Filter::Linear), wrap: [Wrap::Repeat; 2] }
+        Self {
+            mag_filter: Filter::Linear,
+            min_filter: Filter::Linear,
+            mipmap: Some(Filter::Linear),
+            wrap: [Wrap::Repeat; 2],
+        }
     }
 }

@@ -39,7 +39,7 @@ pub struct Geometry {
     pub influences: Vec<Vec<Influence>>,
     pub morph_targets: Vec<MorphTarget>,
     /// The analytic shape that the triangles approximate, which a ray tracer can use instead.
-    pub exact: Option<Exact>,
+    pub analytic_shape: Option<AnalyticShape>,
     /// A cache that is filled on first use. Leave it at its default, and do not move positions once it is filled.
     pub extents: OnceLock<Extents>,
 }
@@ -53,7 +53,7 @@ pub enum Topology {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exact {
+pub enum AnalyticShape {
     /// The unit sphere about the origin.
     Sphere,
     /// The square from −1 to 1 in X and Z, facing +Y.
@@ -62,7 +62,7 @@ pub enum Exact {
 
 /// The primitive modes that files use, including strips, loops and fans.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Assembly {
+pub enum PrimitiveMode {
     Points,
     Lines,
     LineStrip,
@@ -107,7 +107,7 @@ impl Topology {
     }
 }
 
-impl Assembly {
+impl PrimitiveMode {
     /// Converts strips, loops and fans to plain lists, so that no later code has to handle them. An incomplete
     /// primitive at the end is dropped.
     pub fn into_list(self, mut indices: Vec<u32>) -> (Topology, Vec<u32>) {
@@ -191,12 +191,12 @@ mod tests {
 
     #[test]
     fn strips_loops_and_fans_unroll_with_their_winding() {
-        let unrolled = |assembly: Assembly| assembly.into_list(vec![0, 1, 2, 3]).1;
-        assert_eq!(unrolled(Assembly::TriangleStrip), [0, 1, 2, 1, 3, 2]);
-        assert_eq!(unrolled(Assembly::TriangleFan), [1, 2, 0, 2, 3, 0]);
-        assert_eq!(unrolled(Assembly::Triangles), [0, 1, 2]);
-        assert_eq!(unrolled(Assembly::LineStrip), [0, 1, 1, 2, 2, 3]);
-        assert_eq!(unrolled(Assembly::LineLoop), [0, 1, 1, 2, 2, 3, 3, 0]);
-        assert!(Assembly::TriangleFan.into_list(vec![]).1.is_empty());
+        let unrolled = |mode: PrimitiveMode| mode.into_list(vec![0, 1, 2, 3]).1;
+        assert_eq!(unrolled(PrimitiveMode::TriangleStrip), [0, 1, 2, 1, 3, 2]);
+        assert_eq!(unrolled(PrimitiveMode::TriangleFan), [1, 2, 0, 2, 3, 0]);
+        assert_eq!(unrolled(PrimitiveMode::Triangles), [0, 1, 2]);
+        assert_eq!(unrolled(PrimitiveMode::LineStrip), [0, 1, 1, 2, 2, 3]);
+        assert_eq!(unrolled(PrimitiveMode::LineLoop), [0, 1, 1, 2, 2, 3, 3, 0]);
+        assert!(PrimitiveMode::TriangleFan.into_list(vec![]).1.is_empty());
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::Vec4;
 
-pub const MOST_CLIP_PLANES: usize = 4;
+pub const MAX_CLIP_PLANES: usize = 4;
 
 /// Defines an enum with a scene-file name for each variant. The variants must be in the order of Vulkan's values.
 macro_rules! named {
@@ -19,14 +19,14 @@ macro_rules! named {
 
 named! {
     /// How a fragment's value is compared with the stored one. For depth, less means nearer.
-    Comparison {
+    CompareOp {
         Never = "never", Less = "less", Equal = "equal", LessEqual = "less-equal", Greater = "greater",
         NotEqual = "not-equal", GreaterEqual = "greater-equal", Always = "always",
     }
 }
 
 named! {
-    Factor {
+    BlendFactor {
         Zero = "zero", One = "one", SourceColor = "source-color", OneMinusSourceColor = "one-minus-source-color",
         DestinationColor = "destination-color", OneMinusDestinationColor = "one-minus-destination-color",
         SourceAlpha = "source-alpha", OneMinusSourceAlpha = "one-minus-source-alpha",
@@ -38,26 +38,31 @@ named! {
 }
 
 named! {
-    Equation { Add = "add", Subtract = "subtract", ReverseSubtract = "reverse-subtract", Min = "min", Max = "max", }
+    BlendOp { Add = "add", Subtract = "subtract", ReverseSubtract = "reverse-subtract", Min = "min", Max = "max", }
 }
 
 named! {
-    StencilAction {
+    StencilOp {
         Keep = "keep", Zero = "zero", Replace = "replace", Increment = "increment", Decrement = "decrement",
         Invert = "invert", IncrementWrap = "increment-wrap", DecrementWrap = "decrement-wrap",
     }
 }
 
 named! {
-    Logic {
+    LogicOp {
         Clear = "clear", And = "and", AndReverse = "and-reverse", Copy = "copy", AndInverted = "and-inverted",
         NoOp = "no-op", Xor = "xor", Or = "or", Nor = "nor", Equivalent = "equivalent", Invert = "invert",
         OrReverse = "or-reverse", CopyInverted = "copy-inverted", OrInverted = "or-inverted", Nand = "nand", Set = "set",
     }
 }
 
-/// The source's factor, how the two terms combine, and the destination's factor.
-pub type Formula = (Factor, Equation, Factor);
+/// Combines source × `src_factor` with destination × `dst_factor` by `op`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BlendEquation {
+    pub src_factor: BlendFactor,
+    pub op: BlendOp,
+    pub dst_factor: BlendFactor,
+}
 
 /// A blend mode. In the formulas, s is the source colour, a its alpha, and d the destination colour.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,20 +76,21 @@ pub enum BlendMode {
     /// s + (1 − a)·d.
     Premultiplied,
     Custom {
-        color: Formula,
-        alpha: Formula,
+        color: BlendEquation,
+        alpha: BlendEquation,
         constant: Vec4,
     },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stencil {
-    pub compare: Comparison,
+    pub compare: CompareOp,
     pub reference: u8,
-    /// The bits that are compared, and those that are written.
-    pub masks: [u8; 2],
-    /// When the stencil test fails, when the depth test fails, and when both pass.
-    pub actions: [StencilAction; 3],
+    pub compare_mask: u8,
+    pub write_mask: u8,
+    pub fail_op: StencilOp,
+    pub depth_fail_op: StencilOp,
+    pub pass_op: StencilOp,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -92,9 +98,9 @@ pub struct Operations {
     /// The blend mode, which applies only when the material's alpha mode is `Blend`.
     pub blend: BlendMode,
     /// A comparison of alpha with a reference value. It overrides the alpha mode's cutoff.
-    pub alpha_test: Option<(Comparison, f32)>,
+    pub alpha_test: Option<(CompareOp, f32)>,
     pub alpha_to_coverage: bool,
-    pub depth_test: Comparison,
+    pub depth_test: CompareOp,
     /// Whether depth is written. By default it is, unless the surface is blended.
     pub depth_write: Option<bool>,
     /// The write mask for red, green, blue and alpha.
@@ -106,7 +112,7 @@ pub struct Operations {
     pub scissor: Option<[f32; 4]>,
     /// Clip planes in world space. Anything on the negative side of one is clipped.
     pub clip_planes: Vec<Vec4>,
-    pub logic: Option<Logic>,
+    pub logic: Option<LogicOp>,
 }
 
 impl Default for Operations {
@@ -115,7 +121,7 @@ impl Default for Operations {
             blend: BlendMode::Alpha,
             alpha_test: None,
             alpha_to_coverage: false,
-            depth_test: Comparison::LessEqual,
+            depth_test: CompareOp::LessEqual,
             depth_write: None,
             color_write: [true; 4],
             polygon_offset: [0.0; 2],
@@ -129,8 +135,9 @@ impl Default for Operations {
 
 impl BlendMode {
     /// Returns a mode that blends the colour and leaves the destination alpha unchanged.
-    pub const fn of_color(color: Formula) -> Self {
-        Self::Custom { color, alpha: (Factor::Zero, Equation::Add, Factor::One), constant: Vec4::ZERO }
+    pub const fn color_only(src_factor: BlendFactor, op: BlendOp, dst_factor: BlendFactor) -> Self {
+        let alpha = BlendEquation { src_factor: BlendFactor::Zero, op: BlendOp::Add, dst_factor: BlendFactor::One };
+        Self::Custom { color: BlendEquation { src_factor, op, dst_factor }, alpha, constant: Vec4::ZERO }
     }
 }
 
@@ -142,12 +149,12 @@ impl Stencil {
 impl Operations {
     /// Returns the scene-file key of the first state in use that only a rasteriser can honour, because it makes the
     /// surface's visibility depend on more than its geometry.
-    pub fn trick(&self) -> Option<&'static str> {
+    pub fn raster_only_state(&self) -> Option<&'static str> {
         let states = [
-            (self.depth_test != Comparison::LessEqual, "depth_test"),
+            (self.depth_test != CompareOp::LessEqual, "depth_test"),
             (self.depth_write == Some(false), "depth_write"),
             (self.color_write != [true; 4], "color_write"),
-            (self.stencil.is_some_and(|stencil| stencil.compare != Comparison::Always), "stencil"),
+            (self.stencil.is_some_and(|stencil| stencil.compare != CompareOp::Always), "stencil"),
             (self.scissor.is_some(), "scissor"),
             (self.logic.is_some(), "logic"),
         ];
@@ -155,7 +162,10 @@ impl Operations {
     }
 
     /// Whether the result depends on what was drawn before, so that the scene's own order must be kept.
-    pub fn is_ordered(&self) -> bool {
-        self.trick().is_some() || self.stencil.is_some() || self.depth_write.is_some() || self.alpha_to_coverage
+    pub fn is_order_dependent(&self) -> bool {
+        self.raster_only_state().is_some()
+            || self.stencil.is_some()
+            || self.depth_write.is_some()
+            || self.alpha_to_coverage
     }
 }

@@ -6,12 +6,12 @@ use glam::{UVec2, Vec2, Vec3};
 use image::Rgb32FImage;
 use rayon::prelude::*;
 
-use super::environment::{Photograph, Surroundings};
+use super::environment::{EnvironmentImage, EnvironmentSource};
 use super::procedural;
 
 /// Lighting needs no more than this width, however large the source image is.
-pub const MOST_LIGHTING_WIDTH: u32 = 1024;
-pub const MOST_BACKDROP_WIDTH: u32 = 8192;
+pub const MAX_LIGHTING_WIDTH: u32 = 1024;
+pub const MAX_BACKGROUND_WIDTH: u32 = 8192;
 
 pub struct Panorama {
     pub size: UVec2,
@@ -24,20 +24,20 @@ pub fn luminance(radiance: Vec3) -> f32 {
 }
 
 impl Panorama {
-    pub fn of(surroundings: &Surroundings, max_width: u32) -> Option<Self> {
+    pub fn from_source(source: &EnvironmentSource, max_width: u32) -> Option<Self> {
         // The built-in environments are smooth, so a smaller width loses no detail.
         let built_in_width = (max_width / 2).min(2048);
-        Some(match surroundings {
-            Surroundings::None => return None,
-            Surroundings::Studio => Self::from_fn(built_in_width, procedural::studio),
-            Surroundings::Sky => Self::from_fn(built_in_width, procedural::sky),
-            Surroundings::Photograph(photograph) => match &**photograph {
-                Photograph::Equirectangular(image) => {
+        Some(match source {
+            EnvironmentSource::None => return None,
+            EnvironmentSource::Studio => Self::from_fn(built_in_width, procedural::studio),
+            EnvironmentSource::Sky => Self::from_fn(built_in_width, procedural::sky),
+            EnvironmentSource::Image(map) => match &**map {
+                EnvironmentImage::Equirectangular(image) => {
                     downsample(image.dimensions().into(), bytemuck::cast_slice(image), max_width)
                 }
-                Photograph::Cube(faces) => {
+                EnvironmentImage::Cube(faces) => {
                     Self::from_fn((4 * faces[0].width()).max(64), |direction| sample_cube(faces, direction))
-                        .shrunk_to(max_width)
+                        .downsampled(max_width)
                 }
             },
         })
@@ -50,7 +50,7 @@ impl Panorama {
         Self { texels, ..blank }
     }
 
-    pub fn shrunk_to(&self, max_width: u32) -> Self {
+    pub fn downsampled(&self, max_width: u32) -> Self {
         downsample(self.size, &self.texels, max_width)
     }
 
@@ -63,7 +63,7 @@ impl Panorama {
     }
 
     /// Returns the solid angle of each texel in a row, in steradians.
-    pub fn steradians(&self, row: usize) -> f32 {
+    pub fn texel_solid_angle(&self, row: usize) -> f32 {
         let height = |edge: usize| (edge as f64 / f64::from(self.size.y) * std::f64::consts::PI).cos();
         (height(row) - height(row + 1)) as f32 * TAU / self.size.x as f32
     }
@@ -74,14 +74,14 @@ impl Panorama {
     }
 
     /// Returns the texel nearest to a unit direction.
-    pub fn toward(&self, direction: Vec3) -> Vec3 {
+    pub fn sample_nearest(&self, direction: Vec3) -> Vec3 {
         let texel = (Self::uv(direction) * self.size.as_vec2()).as_uvec2().min(self.size - 1);
         self.texels[(texel.y * self.size.x + texel.x) as usize]
     }
 
     pub fn mean_luminance(&self) -> f32 {
         let rows = self.texels.chunks(self.size.x as usize).enumerate();
-        rows.map(|(row, texels)| luminance(texels.iter().sum()) * self.steradians(row)).sum::<f32>() / (4.0 * PI)
+        rows.map(|(row, texels)| luminance(texels.iter().sum()) * self.texel_solid_angle(row)).sum::<f32>() / (4.0 * PI)
     }
 }
 

@@ -27,7 +27,7 @@ pub enum Pattern {
 
 impl Pattern {
     /// Generates a colour image. `colors` is a ramp of two or more colours, evenly spaced from 0 to 1.
-    pub fn painted(self, colors: &[Vec3], as_srgb: bool) -> Arc<Image> {
+    pub fn to_image(self, colors: &[Vec3], as_srgb: bool) -> Arc<Image> {
         let colors = colors.to_vec();
         self.image(move |uv| {
             let color = color_ramp(&colors, self.evaluate(uv));
@@ -36,7 +36,7 @@ impl Pattern {
     }
 
     /// Generates the normal map of the field, taken as a height whose range is `depth` times the image's width.
-    pub fn normals(self, depth: f32) -> Arc<Image> {
+    pub fn to_normal_map(self, depth: f32) -> Arc<Image> {
         let step = 1.0 / SIZE as f32;
         let slope = move |uv: Vec2, axis: Vec2| {
             (self.evaluate(uv + axis * step) - self.evaluate(uv - axis * step)) * depth / (2.0 * step)

@@ -21,7 +21,7 @@ pub struct Instance<'a> {
     pub id: u32,
     pub world_from_object: DAffine3,
     pub deformation: Option<Deformation>,
-    pub only_receives: bool,
+    pub not_shadow_caster: bool,
     /// A conservative bounding box in world space.
     pub bounds: Aabb,
 }
@@ -88,14 +88,14 @@ impl<'a> Pose<'a> {
             let bounds = (deformation.as_ref())
                 .map_or(geometry.extents().rest, |deformation| deformation.bounds(geometry))
                 .transformed(&world_from_object)
-                .grown(primitive.material.reach());
+                .expanded(primitive.material.max_offset());
             if !geometry.indices.is_empty() && bounds.radius().is_finite() {
                 self.instances.push(Instance {
                     primitive,
                     id: index as u32 + 1,
                     world_from_object,
                     deformation,
-                    only_receives: node.only_receives,
+                    not_shadow_caster: node.not_shadow_caster,
                     bounds,
                 });
             }
@@ -132,7 +132,7 @@ impl<'a> Pose<'a> {
         const MAX_VERTICES: usize = 4_000_000;
         let vertices: usize = self.instances.iter().map(|instance| instance.primitive.geometry.positions.len()).sum();
         for instance in &self.instances {
-            if vertices > MAX_VERTICES || instance.primitive.material.reach() > 0.0 {
+            if vertices > MAX_VERTICES || instance.primitive.material.max_offset() > 0.0 {
                 instance.bounds.corners().into_iter().for_each(&mut visit);
             } else {
                 (0..instance.primitive.geometry.positions.len())

@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, PI, TAU};
 
 use glam::{DVec2, DVec3};
 
-use super::mesh::{Exact, Geometry};
+use super::mesh::{AnalyticShape, Geometry};
 use super::parametric::{add_patch, linspace};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -100,9 +100,9 @@ impl Shape {
                 add_revolution(&linspace(rows), &|v| spline(points, v));
             }
         }
-        geometry.exact = match self {
-            Self::Plane => Some(Exact::Plane),
-            Self::Sphere => Some(Exact::Sphere),
+        geometry.analytic_shape = match self {
+            Self::Plane => Some(AnalyticShape::Plane),
+            Self::Sphere => Some(AnalyticShape::Sphere),
             _ => None,
         };
         geometry

@@ -17,10 +17,10 @@ const MIN_POWER_FRACTION: f32 = 0.05;
 #[derive(Debug)]
 pub struct Sun {
     /// The unit direction toward the sun.
-    pub toward: Vec3,
+    pub direction: Vec3,
     pub irradiance: Vec3,
     /// The angular radius, in radians, of a disc with the same spread.
-    pub radians: f32,
+    pub angular_radius: f32,
 }
 
 pub fn extract(panorama: &mut Panorama) -> Vec<Sun> {
@@ -39,21 +39,21 @@ fn extract_brightest(panorama: &mut Panorama) -> Option<Sun> {
     let within = |radians: f32| {
         bright.iter().copied().filter(|&i| panorama.direction(i).distance(centre) < radians).collect::<Vec<_>>()
     };
-    let flux = |i: usize| excess(panorama.texels[i]) * panorama.steradians(i / width);
+    let flux = |i: usize| excess(panorama.texels[i]) * panorama.texel_solid_angle(i / width);
     let power = |texels: &[usize]| texels.iter().map(|&i| luminance(flux(i))).sum::<f32>();
 
     let source = within(CONE_RADIANS);
     let is_small = power(&source) > 0.9 * power(&within(2.0 * CONE_RADIANS))
-        && panorama.steradians(peak / width) < CONE_RADIANS.powi(2);
+        && panorama.texel_solid_angle(peak / width) < CONE_RADIANS.powi(2);
     if !is_small || power(&source) < MIN_POWER_FRACTION * 4.0 * PI * mean {
         return None;
     }
-    let toward = source.iter().map(|&i| panorama.direction(i) * luminance(flux(i))).sum::<Vec3>().try_normalize()?;
+    let direction = source.iter().map(|&i| panorama.direction(i) * luminance(flux(i))).sum::<Vec3>().try_normalize()?;
     let spread =
-        source.iter().map(|&i| panorama.direction(i).distance_squared(toward) * luminance(flux(i))).sum::<f32>()
+        source.iter().map(|&i| panorama.direction(i).distance_squared(direction) * luminance(flux(i))).sum::<f32>()
             / power(&source);
-    let radians = (2.0 * spread).max(panorama.steradians(peak / width) / PI).sqrt();
-    let sun = Sun { toward, irradiance: source.iter().map(|&i| flux(i)).sum(), radians };
+    let angular_radius = (2.0 * spread).max(panorama.texel_solid_angle(peak / width) / PI).sqrt();
+    let sun = Sun { direction, irradiance: source.iter().map(|&i| flux(i)).sum(), angular_radius };
     for i in source {
         let extracted = excess(panorama.texels[i]);
         panorama.texels[i] -= extracted;
@@ -66,16 +66,19 @@ mod tests {
     use super::*;
 
     fn with_disc(radians: f32, radiance: f32) -> (Panorama, Vec3) {
-        let toward = Vec3::new(0.3, 0.8, -0.5).normalize();
-        (Panorama::from_fn(1024, |d| Vec3::splat(if d.distance(toward) < radians { radiance } else { 0.5 })), toward)
+        let direction = Vec3::new(0.3, 0.8, -0.5).normalize();
+        (
+            Panorama::from_fn(1024, |d| Vec3::splat(if d.distance(direction) < radians { radiance } else { 0.5 })),
+            direction,
+        )
     }
 
     #[test]
     fn a_sun_is_found_with_its_direction_and_size_and_energy_is_conserved() {
-        let (mut panorama, toward) = with_disc(0.03, 5000.0);
+        let (mut panorama, direction) = with_disc(0.03, 5000.0);
         let before = 4.0 * PI * panorama.mean_luminance();
         let [sun] = &extract(&mut panorama)[..] else { panic!("there is one sun") };
-        assert!(sun.toward.distance(toward) < 0.002 && (sun.radians - 0.03).abs() < 0.002, "{sun:?}");
+        assert!(sun.direction.distance(direction) < 0.002 && (sun.angular_radius - 0.03).abs() < 0.002, "{sun:?}");
         assert!((4.0 * PI * panorama.mean_luminance() + sun.irradiance.y - before).abs() < 1e-3 * before);
     }
 

@@ -6,7 +6,7 @@ use glam::{DAffine3, DQuat, DVec3};
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Transform {
     /// Scales, then rotates, then translates. Only this form can be animated.
-    Parts {
+    Decomposed {
         translation: DVec3,
         rotation: DQuat,
         scale: DVec3,
@@ -16,14 +16,14 @@ pub enum Transform {
 
 impl Default for Transform {
     fn default() -> Self {
-        Self::Parts { translation: DVec3::ZERO, rotation: DQuat::IDENTITY, scale: DVec3::ONE }
+        Self::Decomposed { translation: DVec3::ZERO, rotation: DQuat::IDENTITY, scale: DVec3::ONE }
     }
 }
 
 impl Transform {
     pub fn parent_from_node(&self) -> DAffine3 {
         match *self {
-            Self::Parts { translation, rotation, scale } => {
+            Self::Decomposed { translation, rotation, scale } => {
                 DAffine3::from_scale_rotation_translation(scale, rotation, translation)
             }
             Self::Matrix(matrix) => matrix,

@@ -14,7 +14,7 @@ pub fn generate(geometry: &Geometry, [u_plane, v_plane]: [Vec4; 2]) -> Geometry 
         (constant_v * sign).extend(sign)
     };
     let uvs = [geometry.positions.iter().map(uv).collect(), geometry.uvs[1].clone()];
-    Geometry { uvs, tangents: geometry.normals.iter().map(tangent).collect(), exact: None, ..geometry.clone() }
+    Geometry { uvs, tangents: geometry.normals.iter().map(tangent).collect(), analytic_shape: None, ..geometry.clone() }
 }
 
 #[cfg(test)]

@@ -103,7 +103,8 @@ pub enum StereoMode {
 }
 
 impl Lens {
-    pub(crate) fn focus_for(&self, camera: &crate::Camera) -> f64 {
-        if self.focus > 0.0 { self.focus.into() } else { camera.to_target().length() }
+    /// Returns `focus`, or the distance to the camera's target if that is 0.
+    pub(crate) fn focus_distance(&self, target_distance: f64) -> f64 {
+        if self.focus > 0.0 { self.focus.into() } else { target_distance }
     }
 }

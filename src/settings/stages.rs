@@ -116,7 +116,7 @@ impl Default for Bloom {
 
 impl TessellationTechnique {
     /// Whether the technique also curves meshes that have no displacement.
-    pub(crate) fn curves(self) -> bool {
+    pub(crate) fn is_curved(self) -> bool {
         matches!(self, Self::Pn | Self::Phong)
     }
 }

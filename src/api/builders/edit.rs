@@ -40,7 +40,7 @@ impl Scene {
     pub fn light(&self, id: u32) -> Option<Light> {
         let light = self.graph.nodes[self.index_of(id).ok()?].light?;
         // The index of a light cookie is only valid in this scene.
-        Some(Light(light::Light { slide: None, ..light }))
+        Some(Light(light::Light { cookie: None, ..light }))
     }
 
     /// Sets a node's light. A spot light keeps the texture that it projects, as long as its cone stays the same.
@@ -48,7 +48,7 @@ impl Scene {
         let light = light.checked()?;
         let node = self.node_mut(id)?;
         let same_cone = node.light.filter(|old| matches!(old.kind, LightKind::Spot { .. }) && old.kind == light.kind);
-        node.light = Some(light::Light { slide: same_cone.and_then(|old| old.slide), ..light });
+        node.light = Some(light::Light { cookie: same_cone.and_then(|old| old.cookie), ..light });
         Ok(())
     }
 

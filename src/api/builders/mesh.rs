@@ -137,7 +137,7 @@ impl Mesh {
 
     /// Drops the analytic shape that the ray tracer would intersect, since the changed mesh no longer matches it.
     fn changed(self, change: impl FnOnce(&mut Geometry)) -> Self {
-        let mut geometry = Geometry { exact: None, ..Arc::unwrap_or_clone(self.0) };
+        let mut geometry = Geometry { analytic_shape: None, ..Arc::unwrap_or_clone(self.0) };
         change(&mut geometry);
         Self(Arc::new(geometry))
     }

@@ -107,7 +107,7 @@ impl Scene {
         self.sources.extend(model.sources);
         let graph = self.graph_mut();
         let index = graph.push(node);
-        graph.graft(model.graph, Some(index));
+        graph.append(model.graph, Some(index));
         Ok(index as u32 + 1)
     }
 }

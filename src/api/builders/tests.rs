@@ -81,5 +81,5 @@ fn a_spot_light_keeps_its_cookie_when_dimmed_and_never_takes_it_to_another_scene
     let id = scene.find("projector").unwrap();
     let dimmed = scene.light(id).unwrap().with_intensity(1.0);
     scene.set_light(id, dimmed).unwrap();
-    assert_eq!((scene.graph.nodes[id as usize - 1].light.unwrap().slide, dimmed.0.slide), (Some(0), None));
+    assert_eq!((scene.graph.nodes[id as usize - 1].light.unwrap().cookie, dimmed.0.cookie), (Some(0), None));
 }

@@ -41,7 +41,7 @@ impl Texture {
 
     /// Uses the nearest filter for magnification, so texels show as squares.
     pub fn pixelated(mut self) -> Self {
-        self.0.sampling.magnify = Filter::Nearest;
+        self.0.sampling.mag_filter = Filter::Nearest;
         self
     }
 

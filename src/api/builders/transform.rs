@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat4, DVec3, DVec4};
 use super::checks::require;
 use crate::Result;
 use crate::geometry::projection::world_from_view;
-use crate::scene::graph;
+use crate::scene::transform;
 
 /// A node's transform relative to its parent. Each step applies after those before it, about the parent's origin and
 /// axes.
@@ -60,8 +60,8 @@ impl Transform {
         Self(DAffine3::from_translation(offset.into()) * self.0)
     }
 
-    pub(super) fn checked(self) -> Result<graph::Transform> {
+    pub(super) fn checked(self) -> Result<transform::Transform> {
         require(self.0.is_finite(), || "a transform holds a number that is not finite, or turns about no axis".into())?;
-        Ok(graph::Transform::Matrix(self.0))
+        Ok(transform::Transform::Matrix(self.0))
     }
 }

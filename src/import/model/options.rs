@@ -2,7 +2,8 @@
 
 use glam::{DAffine3, DVec3};
 
-use crate::scene::graph::{Graph, Node, Transform};
+use crate::scene::graph::{Graph, Node};
+use crate::scene::transform::Transform;
 
 /// How a model file is read.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -38,7 +39,7 @@ impl UpAxis {
         let y_up_from_z_up = DAffine3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::ZERO);
         let mut rotated = Graph::default();
         let root = rotated.push(Node { transform: Transform::Matrix(y_up_from_z_up), ..Node::default() });
-        rotated.graft(graph, Some(root));
+        rotated.append(graph, Some(root));
         rotated
     }
 }

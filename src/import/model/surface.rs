@@ -9,9 +9,10 @@ use super::repair::repair;
 use super::source::{ParseResult, Source, quoted};
 use super::tangents::{self, TangentMapping};
 use crate::geometry::srgb;
-use crate::scene::graph::{Graph, Node, Transform};
+use crate::scene::graph::{Graph, Node};
 use crate::scene::material::{AlphaMode, Material, Slot};
 use crate::scene::mesh::{Geometry, Mesh, Primitive, Topology};
+use crate::scene::transform::Transform;
 
 /// How many of a file's first positions decide its [`local_origin`].
 const ORIGIN_SAMPLE_SIZE: usize = 1024;
@@ -83,7 +84,7 @@ pub fn finish(mut geometry: Geometry, material: Arc<Material>, name: &str, sourc
 
 /// Builds a graph with a node at `origin` for each named object that has something to draw.
 pub fn into_graph(objects: impl IntoIterator<Item = (String, Vec<Primitive>)>, origin: DVec3) -> ParseResult<Graph> {
-    let transform = Transform::Parts { translation: origin, rotation: DQuat::IDENTITY, scale: DVec3::ONE };
+    let transform = Transform::Decomposed { translation: origin, rotation: DQuat::IDENTITY, scale: DVec3::ONE };
     let mut graph = Graph::default();
     for (name, mut primitives) in objects {
         primitives.retain(|primitive| !primitive.geometry.indices.is_empty());

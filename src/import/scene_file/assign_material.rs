@@ -53,7 +53,7 @@ fn adapt_to_material(geometry: &Arc<Geometry>, material: &Material) -> Result<Ar
     let mut geometry = geometry.clone();
     let is_displaced = material.displacement != 0.0;
     let has_triangles = geometry.topology == Topology::Triangles;
-    if material.is_reshaped() && !has_triangles {
+    if material.modifies_geometry() && !has_triangles {
         return Err("triangles, to displace or copy");
     }
     if geometry.normals.is_empty() && (is_displaced || material.copies.is_some_and(|copies| copies.step.w != 0.0)) {
@@ -77,7 +77,7 @@ fn adapt_to_material(geometry: &Arc<Geometry>, material: &Material) -> Result<Ar
     {
         let own = Arc::make_mut(&mut geometry);
         own.tangents = Vec::new();
-        own.exact = None;
+        own.analytic_shape = None;
         tangents::generate(own, mapping);
     }
     Ok(geometry)

@@ -61,7 +61,7 @@ impl Reader {
         light.attenuation = table.optional("attenuation", attenuation)?;
         light.range = table.optional("range", Value::positive)?.map(|range| range as f32);
         if let LightKind::Spot { outer_radians, .. } = kind {
-            light.slide = table.optional("texture", |value| self.cookie(value, outer_radians))?;
+            light.cookie = table.optional("texture", |value| self.cookie(value, outer_radians))?;
         }
         let rainbow = table.or("rainbow", false, Value::boolean)?;
         let circle = table.optional("circle", circle)?;
@@ -89,8 +89,8 @@ impl Reader {
                 "a light projects a file or a pattern, through a cutoff of at most {MAX_COOKIE_DEGREES} degrees"
             )));
         }
-        Arc::make_mut(&mut self.scene.graph.slides).push(image);
-        Ok(self.scene.graph.slides.len() - 1)
+        Arc::make_mut(&mut self.scene.graph.cookies).push(image);
+        Ok(self.scene.graph.cookies.len() - 1)
     }
 
     /// Animates a node once round a horizontal circle about its rest position.

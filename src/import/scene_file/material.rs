@@ -170,7 +170,7 @@ fn read_mirror_and_displacement(material: &mut Material, table: &mut Table<'_>) 
 }
 
 fn copies(table: &mut Table<'_>) -> Result<Copies> {
-    let count = table.require("count")?.integer(1..=Copies::MOST)?;
+    let count = table.require("count")?.integer(1..=Copies::MAX_COUNT)?;
     let step = table.or("step", glam::DVec3::ZERO, vector)?.extend(table.or("swell", 0.0, Value::number)?);
     Ok(Copies { count, step: step.as_vec4() })
 }
@@ -182,8 +182,9 @@ fn check_reflector(material: &Material) -> Result<(), String> {
         (true, None) => ("mirror", material.transmission > 0.0),
         (false, Some(_)) => ("water", false),
     };
-    let is_supported =
-        material.alpha != AlphaMode::Blend && !material.operations.is_ordered() && !material.is_reshaped();
+    let is_supported = material.alpha != AlphaMode::Blend
+        && !material.operations.is_order_dependent()
+        && !material.modifies_geometry();
     if is_supported && !is_glass {
         return Ok(());
     }

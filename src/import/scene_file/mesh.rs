@@ -8,7 +8,7 @@ use super::reader::Reader;
 use super::values::{color, direction, vector};
 use crate::Result;
 use crate::base::document::{Table, Value};
-use crate::scene::mesh::{Assembly, Geometry, Topology};
+use crate::scene::mesh::{Geometry, PrimitiveMode, Topology};
 use crate::scene::shapes::Shape;
 
 /// The default for curved shapes, which keeps a sphere's outline within 0.03% of its radius.
@@ -35,7 +35,7 @@ const SHAPES: [(&str, ReadShape); 11] = [
 /// A mesh's `mode`.
 #[derive(Clone, Copy)]
 struct Mode {
-    assembly: Assembly,
+    primitive_mode: PrimitiveMode,
     /// The number of vertices in the first primitive.
     min_vertices: usize,
     /// The number of vertices that each further primitive adds.
@@ -43,13 +43,13 @@ struct Mode {
 }
 
 const MODES: [(&str, Mode); 7] = [
-    ("triangles", Mode { assembly: Assembly::Triangles, min_vertices: 3, step: 3 }),
-    ("triangle-strip", Mode { assembly: Assembly::TriangleStrip, min_vertices: 3, step: 1 }),
-    ("triangle-fan", Mode { assembly: Assembly::TriangleFan, min_vertices: 3, step: 1 }),
-    ("lines", Mode { assembly: Assembly::Lines, min_vertices: 2, step: 2 }),
-    ("line-strip", Mode { assembly: Assembly::LineStrip, min_vertices: 2, step: 1 }),
-    ("line-loop", Mode { assembly: Assembly::LineLoop, min_vertices: 2, step: 1 }),
-    ("points", Mode { assembly: Assembly::Points, min_vertices: 1, step: 1 }),
+    ("triangles", Mode { primitive_mode: PrimitiveMode::Triangles, min_vertices: 3, step: 3 }),
+    ("triangle-strip", Mode { primitive_mode: PrimitiveMode::TriangleStrip, min_vertices: 3, step: 1 }),
+    ("triangle-fan", Mode { primitive_mode: PrimitiveMode::TriangleFan, min_vertices: 3, step: 1 }),
+    ("lines", Mode { primitive_mode: PrimitiveMode::Lines, min_vertices: 2, step: 2 }),
+    ("line-strip", Mode { primitive_mode: PrimitiveMode::LineStrip, min_vertices: 2, step: 1 }),
+    ("line-loop", Mode { primitive_mode: PrimitiveMode::LineLoop, min_vertices: 2, step: 1 }),
+    ("points", Mode { primitive_mode: PrimitiveMode::Points, min_vertices: 1, step: 1 }),
 ];
 
 impl Reader {
@@ -67,7 +67,7 @@ impl Reader {
         if only_points {
             geometry.topology = Topology::Points;
             geometry.indices = (0..geometry.positions.len() as u32).collect();
-            geometry.exact = None;
+            geometry.analytic_shape = None;
         }
         self.budget.add_shape_vertices(geometry.positions.len()).map_err(|cause| name.error(cause))?;
         let geometry = Arc::new(geometry);
@@ -96,12 +96,12 @@ pub fn read_inline(value: Value<'_>) -> Result<Arc<Geometry>> {
         let count = positions.len();
         let last = (count as u32).checked_sub(1).ok_or_else(|| listed.error("`positions` is empty"))?;
         let indices = table.or("indices", (0..=last).collect(), |list| list.array(|index| index.integer(0..=last)))?;
-        let Mode { assembly, min_vertices, step } = table.or("mode", MODES[0].1, |mode| mode.choice(&MODES))?;
+        let Mode { primitive_mode, min_vertices, step } = table.or("mode", MODES[0].1, |mode| mode.choice(&MODES))?;
         if indices.len() < min_vertices || indices.len() % step != 0 {
             let needed = if step > 1 { format!("a multiple of {step}") } else { format!("at least {min_vertices}") };
             return Err(value.error(format!("the mesh joins {} vertices, but its mode needs {needed}", indices.len())));
         }
-        let (topology, indices) = assembly.into_list(indices);
+        let (topology, indices) = primitive_mode.into_list(indices);
         let normals = attribute(table, "normals", count, |normal| Ok(direction(normal)?.as_vec3()))?;
         let uvs = attribute(table, "uvs", count, |uv| Ok(DVec2::from(uv.numbers()?).as_vec2()))?;
         let colors = attribute(table, "colors", count, vertex_color)?;

@@ -80,7 +80,7 @@ impl Reader {
             self.named_meshes.insert(entry.key.into(), mesh::read_inline(entry)?);
         }
         let material = Arc::new(material::default_material());
-        let inherited = Inherited { material: &material, overrides_models: false, only_receives: false };
+        let inherited = Inherited { material: &material, overrides_models: false, not_shadow_caster: false };
         nodes.map_or(Ok(()), |nodes| self.nodes(nodes, None, inherited))
     }
 }

@@ -10,7 +10,8 @@ use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::animation::{Animation, Channel, Interpolation, Property};
 use crate::scene::emitter::Emitter;
-use crate::scene::graph::{Node, Transform};
+use crate::scene::graph::Node;
+use crate::scene::transform::Transform;
 
 /// The minimum length of the animation of a scene with ripples or particles, which move without end.
 const PROCEDURAL_MOTION_SECONDS: f32 = 60.0;
@@ -19,7 +20,7 @@ const MAX_ANGLE_DEGREES: f32 = 36_000.0;
 impl Reader {
     /// Reads a node's `motion`: a translation and a rotation at constant speed, from time 0.
     pub(super) fn motion(&mut self, node: usize, value: Value<'_>) -> Result<()> {
-        let Transform::Parts { translation, rotation, .. } = self.scene.graph.nodes[node].transform else {
+        let Transform::Decomposed { translation, rotation, .. } = self.scene.graph.nodes[node].transform else {
             return Err(value.error("a node with `matrix` or `shear` cannot move; put it under one that does"));
         };
         let (offset, axis, degrees, seconds) = value.table(|table| {
@@ -87,7 +88,7 @@ impl Reader {
         let emitter = Emitter {
             position: vector(table.require("position")?)?,
             radius: table.or("radius", 0.2, Value::non_negative)?,
-            count: table.or("count", 1024, |value| value.integer(1..=Emitter::MOST_PARTICLES))?,
+            count: table.or("count", 1024, |value| value.integer(1..=Emitter::MAX_PARTICLES))?,
             lifetime_seconds: table.or("lifetime", 3.0, Value::positive)? as f32,
             velocity: table.or("velocity", DVec3::Y, vector)?.as_vec3(),
             spread: table.or("spread", 0.1, Value::non_negative)?,

@@ -10,8 +10,9 @@ use super::{budget, copies, mesh, transform};
 use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::import::model::{self, ModelOptions, UpAxis};
-use crate::scene::graph::{Billboard, Graph, Node, Transform};
+use crate::scene::graph::{Billboard, Graph, Node};
 use crate::scene::material::Material;
+use crate::scene::transform::Transform;
 
 /// What a node passes down to its children.
 #[derive(Clone, Copy)]
@@ -19,7 +20,7 @@ pub struct Inherited<'a> {
     pub material: &'a Arc<Material>,
     /// Whether the file set the material. Only then does it replace a model's own materials.
     pub overrides_models: bool,
-    pub only_receives: bool,
+    pub not_shadow_caster: bool,
 }
 
 /// A node's `billboard`.
@@ -42,7 +43,7 @@ impl Reader {
         for translation in copies::offsets(grid, &mut self.budget, budget::size_in_nodes(&original) + 1)? {
             let transform = Transform::Matrix(DAffine3::from_translation(translation));
             let copy_root = self.scene.graph.push(Node { parent, transform, ..Node::default() });
-            self.scene.graph.graft(original.clone(), Some(copy_root));
+            self.scene.graph.append(original.clone(), Some(copy_root));
         }
         Ok(())
     }
@@ -56,12 +57,12 @@ impl Reader {
 
     fn node(&mut self, table: &mut Table<'_>, parent: Option<usize>, inherited: Inherited<'_>) -> Result<()> {
         let name = table.or("name", "", Value::string)?.into();
-        let only_receives = !table.or("shadows", !inherited.only_receives, Value::boolean)?;
+        let not_shadow_caster = !table.or("shadows", !inherited.not_shadow_caster, Value::boolean)?;
         let index = self.scene.graph.push(Node {
             name,
             parent,
             transform: transform::read(table)?,
-            only_receives,
+            not_shadow_caster,
             ..Node::default()
         });
         table.optional("motion", |value| self.motion(index, value))?;
@@ -70,18 +71,18 @@ impl Reader {
             ("axis", BillboardMode::Facing(Billboard::Axis)),
             ("crossed", BillboardMode::Crossed),
         ];
-        let inherited = Inherited { only_receives, ..inherited };
+        let inherited = Inherited { not_shadow_caster, ..inherited };
         match table.optional("billboard", |value| value.choice(&modes))? {
             Some(BillboardMode::Crossed) => {
                 let original = self.read_subgraph(|reader| {
-                    let root = reader.scene.graph.push(Node { only_receives, ..Node::default() });
+                    let root = reader.scene.graph.push(Node { not_shadow_caster, ..Node::default() });
                     reader.node_contents(table, root, inherited)
                 })?;
                 self.budget.add_nodes(2, budget::size_in_nodes(&original)).map_err(|cause| table.error(cause))?;
                 for radians in [0.0, std::f64::consts::FRAC_PI_2] {
                     let mut rotated = original.clone();
                     rotated.nodes[0].transform = Transform::Matrix(DAffine3::from_rotation_y(radians));
-                    self.scene.graph.graft(rotated, Some(index));
+                    self.scene.graph.append(rotated, Some(index));
                 }
                 Ok(())
             }
@@ -110,7 +111,7 @@ impl Reader {
         match content {
             Some(file) if file.key == "model" => {
                 let graph = self.model(file, table, inherited)?;
-                self.scene.graph.graft(graph, Some(index));
+                self.scene.graph.append(graph, Some(index));
             }
             Some(value) => {
                 let geometry = match value.key {
@@ -136,7 +137,7 @@ impl Reader {
         self.budget.add_nodes(1, budget::size_in_nodes(&self.models[&key])).map_err(|cause| file.error(cause))?;
         let mut graph = self.models[&key].clone();
         for node in &mut graph.nodes {
-            node.only_receives = inherited.only_receives;
+            node.not_shadow_caster = inherited.not_shadow_caster;
             node.light = node.light.filter(|_| keep_lights);
             if let Some(mesh) = node.mesh.as_mut().filter(|_| inherited.overrides_models) {
                 *mesh = self.assign_material(

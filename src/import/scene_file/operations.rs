@@ -7,7 +7,7 @@ use crate::Result;
 use crate::base::document::{Table, Value};
 use crate::scene::material::{AlphaMode, Material};
 use crate::scene::operations::{
-    BlendMode, Comparison, Equation, Factor, Formula, Logic, MOST_CLIP_PLANES, Stencil, StencilAction,
+    BlendEquation, BlendFactor, BlendMode, BlendOp, CompareOp, LogicOp, MAX_CLIP_PLANES, Stencil, StencilOp,
 };
 
 const MODES: [(&str, BlendMode); 9] = [
@@ -15,11 +15,11 @@ const MODES: [(&str, BlendMode); 9] = [
     ("additive", BlendMode::Additive),
     ("weighted-additive", BlendMode::WeightedAdditive),
     ("premultiplied", BlendMode::Premultiplied),
-    ("multiply", BlendMode::of_color((Factor::DestinationColor, Equation::Add, Factor::Zero))),
-    ("subtract", BlendMode::of_color((Factor::One, Equation::Subtract, Factor::One))),
-    ("reverse-subtract", BlendMode::of_color((Factor::One, Equation::ReverseSubtract, Factor::One))),
-    ("min", BlendMode::of_color((Factor::One, Equation::Min, Factor::One))),
-    ("max", BlendMode::of_color((Factor::One, Equation::Max, Factor::One))),
+    ("multiply", BlendMode::color_only(BlendFactor::DestinationColor, BlendOp::Add, BlendFactor::Zero)),
+    ("subtract", BlendMode::color_only(BlendFactor::One, BlendOp::Subtract, BlendFactor::One)),
+    ("reverse-subtract", BlendMode::color_only(BlendFactor::One, BlendOp::ReverseSubtract, BlendFactor::One)),
+    ("min", BlendMode::color_only(BlendFactor::One, BlendOp::Min, BlendFactor::One)),
+    ("max", BlendMode::color_only(BlendFactor::One, BlendOp::Max, BlendFactor::One)),
 ];
 
 pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
@@ -34,7 +34,7 @@ pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     let cutoff = material.alpha.cutoff();
     let output = table.one_of(&["blend", "alpha_to_coverage", "logic"])?;
     match output {
-        Some(value) if value.key == "logic" => operations.logic = Some(value.choice(Logic::NAMES)?),
+        Some(value) if value.key == "logic" => operations.logic = Some(value.choice(LogicOp::NAMES)?),
         Some(value) if value.key == "alpha_to_coverage" => operations.alpha_to_coverage = value.boolean()?,
         Some(value) => {
             operations.blend = if value.is_table() { value.table(custom_blend)? } else { value.choice(&MODES)? }
@@ -46,9 +46,9 @@ pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
         && (is_translucent || operations.alpha_to_coverage || output.is_some_and(|value| value.key == "blend"))
     {
         material.alpha = AlphaMode::Blend;
-        operations.alpha_test = operations.alpha_test.or(cutoff.map(|cutoff| (Comparison::GreaterEqual, cutoff)));
+        operations.alpha_test = operations.alpha_test.or(cutoff.map(|cutoff| (CompareOp::GreaterEqual, cutoff)));
     }
-    table.update("depth_test", &mut operations.depth_test, |value| value.choice(Comparison::NAMES))?;
+    table.update("depth_test", &mut operations.depth_test, |value| value.choice(CompareOp::NAMES))?;
     operations.depth_write = table.optional("depth_write", Value::boolean)?;
     table.update("color_write", &mut operations.color_write, channels)?;
     table.update("polygon_offset", &mut operations.polygon_offset, |value| Ok(per_axis(value)?.map(|x| x as f32)))?;
@@ -61,27 +61,28 @@ pub fn read(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     })?;
     table.update("clip_planes", &mut operations.clip_planes, |value| {
         let planes = value.array(plane)?;
-        if planes.len() <= MOST_CLIP_PLANES {
+        if planes.len() <= MAX_CLIP_PLANES {
             Ok(planes)
         } else {
-            Err(value.must_be(format!("at most {MOST_CLIP_PLANES} planes")))
+            Err(value.must_be(format!("at most {MAX_CLIP_PLANES} planes")))
         }
     })
 }
 
-fn alpha_test(table: &mut Table<'_>) -> Result<(Comparison, f32)> {
-    Ok((table.require("compare")?.choice(Comparison::NAMES)?, table.or("reference", 0.5, Value::fraction)?))
+fn alpha_test(table: &mut Table<'_>) -> Result<(CompareOp, f32)> {
+    Ok((table.require("compare")?.choice(CompareOp::NAMES)?, table.or("reference", 0.5, Value::fraction)?))
 }
 
-fn formula(table: &mut Table<'_>) -> Result<Formula> {
-    let source = table.or("source", Factor::One, |value| value.choice(Factor::NAMES))?;
-    let equation = table.or("equation", Equation::Add, |value| value.choice(Equation::NAMES))?;
-    Ok((source, equation, table.or("destination", Factor::Zero, |value| value.choice(Factor::NAMES))?))
+fn blend_equation(table: &mut Table<'_>) -> Result<BlendEquation> {
+    let src_factor = table.or("source", BlendFactor::One, |value| value.choice(BlendFactor::NAMES))?;
+    let op = table.or("equation", BlendOp::Add, |value| value.choice(BlendOp::NAMES))?;
+    let dst_factor = table.or("destination", BlendFactor::Zero, |value| value.choice(BlendFactor::NAMES))?;
+    Ok(BlendEquation { src_factor, op, dst_factor })
 }
 
 fn custom_blend(table: &mut Table<'_>) -> Result<BlendMode> {
-    let color = formula(table)?;
-    let alpha = table.or("alpha", color, |value| value.table(formula))?;
+    let color = blend_equation(table)?;
+    let alpha = table.or("alpha", color, |value| value.table(blend_equation))?;
     let constant = DVec4::from(table.or("constant", [0.0; 4], Value::numbers)?).as_vec4();
     Ok(BlendMode::Custom { color, alpha, constant })
 }
@@ -100,11 +101,14 @@ fn channels(value: Value<'_>) -> Result<[bool; 4]> {
 fn stencil(table: &mut Table<'_>) -> Result<Stencil> {
     let mut bits = |key, default| table.or(key, default, |value| Ok(value.integer(0..=Stencil::BITS.into())? as u8));
     let reference = bits("reference", 1)?;
-    let masks = [bits("read_mask", Stencil::BITS)?, bits("write_mask", Stencil::BITS)?];
-    let mut action = |key| table.or(key, StencilAction::Keep, |value| value.choice(StencilAction::NAMES));
-    let actions = [action("fail")?, action("depth_fail")?, action("pass")?];
-    let compare = table.or("compare", Comparison::Always, |value| value.choice(Comparison::NAMES))?;
-    Ok(Stencil { compare, reference, masks, actions })
+    let compare_mask = bits("read_mask", Stencil::BITS)?;
+    let write_mask = bits("write_mask", Stencil::BITS)?;
+    let mut stencil_op = |key| table.or(key, StencilOp::Keep, |value| value.choice(StencilOp::NAMES));
+    let fail_op = stencil_op("fail")?;
+    let depth_fail_op = stencil_op("depth_fail")?;
+    let pass_op = stencil_op("pass")?;
+    let compare = table.or("compare", CompareOp::Always, |value| value.choice(CompareOp::NAMES))?;
+    Ok(Stencil { compare, reference, compare_mask, write_mask, fail_op, depth_fail_op, pass_op })
 }
 
 fn plane(value: Value<'_>) -> Result<Vec4> {

@@ -54,7 +54,7 @@ impl Reader {
             let image =
                 table.one_of(&["file", "checker", "pattern", "cutout", "camera"])?.map(|source| match source.key {
                     "file" => self.image(source),
-                    "checker" => Ok(Pattern::Checker.painted(&colors(source)?, slot.is_color())),
+                    "checker" => Ok(Pattern::Checker.to_image(&colors(source)?, slot.is_color())),
                     "pattern" => pattern(source, table, slot),
                     "cutout" => {
                         let cutout = source.choice(&[
@@ -62,7 +62,7 @@ impl Reader {
                             ("tree", Cutout::Tree),
                             ("glow", Cutout::Glow),
                         ])?;
-                        Ok(cutout.painted(table.or("colors", vec![Vec3::ONE; 2], colors)?))
+                        Ok(cutout.to_image(table.or("colors", vec![Vec3::ONE; 2], colors)?))
                     }
                     _ => camera_image(source, table),
                 });
@@ -93,7 +93,7 @@ fn read_transform_and_sampling(mut texture: Texture, table: &mut Table<'_>) -> R
     }
     texture.sampling.wrap = wraps(table)?;
     let filters = [("linear", Filter::Linear), ("nearest", Filter::Nearest)];
-    table.update("magnify", &mut texture.sampling.magnify, |value| value.choice(&filters))?;
+    table.update("magnify", &mut texture.sampling.mag_filter, |value| value.choice(&filters))?;
     Ok(texture)
 }
 
@@ -138,8 +138,8 @@ fn pattern(name: Value<'_>, table: &mut Table<'_>, slot: Slot) -> Result<Arc<Ima
     ];
     let pattern = name.choice(&patterns)?;
     Ok(match slot {
-        Slot::Normal | Slot::ClearcoatNormal => pattern.normals(table.or("depth", 0.03, Value::fraction)?),
-        _ => pattern.painted(&table.or("colors", vec![Vec3::ZERO, Vec3::ONE], colors)?, slot.is_color()),
+        Slot::Normal | Slot::ClearcoatNormal => pattern.to_normal_map(table.or("depth", 0.03, Value::fraction)?),
+        _ => pattern.to_image(&table.or("colors", vec![Vec3::ZERO, Vec3::ONE], colors)?, slot.is_color()),
     })
 }
 
@@ -149,5 +149,5 @@ fn camera_image(value: Value<'_>, table: &mut Table<'_>) -> Result<Arc<Image>> {
             .try_into()
             .map_err(|_| size.must_be("a width and a height"))
     })?;
-    Ok(Image::of_view(super::camera::read(value)?, size))
+    Ok(Image::from_camera(super::camera::read(value)?, size))
 }

@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat3, DMat4, DQuat, DVec3, DVec4};
 use super::values::{direction, per_axis, vector};
 use crate::Result;
 use crate::base::document::{Table, Value};
-use crate::scene::graph::Transform;
+use crate::scene::transform::Transform;
 
 /// Reads either a matrix, or a scale, a shear, a rotation and a translation, which apply in that order.
 pub fn read(table: &mut Table<'_>) -> Result<Transform> {
@@ -21,7 +21,7 @@ pub fn read(table: &mut Table<'_>) -> Result<Transform> {
     let rotation = rotation(euler, axis, angle)?;
     let scale = DVec3::from(scale.map_or(Ok([1.0; 3]), per_axis)?);
     Ok(match shear.map(shear_matrix).transpose()? {
-        None => Transform::Parts { translation, rotation, scale },
+        None => Transform::Decomposed { translation, rotation, scale },
         Some(shear) => {
             let linear = DMat3::from_quat(rotation) * shear * DMat3::from_diagonal(scale);
             Transform::Matrix(DAffine3::from_mat3_translation(linear, translation))

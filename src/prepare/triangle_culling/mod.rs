@@ -34,7 +34,7 @@ const ON_NEAR_PLANE: f32 = -2.0;
 /// The sample positions of a render target. Each row of pixels has one sample row per sample, and each sample row has
 /// one sample per pixel.
 #[derive(Clone, Copy)]
-pub struct Samples {
+pub struct SampleGrid {
     size_pixels: UVec2,
     /// The x offset within the pixel for each of a pixel's sample rows.
     offsets: &'static [f32],
@@ -50,7 +50,7 @@ pub struct Mesh<'a> {
     /// 1 if only counter-clockwise triangles are drawn, −1 if only clockwise ones, and 0 if both.
     pub winding: f32,
     /// Whether the mesh occludes what is behind it. It must be false if the mesh may have holes.
-    pub hides: bool,
+    pub is_occluder: bool,
 }
 
 struct ProjectedMesh<'a> {
@@ -93,14 +93,14 @@ struct Scratch<'a> {
     candidates: Vec<(Span, &'a AtomicBool)>,
 }
 
-impl Samples {
+impl SampleGrid {
     /// Multisampling uses Vulkan's standard locations for four samples.
     pub fn new(size_pixels: UVec2, is_multisampled: bool) -> Self {
         Self { size_pixels, offsets: if is_multisampled { &[0.375, 0.875, 0.125, 0.625] } else { &[0.5] } }
     }
 
     /// Returns, for each mesh, the indices of the triangles that may be visible, in their original order.
-    pub fn sift(&self, meshes: &[Mesh]) -> Vec<Vec<u32>> {
+    pub fn cull_triangles(&self, meshes: &[Mesh]) -> Vec<Vec<u32>> {
         let projected: Vec<_> = meshes.par_iter().map(|mesh| self.project(mesh)).collect();
         let task_starts = |mesh: &ProjectedMesh| (0..mesh.visible.len()).step_by(TRIANGLES_PER_TASK);
         let tasks: Vec<_> =
@@ -191,14 +191,14 @@ impl Samples {
     ) {
         let bins = || bins.iter().map(|(mesh, bands)| (*mesh, &bands[band]));
         depths.clear(self.size_pixels.x);
-        for sample in bins().filter(|(mesh, _)| mesh.source.hides).flat_map(|(_, bin)| &bin.samples) {
+        for sample in bins().filter(|(mesh, _)| mesh.source.is_occluder).flat_map(|(_, bin)| &bin.samples) {
             let depth = &mut depths.values[sample.index as usize];
             *depth = depth.max(sample.min_depth);
         }
         for (facing, (mesh, bin)) in (0..2).flat_map(|facing| bins().map(move |bin| (facing, bin))) {
             for &triangle in &bin.large_triangles[facing] {
                 let add_candidate = |span| candidates.push((span, &mesh.visible[triangle as usize]));
-                mesh.screen_triangle(triangle).rasterise(self, band, depths, mesh.source.hides, add_candidate);
+                mesh.screen_triangle(triangle).rasterise(self, band, depths, mesh.source.is_occluder, add_candidate);
             }
             depths.update_dirty_tiles();
         }
@@ -270,10 +270,10 @@ mod tests {
                 clip_from_mesh: Mat4::IDENTITY,
                 magnitude: 1.0,
                 winding,
-                hides: true,
+                is_occluder: true,
             };
             let is_multisampled = false;
-            let kept = Samples::new(UVec2::splat(8), is_multisampled).sift(&[mesh]).remove(0);
+            let kept = SampleGrid::new(UVec2::splat(8), is_multisampled).cull_triangles(&[mesh]).remove(0);
             [0, 1, 2, 3, 4, 5, 6, 7].map(|triangle| kept.contains(&(3 * triangle)))
         };
         assert_eq!((visibility(1.0), visibility(-1.0)), (cases.map(|case| case.1), [false; 8]));

@@ -3,7 +3,7 @@
 
 use glam::{BVec4A, Mat4, Vec3, Vec4};
 
-use super::{RELATIVE_ERROR, ROUNDING_BIAS, SNAP_ERROR_PIXELS, Samples};
+use super::{RELATIVE_ERROR, ROUNDING_BIAS, SNAP_ERROR_PIXELS, SampleGrid};
 
 /// The maximum number of samples in a small triangle's bounding box: two by two, or under multisampling one at each
 /// sample location.
@@ -50,7 +50,12 @@ fn round(values: Vec4) -> Vec4 {
 impl TrianglePacket {
     /// Classifies four triangles. The columns of `corners[i]` are vertex `i` of each triangle.
     #[inline(always)]
-    pub fn new<const SAMPLE_COUNT: usize>(corners: [Mat4; 3], samples: &Samples, errors: Vec3, winding: f32) -> Self {
+    pub fn new<const SAMPLE_COUNT: usize>(
+        corners: [Mat4; 3],
+        samples: &SampleGrid,
+        errors: Vec3,
+        winding: f32,
+    ) -> Self {
         let [a, b, c] = [corners[0].transpose(), corners[1].transpose(), corners[2].transpose()];
         let range =
             |axis| (a.col(axis).min(b.col(axis)).min(c.col(axis)), a.col(axis).max(b.col(axis)).max(c.col(axis)));

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::{Vec2, Vec2Swizzles, Vec3, Vec4, Vec4Swizzles};
 
 use super::band_depth::{BandDepth, TILE_ROWS};
-use super::{BAND_ROWS, RELATIVE_ERROR, ROUNDING_BIAS, SNAP_ERROR_PIXELS, Samples};
+use super::{BAND_ROWS, RELATIVE_ERROR, ROUNDING_BIAS, SNAP_ERROR_PIXELS, SampleGrid};
 
 /// A projected triangle.
 pub struct ScreenTriangle {
@@ -59,7 +59,7 @@ fn round_to_u32(values: Vec4) -> [u32; 4] {
     [low_bits(shifted.x), low_bits(shifted.y), low_bits(shifted.z), low_bits(shifted.w)]
 }
 
-impl Samples {
+impl SampleGrid {
     /// Converts a horizontal range of a [`SampleRect`] to the pixel columns that contain it.
     #[inline(always)]
     fn columns(&self, range: Range<usize>) -> Range<usize> {
@@ -85,7 +85,7 @@ impl ScreenTriangle {
 
     /// Returns the samples within the triangle's bounding box.
     #[inline(always)]
-    pub fn sample_rect(&self, samples: &Samples) -> SampleRect {
+    pub fn sample_rect(&self, samples: &SampleGrid) -> SampleRect {
         let edges = Vec4::from((self.min.xy(), self.max.xy())) + Vec4::new(-1.0, -1.0, 1.0, 1.0) * self.position_error;
         let [left, top, right, bottom] = round_to_u32(
             edges.max(Vec4::ZERO).min(samples.size_pixels.as_vec2().xyxy()) * samples.offsets.len() as f32,
@@ -97,10 +97,10 @@ impl ScreenTriangle {
     #[inline(always)]
     pub fn rasterise(
         &self,
-        samples: &Samples,
+        samples: &SampleGrid,
         band: usize,
         depths: &mut BandDepth,
-        hides: bool,
+        is_occluder: bool,
         mut visit: impl FnMut(Span),
     ) {
         let SampleRect { left, top, right, bottom } = self.sample_rect(samples);
@@ -144,7 +144,7 @@ impl ScreenTriangle {
             let span = Span { outer: [start + outer, start + outer_end], depth, slope: slope.x, error };
             if span.passes_depth_test(&depths.values) {
                 visit(span);
-                if hides && is_inside && inner < inner_end {
+                if is_occluder && is_inside && inner < inner_end {
                     span.write_depths(&mut depths.values, [start + inner, start + inner_end]);
                     depths.mark_dirty(row, &(inner as usize..inner_end as usize));
                 }

@@ -61,7 +61,7 @@ pub fn cull(frame: &mut Frame, job: &Job, frustum: &Frustum, origin: DVec3) -> R
 }
 
 pub fn may_see(frustum: &Frustum, object: &Object) -> bool {
-    object.volume.as_ref().is_none_or(|volume| frustum.may_see(volume))
+    object.volume.as_ref().is_none_or(|volume| frustum.may_intersect(volume))
 }
 
 impl HostLists {
@@ -73,7 +73,7 @@ impl HostLists {
     }
 
     fn candidates(&self, frustum: &Frustum) -> Vec<usize> {
-        let found = self.octree.search(|bounds| frustum.may_see(&bounds.into()));
+        let found = self.octree.search(|bounds| frustum.may_intersect(&bounds.into()));
         found.into_iter().map(|item| self.bounded[item]).chain(self.unbounded.iter().copied()).collect()
     }
 }

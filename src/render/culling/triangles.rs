@@ -5,7 +5,7 @@ use glam::{DMat4, UVec2};
 
 use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, FEATURE_ALPHA_MASK, FEATURE_CLIPPED, FEATURE_TRANSMISSION};
 use crate::gpu::{Device, vk};
-use crate::prepare::triangle_culling::{Mesh, Samples};
+use crate::prepare::triangle_culling::{Mesh, SampleGrid};
 use crate::render::object::Object;
 use crate::render::style::Style;
 use crate::render::variant::RESHAPING;
@@ -42,7 +42,7 @@ pub fn sift<C>(
     let mut vertices = 0;
     let is_worth_it = |&(_, object): &(usize, &&Object)| {
         let distance =
-            if view.point.lens.parallel_slant.is_some() { 1.0 } else { view.point.distance_of(object.bounds.centre()) };
+            if view.point.lens.parallel_shear.is_some() { 1.0 } else { view.point.view_depth(object.bounds.centre()) };
         let is_large = || object.bounds.radius() > LEAST_SHARE_OF_VIEW * distance * view.point.lens.half_extent.y;
         is_forced || object.geometry.index_count >= 3 * FEWEST_TRIANGLES || is_large()
     };
@@ -56,7 +56,8 @@ pub fn sift<C>(
         .unzip();
     let triangles: u64 = meshes.iter().map(|mesh| mesh.indices.len() as u64 / 3).sum();
     if is_forced || triangles * SAMPLES_PER_TRIANGLE > u64::from(size.x) * u64::from(size.y * samples.as_raw()) {
-        let kept = Samples::new(size, samples != vk::SampleCountFlags::TYPE_1).sift(&meshes);
+        let is_multisampled = samples != vk::SampleCountFlags::TYPE_1;
+        let kept = SampleGrid::new(size, is_multisampled).cull_triangles(&meshes);
         places.into_iter().zip(kept).for_each(|(place, kept)| lists[place] = Some(kept));
     }
     lists
@@ -89,6 +90,6 @@ fn mesh<'a, C>(object: &'a Object, style: &Style<C>, view: &View) -> Option<Mesh
         clip_from_mesh: (view.clip_from_world * world_from_mesh).as_mat4(),
         magnitude: (rest.min.abs().max(rest.max.abs()).max_element() + way / least_scale) as f32,
         winding: if style.culls == [vk::CullModeFlags::BACK] { front } else { 0.0 },
-        hides: !variant.has(FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_CLIPPED),
+        is_occluder: !variant.has(FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_CLIPPED),
     })
 }

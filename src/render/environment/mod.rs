@@ -12,9 +12,9 @@ pub use patches::Patch;
 
 use super::passes::environment::prefilter;
 use crate::gpu::{Frame, Gpu, Image, ImageDesc, vk};
-use crate::scene::environment::Surroundings;
+use crate::scene::environment::EnvironmentSource;
 use crate::scene::light::{Light, LightKind};
-use crate::scene::panorama::{self, MOST_BACKDROP_WIDTH, MOST_LIGHTING_WIDTH, Panorama};
+use crate::scene::panorama::{self, MAX_BACKGROUND_WIDTH, MAX_LIGHTING_WIDTH, Panorama};
 use crate::scene::pose::PlacedLight;
 use crate::scene::sun::{self, Sun};
 use crate::settings::EnvironmentLight;
@@ -25,7 +25,7 @@ pub struct Sky {
     pub irradiance: Image,
     /// The images hold radiance divided by this, so that half floats suffice whatever its unit.
     pub scale: f32,
-    surroundings: Surroundings,
+    source: EnvironmentSource,
     /// Without the suns.
     diffuse: Panorama,
     suns: Vec<Sun>,
@@ -39,9 +39,9 @@ pub struct Skies(Option<Arc<Sky>>);
 
 impl Skies {
     pub fn get(&mut self, gpu: &mut Gpu, environment: &Environment) -> Result<Option<Arc<Sky>>> {
-        let is_known = self.0.as_ref().is_some_and(|known| known.surroundings.is(&environment.0));
+        let is_known = self.0.as_ref().is_some_and(|known| known.source.is_same(&environment.0));
         if !is_known {
-            let panorama = Panorama::of(&environment.0, MOST_LIGHTING_WIDTH);
+            let panorama = Panorama::from_source(&environment.0, MAX_LIGHTING_WIDTH);
             self.0 = panorama.map(|panorama| Sky::new(gpu, &environment.0, panorama).map(Arc::new)).transpose()?;
         }
         Ok(self.0.clone())
@@ -49,7 +49,7 @@ impl Skies {
 }
 
 impl Sky {
-    fn new(gpu: &mut Gpu, surroundings: &Surroundings, mut diffuse: Panorama) -> Result<Self> {
+    fn new(gpu: &mut Gpu, source: &EnvironmentSource, mut diffuse: Panorama) -> Result<Self> {
         let suns = sun::extract(&mut diffuse);
         // A power of two, so that dividing by it changes no digits.
         let scale = diffuse.mean_luminance().max(1e-20).log2().round().exp2();
@@ -61,7 +61,7 @@ impl Sky {
             prefiltered,
             irradiance,
             scale,
-            surroundings: surroundings.clone(),
+            source: source.clone(),
             diffuse,
             suns,
             backdrop: OnceLock::new(),
@@ -74,8 +74,10 @@ impl Sky {
         if let Some(known) = self.backdrop.get() {
             return Ok(known);
         }
-        let whole =
-            Panorama::of(&self.surroundings, MOST_BACKDROP_WIDTH.min(frame.device().limits().max_image_dimension2_d));
+        let whole = Panorama::from_source(
+            &self.source,
+            MAX_BACKGROUND_WIDTH.min(frame.device().limits().max_image_dimension2_d),
+        );
         let image = upload(frame, "environment backdrop", whole.as_ref().unwrap_or(&self.diffuse), self.scale)?;
         Ok(self.backdrop.get_or_init(|| image))
     }
@@ -85,7 +87,7 @@ impl Sky {
         if let Some(known) = self.importance.get() {
             return Ok(known);
         }
-        let whole = Panorama::of(&self.surroundings, MOST_LIGHTING_WIDTH);
+        let whole = Panorama::from_source(&self.source, MAX_LIGHTING_WIDTH);
         let image = importance::upload(frame, whole.as_ref().unwrap_or(&self.diffuse))?;
         Ok(self.importance.get_or_init(|| image))
     }
@@ -93,11 +95,11 @@ impl Sky {
     pub fn suns(&self, settings: &EnvironmentLight) -> impl Iterator<Item = PlacedLight> {
         self.suns.iter().map(|sun| PlacedLight {
             light: Light {
-                radius: sun.radians,
+                radius: sun.angular_radius,
                 ..Light::new(LightKind::Directional, sun.irradiance, settings.intensity)
             },
             position: DVec3::ZERO,
-            direction: world_from_environment(settings) * -sun.toward.as_dvec3(),
+            direction: world_from_environment(settings) * -sun.direction.as_dvec3(),
         })
     }
 }
@@ -109,9 +111,9 @@ fn world_from_environment(settings: &EnvironmentLight) -> DQuat {
 /// Cuts the light of the surroundings into `count` patches, smaller where it is brighter.
 pub fn patches(sky: Option<&Sky>, settings: &EnvironmentLight, ambient: glam::Vec3, count: usize) -> Vec<Patch> {
     let world_from_environment = world_from_environment(settings).as_quat();
-    let small = sky.map(|sky| sky.diffuse.shrunk_to(128));
+    let small = sky.map(|sky| sky.diffuse.downsampled(128));
     let radiance = |direction| {
-        small.as_ref().map_or(glam::Vec3::ZERO, |sky| sky.toward(world_from_environment.inverse() * direction))
+        small.as_ref().map_or(glam::Vec3::ZERO, |sky| sky.sample_nearest(world_from_environment.inverse() * direction))
     };
     patches::cut(count, |direction| panorama::luminance(radiance(direction) * settings.intensity + ambient))
 }

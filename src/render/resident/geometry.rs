@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 
 use super::reorder::Reordered;
 use crate::Result;
-use crate::geometry::volume::Volume;
+use crate::geometry::bounding_volume::BoundingVolume;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexStream, vk};
 use crate::render::flags;
@@ -66,8 +66,8 @@ pub struct DeviceGeometry {
     /// What poses of it have been written to, the oldest first. An animation takes the same ones again.
     poses: Mutex<VecDeque<Buffer>>,
     /// Made when a technique first needs them.
-    pub sphere: OnceLock<Volume>,
-    pub oriented_box: OnceLock<Volume>,
+    pub sphere: OnceLock<BoundingVolume>,
+    pub oriented_box: OnceLock<BoundingVolume>,
     pub adjacency: OnceLock<Buffer>,
     pub patches: OnceLock<Buffer>,
     pub bulge: OnceLock<f32>,

@@ -50,7 +50,7 @@ impl Ground {
             id: 0,
             world_from_object,
             deformation: None,
-            only_receives: true,
+            not_shadow_caster: true,
             bounds,
         })
     }

@@ -11,14 +11,14 @@ use crate::render::operations::blend_weights;
 use crate::render::passes::HDR;
 use crate::render::variant::Variant;
 use crate::scene::material::{AlphaMode, Copies, Material, Slot, Texture};
-use crate::scene::operations::{self, Comparison};
+use crate::scene::operations::{self, CompareOp};
 use crate::settings::TextureFilter;
 use crate::{Camera, Result, Settings};
 
 const LIVE_CUBE_SIZE: u32 = 256;
 
 // Scenes know nothing of shaders, but must stay within what those have room for.
-const _: () = assert!(Copies::MOST == MOST_COPIES && operations::MOST_CLIP_PLANES == MOST_CLIP_PLANES as usize);
+const _: () = assert!(Copies::MAX_COUNT == MOST_COPIES && operations::MAX_CLIP_PLANES == MOST_CLIP_PLANES as usize);
 
 pub struct DeviceMaterial {
     pub set: Set,
@@ -68,8 +68,8 @@ impl DeviceMaterial {
             maps[map_index(slot) as usize] = image.sampled(sampler(texture.sampling, reading.filter));
             variant.maps |= bit;
             variant.reading |= if texture.uv_set == 1 { bit } else { 0 };
-            if let Some((camera, _)) = texture.image.view {
-                screens.push((camera, image.clone()));
+            if let Some(view) = texture.image.view {
+                screens.push((view.camera, image.clone()));
                 live_maps |= bit;
             }
             if slot == Slot::Height {
@@ -150,7 +150,7 @@ pub fn factors(material: &Material, is_phong: bool) -> MaterialFactors {
         uv_transforms[map_index(slot) as usize] = UvTransform { u: matrix.row(0), v: matrix.row(1) };
     }
     let height_width = material.textures.get(&Slot::Height).map_or(1.0, image_width_in_uv);
-    let (alpha_comparison, alpha_cutoff) = material.alpha_test().unwrap_or((Comparison::Always, 0.0));
+    let (alpha_comparison, alpha_cutoff) = material.alpha_test().unwrap_or((CompareOp::Always, 0.0));
     let [a, b, c, d] = [0, 1, 2, 3].map(|index| material.operations.clip_planes.get(index).copied().unwrap_or(Vec4::W));
     let color = match material.phong {
         Some(phong) if is_phong => phong.diffuse,

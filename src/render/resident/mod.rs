@@ -120,7 +120,7 @@ impl Resident {
             pose.instances.extend(ground.under(pose.tight_bounds()));
         }
         self.upload(gpu, &pose.instances, settings)?;
-        let slides = self.slides.get(gpu, &scene.graph.slides)?;
+        let slides = self.slides.get(gpu, &scene.graph.cookies)?;
         let object = |instance: Instance| {
             let geometry = self.geometries.get(&instance.primitive.geometry, reorders(&instance, settings)).cloned();
             let material = self.materials.get(&instance.primitive.material, Reading::of(settings)).cloned();

@@ -78,7 +78,7 @@ impl Textures {
         });
         let mut missing = self.single.missing(wanted.map(|(slot, texture)| (&texture.image, Content::of(*slot))));
         for (image, content) in missing.extract_if(.., |(image, _)| image.view.is_some()) {
-            let target = |(_, size): (_, [u32; 2])| {
+            let target = |image::CameraView { size, .. }| {
                 gpu.device().image(&image.name, ImageDesc::target(HDR, size.into()).with_mip_chain())
             };
             self.single.insert(image, content, image.view.map(target).transpose()?);
@@ -215,8 +215,8 @@ pub fn sampler(sampling: Sampling, setting: TextureFilter) -> Sampler {
         |filter| if filter == Filter::Nearest { vk::SamplerMipmapMode::NEAREST } else { vk::SamplerMipmapMode::LINEAR };
     let filters = match setting {
         TextureFilter::Model => Sampler {
-            magnify: filter(sampling.magnify),
-            minify: filter(sampling.minify),
+            magnify: filter(sampling.mag_filter),
+            minify: filter(sampling.min_filter),
             mipmap: sampling.mipmap.map(mipmap),
             ..Sampler::NEAREST
         },

@@ -11,7 +11,8 @@ use super::document::{self, Entry, valid};
 use super::nodes::Hierarchy;
 use crate::import::model::source::{At, ParseResult};
 use crate::scene::animation::{Animation, Channel, Interpolation, Property, unit_rotation};
-use crate::scene::graph::{Node, Transform};
+use crate::scene::graph::Node;
+use crate::scene::transform::Transform;
 
 /// Reads all clips. If one is `chosen`, only it plays. Otherwise each clip plays unless it animates a property that an
 /// earlier playing clip animates.
@@ -46,7 +47,7 @@ pub fn read(asset: &Asset, hierarchy: &Hierarchy, nodes: &mut [Node], chosen: Op
 fn decompose(transform: &mut Transform) {
     if let Transform::Matrix(matrix) = *transform {
         let (scale, rotation, translation) = matrix.to_scale_rotation_translation();
-        *transform = Transform::Parts { translation, rotation: unit_rotation(rotation.into()), scale };
+        *transform = Transform::Decomposed { translation, rotation: unit_rotation(rotation.into()), scale };
     }
 }
 
@@ -81,7 +82,7 @@ impl Reader<'_> {
             "weights" => Property::MorphWeights(values.len() / value_count),
             _ => return Ok(None),
         };
-        if values.len() != value_count * property.width() {
+        if values.len() != value_count * property.components() {
             return Err(format!("its {} numbers do not fit its {} times", values.len(), times_seconds.len()).into());
         }
         Ok(Some(Channel { node, property, interpolation, times_seconds, values }))

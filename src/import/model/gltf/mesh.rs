@@ -20,7 +20,7 @@ use super::texture::UvSets;
 use crate::import::model::repair::repair;
 use crate::import::model::source::{At, ParseResult};
 use crate::import::model::tangents::{self, TangentMapping};
-use crate::scene::mesh::{Assembly, Geometry, Influence, Mesh, MorphTarget, Primitive};
+use crate::scene::mesh::{Geometry, Influence, Mesh, MorphTarget, Primitive, PrimitiveMode};
 
 const DRACO: &str = "KHR_draco_mesh_compression";
 
@@ -133,7 +133,7 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn geometry(&mut self, [first, second]: UvSets) -> ParseResult<Geometry> {
-        let (topology, mut indices) = self.assembly()?.into_list(self.indices().at("indices")?);
+        let (topology, mut indices) = self.primitive_mode()?.into_list(self.indices().at("indices")?);
         if let Some((&min, &max)) = indices.iter().min().zip(indices.iter().max()) {
             if max as usize >= self.vertex_count {
                 return Err(format!("index {max} is out of range: there are {} vertices", self.vertex_count).into());
@@ -155,22 +155,22 @@ impl<'a> Reader<'a> {
         })
     }
 
-    fn assembly(&self) -> ParseResult<Assembly> {
+    fn primitive_mode(&self) -> ParseResult<PrimitiveMode> {
         Ok(match valid(&self.primitive.mode, "mode")? {
-            Mode::Points => Assembly::Points,
-            Mode::Lines => Assembly::Lines,
-            Mode::LineLoop => Assembly::LineLoop,
-            Mode::LineStrip => Assembly::LineStrip,
+            Mode::Points => PrimitiveMode::Points,
+            Mode::Lines => PrimitiveMode::Lines,
+            Mode::LineLoop => PrimitiveMode::LineLoop,
+            Mode::LineStrip => PrimitiveMode::LineStrip,
             // Draco always decodes to a list.
-            Mode::TriangleStrip if self.draco.is_none() => Assembly::TriangleStrip,
-            Mode::TriangleFan if self.draco.is_none() => Assembly::TriangleFan,
-            Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan => Assembly::Triangles,
+            Mode::TriangleStrip if self.draco.is_none() => PrimitiveMode::TriangleStrip,
+            Mode::TriangleFan if self.draco.is_none() => PrimitiveMode::TriangleFan,
+            Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan => PrimitiveMode::Triangles,
         })
     }
 
     fn indices(&self) -> ParseResult<Vec<u32>> {
         match (&self.draco, self.primitive.indices) {
-            (Some(draco), _) if self.assembly()? != Assembly::Points => Ok(draco.indices()),
+            (Some(draco), _) if self.primitive_mode()? != PrimitiveMode::Points => Ok(draco.indices()),
             (None, Some(index)) => Accessor::open(self.asset, index.value())?.indices(self.asset),
             _ => {
                 self.asset.buffers.reserve(self.vertex_count, size_of::<u32>())?;

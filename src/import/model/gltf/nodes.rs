@@ -14,9 +14,10 @@ use crate::import::limits;
 use crate::import::model::source::{At, ParseResult, quoted};
 use crate::scene::animation::unit_rotation;
 use crate::scene::camera::{Optics, Projection};
-use crate::scene::graph::{Graph, Joint, Node, Skin, Transform};
+use crate::scene::graph::{Graph, Joint, Node, Skin};
 use crate::scene::light::{Light, LightKind};
 use crate::scene::mesh::Mesh;
+use crate::scene::transform::Transform;
 
 /// The file's nodes, validated to form a forest. All indices are the file's own node indices.
 pub struct Hierarchy {
@@ -156,7 +157,7 @@ fn affine(columns: [f64; 16]) -> DAffine3 {
 }
 
 fn trs_transform(translation: [f64; 3], rotation: [f64; 4], scale: [f64; 3]) -> Transform {
-    Transform::Parts { translation: translation.into(), rotation: unit_rotation(rotation), scale: scale.into() }
+    Transform::Decomposed { translation: translation.into(), rotation: unit_rotation(rotation), scale: scale.into() }
 }
 
 fn transform(node: &document::Node) -> Transform {
@@ -268,7 +269,7 @@ fn optics(entry: &json::Camera) -> ParseResult<Optics> {
                 (Projection::Perspective { vertical_degrees: f64::from(lens.yfov).to_degrees() }, lens.znear, lens.zfar)
             }
             (json::camera::Type::Orthographic, _, Some(lens)) if lens.ymag.is_normal() => (
-                Projection::Parallel { height: 2.0 * f64::from(lens.ymag.abs()), slant: DVec2::ZERO },
+                Projection::Parallel { height: 2.0 * f64::from(lens.ymag.abs()), shear: DVec2::ZERO },
                 lens.znear,
                 Some(lens.zfar),
             ),

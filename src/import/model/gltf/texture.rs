@@ -124,7 +124,7 @@ fn open(asset: &Asset, index: usize) -> ParseResult<Arc<Image>> {
 /// Converts a sampler. Missing and invalid fields get their defaults.
 fn sampling(sampler: &Sampler) -> Sampling {
     use Filter::{Linear, Nearest};
-    let (minify, mipmap) = match sampler.min_filter {
+    let (min_filter, mipmap) = match sampler.min_filter {
         Some(Valid(MinFilter::Nearest)) => (Nearest, None),
         Some(Valid(MinFilter::Linear)) => (Linear, None),
         Some(Valid(MinFilter::NearestMipmapNearest)) => (Nearest, Some(Nearest)),
@@ -137,6 +137,6 @@ fn sampling(sampler: &Sampler) -> Sampling {
         Valid(WrappingMode::MirroredRepeat) => Wrap::Mirror,
         _ => Wrap::Repeat,
     };
-    let magnify = if sampler.mag_filter == Some(Valid(MagFilter::Nearest)) { Nearest } else { Linear };
-    Sampling { magnify, minify, mipmap, wrap: [sampler.wrap_s, sampler.wrap_t].map(wrap) }
+    let mag_filter = if sampler.mag_filter == Some(Valid(MagFilter::Nearest)) { Nearest } else { Linear };
+    Sampling { mag_filter, min_filter, mipmap, wrap: [sampler.wrap_s, sampler.wrap_t].map(wrap) }
 }

@@ -19,7 +19,7 @@ use super::{surface, vertices};
 use crate::geometry::triangulate::triangulate;
 use crate::import::text;
 use crate::scene::graph::Graph;
-use crate::scene::mesh::{Assembly, Geometry, Topology};
+use crate::scene::mesh::{Geometry, PrimitiveMode, Topology};
 use library::Library;
 use sanitize::{Metadata, Run};
 
@@ -126,7 +126,7 @@ fn assemble(mesh: tobj::Mesh, geometry: &Geometry) -> Vec<u32> {
     while let Some((element, after)) = rest.split_at_checked(sizes.next().map_or(3, |&size| size as usize)) {
         match geometry.topology {
             Topology::Triangles => triangulate(element, &geometry.positions, &mut indices),
-            _ => indices.extend(Assembly::LineStrip.into_list(element.to_vec()).1),
+            _ => indices.extend(PrimitiveMode::LineStrip.into_list(element.to_vec()).1),
         }
         rest = after;
     }

@@ -15,7 +15,7 @@ use crate::geometry::triangulate::triangulate;
 use crate::import::{limits, text};
 use crate::scene::graph::Graph;
 use crate::scene::material::{Material, Slot, Texture};
-use crate::scene::mesh::{Assembly, Geometry, Topology};
+use crate::scene::mesh::{Geometry, PrimitiveMode, Topology};
 use body::{Body, Row};
 use header::{Element, Header};
 
@@ -144,7 +144,7 @@ impl Contents {
             if is_strips {
                 for strip in list.split(|&index| index == -1.0) {
                     let strip = strip.iter().map(|&index| vertex(index)).collect::<ParseResult<_>>()?;
-                    let (_, triangles) = Assembly::TriangleStrip.into_list(strip);
+                    let (_, triangles) = PrimitiveMode::TriangleStrip.into_list(strip);
                     faces.sizes.extend(triangles.chunks(3).map(|_| 3));
                     faces.corners.extend(triangles);
                 }

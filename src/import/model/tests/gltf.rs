@@ -107,10 +107,10 @@ fn a_texture_has_its_sampler_and_its_transform_and_shares_its_image() {
     let Material { textures, normal_scale, occlusion_strength, .. } = loaded.material();
     let texture = &textures[&Slot::Occlusion];
     assert!(texture.image_from_uv.transform_point2(Vec2::ONE).abs_diff_eq(Vec2::new(13.0, 18.0), 1e-5));
-    let magnify = Filter::Nearest;
-    let minify = Filter::Linear;
+    let mag_filter = Filter::Nearest;
+    let min_filter = Filter::Linear;
     let wrap = [Wrap::Clamp, Wrap::Mirror];
-    assert_eq!(texture.sampling, Sampling { magnify, minify, mipmap: Some(Filter::Nearest), wrap });
+    assert_eq!(texture.sampling, Sampling { mag_filter, min_filter, mipmap: Some(Filter::Nearest), wrap });
     assert_eq!((texture.uv_set, *normal_scale, *occlusion_strength), (1, 0.5, 0.25));
     assert!(Arc::ptr_eq(&texture.image, &textures[&Slot::Normal].image));
 }
@@ -238,7 +238,7 @@ fn lights_and_cameras_are_attached_to_their_nodes() {
     assert_eq!((light.kind, light.intensity, light.range), (spot, 7.0, Some(9.0)));
     assert_eq!(
         (optics.projection, optics.far),
-        (Projection::Parallel { height: 4.0, slant: glam::DVec2::ZERO }, Some(8.0))
+        (Projection::Parallel { height: 4.0, shear: glam::DVec2::ZERO }, Some(8.0))
     );
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
-use crate::scene::environment::Surroundings;
+use crate::scene::environment::EnvironmentSource;
 use crate::scene::light::LightKind;
 use crate::scene::material::{AlphaMode, Material, Slot};
 use crate::scene::mesh::Topology;
@@ -29,7 +29,7 @@ fn open_among(files: &[(&str, &[u8])]) -> crate::Result<Scene> {
 fn the_manuals_example_reads_as_it_says() {
     let manual = include_str!("../../../../docs/scene-files.md");
     let scene = Scene::from_toml(manual.split("```").nth(1).unwrap().trim_start_matches("toml")).unwrap();
-    assert!(matches!(scene.environment.0, Surroundings::None));
+    assert!(matches!(scene.environment.0, EnvironmentSource::None));
     assert_eq!((scene.background, scene.ambient), (Background::Color([0.0; 3]), Vec3::splat(0.1)));
     assert_eq!(scene.camera, Some(Camera::looking([0.0, 2.0, 5.0], [0.0; 3]).with_fov(40.0)));
     assert_eq!(scene.settings.shadows.resolution, 4096);

@@ -65,7 +65,7 @@ fn draw_maps(
     let seen = camera.point.corners();
     let mut drawn = Vec::new();
     for (layer, patch) in (0..).zip(batch) {
-        let point = Viewpoint::parallel(-patch.toward.as_dvec3(), job.stage.caster_bounds, &seen, 1.02);
+        let point = Viewpoint::for_directional_light(-patch.toward.as_dvec3(), job.stage.caster_bounds, &seen, 1.02);
         let view = View::new(frame, job, point, maps.extent())?;
         draw::casters(frame, "occlusion map", job, &view, &maps.layer(layer), Object::casts_shadows)?;
         let map = shadow_lookup(&point, camera.origin, maps, layer, &Default::default());

@@ -106,7 +106,7 @@ impl Atlas {
             Wrap::Clamp | Wrap::Border(_) => 0,
         });
         let is_nearest = filter == TextureFilter::Nearest
-            || filter == TextureFilter::Model && texture.sampling.magnify == Filter::Nearest;
+            || filter == TextureFilter::Model && texture.sampling.mag_filter == Filter::Nearest;
         let address =
             along_u | along_v << 1 | flags([(is_nearest, ADDRESS_NEAREST), (texture.uv_set == 1, ADDRESS_SECOND_UV)]);
         let transform = Mat3::from(texture.image_from_uv);

@@ -13,9 +13,9 @@ use super::scene::Purpose;
 use super::table::{Table, leaf, transform_record, whole};
 use crate::Result;
 use crate::geometry::bounds::Aabb;
-use crate::geometry::bvh::Branch;
+use crate::geometry::bvh::Subtree;
 use crate::gpu::shaders::*;
-use crate::scene::mesh::{Exact, Geometry};
+use crate::scene::mesh::{AnalyticShape, Geometry};
 
 /// A mesh whose uses add up to no more triangles than this is simply repeated.
 const MOST_REPEATED_TRIANGLES: usize = 1 << 14;
@@ -43,7 +43,7 @@ pub struct Builder {
     origin: DVec3,
     pub table: Table,
     /// Of the top tree.
-    pub leaves: Vec<Branch>,
+    pub leaves: Vec<Subtree>,
     pub emitters: Vec<Emitter>,
     pub flags: u32,
     uses: FxHashMap<*const Geometry, usize>,
@@ -76,7 +76,7 @@ impl Builder {
         // A quad is cheaper to test than an instance is to enter.
         let triangles = geometry.primitive_count();
         let is_worth_sharing = uses > 1 && triangles > 2 && uses * triangles > MOST_REPEATED_TRIANGLES;
-        if can_share && geometry.exact == Some(Exact::Sphere) && self.purpose == Purpose::Pictures {
+        if can_share && geometry.analytic_shape == Some(AnalyticShape::Sphere) && self.purpose == Purpose::Pictures {
             self.flags |= TRACE_SPHERES;
             self.add_instance(member, world_from_object, SPHERE)
         } else if can_share && is_worth_sharing {
@@ -132,6 +132,6 @@ fn with_flags(references: Range<u32>, flags: u32) -> Range<u32> {
     references.start + flags..references.end + flags
 }
 
-fn triangle_leaves(table: &Table, references: Range<u32>) -> impl Iterator<Item = Branch> {
+fn triangle_leaves(table: &Table, references: Range<u32>) -> impl Iterator<Item = Subtree> {
     references.map(|reference| leaf(mesh::bounds(&table.records[(reference % MOST_RECORDS) as usize]), reference))
 }

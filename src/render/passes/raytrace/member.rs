@@ -19,7 +19,7 @@ use crate::render::stage::Stage;
 use crate::render::variant::Variant;
 use crate::scene::displace;
 use crate::scene::material::{Slot, Texture};
-use crate::scene::mesh::{Exact, Geometry};
+use crate::scene::mesh::{AnalyticShape, Geometry};
 use crate::scene::shapes::Shape;
 
 const SEE_THROUGH: u32 = FEATURE_ALPHA_MASK | FEATURE_ALPHA_BLEND | FEATURE_TRANSMISSION | FEATURE_CLIPPED;
@@ -67,7 +67,8 @@ pub fn members(stage: &Stage, purpose: Purpose) -> Result<(Vec<Member<'_>>, Vec<
             displaced = Some(displace::displaced(
                 &source.geometry,
                 &object.world_from_object,
-                (texture, heights),
+                texture,
+                heights,
                 distance,
                 cuts,
             ));
@@ -99,7 +100,7 @@ impl<'a> Member<'a> {
     pub fn geometry(&self) -> &Geometry {
         static PLANE: LazyLock<Geometry> = LazyLock::new(|| Shape::Plane.geometry(1));
         let geometry = self.displaced.as_ref().unwrap_or(&self.object.source.geometry);
-        if geometry.exact == Some(Exact::Plane) { &PLANE } else { geometry }
+        if geometry.analytic_shape == Some(AnalyticShape::Plane) { &PLANE } else { geometry }
     }
 
     pub fn reference_flags(&self) -> u32 {

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat4, UVec2, Vec4};
 
 use crate::geometry::bounds::Aabb;
-use crate::geometry::bvh::{Branch, Bvh, Target};
+use crate::geometry::bvh::{Bvh, Subtree, Target};
 use crate::gpu::shaders::*;
 use crate::gpu::{Frame, Image, ImageDesc, vk};
 use crate::{Error, Result};
@@ -25,8 +25,8 @@ pub fn transform_record(transform: DAffine3, rest: Vec4) -> Record {
     [rows.x_axis, rows.y_axis, rows.z_axis, rest]
 }
 
-pub fn leaf(bounds: Aabb, reference: u32) -> Branch {
-    Branch { bounds, target: Target::Item(reference) }
+pub fn leaf(bounds: Aabb, reference: u32) -> Subtree {
+    Subtree { bounds, target: Target::Item(reference) }
 }
 
 impl Table {
@@ -52,19 +52,19 @@ impl Table {
     }
 
     /// Adds a hierarchy over leaves that hold references. Returns its box, and the reference of its root.
-    pub fn add_tree(&mut self, leaves: Vec<Branch>) -> Result<Option<(Aabb, u32)>> {
+    pub fn add_tree(&mut self, leaves: Vec<Subtree>) -> Result<Option<(Aabb, u32)>> {
         self.check_room(leaves.len())?;
         let Some(Bvh { root, nodes }) = Bvh::new(leaves, MOST_TREE_DEPTH) else { return Ok(None) };
         let first = self.end();
-        let reference = |branch: Branch| match branch.target {
+        let reference = |subtree: Subtree| match subtree.target {
             Target::Node(node) => (first + node) | REFERS_TO_NODE,
             Target::Item(reference) => reference,
         };
-        let texels = |branch: Branch| {
+        let texels = |subtree: Subtree| {
             // Covers the rounding to single precision, and that of the tests inside the box.
-            let Aabb { min, max } = branch.bounds;
+            let Aabb { min, max } = subtree.bounds;
             let margin = 1e-6 * ((max - min).max_element() + min.abs().max(max.abs()));
-            [(min - margin).as_vec3().extend(whole(reference(branch))), (max + margin).as_vec3().extend(0.0)]
+            [(min - margin).as_vec3().extend(whole(reference(subtree))), (max + margin).as_vec3().extend(0.0)]
         };
         self.records.extend(nodes.into_iter().map(|children| bytemuck::cast::<_, Record>(children.map(texels))));
         Ok(Some((root.bounds, reference(root))))

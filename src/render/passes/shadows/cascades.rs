@@ -34,7 +34,7 @@ pub fn splits(camera: &Viewpoint, settings: &Shadows) -> Vec<f64> {
 
 pub fn views(placed: &PlacedLight, casters: Aabb, camera: &Viewpoint, splits: &[f64], resolution: u32) -> LightViews {
     let widening = parallel_widening(placed, resolution);
-    let whole = Viewpoint::parallel(placed.direction, casters, &[], widening);
+    let whole = Viewpoint::for_directional_light(placed.direction, casters, &[], widening);
     let cascade = |range: &[f64]| {
         let corners = Viewpoint { near: (range[0] * OVERLAP).max(range[1] * 1e-3), far: range[1], ..*camera }.corners();
         let centre = corners.iter().sum::<DVec3>() / 8.0;

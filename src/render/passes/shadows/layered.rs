@@ -19,7 +19,7 @@ pub fn is_wanted(job: &Job) -> bool {
 }
 
 pub fn draw(frame: &mut Frame, job: &Job, faces: &[&Viewpoint], layers: &Image) -> Result<()> {
-    let sees_all = Viewpoint::parallel(DVec3::NEG_Y, job.stage.caster_bounds, &[], 1.1);
+    let sees_all = Viewpoint::for_directional_light(DVec3::NEG_Y, job.stage.caster_bounds, &[], 1.1);
     let view = &View::new(frame, job, sees_all, layers.extent())?;
     let clip_from_world = std::array::from_fn(|face| {
         (faces[face].clip_from_view() * faces[face].view_from_offset(view.origin)).as_mat4()

@@ -48,9 +48,12 @@ impl LightViews {
             )
         };
         let lookup = match placed.light.kind {
-            LightKind::Directional => {
-                Viewpoint::parallel(placed.direction, casters, &camera.corners(), parallel_widening(placed, resolution))
-            }
+            LightKind::Directional => Viewpoint::for_directional_light(
+                placed.direction,
+                casters,
+                &camera.corners(),
+                parallel_widening(placed, resolution),
+            ),
             LightKind::Spot { outer_radians, .. } if outer_radians <= WIDEST_SPOT_RADIANS => {
                 let lens = cone(outer_radians.max(1e-3).into(), LIGHT_SHADOW_MAP);
                 Viewpoint::fitted(world_from_view(placed.position, placed.direction, DVec3::Y), lens, casters)

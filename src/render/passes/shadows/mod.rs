@@ -103,7 +103,7 @@ fn masked(lights: &[PlacedLight], mask: Image, depths: Image) -> Shadows {
 fn floor(stage: &Stage) -> Option<&Object> {
     let footprint = |object: &Object| object.bounds.half_extent().x * object.bounds.half_extent().z;
     let is_low = |object: &Object| object.bounds.centre().y <= stage.bounds.centre().y;
-    let rank = |object: &Object| (object.only_receives, is_slab(&object.bounds) && is_low(object));
+    let rank = |object: &Object| (object.not_shadow_caster, is_slab(&object.bounds) && is_low(object));
     let surfaces = stage.leaders().filter(|object| object.is_screen_surface() || object.phase == Phase::Water);
     surfaces.max_by(|a, b| rank(a).cmp(&rank(b)).then(footprint(a).total_cmp(&footprint(b))))
 }

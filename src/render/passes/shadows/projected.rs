@@ -24,7 +24,7 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let settings = &job.settings.shadows;
     let floor = floor(&job.stage).map(|floor| floor.batch);
     let receives =
-        |object: &Object| object.only_receives || object.phase == Phase::Water || Some(object.batch) == floor;
+        |object: &Object| object.not_shadow_caster || object.phase == Phase::Water || Some(object.batch) == floor;
     let casts = |object: &Object| object.casts_shadows() && !receives(object);
     let casters: Aabb = job
         .stage

@@ -22,7 +22,7 @@ pub fn moments(frame: &mut Frame, depths: &Image, layers: &[&Viewpoint]) -> Resu
     let blurred = frame.image("shadow moments", desc.with_layers(depths.desc().layers))?;
     for (layer, point) in (0..).zip(layers) {
         let map = shadow_lookup(point, DVec3::ZERO, depths, layer, &Default::default());
-        let drawn = &frame.uniform(&MomentSource { map, perspective: point.lens.parallel_slant.is_none().into() })?;
+        let drawn = &frame.uniform(&MomentSource { map, perspective: point.lens.parallel_shear.is_none().into() })?;
         for (source, target, from_depths) in
             [(&depths.layer(layer), &across, true), (&across, &blurred.layer(layer), false)]
         {

@@ -7,7 +7,7 @@
 
 use super::Channel;
 use crate::Result;
-use crate::geometry::adjacency::with_neighbours;
+use crate::geometry::adjacency::triangle_list_with_adjacency;
 use crate::gpu::shaders::{darken, volume};
 use crate::gpu::vk::{self, CompareOp, StencilOp};
 use crate::gpu::{Frame, State, Stencil};
@@ -23,7 +23,7 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     // A caster out of view may still throw its volume across it.
     let casters: Vec<_> = job.stage.objects_like(|object| object.casts_shadows() && object.is_opaque()).collect();
     for object in &casters {
-        other_indices(frame, object, &object.geometry.adjacency, with_neighbours)?;
+        other_indices(frame, object, &object.geometry.adjacency, triangle_list_with_adjacency)?;
     }
     let light = match channel.light.light.kind {
         LightKind::Directional => -channel.light.direction.as_vec3().extend(0.0),

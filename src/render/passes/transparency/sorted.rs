@@ -35,7 +35,7 @@ pub fn is_glass(object: &Object) -> bool {
 pub fn back_to_front(objects: &mut [&Object], view: &View) {
     objects.sort_by_cached_key(|object| {
         // A vessel must come after what it holds, so glass counts from its near side.
-        let distance = view.point.distance_of(object.bounds.centre())
+        let distance = view.point.view_depth(object.bounds.centre())
             - if is_glass(object) { object.bounds.half_extent().min_element() } else { 0.0 };
         (!object.variant.has(FEATURE_SHADOW_CATCHER), draw::sortable(-distance))
     });

@@ -6,20 +6,20 @@ use glam::{DAffine3, DMat3, DVec3, Vec3};
 use super::bounds::Aabb;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Volume {
+pub struct BoundingVolume {
     pub centre: DVec3,
     /// The vectors from the centre to the middles of three adjacent faces.
     pub half_axes: DMat3,
     pub radius: f64,
 }
 
-impl From<Aabb> for Volume {
+impl From<Aabb> for BoundingVolume {
     fn from(bounds: Aabb) -> Self {
         Self { centre: bounds.centre(), half_axes: DMat3::from_diagonal(bounds.half_extent()), radius: 0.0 }
     }
 }
 
-impl Volume {
+impl BoundingVolume {
     /// Finds a bounding sphere within a few percent of the smallest (Ritter 1990). It starts from two distant points,
     /// then grows to include the rest.
     pub fn sphere_around(points: &[Vec3]) -> Self {
@@ -105,7 +105,7 @@ mod tests {
             let points: Vec<_> = points.into_iter().map(Vec3::from).collect();
             let transform = DAffine3::from_cols_array(&matrix);
             let direction = DVec3::from(direction).normalize_or(DVec3::X);
-            for volume in [Volume::sphere_around(&points), Volume::oriented_box_around(&points)].map(|volume| volume.transformed(&transform)) {
+            for volume in [BoundingVolume::sphere_around(&points), BoundingVolume::oriented_box_around(&points)].map(|volume| volume.transformed(&transform)) {
                 for point in &points {
                     prop_assert!((transform.transform_point3(point.as_dvec3()) - volume.centre).dot(direction) <= volume.extent_along(direction) + 1e-9);
                 }
@@ -118,7 +118,7 @@ mod tests {
         let plank = Aabb { min: DVec3::new(-5.0, -1.0, -0.2), max: DVec3::new(5.0, 1.0, 0.2) };
         let rotation = glam::DQuat::from_axis_angle(DVec3::new(1.0, 2.0, 3.0).normalize(), 1.0);
         let corners = plank.corners().map(|corner| (rotation * corner + 7.0).as_vec3());
-        assert!((Volume::oriented_box_around(&corners).half_axes.determinant().abs() - 1.0).abs() < 1e-4);
-        assert!(Volume::sphere_around(&corners).radius < 1.05 * plank.radius());
+        assert!((BoundingVolume::oriented_box_around(&corners).half_axes.determinant().abs() - 1.0).abs() < 1e-4);
+        assert!(BoundingVolume::sphere_around(&corners).radius < 1.05 * plank.radius());
     }
 }
