@@ -42,7 +42,7 @@ impl Device {
     }
 
     /// Creates a device-local storage buffer for `count` values of `T`. Its contents are undefined.
-    pub fn array<T: Block>(self: &Arc<Self>, name: &str, count: u32) -> Result<Buffer> {
+    pub fn buffer_of<T: Block>(self: &Arc<Self>, name: &str, count: u32) -> Result<Buffer> {
         self.buffer(name, T::SIZE as u64 * u64::from(count.max(1)), vk::BufferUsageFlags::STORAGE_BUFFER)
     }
 

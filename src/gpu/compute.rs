@@ -4,7 +4,7 @@ use ash::vk;
 use glam::UVec3;
 
 use super::barriers::PassAccesses;
-use super::descriptor::{ProgramBindings, Set};
+use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
 use super::pipeline::PipelineKey;
@@ -17,7 +17,7 @@ pub struct ComputePass<'f, 'g, B> {
     name: &'f str,
     bindings: B,
     constants: Vec<(u32, u32)>,
-    shared_sets: &'f [&'f Set],
+    shared_sets: &'f [&'f DescriptorSet],
 }
 
 impl<'g> Frame<'g> {
@@ -28,7 +28,7 @@ impl<'g> Frame<'g> {
 
 impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
     /// Binds the shared descriptor sets that the program reads.
-    pub fn with_sets(self, shared_sets: &'f [&'f Set]) -> Self {
+    pub fn with_sets(self, shared_sets: &'f [&'f DescriptorSet]) -> Self {
         Self { shared_sets, ..self }
     }
 
@@ -52,8 +52,8 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
                 "\"{name}\" needs {groups} workgroups, more than the device allows"
             )));
         }
-        let pass_set = frame.set(&bindings)?;
-        let sets: Vec<&Set> = shared_sets.iter().copied().chain([&pass_set]).collect();
+        let pass_set = frame.descriptor_set(&bindings)?;
+        let sets: Vec<&DescriptorSet> = shared_sets.iter().copied().chain([&pass_set]).collect();
         program.check_sets(name, |number| sets.iter().any(|set| set.layout.number == number))?;
         let pipeline = frame.gpu.pipelines.get(program, PipelineKey { constants, graphics: None })?;
         let mut accesses = PassAccesses::default();

@@ -34,7 +34,7 @@ pub struct Gpu {
     pub(super) has_failed: bool,
     /// While this is `Some`, it captures the frames' transient images for inspection, and raster passes store all their
     /// attachments.
-    pub kept_images: Option<Vec<Image>>,
+    pub captured_images: Option<Vec<Image>>,
     slots: [FrameSlot; FRAMES_IN_FLIGHT],
 }
 
@@ -59,7 +59,7 @@ impl Gpu {
             buffers: TransientPool::new(Buffer::is_shared),
             frame_number: 0,
             has_failed: false,
-            kept_images: None,
+            captured_images: None,
             slots: [FrameSlot::new(&device)?, FrameSlot::new(&device)?],
             device,
         })
@@ -128,7 +128,7 @@ impl Gpu {
     }
 
     /// Frees the staging memory after loading, so that the frame's images can reuse it.
-    pub fn tidy(&mut self) -> Result<()> {
+    pub fn free_staging_memory(&mut self) -> Result<()> {
         self.wait_idle()?;
         self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
         // SAFETY: every frame has finished.

@@ -14,7 +14,7 @@ use super::sampler::Sampler;
 use crate::{Error, Result};
 
 /// A fully written descriptor set, which keeps its resources alive.
-pub struct Set {
+pub struct DescriptorSet {
     device: Arc<Device>,
     pub(super) raw: vk::DescriptorSet,
     pub(super) layout: &'static SetLayout,
@@ -74,9 +74,9 @@ impl<'a> From<Sampled<'a>> for Descriptor<'a> {
 }
 
 impl Device {
-    pub fn set<B: SetBindings>(self: &Arc<Self>, bindings: &B) -> Result<Set> {
+    pub fn descriptor_set<B: SetBindings>(self: &Arc<Self>, bindings: &B) -> Result<DescriptorSet> {
         let raw = self.descriptor_pools.lock().allocate(self, B::LAYOUT)?;
-        let mut set = Set { device: self.clone(), raw, layout: B::LAYOUT, resources: Vec::new() };
+        let mut set = DescriptorSet { device: self.clone(), raw, layout: B::LAYOUT, resources: Vec::new() };
         let elements = B::LAYOUT.bindings.iter().flat_map(|binding| (0..binding.count).map(move |i| (binding, i)));
         for ((binding, element), descriptor) in elements.zip(bindings.descriptors()) {
             set.write(binding, element, descriptor)?;
@@ -128,7 +128,7 @@ fn access(kind: Kind, stages: vk::ShaderStageFlags) -> Access {
     }
 }
 
-impl Set {
+impl DescriptorSet {
     fn write(&mut self, binding: &'static Binding, element: u32, descriptor: Descriptor) -> Result<()> {
         let (buffer_info, image_info);
         let write =
@@ -160,7 +160,7 @@ impl Set {
     }
 }
 
-impl Drop for Set {
+impl Drop for DescriptorSet {
     fn drop(&mut self) {
         self.device.defer_destroy(DeferredObject::DescriptorSet(self.layout, self.raw));
     }

@@ -10,7 +10,7 @@ use super::barriers::PassAccesses;
 use super::block::{Block, write_array};
 use super::buffer::{Buffer, Uniform};
 use super::context::Gpu;
-use super::descriptor::{Set, SetBindings};
+use super::descriptor::{DescriptorSet, SetBindings};
 use super::device::Device;
 use super::image::{Image, ImageDesc};
 use super::recorder::Recorder;
@@ -71,9 +71,9 @@ impl Frame<'_> {
 
     /// Returns a transient image with undefined contents, which goes back to the pool when it is dropped.
     pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
-        let Gpu { device, images, kept_images, .. } = &mut *self.gpu;
+        let Gpu { device, images, captured_images, .. } = &mut *self.gpu;
         let image = images.take((name, desc), || device.image(name, desc))?;
-        if let Some(captured) = kept_images {
+        if let Some(captured) = captured_images {
             let oldest = (0..captured.len())
                 .rev()
                 .filter(|&index| captured[index].name() == name)
@@ -102,8 +102,8 @@ impl Frame<'_> {
         self.buffer(name, T::SIZE as u64 * u64::from(count))
     }
 
-    pub fn set(&self, bindings: &impl SetBindings) -> Result<Set> {
-        self.device().set(bindings)
+    pub fn descriptor_set(&self, bindings: &impl SetBindings) -> Result<DescriptorSet> {
+        self.device().descriptor_set(bindings)
     }
 
     /// Writes `value` to a host-visible uniform buffer for this frame.

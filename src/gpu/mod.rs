@@ -54,7 +54,7 @@ pub use adapter::{DeviceInfo, DeviceOptions, devices};
 pub use ash::vk;
 pub use buffer::{Buffer, Uniform};
 pub use context::Gpu;
-pub use descriptor::{ProgramBindings, Set};
+pub use descriptor::{DescriptorSet, ProgramBindings};
 pub use device::Device;
 pub use frame::Frame;
 pub use image::{Image, ImageDesc, Sampled};
@@ -62,9 +62,11 @@ pub use program::Route;
 pub use raster::{BoundProgram, RasterPass};
 #[cfg(feature = "shader-reload")]
 pub use reload::Shaders;
-pub use render_pass::{Attachment, Targets};
+pub use render_pass::{Attachment, Attachments};
 pub use sampler::Sampler;
-pub use state::{Blend, Facing, State, Stencil, VertexAttribute, VertexStream};
+pub use state::{
+    Blend, BlendEquation, CullState, DepthBias, PipelineState, Stencil, StencilOps, VertexAttribute, VertexBinding,
+};
 #[cfg(feature = "viewer")]
 pub use swapchain::Swapchain;
 pub use timer::PassReport;

@@ -15,7 +15,7 @@ use super::prune::prune_dead_calls;
 #[cfg(feature = "shader-reload")]
 use super::reload::Shaders;
 use super::render_pass::Subpass;
-use super::state::{State, VertexAttribute};
+use super::state::{PipelineState, VertexAttribute};
 use crate::{Error, Result};
 
 /// Fills a pipeline layout at a set number that the program does not use.
@@ -44,7 +44,7 @@ pub struct PipelineKey {
 
 #[derive(PartialEq, Eq, Hash)]
 pub struct GraphicsKey {
-    pub state: State,
+    pub state: PipelineState,
     pub subpass: Subpass,
 }
 
@@ -250,14 +250,18 @@ impl ProgramPipelines {
 /// layout.
 fn vertex_input(
     program: &Program,
-    state: &State,
+    state: &PipelineState,
 ) -> (Vec<vk::VertexInputBindingDescription>, Vec<vk::VertexInputAttributeDescription>) {
     let mut bindings = Vec::new();
     let mut attributes = Vec::new();
-    for (binding, stream) in (0..).zip(state.vertex_streams) {
-        bindings.push(vk::VertexInputBindingDescription { binding, stride: stream.stride, input_rate: stream.rate });
+    for (binding, description) in (0..).zip(state.vertex_bindings) {
+        bindings.push(vk::VertexInputBindingDescription {
+            binding,
+            stride: description.stride,
+            input_rate: description.input_rate,
+        });
         for attribute in
-            stream.attributes.iter().filter(|attribute| program.vertex_inputs.contains(&attribute.location))
+            description.attributes.iter().filter(|attribute| program.vertex_inputs.contains(&attribute.location))
         {
             let VertexAttribute { location, format, offset } = *attribute;
             attributes.push(vk::VertexInputAttributeDescription { location, binding, format, offset });
@@ -271,7 +275,7 @@ fn create_graphics(
     cache: vk::PipelineCache,
     info: vk::GraphicsPipelineCreateInfo,
     program: &Program,
-    state: &State,
+    state: &PipelineState,
     subpass: &Subpass,
 ) -> Result<Vec<vk::Pipeline>, (Vec<vk::Pipeline>, vk::Result)> {
     use vk::DynamicState as Dynamic;
@@ -280,7 +284,8 @@ fn create_graphics(
         .vertex_binding_descriptions(&bindings)
         .vertex_attribute_descriptions(&attributes);
     let assembly = vk::PipelineInputAssemblyStateCreateInfo::default().topology(state.topology);
-    let tessellation = vk::PipelineTessellationStateCreateInfo::default().patch_control_points(state.patch_vertices);
+    let tessellation =
+        vk::PipelineTessellationStateCreateInfo::default().patch_control_points(state.patch_control_points);
     let viewport = vk::PipelineViewportStateCreateInfo::default().viewport_count(1).scissor_count(1);
     let rasterization = state.rasterization_info();
     let multisample = vk::PipelineMultisampleStateCreateInfo::default()
@@ -290,8 +295,8 @@ fn create_graphics(
     let attachments = vec![state.blend_attachment(); subpass.color_count];
     let constant = state.blend.map_or([0.0; 4], |blend| blend.constant_bits.map(f32::from_bits));
     let blend = (vk::PipelineColorBlendStateCreateInfo::default().attachments(&attachments).blend_constants(constant))
-        .logic_op_enable(state.logic.is_some())
-        .logic_op(state.logic.unwrap_or_default());
+        .logic_op_enable(state.logic_op.is_some())
+        .logic_op(state.logic_op.unwrap_or_default());
     let dynamic = vk::PipelineDynamicStateCreateInfo::default().dynamic_states(&[
         Dynamic::VIEWPORT,
         Dynamic::SCISSOR,

@@ -12,15 +12,15 @@ use rustc_hash::FxHashSet;
 use super::access::Access;
 use super::barriers::PassAccesses;
 use super::buffer::Buffer;
-use super::descriptor::{ProgramBindings, Set};
+use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
 use super::pipeline::{GraphicsKey, Pipeline, PipelineKey};
 use super::program::{Program, SET_COUNT, Specialization};
 use super::raster_command::Command;
 use super::recorder::Recorder;
-use super::render_pass::{Attachment, Framebuffer, Targets};
-use super::state::{Facing, State, Stencil};
+use super::render_pass::{Attachment, Attachments, Framebuffer};
+use super::state::{CullState, PipelineState, Stencil};
 use crate::Result;
 
 #[must_use = "a raster pass is recorded when it is finished"]
@@ -36,26 +36,26 @@ pub struct RasterPass<'f, 'g> {
     sets: [Option<vk::DescriptorSet>; SET_COUNT],
     /// The descriptor sets whose accesses have been added, and for which shader stages.
     declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
-    facing: Facing,
+    cull_state: CullState,
     scissor: vk::Rect2D,
     /// The indices in `commands` of the latest push constants, vertex buffers and index buffer since the pipeline was
     /// bound. They let thousands of similar draws skip redundant binds.
     last_binds: Vec<usize>,
     /// The stencil state for draws whose pipeline state has none.
-    pub mask: Option<Stencil>,
+    pub default_stencil: Option<Stencil>,
 }
 
 /// The bound pipeline and its key. Comparing the key is faster than a lookup in the cache.
 struct BoundPipeline {
     program: &'static Program,
     constants: Vec<(u32, u32)>,
-    state: State,
+    state: PipelineState,
     pipeline: Pipeline,
 }
 
 /// A program with the descriptor set of its own resources, and its push constants.
 pub struct BoundProgram<B> {
-    set: Option<Set>,
+    set: Option<DescriptorSet>,
     push_constants: Rc<[u8]>,
     program: std::marker::PhantomData<B>,
 }
@@ -69,38 +69,38 @@ fn rectangle(start: UVec2, end: UVec2) -> vk::Rect2D {
 }
 
 impl<'g> Frame<'g> {
-    pub fn raster<'f>(&'f mut self, name: &'f str, targets: Targets) -> Result<RasterPass<'f, 'g>> {
+    pub fn raster<'f>(&'f mut self, name: &'f str, attachments: Attachments) -> Result<RasterPass<'f, 'g>> {
         // Captured images must be stored, even if no later pass reads them.
         let stored: Option<Vec<_>> =
-            self.gpu.kept_images.as_ref().map(|_| targets.colors.iter().map(|color| color.kept(true)).collect());
-        let targets = stored
+            self.gpu.captured_images.as_ref().map(|_| attachments.colors.iter().map(|color| color.stored()).collect());
+        let attachments = stored
             .as_deref()
-            .map_or(targets, |colors| Targets { colors, depth: targets.depth.map(|depth| depth.kept(true)) });
-        let framebuffer = targets.framebuffer(self.device(), name)?;
+            .map_or(attachments, |colors| Attachments { colors, depth: attachments.depth.map(|depth| depth.stored()) });
+        let framebuffer = attachments.framebuffer(self.device(), name)?;
         let mut accesses = PassAccesses::default();
-        for (image, access) in targets.images() {
+        for (image, access) in attachments.images() {
             accesses.image(image, access);
         }
         Ok(RasterPass {
             frame: self,
             name,
             framebuffer,
-            clear_values: targets.clear_values(),
+            clear_values: attachments.clear_values(),
             accesses,
-            commands: vec![Command::SetCullState(Facing::default())],
+            commands: vec![Command::SetCullState(CullState::default())],
             work: u64::from(framebuffer.extent.x) * u64::from(framebuffer.extent.y),
             bound_pipeline: None,
             sets: [None; SET_COUNT],
             declared: FxHashSet::default(),
-            facing: Facing::default(),
+            cull_state: CullState::default(),
             scissor: rectangle(UVec2::ZERO, framebuffer.extent),
             last_binds: Vec::new(),
-            mask: None,
+            default_stencil: None,
         })
     }
 
     pub fn program<B: ProgramBindings>(&self, bindings: B) -> Result<BoundProgram<B>> {
-        let set = (!B::LAYOUT.bindings.is_empty()).then(|| self.set(&bindings)).transpose()?;
+        let set = (!B::LAYOUT.bindings.is_empty()).then(|| self.descriptor_set(&bindings)).transpose()?;
         Ok(BoundProgram { set, push_constants: bindings.push_constants().into(), program: Default::default() })
     }
 
@@ -111,11 +111,11 @@ impl<'g> Frame<'g> {
         target: &Image,
         bindings: B,
         constants: B::Constants,
-        shared_sets: &[&Set],
+        shared_sets: &[&DescriptorSet],
     ) -> Result<()> {
         let program = self.program(bindings)?;
-        let mut pass = self.raster(name, Targets { colors: &[Attachment::overwritten(target)], depth: None })?;
-        pass.cover(&program, constants, State::PLAIN, shared_sets)?;
+        let mut pass = self.raster(name, Attachments { colors: &[Attachment::overwritten(target)], depth: None })?;
+        pass.draw_fullscreen(&program, constants, PipelineState::DEFAULT, shared_sets)?;
         pass.finish()
     }
 }
@@ -123,27 +123,28 @@ impl<'g> Frame<'g> {
 impl RasterPass<'_, '_> {
     /// Binds the pipeline, descriptor sets and push constants for the following draws. `shared_sets` must include every
     /// shared set that the program reads.
-    pub fn select<B: ProgramBindings>(
+    pub fn bind_pipeline<B: ProgramBindings>(
         &mut self,
         bound: &BoundProgram<B>,
         constants: B::Constants,
-        state: State,
-        shared_sets: &[&Set],
+        state: PipelineState,
+        shared_sets: &[&DescriptorSet],
     ) -> Result<()> {
-        self.select_with(bound, (&[], constants), state, shared_sets)
+        self.bind_pipeline_with(bound, (&[], constants), state, shared_sets)
     }
 
-    /// Like [`Self::select`], with values for the first constant ids, which a mesh program leaves to its caller.
-    pub fn select_with<B: ProgramBindings>(
+    /// Like [`Self::bind_pipeline`], with values for the first constant ids, which a mesh program leaves to its
+    /// caller.
+    pub fn bind_pipeline_with<B: ProgramBindings>(
         &mut self,
         bound: &BoundProgram<B>,
         constants: (&[u32], B::Constants),
-        state: State,
-        shared_sets: &[&Set],
+        state: PipelineState,
+        shared_sets: &[&DescriptorSet],
     ) -> Result<()> {
         let program = B::PROGRAM;
         let stages = program.stage_flags(state.route);
-        let state = State { stencil: state.stencil.or(self.mask), ..state };
+        let state = PipelineState { stencil: state.stencil.or(self.default_stencil), ..state };
         let sets = || shared_sets.iter().copied().chain(&bound.set);
         program.check_sets(self.name, |number| sets().any(|set| set.layout.number == number))?;
         let pipeline = self.bind_pipeline_if_changed(program, constants.words(), state)?;
@@ -167,7 +168,7 @@ impl RasterPass<'_, '_> {
         &mut self,
         program: &'static Program,
         constants: Vec<(u32, u32)>,
-        state: State,
+        state: PipelineState,
     ) -> Result<Pipeline> {
         if let Some(last) = &self.bound_pipeline
             && std::ptr::eq(last.program, program)
@@ -187,34 +188,37 @@ impl RasterPass<'_, '_> {
     }
 
     /// Draws a fullscreen triangle at the far plane, with a program that has only a fragment shader.
-    pub fn cover<B: ProgramBindings>(
+    pub fn draw_fullscreen<B: ProgramBindings>(
         &mut self,
         bound: &BoundProgram<B>,
         constants: B::Constants,
-        state: State,
-        shared_sets: &[&Set],
+        state: PipelineState,
+        shared_sets: &[&DescriptorSet],
     ) -> Result<()> {
-        self.select(bound, constants, state, shared_sets)?;
-        self.facing(Facing::default());
-        self.scissor(None);
+        self.bind_pipeline(bound, constants, state, shared_sets)?;
+        self.set_cull_state(CullState::default());
+        self.set_scissor(None);
         self.draw(0..3, 0..1);
         Ok(())
     }
 
-    /// The framebuffer's extent and sample count.
-    pub fn samples(&self) -> (UVec2, vk::SampleCountFlags) {
-        (self.framebuffer.extent, self.framebuffer.subpass.samples)
+    pub fn extent(&self) -> UVec2 {
+        self.framebuffer.extent
     }
 
-    pub fn facing(&mut self, facing: Facing) {
-        if std::mem::replace(&mut self.facing, facing) != facing {
-            self.commands.push(Command::SetCullState(facing));
+    pub fn samples(&self) -> vk::SampleCountFlags {
+        self.framebuffer.subpass.samples
+    }
+
+    pub fn set_cull_state(&mut self, cull_state: CullState) {
+        if std::mem::replace(&mut self.cull_state, cull_state) != cull_state {
+            self.commands.push(Command::SetCullState(cull_state));
         }
     }
 
     /// Restricts the following draws to the pixels from the first corner up to, but excluding, the second. `None`
     /// allows the whole framebuffer.
-    pub fn scissor(&mut self, corners: Option<[UVec2; 2]>) {
+    pub fn set_scissor(&mut self, corners: Option<[UVec2; 2]>) {
         let [start, end] =
             corners.unwrap_or([UVec2::ZERO, UVec2::MAX]).map(|corner| corner.min(self.framebuffer.extent));
         if std::mem::replace(&mut self.scissor, rectangle(start, end)) != self.scissor {
@@ -223,8 +227,8 @@ impl RasterPass<'_, '_> {
     }
 
     /// Binds one buffer for each vertex binding of the pipeline state.
-    pub fn vertices<'b>(&mut self, streams: impl IntoIterator<Item = &'b Buffer> + Clone) {
-        let wanted = streams.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
+    pub fn bind_vertex_buffers<'b>(&mut self, buffers: impl IntoIterator<Item = &'b Buffer> + Clone) {
+        let wanted = buffers.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
         let bound = self.last_binds.iter().find_map(|&index| match &self.commands[index] {
             Command::BindVertexBuffers(buffers, offsets) => Some(buffers.iter().copied().zip(offsets.iter().copied())),
             _ => None,
@@ -232,7 +236,7 @@ impl RasterPass<'_, '_> {
         if bound.is_some_and(|bound| bound.eq(wanted)) {
             return;
         }
-        let (buffers, offsets) = (streams.into_iter())
+        let (buffers, offsets) = (buffers.into_iter())
             .inspect(|buffer| _ = self.accesses.buffer(buffer, Access::VertexBuffer))
             .map(|buffer| (buffer.raw(), buffer.offset()))
             .unzip();
@@ -240,7 +244,7 @@ impl RasterPass<'_, '_> {
     }
 
     /// Binds a buffer of 32-bit indices.
-    pub fn indices(&mut self, buffer: &Buffer) {
+    pub fn bind_index_buffer(&mut self, buffer: &Buffer) {
         self.accesses.buffer(buffer, Access::IndexBuffer);
         self.bind_if_changed(Command::BindIndexBuffer(buffer.raw(), buffer.offset()));
     }
@@ -266,13 +270,13 @@ impl RasterPass<'_, '_> {
 
     /// Draws with the `VkDrawIndexedIndirectCommand` in `command`. `max_index_count` is an upper bound over all
     /// instances, for the estimate of the pass's work.
-    pub fn draw_indirect(&mut self, command: &Buffer, max_index_count: usize) {
+    pub fn draw_indexed_indirect(&mut self, command: &Buffer, max_index_count: usize) {
         self.accesses.buffer(command, Access::IndirectBuffer);
         self.add_draw(max_index_count, Command::DrawIndexedIndirect(command.raw(), command.offset()));
     }
 
     fn add_draw(&mut self, vertices: usize, draw: Command) {
-        assert!(self.bound_pipeline.is_some(), "\"{}\" draws before it selects a program", self.name);
+        assert!(self.bound_pipeline.is_some(), "\"{}\" draws before it binds a pipeline", self.name);
         self.work += vertices as u64;
         self.commands.push(draw);
     }

@@ -6,14 +6,14 @@ use std::rc::Rc;
 use ash::vk;
 
 use super::recorder::Recorder;
-use super::state::Facing;
+use super::state::CullState;
 
 #[derive(PartialEq)]
 pub enum Command {
     BindPipeline(vk::Pipeline),
     BindDescriptorSet(vk::PipelineLayout, usize, vk::DescriptorSet),
     PushConstants(vk::PipelineLayout, vk::ShaderStageFlags, Rc<[u8]>),
-    SetCullState(Facing),
+    SetCullState(CullState),
     SetScissor(vk::Rect2D),
     BindVertexBuffers(Vec<vk::Buffer>, Vec<u64>),
     BindIndexBuffer(vk::Buffer, u64),
@@ -54,9 +54,9 @@ impl Command {
                     recorder.bind_descriptor_set(bind_point, *layout, *number, *set)
                 }
                 Self::PushConstants(layout, stages, bytes) => recorder.push_constants(*layout, *stages, bytes),
-                Self::SetCullState(facing) => {
-                    device.cmd_set_front_face(command_buffer, facing.front);
-                    device.cmd_set_cull_mode(command_buffer, facing.cull);
+                Self::SetCullState(cull_state) => {
+                    device.cmd_set_front_face(command_buffer, cull_state.front_face);
+                    device.cmd_set_cull_mode(command_buffer, cull_state.cull_mode);
                 }
                 Self::SetScissor(area) => device.cmd_set_scissor(command_buffer, 0, &[*area]),
                 Self::BindVertexBuffers(buffers, offsets) => {

@@ -13,7 +13,7 @@ use crate::{Error, Result};
 
 /// The attachments of a raster pass.
 #[derive(Clone, Copy, Default)]
-pub struct Targets<'a> {
+pub struct Attachments<'a> {
     pub colors: &'a [Attachment<'a>],
     /// The depth attachment, which is also the stencil attachment if its format has that aspect.
     pub depth: Option<Attachment<'a>>,
@@ -41,11 +41,11 @@ impl<'a> Attachment<'a> {
     }
 
     /// Clears to one: opaque white, or the near plane.
-    pub fn white(image: &'a Image) -> Self {
-        Self::filled(image, [1.0; 4])
+    pub fn cleared_to_one(image: &'a Image) -> Self {
+        Self::cleared_to(image, [1.0; 4])
     }
 
-    pub fn filled(image: &'a Image, clear: [f32; 4]) -> Self {
+    pub fn cleared_to(image: &'a Image, clear: [f32; 4]) -> Self {
         Self { clear, ..Self::cleared(image) }
     }
 
@@ -59,9 +59,14 @@ impl<'a> Attachment<'a> {
         Self { load_op: vk::AttachmentLoadOp::DONT_CARE, ..Self::cleared(image) }
     }
 
-    /// Whether anything reads the attachment itself after the pass. If not, a tiler need never write it to memory.
-    pub fn kept(self, kept: bool) -> Self {
-        Self { store_op: if kept { vk::AttachmentStoreOp::STORE } else { vk::AttachmentStoreOp::DONT_CARE }, ..self }
+    /// Uses the store op `DONT_CARE`, for an attachment that nothing reads after the pass. A tiled GPU then need not
+    /// write it to memory.
+    pub fn discarded(self) -> Self {
+        Self { store_op: vk::AttachmentStoreOp::DONT_CARE, ..self }
+    }
+
+    pub(super) fn stored(self) -> Self {
+        Self { store_op: vk::AttachmentStoreOp::STORE, ..self }
     }
 
     /// Resolves a multisampled colour attachment into `target` at the end of the pass.
@@ -70,9 +75,9 @@ impl<'a> Attachment<'a> {
     }
 }
 
-impl<'a> Targets<'a> {
+impl<'a> Attachments<'a> {
     /// Returns the attachments in the framebuffer's order: colour, depth, then resolve.
-    pub(super) fn attachments(&self) -> impl Iterator<Item = (Attachment<'a>, Access)> {
+    pub(super) fn iter(&self) -> impl Iterator<Item = (Attachment<'a>, Access)> {
         let resolves = self.colors.iter().filter_map(|color| color.resolve).map(Attachment::overwritten);
         (self.colors.iter().map(|&color| (color, Access::ColorAttachment)))
             .chain(self.depth.map(|depth| (depth, Access::DepthAttachment)))
@@ -86,11 +91,11 @@ impl<'a> Targets<'a> {
             }
             _ => vk::ClearValue { color: vk::ClearColorValue { float32: clear } },
         };
-        self.attachments().map(value).collect()
+        self.iter().map(value).collect()
     }
 
     pub(super) fn images(&self) -> impl Iterator<Item = (&'a Image, Access)> {
-        self.attachments().map(|(attachment, access)| (attachment.image, access))
+        self.iter().map(|(attachment, access)| (attachment.image, access))
     }
 
     /// Returns the framebuffer for these attachments, from the device's cache.
@@ -104,7 +109,7 @@ impl<'a> Targets<'a> {
         let with_default_ops =
             |attachment: Attachment<'a>| Attachment::loaded(attachment.image).resolved_into(attachment.resolve);
         let colors = &Vec::from_iter(self.colors.iter().copied().map(with_default_ops));
-        let compatible_key = Targets { colors, depth: self.depth.map(with_default_ops) }.render_pass_key();
+        let compatible_key = Attachments { colors, depth: self.depth.map(with_default_ops) }.render_pass_key();
         let compatible = cache.render_pass(device, name, compatible_key)?;
 
         let extent = first.extent();
@@ -129,7 +134,7 @@ impl<'a> Targets<'a> {
             resolves: attachment.resolve.is_some(),
         };
         RenderPassKey {
-            attachments: self.attachments().map(key).collect(),
+            attachments: self.iter().map(key).collect(),
             color_count: self.colors.len(),
             has_depth: self.depth.is_some(),
         }

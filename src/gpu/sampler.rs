@@ -4,32 +4,34 @@ use ash::vk;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Sampler {
-    pub magnify: vk::Filter,
-    pub minify: vk::Filter,
+    pub mag_filter: vk::Filter,
+    pub min_filter: vk::Filter,
     /// `None` reads only the base mip level.
-    pub mipmap: Option<vk::SamplerMipmapMode>,
-    pub wrap: [vk::SamplerAddressMode; 2],
-    pub border: vk::BorderColor,
+    pub mipmap_mode: Option<vk::SamplerMipmapMode>,
+    pub address_modes: [vk::SamplerAddressMode; 2],
+    pub border_color: vk::BorderColor,
     /// Anisotropic filtering needs the feature `samplerAnisotropy`.
     pub anisotropic: bool,
-    pub compare: Option<vk::CompareOp>,
+    pub compare_op: Option<vk::CompareOp>,
 }
 
 impl Sampler {
     pub const NEAREST: Self = Self {
-        magnify: vk::Filter::NEAREST,
-        minify: vk::Filter::NEAREST,
-        mipmap: None,
-        wrap: [vk::SamplerAddressMode::CLAMP_TO_EDGE; 2],
-        border: vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
+        mag_filter: vk::Filter::NEAREST,
+        min_filter: vk::Filter::NEAREST,
+        mipmap_mode: None,
+        address_modes: [vk::SamplerAddressMode::CLAMP_TO_EDGE; 2],
+        border_color: vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
         anisotropic: false,
-        compare: None,
+        compare_op: None,
     };
-    pub const BILINEAR: Self = Self { magnify: vk::Filter::LINEAR, minify: vk::Filter::LINEAR, ..Self::NEAREST };
-    pub const TRILINEAR: Self = Self { mipmap: Some(vk::SamplerMipmapMode::LINEAR), ..Self::BILINEAR };
+    pub const BILINEAR: Self = Self { mag_filter: vk::Filter::LINEAR, min_filter: vk::Filter::LINEAR, ..Self::NEAREST };
+    pub const TRILINEAR: Self = Self { mipmap_mode: Some(vk::SamplerMipmapMode::LINEAR), ..Self::BILINEAR };
     /// For equirectangular maps: repeats horizontally, and clamps at the poles.
-    pub const PANORAMA: Self =
-        Self { wrap: [vk::SamplerAddressMode::REPEAT, vk::SamplerAddressMode::CLAMP_TO_EDGE], ..Self::BILINEAR };
+    pub const PANORAMA: Self = Self {
+        address_modes: [vk::SamplerAddressMode::REPEAT, vk::SamplerAddressMode::CLAMP_TO_EDGE],
+        ..Self::BILINEAR
+    };
     /// A comparison sampler for reversed depth: it passes where the reference is no farther than the stored depth.
-    pub const SHADOW: Self = Self { compare: Some(vk::CompareOp::GREATER_OR_EQUAL), ..Self::BILINEAR };
+    pub const SHADOW: Self = Self { compare_op: Some(vk::CompareOp::GREATER_OR_EQUAL), ..Self::BILINEAR };
 }

@@ -7,35 +7,42 @@ use super::program::Route;
 use crate::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct State {
-    pub vertex_streams: &'static [VertexStream],
+pub struct PipelineState {
+    pub vertex_bindings: &'static [VertexBinding],
     pub topology: vk::PrimitiveTopology,
-    /// In each patch of a patch list.
-    pub patch_vertices: u32,
+    /// The number of vertices in each patch of a patch list.
+    pub patch_control_points: u32,
     pub route: Route,
-    /// Draws only the edges of triangles.
-    pub outlines: bool,
-    /// The bits of two floats that move depth toward the viewer: by the depth's slope per pixel, and in its least steps.
-    pub depth_bias_bits: [u32; 2],
-    /// Depth is reversed, so `GREATER` passes what is nearer.
+    /// Any mode but `FILL` needs the feature `fillModeNonSolid`.
+    pub polygon_mode: vk::PolygonMode,
+    pub depth_bias: DepthBias,
+    /// `None` disables the depth test. Depth is reversed, so `GREATER` passes nearer fragments.
     pub depth_test: Option<vk::CompareOp>,
     pub depth_write: bool,
-    /// Keeps what lies beyond the clip planes, at their depth. Needs the feature `depthClamp`.
+    /// Clamps depth instead of clipping at the near and far planes. This needs the feature `depthClamp`.
     pub depth_clamp: bool,
     pub stencil: Option<Stencil>,
-    /// For every colour attachment.
+    /// The blend state, which applies to every colour attachment.
     pub blend: Option<Blend>,
-    /// In place of blending, on a normalized or an integer target.
-    pub logic: Option<vk::LogicOp>,
-    pub color_mask: vk::ColorComponentFlags,
+    /// A logic op replaces blending, and works only on normalized and integer attachments.
+    pub logic_op: Option<vk::LogicOp>,
+    pub color_write_mask: vk::ColorComponentFlags,
     pub alpha_to_coverage: bool,
+}
+
+/// A depth bias, stored as the bits of its factors so that it can be hashed. Depth is reversed, so positive factors
+/// move fragments toward the viewer.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct DepthBias {
+    slope_factor_bits: u32,
+    constant_factor_bits: u32,
 }
 
 /// One vertex buffer binding.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct VertexStream {
+pub struct VertexBinding {
     pub stride: u32,
-    pub rate: vk::VertexInputRate,
+    pub input_rate: vk::VertexInputRate,
     pub attributes: &'static [VertexAttribute],
 }
 
@@ -46,48 +53,64 @@ pub struct VertexAttribute {
     pub offset: u32,
 }
 
-/// Which triangles are drawn. It is dynamic state, so changing it costs no pipeline.
+/// Face culling. It is dynamic state, so changing it needs no new pipeline.
 #[derive(Clone, Copy, Default, PartialEq)]
-pub struct Facing {
-    pub front: vk::FrontFace,
-    pub cull: vk::CullModeFlags,
+pub struct CullState {
+    pub front_face: vk::FrontFace,
+    pub cull_mode: vk::CullModeFlags,
 }
 
-/// Result = source × factor, combined with destination × factor.
+/// The blend state of a colour attachment.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Blend {
-    pub color: (BlendFactor, BlendOp, BlendFactor),
-    pub alpha: (BlendFactor, BlendOp, BlendFactor),
-    /// The bits of the constant colour, since floats cannot be keys.
+    pub color: BlendEquation,
+    pub alpha: BlendEquation,
+    /// The blend constants, stored as bits so that they can be hashed.
     pub constant_bits: [u32; 4],
+}
+
+/// The result is `op` applied to source × `src_factor` and destination × `dst_factor`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct BlendEquation {
+    pub src_factor: BlendFactor,
+    pub op: BlendOp,
+    pub dst_factor: BlendFactor,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Stencil {
-    pub compare: vk::CompareOp,
+    pub compare_op: vk::CompareOp,
     pub reference: u8,
-    /// The bits that are compared, and those that are written.
-    pub masks: [u8; 2],
-    /// For front faces, then back faces: what to do on stencil failure, on depth failure, and on passing.
-    pub operations: [[vk::StencilOp; 3]; 2],
+    pub compare_mask: u8,
+    pub write_mask: u8,
+    pub front: StencilOps,
+    pub back: StencilOps,
 }
 
-impl State {
-    /// Triangles with no vertex input, no tests and no blending.
-    pub const PLAIN: Self = Self {
-        vertex_streams: &[],
+/// The stencil operation for each outcome of the stencil and depth tests.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct StencilOps {
+    pub fail: vk::StencilOp,
+    pub depth_fail: vk::StencilOp,
+    pub pass: vk::StencilOp,
+}
+
+impl PipelineState {
+    /// Filled triangles with no vertex input, no depth or stencil test, and no blending.
+    pub const DEFAULT: Self = Self {
+        vertex_bindings: &[],
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
-        patch_vertices: 3,
+        patch_control_points: 3,
         route: Route::Direct,
-        outlines: false,
-        depth_bias_bits: [0; 2],
+        polygon_mode: vk::PolygonMode::FILL,
+        depth_bias: DepthBias::NONE,
         depth_test: None,
         depth_write: false,
         depth_clamp: false,
         stencil: None,
         blend: None,
-        logic: None,
-        color_mask: vk::ColorComponentFlags::RGBA,
+        logic_op: None,
+        color_write_mask: vk::ColorComponentFlags::RGBA,
         alpha_to_coverage: false,
     };
 
@@ -96,20 +119,22 @@ impl State {
         let needs = [
             (self.depth_clamp, features.depth_clamp, "depthClamp"),
             (self.blend.is_some_and(|blend| blend.is_dual_source()), features.dual_src_blend, "dualSrcBlend"),
-            (self.logic.is_some(), features.logic_op, "logicOp"),
-            (self.outlines, features.fill_mode_non_solid, "fillModeNonSolid"),
+            (self.logic_op.is_some(), features.logic_op, "logicOp"),
+            (self.polygon_mode != vk::PolygonMode::FILL, features.fill_mode_non_solid, "fillModeNonSolid"),
             (self.route == Route::Clipped, features.shader_clip_distance, "shaderClipDistance"),
         ];
-        needs.into_iter().filter(|need| need.0).try_for_each(|(_, has, name)| device.require(has, name, program))
+        needs
+            .into_iter()
+            .filter(|&(is_used, ..)| is_used)
+            .try_for_each(|(_, enabled, name)| device.require(enabled, name, program))
     }
 
     pub(super) fn rasterization_info(&self) -> vk::PipelineRasterizationStateCreateInfo<'static> {
-        let [slope, constant] = self.depth_bias_bits.map(f32::from_bits);
         (vk::PipelineRasterizationStateCreateInfo::default().depth_clamp_enable(self.depth_clamp).line_width(1.0))
-            .polygon_mode(if self.outlines { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL })
-            .depth_bias_enable(self.depth_bias_bits != [0; 2])
-            .depth_bias_slope_factor(slope)
-            .depth_bias_constant_factor(constant)
+            .polygon_mode(self.polygon_mode)
+            .depth_bias_enable(self.depth_bias != DepthBias::NONE)
+            .depth_bias_slope_factor(f32::from_bits(self.depth_bias.slope_factor_bits))
+            .depth_bias_constant_factor(f32::from_bits(self.depth_bias.constant_factor_bits))
     }
 
     pub(super) fn depth_stencil_info(&self) -> vk::PipelineDepthStencilStateCreateInfo<'static> {
@@ -124,52 +149,69 @@ impl State {
     }
 
     pub(super) fn blend_attachment(&self) -> vk::PipelineColorBlendAttachmentState {
-        let masked = vk::PipelineColorBlendAttachmentState::default().color_write_mask(self.color_mask);
+        let masked = vk::PipelineColorBlendAttachmentState::default().color_write_mask(self.color_write_mask);
         let Some(Blend { color, alpha, .. }) = self.blend else { return masked };
         (masked
             .blend_enable(true)
-            .src_color_blend_factor(color.0)
-            .color_blend_op(color.1)
-            .dst_color_blend_factor(color.2))
-        .src_alpha_blend_factor(alpha.0)
-        .alpha_blend_op(alpha.1)
-        .dst_alpha_blend_factor(alpha.2)
+            .src_color_blend_factor(color.src_factor)
+            .color_blend_op(color.op)
+            .dst_color_blend_factor(color.dst_factor))
+        .src_alpha_blend_factor(alpha.src_factor)
+        .alpha_blend_op(alpha.op)
+        .dst_alpha_blend_factor(alpha.dst_factor)
+    }
+}
+
+impl DepthBias {
+    pub const NONE: Self = Self::new(0.0, 0.0);
+
+    /// `slope_factor` scales the depth's slope per pixel, and `constant_factor` its minimum resolvable difference.
+    pub const fn new(slope_factor: f32, constant_factor: f32) -> Self {
+        Self { slope_factor_bits: slope_factor.to_bits(), constant_factor_bits: constant_factor.to_bits() }
     }
 }
 
 impl Blend {
     /// Porter and Duff's "over", for premultiplied colour.
-    pub const OVER: Self = Self::same(BlendFactor::ONE, BlendOp::ADD, BlendFactor::ONE_MINUS_SRC_ALPHA);
+    pub const OVER: Self = Self::new(BlendFactor::ONE, BlendOp::ADD, BlendFactor::ONE_MINUS_SRC_ALPHA);
 
-    pub const ADD: Self = Self::same(BlendFactor::ONE, BlendOp::ADD, BlendFactor::ONE);
+    pub const ADD: Self = Self::new(BlendFactor::ONE, BlendOp::ADD, BlendFactor::ONE);
 
-    /// One equation for colour and alpha.
-    pub const fn same(source: BlendFactor, operation: BlendOp, destination: BlendFactor) -> Self {
-        Self { color: (source, operation, destination), alpha: (source, operation, destination), constant_bits: [0; 4] }
+    /// Uses the same equation for colour and alpha.
+    pub const fn new(src_factor: BlendFactor, op: BlendOp, dst_factor: BlendFactor) -> Self {
+        let equation = BlendEquation { src_factor, op, dst_factor };
+        Self { color: equation, alpha: equation, constant_bits: [0; 4] }
     }
 
     fn is_dual_source(&self) -> bool {
         let second_source = BlendFactor::SRC1_COLOR..=BlendFactor::ONE_MINUS_SRC1_ALPHA;
-        [self.color.0, self.color.2, self.alpha.0, self.alpha.2].iter().any(|factor| second_source.contains(factor))
+        [self.color.src_factor, self.color.dst_factor, self.alpha.src_factor, self.alpha.dst_factor]
+            .iter()
+            .any(|factor| second_source.contains(factor))
     }
 }
 
 impl Stencil {
-    /// Does `operation` wherever `reference` compares so with the stencil and the depth test passes.
-    pub const fn on_pass(compare: vk::CompareOp, reference: u8, operation: vk::StencilOp) -> Self {
-        let operations = [[vk::StencilOp::KEEP, vk::StencilOp::KEEP, operation]; 2];
-        Self { compare, reference, masks: [0xff; 2], operations }
+    /// Applies `op`, on both faces and to all bits, wherever the stencil and depth tests pass.
+    pub const fn on_pass(compare_op: vk::CompareOp, reference: u8, op: vk::StencilOp) -> Self {
+        let ops = StencilOps { pass: op, ..StencilOps::KEEP };
+        Self { compare_op, reference, compare_mask: 0xff, write_mask: 0xff, front: ops, back: ops }
     }
 
     fn faces(self) -> [vk::StencilOpState; 2] {
-        self.operations.map(|[fail_op, depth_fail_op, pass_op]| vk::StencilOpState {
-            fail_op,
-            depth_fail_op,
-            pass_op,
-            compare_op: self.compare,
-            compare_mask: self.masks[0].into(),
-            write_mask: self.masks[1].into(),
+        [self.front, self.back].map(|ops| vk::StencilOpState {
+            fail_op: ops.fail,
+            depth_fail_op: ops.depth_fail,
+            pass_op: ops.pass,
+            compare_op: self.compare_op,
+            compare_mask: self.compare_mask.into(),
+            write_mask: self.write_mask.into(),
             reference: self.reference.into(),
         })
     }
+}
+
+impl StencilOps {
+    pub const KEEP: Self =
+        Self { fail: vk::StencilOp::KEEP, depth_fail: vk::StencilOp::KEEP, pass: vk::StencilOp::KEEP };
 }

@@ -78,7 +78,7 @@ impl Swapchain {
 
     /// Recreates the swapchain if the window's size has changed, or if it was out of date or suboptimal. Call this
     /// between frames. Returns the extent of its images, or `None` if the window has no area.
-    pub fn prepare(&mut self, gpu: &mut Gpu, window_size: UVec2) -> Result<Option<UVec2>> {
+    pub fn recreate_if_needed(&mut self, gpu: &mut Gpu, window_size: UVec2) -> Result<Option<UVec2>> {
         if self.window_size != Some(window_size) {
             let Some(info) = self.surface.swapchain_info(&self.device, window_size)? else { return Ok(None) };
             gpu.wait_idle()?;

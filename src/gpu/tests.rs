@@ -29,15 +29,15 @@ fn pixels(gpu: &mut Gpu, image: &Image) -> Result<Vec<[u8; 4]>> {
     Ok(bytemuck::cast_slice(gpu.read(&readback)?).to_vec())
 }
 
-fn paint_columns(pass: &mut RasterPass, paint: Vec4, columns: f32, state: State) -> Result<()> {
-    pass.select(&pass.frame.program(paint::Bindings { paint, columns })?, (), state, &[])?;
+fn paint_columns(pass: &mut RasterPass, paint: Vec4, columns: f32, state: PipelineState) -> Result<()> {
+    pass.bind_pipeline(&pass.frame.program(paint::Bindings { paint, columns })?, (), state, &[])?;
     pass.draw(0..3, 0..1);
     Ok(())
 }
 
 fn paint_over(frame: &mut Frame, image: &Image) -> Result<()> {
-    let mut pass = frame.raster("paint", Targets { colors: &[Attachment::loaded(image)], depth: None })?;
-    paint_columns(&mut pass, Vec4::ONE, 4.0, State::PLAIN)?;
+    let mut pass = frame.raster("paint", Attachments { colors: &[Attachment::loaded(image)], depth: None })?;
+    paint_columns(&mut pass, Vec4::ONE, 4.0, PipelineState::DEFAULT)?;
     pass.finish()
 }
 
@@ -110,8 +110,13 @@ fn all_five_stages_draw_into_two_resolved_targets() {
         let samples = [frame.image("samples", desc)?, frame.image("samples", desc)?];
         let colors = &[0, 1].map(|i| Attachment::cleared(&samples[i]).resolved_into(Some(&resolved[i])));
         let program = frame.program(five_stages::Bindings {})?;
-        let mut pass = frame.raster("five stages", Targets { colors, depth: None })?;
-        pass.select(&program, (), State { topology: vk::PrimitiveTopology::PATCH_LIST, ..State::PLAIN }, &[])?;
+        let mut pass = frame.raster("five stages", Attachments { colors, depth: None })?;
+        pass.bind_pipeline(
+            &program,
+            (),
+            PipelineState { topology: vk::PrimitiveTopology::PATCH_LIST, ..PipelineState::DEFAULT },
+            &[],
+        )?;
         pass.draw(0..3, 0..1);
         pass.finish()?;
         frame.submit()?;
@@ -128,27 +133,28 @@ fn stencil_masks_a_blend_with_a_constant_colour() {
     with_gpu(|gpu| {
         let formats = [Format::D24_UNORM_S8_UINT, Format::D32_SFLOAT_S8_UINT];
         let format =
-            gpu.device().format_for("a stencil", &formats, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)?;
+            gpu.device().find_format("a stencil", &formats, vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT)?;
         let mut frame = gpu.frame()?;
         let color = zeroed_image(&mut frame)?;
         let depth = frame.image("stencil", ImageDesc::target(format, SIZE))?;
-        let targets = Targets { colors: &[Attachment::cleared(&color)], depth: Some(Attachment::cleared(&depth)) };
-        let mut pass = frame.raster("masked", targets)?;
+        let attachments =
+            Attachments { colors: &[Attachment::cleared(&color)], depth: Some(Attachment::cleared(&depth)) };
+        let mut pass = frame.raster("masked", attachments)?;
         let stencil = |compare, on_pass| Some(Stencil::on_pass(compare, 1, on_pass));
-        paint_columns(&mut pass, Vec4::ONE, 4.0, State::PLAIN)?;
-        let mark = State {
+        paint_columns(&mut pass, Vec4::ONE, 4.0, PipelineState::DEFAULT)?;
+        let mark = PipelineState {
             stencil: stencil(CompareOp::ALWAYS, StencilOp::REPLACE),
-            color_mask: Default::default(),
-            ..State::PLAIN
+            color_write_mask: Default::default(),
+            ..PipelineState::DEFAULT
         };
         paint_columns(&mut pass, Vec4::ZERO, 1.0, mark)?;
-        let subtract = Blend::same(BlendFactor::CONSTANT_COLOR, BlendOp::REVERSE_SUBTRACT, BlendFactor::ONE);
+        let subtract = Blend::new(BlendFactor::CONSTANT_COLOR, BlendOp::REVERSE_SUBTRACT, BlendFactor::ONE);
         let blend = Some(Blend { constant_bits: [0.2, 0.4, 0.6, 0.0].map(f32::to_bits), ..subtract });
         paint_columns(
             &mut pass,
             Vec4::ONE,
             4.0,
-            State { stencil: stencil(CompareOp::EQUAL, StencilOp::KEEP), blend, ..State::PLAIN },
+            PipelineState { stencil: stencil(CompareOp::EQUAL, StencilOp::KEEP), blend, ..PipelineState::DEFAULT },
         )?;
         pass.finish()?;
         frame.submit()?;
@@ -218,7 +224,7 @@ fn mapping_and_alignment_follow_the_strictest_device() {
         assert!(device_local.mapped().is_err());
         for (offset, is_aligned) in [(64, false), (128, false), (256, true)] {
             let bindings = bitonic_sort::Bindings { keys: &device_local.slice(offset, 256), run: 0, stride: 0 };
-            assert_eq!(gpu.device().set(&bindings).is_ok(), is_aligned, "{offset}");
+            assert_eq!(gpu.device().descriptor_set(&bindings).is_ok(), is_aligned, "{offset}");
         }
         let mut frame = gpu.frame()?;
         for count in 1..4 {

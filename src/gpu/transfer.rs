@@ -61,11 +61,11 @@ impl Frame<'_> {
     /// Creates an image and uploads `texels` to its base mip level, layer after layer. The other levels are generated.
     pub fn upload_image(&mut self, name: &str, desc: ImageDesc, texels: &[u8]) -> Result<Image> {
         let image = self.device().image(name, desc.with_usage(vk::ImageUsageFlags::TRANSFER_DST))?;
-        self.refill_image(&image, texels).map(|()| image)
+        self.update_image(&image, texels).map(|()| image)
     }
 
     /// Replaces the contents of an image that [`Frame::upload_image`] created.
-    pub fn refill_image(&mut self, image: &Image, texels: &[u8]) -> Result<()> {
+    pub fn update_image(&mut self, image: &Image, texels: &[u8]) -> Result<()> {
         let base_mip = image.mip(0);
         if texels.len() as u64 != base_mip_bytes(&base_mip)? {
             return Err(Error::Device(format!("uploading {image}, whose data is not of its size")));
@@ -88,7 +88,7 @@ impl Frame<'_> {
             };
             Ok(())
         })?;
-        self.build_mips(image)
+        self.generate_mips(image)
     }
 
     /// Transitions an image for sampling in fragment shaders now, rather than in the pass that reads it. This avoids a
@@ -96,20 +96,20 @@ impl Frame<'_> {
     /// the frame that last used it, although its fence has been waited on, and report a layout transition in the same
     /// submission.
     #[cfg(feature = "viewer")]
-    pub fn ready_for_sampling(&mut self, image: &Image) -> Result<()> {
+    pub fn transition_for_sampling(&mut self, image: &Image) -> Result<()> {
         let access = Access::Sampled(vk::ShaderStageFlags::FRAGMENT);
         self.pass("ready for sampling", PassAccesses::default().image(image, access), 0, |_| Ok(()))
     }
 
     /// Generates each mip level after the base by blitting from the previous one.
-    pub fn build_mips(&mut self, image: &Image) -> Result<()> {
+    pub fn generate_mips(&mut self, image: &Image) -> Result<()> {
         use vk::FormatFeatureFlags as Feature;
         let &ImageDesc { format, mips, extent, .. } = image.desc();
         if mips == 1 {
             return Ok(());
         }
         let features = Feature::BLIT_SRC | Feature::BLIT_DST | Feature::SAMPLED_IMAGE_FILTER_LINEAR;
-        self.device().format_for(&format!("making the mips of {image}"), &[format], features)?;
+        self.device().find_format(&format!("making the mips of {image}"), &[format], features)?;
         self.pass("mips", &PassAccesses::default(), u64::from(extent.x) * u64::from(extent.y), |recorder| {
             for (source, target) in (1..mips).map(|mip| (image.mip(mip - 1), image.mip(mip))) {
                 recorder.barriers(

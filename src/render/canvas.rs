@@ -6,7 +6,7 @@ use super::resident::stencil_format;
 use super::view::View;
 use crate::Result;
 use crate::gpu::shaders::{depth_copy, farthest_depth};
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Sampler, Stencil, Targets, vk};
+use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, RasterPass, Sampler, Stencil, vk};
 
 pub struct Canvas {
     /// Linear and premultiplied.
@@ -67,8 +67,9 @@ impl Canvas {
         name: &'f str,
         colors: &[Attachment],
     ) -> Result<RasterPass<'f, 'g>> {
-        let mut pass = frame.raster(name, Targets { colors, depth: Some(start(&self.depth, &mut self.has_depth)) })?;
-        pass.mask = self.mask;
+        let mut pass =
+            frame.raster(name, Attachments { colors, depth: Some(start(&self.depth, &mut self.has_depth)) })?;
+        pass.default_stencil = self.mask;
         Ok(pass)
     }
 
@@ -79,7 +80,7 @@ impl Canvas {
         }
         let mean = frame.image("resolved radiance", self.color.desc().with_samples(vk::SampleCountFlags::TYPE_1))?;
         let colors = &[Attachment::loaded(&self.color).resolved_into(Some(&mean))];
-        frame.raster("resolve", Targets { colors, depth: None })?.finish().map(|()| mean)
+        frame.raster("resolve", Attachments { colors, depth: None })?.finish().map(|()| mean)
     }
 
     /// The depth so far, for a pass to read while it tests against the depth itself.

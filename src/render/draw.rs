@@ -14,7 +14,8 @@ use crate::Result;
 use crate::geometry::adjacency::patch_list;
 use crate::gpu::shaders::{self, *};
 use crate::gpu::{
-    Attachment, BoundProgram, Buffer, Facing, Frame, Image, ProgramBindings, RasterPass, Route, Set, Targets, vk,
+    Attachment, Attachments, BoundProgram, Buffer, CullState, DescriptorSet, Frame, Image, ProgramBindings, RasterPass,
+    Route, vk,
 };
 use crate::settings::TriangleCulling;
 
@@ -22,7 +23,7 @@ use crate::settings::TriangleCulling;
 pub struct Brush<'a, B, S> {
     pub view: &'a View,
     pub program: &'a BoundProgram<B>,
-    pub lighting: Option<&'a Set>,
+    pub lighting: Option<&'a DescriptorSet>,
     pub style: S,
 }
 
@@ -65,7 +66,15 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
                     objects.chunk_by(|a, b| a.batch == b.batch).filter(|run| is_wanted(run[0])).collect();
                 runs.sort_by_cached_key(|run| order(run[0]));
                 let objects = runs.concat();
-                let lists = triangles::sift(sifts, pass.frame.device(), view, pass.samples(), &objects, &self.style);
+                let lists = triangles::sift(
+                    sifts,
+                    pass.frame.device(),
+                    view,
+                    pass.extent(),
+                    pass.samples(),
+                    &objects,
+                    &self.style,
+                );
                 self.listed(pass, &objects, &lists)
             }
             Visible::OnDevice(indirect) => {
@@ -75,8 +84,11 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
                     let (command, instances) = indirect.of_batch(stage, leader.batch);
                     let (facings, index_count) = self.begin(pass, leader, &instances, None)?;
                     for facing in facings {
-                        pass.facing(facing);
-                        pass.draw_indirect(&command, index_count as usize * stage.batches[leader.batch].members.len());
+                        pass.set_cull_state(facing);
+                        pass.draw_indexed_indirect(
+                            &command,
+                            index_count as usize * stage.batches[leader.batch].members.len(),
+                        );
                     }
                     Ok(())
                 })
@@ -108,7 +120,7 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
             let at_once = if facings.len() == 1 { count } else { 1 };
             for start in (first..first + count).step_by(at_once as usize) {
                 for &facing in &facings {
-                    pass.facing(facing);
+                    pass.set_cull_state(facing);
                     pass.draw_indexed(0..index_count, start..start + at_once);
                 }
             }
@@ -123,7 +135,7 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
         object: &Object,
         instances: &Buffer,
         listed: Option<Buffer>,
-    ) -> Result<(Vec<Facing>, u32)> {
+    ) -> Result<(Vec<CullState>, u32)> {
         let Style { variant, constants, mut state, front, culls, mut indices, scissor } = (self.style)(object);
         let mut variant = self.view.adapt(variant, object);
         if B::PROGRAM.draws_meshes() {
@@ -134,7 +146,7 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
         match state.route {
             Route::Clipped => variant = variant.without(FEATURE_CLIPPED),
             Route::Tessellated => {
-                (state.topology, state.patch_vertices) = (vk::PrimitiveTopology::PATCH_LIST, PATCH_VERTICES);
+                (state.topology, state.patch_control_points) = (vk::PrimitiveTopology::PATCH_LIST, PATCH_VERTICES);
                 indices = Some(other_indices(pass.frame, object, &object.geometry.patches, patch_list)?);
             }
             _ => {}
@@ -142,14 +154,17 @@ impl<B: ProgramBindings, S: Fn(&Object) -> Style<B::Constants>> Brush<'_, B, S> 
         let variant_words = [variant.features, variant.maps, variant.reading];
         let first_constants: &[u32] = if B::PROGRAM.draws_meshes() { &variant_words } else { &[] };
         let sets = [&self.view.set, &object.material.set, self.lighting.unwrap_or(&self.view.set)];
-        pass.select_with(self.program, (first_constants, constants), state, &sets)?;
+        pass.bind_pipeline_with(self.program, (first_constants, constants), state, &sets)?;
         let corner = |x: f32, y: f32| (Vec2::new(x, y) * self.view.size.as_vec2()).round().as_uvec2();
         let corners = |[x, y, width, height]: [f32; 4]| [corner(x, y), corner(x + width, y + height)];
-        pass.scissor(scissor.filter(|_| self.view.is_main()).map(corners));
-        pass.vertices(object.streams().iter().chain([instances]));
+        pass.set_scissor(scissor.filter(|_| self.view.is_main()).map(corners));
+        pass.bind_vertex_buffers(object.streams().iter().chain([instances]));
         let indices = listed.as_ref().or(indices.as_ref()).unwrap_or(&object.geometry.indices);
-        pass.indices(indices);
-        Ok((culls.iter().map(|&cull| Facing { front, cull }).collect(), (indices.size() / 4) as u32))
+        pass.bind_index_buffer(indices);
+        Ok((
+            culls.iter().map(|&cull_mode| CullState { front_face: front, cull_mode }).collect(),
+            (indices.size() / 4) as u32,
+        ))
     }
 }
 
@@ -192,7 +207,7 @@ pub fn casters(
     casts: impl Fn(&Object) -> bool,
 ) -> Result<()> {
     let program = &frame.program(shaders::depth::Bindings {})?;
-    let mut pass = frame.raster(name, Targets { colors: &[], depth: Some(Attachment::cleared(depth)) })?;
+    let mut pass = frame.raster(name, Attachments { colors: &[], depth: Some(Attachment::cleared(depth)) })?;
     Brush { view, program, lighting: None, style: caster_style }.nearest(&mut pass, job, casts)?;
     pass.finish()
 }

@@ -11,13 +11,13 @@ use super::view::{View, Viewpoint};
 use crate::Result;
 use crate::geometry::projection::world_from_view;
 use crate::gpu::shaders::{self, *};
-use crate::gpu::{Buffer, Frame, Image, Sampler, Set};
+use crate::gpu::{Buffer, DescriptorSet, Frame, Image, Sampler};
 use crate::scene::light::LightKind;
 use crate::scene::pose::PlacedLight;
 use crate::settings::{ShadingModel, ShadowBias};
 
 pub struct Lighting {
-    pub set: Set,
+    pub set: DescriptorSet,
     /// The specialization constants `KEY_LIGHTS` and `LIGHTING`.
     pub key_lights: u32,
     pub flags: u32,
@@ -103,7 +103,7 @@ impl Sources {
             shadows.depths.each_ref().map(|image| image.as_ref().unwrap_or(&shared.far_depth).sampled(Sampler::SHADOW));
         let [shadow_values, more_shadow_values] =
             shadows.values.each_ref().map(|image| image.as_ref().unwrap_or(&shared.white).sampled(value_sampler));
-        let set = frame.set(&LightingSet {
+        let set = frame.descriptor_set(&LightingSet {
             lighting,
             more_lights,
             clusters: clusters.as_ref().map_or(more_lights, |clusters| &clusters.lists),

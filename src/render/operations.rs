@@ -1,24 +1,30 @@
 //! A material's fragment operations, as pipeline state.
 
-use crate::gpu::{Blend, State, Stencil, vk};
+use crate::gpu::{self, Blend, PipelineState, Stencil, StencilOps, vk};
 use crate::scene::operations::{BlendEquation, BlendMode, CompareOp, Operations};
 
 /// The state of a surface that is shaded or measured, over that of a solid one.
-pub fn applied(operations: &Operations, is_blended: bool, solid: State) -> State {
-    State {
+pub fn applied(operations: &Operations, is_blended: bool, solid: PipelineState) -> PipelineState {
+    PipelineState {
         depth_test: Some(depth_comparison(operations.depth_test)),
         depth_write: operations.depth_write.unwrap_or(!is_blended),
         blend: is_blended.then(|| blend(operations.blend)),
-        logic: operations.logic.map(|logic| vk::LogicOp::from_raw(logic as i32)),
-        color_mask: vk::ColorComponentFlags::from_raw(
+        logic_op: operations.logic.map(|logic| vk::LogicOp::from_raw(logic as i32)),
+        color_write_mask: vk::ColorComponentFlags::from_raw(
             (0..4).map(|bit| u32::from(operations.color_write[bit]) << bit).sum(),
         ),
-        stencil: operations.stencil.map(|stencil| Stencil {
-            compare: vk::CompareOp::from_raw(stencil.compare as i32),
-            reference: stencil.reference,
-            masks: [stencil.compare_mask, stencil.write_mask],
-            operations: [[stencil.fail_op, stencil.depth_fail_op, stencil.pass_op]
-                .map(|op| vk::StencilOp::from_raw(op as i32)); 2],
+        stencil: operations.stencil.map(|stencil| {
+            let [fail, depth_fail, pass] =
+                [stencil.fail_op, stencil.depth_fail_op, stencil.pass_op].map(|op| vk::StencilOp::from_raw(op as i32));
+            let ops = StencilOps { fail, depth_fail, pass };
+            Stencil {
+                compare_op: vk::CompareOp::from_raw(stencil.compare as i32),
+                reference: stencil.reference,
+                compare_mask: stencil.compare_mask,
+                write_mask: stencil.write_mask,
+                front: ops,
+                back: ops,
+            }
         }),
         ..solid
     }
@@ -40,7 +46,7 @@ fn blend(mode: BlendMode) -> Blend {
     let BlendMode::Custom { color, alpha, constant } = mode else { return Blend::OVER };
     let [color, alpha] = [color, alpha].map(|BlendEquation { src_factor, op, dst_factor }| {
         let [src_factor, dst_factor] = [src_factor, dst_factor].map(|factor| vk::BlendFactor::from_raw(factor as i32));
-        (src_factor, vk::BlendOp::from_raw(op as i32), dst_factor)
+        gpu::BlendEquation { src_factor, op: vk::BlendOp::from_raw(op as i32), dst_factor }
     });
     Blend { color, alpha, constant_bits: constant.to_array().map(f32::to_bits) }
 }

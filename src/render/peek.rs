@@ -13,7 +13,7 @@ use crate::{Error, Picture, Renderer, Result};
 impl Renderer {
     /// Lets go of the images kept so far, and says whether the next picture's are to be kept.
     pub fn keep_images(&mut self, keeps: bool) {
-        self.vulkan.iter_mut().for_each(|vulkan| vulkan.gpu.kept_images = keeps.then(Vec::new));
+        self.vulkan.iter_mut().for_each(|vulkan| vulkan.gpu.captured_images = keeps.then(Vec::new));
     }
 
     /// A name of its own for each layer of each kept image, in the order in which they were made.
@@ -62,7 +62,7 @@ impl Renderer {
         let is_readable = |image: &&Image| {
             image.desc().usage.contains(vk::ImageUsageFlags::SAMPLED) && !channels(image).contains("INT")
         };
-        let images = self.vulkan.iter().flat_map(|vulkan| &vulkan.gpu.kept_images).flatten().filter(is_readable);
+        let images = self.vulkan.iter().flat_map(|vulkan| &vulkan.gpu.captured_images).flatten().filter(is_readable);
         images.flat_map(|image| (0..image.desc().layers).map(|layer| image.layer(layer)))
     }
 }

@@ -13,14 +13,14 @@ use rustc_hash::FxHashMap;
 use super::passes::copy::encodes_srgb;
 use crate::gpu::shaders::overlay::{Bindings, Constants};
 use crate::gpu::{
-    Attachment, Blend, Frame, Gpu, Image, ImageDesc, Sampler, State, Swapchain, Targets, VertexAttribute, VertexStream,
-    vk,
+    Attachment, Attachments, Blend, Frame, Gpu, Image, ImageDesc, PipelineState, Sampler, Swapchain, VertexAttribute,
+    VertexBinding, vk,
 };
 use crate::{DeviceOptions, Error, Picture, Result};
 
-const UI_VERTICES: &[VertexStream] = &[VertexStream {
+const UI_VERTICES: &[VertexBinding] = &[VertexBinding {
     stride: size_of::<UiVertex>() as u32,
-    rate: vk::VertexInputRate::VERTEX,
+    input_rate: vk::VertexInputRate::VERTEX,
     attributes: &[
         VertexAttribute { location: 0, format: vk::Format::R32G32_SFLOAT, offset: 0 },
         VertexAttribute { location: 1, format: vk::Format::R32G32_SFLOAT, offset: 8 },
@@ -86,17 +86,17 @@ impl UiRenderer {
         let desc = ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size.into(), vk::ImageUsageFlags::SAMPLED);
         let mut frame = self.gpu.frame()?;
         let image = match self.textures.remove(&number).filter(|(last, _)| last.extent() == desc.extent) {
-            Some((last, _)) => frame.refill_image(&last, texels).map(|()| last)?,
+            Some((last, _)) => frame.update_image(&last, texels).map(|()| last)?,
             None => frame.upload_image("window texture", desc, texels)?,
         };
-        frame.ready_for_sampling(&image)?;
+        frame.transition_for_sampling(&image)?;
         self.textures.insert(number, (image, is_picture));
         frame.submit()
     }
 
     /// Returns false if nothing was shown, because the window has no area or has just changed.
     pub fn show(&mut self, window_size: [u32; 2], patches: &[UiMesh]) -> Result<bool> {
-        if self.swapchain.prepare(&mut self.gpu, window_size.into())?.is_none() {
+        if self.swapchain.recreate_if_needed(&mut self.gpu, window_size.into())?.is_none() {
             return Ok(false);
         }
         let shown =
@@ -112,18 +112,22 @@ impl UiRenderer {
 }
 
 fn draw(frame: &mut Frame, window: &Image, patches: &[UiMesh], textures: &FxHashMap<u64, (Image, bool)>) -> Result<()> {
-    let mut pass = frame.raster("overlay", Targets { colors: &[Attachment::cleared(window)], depth: None })?;
+    let mut pass = frame.raster("overlay", Attachments { colors: &[Attachment::cleared(window)], depth: None })?;
     for (patch, (texture, is_picture)) in
         patches.iter().filter_map(|patch| Some((patch, textures.get(&patch.texture)?)))
     {
         let source = texture.sampled(if *is_picture { Sampler::NEAREST } else { Sampler::BILINEAR });
         let program = pass.frame.program(Bindings { source, window_size: window.extent().as_vec2() })?;
         let constants = Constants { decode_srgb: encodes_srgb(window), is_picture: *is_picture };
-        let state = State { vertex_streams: UI_VERTICES, blend: (!is_picture).then_some(Blend::OVER), ..State::PLAIN };
+        let state = PipelineState {
+            vertex_bindings: UI_VERTICES,
+            blend: (!is_picture).then_some(Blend::OVER),
+            ..PipelineState::DEFAULT
+        };
         let vertices = pass.frame.bytes(bytemuck::cast_slice(&patch.vertices))?;
-        pass.select(&program, constants, state, &[])?;
-        pass.scissor(Some(patch.clip.map(UVec2::from)));
-        pass.vertices([&vertices]);
+        pass.bind_pipeline(&program, constants, state, &[])?;
+        pass.set_scissor(Some(patch.clip.map(UVec2::from)));
+        pass.bind_vertex_buffers([&vertices]);
         pass.draw(0..patch.vertices.len() as u32, 0..1);
     }
     pass.finish()

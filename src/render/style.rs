@@ -2,17 +2,17 @@
 
 use super::object::Object;
 use super::operations;
-use super::resident::VERTEX_STREAMS;
+use super::resident::VERTEX_BINDINGS;
 use super::variant::Variant;
 use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, FEATURE_UNLIT};
-use crate::gpu::{Blend, Buffer, State, vk};
+use crate::gpu::{Blend, Buffer, DepthBias, PipelineState, vk};
 use crate::scene::mesh::Topology;
 
 /// How one pass draws one object.
 pub struct Style<Constants> {
     pub variant: Variant,
     pub constants: Constants,
-    pub state: State,
+    pub state: PipelineState,
     pub front: vk::FrontFace,
     /// One draw for each: which faces it leaves out.
     pub culls: &'static [vk::CullModeFlags],
@@ -30,13 +30,14 @@ impl<Constants> Style<Constants> {
             Topology::Lines => vk::PrimitiveTopology::LINE_LIST,
             Topology::Points => vk::PrimitiveTopology::POINT_LIST,
         };
-        let state = State {
-            vertex_streams: &VERTEX_STREAMS,
+        let [slope_factor, constant_factor] = object.operations().polygon_offset;
+        let state = PipelineState {
+            vertex_bindings: &VERTEX_BINDINGS,
             topology,
-            depth_bias_bits: object.operations().polygon_offset.map(f32::to_bits),
+            depth_bias: DepthBias::new(slope_factor, constant_factor),
             depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL),
             depth_write: true,
-            ..State::PLAIN
+            ..PipelineState::DEFAULT
         };
         let has_two_sides = object.material.double_sided || !object.has_area();
         Self {
@@ -63,14 +64,14 @@ impl<Constants> Style<Constants> {
 
     /// Over a surface whose depth is there already.
     pub fn overlaid(self, blend: Blend) -> Self {
-        self.with_state(|state| State { blend: Some(blend), depth_write: false, ..state })
+        self.with_state(|state| PipelineState { blend: Some(blend), depth_write: false, ..state })
     }
 
     pub fn both_sides(self) -> Self {
         Self { culls: &[vk::CullModeFlags::NONE], ..self }
     }
 
-    pub fn with_state(self, change: impl FnOnce(State) -> State) -> Self {
+    pub fn with_state(self, change: impl FnOnce(PipelineState) -> PipelineState) -> Self {
         Self { state: change(self.state), ..self }
     }
 }
@@ -82,5 +83,5 @@ pub fn depth_style(object: &Object) -> Style<()> {
 
 /// Both sides block light, whichever the camera may see, and a decal does so from where it really is.
 pub fn caster_style(object: &Object) -> Style<()> {
-    depth_style(object).both_sides().with_state(|state| State { depth_bias_bits: [0; 2], ..state })
+    depth_style(object).both_sides().with_state(|state| PipelineState { depth_bias: DepthBias::NONE, ..state })
 }

@@ -10,7 +10,7 @@ use super::style::Style;
 use super::view::View;
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_NORMALS, surface_normals};
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, Targets, vk};
+use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, vk};
 
 pub struct Surfaces {
     pub depths: Image,
@@ -32,7 +32,8 @@ impl Surfaces {
         let normals = frame.image("surface normals", ImageDesc::target(HDR, size))?;
         let program = &frame.program(surface_normals::Bindings {})?;
         let style = |object: &Object| Style::solid(object, object.variant.shape_with(FEATURE_NORMALS, maps), ());
-        let targets = Targets { colors: &[Attachment::cleared(&normals)], depth: Some(Attachment::cleared(&depths)) };
+        let targets =
+            Attachments { colors: &[Attachment::cleared(&normals)], depth: Some(Attachment::cleared(&depths)) };
         let mut pass = frame.raster("surfaces", targets)?;
         Brush { view, program, lighting: None, style }.nearest(&mut pass, job, |object| view.measures(object))?;
         pass.finish()?;

@@ -12,7 +12,7 @@ use super::variant::Variant;
 use crate::geometry::frustum::Frustum;
 pub use crate::geometry::viewpoint::Viewpoint;
 use crate::gpu::shaders::{self, FEATURE_CLIPPED, FEATURE_LIVE_CUBE, FEATURE_MIRROR};
-use crate::gpu::{Frame, Set};
+use crate::gpu::{DescriptorSet, Frame};
 use crate::settings::ClippingMethod;
 use crate::{Camera, Result};
 
@@ -58,7 +58,7 @@ pub struct View {
     pub clip_from_world: DMat4,
     pub frustum: Frustum,
     pub visible: Visible,
-    pub set: Set,
+    pub set: DescriptorSet,
     /// Otherwise fragments beyond a plane are discarded.
     pub clips_by_distance: bool,
     /// Whether every object must be cut at the mirror's plane, since the near plane is not there.
@@ -133,7 +133,7 @@ impl View {
         // Whichever way the mirror's plane clips, it culls as a near plane.
         let frustum = Frustum::new(&(oblique * view_from_world * *motion * DMat4::from_translation(-origin)));
         Ok(Self {
-            set: frame.set(&shaders::ViewSet { view: &view })?,
+            set: frame.descriptor_set(&shaders::ViewSet { view: &view })?,
             visible: culling::cull(frame, job, &frustum, origin)?,
             clips_by_distance: settings.clipping.method != ClippingMethod::Discard
                 && device.features().shader_clip_distance != 0,

@@ -28,7 +28,7 @@ impl Renderer {
         let Some(Vulkan { studio, swapchain: Some(swapchain), gpu }) = &mut self.vulkan else {
             return Err(Error::Argument("only a renderer that was made for a window can present".into()));
         };
-        let Some(size) = swapchain.prepare(gpu, shot.size.into())? else { return Ok(false) };
+        let Some(size) = swapchain.recreate_if_needed(gpu, shot.size.into())? else { return Ok(false) };
         let shot = Shot { size: size.into(), linear: false, deep: false, aovs: Vec::new(), ..shot.clone() };
         let shown;
         if shot.settings_for(scene).pipeline == Pipeline::Software {
@@ -50,6 +50,6 @@ impl Renderer {
 }
 
 fn show(swapchain: &mut Swapchain, mut frame: Frame, picture: &Image) -> Result<bool> {
-    frame.ready_for_sampling(picture)?;
+    frame.transition_for_sampling(picture)?;
     swapchain.present(frame, |frame, window| to_window(frame, picture, window))
 }

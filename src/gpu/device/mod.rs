@@ -177,7 +177,7 @@ impl Device {
     }
 
     /// Returns the first of `candidates` that supports `features` with optimal tiling, or an error that names `what`.
-    pub fn format_for(
+    pub fn find_format(
         &self,
         what: &str,
         candidates: &[vk::Format],

@@ -23,23 +23,23 @@ impl SamplerCache {
         }
         // The LOD also selects between the mag and min filters, so it must be able to exceed 0 if they differ. The
         // specification suggests 0.25, which still rounds to the base level.
-        let max_lod_without_mips = if sampler.magnify == sampler.minify { 0.0 } else { 0.25 };
+        let max_lod_without_mips = if sampler.mag_filter == sampler.min_filter { 0.0 } else { 0.25 };
         let info = vk::SamplerCreateInfo::default()
-            .mag_filter(sampler.magnify)
-            .min_filter(sampler.minify)
-            .mipmap_mode(sampler.mipmap.unwrap_or(vk::SamplerMipmapMode::NEAREST))
-            .max_lod(sampler.mipmap.map_or(max_lod_without_mips, |_| vk::LOD_CLAMP_NONE))
-            .address_mode_u(sampler.wrap[0])
-            .address_mode_v(sampler.wrap[1])
-            .border_color(sampler.border)
+            .mag_filter(sampler.mag_filter)
+            .min_filter(sampler.min_filter)
+            .mipmap_mode(sampler.mipmap_mode.unwrap_or(vk::SamplerMipmapMode::NEAREST))
+            .max_lod(sampler.mipmap_mode.map_or(max_lod_without_mips, |_| vk::LOD_CLAMP_NONE))
+            .address_mode_u(sampler.address_modes[0])
+            .address_mode_v(sampler.address_modes[1])
+            .border_color(sampler.border_color)
             .anisotropy_enable(sampler.anisotropic)
             .max_anisotropy(if sampler.anisotropic {
                 device.limits().max_sampler_anisotropy.min(MAX_ANISOTROPY)
             } else {
                 1.0
             })
-            .compare_enable(sampler.compare.is_some())
-            .compare_op(sampler.compare.unwrap_or_default());
+            .compare_enable(sampler.compare_op.is_some())
+            .compare_op(sampler.compare_op.unwrap_or_default());
         // SAFETY: the one optional feature was checked.
         let raw = unsafe { device.raw.create_sampler(&info, None) }.context("creating a sampler")?;
         device.set_debug_name(raw, &format!("{sampler:?}"));

@@ -4,7 +4,7 @@
 use glam::{DMat4, UVec2};
 
 use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, FEATURE_ALPHA_MASK, FEATURE_CLIPPED, FEATURE_TRANSMISSION};
-use crate::gpu::{Device, vk};
+use crate::gpu::{DepthBias, Device, vk};
 use crate::prepare::triangle_culling::{Mesh, SampleGrid};
 use crate::render::object::Object;
 use crate::render::style::Style;
@@ -27,7 +27,8 @@ pub fn sift<C>(
     setting: TriangleCulling,
     device: &Device,
     view: &View,
-    (size, samples): (UVec2, vk::SampleCountFlags),
+    size: UVec2,
+    samples: vk::SampleCountFlags,
     objects: &[&Object],
     style: impl Fn(&Object) -> Style<C>,
 ) -> Vec<Option<Vec<u32>>> {
@@ -73,7 +74,7 @@ fn mesh<'a, C>(object: &'a Object, style: &Style<C>, view: &View) -> Option<Mesh
     if !object.has_area()
         || object.deformed.is_some()
         || variant.has(RESHAPING)
-        || style.state.depth_bias_bits != [0; 2]
+        || style.state.depth_bias != DepthBias::NONE
     {
         return None;
     }

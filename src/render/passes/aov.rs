@@ -4,7 +4,7 @@
 //! Edges are never smoothed, and a blended surface counts as solid unless it is nearly clear.
 
 use crate::gpu::shaders::*;
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, Targets, vk};
+use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, vk};
 use crate::render::object::Object;
 use crate::render::shading::Shading;
 use crate::render::style::Style;
@@ -43,7 +43,7 @@ pub fn draw(frame: &mut Frame, shading: Shading, aov: Aov) -> Result<Image> {
     let depth = frame.image("output depth", ImageDesc::target(job.shared.depth_format, view.size))?;
     let (program, name) = (&frame.program(aov::Bindings {})?, format!("{aov} output"));
     let targets =
-        Targets { colors: &[Attachment::cleared(&values)], depth: Some(Attachment::cleared(&depth).kept(false)) };
+        Attachments { colors: &[Attachment::cleared(&values)], depth: Some(Attachment::cleared(&depth).discarded()) };
     let mut pass = frame.raster(&name, targets)?;
     let is_wanted = if is_shadow { Object::is_screen_surface } else { Object::is_thing };
     shading.brush(program, style).visible(&mut pass, job, is_wanted)?;

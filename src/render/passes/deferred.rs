@@ -6,7 +6,7 @@
 use glam::Vec3;
 
 use crate::gpu::shaders::{MAP_SPECULAR_COLOR, deferred_lighting, deferred_lighting_msaa};
-use crate::gpu::{Attachment, Blend, Frame, Sampler, State, Targets};
+use crate::gpu::{Attachment, Attachments, Blend, Frame, PipelineState, Sampler};
 use crate::render::canvas::Canvas;
 use crate::render::gbuffer::{GBuffer, UNHELD_FEATURES};
 use crate::render::job::Job;
@@ -54,10 +54,10 @@ pub fn draw(
 ) -> Result<()> {
     let gbuffer = GBuffer::draw(frame, job, view, canvas, job.settings.shading.model != ShadingModel::Pbr, is_held)?;
     let ([colors, normals, glosses], depths) = (gbuffer.sampled(), canvas.depth.sampled(Sampler::NEAREST));
-    let state = State { blend: Some(Blend::ADD), ..State::PLAIN };
+    let state = PipelineState { blend: Some(Blend::ADD), ..PipelineState::DEFAULT };
     let sets = &[&view.set, &lighting.set];
     let mut pass =
-        frame.raster("deferred lighting", Targets { colors: &[Attachment::loaded(&canvas.color)], depth: None })?;
+        frame.raster("deferred lighting", Attachments { colors: &[Attachment::loaded(&canvas.color)], depth: None })?;
     macro_rules! light_with {
         ($program:ident) => {{
             let constants = $program::Constants {
@@ -67,7 +67,7 @@ pub fn draw(
                 key_lights: lighting.key_lights,
                 lighting: lighting.flags,
             };
-            pass.cover(
+            pass.draw_fullscreen(
                 &pass.frame.program($program::Bindings { colors, normals, glosses, depths })?,
                 constants,
                 state,

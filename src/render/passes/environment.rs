@@ -27,7 +27,7 @@ pub fn prefilter(frame: &mut Frame, panorama: &Image) -> Result<(Image, Image)> 
     frame
         .compute("environment cube", environment_cube::Bindings { panorama, cube: &source.mip(0), mirror: &mirror })
         .dispatch_over(&mirror)?;
-    frame.build_mips(&source)?;
+    frame.generate_mips(&source)?;
     let fraction = |mip: u32| mip as f32 / (ENVIRONMENT_MIPS - 1) as f32;
     for (mip, samples) in (1..).zip(NARROW_LOBE_SAMPLES) {
         let (source, filtered) = (source.sampled(Sampler::TRILINEAR), &prefiltered.mip(mip));

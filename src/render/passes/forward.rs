@@ -5,7 +5,7 @@
 
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_ALPHA_BLEND, LIGHTING_AMBIENT, fill, skybox};
-use crate::gpu::{Frame, RasterPass, Sampler, State, vk};
+use crate::gpu::{Frame, PipelineState, RasterPass, Sampler, vk};
 use crate::render::canvas::Canvas;
 use crate::render::object::{Object, Phase};
 use crate::render::shading::Shading;
@@ -26,19 +26,19 @@ pub fn opaque(
     brush.nearest(&mut pass, job, |object| object.phase == Phase::Opaque && is_left(object))?;
 
     // After the objects, so that the depth test leaves only the pixels that show it.
-    let behind = State { depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL), ..State::PLAIN };
+    let behind = PipelineState { depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL), ..PipelineState::DEFAULT };
     if let Some(panorama) = panorama {
         let program = pass.frame.program(skybox::Bindings { panorama: panorama.sampled(Sampler::PANORAMA) })?;
         // Ambient light is no part of a background, but whatever reflects the surroundings shows it.
         let ambient = if shading.is_reflection() { lighting.flags & LIGHTING_AMBIENT } else { 0 };
-        pass.cover(
+        pass.draw_fullscreen(
             &program,
             skybox::Constants { key_lights: 0, lighting: ambient },
             behind,
             &[&view.set, &lighting.set],
         )?;
     } else if let Some(color) = job.composed_background().filter(|_| view.is_main()) {
-        pass.cover(&pass.frame.program(fill::Bindings { paint: color.extend(0.0) })?, (), behind, &[])?;
+        pass.draw_fullscreen(&pass.frame.program(fill::Bindings { paint: color.extend(0.0) })?, (), behind, &[])?;
     }
     pass.finish()
 }
@@ -62,11 +62,16 @@ pub fn ordered(frame: &mut Frame, shading: Shading, canvas: &mut Canvas) -> Resu
 /// count a second time.
 fn by_coverage(pass: &mut RasterPass, shading: Shading, objects: &[&Object]) -> Result<()> {
     shading.in_order(pass, objects, |style| {
-        let state = State { alpha_to_coverage: true, depth_write: true, color_mask: Default::default(), ..style.state };
+        let state = PipelineState {
+            alpha_to_coverage: true,
+            depth_write: true,
+            color_write_mask: Default::default(),
+            ..style.state
+        };
         Style { variant: style.variant.color_only(), state, ..style }
     })?;
     shading.in_order(pass, objects, |style| {
-        let state = State { depth_test: Some(vk::CompareOp::EQUAL), blend: None, stencil: None, ..style.state };
+        let state = PipelineState { depth_test: Some(vk::CompareOp::EQUAL), blend: None, stencil: None, ..style.state };
         Style { variant: style.variant.without(FEATURE_ALPHA_BLEND), state, ..style }
     })
 }

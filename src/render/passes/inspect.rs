@@ -4,7 +4,7 @@ use glam::Mat3;
 
 use crate::Result;
 use crate::gpu::shaders::{self, *};
-use crate::gpu::{Blend, Frame, Image, Sampler, State, vk};
+use crate::gpu::{Blend, Frame, Image, PipelineState, Sampler, vk};
 use crate::render::canvas::Canvas;
 use crate::render::culling::may_see;
 use crate::render::draw::Brush;
@@ -77,7 +77,7 @@ fn meshes(
         );
         let count = Blend { alpha: Blend::OVER.alpha, ..Blend::ADD };
         style.with_state(|state| {
-            if show == SHOW_OVERDRAW { State { blend: Some(count), depth_test: None, ..state } } else { state }
+            if show == SHOW_OVERDRAW { PipelineState { blend: Some(count), depth_test: None, ..state } } else { state }
         })
     };
     let mut pass = canvas.begin(frame, "debug view")?;
@@ -104,8 +104,8 @@ pub fn outline(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -
     let buffer = frame.array(&outlines)?;
     let program = frame.program(shaders::outline::Bindings { outlines: &buffer })?;
     let mut pass = canvas.begin(frame, "bounding volumes")?;
-    let state = State { topology: vk::PrimitiveTopology::LINE_LIST, ..State::PLAIN };
-    pass.select(&program, shaders::outline::Constants { spheres }, state, &[&view.set])?;
+    let state = PipelineState { topology: vk::PrimitiveTopology::LINE_LIST, ..PipelineState::DEFAULT };
+    pass.bind_pipeline(&program, shaders::outline::Constants { spheres }, state, &[&view.set])?;
     let lines_per_axis = if spheres { OUTLINE_SEGMENTS } else { 4 };
     pass.draw(0..2 * 3 * lines_per_axis, 0..outlines.len() as u32);
     pass.finish()

@@ -46,7 +46,7 @@ pub fn update(frame: &mut Frame, job: &Job, draw: impl Fn(&mut Frame, &View) -> 
         for (camera, screen) in &material.screens {
             let sight = Sight { purpose: Purpose::Screen, ..Sight::through(job, camera, screen.extent()) };
             fill(frame, sight, &screen.mip(0))?;
-            frame.build_mips(screen)?;
+            frame.generate_mips(screen)?;
         }
         let Some(cube) = &material.live_cube else { continue };
         let wearers = job.stage.objects_like(|object| Arc::ptr_eq(&object.material, material));

@@ -5,7 +5,7 @@
 
 use crate::Result;
 use crate::gpu::shaders::{depth, logic};
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, State, Targets, vk};
+use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, PipelineState, vk};
 use crate::render::draw::Brush;
 use crate::render::job::Job;
 use crate::render::object::{Object, Phase};
@@ -20,16 +20,20 @@ pub fn apply(frame: &mut Frame, job: &Job, picture: &Image) -> Result<()> {
     let depths = frame.image("output depth", ImageDesc::target(job.shared.depth_format, view.size))?;
     let hiding = &frame.program(depth::Bindings {})?;
     let program = &frame.program(logic::Bindings {})?;
-    let mut pass = frame.raster("logic depth", Targets { colors: &[], depth: Some(Attachment::cleared(&depths)) })?;
+    let mut pass =
+        frame.raster("logic depth", Attachments { colors: &[], depth: Some(Attachment::cleared(&depths)) })?;
     Brush { view, program: hiding, lighting: None, style: depth_style }.visible(&mut pass, job, Object::is_opaque)?;
     pass.finish()?;
 
     let style = |object: &Object| {
-        let colors_only = |state: State| State { color_mask: state.color_mask & !vk::ColorComponentFlags::A, ..state };
+        let colors_only = |state: PipelineState| PipelineState {
+            color_write_mask: state.color_write_mask & !vk::ColorComponentFlags::A,
+            ..state
+        };
         Style::operated(object, object.variant.color_only(), ()).with_state(colors_only)
     };
     let targets =
-        Targets { colors: &[Attachment::loaded(picture)], depth: Some(Attachment::loaded(&depths).kept(false)) };
+        Attachments { colors: &[Attachment::loaded(picture)], depth: Some(Attachment::loaded(&depths).discarded()) };
     let mut pass = frame.raster("logic", targets)?;
     Brush { view, program, lighting: None, style }.in_order(&mut pass, &view.seen(job.stage.in_phase(Phase::Logic)))?;
     pass.finish()

@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use crate::Result;
 use crate::gpu::shaders::*;
-use crate::gpu::{Blend, Frame, State};
+use crate::gpu::{Blend, DepthBias, Frame, PipelineState, vk};
 use crate::render::canvas::Canvas;
 use crate::render::object::Object;
 use crate::render::shading::Shading;
@@ -21,10 +21,11 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas) -> Result<
     if settings.wireframe {
         let outlines = frame.device().features().geometry_shader == 0;
         // Another route may round depth otherwise, and a line's depth is not its triangle's.
-        let depth_bias_bits = [if outlines { 1.0 } else { 0.125 }, 16f32].map(f32::to_bits);
+        let depth_bias = DepthBias::new(if outlines { 1.0 } else { 0.125 }, 16.0);
+        let polygon_mode = if outlines { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL };
         let style = |object: &Object| {
             let style = Style::solid(object, object.variant.shape_with(0, 0).with(FEATURE_UNLIT), ());
-            style.overlaid(Blend::OVER).with_state(|state| State { outlines, depth_bias_bits, ..state })
+            style.overlaid(Blend::OVER).with_state(|state| PipelineState { polygon_mode, depth_bias, ..state })
         };
         let mut pass = canvas.begin(frame, "wireframe")?;
         if outlines {

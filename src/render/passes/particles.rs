@@ -7,7 +7,7 @@ use glam::{UVec3, Vec2};
 
 use crate::Result;
 use crate::gpu::shaders::{self, *};
-use crate::gpu::{Blend, Buffer, Frame, Sampler, State, vk};
+use crate::gpu::{Blend, Buffer, Frame, PipelineState, Sampler, vk};
 use crate::render::canvas::Canvas;
 use crate::render::shading::Shading;
 
@@ -36,10 +36,10 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas) -> Result<
     let topology = vk::PrimitiveTopology::TRIANGLE_STRIP;
     let depth_test = Some(vk::CompareOp::GREATER);
     let mut pass = canvas.begin(frame, "particles")?;
-    pass.select(
+    pass.bind_pipeline(
         &program,
         constants,
-        State { topology, depth_test, blend: Some(Blend::OVER), ..State::PLAIN },
+        PipelineState { topology, depth_test, blend: Some(Blend::OVER), ..PipelineState::DEFAULT },
         &[&view.set, &lighting.set],
     )?;
     pass.draw(0..4, 0..count);

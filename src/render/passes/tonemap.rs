@@ -8,7 +8,7 @@ use glam::Vec3;
 use crate::Result;
 use crate::geometry::srgb;
 use crate::gpu::shaders::{self, tonemap, tonemap_msaa};
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, Sampler, State, Targets, vk};
+use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, PipelineState, Sampler, vk};
 use crate::render::job::Job;
 use crate::settings::{Tonemap, TonemapOperator};
 
@@ -35,16 +35,16 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
     // Outside this area there is only background, which clearing paints for less.
     let drawn = job.drawn_area();
     let start = if drawn.is_some() {
-        Attachment::filled(&picture, encoded_background.into())
+        Attachment::cleared_to(&picture, encoded_background.into())
     } else {
         Attachment::overwritten(&picture)
     };
-    let mut pass = frame.raster("tone map", Targets { colors: &[start], depth: None })?;
+    let mut pass = frame.raster("tone map", Attachments { colors: &[start], depth: None })?;
     macro_rules! select {
         ($program:ident) => {{
             let program =
                 pass.frame.program($program::Bindings { radiance, background, encoded_background, exposure })?;
-            pass.select(&program, $program::Constants { curve, dither, composed }, State::PLAIN, &[])?
+            pass.bind_pipeline(&program, $program::Constants { curve, dither, composed }, PipelineState::DEFAULT, &[])?
         }};
     }
     if samples == vk::SampleCountFlags::TYPE_1 {
@@ -52,7 +52,7 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
     } else {
         select!(tonemap_msaa)
     }
-    pass.scissor(drawn);
+    pass.set_scissor(drawn);
     pass.draw(0..3, 0..1);
     pass.finish().map(|()| picture)
 }

@@ -13,7 +13,7 @@ use super::reorder::Reordered;
 use crate::Result;
 use crate::geometry::bounding_volume::BoundingVolume;
 use crate::gpu::shaders::*;
-use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexStream, vk};
+use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexBinding, vk};
 use crate::render::flags;
 use crate::scene::mesh::{Geometry, Influence, MorphTarget, Topology};
 
@@ -24,12 +24,12 @@ const fn attribute(location: u32, format: vk::Format, offset: u32) -> VertexAttr
     VertexAttribute { location, format, offset }
 }
 
-const fn per_vertex(stride: u32, attributes: &'static [VertexAttribute]) -> VertexStream {
-    VertexStream { stride, rate: vk::VertexInputRate::VERTEX, attributes }
+const fn per_vertex(stride: u32, attributes: &'static [VertexAttribute]) -> VertexBinding {
+    VertexBinding { stride, input_rate: vk::VertexInputRate::VERTEX, attributes }
 }
 
 /// [`Streams`], then the instances' transforms, as `attributes.glsl` reads them.
-pub static VERTEX_STREAMS: [VertexStream; 7] = {
+pub static VERTEX_BINDINGS: [VertexBinding; 7] = {
     use vk::Format as F;
     const ROWS: [VertexAttribute; 4] = [
         attribute(6, F::R32G32B32A32_SFLOAT, 0),
@@ -44,7 +44,7 @@ pub static VERTEX_STREAMS: [VertexStream; 7] = {
         per_vertex(8, &[attribute(3, F::R32G32_SFLOAT, 0)]),
         per_vertex(8, &[attribute(4, F::R32G32_SFLOAT, 0)]),
         per_vertex(8, &[attribute(5, F::R16G16B16A16_UNORM, 0)]),
-        VertexStream { stride: 16 * INSTANCE_ROWS, rate: vk::VertexInputRate::INSTANCE, attributes: &ROWS },
+        VertexBinding { stride: 16 * INSTANCE_ROWS, input_rate: vk::VertexInputRate::INSTANCE, attributes: &ROWS },
     ]
 };
 
@@ -197,7 +197,7 @@ impl DeviceGeometry {
     /// The same streams, but with positions, normals and tangents of their own for a compute pass to fill.
     pub fn deformed_streams(&self) -> Result<Streams> {
         let (ranges, size) =
-            layout([0, 1, 2].map(|stream| (VERTEX_STREAMS[stream].stride * self.vertex_count) as usize));
+            layout([0, 1, 2].map(|stream| (VERTEX_BINDINGS[stream].stride * self.vertex_count) as usize));
         let usage = vk::BufferUsageFlags::VERTEX_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
         let mut poses = self.poses.lock();
         let spare = if poses.front().is_some_and(|oldest| !oldest.is_shared()) { poses.pop_front() } else { None };

@@ -5,7 +5,7 @@ use glam::{Affine2, Mat4, UVec2, Vec2, Vec3, Vec4};
 use super::Shared;
 use super::texture::{Textures, sampler};
 use crate::gpu::shaders::{self, *};
-use crate::gpu::{Frame, Image, ImageDesc, Sampler, Set};
+use crate::gpu::{DescriptorSet, Frame, Image, ImageDesc, Sampler};
 use crate::render::flags;
 use crate::render::operations::blend_weights;
 use crate::render::passes::HDR;
@@ -21,7 +21,7 @@ const LIVE_CUBE_SIZE: u32 = 256;
 const _: () = assert!(Copies::MAX_COUNT == MOST_COPIES && operations::MAX_CLIP_PLANES == MOST_CLIP_PLANES as usize);
 
 pub struct DeviceMaterial {
-    pub set: Set,
+    pub set: DescriptorSet,
     pub variant: Variant,
     pub double_sided: bool,
     /// The textures that show a camera's view, and their bits among the maps.
@@ -81,7 +81,7 @@ impl DeviceMaterial {
         let live_cube = variant.has(FEATURE_LIVE_CUBE).then(|| frame.device().image("live cube", cube)).transpose()?;
         let uniform = &frame.upload_uniform(&material.label(), &shaders::Material { factors })?;
         let cube = live_cube.as_ref().unwrap_or(&shared.black_cube).sampled(Sampler::BILINEAR);
-        let set = frame.set(&MaterialSet { material: uniform, maps, live_cube: cube })?;
+        let set = frame.descriptor_set(&MaterialSet { material: uniform, maps, live_cube: cube })?;
         Ok(Self { set, variant, double_sided: material.double_sided, screens, live_maps, live_cube })
     }
 }

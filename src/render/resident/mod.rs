@@ -13,7 +13,7 @@ mod texture;
 
 use std::sync::{Arc, Weak};
 
-pub use geometry::{DeviceGeometry, Streams, VERTEX_STREAMS};
+pub use geometry::{DeviceGeometry, Streams, VERTEX_BINDINGS};
 pub use material::DeviceMaterial;
 pub use shared::{Shared, stencil_format};
 
@@ -140,7 +140,7 @@ impl Resident {
         let geometries = self.geometries.missing(wanted);
         let is_large = geometries.iter().map(|(geometry, _)| geometry.indices.len()).sum::<usize>() > LARGE_INDEX_COUNT;
         if is_large {
-            gpu.tidy()?;
+            gpu.free_staging_memory()?;
         }
         self.textures.upload(gpu, &Vec::from_iter(materials.iter().map(|&(material, _)| &**material)))?;
 
@@ -163,7 +163,7 @@ impl Resident {
             }
             frame.submit()?;
         }
-        if is_large { gpu.tidy() } else { Ok(()) }
+        if is_large { gpu.free_staging_memory() } else { Ok(()) }
     }
 }
 

@@ -21,7 +21,7 @@ impl Shared {
     pub fn new(gpu: &mut Gpu) -> Result<Self> {
         use vk::{Format, FormatFeatureFlags as Feature};
         let depth_formats = [Format::D32_SFLOAT, Format::X8_D24_UNORM_PACK32, Format::D16_UNORM];
-        let depth_format = gpu.device().format_for(
+        let depth_format = gpu.device().find_format(
             "a depth buffer",
             &depth_formats,
             Feature::DEPTH_STENCIL_ATTACHMENT | Feature::SAMPLED_IMAGE,
@@ -43,5 +43,5 @@ impl Shared {
 /// One that can be drawn into and sampled.
 pub fn stencil_format(device: &Device) -> Result<vk::Format> {
     let features = vk::FormatFeatureFlags::DEPTH_STENCIL_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE;
-    device.format_for("a stencil buffer", &[vk::Format::D32_SFLOAT_S8_UINT, vk::Format::D24_UNORM_S8_UINT], features)
+    device.find_format("a stencil buffer", &[vk::Format::D32_SFLOAT_S8_UINT, vk::Format::D24_UNORM_S8_UINT], features)
 }

@@ -192,7 +192,7 @@ fn upload(gpu: &mut Gpu, name: &str, mut pixels: DynamicImage, content: Content)
     let format = match content {
         Content::Color => Format::R8G8B8A8_SRGB,
         Content::Data => Format::R8G8B8A8_UNORM,
-        Content::Heights => gpu.device().format_for(
+        Content::Heights => gpu.device().find_format(
             "a height map",
             &[Format::R16_UNORM, Format::R16_SFLOAT],
             Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::BLIT_SRC | Feature::BLIT_DST,
@@ -215,27 +215,27 @@ pub fn sampler(sampling: Sampling, setting: TextureFilter) -> Sampler {
         |filter| if filter == Filter::Nearest { vk::SamplerMipmapMode::NEAREST } else { vk::SamplerMipmapMode::LINEAR };
     let filters = match setting {
         TextureFilter::Model => Sampler {
-            magnify: filter(sampling.mag_filter),
-            minify: filter(sampling.min_filter),
-            mipmap: sampling.mipmap.map(mipmap),
+            mag_filter: filter(sampling.mag_filter),
+            min_filter: filter(sampling.min_filter),
+            mipmap_mode: sampling.mipmap.map(mipmap),
             ..Sampler::NEAREST
         },
         TextureFilter::Nearest => Sampler::NEAREST,
         TextureFilter::Bilinear => Sampler::BILINEAR,
-        TextureFilter::Mipmapped => Sampler { mipmap: Some(vk::SamplerMipmapMode::NEAREST), ..Sampler::BILINEAR },
+        TextureFilter::Mipmapped => Sampler { mipmap_mode: Some(vk::SamplerMipmapMode::NEAREST), ..Sampler::BILINEAR },
         TextureFilter::Trilinear => Sampler::TRILINEAR,
         TextureFilter::Anisotropic => Sampler { anisotropic: true, ..Sampler::TRILINEAR },
     };
-    let wrap = sampling.wrap.map(|wrap| match wrap {
+    let address_modes = sampling.wrap.map(|wrap| match wrap {
         Wrap::Repeat => vk::SamplerAddressMode::REPEAT,
         Wrap::Mirror => vk::SamplerAddressMode::MIRRORED_REPEAT,
         Wrap::Clamp => vk::SamplerAddressMode::CLAMP_TO_EDGE,
         Wrap::Border(_) => vk::SamplerAddressMode::CLAMP_TO_BORDER,
     });
-    let border = match sampling.wrap {
+    let border_color = match sampling.wrap {
         [Wrap::Border(Border::Black), _] | [_, Wrap::Border(Border::Black)] => vk::BorderColor::FLOAT_OPAQUE_BLACK,
         [Wrap::Border(Border::White), _] | [_, Wrap::Border(Border::White)] => vk::BorderColor::FLOAT_OPAQUE_WHITE,
         _ => vk::BorderColor::FLOAT_TRANSPARENT_BLACK,
     };
-    Sampler { wrap, border, ..filters }
+    Sampler { address_modes, border_color, ..filters }
 }

@@ -8,7 +8,7 @@ use glam::UVec2;
 
 use crate::Result;
 use crate::gpu::shaders::{OCCLUSION_MAPS_PER_PASS, SkyPatch, SkyPatches, occlusion_gather, occlusion_ratio};
-use crate::gpu::{Attachment, Blend, Frame, Image, ImageDesc, Sampler, State, Targets};
+use crate::gpu::{Attachment, Attachments, Blend, Frame, Image, ImageDesc, PipelineState, Sampler};
 use crate::render::job::Job;
 use crate::render::lighting::shadow_lookup;
 use crate::render::object::Object;
@@ -38,9 +38,14 @@ pub fn estimate(frame: &mut Frame, job: &Job, view: &View, surfaces: &Surfaces) 
         let program =
             frame.program(occlusion_gather::Bindings { depths, normals, patch_maps, patch_depths, patches })?;
         let colors = &sums.each_ref().map(if index == 0 { Attachment::cleared } else { Attachment::loaded });
-        let mut pass = frame.raster("occlusion gather", Targets { colors, depth: None })?;
+        let mut pass = frame.raster("occlusion gather", Attachments { colors, depth: None })?;
         let constants = occlusion_gather::Constants { key_lights: 0, lighting: 0 };
-        pass.cover(&program, constants, State { blend: Some(Blend::ADD), ..State::PLAIN }, &[&view.set])?;
+        pass.draw_fullscreen(
+            &program,
+            constants,
+            PipelineState { blend: Some(Blend::ADD), ..PipelineState::DEFAULT },
+            &[&view.set],
+        )?;
         pass.finish()?;
     }
     let occlusion = frame.image_like("occlusion", &surfaces.normals)?;

@@ -2,7 +2,7 @@
 
 use super::TracedScene;
 use crate::gpu::shaders::*;
-use crate::gpu::{Buffer, Frame, Image, Set, Uniform};
+use crate::gpu::{Buffer, DescriptorSet, Frame, Image, Uniform};
 use crate::render::flags;
 use crate::render::job::Job;
 use crate::render::lighting::{Shadows, Sources, shader_light, unused_light};
@@ -12,7 +12,7 @@ use crate::settings::Pipeline;
 use crate::{Background, Result};
 
 pub struct Inputs {
-    pub lighting: Set,
+    pub lighting: DescriptorSet,
     pub lights: Buffer,
     pub tracing: Uniform<Tracing>,
     pub panorama: Image,

@@ -9,7 +9,7 @@ use super::Reflection;
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_NORMALS, LIGHTING_AMBIENT, LIGHTING_ENVIRONMENT, depth, mirror};
 use crate::gpu::vk::{CompareOp, StencilOp};
-use crate::gpu::{Blend, Frame, State, Stencil};
+use crate::gpu::{Blend, Frame, PipelineState, Stencil};
 use crate::render::canvas::Canvas;
 use crate::render::draw::Brush;
 use crate::render::job::Job;
@@ -27,7 +27,8 @@ pub fn mask(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> R
     let Some(reflector) = reflector.filter(|reflector| !reflector.is_water) else { return Ok(()) };
     let objects: Vec<_> = reflector.members.iter().map(|&member| &job.stage.objects[member]).collect();
     let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, MARK, StencilOp::REPLACE));
-    let style = |object: &Object| caster_style(object).with_state(|state| State { depth_test: None, stencil, ..state });
+    let style =
+        |object: &Object| caster_style(object).with_state(|state| PipelineState { depth_test: None, stencil, ..state });
     // A pixel wider all round, so that a pixel on the mirror's edge finds a whole reflection.
     let nudged = |corner: [f64; 2]| {
         let mut point = view.point;
@@ -41,7 +42,11 @@ pub fn mask(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> R
     let program = &frame.program(depth::Bindings {})?;
     let mut pass = canvas.begin_beside(frame, "mirror mask", &[])?;
     views.iter().try_for_each(|view| Brush { view, program, lighting: None, style }.in_order(&mut pass, &objects))?;
-    canvas.mask = Some(Stencil { masks: [MARK, 0], ..Stencil::on_pass(CompareOp::EQUAL, MARK, StencilOp::KEEP) });
+    canvas.mask = Some(Stencil {
+        compare_mask: MARK,
+        write_mask: 0,
+        ..Stencil::on_pass(CompareOp::EQUAL, MARK, StencilOp::KEEP)
+    });
     pass.finish()
 }
 

@@ -7,15 +7,15 @@ use super::Reflection;
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_UNLIT, water};
 use crate::gpu::vk::{BlendFactor, BlendOp};
-use crate::gpu::{Blend, Frame, Sampler, State};
+use crate::gpu::{Blend, BlendEquation, Frame, PipelineState, Sampler};
 use crate::render::canvas::Canvas;
 use crate::render::object::Object;
 use crate::render::shading::Shading;
 use crate::render::style::Style;
 
 const DUAL_SOURCE: Blend = Blend {
-    alpha: (BlendFactor::ONE, BlendOp::ADD, BlendFactor::SRC1_ALPHA),
-    ..Blend::same(BlendFactor::ONE, BlendOp::ADD, BlendFactor::SRC1_COLOR)
+    alpha: BlendEquation { src_factor: BlendFactor::ONE, op: BlendOp::ADD, dst_factor: BlendFactor::SRC1_ALPHA },
+    ..Blend::new(BlendFactor::ONE, BlendOp::ADD, BlendFactor::SRC1_COLOR)
 };
 
 pub fn is_seen(reflections: &[Reflection]) -> bool {
@@ -33,7 +33,7 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, reflection
     let constants = water::Constants { key_lights: shading.lighting.key_lights, lighting };
     let style = |object: &Object| {
         Style::solid(object, object.variant.without(FEATURE_UNLIT), constants)
-            .with_state(|state| State { blend: Some(DUAL_SOURCE), ..state })
+            .with_state(|state| PipelineState { blend: Some(DUAL_SOURCE), ..state })
     };
     let bottom = canvas.depth_copy(frame)?;
     for found in reflections.iter().filter(|reflection| reflection.is_water) {

@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use crate::Result;
 use crate::gpu::shaders::{CubeFaces, FEATURE_COPIED, FEATURE_SUBDIVIDED, FEATURE_UNLIT, depth_cube};
-use crate::gpu::{Attachment, Frame, Image, Targets};
+use crate::gpu::{Attachment, Attachments, Frame, Image};
 use crate::render::draw::Brush;
 use crate::render::job::Job;
 use crate::render::object::Object;
@@ -31,7 +31,8 @@ pub fn draw(frame: &mut Frame, job: &Job, faces: &[&Viewpoint], layers: &Image) 
         // The geometry stage needs the positions that an unlit variant leaves out.
         Style { variant: style.variant.without(FEATURE_UNLIT), ..style }
     };
-    let mut pass = frame.raster("shadow cube", Targets { colors: &[], depth: Some(Attachment::cleared(layers)) })?;
+    let mut pass =
+        frame.raster("shadow cube", Attachments { colors: &[], depth: Some(Attachment::cleared(layers)) })?;
     Brush { view, program, lighting: None, style }.visible(&mut pass, job, Object::casts_shadows)?;
     pass.finish()
 }

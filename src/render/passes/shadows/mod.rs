@@ -14,7 +14,7 @@ use super::HDR;
 use crate::Result;
 use crate::geometry::bounds::Aabb;
 use crate::gpu::shaders::LIGHT_SHADOW_SCREEN;
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, RasterPass, Targets, vk};
+use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, RasterPass, vk};
 use crate::render::job::Job;
 use crate::render::lighting::{LightShadow, Shadows, split_key_lights};
 use crate::render::object::{Object, Phase};
@@ -56,13 +56,13 @@ struct Channel<'a> {
     light: &'a PlacedLight,
     color: Attachment<'a>,
     depth: &'a Image,
-    color_mask: vk::ColorComponentFlags,
+    color_write_mask: vk::ColorComponentFlags,
 }
 
 impl Channel<'_> {
     /// A technique must leave the stencil empty again.
     fn begin<'f, 'g>(&self, frame: &'f mut Frame<'g>, name: &'f str) -> Result<RasterPass<'f, 'g>> {
-        frame.raster(name, Targets { colors: &[self.color], depth: Some(Attachment::loaded(self.depth)) })
+        frame.raster(name, Attachments { colors: &[self.color], depth: Some(Attachment::loaded(self.depth)) })
     }
 }
 
@@ -82,9 +82,9 @@ fn on_screen(
         let layer = mask.layer(layer);
         let casting = (0..).zip(lights).filter(|(_, placed)| placed.light.casts_shadows);
         for (order, (channel, light)) in casting.enumerate() {
-            let color = if order == 0 { Attachment::white(&layer) } else { Attachment::loaded(&layer) };
-            let color_mask = vk::ColorComponentFlags::from_raw(1 << channel);
-            darken(frame, job, view, Channel { light, color, depth: &depths, color_mask })?;
+            let color = if order == 0 { Attachment::cleared_to_one(&layer) } else { Attachment::loaded(&layer) };
+            let color_write_mask = vk::ColorComponentFlags::from_raw(1 << channel);
+            darken(frame, job, view, Channel { light, color, depth: &depths, color_write_mask })?;
         }
     }
     Ok(masked(lights, mask, depths))

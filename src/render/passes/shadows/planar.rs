@@ -10,7 +10,7 @@ use super::{Channel, floor};
 use crate::Result;
 use crate::gpu::shaders::{darken, planar};
 use crate::gpu::vk::{CompareOp, StencilOp};
-use crate::gpu::{Frame, State, Stencil};
+use crate::gpu::{Frame, PipelineState, Stencil};
 use crate::render::draw::Brush;
 use crate::render::job::Job;
 use crate::render::object::Object;
@@ -43,18 +43,24 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let nothing = frame.program(darken::Bindings {})?;
     let mark = |object: &Object| {
         let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, 1, StencilOp::REPLACE));
-        Style::solid(object, object.variant.shape_with(0, 0), ()).with_state(|state| State {
+        Style::solid(object, object.variant.shape_with(0, 0), ()).with_state(|state| PipelineState {
             depth_write: false,
             stencil,
-            color_mask: Default::default(),
+            color_write_mask: Default::default(),
             ..state
         })
     };
     // The mark has settled what is visible, so there is no depth test for a flat shadow to fight in.
-    let unmark = State { stencil: Some(Stencil::on_pass(CompareOp::EQUAL, 1, StencilOp::ZERO)), ..State::PLAIN };
+    let unmark = PipelineState {
+        stencil: Some(Stencil::on_pass(CompareOp::EQUAL, 1, StencilOp::ZERO)),
+        ..PipelineState::DEFAULT
+    };
     let cast = |object: &Object| {
-        let unmark =
-            |state: State| State { vertex_streams: state.vertex_streams, color_mask: channel.color_mask, ..unmark };
+        let unmark = |state: PipelineState| PipelineState {
+            vertex_bindings: state.vertex_bindings,
+            color_write_mask: channel.color_write_mask,
+            ..unmark
+        };
         Style::solid(object, object.variant.as_blocker(), ()).both_sides().with_state(unmark)
     };
 
@@ -66,7 +72,7 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
         let casts = |object: &Object| object.casts_shadows() && object.is_opaque() == opaque;
         Brush { view: &flattened, program: &above, lighting: None, style: cast }.visible(&mut pass, job, casts)?;
     }
-    pass.cover(&nothing, (), State { color_mask: Default::default(), ..unmark }, &[])?;
+    pass.draw_fullscreen(&nothing, (), PipelineState { color_write_mask: Default::default(), ..unmark }, &[])?;
     pass.finish()
 }
 

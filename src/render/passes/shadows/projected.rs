@@ -11,7 +11,7 @@ use super::{Channel, floor};
 use crate::Result;
 use crate::geometry::bounds::Aabb;
 use crate::gpu::shaders::{FEATURE_NORMALS, Projector, projected};
-use crate::gpu::{Frame, ImageDesc, Sampler, State};
+use crate::gpu::{Frame, ImageDesc, PipelineState, Sampler};
 use crate::render::draw::{self, Brush};
 use crate::render::job::Job;
 use crate::render::lighting::{kind, shadow_lookup};
@@ -63,7 +63,11 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
             object.variant.shape_with(FEATURE_NORMALS, 0),
             projected::Constants { key_lights, lighting },
         )
-        .with_state(|state| State { depth_write: false, color_mask: channel.color_mask, ..state })
+        .with_state(|state| PipelineState {
+            depth_write: false,
+            color_write_mask: channel.color_write_mask,
+            ..state
+        })
     };
     let mut pass = channel.begin(frame, "projected shadow")?;
     Brush { view, program, lighting: None, style }

@@ -16,7 +16,7 @@ pub fn moments(frame: &mut Frame, depths: &Image, layers: &[&Viewpoint]) -> Resu
     // Half floats lose the variance in rounding, and not every device filters full ones.
     let features = vk::FormatFeatureFlags::COLOR_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
     let formats = [vk::Format::R32G32_SFLOAT, vk::Format::R16G16_UNORM];
-    let format = frame.device().format_for("shadows.filter = \"variance\"", &formats, features)?;
+    let format = frame.device().find_format("shadows.filter = \"variance\"", &formats, features)?;
     let desc = ImageDesc::target(format, depths.extent());
     let across = frame.image("half-blurred moments", desc)?;
     let blurred = frame.image("shadow moments", desc.with_layers(depths.desc().layers))?;

@@ -10,7 +10,7 @@ use crate::Result;
 use crate::geometry::adjacency::triangle_list_with_adjacency;
 use crate::gpu::shaders::{darken, volume};
 use crate::gpu::vk::{self, CompareOp, StencilOp};
-use crate::gpu::{Frame, State, Stencil};
+use crate::gpu::{DepthBias, Frame, PipelineState, Stencil, StencilOps};
 use crate::render::draw::{Brush, other_indices};
 use crate::render::job::Job;
 use crate::render::object::Object;
@@ -35,20 +35,25 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let darken = frame.program(darken::Bindings {})?;
 
     let capped = job.settings.shadows.volume_test == VolumeTest::DepthFail;
-    let count =
-        |step| if capped { [StencilOp::KEEP, step, StencilOp::KEEP] } else { [StencilOp::KEEP, StencilOp::KEEP, step] };
-    let operations = [StencilOp::INCREMENT_AND_WRAP, StencilOp::DECREMENT_AND_WRAP].map(count);
+    let count = |step| {
+        if capped {
+            StencilOps { depth_fail: step, ..StencilOps::KEEP }
+        } else {
+            StencilOps { pass: step, ..StencilOps::KEEP }
+        }
+    };
+    let [front, back] = [StencilOp::INCREMENT_AND_WRAP, StencilOp::DECREMENT_AND_WRAP].map(count);
     let style = |object: &Object| {
         let solid = Style::solid(object, object.variant, volume::Constants { capped }).both_sides();
-        let state = State {
+        let state = PipelineState {
             topology: vk::PrimitiveTopology::TRIANGLE_LIST_WITH_ADJACENCY,
             depth_test: Some(CompareOp::GREATER),
             depth_write: false,
-            depth_bias_bits: [0; 2],
+            depth_bias: DepthBias::NONE,
             // Infinity lies beyond the far plane.
             depth_clamp: true,
-            stencil: Some(Stencil { compare: CompareOp::ALWAYS, reference: 0, masks: [0xff; 2], operations }),
-            color_mask: Default::default(),
+            stencil: Some(Stencil { front, back, ..Stencil::on_pass(CompareOp::ALWAYS, 0, StencilOp::KEEP) }),
+            color_write_mask: Default::default(),
             ..solid.state
         };
         // The geometry stage winds each volume by the light, so a mirrored object needs no care.
@@ -58,6 +63,11 @@ pub fn draw(frame: &mut Frame, job: &Job, view: &View, channel: Channel) -> Resu
     let mut pass = channel.begin(frame, "shadow volumes")?;
     Brush { view, program, lighting: None, style }.in_order(&mut pass, &casters)?;
     let inside = Some(Stencil::on_pass(CompareOp::NOT_EQUAL, 0, StencilOp::ZERO));
-    pass.cover(&darken, (), State { stencil: inside, color_mask: channel.color_mask, ..State::PLAIN }, &[])?;
+    pass.draw_fullscreen(
+        &darken,
+        (),
+        PipelineState { stencil: inside, color_write_mask: channel.color_write_mask, ..PipelineState::DEFAULT },
+        &[],
+    )?;
     pass.finish()
 }

@@ -7,7 +7,7 @@ mod weighted;
 
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_LABELS, FEATURE_SHADOW_CATCHER, LIGHTING_SCREEN_DOOR};
-use crate::gpu::{Frame, State};
+use crate::gpu::{Frame, PipelineState};
 use crate::render::canvas::Canvas;
 use crate::render::object::Object;
 use crate::render::shading::Shading;
@@ -50,7 +50,7 @@ fn screen_door(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, objects
     shading.in_order(&mut pass, objects, |mut style| {
         style.variant = style.variant.with(FEATURE_LABELS);
         style.constants.lighting |= LIGHTING_SCREEN_DOOR;
-        style.with_state(|state| State { blend: None, depth_write: true, ..state })
+        style.with_state(|state| PipelineState { blend: None, depth_write: true, ..state })
     })?;
     pass.finish()
 }

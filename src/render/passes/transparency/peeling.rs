@@ -7,7 +7,7 @@ use super::sorted::back_to_front;
 use crate::Result;
 use crate::gpu::shaders::{FEATURE_UNLIT, peel, peel_msaa};
 use crate::gpu::vk::{self, CompareOp};
-use crate::gpu::{Attachment, Frame, Image, ImageDesc, ProgramBindings, Sampler, State, Targets};
+use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, PipelineState, ProgramBindings, Sampler};
 use crate::render::canvas::Canvas;
 use crate::render::object::Object;
 use crate::render::shading::Shading;
@@ -24,10 +24,11 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &Canvas, mut objects: V
     // For surfaces at one depth, and for those that are left over.
     back_to_front(&mut objects, shading.view);
     let shade = |frame: &mut Frame, name, layer: &Image, test| {
-        let targets = Targets { colors: &[Attachment::loaded(&canvas.color)], depth: Some(Attachment::loaded(layer)) };
+        let targets =
+            Attachments { colors: &[Attachment::loaded(&canvas.color)], depth: Some(Attachment::loaded(layer)) };
         let mut pass = frame.raster(name, targets)?;
         shading.in_order(&mut pass, &objects, |style| {
-            style.with_state(|state| State { depth_test: Some(test), ..state })
+            style.with_state(|state| PipelineState { depth_test: Some(test), ..state })
         })?;
         pass.finish()
     };
@@ -58,10 +59,10 @@ fn find(
 ) -> Result<()> {
     let program = &frame.program(bindings)?;
     let style = |object: &Object| {
-        let farthest = |state| State { depth_test: Some(CompareOp::LESS), ..state };
+        let farthest = |state| PipelineState { depth_test: Some(CompareOp::LESS), ..state };
         Style::solid(object, object.variant.shape_with(0, 0).with(FEATURE_UNLIT), ()).with_state(farthest)
     };
-    let mut pass = frame.raster("peel", Targets { colors: &[], depth: Some(Attachment::white(layer)) })?;
+    let mut pass = frame.raster("peel", Attachments { colors: &[], depth: Some(Attachment::cleared_to_one(layer)) })?;
     shading.brush(program, style).in_order(&mut pass, objects)?;
     pass.finish()
 }

@@ -70,6 +70,6 @@ fn copy_backdrop(frame: &mut Frame, canvas: &Canvas) -> Result<Image> {
     let backdrop = frame.image("backdrop", radiance.desc().with_mip_chain())?;
     let bindings = copy::Bindings { source: radiance.sampled(Sampler::NEAREST) };
     frame.fullscreen("backdrop", &backdrop.mip(0), bindings, copy::Constants { decode_srgb: false }, &[])?;
-    frame.build_mips(&backdrop)?;
+    frame.generate_mips(&backdrop)?;
     Ok(backdrop)
 }

@@ -6,14 +6,20 @@
 use crate::Result;
 use crate::gpu::shaders::{forward, weighted, weighted_mean};
 use crate::gpu::vk::{self, BlendFactor, BlendOp};
-use crate::gpu::{Attachment, Blend, Frame, Sampler, State};
+use crate::gpu::{Attachment, Blend, BlendEquation, Frame, PipelineState, Sampler};
 use crate::render::canvas::Canvas;
 use crate::render::object::Object;
 use crate::render::shading::Shading;
 use crate::render::style::Style;
 
-const SUM_AND_PRODUCT: Blend =
-    Blend { alpha: (BlendFactor::ZERO, BlendOp::ADD, BlendFactor::ONE_MINUS_SRC_ALPHA), ..Blend::ADD };
+const SUM_AND_PRODUCT: Blend = Blend {
+    alpha: BlendEquation {
+        src_factor: BlendFactor::ZERO,
+        op: BlendOp::ADD,
+        dst_factor: BlendFactor::ONE_MINUS_SRC_ALPHA,
+    },
+    ..Blend::ADD
+};
 
 pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, objects: &[&Object]) -> Result<()> {
     let (desc, is_multisampled) = (*canvas.color.desc(), canvas.is_multisampled());
@@ -22,7 +28,8 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, objects: &
     let drawn = pair(desc)?;
     let means = is_multisampled.then(|| pair(desc.with_samples(vk::SampleCountFlags::TYPE_1))).transpose()?;
     let colors = [0, 1].map(|index| {
-        let start = Attachment::filled(&drawn[index], [0.0, 0.0, 0.0, 1.0]).kept(!is_multisampled);
+        let start = Attachment::cleared_to(&drawn[index], [0.0, 0.0, 0.0, 1.0]);
+        let start = if is_multisampled { start.discarded() } else { start };
         start.resolved_into(means.as_ref().map(|means| &means[index]))
     });
 
@@ -39,6 +46,6 @@ pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, objects: &
     let [sums, weights] = means.as_ref().unwrap_or(&drawn).each_ref().map(|image| image.sampled(Sampler::NEAREST));
     let program = frame.program(weighted_mean::Bindings { sums, weights })?;
     let mut pass = canvas.begin(frame, "weighted mean")?;
-    pass.cover(&program, (), State { blend: Some(Blend::OVER), ..State::PLAIN }, &[])?;
+    pass.draw_fullscreen(&program, (), PipelineState { blend: Some(Blend::OVER), ..PipelineState::DEFAULT }, &[])?;
     pass.finish()
 }
