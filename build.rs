@@ -18,7 +18,7 @@ fn build() -> Result<()> {
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
     let mut interface = reflect::Interface::of_headers(Path::new("shaders"))?;
     for program in compile::programs(Path::new("shaders"))? {
-        for stage in program.routes.iter().flatten() {
+        for stage in program.stage_sets.iter().flatten() {
             let bytes: Vec<u8> = stage.spirv.iter().flat_map(|word| word.to_ne_bytes()).collect();
             std::fs::write(out.join(&stage.file_name), bytes)?;
         }

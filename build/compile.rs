@@ -25,46 +25,56 @@ const FRAGMENT: StageKind = StageKind { extension: "frag", flag: "FRAGMENT", sha
 const COMPUTE: StageKind = StageKind { extension: "comp", flag: "COMPUTE", shaderc: ShaderKind::Compute };
 const KINDS: [StageKind; 6] = [VERTEX, CONTROL, EVALUATION, GEOMETRY, FRAGMENT, COMPUTE];
 
-/// The other ways by which a mesh's vertices can reach a program, in the order of `gpu::Route`: a macro, and the stage
-/// that the program's vertex shader is compiled as.
-const ROUTES: [(&str, StageKind); 5] = [
-    ("ROUTE_CLIPPED", VERTEX),
-    ("ROUTE_TESSELLATED", EVALUATION),
-    ("ROUTE_SUBDIVIDED", GEOMETRY),
-    ("ROUTE_COPIED", GEOMETRY),
-    ("ROUTE_SPRITES", GEOMETRY),
+/// A way for a mesh's vertices to reach the rasteriser, besides the plain vertex shader.
+pub struct GeometryPath {
+    /// The suffix of the macro `GEOMETRY_PATH_*`, and in Rust a variant of the generated `GeometryPath`.
+    pub name: &'static str,
+    /// The stage that the program's vertex shader is compiled as.
+    stage: StageKind,
+}
+
+pub const GEOMETRY_PATHS: [GeometryPath; 5] = [
+    GeometryPath { name: "CLIPPED", stage: VERTEX },
+    GeometryPath { name: "TESSELLATED", stage: EVALUATION },
+    GeometryPath { name: "SUBDIVIDED", stage: GEOMETRY },
+    GeometryPath { name: "COPIED", stage: GEOMETRY },
+    GeometryPath { name: "SPRITES", stage: GEOMETRY },
 ];
 
 pub struct Program {
     pub name: String,
     /// Programs under `shaders/tests` are left out of ordinary builds.
     pub for_tests: bool,
-    /// The stages as written, and for a program that draws meshes those of each other route.
-    pub routes: Vec<Vec<Stage>>,
+    /// The stages as written. A program that draws meshes has one more set for each of [`GEOMETRY_PATHS`].
+    pub stage_sets: Vec<Vec<Stage>>,
 }
 
 #[derive(Clone)]
 pub struct Stage {
     pub kind: StageKind,
     pub path: PathBuf,
-    /// Unique to this code.
+    /// The name of the SPIR-V file, which is unique to this source, stage and geometry path.
     pub file_name: String,
     pub spirv: Vec<u32>,
 }
 
-struct Stages<'a> {
+struct StageCompiler<'a> {
     compiler: Compiler,
     root: &'a Path,
-    /// By file name. Many programs share their early stages.
+    /// The stages so far, by file name, since many programs share their pre-rasterisation stages.
     compiled: HashMap<String, Stage>,
 }
 
 pub fn programs(root: &Path) -> Result<Vec<Program>> {
-    let mut stages = Stages { compiler: Compiler::new()?, root, compiled: HashMap::new() };
+    let mut stages = StageCompiler { compiler: Compiler::new()?, root, compiled: HashMap::new() };
     let mut sources = BTreeMap::new();
     find_sources(root, &mut sources)?;
     let program = |(name, files): (String, Vec<(StageKind, PathBuf)>)| {
-        Ok(Program { name, for_tests: files[0].1.starts_with(root.join("tests")), routes: stages.routes(&files)? })
+        Ok(Program {
+            name,
+            for_tests: files[0].1.starts_with(root.join("tests")),
+            stage_sets: stages.stage_sets(&files)?,
+        })
     };
     sources.into_iter().map(program).collect()
 }
@@ -94,35 +104,33 @@ impl Stage {
     }
 }
 
-impl Stages<'_> {
-    fn routes(&mut self, files: &[(StageKind, PathBuf)]) -> Result<Vec<Vec<Stage>>> {
+impl StageCompiler<'_> {
+    fn stage_sets(&mut self, files: &[(StageKind, PathBuf)]) -> Result<Vec<Vec<Stage>>> {
         let mut own = files.iter().map(|(kind, path)| self.get(*kind, path, None)).collect::<Result<Vec<_>>>()?;
         let draws_meshes = own.iter().any(Stage::draws_meshes);
-        let stand_in = |name| self.root.join(name);
-        let [mesh, fullscreen, relay, control] =
-            ["routes/mesh.glsl", "routes/fullscreen.glsl", "routes/relay.glsl", "routes/patch_control.glsl"]
-                .map(stand_in);
+        let [mesh, fullscreen, relay, control] = ["mesh.glsl", "fullscreen.glsl", "relay.glsl", "patch_control.glsl"]
+            .map(|name| self.root.join("geometry_paths").join(name));
         let vertex = match own.iter().position(|stage| matches!(stage.kind, VERTEX | COMPUTE)) {
             Some(index) => own.remove(index),
             None => self.get(VERTEX, if draws_meshes { &mesh } else { &fullscreen }, None)?,
         };
-        let mut routes = vec![[std::slice::from_ref(&vertex), &own].concat()];
-        for (name, kind) in ROUTES.into_iter().filter(|_| draws_meshes) {
-            let mut route = vec![self.get(kind, &vertex.path, Some(name))?];
-            route.extend((kind != VERTEX).then(|| self.get(VERTEX, &relay, None)).transpose()?);
-            route.extend((kind == EVALUATION).then(|| self.get(CONTROL, &control, None)).transpose()?);
-            route.extend(own.iter().filter(|stage| stage.kind != kind).cloned());
-            routes.push(route);
+        let mut stage_sets = vec![[std::slice::from_ref(&vertex), &own].concat()];
+        for GeometryPath { name, stage: kind } in GEOMETRY_PATHS.into_iter().filter(|_| draws_meshes) {
+            let mut stages = vec![self.get(kind, &vertex.path, Some(name))?];
+            stages.extend((kind != VERTEX).then(|| self.get(VERTEX, &relay, None)).transpose()?);
+            stages.extend((kind == EVALUATION).then(|| self.get(CONTROL, &control, None)).transpose()?);
+            stages.extend(own.iter().filter(|stage| stage.kind != kind).cloned());
+            stage_sets.push(stages);
         }
-        Ok(routes)
+        Ok(stage_sets)
     }
 
-    fn get(&mut self, kind: StageKind, path: &Path, route: Option<&str>) -> Result<Stage> {
+    fn get(&mut self, kind: StageKind, path: &Path, geometry_path: Option<&str>) -> Result<Stage> {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let file_name = format!("{stem}.{}.{}.spv", route.unwrap_or("DIRECT"), kind.extension);
+        let file_name = format!("{stem}.{}.{}.spv", geometry_path.unwrap_or("DIRECT"), kind.extension);
         if !self.compiled.contains_key(&file_name) {
             let (source, name) = (std::fs::read_to_string(path)?, path.display().to_string());
-            let options = options(self.root, route)?;
+            let options = options(self.root, geometry_path)?;
             let binary = self.compiler.compile_into_spirv(&source, kind.shaderc, &name, "main", Some(&options))?;
             let spirv = binary.as_binary().to_vec();
             self.compiled
@@ -133,12 +141,14 @@ impl Stages<'_> {
 }
 
 /// Nothing is optimized here: most of a shader falls away only when the driver knows its specialization constants.
-fn options<'a>(root: &'a Path, route: Option<&str>) -> Result<CompileOptions<'a>> {
+fn options<'a>(root: &'a Path, geometry_path: Option<&str>) -> Result<CompileOptions<'a>> {
     let mut options = CompileOptions::new()?;
     // SPIR-V 1.6 would turn `discard` and workgroup sizes into forms that need further device features.
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
     options.set_warnings_as_errors();
-    route.into_iter().for_each(|name| options.add_macro_definition(name, None));
+    if let Some(name) = geometry_path {
+        options.add_macro_definition(&format!("GEOMETRY_PATH_{name}"), None);
+    }
     options.set_include_callback(move |name, _, _, _| {
         let path = root.join(name);
         let content = std::fs::read_to_string(&path).map_err(|error| format!("{}: {error}", path.display()))?;

@@ -4,25 +4,34 @@
 use std::collections::BTreeSet;
 use std::fmt::Display;
 
-use heck::ToSnakeCase;
+use heck::{ToSnakeCase, ToUpperCamelCase};
 
+use super::compile::GEOMETRY_PATHS;
 use super::reflect::{Field, Interface, ProgramInterface, SHARED_SETS, Set, Struct};
 
-/// The constants of `features.glsl`. Whatever draws a mesh sets them, so a mesh program's own come after.
-const MESH_CONSTANTS: u32 = 3;
+/// Specialization constant ids below this hold the mesh key. `MeshPass` sets them, so a mesh program's `Constants`
+/// leaves them out.
+const MESH_KEY_IDS: u32 = 8;
 
 pub fn rust(interface: &Interface) -> String {
-    let numbers = lines(&interface.numbers, |(name, value)| format!("pub const {name}: u32 = {value};"));
+    let uint_constants = lines(&interface.uint_constants, |(name, value)| format!("pub const {name}: u32 = {value};"));
     let structs = lines(&interface.structs, |(name, layout)| block(name, layout));
     let shared_sets = lines(SHARED_SETS.iter().zip(&interface.shared_sets).enumerate(), |(number, (name, set))| {
         bindings(name, &shared_layout_name(name), number, set, &[])
     });
-    let stages = interface.programs.iter().flat_map(|program| program.routes.iter().flatten());
+    let stages = interface.programs.iter().flat_map(|program| program.stage_sets.iter().flatten());
     let code = lines(BTreeSet::from_iter(stages.map(|(_, file)| file)), |file| {
         let bytes = format!("include_bytes!(concat!(env!(\"OUT_DIR\"), \"/{file}\"))");
-        format!("static {}: Code = Code {{ name: {file:?}, spirv: {bytes} }};", code_name(file))
+        format!("static {}: ShaderCode = ShaderCode {{ name: {file:?}, spirv: {bytes} }};", code_name(file))
     });
-    format!("{numbers}\n{code}\n{structs}\n{shared_sets}\n{}", lines(&interface.programs, program))
+    let programs = lines(&interface.programs, program);
+    [uint_constants, geometry_paths(), code, structs, shared_sets, programs].join("\n")
+}
+
+/// An enum whose discriminants are the indices of a mesh program's stage sets.
+fn geometry_paths() -> String {
+    let variants = lines(GEOMETRY_PATHS, |path| path.name.to_upper_camel_case() + ",");
+    format!("#[derive(Clone, Copy, PartialEq)] pub enum GeometryPath {{ Direct, {variants} }}")
 }
 
 fn lines<T, L: Display>(items: impl IntoIterator<Item = T>, line: impl Fn(T) -> L) -> String {
@@ -62,7 +71,7 @@ fn bindings(name: &str, layout: &str, number: usize, set: &Set, push: &[Field]) 
         let stages = lines(&binding.stages, |stage| format!("| vk::ShaderStageFlags::{stage}.as_raw()"));
         let (kind, count) = (&binding.kind, binding.count);
         format!(
-            "Binding {{ number: {number}, kind: Kind::{kind}, count: {count}, stages: vk::ShaderStageFlags::from_raw(0 {stages}) }},"
+            "Binding {{ number: {number}, kind: DescriptorKind::{kind}, count: {count}, stages: vk::ShaderStageFlags::from_raw(0 {stages}) }},"
         )
     });
     let fields = lines(set.values(), |binding| format!("pub {}: {},", binding.name, binding.rust_type));
@@ -82,7 +91,7 @@ fn bindings(name: &str, layout: &str, number: usize, set: &Set, push: &[Field]) 
 }
 
 fn constants(program: &ProgramInterface) -> String {
-    let own = || program.constants.range(if program.routes.len() > 1 { MESH_CONSTANTS } else { 0 }..);
+    let own = || program.constants.range(if program.stage_sets.len() > 1 { MESH_KEY_IDS } else { 0 }..);
     let constants = || own().map(|(id, (name, ty))| (id, name.to_snake_case(), ty));
     if own().next().is_none() {
         return "pub type Constants = ();".into();
@@ -96,9 +105,9 @@ fn constants(program: &ProgramInterface) -> String {
 }
 
 fn program(program: &ProgramInterface) -> String {
-    let ProgramInterface { name, group_size, .. } = program;
+    let ProgramInterface { name, workgroup_size, .. } = program;
     let (push_size, push) = program.push.as_ref().map_or((0, &[][..]), |push| (push.size, &push.fields));
-    let routes = lines(&program.routes, |stages| {
+    let stage_sets = lines(&program.stage_sets, |stages| {
         format!(
             "&[{}],",
             lines(stages, |(kind, file)| format!("(vk::ShaderStageFlags::{}, &{}),", kind.flag, code_name(file)))
@@ -119,8 +128,8 @@ fn program(program: &ProgramInterface) -> String {
         "{condition} pub mod {name} {{
             use super::*;
             pub static PROGRAM: Program = Program {{
-                name: {name:?}, routes: &[{routes}], sets: [{shared_sets} {pass_set}], push_size: {push_size},
-                vertex_inputs: &{vertex_inputs:?}, group_size: {group_size:?},
+                name: {name:?}, stage_sets: &[{stage_sets}], sets: [{shared_sets} {pass_set}], push_size: {push_size},
+                vertex_inputs: &{vertex_inputs:?}, workgroup_size: {workgroup_size:?},
             }};
             {bindings}
             {constants}

@@ -13,8 +13,8 @@ use super::{Result, spirv};
 
 /// The sets that all programs share, by number. The set after them belongs to each pass.
 pub const SHARED_SETS: [&str; 3] = ["ViewSet", "LightingSet", "MaterialSet"];
-/// What every Vulkan device offers.
-const MOST_PUSH_BYTES: usize = 128;
+/// The size of push constants that every Vulkan device supports.
+const MAX_PUSH_BYTES: usize = 128;
 /// Uniform blocks leave this much unused at their start. If a shader branches on a uniform and reads the block's first
 /// word, lavapipe 22.3 compiles that word in, anew for each draw, and never frees the result.
 const UNIFORM_GAP_BYTES: usize = 16;
@@ -22,7 +22,7 @@ const UNIFORM_GAP_BYTES: usize = 16;
 #[derive(Default)]
 pub struct Interface {
     /// Name and value of each `const uint` in `shaders/interface`.
-    pub numbers: BTreeMap<String, u32>,
+    pub uint_constants: BTreeMap<String, u32>,
     pub structs: BTreeMap<String, Struct>,
     pub shared_sets: [Set; SHARED_SETS.len()],
     pub programs: Vec<ProgramInterface>,
@@ -32,15 +32,15 @@ pub struct Interface {
 pub struct ProgramInterface {
     pub name: String,
     pub for_tests: bool,
-    /// The kind and the file of each stage, for each route.
-    pub routes: Vec<Vec<(StageKind, String)>>,
+    /// The kind and the file of each stage, for each stage set.
+    pub stage_sets: Vec<Vec<(StageKind, String)>>,
     pub uses_shared_set: [bool; SHARED_SETS.len()],
     pub pass_set: Set,
     pub push: Option<Struct>,
     /// Name and Rust type, by constant id.
     pub constants: BTreeMap<u32, (String, String)>,
     pub vertex_inputs: BTreeSet<u32>,
-    pub group_size: [u32; 3],
+    pub workgroup_size: [u32; 3],
 }
 
 #[derive(Clone, PartialEq)]
@@ -54,7 +54,7 @@ pub struct Field {
     pub name: String,
     pub rust_type: String,
     pub offset: usize,
-    /// Set for an array.
+    /// The distance between elements in bytes, if the field is an array.
     pub stride: Option<usize>,
 }
 
@@ -64,7 +64,7 @@ pub type Set = BTreeMap<u32, Binding>;
 pub struct Binding {
     pub name: String,
     pub rust_type: String,
-    /// An expression of the type `gpu::program::Kind`.
+    /// An expression of the type `gpu::program::DescriptorKind`.
     pub kind: String,
     pub count: u32,
     /// The stages that really use it, so that barriers name no others.
@@ -76,13 +76,13 @@ impl Interface {
     pub fn of_headers(root: &Path) -> Result<Self> {
         let mut interface = Self::default();
         for header in root.join("interface").read_dir()? {
-            interface.add_numbers(&header?.path())?;
+            interface.add_uint_constants(&header?.path())?;
         }
         Ok(interface)
     }
 
     /// Plain constants leave no name in SPIR-V, so these are read from lines such as `const uint NAME = 1u << 3;`.
-    fn add_numbers(&mut self, header: &Path) -> Result<()> {
+    fn add_uint_constants(&mut self, header: &Path) -> Result<()> {
         for (index, line) in std::fs::read_to_string(header)?.lines().enumerate() {
             let Some((name, value)) = line.strip_prefix("const uint ").and_then(|rest| rest.split_once(" = ")) else {
                 continue;
@@ -94,7 +94,7 @@ impl Interface {
             };
             let value =
                 value.ok_or_else(|| format!("{}:{}: write a number or `1u << N`", header.display(), index + 1))?;
-            self.numbers.insert(name.into(), value);
+            self.uint_constants.insert(name.into(), value);
         }
         Ok(())
     }
@@ -103,9 +103,9 @@ impl Interface {
         let mut reflected =
             ProgramInterface { name: program.name.clone(), for_tests: program.for_tests, ..Default::default() };
         let names = |stages: &Vec<Stage>| stages.iter().map(|stage| (stage.kind, stage.file_name.clone())).collect();
-        reflected.routes = program.routes.iter().map(names).collect();
+        reflected.stage_sets = program.stage_sets.iter().map(names).collect();
         let mut seen = BTreeSet::new();
-        for stage in program.routes.iter().flatten().filter(|stage| seen.insert(&stage.file_name)) {
+        for stage in program.stage_sets.iter().flatten().filter(|stage| seen.insert(&stage.file_name)) {
             self.add_stage(&mut reflected, stage).map_err(|error| format!("{}: {error}", stage.path.display()))?;
         }
         self.programs.push(reflected);
@@ -136,7 +136,7 @@ impl Interface {
                 }
                 Variable::PushConstant { ty: Type::Struct(block), .. } => {
                     let push = self.layout(block)?;
-                    if push.size > MOST_PUSH_BYTES || *program.push.get_or_insert_with(|| push.clone()) != push {
+                    if push.size > MAX_PUSH_BYTES || *program.push.get_or_insert_with(|| push.clone()) != push {
                         return Err("push constants must fit in 128 bytes and be the same in every stage".into());
                     }
                 }
@@ -153,7 +153,7 @@ impl Interface {
             }
         }
         for mode in declared.exec_modes.iter().filter(|mode| mode.exec_mode == ExecutionMode::LocalSize) {
-            for (size, operand) in program.group_size.iter_mut().zip(&mode.operands) {
+            for (size, operand) in program.workgroup_size.iter_mut().zip(&mode.operands) {
                 let ConstantValue::U32(value) = operand.value else { return Err("unreadable workgroup size".into()) };
                 *size = value;
             }
@@ -214,7 +214,7 @@ impl Interface {
         Ok(layout)
     }
 
-    /// Also records every struct that the type mentions.
+    /// Returns the Rust name of a type, and records every struct that the type mentions.
     fn rust_type(&mut self, ty: &Type) -> Result<String> {
         let scalar = |scalar: &ScalarType| match scalar {
             ScalarType::Boolean => Ok(("bool", "B")),
@@ -257,9 +257,9 @@ fn merge_binding(set: &mut Set, number: u32, binding: Binding, stage: StageKind)
 
 fn storage_access(access: AccessType) -> &'static str {
     match access {
-        AccessType::ReadOnly => "Storage::Read",
-        AccessType::WriteOnly => "Storage::Write",
-        AccessType::ReadWrite => "Storage::ReadWrite",
+        AccessType::ReadOnly => "StorageAccess::Read",
+        AccessType::WriteOnly => "StorageAccess::Write",
+        AccessType::ReadWrite => "StorageAccess::ReadWrite",
     }
 }
 

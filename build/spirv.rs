@@ -6,7 +6,7 @@ use spirq::spirv::{Decoration, Op};
 
 const HEADER_WORDS: usize = 5;
 
-/// Each with its opcode. The first word of an instruction holds that and its length.
+/// Yields each instruction's opcode and words. Its first word holds the opcode and the length.
 fn instructions(spirv: &[u32]) -> impl Iterator<Item = (Option<Op>, &[u32])> {
     let mut rest = &spirv[HEADER_WORDS..];
     std::iter::from_fn(move || {

@@ -1,3 +1,4 @@
+// The kinds of arbitrary output variable (AOV) that passes/aov.frag can write.
 const uint AOV_DEPTH = 0u;
 const uint AOV_NORMAL = 1u;
 const uint AOV_POSITION = 2u;

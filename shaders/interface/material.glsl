@@ -1,4 +1,4 @@
-// A material's factors and textures.
+// A material's texture slots and factors. Most follow glTF and its KHR_materials_* extensions.
 #ifndef INTERFACE_MATERIAL
 #define INTERFACE_MATERIAL
 
@@ -22,12 +22,13 @@ const uint MAP_IRIDESCENCE_THICKNESS = 16u;
 const uint MAP_HEIGHT = 17u;
 const uint MAP_COUNT = 18u;
 
-const uint MOST_CLIP_PLANES = 4u;
-const uint MOST_COPIES = 8u;
-// A triangle's corners, then for each edge its ends in the neighbour across it, then each corner's leading vertex.
+const uint MAX_CLIP_PLANES = 4u;
+const uint MAX_COPIES = 8u;
+// A tessellation patch holds a triangle's 3 vertices, the 2 ends of each edge as the adjacent triangle has them, and
+// the dominant vertex of each corner.
 const uint PATCH_VERTICES = 12u;
 
-// The rows of an affine map.
+// The two rows of an affine transform of texture coordinates.
 struct UvTransform {
     vec3 u;
     vec3 v;
@@ -37,12 +38,12 @@ struct MaterialFactors {
     vec4 base_color;
     vec3 emissive;
     float alpha_cutoff;
-    // The dielectric's reflectance at normal incidence, before `specular` weighs it.
+    // The dielectric's reflectance at normal incidence, before it is multiplied by `specular`.
     vec3 specular_f0;
     float specular;
     vec3 sheen_color;
     float sheen_roughness;
-    // Per unit of distance.
+    // The absorption coefficient of the Beer-Lambert law, per unit of distance.
     vec3 absorption;
     float thickness;
     float metallic;
@@ -59,31 +60,31 @@ struct MaterialFactors {
     vec2 iridescence_thickness_nm;
     float iridescence;
     float iridescence_ior;
-    // k_s and n of the Phong models. A negative n asks for them to be derived from the factors above.
+    // The k_s and the exponent of the Phong models. If the exponent is negative, both derive from the factors above.
     vec3 phong_specular;
     float shininess;
     vec3 phong_ambient;
     float cube_map_strength;
-    // In texture coordinates: the depth of black below white, and the width of a texel.
+    // The depth of the height map's black below its white, and the width of one of its texels, both in UV units.
     float height_depth;
     float height_step;
-    // Under blending: 1 where the colour is multiplied by alpha, and 1 where alpha hides what lies behind.
+    // For blending, x is 1 if the colour is multiplied by alpha, and y is 1 if alpha attenuates the destination.
     vec2 blend_weights;
-    // Which of less (1), equal (2) and greater (4) pass the alpha test.
+    // The results that pass the alpha test, as a mask of less (1), equal (2) and greater (4). It equals a VkCompareOp.
     uint alpha_comparison;
     float mirror;
-    // In scene units.
+    // The displacement at the height map's white, in scene units.
     float displacement;
     uint copy_count;
-    // From each copy to the next: in space, and in w along the normal.
+    // The offset from each copy to the next: xyz in world space, and w along the normal.
     vec4 copy_step;
     vec3 water_color;
     float ripple_slope;
     float ripple_wavelength;
-    // Rays have no view to tell them these.
+    // The time and the world origin for the ray tracer, which has no View block to read them from.
     float traced_seconds;
     vec3 traced_origin;
-    // In the scene's own coordinates. What lies on their negative side is cut away.
+    // One plane per column, in scene coordinates. Points on the negative side of any plane are clipped.
     mat4 clip_planes;
     UvTransform uv_transforms[MAP_COUNT];
 };

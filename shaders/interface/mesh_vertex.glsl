@@ -1,40 +1,43 @@
-// The start of every vertex shader that draws meshes, whose main calls place_vertex. On a route through tessellation
-// or a geometry stage, that shader is compiled as the later stage, whose own main runs it for each vertex that it makes.
+// The common part of every vertex shader that draws meshes, whose main must call transform_vertex.
+// On a geometry path with tessellation or a geometry shader, the vertex shader is compiled as that later stage. Its
+// main is then renamed to vertex_main, which the stage's own main calls for each vertex that it generates.
 #include "interface/material_set.glsl"
 #include "interface/vertex.glsl"
 
-#if defined(ROUTE_TESSELLATED) || defined(ROUTE_SUBDIVIDED) || defined(ROUTE_COPIED) || defined(ROUTE_SPRITES)
-    Vertex made;
-    Vertex next_vertex() { return made; }
+#if defined(GEOMETRY_PATH_TESSELLATED) || defined(GEOMETRY_PATH_SUBDIVIDED) \
+    || defined(GEOMETRY_PATH_COPIED) || defined(GEOMETRY_PATH_SPRITES)
+    Vertex generated_vertex;
+    Vertex load_vertex() { return generated_vertex; }
     void vertex_main();
-    #if defined(ROUTE_TESSELLATED)
-        #include "routes/patch_evaluation.glsl"
-    #elif defined(ROUTE_SPRITES)
-        #include "routes/sprites.glsl"
+    #if defined(GEOMETRY_PATH_TESSELLATED)
+        #include "geometry_paths/patch_evaluation.glsl"
+    #elif defined(GEOMETRY_PATH_SPRITES)
+        #include "geometry_paths/sprites.glsl"
     #else
-        #include "routes/triangles.glsl"
+        #include "geometry_paths/triangles.glsl"
     #endif
     #define main vertex_main
 #else
-    #include "routes/attributes.glsl"
-    #if defined(ROUTE_CLIPPED)
-        out float gl_ClipDistance[MOST_CLIP_PLANES + 1u];
+    #include "geometry_paths/attributes.glsl"
+    #if defined(GEOMETRY_PATH_CLIPPED)
+        out float gl_ClipDistance[MAX_CLIP_PLANES + 1u];
     #endif
     // Passes that draw the same mesh must agree on its depth.
     invariant gl_Position;
 #endif
 
-Vertex place_vertex() {
-    Vertex vertex = next_vertex();
+// Writes gl_Position and the varyings, and returns the vertex in world space.
+Vertex transform_vertex() {
+    Vertex vertex = load_vertex();
     write_varyings(vertex);
     gl_Position = view.clip_from_world * vec4(vertex.position, 1.0);
-#if defined(ROUTE_CLIPPED)
+#if defined(GEOMETRY_PATH_CLIPPED)
     vec4 distances = vec4(vertex.position + view.origin, 1.0) * FACTORS.clip_planes;
-    [[unroll]] for (uint plane = 0u; plane < MOST_CLIP_PLANES; plane++) gl_ClipDistance[plane] = distances[plane];
-    gl_ClipDistance[MOST_CLIP_PLANES] = dot(view.clip_plane, vec4(vertex.position, 1.0));
+    [[unroll]] for (uint plane = 0u; plane < MAX_CLIP_PLANES; plane++) gl_ClipDistance[plane] = distances[plane];
+    gl_ClipDistance[MAX_CLIP_PLANES] = dot(view.clip_plane, vec4(vertex.position, 1.0));
 #endif
 #if !defined(main)
-    if (HAS(FEATURE_POINTS)) gl_PointSize = view.point_size_pixels;
+    if (HAS_GEOMETRY(GEOMETRY_POINTS)) gl_PointSize = view.point_size_pixels;
 #endif
     return vertex;
 }

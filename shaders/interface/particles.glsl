@@ -1,17 +1,18 @@
+// The record of a particle, which the simulation writes and the sort and the draw read.
 #ifndef INTERFACE_PARTICLES
 #define INTERFACE_PARTICLES
 
-// Keys that one workgroup sorts in shared memory.
+// The number of keys that one workgroup sorts in shared memory.
 const uint SORT_BLOCK = 256u;
 
 struct Particle {
     vec3 position;
     float radius;
-    // Radiance, which is added.
-    vec3 glow;
+    // The emitted radiance, which is blended additively.
+    vec3 emissive;
     float angle;
-    // Lit, and blended by its alpha.
-    vec4 smoke;
+    // The albedo and opacity of the smoke, which is lit and alpha-blended.
+    vec4 smoke_color;
 };
 
 #endif

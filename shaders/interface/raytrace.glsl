@@ -1,57 +1,63 @@
-// A scene as rays see it: one table of records, each four texels of a float image. An image is not bound by the size
-// limit of storage buffers, and software drivers gather from it several times faster.
+// The layout of the ray-traced scene: one table of records, each four texels of a float image. An image is not bound by
+// the size limit of storage buffers, and software drivers gather from it several times faster.
+//
+// The acceleration structure is a two-level BVH. The top level (TLAS) holds instances and world-space triangles. Each
+// instance refers to a bottom level (BLAS), which is the BVH of one shared mesh.
 //
 // Record    | Texels
-// node      | Per child: the box's least corner with the child's reference in w, then its greatest corner
-// triangle  | Three corners, each with its vertex record in w; then the unit normal, with the object record in w
-// instance  | The rows of object_from_world; then the reference of the mesh's root, and the object record
-// object    | The rows of world_from_object; then features, maps, material and emitter density
-// vertex    | Normal, tangent, both UV sets, colour
-// map       | Place and size in the atlas; the rows of the UV transform, with the layer and ADDRESS_* in w
-// emitter   | The share of the power up to and with this one, the shape's reference, and the object record
+// node      | For each of two children: the box's min corner with the child's reference in w, then its max corner
+// triangle  | Three positions, each with its vertex record in w; then the geometric normal, with the object record in w
+// instance  | The rows of object_from_world; then the reference of the BLAS root, and the object record
+// object    | The rows of world_from_object; then the material key, MAPS with OBJECT_*, material index and emitter pdf
+// vertex    | The normal, the tangent, both UV sets and the colour
+// map       | The offset and size in the atlas; then the rows of the UV transform, with the layer and ADDRESS_* in w
+// emitter   | The CDF of emitted power, the reference of the shape, and the object record
 #ifndef INTERFACE_RAYTRACE
 #define INTERFACE_RAYTRACE
 
 const uint RECORDS_PER_ROW = 1024u;
-// Whole numbers are stored as the bits of a float. Adding this keeps them clear of denormals, which may be flushed.
-const uint WHOLE_NUMBER_BIAS = 1u << 23;
+// Integers are stored as the bits of a float. Adding this bias keeps them clear of denormals, which may be flushed.
+const uint UINT_BIAS = 1u << 23;
 
-// A reference is a record's index, plus its kind, plus flags.
-const uint MOST_RECORDS = 1u << 24;
-const uint REFERS_TO_NODE = 1u << 24;
-const uint REFERS_TO_TRIANGLE = 1u << 25;
-const uint REFERS_TO_INSTANCE = 1u << 26;
-// The unit sphere, which needs no record.
-const uint REFERS_TO_SPHERE = 1u << 27;
-const uint REFERS_TO_OPAQUE = 1u << 28;
-const uint REFERS_TO_ONE_SIDED = 1u << 29;
-// Lights shine through it.
-const uint REFERS_TO_SHADOWLESS = 1u << 30;
-// Of each of the two levels.
-const uint MOST_TREE_DEPTH = 32u;
+// A reference is a record's index, combined with one bit for its kind and with flags.
+const uint MAX_RECORDS = 1u << 24;
+const uint REF_NODE = 1u << 24;
+const uint REF_TRIANGLE = 1u << 25;
+const uint REF_INSTANCE = 1u << 26;
+// This kind is the unit sphere, which needs no record.
+const uint REF_SPHERE = 1u << 27;
+const uint REF_OPAQUE = 1u << 28;
+const uint REF_ONE_SIDED = 1u << 29;
+// Shadow rays towards punctual lights ignore a shape with this flag.
+const uint REF_SHADOWLESS = 1u << 30;
+// The maximum depth of the TLAS, and of each BLAS.
+const uint MAX_BVH_DEPTH = 32u;
 
-// Among an object's maps.
+// These flags share a word with the bits of an object's maps.
+const uint OBJECT_IS_CLIPPED = 1u << 28;
+const uint OBJECT_HAS_TANGENTS = 1u << 29;
 const uint OBJECT_IS_INSTANCE = 1u << 30;
 
-// The flags for v are those for u, shifted up by one.
+// These flags describe a map's sampler. The repeat and mirror flags are for u; shifted left by one, they are for v.
 const uint ADDRESS_REPEAT = 1u << 0;
 const uint ADDRESS_MIRROR = 1u << 2;
 const uint ADDRESS_NEAREST = 1u << 4;
 const uint ADDRESS_SECOND_UV = 1u << 5;
 
+// These flags make up the specialization constant TRACE. TRACE_PATHS selects path tracing over Whitted ray tracing.
 const uint TRACE_INSTANCES = 1u << 0;
 const uint TRACE_SPHERES = 1u << 1;
 const uint TRACE_EMITTERS = 1u << 2;
 const uint TRACE_LIGHTS = 1u << 3;
-const uint TRACE_BACKDROP = 1u << 4;
+const uint TRACE_SKYBOX = 1u << 4;
 const uint TRACE_PATHS = 1u << 5;
 
-// Beside a light's kind.
+// This flag is set in Light.kind if the light casts shadows.
 const uint LIGHT_SHADOW_RAYS = 1u << 2;
 
-// The environment's importance map has 2 to this power cells a side.
+// The environment's importance map has 2^IMPORTANCE_LEVELS cells along each side.
 const uint IMPORTANCE_LEVELS = 9u;
-// Rays that the recursive tracer can put aside per pixel.
-const uint MOST_PENDING_RAYS = 8u;
+// The size of the Whitted tracer's per-pixel stack of pending rays.
+const uint MAX_PENDING_RAYS = 8u;
 
 #endif

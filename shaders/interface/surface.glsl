@@ -1,25 +1,29 @@
-// A point that is being shaded, in world space.
+// The description of a shaded point, before and after its material is evaluated. All vectors are in world space.
 #ifndef INTERFACE_SURFACE
 #define INTERFACE_SURFACE
 
-// What the mesh says about the point. The frame is turned to the side that is seen.
+// The reflectance at normal incidence for glTF's default index of refraction, 1.5.
+const float DIELECTRIC_F0 = 0.04;
+
+// The interpolated vertex attributes. The tangent frame is flipped to the visible side.
 struct MeshPoint {
     vec3 position;
     vec3 normal;
     vec3 tangent;
     vec3 bitangent;
-    // Both UV sets.
+    // The first UV set in xy, and the second in zw.
     vec4 uvs;
     vec4 color;
-    // World units per unit of the mesh.
+    // The scale from object space to world space.
     float scale;
 };
 
-// What the material makes of it: all that any reflection model needs.
+// The evaluated material, which is the input of every shading model.
 struct Surface {
     vec3 position;
-    // Before normal mapping.
+    // The interpolated normal, before normal mapping.
     vec3 mesh_normal;
+    // The shading normal.
     vec3 normal;
     vec3 base_color;
     float alpha;
@@ -45,14 +49,24 @@ struct Surface {
     float iridescence_thickness_nm;
     vec3 phong_ambient;
     vec3 phong_specular;
-    // Negative until `as_phong` has derived it.
+    // The Phong exponent. For a physically based material it is negative until to_phong_material derives it.
     float shininess;
 };
 
-// A white dielectric with no layers.
-Surface plain_surface(vec3 position, vec3 normal) {
-    return Surface(position, normal, normal, vec3(1.0), 1.0, vec3(0.0), 0.0, 1.0, 1.0, vec3(0.04), 1.0, 0.0, 0.0, normal,
-                   vec3(0.0), 0.0, 0.0, 1.5, 0.0, vec3(0.0), 0.0, vec3(0.0), 0.0, 1.0, 0.0, vec3(1.0), vec3(0.0), -1.0);
+// Returns a rough white dielectric with no layers.
+Surface default_surface(vec3 position, vec3 normal) {
+    return Surface(
+        position, normal, normal,
+        vec3(1.0), 1.0, vec3(0.0),  // base_color, alpha, emissive
+        0.0, 1.0, 1.0,              // metallic, roughness, occlusion
+        vec3(DIELECTRIC_F0), 1.0,   // specular
+        0.0, 0.0, normal,           // clearcoat
+        vec3(0.0), 0.0,             // sheen
+        0.0, 1.5, 0.0, vec3(0.0),   // transmission, ior, thickness, absorption
+        0.0, vec3(0.0),             // anisotropy
+        0.0, 1.0, 0.0,              // iridescence
+        vec3(1.0), vec3(0.0), -1.0  // Phong
+    );
 }
 
 #endif

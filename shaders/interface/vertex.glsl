@@ -1,7 +1,9 @@
-// A mesh's vertex in world space, and the way out of any stage that makes them.
+// A mesh vertex in world space, and the function that writes it to the varyings of any pre-rasterisation stage.
 #ifndef INTERFACE_VERTEX
 #define INTERFACE_VERTEX
-#include "interface/features.glsl"
+#include "interface/geometry_key.glsl"
+#include "interface/material_key.glsl"
+#include "interface/vertex_key.glsl"
 #include "interface/view.glsl"
 
 struct Vertex {
@@ -10,10 +12,10 @@ struct Vertex {
     vec4 tangent;
     vec4 uvs;
     vec4 color;
-    // World units per unit of the mesh.
+    // The scale from object space to world space.
     float scale;
-    // The node's id, and the object's place in the stage.
-    vec2 labels;
+    // The node's id, and the object's index in the render scene.
+    vec2 ids;
 };
 
 #ifndef WITHOUT_VARYINGS
@@ -23,13 +25,13 @@ struct Vertex {
 #include "interface/mesh_varyings.glsl"
 
 void write_varyings(Vertex vertex) {
-    if (!HAS(FEATURE_UNLIT) || HAS(FEATURE_CLIPPED)) varying_position = vertex.position;
-    if (HAS(FEATURE_NORMALS)) varying_normal = vertex.normal;
-    if (HAS(FEATURE_TANGENTS)) varying_tangent = vertex.tangent;
+    if (!HAS_MATERIAL(MATERIAL_UNLIT) || HAS_GEOMETRY(GEOMETRY_CLIPPED)) varying_position = vertex.position;
+    if (HAS_VERTEX(VERTEX_NORMALS)) varying_normal = vertex.normal;
+    if (HAS_VERTEX(VERTEX_TANGENTS)) varying_tangent = vertex.tangent;
     if (MAPS != 0u) varying_uvs = vertex.uvs;
-    if (HAS(FEATURE_COLORS)) varying_color = vertex.color;
-    if (HAS(FEATURE_VOLUME)) varying_scale = vertex.scale;
-    if (HAS(FEATURE_LABELS)) varying_labels = vertex.labels;
+    if (HAS_VERTEX(VERTEX_COLORS)) varying_color = vertex.color;
+    if (HAS_MATERIAL(MATERIAL_VOLUME)) varying_scale = vertex.scale;
+    if (HAS_VERTEX(VERTEX_INSTANCE_IDS)) varying_ids = vertex.ids;
 }
 #endif
 

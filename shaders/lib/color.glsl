@@ -2,10 +2,12 @@
 #ifndef LIB_COLOR
 #define LIB_COLOR
 
-// From 0 to 1. The curve is a Chebyshev fit in the fourth root, right to 16 bits and far cheaper than pow on a CPU.
+// Encodes values from 0 to 1. The power segment is a Chebyshev fit in the fourth root, which is accurate to 16 bits
+// and far cheaper than pow on a software driver.
 vec3 srgb_encode(vec3 linear) {
     vec3 t = sqrt(sqrt(max(linear, 0.0)));
-    vec3 curve = -0.059776115 + t * (0.14220608 + t * (1.354279 + t * (-0.8265458 + t * (0.62500223 + t * (-0.298347 + t * 0.063184112)))));
+    vec3 curve = -0.059776115 + t * (0.14220608 + t * (1.354279
+        + t * (-0.8265458 + t * (0.62500223 + t * (-0.298347 + t * 0.063184112)))));
     return mix(curve, 12.92 * linear, lessThan(linear, vec3(0.0031308)));
 }
 

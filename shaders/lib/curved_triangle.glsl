@@ -1,31 +1,38 @@
-// Curved surfaces through a triangle's corners, from their normals alone. Along an edge each depends only on its ends.
+// Curved surfaces through a triangle's vertices, built from their positions and normals. Along an edge each surface
+// depends only on the edge's two ends, so adjacent triangles meet without cracks.
 #ifndef LIB_CURVED_TRIANGLE
 #define LIB_CURVED_TRIANGLE
 
-// How far `point` is from the tangent plane at a corner.
-vec3 drop_to_plane(vec3 corner, vec3 normal, vec3 point) { return -dot(point - corner, normal) * normal; }
+// Returns the vector from `point` to its projection onto the tangent plane of a vertex.
+vec3 offset_to_tangent_plane(vec3 vertex, vec3 normal, vec3 point) { return -dot(point - vertex, normal) * normal; }
 
-// Phong tessellation (Boubekeur and Alexa 2008): the way from the flat triangle to a mean of its projections onto the
-// corners' tangent planes. Half of it makes each edge the parabola that leaves its ends nearly along those planes.
-vec3 phong_bulge(mat3 corners, mat3 normals, vec3 weights) {
-    vec3 bulge = vec3(0.0);
-    [[unroll]] for (int corner = 0; corner < 3; corner++) {
-        [[unroll]] for (int other = 0; other < 3; other++) bulge += weights[corner] * weights[other] * drop_to_plane(corners[corner], normals[corner], corners[other]);
-    }
-    return 0.5 * bulge;
-}
-
-// PN triangles (Vlachos et al. 2001): the way to a cubic Bezier patch, whose control points along the edges lie in
-// the tangent plane of the nearer corner.
-vec3 pn_bulge(mat3 corners, mat3 normals, vec3 weights) {
-    float middle = weights.x * weights.y * weights.z;
-    vec3 bulge = vec3(0.0);
-    [[unroll]] for (int corner = 0; corner < 3; corner++) {
-        [[unroll]] for (int other = 0; other < 3; other++) {
-            bulge += (weights[corner] * weights[corner] * weights[other] + 0.5 * middle) * drop_to_plane(corners[corner], normals[corner], corners[other]);
+// Returns the offset from the flat triangle to its Phong tessellation (Boubekeur and Alexa 2008), which interpolates
+// the projections onto the three tangent planes.
+vec3 phong_tessellation_offset(mat3 positions, mat3 normals, vec3 barycentrics) {
+    // With this shape factor, each edge is the parabola that leaves its ends nearly along their tangent planes.
+    const float SHAPE_FACTOR = 0.5;
+    vec3 offset = vec3(0.0);
+    [[unroll]] for (int i = 0; i < 3; i++) {
+        [[unroll]] for (int j = 0; j < 3; j++) {
+            float weight = barycentrics[i] * barycentrics[j];
+            offset += weight * offset_to_tangent_plane(positions[i], normals[i], positions[j]);
         }
     }
-    return bulge;
+    return SHAPE_FACTOR * offset;
+}
+
+// Returns the offset from the flat triangle to its PN triangle (Vlachos et al. 2001), a cubic Bezier patch whose edge
+// control points lie in the tangent plane of the nearer vertex.
+vec3 pn_triangle_offset(mat3 positions, mat3 normals, vec3 barycentrics) {
+    float centre_weight = barycentrics.x * barycentrics.y * barycentrics.z;
+    vec3 offset = vec3(0.0);
+    [[unroll]] for (int i = 0; i < 3; i++) {
+        [[unroll]] for (int j = 0; j < 3; j++) {
+            float weight = barycentrics[i] * barycentrics[i] * barycentrics[j] + 0.5 * centre_weight;
+            offset += weight * offset_to_tangent_plane(positions[i], normals[i], positions[j]);
+        }
+    }
+    return offset;
 }
 
 #endif

@@ -1,5 +1,5 @@
 #version 450
-// Adds a picture to the running sums, and gives their mean.
+// Adds a picture to the accumulation buffer, and writes the mean of the pictures so far.
 
 layout(local_size_x = 8, local_size_y = 8) in;
 
@@ -8,8 +8,8 @@ layout(set = 3, binding = 1, rgba32f) uniform image2D sums;
 layout(set = 3, binding = 2, rgba16f) writeonly uniform image2D mean;
 
 layout(push_constant) uniform Push {
-    float count_before;
-    // In pixels. At one half, each pixel takes the mean of four.
+    float previous_count;
+    // The offset of the bilinear tap, in pixels. At one half, each pixel takes the mean of four.
     float read_offset;
 };
 
@@ -17,7 +17,7 @@ void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
     if (any(greaterThanEqual(pixel, imageSize(sums)))) return;
     vec4 sum = textureLod(radiance, (vec2(pixel) + 0.5 + read_offset) / vec2(imageSize(sums)), 0.0);
-    if (count_before > 0.0) sum += imageLoad(sums, pixel);
+    if (previous_count > 0.0) sum += imageLoad(sums, pixel);
     imageStore(sums, pixel, sum);
-    imageStore(mean, pixel, sum / (count_before + 1.0));
+    imageStore(mean, pixel, sum / (previous_count + 1.0));
 }

@@ -1,4 +1,5 @@
 #version 450
+// The fragment shader of a test program with all five graphics stages. It writes red and green to two attachments.
 layout(location = 0) out vec4 first;
 layout(location = 1) out vec4 second;
 void main() {

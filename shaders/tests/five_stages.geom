@@ -1,5 +1,5 @@
 #version 450
-// Moves each triangle into the lower half.
+// Moves each triangle into the lower half of the viewport, so that a test can see that this stage ran.
 layout(triangles) in;
 layout(triangle_strip, max_vertices = 3) out;
 void main() {

@@ -1,4 +1,5 @@
 #version 450
+// Passes a triangle through, with a tessellation level of 4.
 layout(vertices = 3) out;
 void main() {
     gl_out[gl_InvocationID].gl_Position = gl_in[gl_InvocationID].gl_Position;

@@ -1,5 +1,5 @@
 #version 450
-// Paints the columns left of a limit.
+// A test shader that fills the columns to the left of a limit with one colour.
 layout(push_constant) uniform Push {
     vec4 paint;
     float columns;

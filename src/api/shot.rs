@@ -1,6 +1,9 @@
 //! The description of a picture to render.
 
-use crate::{Aov, Camera, Scene, Settings};
+use glam::DVec3;
+
+use crate::prepare::{FrameDesc, OutputFormat, stereo};
+use crate::{Aov, Camera, Result, Scene, Settings};
 
 /// One picture of a scene to render: its size, camera, settings and outputs.
 #[derive(Clone, Debug)]
@@ -26,12 +29,30 @@ impl Shot {
         Self { size, camera: None, settings: None, linear: false, deep: false, aovs: Vec::new() }
     }
 
-    pub(crate) fn settings_for<'a>(&'a self, scene: &'a Scene) -> &'a Settings {
-        self.settings.as_ref().unwrap_or(&scene.settings)
-    }
-
-    /// The camera to render with. `size` is the size of the shot, or in stereo that of one eye's part of it.
-    pub(crate) fn camera_for(&self, scene: &Scene, size: [u32; 2]) -> Camera {
-        self.camera.unwrap_or_else(|| scene.camera(size))
+    /// Fills in what the shot leaves to the scene, and refuses settings or a scene that are out of range.
+    pub(super) fn frame_desc<'a>(&'a self, scene: &'a Scene) -> Result<FrameDesc<'a>> {
+        let settings = self.settings.as_ref().unwrap_or(&scene.settings);
+        settings.check()?;
+        scene.check()?;
+        let size = stereo::eye_size(settings.stereo.mode, self.size.into());
+        let camera = self.camera.unwrap_or_else(|| scene.camera(size.into()));
+        let format = match (self.linear, self.deep) {
+            (true, _) => OutputFormat::Linear,
+            (false, true) => OutputFormat::Srgb16,
+            (false, false) => OutputFormat::Srgb8,
+        };
+        Ok(FrameDesc {
+            scene,
+            settings,
+            camera,
+            billboard_camera: camera,
+            size,
+            output_size: self.size.into(),
+            format,
+            aovs: &self.aovs,
+            time: scene.time_seconds,
+            is_accumulated: false,
+            shadow_offset: DVec3::ZERO,
+        })
     }
 }

@@ -60,7 +60,7 @@ impl<'a> Lighting<'a> {
         let camera = &view.viewpoint.world_from_view;
         let environment_intensity = settings.environment.intensity;
         let world_from_environment = Quat::from_rotation_y(settings.environment.rotation.to_radians());
-        let scene_lights = lights.iter().map(|&PlacedLight { light, position, direction }| CpuLight {
+        let lights = lights.iter().map(|&PlacedLight { light, position, direction }| CpuLight {
             source: light,
             position: (position - camera.translation).as_vec3(),
             direction: direction.as_vec3(),
@@ -70,14 +70,8 @@ impl<'a> Lighting<'a> {
                 Cookie { image: textures.get(&scene.graph.cookies[index], is_srgb), right }
             }),
         });
-        let suns = environment.iter().flat_map(|environment| &environment.suns).map(|sun| CpuLight {
-            source: Light::new(LightKind::Directional, sun.irradiance, environment_intensity),
-            position: Vec3::ZERO,
-            direction: world_from_environment * -sun.direction,
-            cookie: None,
-        });
         Self {
-            lights: scene_lights.chain(suns).collect(),
+            lights: lights.collect(),
             ambient: scene.ambient,
             environment,
             environment_from_world: world_from_environment.inverse(),

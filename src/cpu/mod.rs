@@ -29,3 +29,4 @@ mod view;
 
 pub use pick::Pick;
 pub use rasteriser::Rasteriser;
+pub use svg::draw_svg;

@@ -18,10 +18,11 @@ use super::{display, support};
 use crate::base::warnings::Warnings;
 use crate::geometry::clip::ClipRegion;
 use crate::picture::PixelData;
+use crate::prepare::{DrawCounts, FrameDesc, Lights, MeshKey, OutputFormat, RenderScene, SceneSettings, pose_scene};
 use crate::scene::mesh::Topology;
-use crate::scene::pose::{Instance, Pose};
-use crate::settings::{AntialiasingTechnique, CullingVolume, TransparencyTechnique};
-use crate::{Background, Error, FrameReport, PassReport, Picture, Result, Scene, Settings, Shot};
+use crate::scene::pose::Instance;
+use crate::settings::{CullingVolume, TransparencyTechnique};
+use crate::{Background, Error, FrameReport, PassReport, Picture, Result};
 
 const MAX_IMAGE_DIMENSION: u32 = 16384;
 /// The limit bounds memory: every instance in view stores its own primitives, at over 100 bytes each.
@@ -40,15 +41,14 @@ pub struct Rasteriser {
 }
 
 impl Rasteriser {
-    pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<(Picture, FrameReport)> {
-        let settings = shot.settings_for(scene);
-        let camera = shot.camera_for(scene, shot.size);
-        let pose = Pose::new(&scene.graph, scene.time_seconds, Some(&camera));
-        self.check(scene, &pose, shot, settings)?;
-        let view = &CpuView::new(&camera, shot.size, pose.bounds())?;
+    pub fn render(&mut self, desc: &FrameDesc) -> Result<(Picture, FrameReport)> {
+        let FrameDesc { scene, settings, .. } = *desc;
+        let prepared = self.prepare(desc)?;
+        let view = &CpuView::new(&desc.camera, desc.size.into(), prepared.bounds)?;
         let mut timer = PassTimer { start: Instant::now(), passes: Vec::new() };
 
-        let instances = cull_instances(&pose, view, settings.culling.volume)?;
+        let visible = cull(&prepared.objects, |object| &object.instance, view, settings.culling.volume)?;
+        let instances: Vec<_> = visible.iter().map(|object| &object.instance).collect();
         self.textures.evict_dropped();
         let mut materials = FxHashMap::default();
         for material in instances.iter().map(|instance| &instance.primitive.material) {
@@ -62,8 +62,10 @@ impl Rasteriser {
             .take()
             .filter(|environment| environment.source.is_same(source))
             .or_else(|| CpuEnvironment::new(source));
+        let suns = self.environment.as_ref().map_or(&[][..], |environment| &environment.suns);
+        let lights = Lights::new(&prepared.lights, suns, &settings.environment);
         let lighting =
-            &Lighting::new(scene, &pose.lights, self.environment.as_ref(), settings, view, &mut self.textures);
+            &Lighting::new(scene, &lights.all, self.environment.as_ref(), settings, view, &mut self.textures);
         let background = self
             .environment
             .as_ref()
@@ -88,35 +90,38 @@ impl Rasteriser {
         let bands = bin_primitives(&context, objects.iter().map(|(_, object)| object));
         timer.end_pass("vertices and clipping");
 
-        let picture = draw(&bands, scene.background, shot, settings);
+        let picture = draw(&bands, desc);
         timer.end_pass("rasterisation and shading");
-        Ok((picture, report(timer.passes, &pose.instances, &instances)))
+        Ok((picture, FrameReport { passes: timer.passes, ..DrawCounts::of(visible).report(prepared.counts) }))
     }
 
-    fn check(&self, scene: &Scene, pose: &Pose, shot: &Shot, settings: &Settings) -> Result<()> {
-        if shot.size.iter().any(|side| !(1..=MAX_IMAGE_DIMENSION).contains(side)) {
-            let [width, height] = shot.size;
-            return Err(Error::Argument(format!(
-                "a picture of {width}x{height} is outside the 1 to {MAX_IMAGE_DIMENSION} pixels a side that the software pipeline can draw"
-            )));
-        }
-        settings.check()?;
-        scene.check()?;
-        let settings_warnings = support::check_settings(settings, &shot.aovs)?;
-        let scene_warnings = support::check_scene(scene, &pose.instances, settings)?;
+    /// Poses the scene, and refuses whatever this pipeline cannot draw.
+    fn prepare(&self, desc: &FrameDesc) -> Result<RenderScene<()>> {
+        desc.check_view("the software pipeline", MAX_IMAGE_DIMENSION)?;
+        let settings_warnings = support::check_settings(desc.settings, desc.aovs)?;
+        let scene_settings = SceneSettings::new(desc.settings);
+        let pose = pose_scene(desc, &scene_settings);
+        let scene_warnings = support::check_scene(desc.scene, &pose.instances, desc.settings)?;
         settings_warnings.iter().chain(&scene_warnings).for_each(|warning| self.warnings.once(warning));
-        Ok(())
+        RenderScene::new(pose, &desc.scene.emitters, &scene_settings, |instance| {
+            Ok((MeshKey::of_material(&instance.primitive.material, |_| true), ()))
+        })
     }
 }
 
-/// Frustum culls whole instances by their bounding boxes.
-pub fn cull_instances<'a>(pose: &'a Pose<'a>, view: &CpuView, volume: CullingVolume) -> Result<Vec<&'a Instance<'a>>> {
-    let may_be_visible = |instance: &&Instance| {
-        volume == CullingVolume::None || view.may_intersect(&ClipRegion::VIEW_VOLUME, instance.bounds)
+/// Frustum culls items by the bounding boxes of their instances.
+pub fn cull<'a, T>(
+    items: &'a [T],
+    instance: fn(&T) -> &Instance,
+    view: &CpuView,
+    volume: CullingVolume,
+) -> Result<Vec<&'a T>> {
+    let may_be_visible = |item: &&T| {
+        volume == CullingVolume::None || view.may_intersect(&ClipRegion::VIEW_VOLUME, instance(item).bounds)
     };
-    let instances: Vec<_> = pose.instances.iter().filter(may_be_visible).collect();
-    match instances.iter().map(|instance| instance.primitive.geometry.primitive_count()).sum() {
-        ..=MAX_PRIMITIVES => Ok(instances),
+    let visible: Vec<_> = items.iter().filter(may_be_visible).collect();
+    match visible.iter().map(|item| instance(item).primitive.geometry.primitive_count()).sum() {
+        ..=MAX_PRIMITIVES => Ok(visible),
         count => Err(Error::Unsupported(format!(
             "{count} primitives are in view, and the software pipeline holds at most {MAX_PRIMITIVES}"
         ))),
@@ -143,28 +148,25 @@ fn bin_primitives<'a>(context: &'a DrawContext<'a>, objects: impl Iterator<Item 
     bands
 }
 
-fn draw(bands: &[Band], background: Background, shot: &Shot, settings: &Settings) -> Picture {
-    let background = background.premultiplied();
-    let sample_locations: &[_] = if settings.antialiasing.technique == AntialiasingTechnique::Msaa {
-        &MSAA_SAMPLE_LOCATIONS
-    } else {
-        &[PIXEL_CENTRE]
-    };
-    let pixels = match shot.linear {
-        true => PixelData::Linear(draw_bands(bands, sample_locations, |samples, _| {
+fn draw(bands: &[Band], desc: &FrameDesc) -> Picture {
+    let background = desc.scene.background.premultiplied();
+    let tonemap = &desc.settings.tonemap;
+    let sample_locations: &[_] = if desc.is_multisampled() { &MSAA_SAMPLE_LOCATIONS } else { &[PIXEL_CENTRE] };
+    let pixels = match desc.format {
+        OutputFormat::Linear => PixelData::Linear(draw_bands(bands, sample_locations, |samples, _| {
             display::resolve(samples, background).to_array()
         })),
-        false if shot.deep => PixelData::Srgb16(draw_bands(bands, sample_locations, |samples, _| {
-            display::encode_16_bit(samples, background, &settings.tonemap)
+        OutputFormat::Srgb16 => PixelData::Srgb16(draw_bands(bands, sample_locations, |samples, _| {
+            display::encode_16_bit(samples, background, tonemap)
         })),
-        false => PixelData::Srgb8(draw_bands(bands, sample_locations, |samples, pixel| {
-            display::encode_8_bit(samples, background, &settings.tonemap, pixel)
+        OutputFormat::Srgb8 => PixelData::Srgb8(draw_bands(bands, sample_locations, |samples, pixel| {
+            display::encode_8_bit(samples, background, tonemap, pixel)
         })),
     };
-    let values: Vec<_> = bands.par_iter().map(|band| band.aovs(&shot.aovs)).collect();
+    let values: Vec<_> = bands.par_iter().map(|band| band.aovs(desc.aovs)).collect();
     let joined = |index: usize| values.iter().flat_map(|band| &band[index]).copied().collect();
-    let aovs = shot.aovs.iter().enumerate().map(|(index, &kind)| (kind, joined(index))).collect();
-    Picture { size: shot.size, pixels, aovs }
+    let aovs = desc.aovs.iter().enumerate().map(|(index, &kind)| (kind, joined(index))).collect();
+    Picture { size: desc.size.into(), pixels, aovs }
 }
 
 /// Draws the bands in parallel, and calls `resolve` to turn each pixel's samples into four channels.
@@ -193,21 +195,5 @@ impl PassTimer {
     fn end_pass(&mut self, name: &str) {
         let ms = std::mem::replace(&mut self.start, Instant::now()).elapsed().as_secs_f64() * 1e3;
         self.passes.push(PassReport { name: name.into(), gpu_ms: Some(ms), primitives: None, barriers: Vec::new() });
-    }
-}
-
-fn report(passes: Vec<PassReport>, all: &[Instance], drawn: &[&Instance]) -> FrameReport {
-    let triangles = |instance: &Instance| {
-        let geometry = &instance.primitive.geometry;
-        if geometry.topology == Topology::Triangles { geometry.primitive_count() as u64 } else { 0 }
-    };
-    let triangles_drawn = drawn.iter().copied().map(triangles).sum();
-    FrameReport {
-        passes,
-        objects_drawn: drawn.len() as u64,
-        objects_culled: (all.len() - drawn.len()) as u64,
-        triangles_drawn,
-        triangles_culled: all.iter().map(triangles).sum::<u64>() - triangles_drawn,
-        ..FrameReport::default()
     }
 }

@@ -7,16 +7,17 @@ use rayon::prelude::*;
 
 use super::hidden_lines::Occluders;
 use super::object::world_positions;
-use super::rasteriser::cull_instances;
+use super::rasteriser::cull;
 use super::view::CpuView;
 use super::{outline, primitive, support};
 use crate::geometry::clip::ClipRegion;
 use crate::geometry::srgb;
+use crate::prepare::FrameDesc;
 use crate::scene::mesh::Topology;
 use crate::scene::panorama::luminance;
 use crate::scene::pose::{Instance, Pose};
 use crate::settings::CullingVolume;
-use crate::{Background, Result, Scene, Settings, Shot};
+use crate::{Background, Result, Settings};
 
 /// Lines are moved toward the viewer by this fraction of their distance, so that their own surfaces do not hide them.
 const DEPTH_BIAS: f64 = 1e-5;
@@ -34,44 +35,31 @@ struct ProjectedInstance {
     lines: Vec<[DVec3; 2]>,
 }
 
-impl Scene {
-    /// A line drawing as the text of an SVG file: borders, creases and silhouettes, with their hidden parts removed.
-    /// It needs no renderer. Every surface counts as opaque, and each node's lines form one path, `node-ID`.
-    ///
-    /// ```
-    /// let scene = glanz::Scene::from_toml("node = [{ shape = 'box' }]")?;
-    /// assert!(scene.to_svg(&glanz::Shot::new([400, 300]))?.contains("<path id=\"node-1\""));
-    /// # Ok::<(), glanz::Error>(())
-    /// ```
-    pub fn to_svg(&self, shot: &Shot) -> Result<String> {
-        let settings = shot.settings_for(self);
-        let camera = shot.camera_for(self, shot.size);
-        let pose = Pose::new(&self.graph, self.time_seconds, Some(&camera));
-        settings.check()?;
-        self.check()?;
-        support::check_line_drawing(self, &pose.instances, settings, &shot.aovs)?;
-        let view = &CpuView::new(&camera, shot.size, pose.bounds())?;
-        let instances = cull_instances(&pose, view, CullingVolume::Aabb)?;
-        let (triangles, lines): (Vec<_>, Vec<_>) = instances
-            .par_iter()
-            .map(|instance| project(instance, view, settings))
-            .map(|projected| (projected.occluders, projected.lines))
-            .unzip();
-        let occluders = Occluders::new(triangles.into_iter().flatten());
+pub fn draw_svg(desc: &FrameDesc) -> Result<String> {
+    let FrameDesc { scene, settings, camera, .. } = *desc;
+    let pose = Pose::new(&scene.graph, desc.time, Some(&camera));
+    support::check_line_drawing(scene, &pose.instances, settings, desc.aovs)?;
+    let view = &CpuView::new(&camera, desc.size.into(), pose.bounds())?;
+    let instances = cull(&pose.instances, |instance| instance, view, CullingVolume::Aabb)?;
+    let (triangles, lines): (Vec<_>, Vec<_>) = instances
+        .par_iter()
+        .map(|instance| project(instance, view, settings))
+        .map(|projected| (projected.occluders, projected.lines))
+        .unzip();
+    let occluders = Occluders::new(triangles.into_iter().flatten());
 
-        let mut by_node = BTreeMap::<u32, Vec<[Point; 2]>>::new();
-        for (instance, lines) in instances.iter().zip(lines) {
-            let parts = lines.into_par_iter().flat_map_iter(|line| {
-                let [start, end] = line.map(|end| end.with_z(view.biased_depth(end.z, DEPTH_BIAS)));
-                occluders.visible_parts(start, end)
-            });
-            let rounded = |end: DVec3| [end.x, end.y].map(|pixels| (pixels * STEPS_PER_PIXEL).round() as i64);
-            by_node.entry(instance.id).or_default().par_extend(parts.map(|part| part.map(rounded)));
-        }
-        let paths = (by_node.into_iter().filter(|(_, segments)| !segments.is_empty()))
-            .map(|(id, segments)| format!("<path id=\"node-{id}\" d=\"{}\"/>\n", path_data(segments)));
-        Ok(document(shot.size, self.background, &paths.collect::<String>()))
+    let mut by_node = BTreeMap::<u32, Vec<[Point; 2]>>::new();
+    for (instance, lines) in instances.iter().zip(lines) {
+        let parts = lines.into_par_iter().flat_map_iter(|line| {
+            let [start, end] = line.map(|end| end.with_z(view.biased_depth(end.z, DEPTH_BIAS)));
+            occluders.visible_parts(start, end)
+        });
+        let rounded = |end: DVec3| [end.x, end.y].map(|pixels| (pixels * STEPS_PER_PIXEL).round() as i64);
+        by_node.entry(instance.id).or_default().par_extend(parts.map(|part| part.map(rounded)));
     }
+    let paths = (by_node.into_iter().filter(|(_, segments)| !segments.is_empty()))
+        .map(|(id, segments)| format!("<path id=\"node-{id}\" d=\"{}\"/>\n", path_data(segments)));
+    Ok(document(desc.size.into(), scene.background, &paths.collect::<String>()))
 }
 
 /// Projects an instance to the screen. A point becomes a line of zero length.

@@ -10,7 +10,7 @@ pub enum Access {
     VertexBuffer,
     Uniform(vk::ShaderStageFlags),
     Sampled(vk::ShaderStageFlags),
-    Storage(vk::ShaderStageFlags, Storage),
+    Storage(vk::ShaderStageFlags, StorageAccess),
     /// Resolve attachments are accessed in this way too.
     ColorAttachment,
     DepthAttachment,
@@ -25,7 +25,7 @@ pub enum Access {
 
 /// How a shader accesses a storage buffer or storage image.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Storage {
+pub enum StorageAccess {
     Read,
     Write,
     ReadWrite,
@@ -80,7 +80,7 @@ impl Access {
     }
 }
 
-impl Storage {
+impl StorageAccess {
     fn mask(self) -> Mask {
         match self {
             Self::Read => Mask::SHADER_STORAGE_READ,

@@ -37,11 +37,11 @@ pub fn write_array(elements: &[impl Block], stride: usize, bytes: &mut [u8]) {
 }
 
 /// A value that converts to the 32-bit word of a specialization constant.
-pub trait Word {
+pub trait SpecConstant {
     fn to_word(self) -> u32;
 }
 
-impl<T: Into<u32>> Word for T {
+impl<T: Into<u32>> SpecConstant for T {
     fn to_word(self) -> u32 {
         self.into()
     }

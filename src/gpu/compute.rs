@@ -46,7 +46,7 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
         let Self { frame, name, bindings, constants, shared_sets } = self;
         let program = B::PROGRAM;
         let stage = vk::ShaderStageFlags::COMPUTE;
-        let groups = (invocations + UVec3::from(program.group_size) - 1) / UVec3::from(program.group_size);
+        let groups = (invocations + UVec3::from(program.workgroup_size) - 1) / UVec3::from(program.workgroup_size);
         if groups.cmpgt(frame.device().limits().max_compute_work_group_count.into()).any() {
             return Err(Error::Unsupported(format!(
                 "\"{name}\" needs {groups} workgroups, more than the device allows"

@@ -12,10 +12,9 @@ use super::pipeline_cache::PipelineCache;
 #[cfg(feature = "shader-reload")]
 use super::reload::Shaders;
 use super::slot::FrameSlot;
-use super::timer::PassReport;
 use super::timestamp_flush::TimestampFlusher;
 use super::transient::TransientPool;
-use crate::{Error, Result};
+use crate::{Error, PassReport, Result};
 
 /// The host records one frame while the device executes the other.
 pub(super) const FRAMES_IN_FLIGHT: usize = 2;

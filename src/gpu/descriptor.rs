@@ -9,7 +9,7 @@ use super::barriers::{PassAccesses, Resource};
 use super::buffer::{Buffer, Uniform};
 use super::device::{DeferredObject, Device};
 use super::image::{Image, Sampled};
-use super::program::{Binding, Kind, Program, SetLayout, Specialization};
+use super::program::{Binding, DescriptorKind, Program, SetLayout, Specialization};
 use super::sampler::Sampler;
 use crate::{Error, Result};
 
@@ -84,7 +84,7 @@ impl Device {
         Ok(set)
     }
 
-    fn buffer_info(&self, buffer: &Buffer, kind: Kind) -> Result<vk::DescriptorBufferInfo> {
+    fn buffer_info(&self, buffer: &Buffer, kind: DescriptorKind) -> Result<vk::DescriptorBufferInfo> {
         // Most devices need less alignment. Requiring the maximum everywhere catches code that would fail on the
         // others.
         if !buffer.offset().is_multiple_of(Buffer::ALIGNMENT) {
@@ -95,7 +95,7 @@ impl Device {
             )));
         }
         let max_range = self.limits().max_storage_buffer_range;
-        if matches!(kind, Kind::Storage(_)) && buffer.size() > max_range.into() {
+        if matches!(kind, DescriptorKind::Storage(_)) && buffer.size() > max_range.into() {
             let name = buffer.name();
             let device = &self.info().name;
             let size_mib = buffer.size() >> 20;
@@ -107,10 +107,17 @@ impl Device {
         Ok(vk::DescriptorBufferInfo { buffer: buffer.raw(), offset: buffer.offset(), range: buffer.size() })
     }
 
-    fn image_info(&self, image: &Image, sampler: Option<Sampler>, kind: Kind) -> Result<vk::DescriptorImageInfo> {
+    fn image_info(
+        &self,
+        image: &Image,
+        sampler: Option<Sampler>,
+        kind: DescriptorKind,
+    ) -> Result<vk::DescriptorImageInfo> {
         let view_type = match kind {
-            Kind::Sampled(view_type) | Kind::StorageImage(view_type, _) => view_type,
-            Kind::Uniform | Kind::Storage(_) => unreachable!("generated bindings put images only where images go"),
+            DescriptorKind::Sampled(view_type) | DescriptorKind::StorageImage(view_type, _) => view_type,
+            DescriptorKind::Uniform | DescriptorKind::Storage(_) => {
+                unreachable!("generated bindings put images only where images go")
+            }
         };
         Ok(vk::DescriptorImageInfo {
             sampler: sampler.map(|sampler| self.samplers.lock().get(self, sampler)).transpose()?.unwrap_or_default(),
@@ -120,11 +127,11 @@ impl Device {
     }
 }
 
-fn access(kind: Kind, stages: vk::ShaderStageFlags) -> Access {
+fn access(kind: DescriptorKind, stages: vk::ShaderStageFlags) -> Access {
     match kind {
-        Kind::Uniform => Access::Uniform(stages),
-        Kind::Sampled(_) => Access::Sampled(stages),
-        Kind::Storage(storage) | Kind::StorageImage(_, storage) => Access::Storage(stages, storage),
+        DescriptorKind::Uniform => Access::Uniform(stages),
+        DescriptorKind::Sampled(_) => Access::Sampled(stages),
+        DescriptorKind::Storage(storage) | DescriptorKind::StorageImage(_, storage) => Access::Storage(stages, storage),
     }
 }
 

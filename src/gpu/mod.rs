@@ -58,7 +58,6 @@ pub use descriptor::{DescriptorSet, ProgramBindings};
 pub use device::Device;
 pub use frame::Frame;
 pub use image::{Image, ImageDesc, Sampled};
-pub use program::Route;
 pub use raster::{BoundProgram, RasterPass};
 #[cfg(feature = "shader-reload")]
 pub use reload::Shaders;
@@ -69,5 +68,4 @@ pub use state::{
 };
 #[cfg(feature = "viewer")]
 pub use swapchain::Swapchain;
-pub use timer::PassReport;
 pub use transfer::Readback;

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::device::{DeferredObject, Device, Owned};
 use super::error::VkResultExt;
 use super::pipeline_cache::PipelineCache;
-use super::program::{Program, Route, SetLayout};
+use super::program::{Program, SetLayout};
 use super::prune::prune_dead_calls;
 #[cfg(feature = "shader-reload")]
 use super::reload::Shaders;
@@ -132,10 +132,10 @@ impl Pipelines {
             None => {
                 let start = Instant::now();
                 let state = key.graphics.as_ref().map(|graphics| &graphics.state);
-                let route = state.map_or(Route::Direct, |state| state.route);
-                check_stages(&self.device, program, route)?;
+                let stage_set = state.map_or(0, |state| state.stage_set);
+                check_stages(&self.device, program, stage_set)?;
                 state.map_or(Ok(()), |state| state.check_support(&self.device, program.name))?;
-                let modules = program.stages(route).iter().map(|&(stage, code)| {
+                let modules = program.stages(stage_set).iter().map(|&(stage, code)| {
                     let spirv = code.spirv;
                     #[cfg(feature = "shader-reload")]
                     let spirv = self
@@ -158,9 +158,9 @@ impl Pipelines {
     }
 }
 
-fn check_stages(device: &Device, program: &Program, route: Route) -> Result<()> {
+fn check_stages(device: &Device, program: &Program, stage_set: usize) -> Result<()> {
     let features = device.features();
-    let stages = program.stage_flags(route);
+    let stages = program.stage_flags(stage_set);
     let name = program.name;
     if stages.contains(vk::ShaderStageFlags::GEOMETRY) {
         device.require(features.geometry_shader, "geometryShader", name)?;

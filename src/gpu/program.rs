@@ -2,7 +2,7 @@
 
 use ash::vk;
 
-use super::access::Storage;
+use super::access::StorageAccess;
 use crate::{Error, Result};
 
 /// The descriptor sets are view, lighting, material and pass. Every device can bind at least four.
@@ -11,36 +11,21 @@ pub const SET_COUNT: usize = 4;
 /// A set of shader stages, and the interface that they share.
 pub struct Program {
     pub name: &'static str,
-    /// The shader stages for each [`Route`]. A program that draws no meshes has only the first.
-    pub routes: &'static [&'static [(vk::ShaderStageFlags, &'static Code)]],
+    /// Alternative sets of shader stages, of which a pipeline uses one. There is always at least one.
+    pub stage_sets: &'static [&'static [(vk::ShaderStageFlags, &'static ShaderCode)]],
     pub sets: [Option<&'static SetLayout>; SET_COUNT],
     /// The size of the push constants in bytes.
     pub push_size: usize,
     /// The input locations that the vertex shader reads.
     pub vertex_inputs: &'static [u32],
     /// The workgroup size of a compute shader.
-    pub group_size: [u32; 3],
+    pub workgroup_size: [u32; 3],
 }
 
 /// The SPIR-V of one shader stage, which several programs may share.
-pub struct Code {
+pub struct ShaderCode {
     pub name: &'static str,
     pub spirv: &'static [u8],
-}
-
-/// The pre-rasterization shader stages that a mesh passes through. build.rs compiles each mesh program's vertex shader
-/// once for every variant.
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub enum Route {
-    #[default]
-    Direct,
-    /// The vertex shader also writes clip distances.
-    Clipped,
-    Tessellated,
-    /// This variant and the next two add a geometry shader, which replaces any that the program has.
-    Subdivided,
-    Copied,
-    Sprites,
 }
 
 pub struct SetLayout {
@@ -52,18 +37,18 @@ pub struct SetLayout {
 
 pub struct Binding {
     pub number: u32,
-    pub kind: Kind,
+    pub kind: DescriptorKind,
     pub count: u32,
     pub stages: vk::ShaderStageFlags,
 }
 
 /// A binding's descriptor type, with its image view type and storage access where they apply.
 #[derive(Clone, Copy)]
-pub enum Kind {
+pub enum DescriptorKind {
     Uniform,
-    Storage(Storage),
+    Storage(StorageAccess),
     Sampled(vk::ImageViewType),
-    StorageImage(vk::ImageViewType, Storage),
+    StorageImage(vk::ImageViewType, StorageAccess),
 }
 
 /// Values for all of a program's specialization constants.
@@ -86,12 +71,8 @@ impl<Own: Specialization> Specialization for (&[u32], Own) {
 }
 
 impl Program {
-    pub fn draws_meshes(&self) -> bool {
-        self.routes.len() > 1
-    }
-
-    pub fn stages(&self, route: Route) -> &'static [(vk::ShaderStageFlags, &'static Code)] {
-        self.routes[route as usize]
+    pub fn stages(&self, stage_set: usize) -> &'static [(vk::ShaderStageFlags, &'static ShaderCode)] {
+        self.stage_sets[stage_set]
     }
 
     /// Fails unless every descriptor set that the program reads is bound. Running without one would crash the driver.
@@ -102,18 +83,18 @@ impl Program {
         }
     }
 
-    pub fn stage_flags(&self, route: Route) -> vk::ShaderStageFlags {
-        self.stages(route).iter().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
+    pub fn stage_flags(&self, stage_set: usize) -> vk::ShaderStageFlags {
+        self.stages(stage_set).iter().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
     }
 
-    /// The shader stages of the push constant range. They include those of every route, since all routes share one
+    /// The shader stages of the push constant range. They include those of every stage set, since they all share one
     /// pipeline layout.
     pub fn push_stages(&self) -> vk::ShaderStageFlags {
-        self.routes.iter().copied().flatten().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
+        self.stage_sets.iter().copied().flatten().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
     }
 }
 
-impl Kind {
+impl DescriptorKind {
     pub fn descriptor_type(self) -> vk::DescriptorType {
         match self {
             Self::Uniform => vk::DescriptorType::UNIFORM_BUFFER,

@@ -134,20 +134,21 @@ fn without_dead_calls(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::gpu::shaders::{FEATURE_UNLIT, LIGHT_DIRECTIONAL, forward};
-    use crate::gpu::{Route, vk};
+    use crate::gpu::shaders::{LIGHT_DIRECTIONAL, MATERIAL_UNLIT, forward};
+    use crate::gpu::vk;
 
     #[test]
     fn only_the_functions_that_can_run_are_left() {
-        let stages = forward::PROGRAM.stages(Route::Direct);
+        let stages = forward::PROGRAM.stages(0);
         let code = stages.iter().find(|stage| stage.0 == vk::ShaderStageFlags::FRAGMENT).unwrap().1;
-        let has = |features: u32, name: &str| {
+        let has = |material_key: u32, name: &str| {
             let words = prune_dead_calls(
                 &bytemuck::pod_collect_to_vec(code.spirv),
-                &[(0, features), (1, 0), (3, LIGHT_DIRECTIONAL), (4, 0)],
+                &[(0, 0), (1, material_key), (2, 0), (3, 0), (4, 0), (8, LIGHT_DIRECTIONAL), (9, 0)],
             );
             String::from_utf8_lossy(bytemuck::cast_slice(&words)).contains(name)
         };
-        assert!(has(0, "incident_light(") && !has(0, "lit_soft(") && !has(FEATURE_UNLIT, "incident_light("));
+        assert!(has(0, "incident_light(") && !has(MATERIAL_UNLIT, "incident_light("));
+        assert!(String::from_utf8_lossy(code.spirv).contains("shadow_pcss(") && !has(0, "shadow_pcss("));
     }
 }

@@ -143,7 +143,7 @@ impl RasterPass<'_, '_> {
         shared_sets: &[&DescriptorSet],
     ) -> Result<()> {
         let program = B::PROGRAM;
-        let stages = program.stage_flags(state.route);
+        let stages = program.stage_flags(state.stage_set);
         let state = PipelineState { stencil: state.stencil.or(self.default_stencil), ..state };
         let sets = || shared_sets.iter().copied().chain(&bound.set);
         program.check_sets(self.name, |number| sets().any(|set| set.layout.number == number))?;

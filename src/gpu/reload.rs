@@ -52,7 +52,7 @@ impl Shaders {
         let mut code = HashMap::new();
         for program in compile::programs(root)? {
             interface.add(&program)?;
-            code.extend(program.routes.into_iter().flatten().map(|stage| (stage.file_name, stage.spirv)));
+            code.extend(program.stage_sets.into_iter().flatten().map(|stage| (stage.file_name, stage.spirv)));
         }
         // Layouts are compiled into the binary, and a pipeline that does not fit its layout may crash the driver.
         if generate::rust(&interface) != BUILT_INTERFACE {

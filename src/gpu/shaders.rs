@@ -5,11 +5,11 @@
 
 use ash::vk;
 
-use super::access::Storage;
-use super::block::{Block, Word, write_array};
+use super::access::StorageAccess;
+use super::block::{Block, SpecConstant, write_array};
 use super::buffer::{Buffer, Uniform};
 use super::descriptor::{Descriptor, ProgramBindings, SetBindings};
 use super::image::{Image, Sampled};
-use super::program::{Binding, Code, Kind, Program, SetLayout, Specialization};
+use super::program::{Binding, DescriptorKind, Program, SetLayout, ShaderCode, Specialization};
 
 include!(concat!(env!("OUT_DIR"), "/shaders.rs"));

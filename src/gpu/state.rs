@@ -3,7 +3,6 @@
 use ash::vk::{self, BlendFactor, BlendOp};
 
 use super::device::Device;
-use super::program::Route;
 use crate::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -12,7 +11,8 @@ pub struct PipelineState {
     pub topology: vk::PrimitiveTopology,
     /// The number of vertices in each patch of a patch list.
     pub patch_control_points: u32,
-    pub route: Route,
+    /// The index of the set of shader stages to use, among those of the program.
+    pub stage_set: usize,
     /// Any mode but `FILL` needs the feature `fillModeNonSolid`.
     pub polygon_mode: vk::PolygonMode,
     pub depth_bias: DepthBias,
@@ -101,7 +101,7 @@ impl PipelineState {
         vertex_bindings: &[],
         topology: vk::PrimitiveTopology::TRIANGLE_LIST,
         patch_control_points: 3,
-        route: Route::Direct,
+        stage_set: 0,
         polygon_mode: vk::PolygonMode::FILL,
         depth_bias: DepthBias::NONE,
         depth_test: None,
@@ -121,7 +121,6 @@ impl PipelineState {
             (self.blend.is_some_and(|blend| blend.is_dual_source()), features.dual_src_blend, "dualSrcBlend"),
             (self.logic_op.is_some(), features.logic_op, "logicOp"),
             (self.polygon_mode != vk::PolygonMode::FILL, features.fill_mode_non_solid, "fillModeNonSolid"),
-            (self.route == Route::Clipped, features.shader_clip_distance, "shaderClipDistance"),
         ];
         needs
             .into_iter()

@@ -54,7 +54,7 @@ mod tests {
     use ash::vk::{PipelineStageFlags2 as Stages, ShaderStageFlags as Shader};
     use proptest::prelude::*;
 
-    use super::super::access::{Access, Storage};
+    use super::super::access::{Access, StorageAccess};
     use super::*;
 
     /// One past access, with the execution and memory dependencies that barriers have added since, as the specification
@@ -149,7 +149,7 @@ mod tests {
         for shader in [Shader::VERTEX, Shader::FRAGMENT, Shader::COMPUTE, Shader::VERTEX | Shader::FRAGMENT] {
             all.extend([Uniform(shader), Sampled(shader)]);
             all.extend(
-                [self::Storage::Read, self::Storage::Write, self::Storage::ReadWrite]
+                [self::StorageAccess::Read, self::StorageAccess::Write, self::StorageAccess::ReadWrite]
                     .map(|storage| Storage(shader, storage)),
             );
         }

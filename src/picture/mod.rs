@@ -5,7 +5,7 @@ mod report;
 use std::fmt;
 use std::str::FromStr;
 
-pub use report::{FrameReport, HostTimes};
+pub use report::{FrameReport, HostTimes, PassReport};
 
 use crate::Error;
 use crate::base::spelling;

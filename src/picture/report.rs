@@ -1,7 +1,5 @@
 //! The statistics and timings of a rendered frame.
 
-use crate::PassReport;
-
 /// What one frame did, and what it cost.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -36,4 +34,33 @@ pub struct HostTimes {
     pub recording_ms: f64,
     /// Creating pipelines. The other times exclude this.
     pub pipelines_ms: f64,
+}
+
+/// One pass of a frame.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PassReport {
+    /// What the pass does. Several passes of a frame may share a name.
+    pub name: String,
+    /// Its time on the device, barriers included, unless the device has no timestamps.
+    pub gpu_ms: Option<f64>,
+    /// With `debug.statistics`: the number of triangles, lines, points or patches that it was given, then the number of
+    /// primitives after tessellation and geometry shaders.
+    pub primitives: Option<[u64; 2]>,
+    /// The barriers that it needed, as text.
+    pub barriers: Vec<String>,
+}
+
+impl PassReport {
+    /// Adds `more` to `passes`, summing those of the same name. A long accumulation would otherwise report thousands.
+    pub(crate) fn merge(passes: &mut Vec<Self>, more: Vec<Self>) {
+        for pass in more {
+            let Some(existing) = passes.iter_mut().find(|existing| existing.name == pass.name) else {
+                passes.push(pass);
+                continue;
+            };
+            existing.gpu_ms = existing.gpu_ms.zip(pass.gpu_ms).map(|(before, ms)| before + ms);
+            existing.primitives = existing.primitives.zip(pass.primitives).map(|(a, b)| [a[0] + b[0], a[1] + b[1]]);
+        }
+    }
 }

@@ -1,3 +1,31 @@
-//! The work before drawing that needs no Vulkan, so that every device can share it.
+//! The work before drawing that needs no Vulkan, so that every device shares it.
+//!
+//! A [`FrameDesc`] says what to draw. From it come a [`RenderScene`], which is the posed scene as a flat list of
+//! batched objects, and its [`Lights`]. Of `gpu`, this layer uses only the constants that are generated from GLSL.
 
+pub mod accumulation;
+mod background;
+pub mod conflicts;
+mod frame_desc;
+mod ground;
+mod lights;
+mod mesh_key;
+mod reflectors;
+mod render_object;
+mod render_scene;
+mod scene_settings;
+mod screen_bounds;
+pub mod stereo;
 pub mod triangle_culling;
+mod vertex_transform;
+
+pub use background::FrameBackground;
+pub use frame_desc::{FrameDesc, OutputFormat};
+pub use lights::{Lights, world_from_environment};
+pub use mesh_key::{MeshKey, map_index};
+pub use reflectors::ReflectorKind;
+pub use render_object::{Phase, RenderObject};
+pub use render_scene::{DrawCounts, RenderScene, pose_scene};
+pub use scene_settings::SceneSettings;
+pub use screen_bounds::screen_bounds;
+pub use vertex_transform::VertexTransform;

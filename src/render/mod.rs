@@ -1,40 +1,22 @@
-//! Scenes in, pictures out. `frame.rs` holds the order of the passes, and `passes/` a file for each technique.
+//! The Vulkan renderer. `docs/architecture.md` shows its layers.
+//!
+//! From the top: `scene_renderer` submits a picture's frames, `pass_order` records the passes of one frame, `passes` has
+//! a file for each technique, `draw` has what they draw with, and `assets` keeps scenes on the device.
 
-mod canvas;
-mod conflicts;
-mod culling;
+mod assets;
+mod cpu_timer;
 mod draw;
-mod environment;
-mod frame;
-mod gbuffer;
-mod job;
-mod lap;
-mod lighting;
-mod object;
-mod operations;
+mod frame_context;
+mod pass_order;
 mod passes;
 #[cfg(feature = "viewer")]
-mod peek;
-mod renderer;
-mod resident;
+mod present;
+mod readback;
+mod required_features;
+mod scene_renderer;
 #[cfg(feature = "viewer")]
-mod screen;
-mod shading;
-mod stage;
-mod style;
-mod surfaces;
-mod take;
-mod variant;
-mod view;
-mod vulkan;
-#[cfg(feature = "viewer")]
-mod window;
+pub mod viewer;
+mod vulkan_device;
 
-pub use renderer::Renderer;
-#[cfg(feature = "viewer")]
-pub use screen::{UiMesh, UiRenderer, UiVertex};
-
-/// The bits whose condition holds.
-fn flags<const N: usize>(table: [(bool, u32); N]) -> u32 {
-    table.into_iter().filter(|&(holds, _)| holds).fold(0, |all, (_, bit)| all | bit)
-}
+pub use passes::raytrace::Progress;
+pub use vulkan_device::VulkanDevice;

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use glam::{Vec2, Vec3, Vec4};
 
 use super::material::Material;
+use crate::geometry::bounding_volume::BoundingVolume;
 use crate::geometry::bounds::Aabb;
 
 #[derive(Clone, Debug, Default)]
@@ -95,6 +96,11 @@ pub struct Extents {
     pub morph_targets: Vec<Aabb>,
     /// For each joint, the box around the rest positions of the vertices that it moves.
     pub joints: Vec<Aabb>,
+    /// Tighter volumes around the rest positions, which are found when culling first asks for them.
+    pub sphere: OnceLock<BoundingVolume>,
+    pub oriented_box: OnceLock<BoundingVolume>,
+    /// How far curved triangles can lie from the flat ones, which is found when they are first drawn.
+    pub max_bulge: OnceLock<f32>,
 }
 
 impl Topology {
@@ -169,6 +175,9 @@ impl Geometry {
                 .map(|target| around(&target.positions).union(around(&[Vec3::ZERO])))
                 .collect(),
             joints: self.joint_extents(),
+            sphere: OnceLock::new(),
+            oriented_box: OnceLock::new(),
+            max_bulge: OnceLock::new(),
         })
     }
 

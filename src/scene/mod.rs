@@ -108,7 +108,7 @@ impl Scene {
         }
     }
 
-    pub(crate) fn pose(&self) -> Pose<'_> {
+    pub(crate) fn pose(&self) -> Pose {
         Pose::new(&self.graph, self.time_seconds, None)
     }
 }

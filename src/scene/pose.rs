@@ -8,15 +8,15 @@ use super::light::Light;
 use super::mesh::{Geometry, Primitive};
 use crate::geometry::bounds::Aabb;
 
-pub struct Pose<'a> {
+pub struct Pose {
     pub world_from_node: Vec<DAffine3>,
-    pub instances: Vec<Instance<'a>>,
+    pub instances: Vec<Instance>,
     pub lights: Vec<PlacedLight>,
 }
 
 /// One instance of a primitive.
-pub struct Instance<'a> {
-    pub primitive: &'a Primitive,
+pub struct Instance {
+    pub primitive: Primitive,
     /// The node's index plus one, as the `id` AOV stores it. It is 0 for geometry that a renderer adds.
     pub id: u32,
     pub world_from_object: DAffine3,
@@ -42,9 +42,9 @@ pub struct PlacedLight {
     pub direction: DVec3,
 }
 
-impl<'a> Pose<'a> {
+impl Pose {
     /// Evaluates the graph. Billboards turn to the `facing` camera, or keep their own rotation if there is none.
-    pub fn new(graph: &'a Graph, time_seconds: Option<f64>, facing: Option<&Camera>) -> Self {
+    pub fn new(graph: &Graph, time_seconds: Option<f64>, facing: Option<&Camera>) -> Self {
         let mut states: Vec<_> = graph.nodes.iter().map(|node| (node.transform, node.morph_weights.clone())).collect();
         if let Some(seconds) = time_seconds {
             for channel in graph.animations.iter().filter(|clip| clip.playing).flat_map(|clip| &clip.channels) {
@@ -68,7 +68,7 @@ impl<'a> Pose<'a> {
         pose
     }
 
-    fn add_node(&mut self, graph: &'a Graph, index: usize, morph_weights: &[f32]) {
+    fn add_node(&mut self, graph: &Graph, index: usize, morph_weights: &[f32]) {
         let node = &graph.nodes[index];
         let world_from_node = self.world_from_node[index];
         if let Some(light) = node.light {
@@ -91,7 +91,7 @@ impl<'a> Pose<'a> {
                 .expanded(primitive.material.max_offset());
             if !geometry.indices.is_empty() && bounds.radius().is_finite() {
                 self.instances.push(Instance {
-                    primitive,
+                    primitive: primitive.clone(),
                     id: index as u32 + 1,
                     world_from_object,
                     deformation,
@@ -142,7 +142,7 @@ impl<'a> Pose<'a> {
     }
 }
 
-impl Instance<'_> {
+impl Instance {
     pub fn world_position(&self, vertex: usize) -> DVec3 {
         let geometry = &self.primitive.geometry;
         let position = match &self.deformation {

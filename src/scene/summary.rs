@@ -57,7 +57,7 @@ impl Scene {
     pub fn summary(&self) -> Summary {
         let nodes = &self.graph.nodes;
         let pose = self.pose();
-        let primitives = || pose.instances.iter().map(|instance| instance.primitive);
+        let primitives = || pose.instances.iter().map(|instance| &instance.primitive);
         let count = |topology: Topology| {
             let geometries = primitives().map(|primitive| &primitive.geometry);
             geometries.filter(|geometry| geometry.topology == topology).map(|geometry| geometry.primitive_count()).sum()

@@ -1,5 +1,6 @@
 #version 450
-// Steps of Batcher's bitonic network (1968): the one with this stride, or if that fits in a block, all down to 1.
+// Runs steps of Batcher's bitonic sorting network (1968). It runs the one step with the given stride or, if the stride
+// fits in a block of shared memory, all the steps from that stride down to 1.
 #include "interface/particles.glsl"
 
 layout(local_size_x = SORT_BLOCK / 2u) in;
@@ -9,38 +10,39 @@ layout(constant_id = 0) const bool WITHIN_BLOCKS = false;
 layout(set = 3, binding = 0) buffer Keys { uvec2 at[]; } keys;
 
 layout(push_constant) uniform Push {
-    // Runs of this length are being made, rising and falling in turn.
+    // The length of the sorted runs that these steps produce. They ascend and descend alternately.
     uint run;
     uint stride;
 };
 
 shared uvec2 block[SORT_BLOCK];
 
-// The lower of the two places that a comparator joins.
-uint lower_place(uint comparator, uint apart) { return 2u * comparator - (comparator & (apart - 1u)); }
+// Returns the lower of the two indices that a comparator connects.
+uint lower_index(uint comparator, uint step_stride) { return 2u * comparator - (comparator & (step_stride - 1u)); }
 
-void order(inout uvec2 lower, inout uvec2 upper, uint place) {
-    bool falls = lower.x != upper.x ? lower.x > upper.x : lower.y > upper.y;
-    if (falls == ((place & run) == 0u)) {
-        uvec2 held = lower;
+void compare_and_swap(inout uvec2 lower, inout uvec2 upper, uint index) {
+    bool is_descending = lower.x != upper.x ? lower.x > upper.x : lower.y > upper.y;
+    if (is_descending == ((index & run) == 0u)) {
+        uvec2 swapped = lower;
         lower = upper;
-        upper = held;
+        upper = swapped;
     }
 }
 
 void main() {
     if (!WITHIN_BLOCKS) {
-        uint place = lower_place(gl_GlobalInvocationID.x, stride);
-        order(keys.at[place], keys.at[place + stride], place);
+        uint index = lower_index(gl_GlobalInvocationID.x, stride);
+        compare_and_swap(keys.at[index], keys.at[index + stride], index);
         return;
     }
-    uint first = gl_WorkGroupID.x * SORT_BLOCK, own = gl_LocalInvocationID.x;
-    for (uint place = own; place < SORT_BLOCK; place += gl_WorkGroupSize.x) block[place] = keys.at[first + place];
-    for (uint apart = stride; apart > 0u; apart >>= 1u) {
+    uint first = gl_WorkGroupID.x * SORT_BLOCK;
+    uint thread = gl_LocalInvocationID.x;
+    for (uint index = thread; index < SORT_BLOCK; index += gl_WorkGroupSize.x) block[index] = keys.at[first + index];
+    for (uint step_stride = stride; step_stride > 0u; step_stride >>= 1u) {
         barrier();
-        uint place = lower_place(own, apart);
-        order(block[place], block[place + apart], first + place);
+        uint index = lower_index(thread, step_stride);
+        compare_and_swap(block[index], block[index + step_stride], first + index);
     }
     barrier();
-    for (uint place = own; place < SORT_BLOCK; place += gl_WorkGroupSize.x) keys.at[first + place] = block[place];
+    for (uint index = thread; index < SORT_BLOCK; index += gl_WorkGroupSize.x) keys.at[first + index] = block[index];
 }

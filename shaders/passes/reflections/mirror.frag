@@ -1,20 +1,20 @@
 #version 450
-// Blends the mirrored view over a mirror's own surface.
+// Blends a planar reflection over the mirror's own shaded surface. The environment shows where the reflection is empty.
 #include "interface/mesh_fragment.glsl"
-#include "lib/environment_light.glsl"
+#include "lib/ibl.glsl"
 
-// The mirrored view, with left and right exchanged.
+// The reflected view, flipped horizontally.
 layout(set = 3, binding = 0) uniform sampler2D reflection;
 
-// 0 where the plane has no mirrored view.
-layout(push_constant) uniform Push { float is_drawn; };
+// This is 1 if the plane has a reflected view, and 0 if not.
+layout(push_constant) uniform Push { float has_reflection; };
 
 layout(location = 0) out vec4 color;
 
 void main() {
     Surface surface = fragment_surface();
     vec2 uv = gl_FragCoord.xy / view.size_pixels;
-    vec4 seen = textureLod(reflection, vec2(1.0 - uv.x, uv.y), 0.0) * is_drawn;
-    vec3 beyond = glossy_radiance(reflect(-toward_viewer(surface.position), surface.mesh_normal), 0.0);
-    color = vec4(min(seen.rgb + (1.0 - seen.a) * beyond, MOST_RADIANCE), 1.0) * FACTORS.mirror;
+    vec4 reflected = textureLod(reflection, vec2(1.0 - uv.x, uv.y), 0.0) * has_reflection;
+    vec3 environment = ibl_specular(reflect(-direction_to_viewer(surface.position), surface.mesh_normal), 0.0);
+    color = vec4(min(reflected.rgb + (1.0 - reflected.a) * environment, MAX_RADIANCE), 1.0) * FACTORS.mirror;
 }

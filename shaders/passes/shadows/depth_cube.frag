@@ -1,2 +1,3 @@
 #version 450
-#include "passes/depth.glsl"
+// The fragment shader of the layered pass that draws all six faces of a cube shadow map.
+#include "draw/depth.glsl"

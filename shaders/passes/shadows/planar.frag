@@ -1,10 +1,10 @@
 #version 450
-// The light that a caster lets through, for the plane that receives its shadow.
+// Draws a caster that has been flattened onto the plane of a planar shadow, and writes the light that it lets through.
 #include "interface/mesh_fragment.glsl"
 
 layout(push_constant) uniform Push {
     vec4 plane;
-    // Only what lies between these heights over the plane is drawn.
+    // Only the parts of a caster between these two heights above the plane are drawn.
     vec2 heights;
 };
 
@@ -14,5 +14,5 @@ void main() {
     Surface surface = fragment_surface();
     float height = dot(plane, vec4(surface.position, 1.0));
     if (height < heights.x || height > heights.y) discard;
-    visibility = vec4(clarity(surface));
+    visibility = vec4(shadow_transmittance(surface));
 }

@@ -1,5 +1,5 @@
 #version 450
-// Darkens whatever the casters' silhouettes cover, as the light sees them.
+// Applies a projected shadow texture: a receiver is in shadow wherever the casters' silhouette covers it.
 #include "interface/mesh_fragment.glsl"
 #include "lib/shadow_filters.glsl"
 
@@ -10,12 +10,15 @@ layout(location = 0) out vec4 visibility;
 
 void main() {
     Surface surface = fragment_surface();
-    bool perspective = (KEY_LIGHTS & LIGHT_KIND_MASK) != LIGHT_DIRECTIONAL;
-    Receiver receiver = receiver_in(projector.map, perspective, (KEY_LIGHTS & LIGHT_SHADOW_MASK) == LIGHT_SHADOW_CUBE, surface.position, surface.mesh_normal);
-    // Compared at the far plane, any caster at all covers the point: the map is only a silhouette.
-    MapPoint point = map_point(receiver, vec3(0.0));
-    point.depth = 0.0;
-    point.depth_per_uv = vec2(0.0);
+    bool is_perspective = (KEY_LIGHTS & LIGHT_KIND_BITS) != LIGHT_DIRECTIONAL;
+    bool is_cube = (KEY_LIGHTS & LIGHT_SHADOW_BITS) == LIGHT_SHADOW_CUBE;
+    ShadowReceiver receiver =
+        make_shadow_receiver(projector.map, is_perspective, is_cube, surface.position, surface.mesh_normal);
+    // Comparing at the far plane makes any caster shadow the point, so the depth map acts as a silhouette.
+    ShadowCoord coord = shadow_coord(receiver, vec3(0.0));
+    coord.depth = 0.0;
+    coord.depth_per_uv = vec2(0.0);
     float size = projector.map.size_texels;
-    visibility = vec4(LIT_BY(LIGHTING_PCF) ? lit_under_tent(silhouettes, point, size) : lit_hard(silhouettes, point, size));
+    visibility = vec4(HAS_LIGHTING(LIGHTING_PCF) ? shadow_pcf(silhouettes, coord, size)
+                                                 : shadow_hard(silhouettes, coord, size));
 }

@@ -1,13 +1,15 @@
-// Keeps only what lies before the last layer. The includer defines SAMPLER and SAMPLE.
+// Depth peeling from back to front, for order-independent transparency (OIT). It keeps only the fragments in front of
+// the previous layer. The includer defines SAMPLER and SAMPLE.
 #include "interface/mesh_fragment.glsl"
 
 layout(set = 3, binding = 0) uniform SAMPLER last_layer;
 
-// One step of the depth format, if it rounds what is stored. Negative keeps what is level with the last layer too.
-layout(push_constant) uniform Push { float rounding; };
+// This is one step of the depth format, if the format rounds the stored depth. A negative value also keeps fragments
+// at exactly the depth of the previous layer.
+layout(push_constant) uniform Push { float depth_step; };
 
 void main() {
     fragment_surface();
-    float last = texelFetch(last_layer, ivec2(gl_FragCoord.xy), SAMPLE).r;
-    if (rounding < 0.0 ? gl_FragCoord.z < last : gl_FragCoord.z <= last + rounding) discard;
+    float last_depth = texelFetch(last_layer, ivec2(gl_FragCoord.xy), SAMPLE).r;
+    if (depth_step < 0.0 ? gl_FragCoord.z < last_depth : gl_FragCoord.z <= last_depth + depth_step) discard;
 }

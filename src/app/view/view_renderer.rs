@@ -18,7 +18,7 @@ pub struct RenderRequest {
     pub settings: Settings,
     pub outline: Option<Outline>,
     /// Whether the renderer keeps the frame's intermediate images, so that they can be listed and read back.
-    pub keeps_images: bool,
+    pub captures_images: bool,
     /// The name of the intermediate image to read back.
     pub image: Option<String>,
     #[cfg(feature = "shader-reload")]
@@ -65,7 +65,8 @@ impl PartialEq for RenderRequest {
         }
         Arc::ptr_eq(&self.scene, &other.scene)
             && (self.camera, self.size, self.outline) == (other.camera, other.size, other.outline)
-            && (&self.settings, self.keeps_images, &self.image) == (&other.settings, other.keeps_images, &other.image)
+            && (&self.settings, self.captures_images, &self.image)
+                == (&other.settings, other.captures_images, &other.image)
     }
 }
 
@@ -115,13 +116,13 @@ impl ViewRenderer {
         shot.aovs.extend(request.outline.map(|_| Aov::Id));
         #[cfg(feature = "shader-reload")]
         request.shaders.iter().try_for_each(|shaders| renderer.use_shaders(shaders))?;
-        renderer.keep_images(request.keeps_images);
+        renderer.capture_images(request.captures_images);
         let picture = renderer.refine(&request.scene, &shot)?;
         let wall_time = started.elapsed();
         let report = renderer.last_frame().clone();
-        let image_names = renderer.kept_images();
+        let image_names = renderer.captured_images();
         let image_index = image_names.iter().position(|name| request.image.as_ref() == Some(name));
-        let image = image_index.map(|index| renderer.kept_image(index, request.size).map(Arc::new)).transpose()?;
+        let image = image_index.map(|index| renderer.captured_image(index, request.size).map(Arc::new)).transpose()?;
         let outline = request.outline.zip(picture.aov(Aov::Id)).map(|(outline, ids)| {
             let mask = subtree_mask(&request.scene, outline.node, ids);
             draw_outline(&mask, request.size[0] as usize, outline.width_pixels)

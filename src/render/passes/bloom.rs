@@ -1,35 +1,37 @@
-//! Bloom: the light above a threshold is halved in size again and again, and the halves are added back up, each level
-//! with an equal share. That makes a blur with a bright core and a wide skirt (Jimenez 2014).
+//! Bloom: the light above a threshold is downsampled into a pyramid, whose levels are then upsampled and summed with
+//! equal weights. That makes a blur with a bright core and a wide tail (Jimenez 2014).
 //!
-//! A highlight smaller than a pixel flickers as it moves, and its glow with it.
+//! A highlight smaller than a pixel flickers as it moves, and its bloom with it.
 
 use glam::{UVec2, Vec2};
 
-use super::HDR;
 use crate::Result;
-use crate::gpu::shaders::{BLOOM_DOWN, BLOOM_FIRST, BLOOM_UP, bloom};
+use crate::gpu::shaders::{BLOOM_DOWN, BLOOM_THRESHOLD, BLOOM_UP, bloom};
 use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
-use crate::settings::Settings;
+use crate::render::assets::formats::HDR;
+use crate::settings::Bloom;
 
-/// The smallest level is about this high, so that the glow is as wide in a picture of any size.
-const LEAST_PIXELS: u32 = 8;
+/// The smallest level is about this high, so that the bloom has the same relative width at any resolution.
+const MIN_LEVEL_PIXELS: u32 = 8;
 
-pub fn apply(frame: &mut Frame, radiance: &Image, settings: &Settings) -> Result<Image> {
-    let threshold = settings.bloom.threshold / settings.tonemap.exposure.exp2();
-    let mut run = |step, source: &Image, level: &Image, size: UVec2, shares: Vec2| {
+/// The threshold applies to radiance after `exposure_stops`.
+pub fn apply(frame: &mut Frame, radiance: &Image, settings: &Bloom, exposure_stops: f32) -> Result<Image> {
+    let threshold = settings.threshold / exposure_stops.exp2();
+    // `weights` are those of `level` and of `source`.
+    let mut run = |step, source: &Image, level: &Image, size: UVec2, weights: Vec2| {
         let target =
             frame.image("bloom", ImageDesc::storage(HDR, size).with_usage(vk::ImageUsageFlags::TRANSFER_SRC))?;
         let [source, level] = [source, level].map(|image| image.sampled(Sampler::BILINEAR));
-        let bindings = bloom::Bindings { source, level, target: &target, threshold, shares };
+        let bindings = bloom::Bindings { source, level, target: &target, threshold, weights };
         frame.compute("bloom", bindings).specialize(bloom::Constants { step }).dispatch_over(&target).map(|()| target)
     };
-    let mut levels = vec![run(BLOOM_FIRST, radiance, radiance, (radiance.extent() + 1) / 2, Vec2::Y)?];
-    while let Some(last) = levels.last().filter(|last| last.extent().min_element() >= 2 * LEAST_PIXELS) {
+    let mut levels = vec![run(BLOOM_THRESHOLD, radiance, radiance, (radiance.extent() + 1) / 2, Vec2::Y)?];
+    while let Some(last) = levels.last().filter(|last| last.extent().min_element() >= 2 * MIN_LEVEL_PIXELS) {
         levels.push(run(BLOOM_DOWN, last, last, (last.extent() + 1) / 2, Vec2::Y)?);
     }
-    let mut glow = levels[levels.len() - 1].clone();
-    for (below, level) in (1u16..).zip(levels.iter().rev().skip(1)) {
-        glow = run(BLOOM_UP, &glow, level, level.extent(), Vec2::new(1.0, below.into()) / f32::from(below + 1))?;
+    let mut mean = levels[levels.len() - 1].clone();
+    for (summed, level) in (1u16..).zip(levels.iter().rev().skip(1)) {
+        mean = run(BLOOM_UP, &mean, level, level.extent(), Vec2::new(1.0, summed.into()) / f32::from(summed + 1))?;
     }
-    run(BLOOM_UP, &glow, radiance, radiance.extent(), Vec2::new(1.0, settings.bloom.intensity))
+    run(BLOOM_UP, &mean, radiance, radiance.extent(), Vec2::new(1.0, settings.intensity))
 }

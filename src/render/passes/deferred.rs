@@ -1,84 +1,73 @@
-//! Deferred shading (Saito and Takahashi 1990): surfaces are stored, then each pixel is lit once, however many
-//! layers covered it. Under multisampling a pixel is lit once for each different surface in it.
+//! Deferred shading (Saito and Takahashi 1990): surfaces are stored in a G-buffer, and then each pixel is lit once,
+//! however many layers covered it. Under MSAA a pixel is lit once for each different surface in it.
 //!
 //! Colour and roughness pass through 8 bits, which shows in the sharpest highlights.
 
 use glam::Vec3;
 
-use crate::gpu::shaders::{MAP_SPECULAR_COLOR, deferred_lighting, deferred_lighting_msaa};
+use crate::Result;
+use crate::gpu::shaders::{deferred_lighting, deferred_lighting_msaa};
 use crate::gpu::{Attachment, Attachments, Blend, Frame, PipelineState, Sampler};
-use crate::render::canvas::Canvas;
-use crate::render::gbuffer::{GBuffer, UNHELD_FEATURES};
-use crate::render::job::Job;
-use crate::render::lighting::Lighting;
-use crate::render::object::{Object, Phase};
-use crate::render::view::View;
-use crate::settings::{ShadingModel, ShadingRate};
-use crate::{Result, Settings};
+use crate::prepare::{MeshKey, Phase};
+use crate::render::assets::GpuObject;
+use crate::render::draw::lighting::LightingKey;
+use crate::render::draw::{GBuffer, Lighting, View, ViewTargets};
+use crate::scene::material::Slot;
+use crate::settings::{Shading, ShadingModel, ShadingRate};
 
-/// Whether the G-buffer has room for all that shading needs of this object.
-pub fn can_hold(object: &Object, settings: &Settings) -> bool {
-    let material = &object.source.material;
-    let fits = match material.phong.filter(|_| settings.shading.model != ShadingModel::Pbr) {
-        // One number stands for k_a, as a share of k_d, in the place of occlusion.
+/// Whether the G-buffer has room for everything that shading needs of this object. Others are shaded forward.
+pub fn supports(object: &GpuObject, settings: &Shading) -> bool {
+    let material = object.material();
+    let factors_fit = match material.phong.filter(|_| settings.model != ShadingModel::Pbr) {
+        // k_a is stored as one number, its ratio to k_d, in the channel of occlusion.
         Some(phong) => {
-            let share = phong.ambient.max_element() / phong.diffuse.max_element().max(1e-6);
-            let has_occlusion = material.textures.contains_key(&crate::scene::material::Slot::Occlusion);
-            share <= 1.0
-                && phong.ambient.abs_diff_eq(phong.diffuse * share, 1e-4)
+            let ratio = phong.ambient.max_element() / phong.diffuse.max_element().max(1e-6);
+            ratio <= 1.0
+                && phong.ambient.abs_diff_eq(phong.diffuse * ratio, 1e-4)
                 && phong.diffuse.max_element() <= 1.0
-                && !has_occlusion
+                && !material.textures.contains_key(&Slot::Occlusion)
         }
-        // One number stands for the dielectric's reflectance.
+        // The dielectric's F0 is stored as one number.
         None => {
             let is_grey = material.specular_color == Vec3::splat(material.specular_color.x)
-                && object.variant.maps & 1 << MAP_SPECULAR_COLOR == 0;
+                && !object.key.has(MeshKey::SPECULAR_COLOR_MAP);
             is_grey && material.base_color.max_element() <= 1.0
         }
     };
-    fits && object.has_area()
+    factors_fit
+        && object.has_triangles()
         && object.phase == Phase::Opaque
         && object.operations().polygon_offset == [0.0; 2]
-        && !object.variant.has(UNHELD_FEATURES)
-        && object.material.live_maps == 0
-        && settings.shading.rate == ShadingRate::Pixel
+        && !object.key.has(GBuffer::UNSUPPORTED)
+        && !object.has_camera_textures()
+        && settings.rate == ShadingRate::Pixel
 }
 
+/// Draws and lights the objects that it [`supports`].
 pub fn draw(
     frame: &mut Frame,
-    job: &Job,
     view: &View,
     lighting: &Lighting,
-    canvas: &mut Canvas,
-    is_held: impl Fn(&Object) -> bool,
+    targets: &mut ViewTargets,
+    settings: &Shading,
 ) -> Result<()> {
-    let gbuffer = GBuffer::draw(frame, job, view, canvas, job.settings.shading.model != ShadingModel::Pbr, is_held)?;
-    let ([colors, normals, glosses], depths) = (gbuffer.sampled(), canvas.depth.sampled(Sampler::NEAREST));
+    let gbuffer = GBuffer::draw(frame, view, targets, settings.model, |object| supports(object, settings))?;
+    let [colors, normals, materials] = gbuffer.sampled();
+    let depths = targets.depth.sampled(Sampler::NEAREST);
+    let LightingKey { key_lights, flags } = lighting.key;
     let state = PipelineState { blend: Some(Blend::ADD), ..PipelineState::DEFAULT };
-    let sets = &[&view.set, &lighting.set];
-    let mut pass =
-        frame.raster("deferred lighting", Attachments { colors: &[Attachment::loaded(&canvas.color)], depth: None })?;
+    let attachments = Attachments { colors: &[Attachment::loaded(&targets.color)], depth: None };
+    let mut pass = frame.raster("deferred lighting", attachments)?;
     macro_rules! light_with {
         ($program:ident) => {{
-            let constants = $program::Constants {
-                features: 0,
-                maps: 0,
-                reading: 0,
-                key_lights: lighting.key_lights,
-                lighting: lighting.flags,
-            };
-            pass.draw_fullscreen(
-                &pass.frame.program($program::Bindings { colors, normals, glosses, depths })?,
-                constants,
-                state,
-                sets,
-            )?
+            let program = pass.frame.program($program::Bindings { colors, normals, materials, depths })?;
+            let constants = $program::Constants { material_key: 0, maps: 0, key_lights, lighting: flags };
+            pass.draw_fullscreen(&program, constants, state, &[&view.set, &lighting.set])?
         }};
     }
-    if canvas.is_multisampled() {
-        light_with!(deferred_lighting_msaa)
-    } else {
-        light_with!(deferred_lighting)
+    match targets.is_multisampled() {
+        true => light_with!(deferred_lighting_msaa),
+        false => light_with!(deferred_lighting),
     }
     pass.finish()
 }

@@ -1,22 +1,19 @@
-//! Draws the opaque objects' depth before any shading, so that each pixel is shaded once. It pays where shading is
-//! dear and layers are many, and costs a second trip through the geometry.
+//! Draws the opaque objects' depth before any shading, so that each pixel is shaded once. It pays off where shading is
+//! expensive and overdraw is high, and costs a second pass over the geometry.
 
 use crate::Result;
 use crate::gpu::Frame;
-use crate::gpu::shaders::{FEATURE_PARALLAX, depth};
-use crate::render::canvas::Canvas;
-use crate::render::draw::Brush;
-use crate::render::job::Job;
-use crate::render::object::{Object, Phase};
-use crate::render::style::depth_style;
-use crate::render::view::View;
+use crate::gpu::shaders::depth;
+use crate::prepare::{MeshKey, Phase};
+use crate::render::assets::GpuObject;
+use crate::render::draw::{DrawState, MeshPass, View, ViewTargets};
 
-pub fn draw(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> Result<()> {
+pub fn draw(frame: &mut Frame, view: &View, targets: &mut ViewTargets) -> Result<()> {
     let program = &frame.program(depth::Bindings {})?;
-    let mut pass = canvas.begin_beside(frame, "depth pre-pass", &[])?;
-    // Parallax and live textures move a mask's holes in ways that a depth pass does not follow.
-    let is_simple = |object: &Object| !object.variant.has(FEATURE_PARALLAX) && object.material.live_maps == 0;
-    Brush { view, program, lighting: None, style: depth_style }
-        .nearest(&mut pass, job, |object| object.phase == Phase::Opaque && is_simple(object))?;
+    let mut pass = targets.begin_with_other_colors(frame, "depth prepass", &[])?;
+    // Parallax and camera textures change which fragments an alpha mask discards, which the depth program ignores.
+    let has_same_depth = |object: &GpuObject| !object.key.has(MeshKey::PARALLAX) && !object.has_camera_textures();
+    MeshPass::new(view, program, DrawState::depth_only)
+        .draw_nearest(&mut pass, |object| object.phase == Phase::Opaque && has_same_depth(object))?;
     pass.finish()
 }

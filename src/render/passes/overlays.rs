@@ -1,53 +1,58 @@
-//! Lines that show how meshes are built, drawn by geometry shaders over the shading.
+//! Lines that show how meshes are built, drawn by geometry shaders over the lit picture.
 //!
 //! The wireframe is shaded inside each triangle, by its distance from the edges (Bærentzen et al. 2006), so along a
-//! silhouette it has half its width. A device with no geometry stage draws lines of one pixel instead.
+//! silhouette it has half its width. A device with no geometry shaders draws lines of one pixel instead.
 
 use glam::Vec3;
 
 use crate::Result;
-use crate::gpu::shaders::*;
+use crate::gpu::shaders::{vectors, wire_lines, wireframe};
 use crate::gpu::{Blend, DepthBias, Frame, PipelineState, vk};
-use crate::render::canvas::Canvas;
-use crate::render::object::Object;
-use crate::render::shading::Shading;
-use crate::render::style::Style;
+use crate::prepare::MeshKey;
+use crate::render::assets::GpuObject;
+use crate::render::draw::{DrawState, MeshPass, View, ViewTargets};
 
-const INK: Vec3 = Vec3::splat(0.005);
+const LINE_COLOR: Vec3 = Vec3::splat(0.005);
+/// Another geometry path may round depth differently, so the wireframe is biased toward the camera.
+const TRIANGLE_BIAS: DepthBias = DepthBias::new(0.125, 16.0);
+/// A line's depth can differ from its triangle's by a whole pixel's slope.
+const LINE_BIAS: DepthBias = DepthBias::new(1.0, 16.0);
 
-pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas) -> Result<()> {
-    let (job, settings) = (shading.job, &shading.job.settings.geometry);
-    let is_mesh = |object: &Object| object.has_area() && object.is_thing();
-    if settings.wireframe {
-        let outlines = frame.device().features().geometry_shader == 0;
-        // Another route may round depth otherwise, and a line's depth is not its triangle's.
-        let depth_bias = DepthBias::new(if outlines { 1.0 } else { 0.125 }, 16.0);
-        let polygon_mode = if outlines { vk::PolygonMode::LINE } else { vk::PolygonMode::FILL };
-        let style = |object: &Object| {
-            let style = Style::solid(object, object.variant.shape_with(0, 0).with(FEATURE_UNLIT), ());
-            style.overlaid(Blend::OVER).with_state(|state| PipelineState { polygon_mode, depth_bias, ..state })
-        };
-        let mut pass = canvas.begin(frame, "wireframe")?;
-        if outlines {
-            let program = &pass.frame.program(wire_lines::Bindings { ink: INK })?;
-            shading.brush(program, style).visible(&mut pass, job, is_mesh)?;
-        } else {
-            let program = &pass.frame.program(wireframe::Bindings { ink: INK, width_pixels: settings.line_width })?;
-            shading.brush(program, style).visible(&mut pass, job, is_mesh)?;
+fn is_mesh(object: &GpuObject) -> bool {
+    object.has_triangles() && object.is_scene_geometry()
+}
+
+pub fn draw_wireframe(frame: &mut Frame, view: &View, targets: &mut ViewTargets, width_pixels: f32) -> Result<()> {
+    let state_with = |polygon_mode, depth_bias| {
+        move |object: &GpuObject| {
+            let key = object.key.retain_with_alpha_test(MeshKey::EMPTY) | MeshKey::UNLIT;
+            let state = DrawState::opaque(object, key, ()).blended(Blend::OVER);
+            state.with_pipeline(|pipeline| PipelineState { polygon_mode, depth_bias, ..pipeline })
         }
-        pass.finish()?;
+    };
+    let mut pass = targets.begin(frame, "wireframe")?;
+    if pass.frame.device().features().geometry_shader == 0 {
+        let program = &pass.frame.program(wire_lines::Bindings { line_color: LINE_COLOR })?;
+        MeshPass::new(view, program, state_with(vk::PolygonMode::LINE, LINE_BIAS)).draw_visible(&mut pass, is_mesh)?;
+    } else {
+        let program = &pass.frame.program(wireframe::Bindings { line_color: LINE_COLOR, width_pixels })?;
+        MeshPass::new(view, program, state_with(vk::PolygonMode::FILL, TRIANGLE_BIAS))
+            .draw_visible(&mut pass, is_mesh)?;
     }
-    if settings.vectors {
-        let program = &frame.program(vectors::Bindings { length_pixels: settings.vector_length })?;
-        let style = |object: &Object| {
-            let variant = object.lit_variant.keeping(FEATURE_NORMALS | FEATURE_TANGENTS, 0);
-            Style::solid(object, variant.without(FEATURE_SUBDIVIDED | FEATURE_COPIED).with(FEATURE_UNLIT), ())
-        };
-        let mut pass = canvas.begin(frame, "vectors")?;
-        shading
-            .brush(program, style)
-            .visible(&mut pass, job, |object| is_mesh(object) && object.lit_variant.has(FEATURE_NORMALS))?;
-        pass.finish()?;
-    }
-    Ok(())
+    pass.finish()
+}
+
+/// Draws each vertex's normal, tangent and bitangent.
+pub fn draw_vectors(frame: &mut Frame, view: &View, targets: &mut ViewTargets, length_pixels: f32) -> Result<()> {
+    let program = &frame.program(vectors::Bindings { length_pixels })?;
+    let state = |object: &GpuObject| {
+        // The program has a geometry shader of its own, which those of these two paths would replace.
+        let key =
+            object.lit_key.retain(MeshKey::NORMALS | MeshKey::TANGENTS).without(MeshKey::SUBDIVIDED | MeshKey::COPIED);
+        DrawState::opaque(object, key | MeshKey::UNLIT, ())
+    };
+    let mut pass = targets.begin(frame, "vectors")?;
+    MeshPass::new(view, program, state)
+        .draw_visible(&mut pass, |object| is_mesh(object) && object.lit_key.has(MeshKey::NORMALS))?;
+    pass.finish()
 }

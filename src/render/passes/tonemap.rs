@@ -1,22 +1,31 @@
 //! The one step from radiance to display colour: exposure, a tone curve, the background, sRGB encoding and dither.
 //! `lib/tone_curves.glsl` has the curves and their sources.
 //!
-//! Every curve loses what is far brighter than white, and ACES and AgX shift the colours below it too.
+//! Every curve clips what is far brighter than white, and ACES and AgX shift the colours below white too.
 
-use glam::Vec3;
+use glam::{UVec2, Vec3};
 
 use crate::Result;
 use crate::geometry::srgb;
 use crate::gpu::shaders::{self, tonemap, tonemap_msaa};
 use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, PipelineState, Sampler, vk};
-use crate::render::job::Job;
+use crate::prepare::{FrameBackground, OutputFormat};
 use crate::settings::{Tonemap, TonemapOperator};
 
-pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
-    let as_it_is = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
-    let settings = if job.shows_data() { &as_it_is } else { &job.settings.tonemap };
-    let (background, composed) = (job.background_color(), job.composed_background().is_some());
-    let format = if job.deep { vk::Format::R16G16B16A16_UNORM } else { vk::Format::R8G8B8A8_UNORM };
+/// The settings that only encode, for pictures of data.
+pub const IDENTITY: Tonemap = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
+
+/// Outside `screen_bounds`, if there are any, the radiance must hold only background.
+pub fn apply(
+    frame: &mut Frame,
+    radiance: &Image,
+    settings: &Tonemap,
+    output: OutputFormat,
+    background: &FrameBackground,
+    screen_bounds: Option<[UVec2; 2]>,
+) -> Result<Image> {
+    let is_16_bit = output == OutputFormat::Srgb16;
+    let format = if is_16_bit { vk::Format::R16G16B16A16_UNORM } else { vk::Format::R8G8B8A8_UNORM };
     let desc = ImageDesc::target(format, radiance.extent()).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
     let picture = frame.image("picture", desc)?;
     let curve = match settings.operator {
@@ -25,34 +34,35 @@ pub fn apply(frame: &mut Frame, job: &Job, radiance: &Image) -> Result<Image> {
         TonemapOperator::Aces => shaders::CURVE_ACES,
         TonemapOperator::Agx => shaders::CURVE_AGX,
     };
-    let samples = radiance.desc().samples;
-    let exposure = settings.exposure.exp2();
-    let dither = settings.dither && !job.deep;
+    let is_multisampled = radiance.desc().samples != vk::SampleCountFlags::TYPE_1;
     let radiance = radiance.sampled(Sampler::NEAREST);
-    let steps = if job.deep { 65535.0 } else { 255.0 };
+    let exposure = settings.exposure.exp2();
+    let dither = settings.dither && !is_16_bit;
+    let includes_background = background.radiance.is_some();
+    let background = background.color;
+    // Rounding here makes the clear and the shader store the same bytes.
+    let max_code = if is_16_bit { 65535.0 } else { 255.0 };
     let encoded_background =
-        (background.truncate().min(Vec3::ONE).map(srgb::encode).extend(background.w) * steps).round() / steps;
-    // Outside this area there is only background, which clearing paints for less.
-    let drawn = job.drawn_area();
-    let start = if drawn.is_some() {
-        Attachment::cleared_to(&picture, encoded_background.into())
-    } else {
-        Attachment::overwritten(&picture)
+        (background.truncate().min(Vec3::ONE).map(srgb::encode).extend(background.w) * max_code).round() / max_code;
+    // A clear fills the pixels outside the bounds more cheaply than the shader would.
+    let target = match screen_bounds {
+        Some(_) => Attachment::cleared_to(&picture, encoded_background.into()),
+        None => Attachment::overwritten(&picture),
     };
-    let mut pass = frame.raster("tone map", Attachments { colors: &[start], depth: None })?;
-    macro_rules! select {
+    let mut pass = frame.raster("tone map", Attachments { colors: &[target], depth: None })?;
+    macro_rules! bind {
         ($program:ident) => {{
             let program =
                 pass.frame.program($program::Bindings { radiance, background, encoded_background, exposure })?;
-            pass.bind_pipeline(&program, $program::Constants { curve, dither, composed }, PipelineState::DEFAULT, &[])?
+            let constants = $program::Constants { curve, dither, includes_background };
+            pass.bind_pipeline(&program, constants, PipelineState::DEFAULT, &[])?
         }};
     }
-    if samples == vk::SampleCountFlags::TYPE_1 {
-        select!(tonemap)
-    } else {
-        select!(tonemap_msaa)
+    match is_multisampled {
+        true => bind!(tonemap_msaa),
+        false => bind!(tonemap),
     }
-    pass.set_scissor(drawn);
+    pass.set_scissor(screen_bounds);
     pass.draw(0..3, 0..1);
     pass.finish().map(|()| picture)
 }

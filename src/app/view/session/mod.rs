@@ -214,7 +214,7 @@ impl Session {
             size,
             settings: self.sides[index].settings.clone(),
             outline: outline.filter(|_| index == 0),
-            keeps_images: index == self.active_side && (self.lists_images || self.image.is_some()),
+            captures_images: index == self.active_side && (self.lists_images || self.image.is_some()),
             image: self.image.clone().filter(|_| index == self.active_side),
             #[cfg(feature = "shader-reload")]
             shaders: self.shaders.clone(),

@@ -1,95 +1,118 @@
-//! What all the dispatches of a picture read: its camera, lights and sky.
+//! What all the dispatches of a traced picture read: its camera, lights and environment.
 
-use super::TracedScene;
+use glam::{DVec3, UVec2};
+
+use crate::base::bits::flags_if;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, DescriptorSet, Frame, Image, Uniform};
-use crate::render::flags;
-use crate::render::job::Job;
-use crate::render::lighting::{Shadows, Sources, shader_light, unused_light};
-use crate::render::view::View;
+use crate::prepare::{FrameBackground, MeshKey};
+use crate::render::assets::ray_scene::RayScene;
+use crate::render::draw::Lighting;
+use crate::render::draw::lighting::{SceneLighting, ViewLighting, light_data, unused_light};
 use crate::scene::pose::PlacedLight;
-use crate::settings::Pipeline;
-use crate::{Background, Result};
+use crate::settings::{self, Pipeline, Raytrace};
+use crate::{Camera, Result};
+
+/// The far distance of a camera that has no far plane.
+const INFINITE_DISTANCE: f64 = 1e30;
+
+/// Everything that a traced picture depends on, apart from the scene and its lighting.
+#[derive(Clone, PartialEq)]
+pub struct TraceDesc {
+    pub pipeline: Pipeline,
+    pub settings: Raytrace,
+    pub camera: Camera,
+    pub lens: settings::Lens,
+    pub size: UVec2,
+    pub background: FrameBackground,
+}
 
 pub struct Inputs {
     pub lighting: DescriptorSet,
     pub lights: Buffer,
-    pub tracing: Uniform<Tracing>,
-    pub panorama: Image,
-    pub importance: Image,
+    pub params: Uniform<TraceParams>,
+    pub environment_map: Image,
+    pub importance_map: Image,
     pub constants: trace::Constants,
 }
 
 impl Inputs {
-    pub fn new(frame: &mut Frame, job: &Job, scene: &TracedScene) -> Result<Self> {
-        let follows_paths = job.settings.pipeline == Pipeline::Pathtrace;
-        // The lights must be placed about the same origin as the triangles.
-        let mut view = View::of_camera(frame, job)?;
-        view.origin = scene.origin;
-        let sources = Sources { shadows: Shadows::default(), clusters: None, occlusion: None, bounce: None };
-        let (lighting, lights) = (sources.bind(frame, job, &view)?, lights(job, &view));
-        // Paths find the suns in the panorama.
-        let light_count = if follows_paths { job.stage.lights.len() } else { job.lights.len() };
+    pub fn new(frame: &mut Frame, desc: &TraceDesc, scene: &RayScene, lighting: &SceneLighting) -> Result<Self> {
+        let is_path_tracer = desc.pipeline == Pipeline::Pathtrace;
+        let Lighting { set, key } = Lighting::new(frame, lighting, &ViewLighting::default(), scene.origin)?;
+        let all_lights = &lighting.lights.all;
+        // The path tracer finds the suns in the environment map, so it does not sample them as lights.
+        let light_count = if is_path_tracer { lighting.lights.scene_count } else { all_lights.len() };
+        let lights = light_array(all_lights, scene.origin);
 
-        let shows_sky = job.scene.background == Background::Environment && job.sky.is_some();
-        let samples_sky = follows_paths || scene.variant.has(FEATURE_SHADOW_CATCHER);
-        let sky = |is_needed: bool| job.sky.as_ref().filter(|_| is_needed);
-        let white = &job.shared.white;
-        // Paths find the shadows that an occlusion texture stands in for.
-        let unused_maps = flags([(follows_paths, 1 << MAP_OCCLUSION)]);
-        let choices = [(follows_paths, TRACE_PATHS), (shows_sky, TRACE_BACKDROP), (light_count > 0, TRACE_LIGHTS)];
+        let shows_skybox = desc.background.is_skybox && lighting.ibl.is_some();
+        let samples_environment = is_path_tracer || scene.key.has(MeshKey::SHADOW_CATCHER);
+        let white = &lighting.shared.white;
+        let environment_map = match &lighting.ibl {
+            Some(ibl) if shows_skybox || is_path_tracer => ibl.environment_map(frame)?,
+            _ => white,
+        };
+        let importance_map = match &lighting.ibl {
+            Some(ibl) if samples_environment => ibl.importance_map(frame)?,
+            _ => white,
+        };
+        // Paths find the occlusion that such a map has baked in, and it must not count twice.
+        let mesh_key = scene.key.without(MeshKey::OCCLUSION_MAP.when(is_path_tracer));
+        let trace_flags =
+            [(is_path_tracer, TRACE_PATHS), (shows_skybox, TRACE_SKYBOX), (light_count > 0, TRACE_LIGHTS)];
         Ok(Self {
-            panorama: sky(shows_sky || follows_paths).map_or(Ok(white), |sky| sky.backdrop(frame))?.clone(),
-            importance: sky(samples_sky).map_or(Ok(white), |sky| sky.importance(frame))?.clone(),
-            tracing: frame.uniform(&parameters(job, scene, &lights, light_count))?,
+            lighting: set,
+            environment_map: environment_map.clone(),
+            importance_map: importance_map.clone(),
+            params: frame.uniform(&params(desc, scene, &lights, light_count, all_lights.len() - light_count))?,
             lights: frame.upload_array("lights", &lights)?,
             constants: trace::Constants {
-                features: scene.variant.features,
-                maps: scene.variant.maps & !unused_maps,
-                reading: 0,
+                vertex_key: mesh_key.vertex,
+                material_key: mesh_key.material,
+                maps: mesh_key.maps,
+                geometry_key: mesh_key.geometry,
                 key_lights: 0,
-                lighting: lighting.flags | flags([(job.lights.len() > MOST_KEY_LIGHTS as usize, LIGHTING_MORE_LIGHTS)]),
-                trace: scene.flags | flags(choices),
+                lighting: key.flags | flags_if([(all_lights.len() > MAX_KEY_LIGHTS as usize, LIGHTING_EXTRA_LIGHTS)]),
+                trace: scene.trace_flags | flags_if(trace_flags),
             },
-            lighting: lighting.set,
         })
     }
 }
 
-/// The scene's own, then the suns, then a dark one for unused places.
-fn lights(job: &Job, view: &View) -> Vec<Light> {
-    let suns = job.sky.iter().flat_map(|sky| sky.suns(&job.settings.environment));
-    let with_shadow_flag = |placed: PlacedLight| {
-        let light = shader_light(&placed, view);
-        Light { kind: light.kind | flags([(placed.light.casts_shadows, LIGHT_SHADOW_RAYS)]), ..light }
+/// The lights, followed by an unused one so that the array is never empty.
+fn light_array(lights: &[PlacedLight], origin: DVec3) -> Vec<Light> {
+    let with_shadow_flag = |placed: &PlacedLight| {
+        let light = light_data(placed, origin);
+        Light { kind: light.kind | flags_if([(placed.light.casts_shadows, LIGHT_SHADOW_RAYS)]), ..light }
     };
-    job.stage.lights.iter().copied().chain(suns).chain([unused_light(view)]).map(with_shadow_flag).collect()
+    lights.iter().chain([&unused_light(origin)]).map(with_shadow_flag).collect()
 }
 
-fn parameters(job: &Job, scene: &TracedScene, lights: &[Light], light_count: usize) -> Tracing {
-    let (camera, settings) = (&job.camera, &job.settings.raytrace);
-    let (lens, world_from_view) = (camera.lens(job.size.into()), camera.world_from_view());
-    Tracing {
+fn params(desc: &TraceDesc, scene: &RayScene, lights: &[Light], light_count: usize, sun_count: usize) -> TraceParams {
+    let TraceDesc { camera, settings, .. } = desc;
+    let lens = camera.lens(desc.size.into());
+    let world_from_view = camera.world_from_view();
+    TraceParams {
         first_lights: std::array::from_fn(|index| lights[index.min(lights.len() - 1)]),
         world_from_view: world_from_view.matrix3.as_mat3(),
         eye: (world_from_view.translation - scene.origin).as_vec3(),
         is_parallel: lens.parallel_shear.is_some().into(),
         half_extent: lens.half_extent.as_vec2(),
         centre: lens.centre.as_vec2(),
-        slant: lens.parallel_shear.unwrap_or_default().as_vec2(),
-        near: camera.optics.near.map_or(0.0, |near| near as f32),
-        far: camera.optics.far.map_or(1e30, |far| far.min(1e30) as f32),
-        focus: job.settings.lens.focus_distance(camera.to_target().length()) as f32,
-        lens_radius: 0.5 * job.settings.lens.aperture,
-        background: job.composed_background().unwrap_or_default(),
-        root: scene.root,
+        shear: lens.parallel_shear.unwrap_or_default().as_vec2(),
+        near: camera.optics.near.unwrap_or(0.0) as f32,
+        far: camera.optics.far.unwrap_or(INFINITE_DISTANCE).min(INFINITE_DISTANCE) as f32,
+        focus_distance: desc.lens.focus_distance(camera.to_target().length()) as f32,
+        lens_radius: 0.5 * desc.lens.aperture,
+        background: desc.background.radiance.unwrap_or_default(),
+        tlas_root: scene.tlas_root,
         first_emitter: scene.emitters.start,
         emitter_count: scene.emitters.len() as u32,
         light_count: light_count as u32,
-        sun_count: (job.lights.len() - light_count) as u32,
+        sun_count: sun_count as u32,
         sample_count: settings.samples,
-        depth: settings.depth,
+        max_depth: settings.depth,
         seed: settings.seed,
-        most_indirect: if settings.clamp > 0.0 { settings.clamp } else { f32::MAX },
+        max_indirect: if settings.clamp > 0.0 { settings.clamp } else { f32::MAX },
     }
 }

@@ -5,64 +5,64 @@
 
 use glam::DVec2;
 
-use super::Reflection;
+use super::planar::Reflection;
 use crate::Result;
-use crate::gpu::shaders::{FEATURE_NORMALS, LIGHTING_AMBIENT, LIGHTING_ENVIRONMENT, depth, mirror};
+use crate::gpu::shaders::{LIGHTING_AMBIENT, LIGHTING_ENVIRONMENT, depth, mirror};
 use crate::gpu::vk::{CompareOp, StencilOp};
 use crate::gpu::{Blend, Frame, PipelineState, Stencil};
-use crate::render::canvas::Canvas;
-use crate::render::draw::Brush;
-use crate::render::job::Job;
-use crate::render::object::Object;
-use crate::render::shading::Shading;
-use crate::render::style::{Style, caster_style};
-use crate::render::view::View;
+use crate::prepare::{MeshKey, ReflectorKind};
+use crate::render::assets::GpuObject;
+use crate::render::draw::{DrawState, ForwardShading, MeshPass, View, ViewDesc, ViewTargets};
 
-/// The stencil's one bit that materials do not have.
-const MARK: u8 = !crate::scene::operations::Stencil::BITS;
+/// The one stencil bit that materials cannot use.
+const MIRROR_BIT: u8 = !crate::scene::operations::Stencil::BITS;
+/// The mask is drawn at these offsets in pixels. That dilates it, so that a pixel on the mirror's edge finds a whole
+/// reflection.
+const DILATION_OFFSETS: [[f64; 2]; 5] = [[0.0, 0.0], [-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]];
 
-/// If the view is one in a mirror, confines its canvas to that mirror.
-pub fn mask(frame: &mut Frame, job: &Job, view: &View, canvas: &mut Canvas) -> Result<()> {
-    let reflector = view.mirroring.map(|mirroring| &job.stage.reflectors[mirroring.reflector]);
-    let Some(reflector) = reflector.filter(|reflector| !reflector.is_water) else { return Ok(()) };
-    let objects: Vec<_> = reflector.members.iter().map(|&member| &job.stage.objects[member]).collect();
-    let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, MARK, StencilOp::REPLACE));
-    let style =
-        |object: &Object| caster_style(object).with_state(|state| PipelineState { depth_test: None, stencil, ..state });
-    // A pixel wider all round, so that a pixel on the mirror's edge finds a whole reflection.
-    let nudged = |corner: [f64; 2]| {
-        let mut point = view.point;
-        point.lens.centre += DVec2::from(corner) * 2.0 * point.lens.half_extent / view.size.as_dvec2();
-        View::new(frame, job, point, view.size)
+/// If the view is a reflection in a mirror, confines all drawing into `targets` to that mirror.
+pub fn draw_stencil_mask(frame: &mut Frame, view: &View, targets: &mut ViewTargets) -> Result<()> {
+    let Some(reflection) = view.desc.reflection.filter(|reflection| reflection.is_masked) else { return Ok(()) };
+    let objects: Vec<_> = view.scene.objects_at(&view.scene.reflectors[reflection.reflector].objects).collect();
+    let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, MIRROR_BIT, StencilOp::REPLACE));
+    let state = |object: &GpuObject| {
+        DrawState::shadow_caster(object).with_pipeline(|pipeline| PipelineState {
+            depth_test: None,
+            stencil,
+            ..pipeline
+        })
     };
-    let views = [[0.0, 0.0], [-1.0, -1.0], [-1.0, 1.0], [1.0, -1.0], [1.0, 1.0]]
-        .into_iter()
-        .map(nudged)
-        .collect::<Result<Vec<_>>>()?;
+    let offset_view = |offset: [f64; 2]| {
+        let ViewDesc { mut viewpoint, size, .. } = view.desc;
+        viewpoint.lens.centre += DVec2::from(offset) * 2.0 * viewpoint.lens.half_extent / size.as_dvec2();
+        view.secondary(frame, ViewDesc::new(viewpoint, size))
+    };
+    let views = DILATION_OFFSETS.into_iter().map(offset_view).collect::<Result<Vec<_>>>()?;
     let program = &frame.program(depth::Bindings {})?;
-    let mut pass = canvas.begin_beside(frame, "mirror mask", &[])?;
-    views.iter().try_for_each(|view| Brush { view, program, lighting: None, style }.in_order(&mut pass, &objects))?;
-    canvas.mask = Some(Stencil {
-        compare_mask: MARK,
-        write_mask: 0,
-        ..Stencil::on_pass(CompareOp::EQUAL, MARK, StencilOp::KEEP)
-    });
+    let mut pass = targets.begin_with_other_colors(frame, "mirror mask", &[])?;
+    views.iter().try_for_each(|view| MeshPass::new(view, program, state).draw_in_order(&mut pass, &objects))?;
+    let is_marked = Stencil::on_pass(CompareOp::EQUAL, MIRROR_BIT, StencilOp::KEEP);
+    targets.stencil_mask = Some(Stencil { compare_mask: MIRROR_BIT, write_mask: 0, ..is_marked });
     pass.finish()
 }
 
-pub fn blend(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, reflections: &[Reflection]) -> Result<()> {
-    let constants = mirror::Constants {
-        key_lights: 0,
-        lighting: shading.lighting.flags & (LIGHTING_ENVIRONMENT | LIGHTING_AMBIENT),
+/// Blends each mirror's reflection over its own surface.
+pub fn draw(
+    frame: &mut Frame,
+    shading: ForwardShading,
+    targets: &mut ViewTargets,
+    reflections: &[Reflection],
+) -> Result<()> {
+    let lighting = shading.lighting.key.flags & (LIGHTING_ENVIRONMENT | LIGHTING_AMBIENT);
+    let state = |object: &GpuObject| {
+        let key = object.lit_key.retain_with_alpha_test(MeshKey::NORMALS);
+        DrawState::opaque(object, key, mirror::Constants { key_lights: 0, lighting }).blended(Blend::OVER)
     };
-    let style = |object: &Object| {
-        Style::solid(object, object.lit_variant.shape_with(FEATURE_NORMALS, 0), constants).overlaid(Blend::OVER)
-    };
-    for found in reflections.iter().filter(|reflection| !reflection.is_water) {
-        let (reflection, is_drawn) = found.sampled(shading.job);
-        let program = &frame.program(mirror::Bindings { reflection, is_drawn })?;
-        let mut pass = canvas.begin(frame, "mirror")?;
-        shading.brush(program, style).in_order(&mut pass, &found.objects)?;
+    for found in reflections.iter().filter(|reflection| reflection.kind == ReflectorKind::Mirror) {
+        let reflection = found.sampled(shading.placeholder);
+        let program = &frame.program(mirror::Bindings { reflection, has_reflection: found.is_drawn().into() })?;
+        let mut pass = targets.begin(frame, "mirror")?;
+        shading.mesh_pass(program, state).draw_in_order(&mut pass, &found.objects)?;
         pass.finish()?;
     }
     Ok(())

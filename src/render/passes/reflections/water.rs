@@ -1,47 +1,57 @@
-//! Water: a mirrored view that ripples bend and Fresnel's law weighs, over a bottom that dims by Beer and Lambert's.
-//! Dual-source blending does both in one draw, since the bottom needs its own factor in each channel.
+//! Water: a planar reflection that ripples distort and Fresnel's equations weight, over a bottom that is attenuated by
+//! the Beer–Lambert law. Dual-source blending does both in one draw, since the bottom needs a factor for each channel.
 //!
 //! The bottom is not refracted, and the surface shows only from above.
 
-use super::Reflection;
+use super::planar::Reflection;
 use crate::Result;
-use crate::gpu::shaders::{FEATURE_UNLIT, water};
+use crate::gpu::shaders::water;
 use crate::gpu::vk::{BlendFactor, BlendOp};
 use crate::gpu::{Blend, BlendEquation, Frame, PipelineState, Sampler};
-use crate::render::canvas::Canvas;
-use crate::render::object::Object;
-use crate::render::shading::Shading;
-use crate::render::style::Style;
+use crate::prepare::{MeshKey, ReflectorKind};
+use crate::render::assets::GpuObject;
+use crate::render::draw::lighting::LightingKey;
+use crate::render::draw::{DrawState, ForwardShading, ViewTargets};
 
 const DUAL_SOURCE: Blend = Blend {
     alpha: BlendEquation { src_factor: BlendFactor::ONE, op: BlendOp::ADD, dst_factor: BlendFactor::SRC1_ALPHA },
     ..Blend::new(BlendFactor::ONE, BlendOp::ADD, BlendFactor::SRC1_COLOR)
 };
 
-pub fn is_seen(reflections: &[Reflection]) -> bool {
-    reflections.iter().any(|reflection| reflection.is_water)
+fn is_water(reflection: &&Reflection) -> bool {
+    reflection.kind == ReflectorKind::Water
 }
 
-/// Whether it must be drawn before the water.
-pub fn covers(reflections: &[Reflection], object: &Object) -> bool {
-    let centre = object.bounds.centre().extend(1.0);
-    reflections.iter().any(|reflection| reflection.is_water && reflection.plane.dot(centre) < 0.0)
+pub fn is_visible(reflections: &[Reflection]) -> bool {
+    reflections.iter().any(|reflection| is_water(&reflection))
 }
 
-pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, reflections: &[Reflection]) -> Result<()> {
-    let lighting = shading.lighting.unoccluded_flags();
-    let constants = water::Constants { key_lights: shading.lighting.key_lights, lighting };
-    let style = |object: &Object| {
-        Style::solid(object, object.variant.without(FEATURE_UNLIT), constants)
-            .with_state(|state| PipelineState { blend: Some(DUAL_SOURCE), ..state })
+/// Whether the object's centre lies under any water, so that it must be drawn first.
+pub fn is_submerged(object: &GpuObject, reflections: &[Reflection]) -> bool {
+    let centre = object.bounds().centre().extend(1.0);
+    reflections.iter().filter(is_water).any(|reflection| reflection.plane.dot(centre) < 0.0)
+}
+
+pub fn draw(
+    frame: &mut Frame,
+    shading: ForwardShading,
+    targets: &mut ViewTargets,
+    reflections: &[Reflection],
+) -> Result<()> {
+    let LightingKey { key_lights, flags } = shading.lighting.key_without_ao();
+    let state = |object: &GpuObject| {
+        DrawState::opaque(object, object.key.without(MeshKey::UNLIT), water::Constants { key_lights, lighting: flags })
+            .with_pipeline(|pipeline| PipelineState { blend: Some(DUAL_SOURCE), ..pipeline })
     };
-    let bottom = canvas.depth_copy(frame)?;
-    for found in reflections.iter().filter(|reflection| reflection.is_water) {
-        let (reflection, is_drawn) = found.sampled(shading.job);
-        let program =
-            &frame.program(water::Bindings { reflection, depths: bottom.sampled(Sampler::NEAREST), is_drawn })?;
-        let mut pass = canvas.begin(frame, "water")?;
-        shading.brush(program, style).in_order(&mut pass, &found.objects)?;
+    let bottom_depth = targets.copy_depth(frame)?;
+    for found in reflections.iter().filter(is_water) {
+        let program = &frame.program(water::Bindings {
+            reflection: found.sampled(shading.placeholder),
+            depths: bottom_depth.sampled(Sampler::NEAREST),
+            has_reflection: found.is_drawn().into(),
+        })?;
+        let mut pass = targets.begin(frame, "water")?;
+        shading.mesh_pass(program, state).draw_in_order(&mut pass, &found.objects)?;
         pass.finish()?;
     }
     Ok(())

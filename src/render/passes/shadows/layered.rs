@@ -5,34 +5,36 @@
 use glam::DVec3;
 
 use crate::Result;
-use crate::gpu::shaders::{CubeFaces, FEATURE_COPIED, FEATURE_SUBDIVIDED, FEATURE_UNLIT, depth_cube};
+use crate::geometry::viewpoint::Viewpoint;
+use crate::gpu::shaders::{CubeFaces, depth_cube};
 use crate::gpu::{Attachment, Attachments, Frame, Image};
-use crate::render::draw::Brush;
-use crate::render::job::Job;
-use crate::render::object::Object;
-use crate::render::style::{Style, caster_style};
-use crate::render::view::{View, Viewpoint};
+use crate::prepare::MeshKey;
+use crate::render::assets::{GpuObject, GpuScene};
+use crate::render::draw::{DrawState, MeshPass, View, ViewDesc};
 
-/// A pipeline has room for only one geometry stage.
-pub fn is_wanted(job: &Job) -> bool {
-    job.settings.shadows.layered && job.stage.features & (FEATURE_SUBDIVIDED | FEATURE_COPIED) == 0
+/// The view that culls for the pass is this much wider than the casters, so that it keeps them all.
+const CULLING_MARGIN: f64 = 1.1;
+
+/// A pipeline has only one geometry shader, so no object's geometry path may need it.
+pub fn supports(scene: &GpuScene) -> bool {
+    !scene.key.has(MeshKey::SUBDIVIDED | MeshKey::COPIED)
 }
 
-pub fn draw(frame: &mut Frame, job: &Job, faces: &[&Viewpoint], layers: &Image) -> Result<()> {
-    let sees_all = Viewpoint::for_directional_light(DVec3::NEG_Y, job.stage.caster_bounds, &[], 1.1);
-    let view = &View::new(frame, job, sees_all, layers.extent())?;
+pub fn draw(frame: &mut Frame, camera: &View, faces: &[&Viewpoint], layers: &Image) -> Result<()> {
+    let sees_all = Viewpoint::for_directional_light(DVec3::NEG_Y, camera.scene.caster_bounds, &[], CULLING_MARGIN);
+    let view = &camera.secondary(frame, ViewDesc::new(sees_all, layers.extent()))?;
     let clip_from_world = std::array::from_fn(|face| {
-        (faces[face].clip_from_view() * faces[face].view_from_offset(view.origin)).as_mat4()
+        (faces[face].clip_from_view() * faces[face].view_from_offset(view.settings.origin)).as_mat4()
     });
     let faces = &frame.uniform(&CubeFaces { clip_from_world })?;
     let program = &frame.program(depth_cube::Bindings { faces })?;
-    let style = |object: &Object| {
-        let style = caster_style(object);
-        // The geometry stage needs the positions that an unlit variant leaves out.
-        Style { variant: style.variant.without(FEATURE_UNLIT), ..style }
+    let state = |object: &GpuObject| {
+        let state = DrawState::shadow_caster(object);
+        // The geometry shader needs the world positions that an unlit pipeline leaves out.
+        DrawState { key: state.key.without(MeshKey::UNLIT), ..state }
     };
     let mut pass =
         frame.raster("shadow cube", Attachments { colors: &[], depth: Some(Attachment::cleared(layers)) })?;
-    Brush { view, program, lighting: None, style }.visible(&mut pass, job, Object::casts_shadows)?;
+    MeshPass::new(view, program, state).draw_visible(&mut pass, GpuObject::casts_shadows)?;
     pass.finish()
 }

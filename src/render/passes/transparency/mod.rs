@@ -1,56 +1,73 @@
-//! Surfaces that others show through. A technique takes the objects that it can, and the rest are sorted after them.
-//! The two that need no file of their own are here: no order at all, and the screen door.
+//! Transparent objects. The chosen technique draws those that it supports, and the rest are sorted and drawn after them.
+//! The two techniques that are too small for a file of their own are here: unsorted blending and screen-door transparency.
 
-mod peeling;
+mod depth_peeling;
 mod sorted;
-mod weighted;
+mod weighted_oit;
 
 use crate::Result;
-use crate::gpu::shaders::{FEATURE_LABELS, FEATURE_SHADOW_CATCHER, LIGHTING_SCREEN_DOOR};
+use crate::gpu::shaders::LIGHTING_SCREEN_DOOR;
 use crate::gpu::{Frame, PipelineState};
-use crate::render::canvas::Canvas;
-use crate::render::object::Object;
-use crate::render::shading::Shading;
+use crate::prepare::MeshKey;
+use crate::render::assets::GpuObject;
+use crate::render::draw::{ForwardShading, ViewTargets};
 use crate::scene::operations::BlendMode;
-use crate::settings::TransparencyTechnique as Technique;
+use crate::settings::{Transparency, TransparencyTechnique as Technique};
 
-pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, mut objects: Vec<&Object>) -> Result<()> {
-    let technique = shading.job.settings.transparency.technique;
-    let takes = |object: &mut &Object| match (technique, object.operations().blend) {
+pub fn draw(
+    frame: &mut Frame,
+    shading: ForwardShading,
+    targets: &mut ViewTargets,
+    mut objects: Vec<&GpuObject>,
+    settings: &Transparency,
+) -> Result<()> {
+    let technique = settings.technique;
+    let is_supported = |object: &mut &GpuObject| match (technique, object.operations().blend) {
         _ if sorted::is_glass(object) => false,
         (Technique::Unsorted | Technique::Peeling, _) => true,
         (Technique::ScreenDoor, mode) => mode == BlendMode::Alpha,
         (Technique::Weighted, mode) => matches!(mode, BlendMode::Alpha | BlendMode::Premultiplied),
         (Technique::Sorted, _) => false,
     };
-    // The ground is under everything, whatever the technique.
-    let ground = objects.extract_if(.., |object| object.variant.has(FEATURE_SHADOW_CATCHER)).collect();
-    sorted::draw(frame, shading, canvas, ground)?;
-    let taken: Vec<_> = objects.extract_if(.., takes).collect();
+    // The shadow catcher lies under everything, so it goes first whatever the technique.
+    let ground = objects.extract_if(.., |object| object.key.has(MeshKey::SHADOW_CATCHER)).collect();
+    sorted::draw(frame, shading, targets, ground)?;
+    let supported: Vec<_> = objects.extract_if(.., is_supported).collect();
     match technique {
-        _ if taken.is_empty() => {}
-        Technique::Sorted | Technique::Unsorted => unsorted(frame, shading, canvas, &taken)?,
-        Technique::ScreenDoor => screen_door(frame, shading, canvas, &taken)?,
-        Technique::Weighted => weighted::draw(frame, shading, canvas, &taken)?,
-        Technique::Peeling => peeling::draw(frame, shading, canvas, taken)?,
+        _ if supported.is_empty() => {}
+        Technique::Sorted | Technique::Unsorted => unsorted(frame, shading, targets, &supported)?,
+        Technique::ScreenDoor => screen_door(frame, shading, targets, &supported)?,
+        Technique::Weighted => weighted_oit::draw(frame, shading, targets, &supported)?,
+        Technique::Peeling => depth_peeling::draw(frame, shading, targets, supported, settings.layers)?,
     }
-    sorted::draw(frame, shading, canvas, objects)
+    sorted::draw(frame, shading, targets, objects)
 }
 
-/// Whatever is drawn last looks nearest.
-fn unsorted(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, objects: &[&Object]) -> Result<()> {
-    let mut pass = canvas.begin(frame, "blended")?;
-    shading.in_order(&mut pass, objects, |style| style)?;
+/// Blends in the scene's order, so whatever is drawn last looks nearest.
+fn unsorted(
+    frame: &mut Frame,
+    shading: ForwardShading,
+    targets: &mut ViewTargets,
+    objects: &[&GpuObject],
+) -> Result<()> {
+    let mut pass = targets.begin(frame, "blended")?;
+    shading.draw_in_order(&mut pass, objects, |state| state)?;
     pass.finish()
 }
 
-/// The depth test settles the order, at the price of a visible pattern. An object's own far side hides behind its near one.
-fn screen_door(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, objects: &[&Object]) -> Result<()> {
-    let mut pass = canvas.begin(frame, "screen door")?;
-    shading.in_order(&mut pass, objects, |mut style| {
-        style.variant = style.variant.with(FEATURE_LABELS);
-        style.constants.lighting |= LIGHTING_SCREEN_DOOR;
-        style.with_state(|state| PipelineState { blend: None, depth_write: true, ..state })
+/// Discards fragments in a pattern instead of blending, so the depth test settles the order. The pattern is visible, and
+/// an object's back faces are hidden by its front faces.
+fn screen_door(
+    frame: &mut Frame,
+    shading: ForwardShading,
+    targets: &mut ViewTargets,
+    objects: &[&GpuObject],
+) -> Result<()> {
+    let mut pass = targets.begin(frame, "screen door")?;
+    shading.draw_in_order(&mut pass, objects, |mut state| {
+        state.key = state.key.with(MeshKey::INSTANCE_IDS);
+        state.constants.lighting |= LIGHTING_SCREEN_DOOR;
+        state.with_pipeline(|pipeline| PipelineState { blend: None, depth_write: true, ..pipeline })
     })?;
     pass.finish()
 }

@@ -6,53 +6,58 @@
 
 use crate::Result;
 use crate::geometry::bounds::Aabb;
-use crate::gpu::shaders::*;
+use crate::gpu::shaders::copy;
 use crate::gpu::{Frame, Image, Sampler};
-use crate::render::canvas::Canvas;
-use crate::render::draw;
-use crate::render::object::Object;
-use crate::render::shading::Shading;
-use crate::render::view::View;
+use crate::prepare::MeshKey;
+use crate::render::assets::GpuObject;
+use crate::render::draw::{ForwardShading, View, ViewTargets, sort_key};
 
 /// Each layer of glass behind glass costs a copy of the picture.
-const MOST_GLASS_LAYERS: usize = 4;
+const MAX_GLASS_LAYERS: usize = 4;
 
-pub fn draw(frame: &mut Frame, shading: Shading, canvas: &mut Canvas, objects: Vec<&Object>) -> Result<()> {
+pub fn draw(
+    frame: &mut Frame,
+    shading: ForwardShading,
+    targets: &mut ViewTargets,
+    objects: Vec<&GpuObject>,
+) -> Result<()> {
     for (index, layer) in layers(objects, shading.view).iter().enumerate().filter(|(_, layer)| !layer.is_empty()) {
-        let backdrop = (index > 0).then(|| copy_backdrop(frame, canvas)).transpose()?;
-        let program = &frame.program(shading.bindings(backdrop.as_ref()))?;
-        let mut pass = canvas.begin(frame, if index == 0 { "blended" } else { "glass" })?;
-        shading.brush(program, |object: &Object| shading.style(object)).in_order(&mut pass, layer)?;
+        let source = (index > 0).then(|| copy_with_mips(frame, targets)).transpose()?;
+        let program = &frame.program(shading.bindings(source.as_ref()))?;
+        let mut pass = targets.begin(frame, if index == 0 { "blended" } else { "transmission" })?;
+        shading.mesh_pass(program, |object| shading.state(object)).draw_in_order(&mut pass, layer)?;
         pass.finish()?;
     }
     Ok(())
 }
 
-pub fn is_glass(object: &Object) -> bool {
-    object.variant.has(FEATURE_TRANSMISSION)
+pub fn is_glass(object: &GpuObject) -> bool {
+    object.key.has(MeshKey::TRANSMISSION)
 }
 
-pub fn back_to_front(objects: &mut [&Object], view: &View) {
+pub fn back_to_front(objects: &mut [&GpuObject], view: &View) {
     objects.sort_by_cached_key(|object| {
-        // A vessel must come after what it holds, so glass counts from its near side.
-        let distance = view.point.view_depth(object.bounds.centre())
-            - if is_glass(object) { object.bounds.half_extent().min_element() } else { 0.0 };
-        (!object.variant.has(FEATURE_SHADOW_CATCHER), draw::sortable(-distance))
+        // Glass is sorted by its near side, so that a vessel comes after its contents.
+        let distance = view.desc.viewpoint.view_depth(object.bounds().centre())
+            - if is_glass(object) { object.bounds().half_extent().min_element() } else { 0.0 };
+        (!object.key.has(MeshKey::SHADOW_CATCHER), sort_key(-distance))
     });
 }
 
-/// Starts a new layer wherever glass covers something that its backdrop would lack. The first layer has no backdrop,
-/// and so no glass.
-fn layers<'a>(mut objects: Vec<&'a Object>, view: &View) -> Vec<Vec<&'a Object>> {
+/// Splits the sorted objects into layers, between which the picture is copied for glass to refract. A new layer starts
+/// wherever glass overlaps an object of the current one. The first layer has no copy, and so no glass.
+fn layers<'a>(mut objects: Vec<&'a GpuObject>, view: &View) -> Vec<Vec<&'a GpuObject>> {
     back_to_front(&mut objects, view);
-    let clip_from_world = view.point.clip_from_world();
-    let (mut layers, mut covered) = (vec![Vec::new()], Vec::<Aabb>::new());
+    let clip_from_world = view.desc.viewpoint.clip_from_world();
+    let mut layers = vec![Vec::new()];
+    let mut covered = Vec::<Aabb>::new();
     for object in objects {
         let has_glass = layers.len() > 1;
-        let has_room = layers.len() <= MOST_GLASS_LAYERS;
+        let has_room = layers.len() <= MAX_GLASS_LAYERS;
         if is_glass(object) || has_glass && has_room {
-            let on_screen =
-                Aabb::around(object.bounds.corners().map(|corner| clip_from_world.project_point3(corner).with_z(0.0)));
+            let on_screen = Aabb::around(
+                object.bounds().corners().map(|corner| clip_from_world.project_point3(corner).with_z(0.0)),
+            );
             let overlaps = || covered.iter().any(|other| !other.intersection(on_screen).is_empty());
             if is_glass(object) && (!has_glass || has_room && overlaps()) {
                 layers.push(Vec::new());
@@ -65,11 +70,11 @@ fn layers<'a>(mut objects: Vec<&'a Object>, view: &View) -> Vec<Vec<&'a Object>>
     layers
 }
 
-fn copy_backdrop(frame: &mut Frame, canvas: &Canvas) -> Result<Image> {
-    let radiance = canvas.resolved(frame)?;
-    let backdrop = frame.image("backdrop", radiance.desc().with_mip_chain())?;
+fn copy_with_mips(frame: &mut Frame, targets: &ViewTargets) -> Result<Image> {
+    let radiance = targets.resolve(frame)?;
+    let source = frame.image("transmission source", radiance.desc().with_mip_chain())?;
     let bindings = copy::Bindings { source: radiance.sampled(Sampler::NEAREST) };
-    frame.fullscreen("backdrop", &backdrop.mip(0), bindings, copy::Constants { decode_srgb: false }, &[])?;
-    frame.generate_mips(&backdrop)?;
-    Ok(backdrop)
+    frame.fullscreen("transmission source", &source.mip(0), bindings, copy::Constants { decode_srgb: false }, &[])?;
+    frame.generate_mips(&source)?;
+    Ok(source)
 }

@@ -1,1 +1,0 @@
-const uint OCCLUSION_MAPS_PER_PASS = 16u;

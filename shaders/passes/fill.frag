@@ -1,8 +1,0 @@
-#version 450
-// One colour.
-
-layout(push_constant) uniform Push { vec4 paint; };
-
-layout(location = 0) out vec4 color;
-
-void main() { color = paint; }

@@ -1,6 +1,0 @@
-#version 450
-// The colour of bounding volumes.
-
-layout(location = 0) out vec4 color;
-
-void main() { color = vec4(1.0, 0.35, 0.0, 1.0); }

@@ -1,3 +1,0 @@
-#version 450
-#define SAMPLER sampler2D
-#include "passes/peek/peek.glsl"

@@ -1,0 +1,131 @@
+// The state that the path tracer and the Whitted tracer share: the picture's parameters, and one pixel's current path.
+#ifndef RAYTRACE_PATH_STATE
+#define RAYTRACE_PATH_STATE
+#include "interface/lighting.glsl"
+
+layout(set = 3, binding = 4) uniform TraceParams {
+    // A copy of the first lights, which software drivers read faster here than from a storage buffer.
+    layout(offset = 16) Light first_lights[MAX_KEY_LIGHTS];
+    mat3 world_from_view;
+    vec3 eye;
+    uint is_parallel;
+    // Half the image's size, and its centre's offset from the view axis. In perspective, both are at unit distance.
+    vec2 half_extent;
+    vec2 centre;
+    // The shear of an oblique parallel projection: how far a point moves in the image per unit of distance.
+    vec2 shear;
+    // The distances of the near, far and focal planes along the view axis.
+    float near;
+    float far;
+    float focus_distance;
+    float lens_radius;
+    uint tlas_root;
+    uint first_emitter;
+    uint emitter_count;
+    uint light_count;
+    // The number of directional lights extracted from the environment map that follow the first light_count lights.
+    // The path tracer samples them as part of the environment map instead.
+    uint sun_count;
+    uint sample_count;
+    uint max_depth;
+    uint seed;
+    // The firefly clamp: the largest radiance that one contribution may add after a bounce.
+    float max_indirect;
+    // The background colour, if it is to be included in the radiance.
+    vec3 background;
+} params;
+
+#define TLAS_ROOT params.tlas_root
+#include "rays/interaction.glsl"
+#include "rays/sampler.glsl"
+
+// One ray of a path.
+struct PathSegment {
+    vec3 origin;
+    float t_min;
+    vec3 direction;
+    uint t_min_reference;
+    // The fraction of the radiance along this ray that reaches the pixel. Zero ends the path.
+    vec3 throughput;
+    uint bounces;
+    // The absorption coefficient of the medium that the ray travels through.
+    vec3 absorption;
+    // The pdf per steradian with which the direction was sampled, for MIS, or else NO_MIS_PDF.
+    float pdf;
+};
+
+// This pdf marks a direction that light sampling could not have picked, so that its light gets the full weight.
+const float NO_MIS_PDF = 0.0;
+
+// A pixel's progress. It is stored between dispatches, so a path can be suspended at any surface.
+struct PathState {
+    PathSegment segment;
+    // The premultiplied radiance and the coverage, summed over this round's samples.
+    vec4 sum;
+    uint sample_index;
+    // The number of surface interactions in this sample so far.
+    uint interaction_count;
+    // The Whitted tracer's number of pending rays, and the next light that it must shade at the current hit.
+    uint pending_count;
+    uint next_light;
+    // Nonzero once the path tracer has sampled a reflecting lobe on this path.
+    uint has_reflected;
+};
+
+PathState path;
+SobolSampler path_sampler;
+
+// Each decision at each interaction has its own 2D dimension of the sampler.
+const uint DIMENSION_PIXEL = 0u;
+const uint DIMENSION_LENS = 1u;
+// The x component selects a lobe, and y decides between shading a surface and passing through it.
+const uint DIMENSION_LOBE = 2u;
+const uint DIMENSION_DIRECTION = 3u;
+const uint DIMENSION_LIGHT_POINT = 4u;
+const uint DIMENSION_ENVIRONMENT = 5u;
+const uint DIMENSION_EMITTER_POINT = 6u;
+const uint DIMENSION_SOURCE_SELECTION = 7u;
+// The x component is for Russian roulette (or Whitted's choice of branch), and y for RIS among the punctual lights.
+const uint DIMENSION_ROULETTE_AND_RIS = 8u;
+const uint DIMENSIONS_PER_INTERACTION = 9u;
+
+vec2 path_sample(uint dimension) {
+    return sample_2d(path_sampler, path.interaction_count * DIMENSIONS_PER_INTERACTION + dimension);
+}
+
+// Adds radiance that arrives along the current segment to the pixel.
+void add_radiance(vec3 radiance) {
+    vec3 contribution = path.segment.throughput * radiance;
+    float peak = max_component(abs(contribution));
+    if (path.segment.bounces > 0u && peak > params.max_indirect) contribution *= params.max_indirect / peak;
+    // One degenerate sample must not turn the pixel's sum into NaN or infinity.
+    if (!any(isnan(contribution)) && !any(isinf(contribution))) path.sum.rgb += contribution;
+}
+
+// Continues the current segment straight through a hit, which does not count as a bounce.
+PathSegment segment_past_hit(Hit hit, vec3 weight) {
+    PathSegment segment = path.segment;
+    segment.t_min = hit.t;
+    segment.t_min_reference = hit.reference;
+    segment.throughput *= weight;
+    return segment;
+}
+
+// Starts the next segment at an interaction. A ray that crosses the boundary of a volume changes its medium.
+PathSegment spawn_segment(SurfaceInteraction interaction, vec3 direction, vec3 weight, float pdf) {
+    bool is_inside = (dot(direction, interaction.geometric_normal) < 0.0) != interaction.is_back_face;
+    vec3 absorption = !HIT_MATERIAL(interaction, MATERIAL_VOLUME) ? path.segment.absorption
+                    : is_inside ? interaction.surface.absorption : vec3(0.0);
+    return PathSegment(offset_ray_origin(interaction, direction), 0.0, direction, REF_MAX,
+                       path.segment.throughput * weight, path.segment.bounces + 1u, absorption, pdf);
+}
+
+// Returns the segment for the light that a surface passes on without shading it: straight through, or off a mirror.
+PathSegment pass_through_segment(Hit hit, SurfaceInteraction interaction, float weight) {
+    if (!HIT_MATERIAL(interaction, MATERIAL_MIRROR)) return segment_past_hit(hit, vec3(weight));
+    vec3 direction = reflect(path.segment.direction, interaction.geometric_normal);
+    vec3 mirror_weight = vec3(path.segment.bounces < params.max_depth ? weight : 0.0);
+    return spawn_segment(interaction, direction, mirror_weight, NO_MIS_PDF);
+}
+
+#endif

@@ -1,0 +1,116 @@
+//! The renderer, which hands each shot to Vulkan or to the software pipeline.
+
+use std::sync::LazyLock;
+
+use super::shot::Shot;
+use crate::cpu::Rasteriser;
+use crate::gpu::{DeviceInfo, DeviceOptions, Gpu};
+use crate::render::{Progress, VulkanDevice};
+use crate::settings::Pipeline;
+use crate::{Error, FrameReport, Picture, Result, Scene};
+
+/// Draws scenes on one Vulkan device. It keeps their meshes and textures there for as long as the scenes live.
+///
+/// It can move to another thread, and shares nothing with other renderers.
+///
+/// ```
+/// use glanz::{Renderer, Scene, Shot};
+///
+/// let scene = Scene::open("showcase")?;
+/// let picture = Renderer::new()?.render(&scene, &Shot::new([160, 90]))?;
+/// assert_eq!(picture.rgba8().map(<[u8]>::len), Some(160 * 90 * 4));
+/// # Ok::<(), glanz::Error>(())
+/// ```
+pub struct Renderer {
+    pub(super) vulkan: Option<VulkanDevice>,
+    pub(super) cpu: Rasteriser,
+    pub(super) report: FrameReport,
+}
+
+/// The device that a renderer without Vulkan reports.
+static NO_DEVICE: LazyLock<DeviceInfo> = LazyLock::new(|| DeviceInfo {
+    index: 0,
+    name: "the software pipeline".into(),
+    kind: "software".into(),
+    driver: "none".into(),
+    vulkan_version: "none".into(),
+    unusable: None,
+});
+
+impl Renderer {
+    /// Starts the best device, with no window.
+    pub fn new() -> Result<Self> {
+        Self::with_options(&DeviceOptions::default())
+    }
+
+    /// Like [`Renderer::new`], with options.
+    pub fn with_options(options: &DeviceOptions) -> Result<Self> {
+        Ok(Self { vulkan: Some(VulkanDevice::new(Gpu::new(options)?)?), ..Self::software() })
+    }
+
+    /// Starts no Vulkan, and so works with no driver. It draws only shots whose pipeline is [`Pipeline::Software`].
+    ///
+    /// ```
+    /// let mut scene = glanz::Scene::open("cornell")?;
+    /// let mut settings = scene.settings().clone();
+    /// settings.apply(&glanz::Preset::open("software")?);
+    /// scene.set_settings(settings);
+    /// let picture = glanz::Renderer::software().render(&scene, &glanz::Shot::new([32, 32]))?;
+    /// # Ok::<(), glanz::Error>(())
+    /// ```
+    pub fn software() -> Self {
+        Self { vulkan: None, cpu: Rasteriser::default(), report: FrameReport::default() }
+    }
+
+    /// The device in use.
+    pub fn device(&self) -> &DeviceInfo {
+        self.vulkan.as_ref().map_or_else(|| &*NO_DEVICE, |vulkan| vulkan.gpu.device().info())
+    }
+
+    /// Draws a picture, and waits until it is in host memory.
+    ///
+    /// After [`Error::OutOfMemory`] a smaller picture may still succeed. Once the device is lost, every call fails.
+    pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
+        self.picture(scene, shot, Progress::Complete)
+    }
+
+    /// Like [`Renderer::render`], but a traced picture comes back after a moment. While [`FrameReport::is_refining`],
+    /// asking for the same shot again adds to it.
+    #[cfg(feature = "viewer")]
+    pub fn refine(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
+        self.picture(scene, shot, Progress::Step)
+    }
+
+    fn picture(&mut self, scene: &Scene, shot: &Shot, progress: Progress) -> Result<Picture> {
+        let desc = shot.frame_desc(scene)?;
+        let (picture, report) = match (desc.settings.pipeline, &mut self.vulkan) {
+            (Pipeline::Software, _) => self.cpu.render(&desc)?,
+            (_, Some(vulkan)) => vulkan.render(desc, progress)?,
+            (pipeline, None) => {
+                let pipeline = serde_json::json!(pipeline);
+                return Err(Error::Argument(format!(
+                    "pipeline = {pipeline} needs Vulkan, which a software renderer lacks"
+                )));
+            }
+        };
+        self.report = report;
+        Ok(picture)
+    }
+
+    /// The last picture's passes and counts. In a window, the times are those of the frame before it.
+    pub fn last_frame(&self) -> &FrameReport {
+        &self.report
+    }
+
+    /// Draws with these shaders from now on. What the old ones made, such as a prefiltered environment, is made again.
+    #[cfg(feature = "shader-reload")]
+    #[doc(hidden)]
+    pub fn use_shaders(&mut self, shaders: &crate::gpu::Shaders) -> Result<()> {
+        self.vulkan.as_mut().map_or(Ok(()), |vulkan| vulkan.use_shaders(shaders))
+    }
+
+    /// Shuts the device down. Unlike dropping, this reports leaks and any last validation messages.
+    pub fn close(self) -> Result<()> {
+        self.vulkan.map_or(Ok(()), VulkanDevice::close)
+    }
+}

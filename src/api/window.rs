@@ -1,0 +1,64 @@
+//! The renderer's methods for windows: presenting, for programs that bring their own, and what the viewer needs.
+
+use std::sync::Arc;
+
+use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
+
+use super::renderer::Renderer;
+use super::shot::Shot;
+use crate::gpu::Swapchain;
+use crate::render::VulkanDevice;
+use crate::render::viewer::image_inspector;
+use crate::settings::Pipeline;
+use crate::{DeviceOptions, Error, Picture, Result, Scene};
+
+impl Renderer {
+    /// Starts the best device that can show pictures in `window`.
+    pub fn for_window<W>(window: Arc<W>, options: &DeviceOptions) -> Result<Self>
+    where
+        W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
+    {
+        let (swapchain, gpu) = Swapchain::with_gpu(window, options)?;
+        Ok(Self { vulkan: Some(VulkanDevice::with_swapchain(gpu, swapchain)?), ..Self::software() })
+    }
+
+    /// Draws a picture and shows it in the window. The shot's size must be the window's inner size.
+    ///
+    /// Returns false if nothing was shown, because the window has no area or has just changed.
+    pub fn present(&mut self, scene: &Scene, shot: &Shot) -> Result<bool> {
+        let vulkan = self.vulkan.as_mut().ok_or_else(VulkanDevice::no_window)?;
+        let Some(size) = vulkan.window_size(shot.size)? else { return Ok(false) };
+        let shot = Shot { size, linear: false, deep: false, aovs: Vec::new(), ..shot.clone() };
+        let desc = shot.frame_desc(scene)?;
+        if desc.settings.pipeline == Pipeline::Software {
+            let (picture, report) = self.cpu.render(&desc)?;
+            self.report = report;
+            return vulkan.present_picture(&picture);
+        }
+        let (is_shown, report) = vulkan.present(desc)?;
+        self.report = report;
+        Ok(is_shown)
+    }
+}
+
+#[doc(hidden)]
+impl Renderer {
+    /// Releases the images captured so far, and sets whether the next picture's intermediate images are captured.
+    pub fn capture_images(&mut self, is_enabled: bool) {
+        self.vulkan.iter_mut().for_each(|vulkan| vulkan.gpu.captured_images = is_enabled.then(Vec::new));
+    }
+
+    /// A unique name for each layer of each captured image, in the order in which they were made.
+    pub fn captured_images(&self) -> Vec<String> {
+        self.vulkan.as_ref().map(|vulkan| image_inspector::names(&vulkan.gpu)).unwrap_or_default()
+    }
+
+    /// One of [`Renderer::captured_images`] in false colours, scaled down to `max_size` if it is larger.
+    pub fn captured_image(&mut self, index: usize, max_size: [u32; 2]) -> Result<Picture> {
+        let image = self.vulkan.as_ref().and_then(|vulkan| image_inspector::layers(&vulkan.gpu).nth(index));
+        match image.zip(self.vulkan.as_mut()) {
+            Some((image, vulkan)) => image_inspector::picture(&mut vulkan.gpu, &image, max_size.into()),
+            None => Err(Error::Argument(format!("no image {index} was captured"))),
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! A posed scene as a flat list of objects in batches.
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::frame_desc::FrameDesc;
+use super::ground;
+use super::mesh_key::MeshKey;
+use super::reflectors::{self, Reflector};
+use super::render_object::{Phase, RenderObject};
+use super::scene_settings::SceneSettings;
+use crate::geometry::bounds::Aabb;
+use crate::geometry::frustum::Frustum;
+use crate::geometry::octree::Octree;
+use crate::scene::emitter::Emitter;
+use crate::scene::pose::{Instance, PlacedLight, Pose};
+use crate::settings::CullingMethod;
+use crate::{FrameReport, Result};
+
+/// `R` is what a device attaches to each object.
+pub struct RenderScene<R> {
+    pub objects: Vec<RenderObject<R>>,
+    pub batches: Vec<Batch>,
+    /// The indices of the objects that are skinned or morphed.
+    pub deformed: Vec<usize>,
+    /// The indices of the objects that are not in the opaque phase.
+    non_opaque: Vec<usize>,
+    pub reflectors: Vec<Reflector>,
+    pub lights: Vec<PlacedLight>,
+    /// The union of all objects' keys.
+    pub key: MeshKey,
+    /// Whether any material uses the stencil buffer.
+    pub uses_stencil: bool,
+    /// Whether anything adds to or tints what lies behind it, instead of only covering it.
+    pub modifies_background: bool,
+    /// The bounds of everything, including the ground and particles.
+    pub bounds: Aabb,
+    pub caster_bounds: Aabb,
+    pub counts: DrawCounts,
+    /// This is built when culling first needs it.
+    octree: OnceLock<ObjectOctree>,
+}
+
+/// Objects that differ only in their transform, so that one instanced draw serves them all.
+pub struct Batch {
+    /// The indices of the objects, in the scene's order.
+    pub objects: Vec<usize>,
+    pub bounds: Aabb,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct DrawCounts {
+    pub objects: u64,
+    pub triangles: u64,
+}
+
+struct ObjectOctree {
+    octree: Octree,
+    /// The object index of each of the octree's items.
+    bounded: Vec<usize>,
+    /// The objects that have no bounding volume.
+    unbounded: Vec<usize>,
+}
+
+/// Poses the scene at the frame's time, and adds the ground if the settings ask for it.
+pub fn pose_scene(desc: &FrameDesc, settings: &SceneSettings) -> Pose {
+    let mut pose = Pose::new(&desc.scene.graph, desc.time, Some(&desc.billboard_camera));
+    if settings.has_ground {
+        pose.instances.extend(ground::instance(pose.tight_bounds()));
+    }
+    pose
+}
+
+impl<R> RenderScene<R> {
+    /// `attach` gives an instance's [`MeshKey::of_material`], and the device's resources for it.
+    pub fn new(
+        pose: Pose,
+        emitters: &[Emitter],
+        settings: &SceneSettings,
+        mut attach: impl FnMut(&Instance) -> Result<(MeshKey, R)>,
+    ) -> Result<Self> {
+        let mut objects = Vec::with_capacity(pose.instances.len());
+        for instance in pose.instances {
+            let (material_key, resources) = attach(&instance)?;
+            objects.push(RenderObject::new(instance, material_key, resources, settings));
+        }
+        let batches = batch(&mut objects, settings);
+        let indices_where = |is_wanted: fn(&RenderObject<R>) -> bool| {
+            objects.iter().filter(|object| is_wanted(object)).map(|object| object.index).collect()
+        };
+        Ok(Self {
+            deformed: indices_where(|object| object.instance.deformation.is_some()),
+            non_opaque: indices_where(|object| object.phase != Phase::Opaque),
+            reflectors: reflectors::find(&objects),
+            lights: pose.lights,
+            key: objects.iter().fold(MeshKey::EMPTY, |all, object| all | object.key),
+            uses_stencil: objects.iter().any(|object| object.operations().stencil.is_some()),
+            modifies_background: !emitters.is_empty() || objects.iter().any(RenderObject::modifies_background),
+            bounds: batches.iter().map(|batch| batch.bounds).chain(emitters.iter().map(Emitter::bounds)).collect(),
+            caster_bounds: objects.iter().filter(|object| object.casts_shadows()).map(RenderObject::bounds).collect(),
+            counts: DrawCounts::of(&objects),
+            octree: OnceLock::new(),
+            objects,
+            batches,
+        })
+    }
+
+    /// The first object of each batch, which represents the others in everything but their transforms.
+    pub fn first_of_each_batch(&self) -> impl Iterator<Item = &RenderObject<R>> {
+        self.batches.iter().map(|batch| &self.objects[batch.objects[0]])
+    }
+
+    /// The objects of a phase other than the opaque one, in the scene's order.
+    pub fn in_phase(&self, phase: Phase) -> impl Iterator<Item = &RenderObject<R>> {
+        self.objects_at(&self.non_opaque).filter(move |object| object.phase == phase)
+    }
+
+    /// The objects of every batch whose first object passes `filter`.
+    pub fn in_batches(&self, filter: impl Fn(&RenderObject<R>) -> bool) -> impl Iterator<Item = &RenderObject<R>> {
+        let firsts = self.first_of_each_batch().filter(move |first| filter(first));
+        firsts.flat_map(|first| self.objects_at(&self.batches[first.batch].objects))
+    }
+
+    pub fn objects_at(&self, indices: &[usize]) -> impl Iterator<Item = &RenderObject<R>> {
+        indices.iter().map(|&index| &self.objects[index])
+    }
+
+    /// Frustum culling. Returns the indices of the objects that may be visible, by batch and then in the scene's order.
+    pub fn cull(&self, frustum: &Frustum, method: CullingMethod) -> Vec<usize> {
+        let mut indices = match method {
+            CullingMethod::Octree => self.octree.get_or_init(|| ObjectOctree::new(&self.objects)).candidates(frustum),
+            CullingMethod::List | CullingMethod::Gpu => (0..self.objects.len()).collect(),
+        };
+        indices.retain(|&index| self.objects[index].may_intersect(frustum));
+        indices.sort_unstable_by_key(|&index| (self.objects[index].batch, index));
+        indices
+    }
+}
+
+/// Numbers the objects, and groups those that can share an instanced draw.
+fn batch<R>(objects: &mut [RenderObject<R>], settings: &SceneSettings) -> Vec<Batch> {
+    let mut batches = Vec::new();
+    let mut batch_by_key = FxHashMap::default();
+    for (index, object) in objects.iter_mut().enumerate() {
+        let Instance { primitive, deformation, not_shadow_caster, .. } = &object.instance;
+        let unique_index = (!settings.instancing || deformation.is_some()).then_some(index);
+        let addresses = (Arc::as_ptr(&primitive.geometry), Arc::as_ptr(&primitive.material));
+        let key = (addresses, object.is_mirrored, *not_shadow_caster, unique_index);
+        object.index = index;
+        object.batch = *batch_by_key.entry(key).or_insert_with(|| {
+            batches.push(Batch { objects: Vec::new(), bounds: Aabb::EMPTY });
+            batches.len() - 1
+        });
+        let batch = &mut batches[object.batch];
+        batch.objects.push(index);
+        batch.bounds = batch.bounds.union(object.bounds());
+    }
+    batches
+}
+
+impl ObjectOctree {
+    fn new<R>(objects: &[RenderObject<R>]) -> Self {
+        let (bounded, unbounded) = (0..objects.len()).partition(|&index| objects[index].volume.is_some());
+        let boxes: Vec<_> = objects.iter().filter_map(|object| Some(object.volume?.bounds())).collect();
+        Self { octree: Octree::new(&boxes), bounded, unbounded }
+    }
+
+    fn candidates(&self, frustum: &Frustum) -> Vec<usize> {
+        let found = self.octree.search(|bounds| frustum.may_intersect(&bounds.into()));
+        found.into_iter().map(|item| self.bounded[item]).chain(self.unbounded.iter().copied()).collect()
+    }
+}
+
+impl DrawCounts {
+    pub fn of<'a, R: 'a>(objects: impl IntoIterator<Item = &'a RenderObject<R>>) -> Self {
+        objects.into_iter().fold(Self::default(), |sum, object| sum.plus(object, 1))
+    }
+
+    pub fn plus<R>(self, object: &RenderObject<R>, instances: u32) -> Self {
+        let triangles = if object.has_triangles() { object.geometry().indices.len() as u64 / 3 } else { 0 };
+        Self {
+            objects: self.objects + u64::from(instances),
+            triangles: self.triangles + triangles * u64::from(instances),
+        }
+    }
+
+    /// A report that this much of `total` was drawn, and the rest culled.
+    pub fn report(self, total: Self) -> FrameReport {
+        FrameReport {
+            objects_drawn: self.objects,
+            objects_culled: total.objects - self.objects,
+            triangles_drawn: self.triangles,
+            triangles_culled: total.triangles - self.triangles,
+            ..FrameReport::default()
+        }
+    }
+}

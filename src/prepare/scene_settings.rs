@@ -1,0 +1,32 @@
+//! The settings that a prepared scene depends on.
+
+use crate::Settings;
+use crate::settings::{CullingVolume, Relief, ShadingModel, TessellationTechnique};
+
+/// A [`RenderScene`](super::RenderScene) sees no other settings, so a device can keep it while these stay equal.
+#[derive(Clone, Copy, PartialEq)]
+pub struct SceneSettings {
+    pub is_unlit: bool,
+    pub relief: Relief,
+    pub has_ground: bool,
+    pub culling_volume: CullingVolume,
+    pub instancing: bool,
+    pub tessellation: TessellationTechnique,
+    pub subdivide: bool,
+    pub sprites: bool,
+}
+
+impl SceneSettings {
+    pub fn new(settings: &Settings) -> Self {
+        Self {
+            is_unlit: settings.shading.model == ShadingModel::Unlit,
+            relief: settings.textures.relief,
+            has_ground: settings.ground.enabled,
+            culling_volume: settings.culling.volume,
+            instancing: settings.batching.instancing,
+            tessellation: settings.tessellation.technique,
+            subdivide: settings.geometry.subdivide,
+            sprites: settings.points.sprites,
+        }
+    }
+}

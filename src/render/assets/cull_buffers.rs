@@ -1,0 +1,84 @@
+//! A scene's objects as `cull.comp` reads them, and the instance data that it writes.
+
+use glam::{DVec3, Mat3, Vec3, Vec4};
+
+use super::gpu_scene::{GpuObject, GpuScene};
+use crate::Result;
+use crate::gpu::shaders::{CullBatch, CullBlock, CullObject, INSTANCE_ROWS};
+use crate::gpu::{Buffer, Frame};
+
+/// A block's visibility is one bit for each object, in one word.
+const OBJECTS_PER_BLOCK: usize = 32;
+/// The radius of an object that must never be culled.
+const INFINITE_RADIUS: f32 = 1e30;
+
+/// The objects are stored batch after batch.
+pub struct CullBuffers {
+    pub objects: Buffer,
+    pub blocks: Buffer,
+    pub block_count: u32,
+    pub batches: Buffer,
+    /// The index of each batch's first instance.
+    pub first_instances: Vec<u32>,
+}
+
+impl CullBuffers {
+    pub(super) fn upload(frame: &mut Frame, scene: &GpuScene) -> Result<Self> {
+        let mut objects = Vec::new();
+        let mut blocks = Vec::new();
+        let mut batches = Vec::new();
+        for (batch, first) in scene.batches.iter().zip(scene.first_of_each_batch()) {
+            let first_block = blocks.len() as u32;
+            let first_slot = objects.len() as u32;
+            for indices in batch.objects.chunks(OBJECTS_PER_BLOCK) {
+                blocks.push(CullBlock {
+                    first: objects.len() as u32,
+                    count: indices.len() as u32,
+                    visible: 0,
+                    slot: 0,
+                });
+                objects.extend(scene.objects_at(indices).map(cull_object));
+            }
+            let end_block = blocks.len() as u32;
+            batches.push(CullBatch { first_block, end_block, first_slot, index_count: first.index_count() });
+        }
+        Ok(Self {
+            objects: frame.upload_array("objects to cull", &objects)?,
+            blocks: frame.upload_array("blocks to cull", &blocks)?,
+            block_count: blocks.len() as u32,
+            batches: frame.upload_array("batches to cull", &batches)?,
+            first_instances: batches.iter().map(|batch| batch.first_slot).collect(),
+        })
+    }
+}
+
+fn cull_object(object: &GpuObject) -> CullObject {
+    let position = object.instance.world_from_object.translation;
+    let (translation, translation_low) = split_position(position);
+    let (centre, axes, radius) = object.volume.map_or((Vec3::ZERO, Mat3::ZERO, INFINITE_RADIUS), |volume| {
+        ((volume.centre - position).as_vec3(), volume.half_axes.as_mat3(), volume.radius as f32)
+    });
+    CullObject { rows: transform_rows(object, translation), translation_low, radius, centre, axes, ids: ids(object) }
+}
+
+/// Splits a position into its nearest floats and their error, so that the device can subtract two positions precisely.
+pub fn split_position(position: DVec3) -> (Vec3, Vec3) {
+    (position.as_vec3(), (position - position.as_vec3().as_dvec3()).as_vec3())
+}
+
+/// An object's instance data: the rows of its transform relative to `origin`, and its ids. The translation is rounded
+/// exactly as `cull.comp` rounds it, so that the culling method changes no pixel.
+pub fn instance_rows(object: &GpuObject, origin: DVec3) -> [Vec4; INSTANCE_ROWS as usize] {
+    let (position, position_low) = split_position(object.instance.world_from_object.translation);
+    let (origin, origin_low) = split_position(origin);
+    let [x, y, z] = transform_rows(object, (position - origin) + (position_low - origin_low));
+    [x, y, z, ids(object)]
+}
+
+fn ids(object: &GpuObject) -> Vec4 {
+    Vec4::new(object.instance.id as f32, object.index as f32, 0.0, 0.0)
+}
+
+fn transform_rows(object: &GpuObject, translation: Vec3) -> [Vec4; 3] {
+    [0, 1, 2].map(|row| object.instance.world_from_object.matrix3.row(row).as_vec3().extend(translation[row]))
+}

@@ -1,0 +1,175 @@
+//! Uploads whatever a scene needs, and keeps it for as long as the scene's data lives.
+
+use std::sync::{Arc, Weak};
+
+use super::cache::Cache;
+use super::cull_buffers::CullBuffers;
+use super::gpu_scene::{GpuResources, GpuScene};
+use super::ibl::Ibl;
+use super::light_cookies::LightCookies;
+use super::material::{GpuMaterial, MaterialOptions};
+use super::mesh::{GpuMesh, IndexOrder};
+use super::shared_images::SharedImages;
+use super::texture::Textures;
+use crate::gpu::{Gpu, Image};
+use crate::prepare::{FrameDesc, SceneSettings, pose_scene};
+use crate::scene::material::{AlphaMode, Material};
+use crate::scene::mesh::Geometry;
+use crate::scene::pose::Instance;
+use crate::{Camera, Environment, Result, Scene};
+
+/// Staged geometry is submitted at this size. Two such batches are in flight, which bounds the memory of loading.
+const UPLOAD_BATCH_BYTES: u64 = 8 << 20;
+/// Around an upload of more indices than this, freeing the staging memory is worth a wait for the device.
+const LARGE_UPLOAD_INDICES: usize = 1 << 16;
+
+pub struct GpuAssets {
+    pub shared: Arc<SharedImages>,
+    meshes: Cache<Geometry, IndexOrder, Arc<GpuMesh>>,
+    materials: Cache<Material, MaterialOptions, Arc<GpuMaterial>>,
+    textures: Textures,
+    light_cookies: LightCookies,
+    last_ibl: Option<Arc<Ibl>>,
+    last_scene: Option<CachedScene>,
+}
+
+struct CachedScene {
+    /// The identity of the scene graph that it was made from.
+    graph: Weak<()>,
+    key: SceneKey,
+    scene: Arc<GpuScene>,
+    cull_buffers: Option<Arc<CullBuffers>>,
+}
+
+/// Everything that a [`GpuScene`] depends on, apart from its graph.
+#[derive(Clone, Copy, PartialEq)]
+struct SceneKey {
+    time: Option<f64>,
+    /// This is `None` for a scene with no billboards, so that a moving camera does not rebuild it.
+    billboard_camera: Option<Camera>,
+    settings: SceneSettings,
+    material_options: MaterialOptions,
+    optimizes_vertex_cache: bool,
+}
+
+impl GpuAssets {
+    pub fn new(gpu: &mut Gpu) -> Result<Self> {
+        Ok(Self {
+            shared: Arc::new(SharedImages::new(gpu)?),
+            meshes: Cache::default(),
+            materials: Cache::default(),
+            textures: Textures::default(),
+            light_cookies: LightCookies::default(),
+            last_ibl: None,
+            last_scene: None,
+        })
+    }
+
+    /// The prefiltered environment, unless the scene has none. Only the last one is kept.
+    pub fn ibl(&mut self, gpu: &mut Gpu, environment: &Environment) -> Result<Option<Arc<Ibl>>> {
+        if !self.last_ibl.as_ref().is_some_and(|last| last.source.is_same(&environment.0)) {
+            self.last_ibl = Ibl::new(gpu, &environment.0)?.map(Arc::new);
+        }
+        Ok(self.last_ibl.clone())
+    }
+
+    pub fn light_cookies(&mut self, gpu: &mut Gpu, scene: &Scene) -> Result<Option<Image>> {
+        self.light_cookies.get(gpu, &scene.graph.cookies)
+    }
+
+    /// Poses the scene and uploads whatever is new in it. A scene that has not changed costs nothing.
+    pub fn scene(&mut self, gpu: &mut Gpu, desc: &FrameDesc) -> Result<Arc<GpuScene>> {
+        let graph = &desc.scene.graph;
+        let last = self.last_scene.take().filter(|last| last.graph.as_ptr() == Arc::as_ptr(&graph.identity));
+        let has_billboards = match &last {
+            Some(last) => last.key.billboard_camera.is_some(),
+            None => graph.nodes.iter().any(|node| node.billboard.is_some()),
+        };
+        let mut settings = SceneSettings::new(desc.settings);
+        // Without a geometry shader, points stay square.
+        settings.sprites &= gpu.device().features().geometry_shader != 0;
+        let key = SceneKey {
+            time: desc.time,
+            billboard_camera: has_billboards.then_some(desc.billboard_camera),
+            settings,
+            material_options: MaterialOptions::new(desc.settings),
+            optimizes_vertex_cache: desc.settings.batching.vertex_cache,
+        };
+        if let Some(last) = last.filter(|last| last.key == key) {
+            return Ok(self.last_scene.insert(last).scene.clone());
+        }
+        self.meshes.evict_dropped();
+        self.materials.evict_dropped();
+        self.textures.evict_dropped();
+
+        let pose = pose_scene(desc, &settings);
+        self.upload(gpu, &pose.instances, &key)?;
+        let scene = Arc::new(GpuScene::new(pose, &desc.scene.emitters, &settings, |instance| {
+            let mesh = self.meshes.get(&instance.primitive.geometry, key.index_order(instance));
+            let material = self.materials.get(&instance.primitive.material, key.material_options);
+            let (mesh, material) = mesh.cloned().zip(material.cloned()).expect("every instance has been uploaded");
+            let deformed = instance.deformation.as_ref().map(|_| mesh.deformed_streams().map(Box::new)).transpose()?;
+            Ok((material.key, GpuResources { mesh, material, deformed }))
+        })?);
+        let graph = Arc::downgrade(&graph.identity);
+        self.last_scene = Some(CachedScene { graph, key, scene: scene.clone(), cull_buffers: None });
+        Ok(scene)
+    }
+
+    /// The objects of the last [`Self::scene`], for culling on the device. `None` if it has no objects.
+    pub fn cull_buffers(&mut self, gpu: &mut Gpu) -> Result<Option<Arc<CullBuffers>>> {
+        let Some(last) = self.last_scene.as_mut().filter(|last| !last.scene.objects.is_empty()) else {
+            return Ok(None);
+        };
+        if last.cull_buffers.is_none() {
+            let mut frame = gpu.frame()?;
+            let buffers = CullBuffers::upload(&mut frame, &last.scene)?;
+            frame.submit()?;
+            last.cull_buffers = Some(Arc::new(buffers));
+        }
+        Ok(last.cull_buffers.clone())
+    }
+
+    fn upload(&mut self, gpu: &mut Gpu, instances: &[Instance], key: &SceneKey) -> Result<()> {
+        let materials = self
+            .materials
+            .missing(instances.iter().map(|instance| (&instance.primitive.material, key.material_options)));
+        let meshes = self
+            .meshes
+            .missing(instances.iter().map(|instance| (&instance.primitive.geometry, key.index_order(instance))));
+        let is_large = meshes.iter().map(|(geometry, _)| geometry.indices.len()).sum::<usize>() > LARGE_UPLOAD_INDICES;
+        if is_large {
+            gpu.free_staging_memory()?;
+        }
+        self.textures.upload(gpu, &Vec::from_iter(materials.iter().map(|&(material, _)| &**material)))?;
+
+        let mut meshes = meshes.into_iter().peekable();
+        while meshes.peek().is_some() {
+            let mut frame = gpu.frame()?;
+            let mut staged_bytes = 0;
+            while let Some((geometry, order)) = meshes.next_if(|_| staged_bytes < UPLOAD_BATCH_BYTES) {
+                let mesh = GpuMesh::upload(&mut frame, geometry, order)?;
+                staged_bytes += mesh.byte_count;
+                self.meshes.insert(geometry, order, Arc::new(mesh));
+            }
+            frame.submit()?;
+        }
+        if !materials.is_empty() {
+            let mut frame = gpu.frame()?;
+            for (material, options) in materials {
+                let uploaded = GpuMaterial::upload(&mut frame, material, options, &self.textures, &self.shared)?;
+                self.materials.insert(material, options, Arc::new(uploaded));
+            }
+            frame.submit()?;
+        }
+        if is_large { gpu.free_staging_memory() } else { Ok(()) }
+    }
+}
+
+impl SceneKey {
+    /// A blended mesh keeps the order of its triangles, because that order shows in the picture.
+    fn index_order(&self, instance: &Instance) -> IndexOrder {
+        let is_blended = instance.primitive.material.alpha == AlphaMode::Blend;
+        if self.optimizes_vertex_cache && !is_blended { IndexOrder::VertexCache } else { IndexOrder::Source }
+    }
+}

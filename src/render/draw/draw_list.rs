@@ -1,0 +1,51 @@
+//! The objects that frustum culling left of a view, found once for all the passes that draw it.
+//!
+//! Every culling method keeps the same order and gives shaders the same numbers, so none changes a pixel.
+
+use std::sync::Arc;
+
+use super::gpu_culling::IndirectDraws;
+use crate::Result;
+use crate::gpu::shaders::DRAW_COMMAND_WORDS;
+use crate::gpu::{Frame, Gpu, Readback};
+use crate::prepare::DrawCounts;
+use crate::render::assets::GpuScene;
+
+pub enum DrawList {
+    /// The indices of the objects, by batch and then in the scene's order.
+    Direct(Vec<usize>),
+    Indirect(IndirectDraws),
+}
+
+/// How much a view drew. After culling on the device, that is known only once the frame has finished.
+pub enum PendingCounts {
+    Known(DrawCounts),
+    InDrawCommands(Readback, Arc<GpuScene>),
+}
+
+impl DrawList {
+    pub fn counts(&self, frame: &mut Frame, scene: &Arc<GpuScene>) -> Result<PendingCounts> {
+        Ok(match self {
+            Self::Direct(indices) => PendingCounts::Known(DrawCounts::of(scene.objects_at(indices))),
+            Self::Indirect(draws) => {
+                PendingCounts::InDrawCommands(frame.read_back_buffer(&draws.commands)?, scene.clone())
+            }
+        })
+    }
+}
+
+impl PendingCounts {
+    /// Waits for the frame if it must.
+    pub fn resolve(self, gpu: &mut Gpu) -> Result<DrawCounts> {
+        match self {
+            Self::Known(counts) => Ok(counts),
+            Self::InDrawCommands(readback, scene) => {
+                let words = bytemuck::cast_slice::<u8, u32>(gpu.read(&readback)?);
+                // `instanceCount` is the second word of a `VkDrawIndexedIndirectCommand`.
+                let instance_counts = words.chunks(DRAW_COMMAND_WORDS as usize).map(|command| command[1]);
+                let batches = scene.first_of_each_batch().zip(instance_counts);
+                Ok(batches.fold(DrawCounts::default(), |sum, (first, count)| sum.plus(first, count)))
+            }
+        }
+    }
+}

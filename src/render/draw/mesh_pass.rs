@@ -1,0 +1,231 @@
+//! Draws a view's objects. Every pass that draws meshes does so through [`MeshPass`], which takes care of instancing,
+//! culling, draw order and the geometry path.
+
+use std::sync::OnceLock;
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::draw_list::DrawList;
+use super::draw_state::DrawState;
+use super::gpu_culling::IndirectDraws;
+use super::triangle_culling::cull_triangles;
+use super::view::View;
+use crate::Result;
+use crate::geometry::adjacency::patch_list;
+use crate::gpu::shaders::{GeometryPath, PATCH_VERTICES, depth};
+use crate::gpu::{
+    Attachment, Attachments, BoundProgram, Buffer, CullState, DescriptorSet, Frame, Image, ProgramBindings, RasterPass,
+    vk,
+};
+use crate::prepare::MeshKey;
+use crate::render::assets::{GpuObject, instance_rows};
+
+/// A program that draws a view's objects. `S` gives the [`DrawState`] of each object.
+pub struct MeshPass<'a, B, S> {
+    view: &'a View,
+    program: &'a BoundProgram<B>,
+    lighting: Option<&'a DescriptorSet>,
+    state: S,
+}
+
+/// The draws that remain to be recorded once an object's pipeline and buffers are bound.
+struct BoundObject {
+    /// One draw is needed for each.
+    cull_states: Vec<CullState>,
+    index_count: u32,
+}
+
+/// An integer that sorts in the same order as the number.
+pub fn sort_key(number: f64) -> i64 {
+    let bits = number.to_bits() as i64;
+    if bits < 0 { -(bits & i64::MAX) } else { bits }
+}
+
+impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshPass<'a, B, S> {
+    pub fn new(view: &'a View, program: &'a BoundProgram<B>, state: S) -> Self {
+        Self { view, program, lighting: None, state }
+    }
+
+    /// Binds the lighting set too.
+    pub fn lit_by(self, lighting: &'a DescriptorSet) -> Self {
+        Self { lighting: Some(lighting), ..self }
+    }
+
+    /// Draws the batches of the view's draw list that pass `filter`.
+    pub fn draw_visible(&self, pass: &mut RasterPass, filter: impl Fn(&GpuObject) -> bool) -> Result<()> {
+        match &self.view.draw_list {
+            DrawList::Direct(indices) => self.draw_in_order(pass, &self.front_to_back(indices, filter)),
+            DrawList::Indirect(draws) => self.draw_indirect(pass, draws, filter),
+        }
+    }
+
+    /// Like [`Self::draw_visible`], but hidden triangles may be left out. It suits a pass in which only the nearest
+    /// surface counts, and only alpha masks and clip planes discard fragments.
+    pub fn draw_nearest(&self, pass: &mut RasterPass, filter: impl Fn(&GpuObject) -> bool) -> Result<()> {
+        let DrawList::Direct(indices) = &self.view.draw_list else { return self.draw_visible(pass, filter) };
+        let objects = self.front_to_back(indices, filter);
+        let culled_indices = cull_triangles(pass, self.view, &objects, &self.state);
+        self.draw_direct(pass, &objects, &culled_indices)
+    }
+
+    /// Draws objects in the order given, with one instanced draw for each run of one batch.
+    pub fn draw_in_order(&self, pass: &mut RasterPass, objects: &[&GpuObject]) -> Result<()> {
+        self.draw_direct(pass, objects, &vec![None; objects.len()])
+    }
+
+    /// Near batches go first, so that the early depth test rejects what they hide. Alpha-masked ones go last, because
+    /// they cannot write depth early.
+    fn batch_order(&self, object: &GpuObject) -> (bool, i64) {
+        let centre = self.view.scene.batches[object.batch].bounds.centre();
+        (object.key.has(MeshKey::ALPHA_MASK), sort_key(self.view.desc.viewpoint.view_depth(centre)))
+    }
+
+    fn front_to_back(&self, indices: &[usize], filter: impl Fn(&GpuObject) -> bool) -> Vec<&'a GpuObject> {
+        let objects: Vec<_> = indices.iter().map(|&index| &self.view.scene.objects[index]).collect();
+        let batches = objects.chunk_by(|a, b| a.batch == b.batch);
+        let mut batches: Vec<_> = batches.filter(|batch| filter(batch[0]) && self.view.includes(batch[0])).collect();
+        batches.sort_by_cached_key(|batch| self.batch_order(batch[0]));
+        batches.concat()
+    }
+
+    /// An object that has a list in `culled_indices` is drawn by itself, with those indices.
+    fn draw_direct(
+        &self,
+        pass: &mut RasterPass,
+        objects: &[&GpuObject],
+        culled_indices: &[Option<Vec<u32>>],
+    ) -> Result<()> {
+        let origin = self.view.settings.origin;
+        let rows: Vec<Vec4> = objects.iter().flat_map(|object| instance_rows(object, origin)).collect();
+        let instances = pass.frame.array(&rows)?;
+        let positions: Vec<_> = (0..objects.len()).collect();
+        let can_share_draw = |&a: &usize, &b: &usize| {
+            objects[a].batch == objects[b].batch && culled_indices[a].is_none() && culled_indices[b].is_none()
+        };
+        for run in positions.chunk_by(can_share_draw) {
+            let list = &culled_indices[run[0]];
+            if list.as_ref().is_some_and(Vec::is_empty) {
+                continue;
+            }
+            let indices = list.as_ref().map(|list| pass.frame.indices(list)).transpose()?;
+            let BoundObject { cull_states, index_count } = self.bind(pass, objects[run[0]], &instances, indices)?;
+            let first = run[0] as u32;
+            let count = run.len() as u32;
+            // If an object's two sides are drawn separately, both must come before the next object.
+            let per_draw = if cull_states.len() == 1 { count } else { 1 };
+            for start in (first..first + count).step_by(per_draw as usize) {
+                for &cull_state in &cull_states {
+                    pass.set_cull_state(cull_state);
+                    pass.draw_indexed(0..index_count, start..start + per_draw);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_indirect(
+        &self,
+        pass: &mut RasterPass,
+        draws: &IndirectDraws,
+        filter: impl Fn(&GpuObject) -> bool,
+    ) -> Result<()> {
+        let scene = &self.view.scene;
+        let mut firsts: Vec<_> =
+            scene.first_of_each_batch().filter(|first| filter(first) && self.view.includes(first)).collect();
+        firsts.sort_by_cached_key(|first| self.batch_order(first));
+        for first in firsts {
+            let max_instances = scene.batches[first.batch].objects.len();
+            let instances = draws.instances(first.batch, max_instances);
+            let BoundObject { cull_states, index_count } = self.bind(pass, first, &instances, None)?;
+            for cull_state in cull_states {
+                pass.set_cull_state(cull_state);
+                pass.draw_indexed_indirect(&draws.command(first.batch), index_count as usize * max_instances);
+            }
+        }
+        Ok(())
+    }
+
+    fn bind(
+        &self,
+        pass: &mut RasterPass,
+        object: &GpuObject,
+        instances: &Buffer,
+        culled_indices: Option<Buffer>,
+    ) -> Result<BoundObject> {
+        let view = self.view;
+        let DrawState { key, constants, mut pipeline, front_face, cull_modes, mut indices, scissor } =
+            (self.state)(object);
+        let mut key = view.adapt_key(key, object);
+        // A program that reads the vertex buffers by itself has a single stage set, and no mesh key.
+        let has_geometry_paths = B::PROGRAM.stage_sets.len() > 1;
+        if has_geometry_paths {
+            // A program's own geometry shader would have to pass clip distances on.
+            let has_geometry_shader = B::PROGRAM.stage_flags(0).contains(vk::ShaderStageFlags::GEOMETRY);
+            let path = geometry_path(key, view.uses_clip_distances && !has_geometry_shader);
+            pipeline.stage_set = path as usize;
+            if path == GeometryPath::Clipped {
+                key = key.without(MeshKey::CLIPPED);
+            } else if path == GeometryPath::Tessellated {
+                pipeline.topology = vk::PrimitiveTopology::PATCH_LIST;
+                pipeline.patch_control_points = PATCH_VERTICES;
+                indices = Some(cached_indices(pass.frame, object, &object.resources.mesh.patches, patch_list)?);
+            }
+        }
+        let key_words: &[u32] = if has_geometry_paths { &key.words() } else { &[] };
+        let sets = [&view.set, &object.resources.material.set, self.lighting.unwrap_or(&view.set)];
+        pass.bind_pipeline_with(self.program, (key_words, constants), pipeline, &sets)?;
+        let corner = |x: f32, y: f32| (Vec2::new(x, y) * view.desc.size.as_vec2()).round().as_uvec2();
+        let corners = |[x, y, width, height]: [f32; 4]| [corner(x, y), corner(x + width, y + height)];
+        pass.set_scissor(scissor.filter(|_| view.desc.is_main()).map(corners));
+        pass.bind_vertex_buffers(object.vertex_streams().iter().chain([instances]));
+        let indices = culled_indices.as_ref().or(indices.as_ref()).unwrap_or(&object.resources.mesh.indices);
+        pass.bind_index_buffer(indices);
+        Ok(BoundObject {
+            cull_states: cull_modes.iter().map(|&cull_mode| CullState { front_face, cull_mode }).collect(),
+            index_count: (indices.size() / size_of::<u32>() as u64) as u32,
+        })
+    }
+}
+
+fn geometry_path(key: MeshKey, can_use_clip_distances: bool) -> GeometryPath {
+    match key {
+        _ if key.has(MeshKey::TESSELLATED) => GeometryPath::Tessellated,
+        _ if key.has(MeshKey::SPRITES) => GeometryPath::Sprites,
+        _ if key.has(MeshKey::COPIED) => GeometryPath::Copied,
+        _ if key.has(MeshKey::SUBDIVIDED) => GeometryPath::Subdivided,
+        _ if key.has(MeshKey::CLIPPED) && can_use_clip_distances => GeometryPath::Clipped,
+        _ => GeometryPath::Direct,
+    }
+}
+
+/// Returns the index buffer in `cache`. On first use, `build` makes it from the object's positions and indices.
+pub fn cached_indices(
+    frame: &mut Frame,
+    object: &GpuObject,
+    cache: &OnceLock<Buffer>,
+    build: fn(&[Vec3], &[u32]) -> Vec<u32>,
+) -> Result<Buffer> {
+    if let Some(known) = cache.get() {
+        return Ok(known.clone());
+    }
+    let (positions, indices) = object.positions_and_indices();
+    let list = build(positions, indices);
+    let bytes: &[u8] = bytemuck::cast_slice(&list);
+    let usage = vk::BufferUsageFlags::INDEX_BUFFER;
+    let buffer = frame.upload_buffer("adjacency", usage, bytes.len() as u64, |staged| staged.copy_from_slice(bytes))?;
+    Ok(cache.get_or_init(|| buffer).clone())
+}
+
+/// Clears `target`, and draws the depth of the objects that pass `casts` into it.
+pub fn draw_shadow_casters(
+    frame: &mut Frame,
+    name: &str,
+    view: &View,
+    target: &Image,
+    casts: impl Fn(&GpuObject) -> bool,
+) -> Result<()> {
+    let program = &frame.program(depth::Bindings {})?;
+    let mut pass = frame.raster(name, Attachments { colors: &[], depth: Some(Attachment::cleared(target)) })?;
+    MeshPass::new(view, program, DrawState::shadow_caster).draw_nearest(&mut pass, casts)?;
+    pass.finish()
+}

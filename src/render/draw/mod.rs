@@ -1,0 +1,28 @@
+//! What passes draw with: views and their draw lists, render targets, the mesh pass, and the lighting descriptor set.
+
+mod draw_list;
+mod draw_state;
+mod forward_shading;
+mod fragment_operations;
+mod gbuffer;
+mod gpu_culling;
+pub mod lighting;
+mod mesh_pass;
+mod prepass;
+mod targets;
+mod triangle_culling;
+mod view;
+mod view_desc;
+mod view_settings;
+
+pub use draw_list::PendingCounts;
+pub use draw_state::DrawState;
+pub use forward_shading::ForwardShading;
+pub use gbuffer::GBuffer;
+pub use lighting::Lighting;
+pub use mesh_pass::{MeshPass, cached_indices, draw_shadow_casters, sort_key};
+pub use prepass::Prepass;
+pub use targets::ViewTargets;
+pub use view::View;
+pub use view_desc::{ReflectionPlane, ViewDesc, ViewKind};
+pub use view_settings::ViewSettings;

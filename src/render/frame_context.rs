@@ -1,0 +1,78 @@
+//! Everything that one frame is drawn from. Only the pass order sees it whole, and hands each pass its own part.
+
+use std::sync::Arc;
+
+use super::assets::{CullBuffers, GpuAssets, GpuScene};
+use super::draw::lighting::SceneLighting;
+use super::draw::{ForwardShading, Lighting, View, ViewDesc, ViewSettings};
+use super::passes::shadows::ShadowRays;
+use super::required_features;
+use crate::Result;
+use crate::base::warnings::Warnings;
+use crate::gpu::{Frame, Gpu};
+use crate::prepare::{FrameBackground, FrameDesc, Lights, conflicts};
+use crate::settings::{CullingMethod, ShadowTechnique};
+
+pub struct FrameContext<'a> {
+    pub desc: FrameDesc<'a>,
+    pub scene: Arc<GpuScene>,
+    pub lighting: SceneLighting,
+    pub background: FrameBackground,
+    /// The scene renderer fills this in if the raster passes trace shadows.
+    pub shadow_rays: Option<ShadowRays>,
+    cull_buffers: Option<Arc<CullBuffers>>,
+}
+
+impl<'a> FrameContext<'a> {
+    /// Poses the scene, uploads what is new in it, and refuses what cannot be drawn.
+    pub fn prepare(gpu: &mut Gpu, assets: &mut GpuAssets, desc: FrameDesc<'a>, warnings: &Warnings) -> Result<Self> {
+        let settings = desc.settings;
+        let ibl = assets.ibl(gpu, &desc.scene.environment)?;
+        let scene = assets.scene(gpu, &desc)?;
+        let cookies = assets.light_cookies(gpu, desc.scene)?;
+        conflicts::check_scene(&desc, &scene)?;
+        required_features::check(gpu.device(), settings, &scene)?;
+        conflicts::warn_of_ignored_settings(settings, warnings);
+        let lights = Lights::new(&scene.lights, ibl.as_ref().map_or(&[], |ibl| &ibl.suns), &settings.environment);
+        if settings.shadows.technique != ShadowTechnique::None {
+            lights.warn_of_dropped_shadows(warnings);
+        }
+        let lighting = SceneLighting {
+            lights,
+            cookies,
+            ibl,
+            environment: settings.environment.clone(),
+            ambient: desc.scene.ambient,
+            model: settings.shading.model,
+            shared: assets.shared.clone(),
+        };
+        Ok(Self {
+            cull_buffers: if settings.culling.method == CullingMethod::Gpu { assets.cull_buffers(gpu)? } else { None },
+            background: FrameBackground::new(&desc, &scene),
+            shadow_rays: None,
+            desc,
+            scene,
+            lighting,
+        })
+    }
+
+    pub fn view(&self, frame: &mut Frame, desc: ViewDesc) -> Result<View> {
+        View::new(frame, desc, ViewSettings::new(&self.desc), self.scene.clone(), self.cull_buffers.clone())
+    }
+
+    pub fn camera_view(&self, frame: &mut Frame) -> Result<View> {
+        let FrameDesc { camera, size, .. } = self.desc;
+        self.view(frame, ViewDesc::new(camera.viewpoint(size.into(), self.scene.bounds), size))
+    }
+
+    pub fn forward_shading<'v>(&'v self, view: &'v View, lighting: &'v Lighting) -> ForwardShading<'v> {
+        ForwardShading {
+            view,
+            lighting,
+            rate: self.desc.settings.shading.rate,
+            background: self.background,
+            target_distance: self.desc.camera.to_target().length(),
+            placeholder: &self.lighting.shared.white,
+        }
+    }
+}

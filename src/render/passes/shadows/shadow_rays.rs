@@ -1,0 +1,77 @@
+//! Ray-traced shadows on rasterised surfaces. They are exact for a point light, and noisy in the penumbra of a larger one.
+//!
+//! Only the nearest opaque surface of each pixel is known, so only that surface receives them.
+
+use std::sync::Arc;
+
+use super::mask::{self, LIGHTS_PER_LAYER};
+use crate::Result;
+use crate::gpu::shaders::shadow_rays::{Bindings, Constants};
+use crate::gpu::{Frame, ImageDesc, Sampler};
+use crate::prepare::MeshKey;
+use crate::render::assets::formats::{self, HDR};
+use crate::render::assets::ray_scene::RayScene;
+use crate::render::draw::lighting::Shadows;
+use crate::render::draw::{Prepass, View};
+use crate::scene::light::LightKind;
+use crate::scene::pose::PlacedLight;
+
+/// This keeps a dispatch far from lavapipe's limit on loops, and from a GPU's watchdog.
+const RAYS_PER_DISPATCH: u32 = 8;
+
+pub struct ShadowRays {
+    pub scene: Arc<RayScene>,
+    /// The rays per pixel toward a light that has a radius.
+    pub samples: u32,
+    pub seed: u32,
+}
+
+impl ShadowRays {
+    pub(super) fn trace(&self, frame: &mut Frame, view: &View, lights: &[PlacedLight]) -> Result<Shadows> {
+        let scene = &self.scene;
+        let size = view.desc.size;
+        let prepass = Prepass::draw(frame, view, size, formats::depth(frame.device())?, MeshKey::EMPTY)?;
+        let layers = (lights.len() as u32).div_ceil(LIGHTS_PER_LAYER);
+        let mask = frame.image("shadow mask", ImageDesc::storage(HDR, size).with_layers(layers))?;
+        let constants = Constants {
+            vertex_key: scene.key.vertex,
+            material_key: scene.key.material,
+            maps: scene.key.maps,
+            geometry_key: scene.key.geometry,
+            trace: scene.trace_flags,
+        };
+        for (light_index, placed) in (0..).zip(lights) {
+            let is_directional = placed.light.kind == LightKind::Directional;
+            let centre = if is_directional { -placed.direction } else { placed.position - scene.origin };
+            let ray_count = if placed.light.radius > 0.0 { self.samples } else { 1 };
+            let layer = mask.layer(light_index / LIGHTS_PER_LAYER);
+            for first_ray in (0..ray_count).step_by(RAYS_PER_DISPATCH as usize) {
+                let bindings = Bindings {
+                    records: scene.records.sampled(Sampler::NEAREST),
+                    materials: &scene.materials,
+                    color_atlas: scene.atlas.colors.sampled(Sampler::BILINEAR),
+                    data_atlas: scene.atlas.data.sampled(Sampler::BILINEAR),
+                    depths: prepass.depth.sampled(Sampler::NEAREST),
+                    normals: prepass.normals.sampled(Sampler::NEAREST),
+                    mask: &layer,
+                    view_origin: (view.settings.origin - scene.origin).as_vec3(),
+                    tlas_root: scene.tlas_root,
+                    light_centre: centre.as_vec3(),
+                    light_radius: placed.light.radius,
+                    is_directional: is_directional.into(),
+                    light_index,
+                    first_ray,
+                    end_ray: ray_count.min(first_ray + RAYS_PER_DISPATCH),
+                    ray_count,
+                    seed: self.seed,
+                };
+                frame
+                    .compute("shadow rays", bindings)
+                    .with_sets(&[&view.set])
+                    .specialize(constants)
+                    .dispatch_over(&layer)?;
+            }
+        }
+        Ok(mask::shadows(view, lights, mask, prepass.depth))
+    }
+}

@@ -1,0 +1,215 @@
+//! Renders a scene into images on the device. It submits as many frames as the settings need: one for each eye, for each
+//! sample of an accumulation, and for each dispatch of a ray tracer.
+
+use std::sync::Arc;
+
+use glam::Vec4;
+
+use super::assets::GpuAssets;
+use super::assets::ray_scene::{RayScene, RayUsage, warn_of_untraceable};
+use super::cpu_timer::CpuTimer;
+use super::draw::PendingCounts;
+use super::frame_context::FrameContext;
+use super::pass_order::{self, CameraOutputs};
+use super::passes::accumulation::AccumulationBuffer;
+use super::passes::raytrace::{Film, Progress, TraceDesc, Traced};
+use super::passes::shadows::ShadowRays;
+use super::passes::stereo;
+use crate::base::warnings::Warnings;
+use crate::gpu::{Frame, Gpu, Image};
+use crate::prepare::{self, DrawCounts, FrameDesc, accumulation, conflicts};
+use crate::settings::{ShadowTechnique, StereoMode};
+use crate::{FrameReport, HostTimes, PassReport, Result};
+
+/// Holds everything that is kept on a device from one picture to the next.
+pub struct SceneRenderer {
+    assets: GpuAssets,
+    camera_ray_scene: Option<Arc<RayScene>>,
+    shadow_ray_scene: Option<Arc<RayScene>>,
+    /// The samples so far of a picture that is traced progressively.
+    film: Option<Film>,
+    warnings: Warnings,
+    /// The host's times for the current picture, and the passes of its frames that have finished.
+    times: HostTimes,
+    passes: Vec<PassReport>,
+}
+
+pub struct FrameOutputs {
+    pub image: Image,
+    /// What remains to be composited behind a linear image.
+    pub background: Vec4,
+    pub aovs: Vec<Image>,
+    drawn: PendingCounts,
+    total: DrawCounts,
+    /// Whether a progressive ray tracer has more samples to add.
+    is_refining: bool,
+}
+
+impl SceneRenderer {
+    pub fn new(gpu: &mut Gpu) -> Result<Self> {
+        Ok(Self {
+            assets: GpuAssets::new(gpu)?,
+            camera_ray_scene: None,
+            shadow_ray_scene: None,
+            film: None,
+            warnings: Warnings::default(),
+            times: HostTimes::default(),
+            passes: Vec::new(),
+        })
+    }
+
+    /// Leaves the last frame unsubmitted, so that the caller can read back or present the images in it.
+    pub fn render<'g>(
+        &mut self,
+        gpu: &'g mut Gpu,
+        desc: FrameDesc,
+        progress: Progress,
+    ) -> Result<(Frame<'g>, FrameOutputs)> {
+        conflicts::check_settings(&desc)?;
+        desc.check_view(&gpu.device().info().name, gpu.device().limits().max_image_dimension2_d)?;
+        self.times = HostTimes::default();
+        self.passes.clear();
+        let timer = CpuTimer::start(gpu);
+        gpu.begin_picture();
+        let (frame, outputs) = match desc.settings.stereo.mode {
+            StereoMode::None => self.render_eye(gpu, desc, progress)?,
+            _ => self.render_stereo(gpu, desc)?,
+        };
+        self.times.pipelines_ms = timer.pipelines_ms(frame.gpu());
+        Ok((frame, outputs))
+    }
+
+    /// The report of the last picture. `last_passes` are those of the frame that [`Self::render`] returned.
+    pub fn report(
+        &mut self,
+        gpu: &mut Gpu,
+        outputs: FrameOutputs,
+        last_passes: Vec<PassReport>,
+    ) -> Result<FrameReport> {
+        let counts = outputs.drawn.resolve(gpu)?.report(outputs.total);
+        Ok(FrameReport {
+            passes: self.passes.drain(..).chain(last_passes).collect(),
+            host: self.times,
+            memory_bytes: gpu.device().allocated_bytes(),
+            is_refining: outputs.is_refining,
+            ..counts
+        })
+    }
+
+    fn render_stereo<'g>(&mut self, gpu: &'g mut Gpu, desc: FrameDesc) -> Result<(Frame<'g>, FrameOutputs)> {
+        let [left, right] = prepare::stereo::eyes(desc);
+        let (frame, left) = self.render_eye(gpu, left, Progress::Complete)?;
+        frame.submit()?;
+        self.passes.extend(gpu.wait()?);
+        let (mut frame, right) = self.render_eye(gpu, right, Progress::Complete)?;
+        let background = if desc.is_linear() { right.background } else { Vec4::ZERO };
+        let eyes = [&left.image, &right.image];
+        let image = stereo::combine(&mut frame, desc.settings.stereo.mode, eyes, desc.output_size, background)?;
+        Ok((frame, FrameOutputs { image, ..right }))
+    }
+
+    fn render_eye<'g>(
+        &mut self,
+        gpu: &'g mut Gpu,
+        desc: FrameDesc,
+        progress: Progress,
+    ) -> Result<(Frame<'g>, FrameOutputs)> {
+        let mean = self.accumulate(gpu, desc)?;
+        let context = self.prepare(gpu, desc)?;
+        let traced = if mean.is_none() { self.trace(gpu, &context, progress)? } else { None };
+        let is_refining = traced.as_ref().is_some_and(|traced| !traced.is_finished);
+        let mut frame = begin_frame(gpu, &desc)?;
+        let timer = CpuTimer::start(frame.gpu());
+        let CameraOutputs { radiance, aovs, drawn } =
+            pass_order::draw(&mut frame, &context, mean.or(traced.map(|traced| traced.radiance)))?;
+        let image = pass_order::post_process(&mut frame, &context, radiance)?;
+        self.times.recording_ms += timer.ms(frame.gpu());
+        let background = context.background.remainder();
+        Ok((frame, FrameOutputs { image, background, aovs, drawn, total: context.scene.counts, is_refining }))
+    }
+
+    /// Returns the mean radiance, if the settings ask for more than one frame.
+    fn accumulate(&mut self, gpu: &mut Gpu, desc: FrameDesc) -> Result<Option<Image>> {
+        let samples = accumulation::samples(desc.settings);
+        let mut buffer = None;
+        for (index, sample) in (0..).zip(&samples) {
+            log::info!("drawing picture {} of {}", index + 1, samples.len());
+            let settings = accumulation::sample_settings(desc.settings, index, samples.len() as u32);
+            let context = self.prepare(gpu, sample.apply(FrameDesc { settings: &settings, ..desc }))?;
+            let traced = self.trace(gpu, &context, Progress::Complete)?;
+            let mut frame = begin_frame(gpu, &desc)?;
+            let timer = CpuTimer::start(frame.gpu());
+            let radiance = pass_order::draw(&mut frame, &context, traced.map(|traced| traced.radiance))?.radiance;
+            let started = buffer.take().map_or_else(|| AccumulationBuffer::new(&mut frame, desc.size), Ok)?;
+            buffer.insert(started).add(&mut frame, &radiance, sample)?;
+            self.times.recording_ms += timer.ms(frame.gpu());
+            frame.submit()?;
+            PassReport::merge(&mut self.passes, gpu.wait()?);
+        }
+        Ok(buffer.map(|buffer| buffer.mean))
+    }
+
+    /// Gets a frame's scene onto the device, and frees the ray-tracing data that the frame has no use for.
+    fn prepare<'a>(&mut self, gpu: &mut Gpu, desc: FrameDesc<'a>) -> Result<FrameContext<'a>> {
+        let timer = CpuTimer::start(gpu);
+        let mut context = FrameContext::prepare(gpu, &mut self.assets, desc, &self.warnings)?;
+        self.times.staging_ms += timer.ms(gpu);
+        if !desc.settings.is_traced() {
+            self.camera_ray_scene = None;
+            self.film = None;
+        }
+        if desc.shadow_technique() == ShadowTechnique::Raytraced {
+            let scene = self.ray_scene(gpu, &context, RayUsage::Shadows)?;
+            let settings = &desc.settings.raytrace;
+            context.shadow_rays = Some(ShadowRays { scene, samples: settings.shadow_samples, seed: settings.seed });
+        } else {
+            self.shadow_ray_scene = None;
+        }
+        Ok(context)
+    }
+
+    fn ray_scene(&mut self, gpu: &mut Gpu, context: &FrameContext, usage: RayUsage) -> Result<Arc<RayScene>> {
+        let cached = match usage {
+            RayUsage::Camera => &mut self.camera_ray_scene,
+            RayUsage::Shadows => &mut self.shadow_ray_scene,
+        };
+        let timer = CpuTimer::start(gpu);
+        let scene = RayScene::update(cached, gpu, &context.desc, &context.scene, usage)?;
+        self.times.tree_ms += timer.ms(gpu);
+        Ok(scene)
+    }
+
+    /// Returns the radiance if the pipeline is a ray-traced one.
+    fn trace(&mut self, gpu: &mut Gpu, context: &FrameContext, progress: Progress) -> Result<Option<Traced>> {
+        let FrameContext { desc, lighting, background, .. } = context;
+        if !desc.settings.is_traced() {
+            return Ok(None);
+        }
+        warn_of_untraceable(&context.scene, !desc.scene.emitters.is_empty(), &self.warnings);
+        let scene = self.ray_scene(gpu, context, RayUsage::Camera)?;
+        let trace_desc = TraceDesc {
+            pipeline: desc.settings.pipeline,
+            settings: desc.settings.raytrace.clone(),
+            camera: desc.camera,
+            lens: desc.settings.lens.clone(),
+            size: desc.size,
+            background: *background,
+        };
+        let is_progressive = progress != Progress::Complete;
+        // The film is taken out, so that a failure leaves no half-finished round to build on.
+        let last = self.film.take().filter(|film| is_progressive && film.matches(&trace_desc, &scene, lighting));
+        let mut film = last.map_or_else(|| Film::new(gpu, trace_desc, scene, lighting), Ok)?;
+        let mut traced = film.trace(gpu, lighting, progress)?;
+        PassReport::merge(&mut self.passes, std::mem::take(&mut traced.passes));
+        self.film = is_progressive.then_some(film);
+        Ok(Some(traced))
+    }
+}
+
+fn begin_frame<'g>(gpu: &'g mut Gpu, desc: &FrameDesc) -> Result<Frame<'g>> {
+    let mut frame = gpu.frame()?;
+    if desc.settings.debug.statistics {
+        frame.count_primitives()?;
+    }
+    Ok(frame)
+}
