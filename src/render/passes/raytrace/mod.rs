@@ -5,6 +5,8 @@
 
 mod film;
 mod inputs;
+#[cfg(test)]
+mod tests;
 
 pub use film::{Film, Progress, Traced};
 pub use inputs::TraceDesc;
