@@ -108,8 +108,9 @@ impl StageCompiler<'_> {
     fn stage_sets(&mut self, files: &[(StageKind, PathBuf)]) -> Result<Vec<Vec<Stage>>> {
         let mut own = files.iter().map(|(kind, path)| self.get(*kind, path, None)).collect::<Result<Vec<_>>>()?;
         let draws_meshes = own.iter().any(Stage::draws_meshes);
-        let [mesh, fullscreen, relay, control] = ["mesh.glsl", "fullscreen.glsl", "relay.glsl", "patch_control.glsl"]
-            .map(|name| self.root.join("geometry_paths").join(name));
+        let [mesh, fullscreen, passthrough, control] =
+            ["mesh.glsl", "fullscreen.glsl", "passthrough.glsl", "patch_control.glsl"]
+                .map(|name| self.root.join("geometry_paths").join(name));
         let vertex = match own.iter().position(|stage| matches!(stage.kind, VERTEX | COMPUTE)) {
             Some(index) => own.remove(index),
             None => self.get(VERTEX, if draws_meshes { &mesh } else { &fullscreen }, None)?,
@@ -117,7 +118,7 @@ impl StageCompiler<'_> {
         let mut stage_sets = vec![[std::slice::from_ref(&vertex), &own].concat()];
         for GeometryPath { name, stage: kind } in GEOMETRY_PATHS.into_iter().filter(|_| draws_meshes) {
             let mut stages = vec![self.get(kind, &vertex.path, Some(name))?];
-            stages.extend((kind != VERTEX).then(|| self.get(VERTEX, &relay, None)).transpose()?);
+            stages.extend((kind != VERTEX).then(|| self.get(VERTEX, &passthrough, None)).transpose()?);
             stages.extend((kind == EVALUATION).then(|| self.get(CONTROL, &control, None)).transpose()?);
             stages.extend(own.iter().filter(|stage| stage.kind != kind).cloned());
             stage_sets.push(stages);

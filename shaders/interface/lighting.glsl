@@ -3,8 +3,8 @@
 #ifndef INTERFACE_LIGHTING
 #define INTERFACE_LIGHTING
 
-// The first lights of a view are its key lights. Their loop is unrolled, each is specialized separately, and only they
-// can cast shadows.
+// Each frame has a few key lights, which src/prepare/lights.rs chooses. Their loop is unrolled, each is specialized
+// separately, and only they can cast shadows.
 const uint MAX_KEY_LIGHTS = 8u;
 const uint BITS_PER_KEY_LIGHT = 4u;
 const uint LIGHT_DIRECTIONAL = 1u;

@@ -82,8 +82,8 @@ struct MaterialFactors {
     float ripple_slope;
     float ripple_wavelength;
     // The time and the world origin for the ray tracer, which has no View block to read them from.
-    float traced_seconds;
-    vec3 traced_origin;
+    float ray_seconds;
+    vec3 ray_scene_origin;
     // One plane per column, in scene coordinates. Points on the negative side of any plane are clipped.
     mat4 clip_planes;
     UvTransform uv_transforms[MAP_COUNT];

@@ -42,11 +42,11 @@ float cascaded_shadow(uint key_light, Surface surface, vec2 pixel) {
     float visibility = 0.0;
     for (float layer = floor(cascade); layer < cascade + 1.0; layer++) {
         Cascades cascades = lighting.cascades[key_light];
-        vec4 window = layer < 2.0 ? (layer < 1.0 ? cascades.uv_transforms[0] : cascades.uv_transforms[1])
+        vec4 uv_transform = layer < 2.0 ? (layer < 1.0 ? cascades.uv_transforms[0] : cascades.uv_transforms[1])
                                   : (layer < 3.0 ? cascades.uv_transforms[2] : cascades.uv_transforms[3]);
         ShadowMap map = lighting.shadows[key_light];
-        map.uv_scale = window.xy;
-        map.uv_offset = window.zw;
+        map.uv_scale = uv_transform.xy;
+        map.uv_offset = uv_transform.zw;
         map.layer += layer;
         ShadowReceiver receiver =
             make_shadow_receiver(map, IS_PERSPECTIVE, IS_CUBE, surface.position, surface.mesh_normal);

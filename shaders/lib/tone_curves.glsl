@@ -7,6 +7,7 @@
 // Applies Khronos PBR Neutral, which subtracts a dielectric's 4% of specular reflection and otherwise leaves colours
 // below the knee unchanged. The constants are those of its specification.
 vec3 tonemap_pbr_neutral(vec3 radiance) {
+    // The specification's F90 is the reflectance at normal incidence (90° to the surface), not the BSDF's grazing f90.
     const float F90 = 0.04;
     const float KNEE = 0.8 - F90;
     const float DESATURATION = 0.15;

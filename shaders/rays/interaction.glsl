@@ -32,8 +32,8 @@ vec4 sample_atlas(uint slot, vec4 uvs) {
 #define HAS_MAP(slot) has_any(MAPS & current_maps, 1u << (slot))
 #define SAMPLE_MAP_UNCHECKED(slot, uvs) sample_atlas(slot, uvs)
 #define SAMPLE_MAP(slot, uvs) (has_any(MAPS, 1u << (slot)) && HAS_MAP(slot) ? sample_atlas(slot, uvs) : vec4(1.0))
-#define WORLD_ORIGIN FACTORS.traced_origin
-#define TIME_SECONDS FACTORS.traced_seconds
+#define WORLD_ORIGIN FACTORS.ray_scene_origin
+#define TIME_SECONDS FACTORS.ray_seconds
 #define PIXEL_FOOTPRINT(position) 0.0
 #include "lib/material.glsl"
 

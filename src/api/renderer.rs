@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use super::shot::Shot;
 use crate::cpu::Rasteriser;
 use crate::gpu::{DeviceInfo, DeviceOptions, Gpu};
-use crate::render::{Progress, VulkanDevice};
+use crate::render::{Progress, VulkanBackend};
 use crate::settings::Pipeline;
 use crate::{Error, FrameReport, Picture, Result, Scene};
 
@@ -22,7 +22,7 @@ use crate::{Error, FrameReport, Picture, Result, Scene};
 /// # Ok::<(), glanz::Error>(())
 /// ```
 pub struct Renderer {
-    pub(super) vulkan: Option<VulkanDevice>,
+    pub(super) vulkan: Option<VulkanBackend>,
     pub(super) cpu: Rasteriser,
     pub(super) report: FrameReport,
 }
@@ -45,7 +45,7 @@ impl Renderer {
 
     /// Like [`Renderer::new`], with options.
     pub fn with_options(options: &DeviceOptions) -> Result<Self> {
-        Ok(Self { vulkan: Some(VulkanDevice::new(Gpu::new(options)?)?), ..Self::software() })
+        Ok(Self { vulkan: Some(VulkanBackend::new(Gpu::new(options)?)?), ..Self::software() })
     }
 
     /// Starts no Vulkan, and so works with no driver. It draws only shots whose pipeline is [`Pipeline::Software`].
@@ -111,6 +111,6 @@ impl Renderer {
 
     /// Shuts the device down. Unlike dropping, this reports leaks and any last validation messages.
     pub fn close(self) -> Result<()> {
-        self.vulkan.map_or(Ok(()), VulkanDevice::close)
+        self.vulkan.map_or(Ok(()), VulkanBackend::close)
     }
 }

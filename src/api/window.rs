@@ -7,7 +7,7 @@ use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use super::renderer::Renderer;
 use super::shot::Shot;
 use crate::gpu::Swapchain;
-use crate::render::VulkanDevice;
+use crate::render::VulkanBackend;
 use crate::render::viewer::image_inspector;
 use crate::settings::Pipeline;
 use crate::{DeviceOptions, Error, Picture, Result, Scene};
@@ -19,14 +19,14 @@ impl Renderer {
         W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
     {
         let (swapchain, gpu) = Swapchain::with_gpu(window, options)?;
-        Ok(Self { vulkan: Some(VulkanDevice::with_swapchain(gpu, swapchain)?), ..Self::software() })
+        Ok(Self { vulkan: Some(VulkanBackend::with_swapchain(gpu, swapchain)?), ..Self::software() })
     }
 
     /// Draws a picture and shows it in the window. The shot's size must be the window's inner size.
     ///
     /// Returns false if nothing was shown, because the window has no area or has just changed.
     pub fn present(&mut self, scene: &Scene, shot: &Shot) -> Result<bool> {
-        let vulkan = self.vulkan.as_mut().ok_or_else(VulkanDevice::no_window)?;
+        let vulkan = self.vulkan.as_mut().ok_or_else(VulkanBackend::no_window)?;
         let Some(size) = vulkan.window_size(shot.size)? else { return Ok(false) };
         let shot = Shot { size, linear: false, deep: false, aovs: Vec::new(), ..shot.clone() };
         let desc = shot.frame_desc(scene)?;

@@ -76,7 +76,7 @@ impl Scene {
 struct PickGeometry<'a> {
     view: CpuView,
     /// Each instance with its base colour texture, for the alpha test.
-    instances: Vec<(&'a Instance, Option<SampledTexture>)>,
+    instances: Vec<(&'a Instance<'a>, Option<SampledTexture>)>,
     polygons: Vec<Polygon>,
     octree: Octree,
 }
@@ -90,7 +90,7 @@ struct Polygon {
 }
 
 impl<'a> PickGeometry<'a> {
-    fn new(pose: &'a Pose, camera: &Camera, size: [u32; 2], [first, last]: [UVec2; 2]) -> Option<Self> {
+    fn new(pose: &'a Pose<'a>, camera: &Camera, size: [u32; 2], [first, last]: [UVec2; 2]) -> Option<Self> {
         let view = CpuView::new(camera, size, pose.bounds()).ok().filter(|view| first.cmplt(view.size).all())?;
         let edge = |pixel: UVec2, margin: f64| view.to_ndc(pixel.as_dvec2() + 0.5 + margin).to_array();
         let window = ClipRegion::window(edge(first, -PICK_RADIUS_PIXELS), edge(last, PICK_RADIUS_PIXELS));

@@ -18,9 +18,9 @@ use super::{display, support};
 use crate::base::warnings::Warnings;
 use crate::geometry::clip::ClipRegion;
 use crate::picture::PixelData;
-use crate::prepare::{DrawCounts, FrameDesc, Lights, MeshKey, OutputFormat, RenderScene, SceneSettings, pose_scene};
+use crate::prepare::{DrawCounts, FrameDesc, Lights, OutputFormat, pose_scene};
 use crate::scene::mesh::Topology;
-use crate::scene::pose::Instance;
+use crate::scene::pose::{Instance, Pose};
 use crate::settings::{CullingVolume, TransparencyTechnique};
 use crate::{Background, Error, FrameReport, PassReport, Picture, Result};
 
@@ -43,12 +43,13 @@ pub struct Rasteriser {
 impl Rasteriser {
     pub fn render(&mut self, desc: &FrameDesc) -> Result<(Picture, FrameReport)> {
         let FrameDesc { scene, settings, .. } = *desc;
-        let prepared = self.prepare(desc)?;
-        let view = &CpuView::new(&desc.camera, desc.size.into(), prepared.bounds)?;
+        // Each instance is drawn by itself, so the pose is enough and is not batched into a `RenderScene`.
+        let pose = pose_scene(desc);
+        self.check(desc, &pose)?;
+        let view = &CpuView::new(&desc.camera, desc.size.into(), pose.bounds())?;
         let mut timer = PassTimer { start: Instant::now(), passes: Vec::new() };
 
-        let visible = cull(&prepared.objects, |object| &object.instance, view, settings.culling.volume)?;
-        let instances: Vec<_> = visible.iter().map(|object| &object.instance).collect();
+        let instances = cull_instances(&pose, view, settings.culling.volume)?;
         self.textures.evict_dropped();
         let mut materials = FxHashMap::default();
         for material in instances.iter().map(|instance| &instance.primitive.material) {
@@ -63,7 +64,7 @@ impl Rasteriser {
             .filter(|environment| environment.source.is_same(source))
             .or_else(|| CpuEnvironment::new(source));
         let suns = self.environment.as_ref().map_or(&[][..], |environment| &environment.suns);
-        let lights = Lights::new(&prepared.lights, suns, &settings.environment);
+        let lights = Lights::new(&pose.lights, suns, &settings.environment);
         let lighting =
             &Lighting::new(scene, &lights.all, self.environment.as_ref(), settings, view, &mut self.textures);
         let background = self
@@ -92,36 +93,28 @@ impl Rasteriser {
 
         let picture = draw(&bands, desc);
         timer.end_pass("rasterisation and shading");
-        Ok((picture, FrameReport { passes: timer.passes, ..DrawCounts::of(visible).report(prepared.counts) }))
+        let counts = DrawCounts::of(instances).report(DrawCounts::of(&pose.instances));
+        Ok((picture, FrameReport { passes: timer.passes, ..counts }))
     }
 
-    /// Poses the scene, and refuses whatever this pipeline cannot draw.
-    fn prepare(&self, desc: &FrameDesc) -> Result<RenderScene<()>> {
+    /// Refuses whatever this pipeline cannot draw.
+    fn check(&self, desc: &FrameDesc, pose: &Pose) -> Result<()> {
         desc.check_view("the software pipeline", MAX_IMAGE_DIMENSION)?;
         let settings_warnings = support::check_settings(desc.settings, desc.aovs)?;
-        let scene_settings = SceneSettings::new(desc.settings);
-        let pose = pose_scene(desc, &scene_settings);
         let scene_warnings = support::check_scene(desc.scene, &pose.instances, desc.settings)?;
         settings_warnings.iter().chain(&scene_warnings).for_each(|warning| self.warnings.once(warning));
-        RenderScene::new(pose, &desc.scene.emitters, &scene_settings, |instance| {
-            Ok((MeshKey::of_material(&instance.primitive.material, |_| true), ()))
-        })
+        Ok(())
     }
 }
 
-/// Frustum culls items by the bounding boxes of their instances.
-pub fn cull<'a, T>(
-    items: &'a [T],
-    instance: fn(&T) -> &Instance,
-    view: &CpuView,
-    volume: CullingVolume,
-) -> Result<Vec<&'a T>> {
-    let may_be_visible = |item: &&T| {
-        volume == CullingVolume::None || view.may_intersect(&ClipRegion::VIEW_VOLUME, instance(item).bounds)
+/// Frustum culls whole instances by their bounding boxes.
+pub fn cull_instances<'a>(pose: &'a Pose<'a>, view: &CpuView, volume: CullingVolume) -> Result<Vec<&'a Instance<'a>>> {
+    let may_be_visible = |instance: &&Instance| {
+        volume == CullingVolume::None || view.may_intersect(&ClipRegion::VIEW_VOLUME, instance.bounds)
     };
-    let visible: Vec<_> = items.iter().filter(may_be_visible).collect();
-    match visible.iter().map(|item| instance(item).primitive.geometry.primitive_count()).sum() {
-        ..=MAX_PRIMITIVES => Ok(visible),
+    let instances: Vec<_> = pose.instances.iter().filter(may_be_visible).collect();
+    match instances.iter().map(|instance| instance.primitive.geometry.primitive_count()).sum() {
+        ..=MAX_PRIMITIVES => Ok(instances),
         count => Err(Error::Unsupported(format!(
             "{count} primitives are in view, and the software pipeline holds at most {MAX_PRIMITIVES}"
         ))),

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::hidden_lines::Occluders;
 use super::object::world_positions;
-use super::rasteriser::cull;
+use super::rasteriser::cull_instances;
 use super::view::CpuView;
 use super::{outline, primitive, support};
 use crate::geometry::clip::ClipRegion;
@@ -40,7 +40,7 @@ pub fn draw_svg(desc: &FrameDesc) -> Result<String> {
     let pose = Pose::new(&scene.graph, desc.time, Some(&camera));
     support::check_line_drawing(scene, &pose.instances, settings, desc.aovs)?;
     let view = &CpuView::new(&camera, desc.size.into(), pose.bounds())?;
-    let instances = cull(&pose.instances, |instance| instance, view, CullingVolume::Aabb)?;
+    let instances = cull_instances(&pose, view, CullingVolume::Aabb)?;
     let (triangles, lines): (Vec<_>, Vec<_>) = instances
         .par_iter()
         .map(|instance| project(instance, view, settings))

@@ -22,7 +22,7 @@ pub struct FrameReport {
     pub is_refining: bool,
 }
 
-/// The host's time for a picture by task, in milliseconds. None of them includes waiting for the device.
+/// The host's time for a picture by task, in milliseconds. None of them includes waiting for the picture.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct HostTimes {

@@ -1,7 +1,8 @@
 //! Where in a frame the background colour is composited.
 //!
 //! It normally goes behind the picture after tone mapping, so that its colour is exact. If anything adds to it or tints
-//! it, it is drawn as radiance instead, and tone mapping undoes the curve on its share of each pixel.
+//! it, it is drawn as radiance instead. Tone mapping then adds (1 − alpha) · (background − curve(background)), which
+//! makes it exact again wherever nothing has touched it.
 
 use glam::{Vec3, Vec4};
 
@@ -26,7 +27,7 @@ impl FrameBackground {
     pub fn new<R>(desc: &FrameDesc, scene: &RenderScene<R>) -> Self {
         let color = desc.scene.background.premultiplied();
         let exposure = if desc.is_linear() { 1.0 } else { desc.settings.tonemap.exposure.exp2() };
-        let is_drawn = (scene.modifies_background || desc.settings.bloom.enabled) && !desc.shows_data();
+        let is_drawn = (scene.modifies_background || desc.settings.bloom.enabled) && !desc.replaces_shading();
         Self {
             color,
             is_skybox: desc.scene.background == Background::Environment,
@@ -35,7 +36,7 @@ impl FrameBackground {
     }
 
     /// What remains to be composited behind the radiance: the whole colour, or only its alpha if it was drawn.
-    pub fn remainder(&self) -> Vec4 {
+    pub fn color_to_composite(&self) -> Vec4 {
         self.color * if self.radiance.is_some() { Vec4::W } else { Vec4::ONE }
     }
 }

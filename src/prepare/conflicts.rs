@@ -1,4 +1,5 @@
-//! Any two choices work together, or are refused here with a message that names both.
+//! Any two choices work together, or are refused here with a message that names both. The software pipeline supports
+//! only a few settings, and refuses the rest in `cpu/support.rs` instead.
 
 use super::frame_desc::FrameDesc;
 use super::mesh_key::MeshKey;
@@ -82,12 +83,12 @@ pub fn check_settings(desc: &FrameDesc) -> Result<()> {
             reason: "both would curve the same triangles",
         },
         Conflict {
-            applies: desc.shows_data() && geometry.wireframe,
+            applies: desc.replaces_shading() && geometry.wireframe,
             choices: ["geometry.wireframe", "debug.view"],
             reason: "it is drawn over the lit picture",
         },
         Conflict {
-            applies: desc.shows_data() && geometry.vectors,
+            applies: desc.replaces_shading() && geometry.vectors,
             choices: ["geometry.vectors", "debug.view"],
             reason: "they are drawn over the lit picture",
         },

@@ -64,8 +64,8 @@ impl FrameDesc<'_> {
     }
 
     /// Whether a debug view replaces the lit picture.
-    pub fn shows_data(&self) -> bool {
-        self.settings.debug.view.shows_data()
+    pub fn replaces_shading(&self) -> bool {
+        self.settings.debug.view.replaces_shading()
     }
 
     /// The technique of the raster passes. A ray-traced pipeline runs them only for AOVs, and since it traces its own

@@ -1,6 +1,7 @@
 //! The ground: a shadow catcher under the scene. It is an invisible disc whose alpha is the fraction of light that the
 //! scene blocks.
 
+use std::borrow::Cow;
 use std::f32::consts::TAU;
 use std::sync::{Arc, LazyLock};
 
@@ -38,12 +39,12 @@ static DISC: LazyLock<Primitive> = LazyLock::new(|| {
 });
 
 /// The ground under a scene with these bounds. An empty scene has none.
-pub fn instance(scene: Aabb) -> Option<Instance> {
+pub fn instance(scene: Aabb) -> Option<Instance<'static>> {
     let centre = scene.centre().with_y(scene.min.y - RELATIVE_GAP * scene.radius());
     let world_from_object =
         DAffine3::from_translation(centre) * DAffine3::from_scale(DVec3::splat(RELATIVE_RADIUS * scene.radius()));
     (!scene.is_empty()).then(|| Instance {
-        primitive: DISC.clone(),
+        primitive: Cow::Borrowed(&DISC),
         id: 0,
         world_from_object,
         deformation: None,

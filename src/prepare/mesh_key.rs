@@ -195,9 +195,9 @@ impl MeshKey {
 
     /// Keeps only what decides how much light passes through the surface, for a pass that shades nothing.
     pub fn opacity_only(self) -> Self {
-        let non_opaque = Self::ALPHA_MASK | Self::ALPHA_BLEND | Self::TRANSMISSION;
+        let passes_light = Self::ALPHA_MASK | Self::ALPHA_BLEND | Self::TRANSMISSION;
         let maps = Self::BASE_COLOR_MAP | Self::TRANSMISSION_MAP | Self::THICKNESS_MAP;
-        self.retain((non_opaque | Self::COLORS | Self::VOLUME | maps).when(self.has(non_opaque)))
+        self.retain((passes_light | Self::COLORS | Self::VOLUME | maps).when(self.has(passes_light)))
     }
 
     /// Keeps only the base colour and its alpha, unlit.

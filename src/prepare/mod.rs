@@ -1,4 +1,4 @@
-//! The work before drawing that needs no Vulkan, so that every device shares it.
+//! The work before drawing that needs no Vulkan, so that the Vulkan and the CPU renderer can share it.
 //!
 //! A [`FrameDesc`] says what to draw. From it come a [`RenderScene`], which is the posed scene as a flat list of
 //! batched objects, and its [`Lights`]. Of `gpu`, this layer uses only the constants that are generated from GLSL.
@@ -6,6 +6,7 @@
 pub mod accumulation;
 mod background;
 pub mod conflicts;
+mod draw_counts;
 mod frame_desc;
 mod ground;
 mod lights;
@@ -20,12 +21,13 @@ pub mod triangle_culling;
 mod vertex_transform;
 
 pub use background::FrameBackground;
+pub use draw_counts::DrawCounts;
 pub use frame_desc::{FrameDesc, OutputFormat};
 pub use lights::{Lights, world_from_environment};
 pub use mesh_key::{MeshKey, map_index};
 pub use reflectors::ReflectorKind;
 pub use render_object::{Phase, RenderObject};
-pub use render_scene::{DrawCounts, RenderScene, pose_scene};
+pub use render_scene::{RenderScene, pose_scene};
 pub use scene_settings::SceneSettings;
 pub use screen_bounds::screen_bounds;
 pub use vertex_transform::VertexTransform;

@@ -16,7 +16,7 @@ use crate::settings::{CullingVolume, Relief, TessellationTechnique};
 /// `R` is what a device attaches to each object, such as its buffers.
 pub struct RenderObject<R> {
     /// Its bounds include the bulge of curved triangles.
-    pub instance: Instance,
+    pub instance: Instance<'static>,
     pub resources: R,
     /// The volume that frustum culling tests. Without one the object is always drawn.
     pub volume: Option<BoundingVolume>,
@@ -31,8 +31,8 @@ pub struct RenderObject<R> {
     pub index: usize,
     /// The index of its batch.
     pub batch: usize,
-    /// Whether it is an ordinary surface: it has no raster-only state, and blends by its alpha if at all.
-    is_surface: bool,
+    /// Whether it has no raster-only state, and blends by its alpha if at all.
+    has_standard_blending: bool,
 }
 
 /// When in a frame an object is drawn.
@@ -67,20 +67,20 @@ impl<R> RenderObject<R> {
             _ if key.has(MeshKey::ALPHA_BLEND | MeshKey::TRANSMISSION) => Phase::Transparent,
             _ => Phase::Opaque,
         };
-        let is_surface = operations.raster_only_state().is_none()
+        let has_standard_blending = operations.raster_only_state().is_none()
             && matches!(operations.blend, BlendMode::Alpha | BlendMode::Premultiplied);
         instance.bounds = instance.bounds.expanded(max_bulge(&instance, key));
         Self {
             volume: bounding_volume(&instance, key, settings.culling_volume),
             is_mirrored: instance.is_mirrored(),
-            instance,
+            instance: instance.into_owned(),
             resources,
             phase,
             key,
             lit_key: lit_key.without(MeshKey::UNLIT),
             index: 0,
             batch: 0,
-            is_surface,
+            has_standard_blending,
         }
     }
 
@@ -112,12 +112,12 @@ impl<R> RenderObject<R> {
     /// Whether AOVs and overlays show it. They leave out the shadow catcher, additive effects, and objects that exist
     /// for their fragment operations, such as stencil masks.
     pub fn is_scene_geometry(&self) -> bool {
-        self.is_surface && !self.key.has(MeshKey::SHADOW_CATCHER)
+        self.has_standard_blending && !self.key.has(MeshKey::SHADOW_CATCHER)
     }
 
     /// Whether it hides what lies behind it.
     pub fn is_opaque(&self) -> bool {
-        self.is_surface && !self.key.has(MeshKey::ALPHA_BLEND | MeshKey::TRANSMISSION)
+        self.has_standard_blending && !self.key.has(MeshKey::ALPHA_BLEND | MeshKey::TRANSMISSION)
     }
 
     /// Whether the prepass of a view draws it, so that screen-space AO and shadows apply to it.
@@ -131,7 +131,10 @@ impl<R> RenderObject<R> {
     }
 
     pub fn casts_shadows(&self) -> bool {
-        self.has_triangles() && self.is_surface && !self.instance.not_shadow_caster && self.phase != Phase::Water
+        self.has_triangles()
+            && self.has_standard_blending
+            && !self.instance.not_shadow_caster
+            && self.phase != Phase::Water
     }
 
     /// Whether it adds to or tints what lies behind it, instead of only covering it.

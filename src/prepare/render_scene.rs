@@ -4,19 +4,20 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
+use super::draw_counts::DrawCounts;
 use super::frame_desc::FrameDesc;
 use super::ground;
 use super::mesh_key::MeshKey;
 use super::reflectors::{self, Reflector};
 use super::render_object::{Phase, RenderObject};
 use super::scene_settings::SceneSettings;
+use crate::Result;
 use crate::geometry::bounds::Aabb;
 use crate::geometry::frustum::Frustum;
 use crate::geometry::octree::Octree;
 use crate::scene::emitter::Emitter;
 use crate::scene::pose::{Instance, PlacedLight, Pose};
 use crate::settings::CullingMethod;
-use crate::{FrameReport, Result};
 
 /// `R` is what a device attaches to each object.
 pub struct RenderScene<R> {
@@ -25,7 +26,7 @@ pub struct RenderScene<R> {
     /// The indices of the objects that are skinned or morphed.
     pub deformed: Vec<usize>,
     /// The indices of the objects that are not in the opaque phase.
-    non_opaque: Vec<usize>,
+    in_later_phases: Vec<usize>,
     pub reflectors: Vec<Reflector>,
     pub lights: Vec<PlacedLight>,
     /// The union of all objects' keys.
@@ -49,12 +50,6 @@ pub struct Batch {
     pub bounds: Aabb,
 }
 
-#[derive(Clone, Copy, Default)]
-pub struct DrawCounts {
-    pub objects: u64,
-    pub triangles: u64,
-}
-
 struct ObjectOctree {
     octree: Octree,
     /// The object index of each of the octree's items.
@@ -64,9 +59,9 @@ struct ObjectOctree {
 }
 
 /// Poses the scene at the frame's time, and adds the ground if the settings ask for it.
-pub fn pose_scene(desc: &FrameDesc, settings: &SceneSettings) -> Pose {
+pub fn pose_scene<'a>(desc: &FrameDesc<'a>) -> Pose<'a> {
     let mut pose = Pose::new(&desc.scene.graph, desc.time, Some(&desc.billboard_camera));
-    if settings.has_ground {
+    if desc.settings.ground.enabled {
         pose.instances.extend(ground::instance(pose.tight_bounds()));
     }
     pose
@@ -91,7 +86,7 @@ impl<R> RenderScene<R> {
         };
         Ok(Self {
             deformed: indices_where(|object| object.instance.deformation.is_some()),
-            non_opaque: indices_where(|object| object.phase != Phase::Opaque),
+            in_later_phases: indices_where(|object| object.phase != Phase::Opaque),
             reflectors: reflectors::find(&objects),
             lights: pose.lights,
             key: objects.iter().fold(MeshKey::EMPTY, |all, object| all | object.key),
@@ -99,7 +94,7 @@ impl<R> RenderScene<R> {
             modifies_background: !emitters.is_empty() || objects.iter().any(RenderObject::modifies_background),
             bounds: batches.iter().map(|batch| batch.bounds).chain(emitters.iter().map(Emitter::bounds)).collect(),
             caster_bounds: objects.iter().filter(|object| object.casts_shadows()).map(RenderObject::bounds).collect(),
-            counts: DrawCounts::of(&objects),
+            counts: DrawCounts::of(objects.iter().map(|object| &object.instance)),
             octree: OnceLock::new(),
             objects,
             batches,
@@ -113,7 +108,7 @@ impl<R> RenderScene<R> {
 
     /// The objects of a phase other than the opaque one, in the scene's order.
     pub fn in_phase(&self, phase: Phase) -> impl Iterator<Item = &RenderObject<R>> {
-        self.objects_at(&self.non_opaque).filter(move |object| object.phase == phase)
+        self.objects_at(&self.in_later_phases).filter(move |object| object.phase == phase)
     }
 
     /// The objects of every batch whose first object passes `filter`.
@@ -169,30 +164,5 @@ impl ObjectOctree {
     fn candidates(&self, frustum: &Frustum) -> Vec<usize> {
         let found = self.octree.search(|bounds| frustum.may_intersect(&bounds.into()));
         found.into_iter().map(|item| self.bounded[item]).chain(self.unbounded.iter().copied()).collect()
-    }
-}
-
-impl DrawCounts {
-    pub fn of<'a, R: 'a>(objects: impl IntoIterator<Item = &'a RenderObject<R>>) -> Self {
-        objects.into_iter().fold(Self::default(), |sum, object| sum.plus(object, 1))
-    }
-
-    pub fn plus<R>(self, object: &RenderObject<R>, instances: u32) -> Self {
-        let triangles = if object.has_triangles() { object.geometry().indices.len() as u64 / 3 } else { 0 };
-        Self {
-            objects: self.objects + u64::from(instances),
-            triangles: self.triangles + triangles * u64::from(instances),
-        }
-    }
-
-    /// A report that this much of `total` was drawn, and the rest culled.
-    pub fn report(self, total: Self) -> FrameReport {
-        FrameReport {
-            objects_drawn: self.objects,
-            objects_culled: total.objects - self.objects,
-            triangles_drawn: self.triangles,
-            triangles_culled: total.triangles - self.triangles,
-            ..FrameReport::default()
-        }
     }
 }

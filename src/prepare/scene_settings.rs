@@ -3,7 +3,7 @@
 use crate::Settings;
 use crate::settings::{CullingVolume, Relief, ShadingModel, TessellationTechnique};
 
-/// A [`RenderScene`](super::RenderScene) sees no other settings, so a device can keep it while these stay equal.
+/// A device can keep a [`RenderScene`](super::RenderScene) while these stay equal.
 #[derive(Clone, Copy, PartialEq)]
 pub struct SceneSettings {
     pub is_unlit: bool,

@@ -6,9 +6,9 @@
 mod assets;
 mod cpu_timer;
 mod draw;
-mod frame_context;
 mod pass_order;
 mod passes;
+mod prepared_frame;
 #[cfg(feature = "viewer")]
 mod present;
 mod readback;
@@ -16,7 +16,7 @@ mod required_features;
 mod scene_renderer;
 #[cfg(feature = "viewer")]
 pub mod viewer;
-mod vulkan_device;
+mod vulkan_backend;
 
 pub use passes::raytrace::Progress;
-pub use vulkan_device::VulkanDevice;
+pub use vulkan_backend::VulkanBackend;

@@ -3,12 +3,12 @@
 
 use super::draw::lighting::ViewLighting;
 use super::draw::{Lighting, PendingCounts, View, ViewDesc, ViewTargets};
-use super::frame_context::FrameContext;
 use super::passes::reflections::{self, Reflection, mirror, water};
 use super::passes::{
     ambient_occlusion, aov, bloom, debug_views, deferred, deform, depth_prepass, forward, fxaa, light_clusters,
     logic_op, overlays, particles, render_textures, shadows, tonemap, transparency,
 };
+use super::prepared_frame::PreparedFrame;
 use crate::Result;
 use crate::gpu::{Frame, Image};
 use crate::prepare::{FrameDesc, Phase, screen_bounds};
@@ -23,23 +23,23 @@ pub struct CameraOutputs {
 }
 
 /// `radiance` is given if ray tracing or accumulation has produced it already. Only the AOVs are then drawn.
-pub fn draw(frame: &mut Frame, context: &FrameContext, radiance: Option<Image>) -> Result<CameraOutputs> {
-    let FrameContext { desc, scene, .. } = context;
+pub fn draw(frame: &mut Frame, prepared: &PreparedFrame, radiance: Option<Image>) -> Result<CameraOutputs> {
+    let PreparedFrame { desc, scene, .. } = prepared;
     if let Some(radiance) = radiance.clone().filter(|_| desc.aovs.is_empty()) {
         return Ok(CameraOutputs { radiance, aovs: Vec::new(), drawn: PendingCounts::Known(scene.counts) });
     }
     deform::run(frame, scene)?;
-    render_textures::update(frame, scene, context.background.color, |frame, view| draw_view(frame, context, view))?;
-    let view = &context.camera_view(frame)?;
-    let is_shaded = radiance.is_none() && !desc.shows_data();
-    let reflections = if is_shaded { draw_reflections(frame, context, view)? } else { Vec::new() };
-    let lighting = &light(frame, context, view, &reflections)?;
+    render_textures::update(frame, scene, prepared.background.color, |frame, view| draw_view(frame, prepared, view))?;
+    let view = &prepared.camera_view(frame)?;
+    let is_shaded = radiance.is_none() && !desc.replaces_shading();
+    let reflections = if is_shaded { draw_reflections(frame, prepared, view)? } else { Vec::new() };
+    let lighting = &prepare_lighting(frame, prepared, view, &reflections)?;
     let aovs = desc.aovs.iter().map(|&kind| aov::draw(frame, view, lighting, kind)).collect::<Result<_>>()?;
     let radiance = match radiance {
         Some(radiance) => radiance,
-        None if desc.shows_data() => debug_views::draw(frame, view, lighting, desc.settings.debug.view)?,
+        None if desc.replaces_shading() => debug_views::draw(frame, view, lighting, desc.settings.debug.view)?,
         None => {
-            let mut targets = shade(frame, context, view, lighting, &reflections)?;
+            let mut targets = shade(frame, prepared, view, lighting, &reflections)?;
             draw_overlays(frame, desc, view, &mut targets)?;
             if needs_resolve(desc) { targets.resolve(frame)? } else { targets.color }
         }
@@ -47,38 +47,43 @@ pub fn draw(frame: &mut Frame, context: &FrameContext, radiance: Option<Image>) 
     Ok(CameraOutputs { radiance, aovs, drawn: view.counts(frame)? })
 }
 
-/// Draws any view into an image with one sample per pixel. Reflections and render textures call it recursively.
-fn draw_view(frame: &mut Frame, context: &FrameContext, desc: ViewDesc) -> Result<Image> {
-    let view = &context.view(frame, desc)?;
-    let reflections = draw_reflections(frame, context, view)?;
-    let lighting = &light(frame, context, view, &reflections)?;
-    shade(frame, context, view, lighting, &reflections)?.resolve(frame)
+/// Draws a secondary view into an image with one sample per pixel. Reflections and render textures call it recursively.
+fn draw_view(frame: &mut Frame, prepared: &PreparedFrame, desc: ViewDesc) -> Result<Image> {
+    let view = &prepared.view(frame, desc)?;
+    let reflections = draw_reflections(frame, prepared, view)?;
+    let lighting = &prepare_lighting(frame, prepared, view, &reflections)?;
+    shade(frame, prepared, view, lighting, &reflections)?.resolve(frame)
 }
 
-fn draw_reflections<'v>(frame: &mut Frame, context: &FrameContext, view: &'v View) -> Result<Vec<Reflection<'v>>> {
-    reflections::draw(frame, view, &context.desc.settings.reflections, |frame, view| draw_view(frame, context, view))
+fn draw_reflections<'v>(frame: &mut Frame, prepared: &PreparedFrame, view: &'v View) -> Result<Vec<Reflection<'v>>> {
+    reflections::draw(frame, view, &prepared.desc.settings.reflections, |frame, view| draw_view(frame, prepared, view))
 }
 
 /// Runs the passes whose results shading reads: shadows, light clusters, ambient occlusion and bounced light.
-fn light(frame: &mut Frame, context: &FrameContext, view: &View, reflections: &[Reflection]) -> Result<Lighting> {
-    let FrameContext { desc, lighting: scene_lighting, .. } = context;
+fn prepare_lighting(
+    frame: &mut Frame,
+    prepared: &PreparedFrame,
+    view: &View,
+    reflections: &[Reflection],
+) -> Result<Lighting> {
+    let PreparedFrame { desc, lighting: scene_lighting, .. } = prepared;
     let settings = &desc.settings.occlusion;
     let origin = view.settings.origin;
-    let mut found = light_directly(frame, context, view)?;
+    let mut view_lighting = shadows_and_clusters(frame, prepared, view)?;
     // Reflections and render textures get no AO, because they are many and each is small on the screen.
     if view.desc.is_main() && !desc.settings.is_traced() {
-        found.ambient_occlusion = ambient_occlusion::draw(frame, view, scene_lighting, settings)?;
+        view_lighting.ambient_occlusion = ambient_occlusion::draw(frame, view, scene_lighting, settings)?;
     }
-    if let Some(occlusion) = found.ambient_occlusion.as_ref().filter(|_| settings.bounce) {
-        let lighting = &Lighting::new(frame, scene_lighting, &found, origin)?;
-        let unbounced = shade(frame, context, view, lighting, reflections)?.resolve(frame)?;
-        found.bounce = Some(ambient_occlusion::bounce(frame, view, occlusion, &unbounced, settings)?);
+    if let Some(occlusion) = view_lighting.ambient_occlusion.as_ref().filter(|_| settings.bounce) {
+        let lighting = &Lighting::new(frame, scene_lighting, &view_lighting, origin)?;
+        let unbounced = shade(frame, prepared, view, lighting, reflections)?.resolve(frame)?;
+        view_lighting.bounce = Some(ambient_occlusion::bounce(frame, view, occlusion, &unbounced, settings)?);
     }
-    Lighting::new(frame, scene_lighting, &found, origin)
+    Lighting::new(frame, scene_lighting, &view_lighting, origin)
 }
 
-fn light_directly(frame: &mut Frame, context: &FrameContext, view: &View) -> Result<ViewLighting> {
-    let FrameContext { desc, lighting, shadow_rays, .. } = context;
+fn shadows_and_clusters(frame: &mut Frame, prepared: &PreparedFrame, view: &View) -> Result<ViewLighting> {
+    let PreparedFrame { desc, lighting, shadow_rays, .. } = prepared;
     let settings = settings::Shadows { technique: desc.shadow_technique(), ..desc.settings.shadows.clone() };
     let shadow_sources = lighting.lights.offset_key_lights(desc.shadow_offset);
     let shadows = shadows::draw(frame, view, &shadow_sources, &settings, shadow_rays.as_ref())?;
@@ -89,13 +94,13 @@ fn light_directly(frame: &mut Frame, context: &FrameContext, view: &View) -> Res
 /// Draws a view's surfaces: the opaque ones, and then those that are blended over them.
 fn shade(
     frame: &mut Frame,
-    context: &FrameContext,
+    prepared: &PreparedFrame,
     view: &View,
     lighting: &Lighting,
     reflections: &[Reflection],
 ) -> Result<ViewTargets> {
-    let settings = context.desc.settings;
-    let shading = context.forward_shading(view, lighting);
+    let settings = prepared.desc.settings;
+    let shading = prepared.forward_shading(view, lighting);
     let mut targets = ViewTargets::new(frame, view, view.settings.samples)?;
     mirror::draw_stencil_mask(frame, view, &mut targets)?;
     if settings.culling.depth_prepass {
@@ -106,7 +111,7 @@ fn shade(
         deferred::draw(frame, view, lighting, &mut targets, &settings.shading)?;
     }
     let is_forward = |object: &_| !is_deferred || !deferred::supports(object, &settings.shading);
-    forward::draw_opaque(frame, shading, &mut targets, context.lighting.ibl.as_deref(), is_forward)?;
+    forward::draw_opaque(frame, shading, &mut targets, prepared.lighting.ibl.as_deref(), is_forward)?;
     mirror::draw(frame, shading, &mut targets, reflections)?;
     forward::draw_ordered(frame, shading, &mut targets)?;
 
@@ -114,20 +119,28 @@ fn shade(
     if water::is_visible(reflections) {
         let submerged = transparent.extract_if(.., |object| water::is_submerged(object, reflections)).collect();
         transparency::draw(frame, shading, &mut targets, submerged, &settings.transparency)?;
-        // A shadow mask holds the shadows on the bottom, so the water's surface needs a mask of its own.
-        let own = lighting.has_screen_shadows().then(|| light_phase(frame, context, view, Phase::Water)).transpose()?;
-        water::draw(frame, context.forward_shading(view, own.as_ref().unwrap_or(lighting)), &mut targets, reflections)?;
+        // A shadow mask holds the shadows of what lies under the water, so its surface needs a mask of its own.
+        let own = lighting
+            .has_screen_shadows()
+            .then(|| lighting_for_phase(frame, prepared, view, Phase::Water))
+            .transpose()?;
+        water::draw(
+            frame,
+            prepared.forward_shading(view, own.as_ref().unwrap_or(lighting)),
+            &mut targets,
+            reflections,
+        )?;
     }
     transparency::draw(frame, shading, &mut targets, transparent, &settings.transparency)?;
-    particles::draw(frame, view, lighting, &mut targets, &context.desc.scene.emitters, settings.particles.seed)?;
+    particles::draw(frame, view, lighting, &mut targets, &prepared.desc.scene.emitters, settings.particles.seed)?;
     Ok(targets)
 }
 
-/// Lights the view again, with the objects of a later phase in its prepass.
-fn light_phase(frame: &mut Frame, context: &FrameContext, view: &View, phase: Phase) -> Result<Lighting> {
+/// Prepares the view's lighting again, with the objects of a later phase in its prepass.
+fn lighting_for_phase(frame: &mut Frame, prepared: &PreparedFrame, view: &View, phase: Phase) -> Result<Lighting> {
     let view = view.secondary(frame, ViewDesc { extra_prepass_phase: Some(phase), ..view.desc.clone() })?;
-    let found = light_directly(frame, context, &view)?;
-    Lighting::new(frame, &context.lighting, &found, view.settings.origin)
+    let view_lighting = shadows_and_clusters(frame, prepared, &view)?;
+    Lighting::new(frame, &prepared.lighting, &view_lighting, view.settings.origin)
 }
 
 fn draw_overlays(frame: &mut Frame, desc: &FrameDesc, view: &View, targets: &mut ViewTargets) -> Result<()> {
@@ -150,20 +163,20 @@ fn needs_resolve(desc: &FrameDesc) -> bool {
 }
 
 /// Returns the finished picture: still radiance if the output is linear, and otherwise sRGB with straight alpha.
-pub fn post_process(frame: &mut Frame, context: &FrameContext, mut radiance: Image) -> Result<Image> {
-    let FrameContext { desc, scene, background, .. } = context;
+pub fn post_process(frame: &mut Frame, prepared: &PreparedFrame, mut radiance: Image) -> Result<Image> {
+    let PreparedFrame { desc, scene, background, .. } = prepared;
     let settings = desc.settings;
-    if settings.bloom.enabled && !desc.shows_data() {
+    if settings.bloom.enabled && !desc.replaces_shading() {
         radiance = bloom::apply(frame, &radiance, &settings.bloom, settings.tonemap.exposure)?;
     }
     if desc.is_linear() {
         return Ok(radiance);
     }
-    let tonemap_settings = if desc.shows_data() { &tonemap::IDENTITY } else { &settings.tonemap };
+    let tonemap_settings = if desc.replaces_shading() { &tonemap::IDENTITY } else { &settings.tonemap };
     let bounds = screen_bounds(desc, scene, background);
     let picture = tonemap::apply(frame, &radiance, tonemap_settings, desc.format, background, bounds)?;
     if scene.in_phase(Phase::LogicOp).next().is_some() {
-        let view = context.camera_view(frame)?;
+        let view = prepared.camera_view(frame)?;
         logic_op::apply(frame, &view, &picture)?;
     }
     match settings.antialiasing.technique {

@@ -9,12 +9,12 @@ use super::assets::GpuAssets;
 use super::assets::ray_scene::{RayScene, RayUsage, warn_of_untraceable};
 use super::cpu_timer::CpuTimer;
 use super::draw::PendingCounts;
-use super::frame_context::FrameContext;
 use super::pass_order::{self, CameraOutputs};
 use super::passes::accumulation::AccumulationBuffer;
 use super::passes::raytrace::{Film, Progress, TraceDesc, Traced};
 use super::passes::shadows::ShadowRays;
 use super::passes::stereo;
+use super::prepared_frame::PreparedFrame;
 use crate::base::warnings::Warnings;
 use crate::gpu::{Frame, Gpu, Image};
 use crate::prepare::{self, DrawCounts, FrameDesc, accumulation, conflicts};
@@ -86,7 +86,7 @@ impl SceneRenderer {
         outputs: FrameOutputs,
         last_passes: Vec<PassReport>,
     ) -> Result<FrameReport> {
-        let counts = outputs.drawn.resolve(gpu)?.report(outputs.total);
+        let counts = outputs.drawn.wait(gpu)?.report(outputs.total);
         Ok(FrameReport {
             passes: self.passes.drain(..).chain(last_passes).collect(),
             host: self.times,
@@ -115,17 +115,17 @@ impl SceneRenderer {
         progress: Progress,
     ) -> Result<(Frame<'g>, FrameOutputs)> {
         let mean = self.accumulate(gpu, desc)?;
-        let context = self.prepare(gpu, desc)?;
-        let traced = if mean.is_none() { self.trace(gpu, &context, progress)? } else { None };
+        let prepared = self.prepare(gpu, desc)?;
+        let traced = if mean.is_none() { self.trace(gpu, &prepared, progress)? } else { None };
         let is_refining = traced.as_ref().is_some_and(|traced| !traced.is_finished);
         let mut frame = begin_frame(gpu, &desc)?;
         let timer = CpuTimer::start(frame.gpu());
         let CameraOutputs { radiance, aovs, drawn } =
-            pass_order::draw(&mut frame, &context, mean.or(traced.map(|traced| traced.radiance)))?;
-        let image = pass_order::post_process(&mut frame, &context, radiance)?;
+            pass_order::draw(&mut frame, &prepared, mean.or(traced.map(|traced| traced.radiance)))?;
+        let image = pass_order::post_process(&mut frame, &prepared, radiance)?;
         self.times.recording_ms += timer.ms(frame.gpu());
-        let background = context.background.remainder();
-        Ok((frame, FrameOutputs { image, background, aovs, drawn, total: context.scene.counts, is_refining }))
+        let background = prepared.background.color_to_composite();
+        Ok((frame, FrameOutputs { image, background, aovs, drawn, total: prepared.scene.counts, is_refining }))
     }
 
     /// Returns the mean radiance, if the settings ask for more than one frame.
@@ -135,11 +135,11 @@ impl SceneRenderer {
         for (index, sample) in (0..).zip(&samples) {
             log::info!("drawing picture {} of {}", index + 1, samples.len());
             let settings = accumulation::sample_settings(desc.settings, index, samples.len() as u32);
-            let context = self.prepare(gpu, sample.apply(FrameDesc { settings: &settings, ..desc }))?;
-            let traced = self.trace(gpu, &context, Progress::Complete)?;
+            let prepared = self.prepare(gpu, sample.apply(FrameDesc { settings: &settings, ..desc }))?;
+            let traced = self.trace(gpu, &prepared, Progress::Complete)?;
             let mut frame = begin_frame(gpu, &desc)?;
             let timer = CpuTimer::start(frame.gpu());
-            let radiance = pass_order::draw(&mut frame, &context, traced.map(|traced| traced.radiance))?.radiance;
+            let radiance = pass_order::draw(&mut frame, &prepared, traced.map(|traced| traced.radiance))?.radiance;
             let started = buffer.take().map_or_else(|| AccumulationBuffer::new(&mut frame, desc.size), Ok)?;
             buffer.insert(started).add(&mut frame, &radiance, sample)?;
             self.times.recording_ms += timer.ms(frame.gpu());
@@ -150,43 +150,43 @@ impl SceneRenderer {
     }
 
     /// Gets a frame's scene onto the device, and frees the ray-tracing data that the frame has no use for.
-    fn prepare<'a>(&mut self, gpu: &mut Gpu, desc: FrameDesc<'a>) -> Result<FrameContext<'a>> {
+    fn prepare<'a>(&mut self, gpu: &mut Gpu, desc: FrameDesc<'a>) -> Result<PreparedFrame<'a>> {
         let timer = CpuTimer::start(gpu);
-        let mut context = FrameContext::prepare(gpu, &mut self.assets, desc, &self.warnings)?;
+        let mut prepared = PreparedFrame::prepare(gpu, &mut self.assets, desc, &self.warnings)?;
         self.times.staging_ms += timer.ms(gpu);
         if !desc.settings.is_traced() {
             self.camera_ray_scene = None;
             self.film = None;
         }
         if desc.shadow_technique() == ShadowTechnique::Raytraced {
-            let scene = self.ray_scene(gpu, &context, RayUsage::Shadows)?;
+            let scene = self.ray_scene(gpu, &prepared, RayUsage::Shadows)?;
             let settings = &desc.settings.raytrace;
-            context.shadow_rays = Some(ShadowRays { scene, samples: settings.shadow_samples, seed: settings.seed });
+            prepared.shadow_rays = Some(ShadowRays { scene, samples: settings.shadow_samples, seed: settings.seed });
         } else {
             self.shadow_ray_scene = None;
         }
-        Ok(context)
+        Ok(prepared)
     }
 
-    fn ray_scene(&mut self, gpu: &mut Gpu, context: &FrameContext, usage: RayUsage) -> Result<Arc<RayScene>> {
+    fn ray_scene(&mut self, gpu: &mut Gpu, prepared: &PreparedFrame, usage: RayUsage) -> Result<Arc<RayScene>> {
         let cached = match usage {
             RayUsage::Camera => &mut self.camera_ray_scene,
             RayUsage::Shadows => &mut self.shadow_ray_scene,
         };
         let timer = CpuTimer::start(gpu);
-        let scene = RayScene::update(cached, gpu, &context.desc, &context.scene, usage)?;
+        let scene = RayScene::update(cached, gpu, &prepared.desc, &prepared.scene, usage)?;
         self.times.tree_ms += timer.ms(gpu);
         Ok(scene)
     }
 
     /// Returns the radiance if the pipeline is a ray-traced one.
-    fn trace(&mut self, gpu: &mut Gpu, context: &FrameContext, progress: Progress) -> Result<Option<Traced>> {
-        let FrameContext { desc, lighting, background, .. } = context;
+    fn trace(&mut self, gpu: &mut Gpu, prepared: &PreparedFrame, progress: Progress) -> Result<Option<Traced>> {
+        let PreparedFrame { desc, lighting, background, .. } = prepared;
         if !desc.settings.is_traced() {
             return Ok(None);
         }
-        warn_of_untraceable(&context.scene, !desc.scene.emitters.is_empty(), &self.warnings);
-        let scene = self.ray_scene(gpu, context, RayUsage::Camera)?;
+        warn_of_untraceable(&prepared.scene, !desc.scene.emitters.is_empty(), &self.warnings);
+        let scene = self.ray_scene(gpu, prepared, RayUsage::Camera)?;
         let trace_desc = TraceDesc {
             pipeline: desc.settings.pipeline,
             settings: desc.settings.raytrace.clone(),

@@ -108,7 +108,7 @@ impl Scene {
         }
     }
 
-    pub(crate) fn pose(&self) -> Pose {
+    pub(crate) fn pose(&self) -> Pose<'_> {
         Pose::new(&self.graph, self.time_seconds, None)
     }
 }

@@ -1,5 +1,7 @@
 //! The scene graph evaluated at one time and flattened into world space.
 
+use std::borrow::Cow;
+
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::camera::Camera;
@@ -8,15 +10,15 @@ use super::light::Light;
 use super::mesh::{Geometry, Primitive};
 use crate::geometry::bounds::Aabb;
 
-pub struct Pose {
+pub struct Pose<'a> {
     pub world_from_node: Vec<DAffine3>,
-    pub instances: Vec<Instance>,
+    pub instances: Vec<Instance<'a>>,
     pub lights: Vec<PlacedLight>,
 }
 
 /// One instance of a primitive.
-pub struct Instance {
-    pub primitive: Primitive,
+pub struct Instance<'a> {
+    pub primitive: Cow<'a, Primitive>,
     /// The node's index plus one, as the `id` AOV stores it. It is 0 for geometry that a renderer adds.
     pub id: u32,
     pub world_from_object: DAffine3,
@@ -42,9 +44,9 @@ pub struct PlacedLight {
     pub direction: DVec3,
 }
 
-impl Pose {
+impl<'a> Pose<'a> {
     /// Evaluates the graph. Billboards turn to the `facing` camera, or keep their own rotation if there is none.
-    pub fn new(graph: &Graph, time_seconds: Option<f64>, facing: Option<&Camera>) -> Self {
+    pub fn new(graph: &'a Graph, time_seconds: Option<f64>, facing: Option<&Camera>) -> Self {
         let mut states: Vec<_> = graph.nodes.iter().map(|node| (node.transform, node.morph_weights.clone())).collect();
         if let Some(seconds) = time_seconds {
             for channel in graph.animations.iter().filter(|clip| clip.playing).flat_map(|clip| &clip.channels) {
@@ -68,7 +70,7 @@ impl Pose {
         pose
     }
 
-    fn add_node(&mut self, graph: &Graph, index: usize, morph_weights: &[f32]) {
+    fn add_node(&mut self, graph: &'a Graph, index: usize, morph_weights: &[f32]) {
         let node = &graph.nodes[index];
         let world_from_node = self.world_from_node[index];
         if let Some(light) = node.light {
@@ -91,7 +93,7 @@ impl Pose {
                 .expanded(primitive.material.max_offset());
             if !geometry.indices.is_empty() && bounds.radius().is_finite() {
                 self.instances.push(Instance {
-                    primitive: primitive.clone(),
+                    primitive: Cow::Borrowed(primitive),
                     id: index as u32 + 1,
                     world_from_object,
                     deformation,
@@ -142,7 +144,19 @@ impl Pose {
     }
 }
 
-impl Instance {
+impl Instance<'_> {
+    /// The same instance, sharing its primitive instead of borrowing it from the graph.
+    pub fn into_owned(self) -> Instance<'static> {
+        Instance {
+            primitive: Cow::Owned(self.primitive.into_owned()),
+            id: self.id,
+            world_from_object: self.world_from_object,
+            deformation: self.deformation,
+            not_shadow_caster: self.not_shadow_caster,
+            bounds: self.bounds,
+        }
+    }
+
     pub fn world_position(&self, vertex: usize) -> DVec3 {
         let geometry = &self.primitive.geometry;
         let position = match &self.deformation {

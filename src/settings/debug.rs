@@ -52,7 +52,7 @@ pub enum DebugView {
 
 impl DebugView {
     /// Whether the view replaces the lit picture, rather than drawing over it.
-    pub(crate) fn shows_data(self) -> bool {
+    pub(crate) fn replaces_shading(self) -> bool {
         !matches!(self, Self::None | Self::Bounds)
     }
 }

@@ -35,14 +35,14 @@ const RENDER_LAYERS: &[&str] = &[
     "draw",
     "passes",
     "required_features",
-    "frame_context",
+    "prepared_frame",
     "pass_order",
     "cpu_timer",
     "scene_renderer",
     "readback",
     "present",
     "viewer",
-    "vulkan_device",
+    "vulkan_backend",
 ];
 
 /// Returns why an import is not allowed, if it is not.
@@ -116,7 +116,7 @@ fn wrong_imports_are_found_however_they_are_written() {
         ("render/draw/view.rs", "use crate::render::passes::fxaa;", "render::draw::view imports render::passes::fxaa"),
         ("render/assets/mesh.rs", "use super::super::{draw::View};", "mesh imports render::draw::view::View"),
         ("render/passes/bloom.rs", "fn f() { super::fxaa::apply() }", "a pass imports another pass"),
-        ("render/passes/fxaa.rs", "use crate::render::frame_context::*;", "fxaa imports render::frame_context"),
+        ("render/passes/fxaa.rs", "use crate::render::prepared_frame::*;", "fxaa imports render::prepared_frame"),
         ("scene/light.rs", "use crate::{Error, Renderer};", "scene::light imports api::renderer::Renderer"),
         ("prepare/lights.rs", "fn f(_: &crate::gpu::Gpu) {}", "prepare::lights imports gpu::context::Gpu"),
         ("export/gif.rs", "use crate::import::files::Files;", "export::gif imports import::files::Files"),

@@ -135,9 +135,10 @@ impl Mesh {
         convert_attribute(name, rule, values, convert)
     }
 
-    /// Drops the analytic shape that the ray tracer would intersect, since the changed mesh no longer matches it.
+    /// Drops the cached extents and the analytic shape, since the changed mesh no longer matches them.
     fn changed(self, change: impl FnOnce(&mut Geometry)) -> Self {
-        let mut geometry = Geometry { analytic_shape: None, ..Arc::unwrap_or_clone(self.0) };
+        let mut geometry =
+            Geometry { analytic_shape: None, extents: Default::default(), ..Arc::unwrap_or_clone(self.0) };
         change(&mut geometry);
         Self(Arc::new(geometry))
     }

@@ -83,3 +83,11 @@ fn a_spot_light_keeps_its_cookie_when_dimmed_and_never_takes_it_to_another_scene
     scene.set_light(id, dimmed).unwrap();
     assert_eq!((scene.graph.nodes[id as usize - 1].light.unwrap().cookie, dimmed.0.cookie), (Some(0), None));
 }
+
+#[test]
+fn a_changed_mesh_keeps_nothing_that_was_cached_for_the_original() {
+    let original = triangle().with_normals(&[[0.0, 0.0, 1.0]; 3]).unwrap();
+    original.0.extents().max_bulge.set(0.0).unwrap();
+    let curved = original.clone().with_normals(&[[1.0, 0.0, 1.0]; 3]).unwrap();
+    assert_eq!(curved.0.extents().max_bulge.get(), None);
+}

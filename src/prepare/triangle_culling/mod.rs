@@ -109,7 +109,7 @@ impl SampleGrid {
         let bins: Vec<_> = tasks.par_iter().map(|&(mesh, first)| (mesh, bin(self, mesh, first))).collect();
         (0..self.band_count())
             .into_par_iter()
-            .for_each_init(Scratch::default, |scratch, band| self.resolve(band, &bins, scratch));
+            .for_each_init(Scratch::default, |scratch, band| self.rasterise_band(band, &bins, scratch));
         projected.par_iter().map(ProjectedMesh::visible_indices).collect()
     }
 
@@ -183,7 +183,7 @@ impl SampleGrid {
     }
 
     /// Rasterises one band, and marks the triangles that pass the depth test at any of its samples as visible.
-    fn resolve<'a>(
+    fn rasterise_band<'a>(
         &self,
         band: usize,
         bins: &[(&'a ProjectedMesh, Vec<Bin>)],

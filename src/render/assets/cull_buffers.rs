@@ -1,5 +1,7 @@
 //! A scene's objects as `cull.comp` reads them, and the instance data that it writes.
 
+use std::sync::{Arc, OnceLock};
+
 use glam::{DVec3, Mat3, Vec3, Vec4};
 
 use super::gpu_scene::{GpuObject, GpuScene};
@@ -22,8 +24,23 @@ pub struct CullBuffers {
     pub first_instances: Vec<u32>,
 }
 
+/// One scene's buffers. They are uploaded within the first frame that culls on the device, so that an animated scene needs
+/// no extra submission.
+#[derive(Clone, Default)]
+pub struct LazyCullBuffers(Arc<OnceLock<Arc<CullBuffers>>>);
+
+impl LazyCullBuffers {
+    pub fn get(&self, frame: &mut Frame, scene: &GpuScene) -> Result<Arc<CullBuffers>> {
+        if let Some(known) = self.0.get() {
+            return Ok(known.clone());
+        }
+        let uploaded = Arc::new(CullBuffers::upload(frame, scene)?);
+        Ok(self.0.get_or_init(|| uploaded).clone())
+    }
+}
+
 impl CullBuffers {
-    pub(super) fn upload(frame: &mut Frame, scene: &GpuScene) -> Result<Self> {
+    fn upload(frame: &mut Frame, scene: &GpuScene) -> Result<Self> {
         let mut objects = Vec::new();
         let mut blocks = Vec::new();
         let mut batches = Vec::new();

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use super::cache::Cache;
-use super::cull_buffers::CullBuffers;
+use super::cull_buffers::LazyCullBuffers;
 use super::gpu_scene::{GpuResources, GpuScene};
 use super::ibl::Ibl;
 use super::light_cookies::LightCookies;
@@ -18,9 +18,9 @@ use crate::scene::mesh::Geometry;
 use crate::scene::pose::Instance;
 use crate::{Camera, Environment, Result, Scene};
 
-/// Staged geometry is submitted at this size. Two such batches are in flight, which bounds the memory of loading.
-const UPLOAD_BATCH_BYTES: u64 = 8 << 20;
-/// Around an upload of more indices than this, freeing the staging memory is worth a wait for the device.
+/// Staged geometry is submitted at this size. Two such chunks are in flight, which bounds the memory of loading.
+const UPLOAD_CHUNK_BYTES: u64 = 8 << 20;
+/// Staging memory is freed before and after an upload of more indices than this, although that waits for the device.
 const LARGE_UPLOAD_INDICES: usize = 1 << 16;
 
 pub struct GpuAssets {
@@ -38,7 +38,7 @@ struct CachedScene {
     graph: Weak<()>,
     key: SceneKey,
     scene: Arc<GpuScene>,
-    cull_buffers: Option<Arc<CullBuffers>>,
+    cull_buffers: LazyCullBuffers,
 }
 
 /// Everything that a [`GpuScene`] depends on, apart from its graph.
@@ -78,7 +78,7 @@ impl GpuAssets {
     }
 
     /// Poses the scene and uploads whatever is new in it. A scene that has not changed costs nothing.
-    pub fn scene(&mut self, gpu: &mut Gpu, desc: &FrameDesc) -> Result<Arc<GpuScene>> {
+    pub fn scene(&mut self, gpu: &mut Gpu, desc: &FrameDesc) -> Result<(Arc<GpuScene>, LazyCullBuffers)> {
         let graph = &desc.scene.graph;
         let last = self.last_scene.take().filter(|last| last.graph.as_ptr() == Arc::as_ptr(&graph.identity));
         let has_billboards = match &last {
@@ -96,13 +96,14 @@ impl GpuAssets {
             optimizes_vertex_cache: desc.settings.batching.vertex_cache,
         };
         if let Some(last) = last.filter(|last| last.key == key) {
-            return Ok(self.last_scene.insert(last).scene.clone());
+            let last = self.last_scene.insert(last);
+            return Ok((last.scene.clone(), last.cull_buffers.clone()));
         }
         self.meshes.evict_dropped();
         self.materials.evict_dropped();
         self.textures.evict_dropped();
 
-        let pose = pose_scene(desc, &settings);
+        let pose = pose_scene(desc);
         self.upload(gpu, &pose.instances, &key)?;
         let scene = Arc::new(GpuScene::new(pose, &desc.scene.emitters, &settings, |instance| {
             let mesh = self.meshes.get(&instance.primitive.geometry, key.index_order(instance));
@@ -112,22 +113,8 @@ impl GpuAssets {
             Ok((material.key, GpuResources { mesh, material, deformed }))
         })?);
         let graph = Arc::downgrade(&graph.identity);
-        self.last_scene = Some(CachedScene { graph, key, scene: scene.clone(), cull_buffers: None });
-        Ok(scene)
-    }
-
-    /// The objects of the last [`Self::scene`], for culling on the device. `None` if it has no objects.
-    pub fn cull_buffers(&mut self, gpu: &mut Gpu) -> Result<Option<Arc<CullBuffers>>> {
-        let Some(last) = self.last_scene.as_mut().filter(|last| !last.scene.objects.is_empty()) else {
-            return Ok(None);
-        };
-        if last.cull_buffers.is_none() {
-            let mut frame = gpu.frame()?;
-            let buffers = CullBuffers::upload(&mut frame, &last.scene)?;
-            frame.submit()?;
-            last.cull_buffers = Some(Arc::new(buffers));
-        }
-        Ok(last.cull_buffers.clone())
+        let last = self.last_scene.insert(CachedScene { graph, key, scene, cull_buffers: LazyCullBuffers::default() });
+        Ok((last.scene.clone(), last.cull_buffers.clone()))
     }
 
     fn upload(&mut self, gpu: &mut Gpu, instances: &[Instance], key: &SceneKey) -> Result<()> {
@@ -147,7 +134,7 @@ impl GpuAssets {
         while meshes.peek().is_some() {
             let mut frame = gpu.frame()?;
             let mut staged_bytes = 0;
-            while let Some((geometry, order)) = meshes.next_if(|_| staged_bytes < UPLOAD_BATCH_BYTES) {
+            while let Some((geometry, order)) = meshes.next_if(|_| staged_bytes < UPLOAD_CHUNK_BYTES) {
                 let mesh = GpuMesh::upload(&mut frame, geometry, order)?;
                 staged_bytes += mesh.byte_count;
                 self.meshes.insert(geometry, order, Arc::new(mesh));

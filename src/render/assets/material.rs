@@ -161,8 +161,8 @@ pub fn factors(material: &Material, options: MaterialOptions) -> MaterialFactors
         water_color: material.water.map_or(Vec3::ZERO, |water| water.color),
         ripple_slope: material.water.map_or(0.0, |water| water.ripples),
         ripple_wavelength: material.water.map_or(1.0, |water| water.wavelength),
-        traced_seconds: 0.0,
-        traced_origin: Vec3::ZERO,
+        ray_seconds: 0.0,
+        ray_scene_origin: Vec3::ZERO,
         clip_planes: Mat4::from_cols(a, b, c, d),
         uv_transforms,
     }

@@ -1,5 +1,5 @@
-//! What stays on the device between frames: the meshes, textures, materials, environments and acceleration structures
-//! of every scene that is still alive.
+//! Scene data on the device, which outlives a frame: meshes, textures, materials, the prefiltered environment, and the
+//! acceleration structures for rays.
 
 mod brdf_lut;
 mod cache;
@@ -17,7 +17,7 @@ mod shared_images;
 mod texture;
 mod vertex_cache;
 
-pub use cull_buffers::{CullBuffers, instance_rows, split_position};
+pub use cull_buffers::{CullBuffers, LazyCullBuffers, instance_rows, split_position};
 pub use gpu_assets::GpuAssets;
 pub use gpu_scene::{GpuObject, GpuScene};
 pub use material::GpuMaterial;

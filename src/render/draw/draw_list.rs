@@ -1,4 +1,4 @@
-//! The objects that frustum culling left of a view, found once for all the passes that draw it.
+//! The objects of a view that survive frustum culling, found once for all the passes that draw the view.
 //!
 //! Every culling method keeps the same order and gives shaders the same numbers, so none changes a pixel.
 
@@ -26,7 +26,9 @@ pub enum PendingCounts {
 impl DrawList {
     pub fn counts(&self, frame: &mut Frame, scene: &Arc<GpuScene>) -> Result<PendingCounts> {
         Ok(match self {
-            Self::Direct(indices) => PendingCounts::Known(DrawCounts::of(scene.objects_at(indices))),
+            Self::Direct(indices) => {
+                PendingCounts::Known(DrawCounts::of(scene.objects_at(indices).map(|object| &object.instance)))
+            }
             Self::Indirect(draws) => {
                 PendingCounts::InDrawCommands(frame.read_back_buffer(&draws.commands)?, scene.clone())
             }
@@ -35,8 +37,8 @@ impl DrawList {
 }
 
 impl PendingCounts {
-    /// Waits for the frame if it must.
-    pub fn resolve(self, gpu: &mut Gpu) -> Result<DrawCounts> {
+    /// Returns the counts, after waiting for the frame if the device culled.
+    pub fn wait(self, gpu: &mut Gpu) -> Result<DrawCounts> {
         match self {
             Self::Known(counts) => Ok(counts),
             Self::InDrawCommands(readback, scene) => {
@@ -44,7 +46,7 @@ impl PendingCounts {
                 // `instanceCount` is the second word of a `VkDrawIndexedIndirectCommand`.
                 let instance_counts = words.chunks(DRAW_COMMAND_WORDS as usize).map(|command| command[1]);
                 let batches = scene.first_of_each_batch().zip(instance_counts);
-                Ok(batches.fold(DrawCounts::default(), |sum, (first, count)| sum.plus(first, count)))
+                Ok(batches.fold(DrawCounts::default(), |sum, (first, count)| sum.plus(&first.instance, count)))
             }
         }
     }

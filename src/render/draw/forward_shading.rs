@@ -46,7 +46,7 @@ impl<'a> ForwardShading<'a> {
             background: if self.shows_skybox() {
                 Vec4::ZERO
             } else if self.view.desc.is_main() {
-                self.background.remainder()
+                self.background.color_to_composite()
             } else {
                 self.background.color
             },

@@ -50,7 +50,7 @@ impl GBuffer {
         };
         let mut pass =
             targets.begin_with_extra_colors(frame, "G-buffer", &images.each_ref().map(Attachment::cleared))?;
-        MeshPass::new(view, program, state).draw_nearest(&mut pass, filter)?;
+        MeshPass::new(view, program, state).draw_with_triangle_culling(&mut pass, filter)?;
         pass.finish()?;
         Ok(Self(images))
     }

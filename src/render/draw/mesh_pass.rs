@@ -61,7 +61,7 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
 
     /// Like [`Self::draw_visible`], but hidden triangles may be left out. It suits a pass in which only the nearest
     /// surface counts, and only alpha masks and clip planes discard fragments.
-    pub fn draw_nearest(&self, pass: &mut RasterPass, filter: impl Fn(&GpuObject) -> bool) -> Result<()> {
+    pub fn draw_with_triangle_culling(&self, pass: &mut RasterPass, filter: impl Fn(&GpuObject) -> bool) -> Result<()> {
         let DrawList::Direct(indices) = &self.view.draw_list else { return self.draw_visible(pass, filter) };
         let objects = self.front_to_back(indices, filter);
         let culled_indices = cull_triangles(pass, self.view, &objects, &self.state);
@@ -98,11 +98,11 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
         let origin = self.view.settings.origin;
         let rows: Vec<Vec4> = objects.iter().flat_map(|object| instance_rows(object, origin)).collect();
         let instances = pass.frame.array(&rows)?;
-        let positions: Vec<_> = (0..objects.len()).collect();
+        let instance_indices: Vec<_> = (0..objects.len()).collect();
         let can_share_draw = |&a: &usize, &b: &usize| {
             objects[a].batch == objects[b].batch && culled_indices[a].is_none() && culled_indices[b].is_none()
         };
-        for run in positions.chunk_by(can_share_draw) {
+        for run in instance_indices.chunk_by(can_share_draw) {
             let list = &culled_indices[run[0]];
             if list.as_ref().is_some_and(Vec::is_empty) {
                 continue;
@@ -226,6 +226,6 @@ pub fn draw_shadow_casters(
 ) -> Result<()> {
     let program = &frame.program(depth::Bindings {})?;
     let mut pass = frame.raster(name, Attachments { colors: &[], depth: Some(Attachment::cleared(target)) })?;
-    MeshPass::new(view, program, DrawState::shadow_caster).draw_nearest(&mut pass, casts)?;
+    MeshPass::new(view, program, DrawState::shadow_caster).draw_with_triangle_culling(&mut pass, casts)?;
     pass.finish()
 }

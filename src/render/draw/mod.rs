@@ -1,5 +1,6 @@
 //! What passes draw with: views and their draw lists, render targets, the mesh pass, and the lighting descriptor set.
 
+mod depth_normal_prepass;
 mod draw_list;
 mod draw_state;
 mod forward_shading;
@@ -8,20 +9,19 @@ mod gbuffer;
 mod gpu_culling;
 pub mod lighting;
 mod mesh_pass;
-mod prepass;
 mod targets;
 mod triangle_culling;
 mod view;
 mod view_desc;
 mod view_settings;
 
+pub use depth_normal_prepass::DepthNormalPrepass;
 pub use draw_list::PendingCounts;
 pub use draw_state::DrawState;
 pub use forward_shading::ForwardShading;
 pub use gbuffer::GBuffer;
 pub use lighting::Lighting;
 pub use mesh_pass::{MeshPass, cached_indices, draw_shadow_casters, sort_key};
-pub use prepass::Prepass;
 pub use targets::ViewTargets;
 pub use view::View;
 pub use view_desc::{ReflectionPlane, ViewDesc, ViewKind};

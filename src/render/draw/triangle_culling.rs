@@ -43,9 +43,9 @@ pub fn cull_triangles<C>(
         return lists;
     }
     let mut vertices = 0;
-    let (positions, meshes): (Vec<_>, Vec<_>) = (objects.iter().enumerate())
+    let (slots, meshes): (Vec<_>, Vec<_>) = (objects.iter().enumerate())
         .filter(|(_, object)| is_forced || is_worth_culling(object, view))
-        .filter_map(|(position, object)| Some((position, mesh(object, &state(object), view)?)))
+        .filter_map(|(slot, object)| Some((slot, mesh(object, &state(object), view)?)))
         .take(MAX_OBJECTS)
         .take_while(|(_, mesh)| {
             vertices += mesh.positions.len();
@@ -57,7 +57,7 @@ pub fn cull_triangles<C>(
     if is_forced || triangles * SAMPLES_PER_TRIANGLE > samples {
         let is_multisampled = pass.samples() != vk::SampleCountFlags::TYPE_1;
         let kept = SampleGrid::new(pass.extent(), is_multisampled).cull_triangles(&meshes);
-        positions.into_iter().zip(kept).for_each(|(position, kept)| lists[position] = Some(kept));
+        slots.into_iter().zip(kept).for_each(|(slot, kept)| lists[slot] = Some(kept));
     }
     lists
 }

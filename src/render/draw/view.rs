@@ -1,4 +1,4 @@
-//! A view of the scene: its matrices, its descriptor set, and the objects that culling left.
+//! A view of the scene: its matrices, its descriptor set, and its draw list.
 
 use std::sync::Arc;
 

@@ -14,6 +14,6 @@ pub fn draw(frame: &mut Frame, view: &View, targets: &mut ViewTargets) -> Result
     // Parallax and camera textures change which fragments an alpha mask discards, which the depth program ignores.
     let has_same_depth = |object: &GpuObject| !object.key.has(MeshKey::PARALLAX) && !object.has_camera_textures();
     MeshPass::new(view, program, DrawState::depth_only)
-        .draw_nearest(&mut pass, |object| object.phase == Phase::Opaque && has_same_depth(object))?;
+        .draw_with_triangle_culling(&mut pass, |object| object.phase == Phase::Opaque && has_same_depth(object))?;
     pass.finish()
 }

@@ -24,7 +24,7 @@ pub fn draw_opaque(
     let program = &frame.program(shading.bindings(None))?;
     let mut pass = targets.begin(frame, "forward")?;
     let meshes = shading.mesh_pass(program, |object| shading.state(object));
-    meshes.draw_nearest(&mut pass, |object| object.phase == Phase::Opaque && filter(object))?;
+    meshes.draw_with_triangle_culling(&mut pass, |object| object.phase == Phase::Opaque && filter(object))?;
 
     // The background comes after the objects, so that the depth test leaves only the pixels that show it.
     let state = PipelineState { depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL), ..PipelineState::DEFAULT };

@@ -20,7 +20,7 @@ const MAX_TILES_ACROSS: u32 = 60;
 /// device can bind.
 const MIN_WORDS: u32 = 128;
 const MAX_WORDS: u32 = 512;
-/// A cluster has room for one in this many of the lights.
+/// Between those bounds, a cluster's capacity is the number of lights divided by this.
 const LIGHTS_PER_WORD: u32 = 16;
 /// The range of a light that reaches everywhere.
 const INFINITE_RANGE: f32 = 1e30;

@@ -1,4 +1,5 @@
-//! One file or folder for each technique. No pass imports another: `pass_order.rs` hands each what it reads.
+//! One file or folder for each technique. No pass imports another: `pass_order.rs` hands each what it reads,
+//! and `scene_renderer.rs` does so for those that span several frames.
 
 pub mod accumulation;
 pub mod ambient_occlusion;

@@ -1,5 +1,5 @@
 //! Textures that are rendered from the scene itself: another camera's view, and dynamic cube maps from an object's
-//! centre (Greene 1986). Scene files call them live textures.
+//! centre (Greene 1986).
 //!
 //! They are one level deep, so none shows in another. A cube map is right only for what is far away compared with the
 //! object, and objects that share a material share one.

@@ -93,7 +93,7 @@ impl Loaded {
     fn corners_at(&self, seconds: Option<f64>) -> Vec<Corner> {
         let mut corners = Vec::new();
         for instance in Pose::new(&self.graph, seconds, None).instances {
-            let Primitive { geometry, material } = &instance.primitive;
+            let Primitive { geometry, material } = &*instance.primitive;
             corners.extend(geometry.indices.iter().map(|&index| index as usize).map(|vertex| Corner {
                 position: instance.world_position(vertex),
                 normal: geometry.normals.get(vertex).copied(),

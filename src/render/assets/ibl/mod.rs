@@ -36,7 +36,7 @@ pub struct Ibl {
 }
 
 impl Ibl {
-    /// Returns `None` if the source is no environment.
+    /// Returns `None` for `environment = "none"`.
     pub(super) fn new(gpu: &mut Gpu, source: &EnvironmentSource) -> Result<Option<Self>> {
         let Some(mut without_suns) = Panorama::from_source(source, MAX_LIGHTING_WIDTH) else { return Ok(None) };
         let suns = sun::extract(&mut without_suns);

@@ -12,7 +12,7 @@ use crate::gpu::shaders::{MAX_RECORDS, REF_SPHERE};
 const MAX_SHAPES: usize = 1 << 18;
 
 /// An emissive object.
-pub struct Emitter {
+pub struct AreaLight {
     /// The index of its object record.
     pub object: u32,
     /// References to its triangles, or to a sphere.
@@ -22,7 +22,7 @@ pub struct Emitter {
 }
 
 /// Appends the CDF and returns its records. Also writes each emitter's area pdf into its object record.
-pub fn add(table: &mut RecordTable, mut emitters: Vec<Emitter>) -> Range<u32> {
+pub fn add(table: &mut RecordTable, mut emitters: Vec<AreaLight>) -> Range<u32> {
     emitters.sort_by_key(|emitter| emitter.shapes.len());
     let mut count = 0;
     emitters.retain(|emitter| {

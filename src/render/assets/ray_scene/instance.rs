@@ -32,7 +32,7 @@ pub enum RayUsage {
     Shadows,
 }
 
-pub struct Instance<'a> {
+pub struct RayInstance<'a> {
     pub object: &'a GpuObject,
     pub key: MeshKey,
     /// The index of its material.
@@ -40,13 +40,13 @@ pub struct Instance<'a> {
     displaced: Option<Geometry>,
 }
 
-pub struct Instances<'a> {
-    pub all: Vec<Instance<'a>>,
+pub struct RayInstances<'a> {
+    pub all: Vec<RayInstance<'a>>,
     /// For each material, the index of the first instance that has it.
     first_by_material: Vec<usize>,
 }
 
-impl<'a> Instances<'a> {
+impl<'a> RayInstances<'a> {
     pub fn collect(scene: &'a GpuScene, usage: RayUsage) -> Result<Self> {
         let is_displaced = |object: &GpuObject| object.key.has(MeshKey::DISPLACED);
         let coarse_triangles: usize =
@@ -70,7 +70,7 @@ impl<'a> Instances<'a> {
                 instances.first_by_material.push(instances.all.len());
                 instances.first_by_material.len() as u32 - 1
             });
-            let mut instance = Instance { object, key, material, displaced: None };
+            let mut instance = RayInstance { object, key, material, displaced: None };
             let world_from_object = &object.instance.world_from_object;
             let can_displace = is_displaced(object) && world_from_object.inverse().matrix3.as_mat3().is_finite();
             if let Some(texture) = source.textures.get(&Slot::Height).filter(|_| can_displace) {
@@ -87,12 +87,12 @@ impl<'a> Instances<'a> {
         Ok(instances)
     }
 
-    pub fn first_of_each_material(&self) -> impl Iterator<Item = &Instance<'a>> {
+    pub fn first_of_each_material(&self) -> impl Iterator<Item = &RayInstance<'a>> {
         self.first_by_material.iter().map(|&index| &self.all[index])
     }
 }
 
-impl<'a> Instance<'a> {
+impl<'a> RayInstance<'a> {
     pub fn textures(&self) -> impl Iterator<Item = (Slot, &'a Texture)> {
         let all = self.object.material().textures.iter().map(|(&slot, texture)| (slot, texture));
         all.filter(|&(slot, _)| self.key.has(MeshKey::map(slot)))
@@ -100,8 +100,8 @@ impl<'a> Instance<'a> {
 
     pub fn factors(&self, options: MaterialOptions, origin: DVec3, seconds: f64, atlas: &Atlas) -> MaterialFactors {
         let mut factors = factors(self.object.material(), options);
-        factors.traced_origin = origin.as_vec3();
-        factors.traced_seconds = seconds as f32;
+        factors.ray_scene_origin = origin.as_vec3();
+        factors.ray_seconds = seconds as f32;
         if let Some((slot, texture)) = self.textures().find(|&(slot, _)| slot == Slot::Height) {
             let texels_per_uv = texture.image_from_uv.matrix2.determinant().abs().sqrt()
                 * atlas.size(slot, texture).max_element() as f32;

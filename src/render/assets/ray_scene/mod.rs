@@ -23,11 +23,11 @@ use crate::gpu::{Buffer, Gpu, Image};
 use crate::prepare::{FrameDesc, MeshKey, map_index};
 use crate::{Camera, Result};
 use atlas::Atlas;
-use instance::Instances;
+use instance::RayInstances;
 use records::{Record, RecordTable};
 use tlas::TlasBuilder;
 
-/// Shaders look these up for each object or not at all, so scenes that differ only in them share a pipeline.
+/// Ray shaders handle these at run time, so they are left out of the pipeline key.
 const UNSPECIALIZED: MeshKey = MeshKey::NORMALS.with(MeshKey::TANGENTS).with(MeshKey::UVS).with(MeshKey::UV_TRANSFORMS);
 /// The origin snaps to a grid whose cells are this many times the size of what the camera sees.
 const ORIGIN_CELL_SCALE: f64 = 16.0;
@@ -75,7 +75,7 @@ impl RayScene {
         last_atlas: Option<Arc<Atlas>>,
     ) -> Result<Self> {
         let options = MaterialOptions::new(desc.settings);
-        let instances = Instances::collect(scene, usage)?;
+        let instances = RayInstances::collect(scene, usage)?;
         let textures: Vec<_> = instances.first_of_each_material().flat_map(|instance| instance.textures()).collect();
         let atlas = Atlas::new_or_reused(gpu, &textures, last_atlas)?;
 

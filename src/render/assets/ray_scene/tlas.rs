@@ -8,8 +8,8 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, Vec3, Vec4};
 use rustc_hash::FxHashMap;
 
-use super::emitters::Emitter;
-use super::instance::{Instance, RayUsage};
+use super::emitters::AreaLight;
+use super::instance::{RayInstance, RayUsage};
 use super::records::{RecordTable, encode_uint, leaf, transform_record};
 use super::triangles;
 use crate::Result;
@@ -25,7 +25,7 @@ const MAX_FLATTENED_TRIANGLES: usize = 1 << 14;
 pub struct Tlas {
     /// The reference of the root, or 0 for an empty scene.
     pub root: u32,
-    pub emitters: Vec<Emitter>,
+    pub emitters: Vec<AreaLight>,
     /// `TRACE_INSTANCES` and `TRACE_SPHERES`, if the scene has any.
     pub trace_flags: u32,
 }
@@ -60,7 +60,12 @@ pub struct TlasBuilder<'t> {
 
 impl<'t> TlasBuilder<'t> {
     /// Appends the instances' records and the BVHs over them. Positions are stored relative to `origin`.
-    pub fn build(table: &'t mut RecordTable, instances: &[Instance], usage: RayUsage, origin: DVec3) -> Result<Tlas> {
+    pub fn build(
+        table: &'t mut RecordTable,
+        instances: &[RayInstance],
+        usage: RayUsage,
+        origin: DVec3,
+    ) -> Result<Tlas> {
         let mut instance_counts = FxHashMap::default();
         for instance in instances {
             *instance_counts.entry(std::ptr::from_ref(instance.geometry())).or_insert(0) += 1;
@@ -73,7 +78,7 @@ impl<'t> TlasBuilder<'t> {
         Ok(Tlas { root, ..builder.tlas })
     }
 
-    fn add(&mut self, instance: &Instance) -> Result<()> {
+    fn add(&mut self, instance: &RayInstance) -> Result<()> {
         let geometry = instance.geometry();
         let deformation = instance.object.instance.deformation.as_ref();
         let world_from_object = DAffine3::from_translation(-self.origin) * instance.object.instance.world_from_object;
@@ -114,7 +119,7 @@ impl<'t> TlasBuilder<'t> {
         Ok(blas)
     }
 
-    fn add_blas_instance(&mut self, instance: &Instance, world_from_object: DAffine3, blas: Blas) -> Result<()> {
+    fn add_blas_instance(&mut self, instance: &RayInstance, world_from_object: DAffine3, blas: Blas) -> Result<()> {
         self.table.check_room(2)?;
         let world_from_blas = world_from_object * DAffine3::from_translation(blas.centre);
         let object = self.table.push(instance.record(world_from_blas, OBJECT_IS_INSTANCE));
@@ -129,10 +134,10 @@ impl<'t> TlasBuilder<'t> {
     }
 
     /// `area_scale` is roughly how much larger the shapes' areas are in world space.
-    fn add_emitter(&mut self, instance: &Instance, object: u32, shapes: Range<u32>, area_scale: f64) {
+    fn add_emitter(&mut self, instance: &RayInstance, object: u32, shapes: Range<u32>, area_scale: f64) {
         let radiance = f64::from(instance.object.material().emissive.max(Vec3::ZERO).element_sum());
         if radiance > 0.0 && self.usage == RayUsage::Camera && !instance.key.has(MeshKey::UNLIT) {
-            self.tlas.emitters.push(Emitter { object, shapes, power: radiance * area_scale });
+            self.tlas.emitters.push(AreaLight { object, shapes, power: radiance * area_scale });
         }
     }
 }

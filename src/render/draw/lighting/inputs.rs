@@ -9,7 +9,7 @@ use crate::gpu::{Buffer, Image};
 use crate::prepare::Lights;
 use crate::render::assets::SharedImages;
 use crate::render::assets::ibl::Ibl;
-use crate::render::draw::prepass::Prepass;
+use crate::render::draw::depth_normal_prepass::DepthNormalPrepass;
 use crate::settings::{EnvironmentLight, ShadingModel};
 
 /// The light sources, which are the same for every view of a frame.
@@ -68,7 +68,7 @@ pub struct AmbientOcclusion {
     pub image: Image,
     /// The image's size over the view's.
     pub scale: Vec2,
-    pub prepass: Prepass,
+    pub prepass: DepthNormalPrepass,
     /// Whether it was measured against the whole scene, with specular occlusion, and not estimated from the screen.
     pub is_world_space: bool,
 }

@@ -1,5 +1,5 @@
 //! The one descriptor set through which lights, shadows, IBL and ambient occlusion reach shading. A technique fills in
-//! one of the structs here, so shading never learns which technique it was.
+//! one of the structs here, so the passes that shade need not know which technique ran.
 
 mod inputs;
 mod light_data;

@@ -5,11 +5,11 @@ use glam::{IVec2, Vec4};
 use crate::Result;
 use crate::gpu::shaders::ao_blur;
 use crate::gpu::{Frame, Image, Sampler};
-use crate::render::draw::{Prepass, View};
+use crate::render::draw::{DepthNormalPrepass, View};
 
 pub struct Blur<'a> {
     pub view: &'a View,
-    pub prepass: &'a Prepass,
+    pub prepass: &'a DepthNormalPrepass,
     /// An AO image, whose view depths tell one surface from another.
     pub occlusion: &'a Image,
     /// 1 for each channel that is blurred, and 0 for each that is copied.

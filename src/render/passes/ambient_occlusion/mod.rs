@@ -2,8 +2,8 @@
 //! techniques start from a prepass, and neither darkens direct light.
 
 mod blur;
-mod maps;
 mod ssao;
+mod world_space;
 
 pub use ssao::bounce;
 
@@ -12,7 +12,7 @@ use crate::gpu::Frame;
 use crate::prepare::MeshKey;
 use crate::render::assets::formats;
 use crate::render::draw::lighting::{AmbientOcclusion, SceneLighting};
-use crate::render::draw::{Prepass, View};
+use crate::render::draw::{DepthNormalPrepass, View};
 use crate::settings::{Occlusion, OcclusionTechnique};
 use blur::Blur;
 
@@ -31,13 +31,15 @@ pub fn draw(
         OcclusionTechnique::None => return Ok(None),
         OcclusionTechnique::Ssao => {
             // Occlusion varies slowly, so half the resolution is enough.
-            let prepass = Prepass::draw(frame, view, (view.desc.size + 1) / 2, depth_format, MeshKey::EMPTY)?;
+            let prepass =
+                DepthNormalPrepass::draw(frame, view, (view.desc.size + 1) / 2, depth_format, MeshKey::EMPTY)?;
             (ssao::draw(frame, view, &prepass, settings)?, prepass)
         }
         OcclusionTechnique::Maps => {
             // Specular occlusion needs the roughness.
-            let prepass = Prepass::draw(frame, view, view.desc.size, depth_format, MeshKey::METALLIC_ROUGHNESS_MAP)?;
-            (maps::draw(frame, view, &prepass, lighting, settings)?, prepass)
+            let prepass =
+                DepthNormalPrepass::draw(frame, view, view.desc.size, depth_format, MeshKey::METALLIC_ROUGHNESS_MAP)?;
+            (world_space::draw(frame, view, &prepass, lighting, settings)?, prepass)
         }
     };
     let blur = Blur { view, prepass: &prepass, occlusion: &noisy, channels: Blur::OCCLUSION_CHANNELS };

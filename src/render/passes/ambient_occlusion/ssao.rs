@@ -11,17 +11,17 @@ use crate::Result;
 use crate::gpu::shaders::{self, bounce_normalize, ssao};
 use crate::gpu::{Frame, Image, Sampler};
 use crate::render::draw::lighting::AmbientOcclusion;
-use crate::render::draw::{Prepass, View};
+use crate::render::draw::{DepthNormalPrepass, View};
 use crate::settings::Occlusion;
 
-/// The taps of the widest blur of bounced light lie the image's height over this apart.
+/// The tap spacing of the widest blur of bounced light is the image's height divided by this.
 const HEIGHT_PER_BLUR_SPACING: u32 = 64;
 
 fn scene_size(view: &View) -> f32 {
     2.0 * view.scene.caster_bounds.radius() as f32
 }
 
-pub fn draw(frame: &mut Frame, view: &View, prepass: &Prepass, settings: &Occlusion) -> Result<Image> {
+pub fn draw(frame: &mut Frame, view: &View, prepass: &DepthNormalPrepass, settings: &Occlusion) -> Result<Image> {
     let [depths, normals] = [&prepass.depth, &prepass.normals].map(|image| image.sampled(Sampler::NEAREST));
     let occlusion = frame.image_like("AO", &prepass.normals)?;
     let bindings = ssao::Bindings { depths, normals, radius_fraction: settings.radius, scene_size: scene_size(view) };

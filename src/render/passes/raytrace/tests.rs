@@ -27,7 +27,7 @@ const MIN_EXPECTED: f64 = 5.0;
 /// In standard deviations. A right sampler exceeds it once in 30,000 tests, and this file has about 40.
 const MAX_DEVIATION: f64 = 4.0;
 const VIEW_DEGREES: [f64; 3] = [10.0, 50.0, 80.0];
-/// That of `default_surface` in GLSL.
+/// The index of refraction of `default_surface` in GLSL.
 const IOR: f64 = 1.5;
 
 /// The values of `query` in `bsdf_probe.comp`.
@@ -256,7 +256,7 @@ fn the_transmitted_lobe_is_sampled_by_the_published_pdfs() {
             }
             Result::<()>::Ok(())
         };
-        // A thin wall transmits the mirror image of a reflection, whose alpha is scaled by the index less 1.
+        // A thin wall transmits the mirror image of a reflection, whose alpha is scaled by IOR − 1.
         check("a thin wall", thin, Query::Transmitted, &|v, l| reflection_pdf(v, l, alpha * (IOR - 1.0)))?;
         check("entering a volume", entering, Query::Transmitted, &|v, l| refraction_pdf(v, l, alpha, IOR))?;
         check("leaving a volume", leaving, Query::Transmitted, &|v, l| refraction_pdf(v, l, alpha, 1.0 / IOR))?;

@@ -58,11 +58,11 @@ pub fn draw(
         let key = object.lit_key.retain_with_alpha_test(MeshKey::NORMALS);
         DrawState::opaque(object, key, mirror::Constants { key_lights: 0, lighting }).blended(Blend::OVER)
     };
-    for found in reflections.iter().filter(|reflection| reflection.kind == ReflectorKind::Mirror) {
-        let reflection = found.sampled(shading.placeholder);
-        let program = &frame.program(mirror::Bindings { reflection, has_reflection: found.is_drawn().into() })?;
+    for visible in reflections.iter().filter(|reflection| reflection.kind == ReflectorKind::Mirror) {
+        let reflection = visible.sampled(shading.placeholder);
+        let program = &frame.program(mirror::Bindings { reflection, has_reflection: visible.is_drawn().into() })?;
         let mut pass = targets.begin(frame, "mirror")?;
-        shading.mesh_pass(program, state).draw_in_order(&mut pass, &found.objects)?;
+        shading.mesh_pass(program, state).draw_in_order(&mut pass, &visible.objects)?;
         pass.finish()?;
     }
     Ok(())

@@ -44,14 +44,14 @@ pub fn draw(
             .with_pipeline(|pipeline| PipelineState { blend: Some(DUAL_SOURCE), ..pipeline })
     };
     let bottom_depth = targets.copy_depth(frame)?;
-    for found in reflections.iter().filter(is_water) {
+    for visible in reflections.iter().filter(is_water) {
         let program = &frame.program(water::Bindings {
-            reflection: found.sampled(shading.placeholder),
+            reflection: visible.sampled(shading.placeholder),
             depths: bottom_depth.sampled(Sampler::NEAREST),
-            has_reflection: found.is_drawn().into(),
+            has_reflection: visible.is_drawn().into(),
         })?;
         let mut pass = targets.begin(frame, "water")?;
-        shading.mesh_pass(program, state).draw_in_order(&mut pass, &found.objects)?;
+        shading.mesh_pass(program, state).draw_in_order(&mut pass, &visible.objects)?;
         pass.finish()?;
     }
     Ok(())

@@ -6,7 +6,7 @@ use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, RasterPass, v
 use crate::prepare::MeshKey;
 use crate::render::assets::formats::{self, HDR};
 use crate::render::draw::lighting::{LightShadow, Shadows};
-use crate::render::draw::{Prepass, View};
+use crate::render::draw::{DepthNormalPrepass, View};
 use crate::scene::pose::PlacedLight;
 use crate::settings;
 
@@ -36,7 +36,7 @@ pub fn rasterise(
     draw_shadow: fn(&mut Frame, &View, MaskChannel, &settings::Shadows) -> Result<()>,
 ) -> Result<Shadows> {
     let format = formats::depth_stencil(frame.device())?;
-    let depth = Prepass::draw(frame, view, view.desc.size, format, MeshKey::EMPTY)?.depth;
+    let depth = DepthNormalPrepass::draw(frame, view, view.desc.size, format, MeshKey::EMPTY)?.depth;
     let layers = (lights.len() as u32).div_ceil(LIGHTS_PER_LAYER);
     let mask = frame.image("shadow mask", ImageDesc::target(HDR, view.desc.size).with_layers(layers))?;
     for (layer, lights) in (0..).zip(lights.chunks(LIGHTS_PER_LAYER as usize)) {

@@ -12,7 +12,7 @@ use crate::prepare::MeshKey;
 use crate::render::assets::formats::{self, HDR};
 use crate::render::assets::ray_scene::RayScene;
 use crate::render::draw::lighting::Shadows;
-use crate::render::draw::{Prepass, View};
+use crate::render::draw::{DepthNormalPrepass, View};
 use crate::scene::light::LightKind;
 use crate::scene::pose::PlacedLight;
 
@@ -30,7 +30,7 @@ impl ShadowRays {
     pub(super) fn trace(&self, frame: &mut Frame, view: &View, lights: &[PlacedLight]) -> Result<Shadows> {
         let scene = &self.scene;
         let size = view.desc.size;
-        let prepass = Prepass::draw(frame, view, size, formats::depth(frame.device())?, MeshKey::EMPTY)?;
+        let prepass = DepthNormalPrepass::draw(frame, view, size, formats::depth(frame.device())?, MeshKey::EMPTY)?;
         let layers = (lights.len() as u32).div_ceil(LIGHTS_PER_LAYER);
         let mask = frame.image("shadow mask", ImageDesc::storage(HDR, size).with_layers(layers))?;
         let constants = Constants {

@@ -35,7 +35,8 @@ pub fn draw(
     let supported: Vec<_> = objects.extract_if(.., is_supported).collect();
     match technique {
         _ if supported.is_empty() => {}
-        Technique::Sorted | Technique::Unsorted => unsorted(frame, shading, targets, &supported)?,
+        Technique::Sorted => {}
+        Technique::Unsorted => unsorted(frame, shading, targets, &supported)?,
         Technique::ScreenDoor => screen_door(frame, shading, targets, &supported)?,
         Technique::Weighted => weighted_oit::draw(frame, shading, targets, &supported)?,
         Technique::Peeling => depth_peeling::draw(frame, shading, targets, supported, settings.layers)?,

@@ -1,4 +1,4 @@
-//! The Vulkan device as the public API uses it: frame descriptions in, and pictures out or into a window.
+//! The entry point of the Vulkan renderer. It takes frame descriptions, and returns pictures or shows them in a window.
 
 use super::passes::raytrace::Progress;
 #[cfg(feature = "viewer")]
@@ -11,14 +11,14 @@ use crate::gpu::Swapchain;
 use crate::prepare::FrameDesc;
 use crate::{Error, FrameReport, Picture, Result};
 
-pub struct VulkanDevice {
+pub struct VulkanBackend {
     renderer: SceneRenderer,
     #[cfg(feature = "viewer")]
     swapchain: Option<Swapchain>,
     pub gpu: Gpu,
 }
 
-impl VulkanDevice {
+impl VulkanBackend {
     pub fn new(mut gpu: Gpu) -> Result<Self> {
         Ok(Self {
             renderer: SceneRenderer::new(&mut gpu)?,
@@ -66,7 +66,7 @@ impl VulkanDevice {
 }
 
 #[cfg(feature = "viewer")]
-impl VulkanDevice {
+impl VulkanBackend {
     pub fn with_swapchain(gpu: Gpu, swapchain: Swapchain) -> Result<Self> {
         Ok(Self { swapchain: Some(swapchain), ..Self::new(gpu)? })
     }

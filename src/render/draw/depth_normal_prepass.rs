@@ -12,13 +12,13 @@ use crate::prepare::MeshKey;
 use crate::render::assets::GpuObject;
 use crate::render::assets::formats::HDR;
 
-pub struct Prepass {
+pub struct DepthNormalPrepass {
     pub depth: Image,
     /// World-space normals before normal mapping, with roughness in alpha.
     pub normals: Image,
 }
 
-impl Prepass {
+impl DepthNormalPrepass {
     /// `maps` are the textures to read, besides any that the alpha test needs.
     pub fn draw(frame: &mut Frame, view: &View, size: UVec2, depth_format: vk::Format, maps: MeshKey) -> Result<Self> {
         let depth = frame.image("prepass depth", ImageDesc::target(depth_format, size))?;
@@ -30,7 +30,8 @@ impl Prepass {
         let attachments =
             Attachments { colors: &[Attachment::cleared(&normals)], depth: Some(Attachment::cleared(&depth)) };
         let mut pass = frame.raster("prepass", attachments)?;
-        MeshPass::new(view, program, state).draw_nearest(&mut pass, |object| view.is_in_prepass(object))?;
+        MeshPass::new(view, program, state)
+            .draw_with_triangle_culling(&mut pass, |object| view.is_in_prepass(object))?;
         pass.finish()?;
         Ok(Self { depth, normals })
     }

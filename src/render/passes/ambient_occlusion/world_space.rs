@@ -12,7 +12,7 @@ use crate::gpu::shaders::{AO_MAPS_PER_PASS, EnvironmentPatch, EnvironmentPatches
 use crate::gpu::{Attachment, Attachments, Blend, Frame, Image, ImageDesc, PipelineState, Sampler};
 use crate::render::assets::{GpuObject, formats, ibl};
 use crate::render::draw::lighting::{SceneLighting, shadow_map_data};
-use crate::render::draw::{Prepass, View, ViewDesc, draw_shadow_casters};
+use crate::render::draw::{DepthNormalPrepass, View, ViewDesc, draw_shadow_casters};
 use crate::settings::{Occlusion, ShadowBias};
 
 const MAP_SIZE: u32 = 768;
@@ -22,7 +22,7 @@ const MAP_MARGIN: f64 = 1.02;
 pub fn draw(
     frame: &mut Frame,
     view: &View,
-    prepass: &Prepass,
+    prepass: &DepthNormalPrepass,
     lighting: &SceneLighting,
     settings: &Occlusion,
 ) -> Result<Image> {
@@ -33,8 +33,8 @@ pub fn draw(
     let patches =
         ibl::patches(lighting.ibl.as_deref(), &lighting.environment, lighting.ambient, settings.directions as usize);
 
-    for (index, batch) in patches.chunks(AO_MAPS_PER_PASS as usize).enumerate() {
-        let patches = draw_maps(frame, view, batch, &maps)?;
+    for (index, group) in patches.chunks(AO_MAPS_PER_PASS as usize).enumerate() {
+        let patches = draw_maps(frame, view, group, &maps)?;
         let patches = &frame.uniform(&patches)?;
         let patch_maps = maps.sampled(Sampler::SHADOW);
         let patch_depths = maps.sampled(Sampler::NEAREST);
@@ -58,18 +58,18 @@ pub fn draw(
     Ok(occlusion)
 }
 
-fn draw_maps(frame: &mut Frame, camera: &View, batch: &[ibl::Patch], maps: &Image) -> Result<EnvironmentPatches> {
+fn draw_maps(frame: &mut Frame, camera: &View, group: &[ibl::Patch], maps: &Image) -> Result<EnvironmentPatches> {
     let frustum_corners = camera.desc.viewpoint.corners();
     let casters = camera.scene.caster_bounds;
     let mut drawn = Vec::new();
-    for (layer, &ibl::Patch { direction, power, angular_radius }) in (0..).zip(batch) {
+    for (layer, &ibl::Patch { direction, power, angular_radius }) in (0..).zip(group) {
         let viewpoint = Viewpoint::for_directional_light(-direction.as_dvec3(), casters, &frustum_corners, MAP_MARGIN);
         let view = camera.secondary(frame, ViewDesc::new(viewpoint, maps.extent()))?;
         draw_shadow_casters(frame, "AO map", &view, &maps.layer(layer), GpuObject::casts_shadows)?;
         let map = shadow_map_data(&viewpoint, camera.settings.origin, maps, layer, &ShadowBias::default());
         drawn.push(EnvironmentPatch { map, direction, power, angular_radius });
     }
-    // A short batch is padded with patches that give no light.
+    // A short group is padded with patches that give no light.
     let padding = EnvironmentPatch { power: 0.0, ..drawn[0] };
     Ok(EnvironmentPatches { at: std::array::from_fn(|index| drawn.get(index).copied().unwrap_or(padding)) })
 }

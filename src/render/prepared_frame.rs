@@ -1,8 +1,8 @@
-//! Everything that one frame is drawn from. Only the pass order sees it whole, and hands each pass its own part.
+//! A frame whose scene has been posed, uploaded and checked. No pass sees it: each is handed only its own part.
 
 use std::sync::Arc;
 
-use super::assets::{CullBuffers, GpuAssets, GpuScene};
+use super::assets::{GpuAssets, GpuScene, LazyCullBuffers};
 use super::draw::lighting::SceneLighting;
 use super::draw::{ForwardShading, Lighting, View, ViewDesc, ViewSettings};
 use super::passes::shadows::ShadowRays;
@@ -13,22 +13,22 @@ use crate::gpu::{Frame, Gpu};
 use crate::prepare::{FrameBackground, FrameDesc, Lights, conflicts};
 use crate::settings::{CullingMethod, ShadowTechnique};
 
-pub struct FrameContext<'a> {
+pub struct PreparedFrame<'a> {
     pub desc: FrameDesc<'a>,
     pub scene: Arc<GpuScene>,
     pub lighting: SceneLighting,
     pub background: FrameBackground,
     /// The scene renderer fills this in if the raster passes trace shadows.
     pub shadow_rays: Option<ShadowRays>,
-    cull_buffers: Option<Arc<CullBuffers>>,
+    cull_buffers: LazyCullBuffers,
 }
 
-impl<'a> FrameContext<'a> {
+impl<'a> PreparedFrame<'a> {
     /// Poses the scene, uploads what is new in it, and refuses what cannot be drawn.
     pub fn prepare(gpu: &mut Gpu, assets: &mut GpuAssets, desc: FrameDesc<'a>, warnings: &Warnings) -> Result<Self> {
         let settings = desc.settings;
         let ibl = assets.ibl(gpu, &desc.scene.environment)?;
-        let scene = assets.scene(gpu, &desc)?;
+        let (scene, cull_buffers) = assets.scene(gpu, &desc)?;
         let cookies = assets.light_cookies(gpu, desc.scene)?;
         conflicts::check_scene(&desc, &scene)?;
         required_features::check(gpu.device(), settings, &scene)?;
@@ -47,7 +47,7 @@ impl<'a> FrameContext<'a> {
             shared: assets.shared.clone(),
         };
         Ok(Self {
-            cull_buffers: if settings.culling.method == CullingMethod::Gpu { assets.cull_buffers(gpu)? } else { None },
+            cull_buffers,
             background: FrameBackground::new(&desc, &scene),
             shadow_rays: None,
             desc,
@@ -57,7 +57,9 @@ impl<'a> FrameContext<'a> {
     }
 
     pub fn view(&self, frame: &mut Frame, desc: ViewDesc) -> Result<View> {
-        View::new(frame, desc, ViewSettings::new(&self.desc), self.scene.clone(), self.cull_buffers.clone())
+        let culls_on_device = self.desc.settings.culling.method == CullingMethod::Gpu && !self.scene.objects.is_empty();
+        let cull_buffers = culls_on_device.then(|| self.cull_buffers.get(frame, &self.scene)).transpose()?;
+        View::new(frame, desc, ViewSettings::new(&self.desc), self.scene.clone(), cull_buffers)
     }
 
     pub fn camera_view(&self, frame: &mut Frame) -> Result<View> {
