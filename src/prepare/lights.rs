@@ -2,7 +2,6 @@
 
 use glam::{DQuat, DVec3};
 
-use crate::base::warnings::Warnings;
 use crate::gpu::shaders::MAX_KEY_LIGHTS;
 use crate::scene::light::{Light, LightKind};
 use crate::scene::pose::PlacedLight;
@@ -68,17 +67,42 @@ impl Lights {
         self.key_lights().iter().map(moved).collect()
     }
 
-    pub fn warn_of_dropped_shadows(&self, warnings: &Warnings) {
-        let casting = self.all[..self.scene_count].iter().filter(|placed| placed.light.casts_shadows).count();
-        if casting > MAX_KEY_LIGHTS as usize {
-            warnings.once(&format!(
-                "when rasterised, only the first {MAX_KEY_LIGHTS} of {casting} lights cast shadows; choose them with \
+    /// The warning to give if some lights lose their shadows when rasterised. The suns count toward the limit too.
+    pub fn dropped_shadows_warning(&self) -> Option<String> {
+        let count_casting = |lights: &[PlacedLight]| lights.iter().filter(|placed| placed.light.casts_shadows).count();
+        let dropped = count_casting(self.extra_lights());
+        let wanted = count_casting(&self.all[..self.scene_count]);
+        let kept = wanted.saturating_sub(dropped);
+        (kept < wanted).then(|| {
+            format!(
+                "when rasterised, only the first {kept} of {wanted} lights cast shadows; choose them with \
                  `shadows = false` on the rest"
-            ));
-        }
+            )
+        })
     }
 }
 
 pub fn world_from_environment(environment: &EnvironmentLight) -> DQuat {
     DQuat::from_rotation_y(f64::from(environment.rotation).to_radians())
+}
+
+#[cfg(test)]
+mod tests {
+    use glam::Vec3;
+
+    use super::*;
+
+    #[test]
+    fn a_light_that_loses_its_shadow_to_a_sun_is_warned_of() {
+        let light = Light { casts_shadows: true, ..Light::new(LightKind::Point, Vec3::ONE, 1.0) };
+        let lamp = PlacedLight { light, position: DVec3::ZERO, direction: DVec3::Y };
+        let sun = [Sun { direction: Vec3::Y, irradiance: Vec3::ONE, angular_radius: 0.01 }];
+        let warning = |lamps: usize, suns: &[Sun]| {
+            Lights::new(&vec![lamp; lamps], suns, &EnvironmentLight::default()).dropped_shadows_warning()
+        };
+        assert_eq!(warning(8, &[]), None);
+        assert_eq!(warning(7, &sun), None);
+        assert!(warning(9, &[]).unwrap().contains("first 8 of 9 lights"));
+        assert!(warning(8, &sun).unwrap().contains("first 7 of 8 lights"));
+    }
 }

@@ -34,8 +34,10 @@ impl<'a> PreparedFrame<'a> {
         required_features::check(gpu.device(), settings, &scene)?;
         conflicts::warn_of_ignored_settings(settings, warnings);
         let lights = Lights::new(&scene.lights, ibl.as_ref().map_or(&[], |ibl| &ibl.suns), &settings.environment);
-        if settings.shadows.technique != ShadowTechnique::None {
-            lights.warn_of_dropped_shadows(warnings);
+        if settings.shadows.technique != ShadowTechnique::None
+            && let Some(warning) = lights.dropped_shadows_warning()
+        {
+            warnings.once(&warning);
         }
         let lighting = SceneLighting {
             lights,
