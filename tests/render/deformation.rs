@@ -1,16 +1,17 @@
-//! Skins and morph targets, against the same shape posed on paper.
+//! Compares skins and morph targets with the same shape posed on paper.
 
 use base64::Engine;
 use serde_json::json;
 
-use crate::rig::{Rig, quoted, scene};
+use crate::common::{TestRenderer, quoted, scene};
 
 const VIEW: &str = "camera = { eye = [1, 2, 6], target = [0, 1, 0] }
 light = [{ type = 'directional', direction = [-1, -2, -2], intensity = 3 }]
 material.skin = { double_sided = true }";
 
-/// A square whose top edge morphs one unit right, and hangs on a joint that turns 90° about X in one second.
-pub fn model() -> String {
+/// Returns a glTF square whose top edge is morphed one unit to the right, and is half bound to a joint that turns
+/// 90° about X in one second.
+pub fn skinned_square() -> String {
     let arrays: [(&str, &[f32]); 6] = [
         ("VEC3", &[-1.0, 0.0, 0.0, 1.0, 0.0, 0.0, -1.0, 2.0, 0.0, 1.0, 2.0, 0.0]),
         ("VEC3", &[0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0, 0.0, 0.0, 1.0]),
@@ -51,19 +52,19 @@ pub fn model() -> String {
 fn a_morphed_and_skinned_mesh_matches_its_pose_on_paper() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("square.gltf");
-    std::fs::write(&file, model()).unwrap();
+    std::fs::write(&file, skinned_square()).unwrap();
     let mut animated = scene(&[VIEW, &format!("node = [{{ model = {}, material = 'skin' }}]", quoted(&file))]);
-    let mut rig = Rig::new();
-    // Half of (y = 2, z = 0) and half of (y = 0, z = −2).
+    let mut renderer = TestRenderer::new();
+    // After one second, the top edge is halfway between (y = 2, z = 0) and (y = 0, z = −2).
     for (time, top, normal) in [(None, "2, 0", "0, 1"), (Some(1.0), "1, -1", "1, 1")] {
         let positions = format!("[[-1, 0, 0], [1, 0, 0], [0, {top}], [2, {top}]]");
         let mesh = format!(
             "{{ mode = 'triangle-strip', positions = {positions}, normals = [[0, 0, 1], [0, 0, 1], [0, {normal}], [0, {normal}]] }}"
         );
         let expected =
-            rig.linear(&scene(&[VIEW, &format!("node = [{{ mesh = {mesh}, material = 'skin' }}]")]), 64, &[]);
+            renderer.linear(&scene(&[VIEW, &format!("node = [{{ mesh = {mesh}, material = 'skin' }}]")]), 64, &[]);
         animated.set_time(time);
         assert!(expected.pixels.iter().filter(|pixel| pixel.x > 0.1).count() > 200);
-        assert_eq!(rig.linear(&animated, 64, &[]).share_differing(&expected, 0.005), 0.0, "at {time:?}");
+        assert_eq!(renderer.linear(&animated, 64, &[]).fraction_differing(&expected, 0.005), 0.0, "at {time:?}");
     }
 }

@@ -1,9 +1,9 @@
-//! Weaker devices: whatever one lacks, the picture is drawn another way or refused by name.
+//! On a device that lacks a feature or a format, a technique either falls back or is refused by name.
 
 use glanz::{DeviceOptions, Error, Renderer};
 
-use crate::medley::{CHEAP, MIRROR, medley};
-use crate::rig::{FROM_ABOVE, Rig, nodes, scene, shot};
+use crate::common::{FROM_ABOVE, TestRenderer, display_shot, nodes, scene};
+use crate::mixed_scene::{CHEAP_SETTINGS, MIRROR, mixed_scene};
 
 /// Every optional feature that glanz can use.
 const FEATURES: [&str; 13] = [
@@ -23,23 +23,23 @@ const FEATURES: [&str; 13] = [
 ];
 
 #[test]
-fn the_barest_device_draws_the_same_picture() {
-    let scene = medley("none", &[MIRROR]);
+fn a_minimal_device_draws_the_same_picture() {
+    let scene = mixed_scene("none", &[MIRROR]);
     let changes =
         ["shadows.technique=map", "clipping.method=distances", "antialiasing.technique=msaa", "points.size=1"];
-    let changes = [&CHEAP[..], &changes].concat();
-    let expected = Rig::new().linear(&scene, 48, &changes);
-    // AMD has no 24-bit depth, and MoltenVK has 16 samplers.
+    let changes = [&CHEAP_SETTINGS[..], &changes].concat();
+    let expected = TestRenderer::new().linear(&scene, 48, &changes);
+    // AMD devices have no 24-bit depth, and MoltenVK has only 16 samplers.
     let others = ["D24_UNORM_S8_UINT", "X8_D24_UNORM_PACK32", "R16_UNORM", "manySamplers"];
-    let mut bare = Rig::without(&[&FEATURES[..], &others].concat());
-    let error = bare.linear(&scene, 48, &changes).mean_difference(&expected);
+    let mut minimal = TestRenderer::without(&[&FEATURES[..], &others].concat());
+    let error = minimal.linear(&scene, 48, &changes).mean_difference(&expected);
     assert!(error < 1e-3, "{error}");
-    let passes = &bare.report().passes;
+    let passes = &minimal.report().passes;
     assert!(passes.len() > 10 && passes.iter().all(|pass| pass.gpu_ms.is_none()));
 }
 
 #[test]
-fn a_missing_format_gives_way_to_the_next() {
+fn a_missing_format_falls_back_to_the_next() {
     let scene = scene(&[
         "camera = { eye = [0, 3, 4] }",
         "light = [{ type = 'directional', direction = [1, -2, 0], intensity = 3 }]",
@@ -49,7 +49,7 @@ fn a_missing_format_gives_way_to_the_next() {
             "shape = 'box', scale = 0.5, translation = [1, 0.6, 1], material = { opacity = 0.5, double_sided = true }",
         ]),
     ]);
-    let mut full = Rig::new();
+    let mut full = TestRenderer::new();
     let plain = full.linear(&scene, 48, &[]);
     for (missing, changes) in [
         (&["D32_SFLOAT"][..], ["shadows.technique=map", "transparency.technique=peeling"]),
@@ -57,18 +57,18 @@ fn a_missing_format_gives_way_to_the_next() {
         (&["D32_SFLOAT_S8_UINT"], ["shadows.technique=volume", ""]),
         (&["R32G32_SFLOAT"], ["shadows.technique=map", "shadows.filter=variance"]),
     ] {
-        let changes = [&CHEAP[..], &changes].concat();
+        let changes = [&CHEAP_SETTINGS[..], &changes].concat();
         let expected = full.linear(&scene, 48, &changes);
-        let error = Rig::without(missing).linear(&scene, 48, &changes).mean_difference(&expected);
+        let error = TestRenderer::without(missing).linear(&scene, 48, &changes).mean_difference(&expected);
         let shadows = plain.mean_difference(&expected);
         assert!(error < 0.05 * shadows, "without {missing:?}: {error}, where the shadows make {shadows}");
     }
 }
 
 #[test]
-fn what_has_no_other_way_is_refused_by_name() {
+fn a_technique_without_a_fallback_is_refused_by_name() {
     let formats = ["D24_UNORM_S8_UINT", "D32_SFLOAT_S8_UINT", "R32G32_SFLOAT", "R16G16_UNORM", "R16G16B16A16_UNORM"];
-    let mut bare = Rig::without(&[&FEATURES[..], &formats].concat());
+    let mut minimal = TestRenderer::without(&[&FEATURES[..], &formats].concat());
     let plane = |material: &str| {
         let light = "light = [{ type = 'directional', direction = [0, -1, 0] }]";
         scene(&[FROM_ABOVE, light, &nodes(&[format!("shape = 'plane', material = {{ {material} }}")])])
@@ -91,25 +91,30 @@ fn what_has_no_other_way_is_refused_by_name() {
         ("", "water = {}", ["water", "dualSrcBlend"]),
         ("", "logic = 'xor'", ["logic", "logicOp"]),
     ];
-    let mut check = |scene, shot, names: [&str; 2]| match bare.renderer().render(&scene, &shot) {
+    let mut check = |scene, shot, names: [&str; 2]| match minimal.inner().render(&scene, &shot) {
         Err(Error::Unsupported(text)) => assert!(names.iter().all(|name| text.contains(name)), "{names:?}: {text}"),
         other => panic!("{names:?}: {:?}", other.err()),
     };
     for (changes, material, names) in cases {
         check(
             plane(material),
-            shot([4; 2], false, &[CHEAP.into(), Vec::from_iter(changes.split(' '))].concat()),
+            display_shot([4; 2], &[CHEAP_SETTINGS.into(), Vec::from_iter(changes.split(' '))].concat()),
             names,
         );
     }
-    let mut deep = shot([4; 2], false, &[]);
-    deep.deep = true;
-    check(plane(""), deep, ["picture", "R16G16B16A16_UNORM"]);
-    assert_eq!(bare.linear(&plane("unlit = true"), 4, &[]).centre().x, 1.0, "a refusal does no harm");
+    let mut sixteen_bit = display_shot([4; 2], &[]);
+    sixteen_bit.deep = true;
+    check(plane(""), sixteen_bit, ["picture", "R16G16B16A16_UNORM"]);
+    assert_eq!(
+        minimal.linear(&plane("unlit = true"), 4, &[]).centre().x,
+        1.0,
+        "the renderer should work after a refusal"
+    );
 
-    let volumes = shot([4; 2], false, &["shadows.technique=volume"]);
-    assert!(Rig::without(&["depthClamp"]).refusal(&plane(""), &volumes).contains("depthClamp"));
-    let refusal = Rig::without(&["manySamplers", "updateAfterBind"]).refusal(&plane(""), &shot([4; 2], false, &[]));
+    let volumes = display_shot([4; 2], &["shadows.technique=volume"]);
+    assert!(TestRenderer::without(&["depthClamp"]).refusal(&plane(""), &volumes).contains("depthClamp"));
+    let refusal =
+        TestRenderer::without(&["manySamplers", "updateAfterBind"]).refusal(&plane(""), &display_shot([4; 2], &[]));
     assert!(refusal.contains("samplers") && refusal.contains("has 16"), "{refusal}");
 }
 

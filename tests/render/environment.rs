@@ -1,16 +1,16 @@
-//! Light from environments, and the skybox.
+//! Image-based lighting and the skybox.
 
 use std::f32::consts::{PI, TAU};
 
 use glam::{Vec3, vec3};
 use tempfile::TempDir;
 
-use crate::rig::{FROM_THE_FRONT, Frame, Rig, assert_close, quoted, scene};
+use crate::common::{FROM_THE_FRONT, Frame, TestRenderer, assert_close, quoted, scene};
 
 const LAMBERT: &str = "node = [{ shape = 'sphere', material = { specular = [0, 0, 0] } }]";
 const MIRROR: &str = "node = [{ shape = 'sphere', material = { metallic = 1, roughness = 0 } }]";
 
-/// Writes an equirectangular file by the documented mapping, and returns the line that names it.
+/// Writes an equirectangular file by the documented mapping, and returns the line of a scene file that names it.
 fn panorama(folder: &TempDir, radiance: impl Fn(Vec3) -> Vec3) -> String {
     let file = folder.path().join("around.exr");
     let texel = |x: u32, y: u32| {
@@ -26,21 +26,21 @@ fn gradient(direction: Vec3) -> Vec3 {
 }
 
 /// Checks the sphere's pixels, away from its rim, against a function of the normal.
-fn assert_sphere(frame: &Frame, fraction: f32, expected: impl Fn(Vec3) -> Vec3) {
-    for (x, y, pixel) in frame.placed().filter(|(x, y, _)| x.hypot(*y) < 0.9) {
+fn assert_sphere(frame: &Frame, tolerance: f32, expected: impl Fn(Vec3) -> Vec3) {
+    for (x, y, pixel) in frame.ndc_pixels().filter(|(x, y, _)| x.hypot(*y) < 0.9) {
         let normal = vec3(x, -y, (1.0 - x * x - y * y).sqrt());
-        assert_close(pixel.truncate(), expected(normal), fraction, format!("normal {normal}"));
+        assert_close(pixel.truncate(), expected(normal), tolerance, format!("normal {normal}"));
     }
 }
 
-fn mirrored(normal: Vec3) -> Vec3 {
+fn reflected(normal: Vec3) -> Vec3 {
     Vec3::NEG_Z.reflect(normal)
 }
 
 #[test]
 fn diffuse_light_is_the_cosine_convolution() {
     let folder = tempfile::tempdir().unwrap();
-    let frame = Rig::new().linear(&scene(&[&panorama(&folder, gradient), FROM_THE_FRONT, LAMBERT]), 24, &[]);
+    let frame = TestRenderer::new().linear(&scene(&[&panorama(&folder, gradient), FROM_THE_FRONT, LAMBERT]), 24, &[]);
     assert_sphere(&frame, 0.02, |normal| normal * 2.0 / 3.0 + 1.5);
 }
 
@@ -48,14 +48,14 @@ fn diffuse_light_is_the_cosine_convolution() {
 fn a_mirror_shows_the_environment_turned_and_scaled() {
     let folder = tempfile::tempdir().unwrap();
     let scene = scene(&[&panorama(&folder, gradient), FROM_THE_FRONT, MIRROR]);
-    let frame = Rig::new().linear(&scene, 24, &["environment.rotation=90", "environment.intensity=2"]);
-    assert_sphere(&frame, 0.02, |normal| 2.0 * gradient(glam::Quat::from_rotation_y(-PI / 2.0) * mirrored(normal)));
+    let frame = TestRenderer::new().linear(&scene, 24, &["environment.rotation=90", "environment.intensity=2"]);
+    assert_sphere(&frame, 0.02, |normal| 2.0 * gradient(glam::Quat::from_rotation_y(-PI / 2.0) * reflected(normal)));
 }
 
 #[test]
 fn six_faces_make_a_cube_map() {
     let folder = tempfile::tempdir().unwrap();
-    // Each face's axis, right and down, as the Vulkan specification tabulates them.
+    // These are each face's major axis and its right and down vectors, as the Vulkan specification tabulates them.
     let faces = [
         ("px", Vec3::X, Vec3::NEG_Z, Vec3::NEG_Y),
         ("nx", Vec3::NEG_X, Vec3::Z, Vec3::NEG_Y),
@@ -65,21 +65,25 @@ fn six_faces_make_a_cube_map() {
         ("nz", Vec3::NEG_Z, Vec3::NEG_X, Vec3::NEG_Y),
     ];
     for (name, axis, right, down) in faces {
-        let place = |texel: u32| (texel as f32 + 0.5) / 32.0 - 1.0;
-        let texel = |x, y| gradient((axis + right * place(x) + down * place(y)).normalize()).to_array().into();
+        let coordinate = |texel: u32| (texel as f32 + 0.5) / 32.0 - 1.0;
+        let texel =
+            |x, y| gradient((axis + right * coordinate(x) + down * coordinate(y)).normalize()).to_array().into();
         image::Rgb32FImage::from_fn(64, 64, texel).save(folder.path().join(format!("{name}.exr"))).unwrap();
     }
     let scene = scene(&[&format!("environment = {}", quoted(folder.path())), FROM_THE_FRONT, MIRROR]);
-    assert_sphere(&Rig::new().linear(&scene, 24, &[]), 0.02, |normal| gradient(mirrored(normal)));
+    assert_sphere(&TestRenderer::new().linear(&scene, 24, &[]), 0.02, |normal| gradient(reflected(normal)));
 }
 
 #[test]
 fn the_skybox_shows_what_each_ray_meets() {
     let folder = tempfile::tempdir().unwrap();
     let camera = "camera = { eye = [0, 0, 0], target = [1, 0, 0], fov = 90 }";
-    let frame =
-        Rig::new().linear(&scene(&[&panorama(&folder, gradient), "background = 'environment'", camera]), 16, &[]);
-    for (x, y, pixel) in frame.placed() {
+    let frame = TestRenderer::new().linear(
+        &scene(&[&panorama(&folder, gradient), "background = 'environment'", camera]),
+        16,
+        &[],
+    );
+    for (x, y, pixel) in frame.ndc_pixels() {
         assert_close(pixel.truncate(), gradient(vec3(1.0, -y, x).normalize()), 0.005, format!("at {x}, {y}"));
     }
 }
@@ -87,12 +91,12 @@ fn the_skybox_shows_what_each_ray_meets() {
 #[test]
 fn a_tiny_sun_lights_evenly_and_leaves_no_fireflies() {
     let folder = tempfile::tempdir().unwrap();
-    // One texel, just above the horizon near +Z, and far beyond what half floats hold.
+    // The sun is one texel, a little above the horizon near +Z, and far brighter than a half float can hold.
     let (longitude, polar) = ((400.5 / 512.0 - 0.5) * TAU, 100.5 / 256.0 * PI);
     let sun = vec3(polar.sin() * longitude.cos(), polar.cos(), polar.sin() * longitude.sin());
     let irradiance = 2e5 * polar.sin() * (TAU / 512.0) * (PI / 256.0);
     let environment =
         panorama(&folder, |direction| Vec3::splat(if direction.distance(sun) < 1e-3 { 2e5 } else { 1.0 }));
-    let frame = Rig::new().linear(&scene(&[&environment, FROM_THE_FRONT, LAMBERT]), 48, &[]);
+    let frame = TestRenderer::new().linear(&scene(&[&environment, FROM_THE_FRONT, LAMBERT]), 48, &[]);
     assert_sphere(&frame, 0.02, |normal| Vec3::splat(1.0 + irradiance * normal.dot(sun).max(0.0) / PI));
 }

@@ -1,10 +1,10 @@
-//! White furnaces: under even light, a material that absorbs nothing must vanish.
+//! White furnace tests: under uniform light, a material that absorbs nothing must vanish.
 
 use std::f32::consts::PI;
 
 use glam::Vec3;
 
-use crate::rig::{Rig, assert_close, quoted, scene};
+use crate::common::{TestRenderer, assert_close, linear_shot, quoted, scene};
 
 const LOBES: [&str; 9] = [
     "ior = 1.5",
@@ -18,10 +18,11 @@ const LOBES: [&str; 9] = [
     "iridescence = 1, iridescence_thickness = 0",
 ];
 
-/// Spheres over roughness and metalness.
-fn chart(lobe: &str) -> String {
+/// Returns the scene lines for a grid of spheres of five roughnesses and three metalnesses.
+fn sphere_grid(lobe: &str) -> String {
     let sphere = |index: usize| {
-        let (roughness, metallic) = ((index % 5) as f32 / 4.0, (index / 5) as f32 / 2.0);
+        let roughness = (index % 5) as f32 / 4.0;
+        let metallic = (index / 5) as f32 / 2.0;
         let material = format!("{{ roughness = {roughness}, metallic = {metallic}, {lobe} }}");
         format!(
             "{{ shape = 'sphere', segments = 24, scale = 0.2, translation = [{}, {}, 0], material = {material} }}",
@@ -36,16 +37,17 @@ fn chart(lobe: &str) -> String {
 }
 
 #[test]
-fn every_lobe_keeps_the_energy_of_an_even_environment() {
-    let (mut rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
+fn every_lobe_keeps_the_energy_of_a_uniform_environment() {
+    let mut renderer = TestRenderer::new();
+    let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("white.exr");
     image::Rgb32FImage::from_pixel(16, 8, [0.75; 3].into()).save(&file).unwrap();
     let environment = format!("environment = {}", quoted(&file));
     for lobe in LOBES {
-        // True occlusion moves light between neighbours, and must not lose any either.
+        // Occlusion maps move light between neighbouring surfaces, and must not lose any either.
         let occlusion = ["occlusion.technique=maps", "occlusion.directions=16"];
-        let frame = rig.linear(&scene(&[&environment, &chart(lobe)]), 100, &occlusion);
-        let covered: Vec<_> = frame.placed().filter(|(_, _, pixel)| pixel.w == 1.0).collect();
+        let frame = renderer.linear(&scene(&[&environment, &sphere_grid(lobe)]), 100, &occlusion);
+        let covered: Vec<_> = frame.ndc_pixels().filter(|(_, _, pixel)| pixel.w == 1.0).collect();
         assert!(covered.len() > 2500);
         covered.iter().for_each(|(x, y, pixel)| {
             assert_close(pixel.truncate(), Vec3::splat(0.75), 0.01, format!("{lobe} at {x}, {y}"))
@@ -53,7 +55,7 @@ fn every_lobe_keeps_the_energy_of_an_even_environment() {
     }
 }
 
-/// The test above trusts the table of albedos. This one adds up the lobes themselves, as punctual lights see them.
+/// The test above trusts the directional albedo table. This one integrates the lobes themselves, with punctual lights.
 #[test]
 fn every_lobe_keeps_the_energy_of_a_sphere_of_lights() {
     const LIGHTS: usize = 3000;
@@ -68,7 +70,7 @@ fn every_lobe_keeps_the_energy_of_a_sphere_of_lights() {
         )
     };
     let lights = format!("light = [{}]", (0..LIGHTS).map(light).collect::<Vec<_>>().join(", "));
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     let lobes = [
         "ior = 1.5",
         "clearcoat = 1, clearcoat_roughness = 0.5",
@@ -78,7 +80,9 @@ fn every_lobe_keeps_the_energy_of_a_sphere_of_lights() {
     ];
     for lobe in lobes {
         let tile = |index: usize| {
-            let (roughness, metallic, degrees) = ([0.45, 0.7, 1.0][index % 3], index / 3 % 2, [0, 40, 60][index / 6]);
+            let roughness = [0.45, 0.7, 1.0][index % 3];
+            let metallic = index / 3 % 2;
+            let degrees = [0, 40, 60][index / 6];
             let material = format!("{{ roughness = {roughness}, metallic = {metallic}, {lobe} }}");
             format!(
                 "{{ shape = 'plane', scale = 0.4, rotation = [{}, 0, 0], translation = [{}, 0, 0], material = {material} }}",
@@ -88,7 +92,7 @@ fn every_lobe_keeps_the_energy_of_a_sphere_of_lights() {
         };
         let tiles = format!("node = [{}]", (0..18).map(tile).collect::<Vec<_>>().join(", "));
         let scene = scene(&["camera = { eye = [0, 0, 5], orthographic = 1 }", &lights, &tiles]);
-        for (index, pixel) in rig.shoot(&scene, &crate::rig::shot([18, 1], true, &[])).pixels.iter().enumerate() {
+        for (index, pixel) in renderer.render(&scene, &linear_shot([18, 1], &[])).pixels.iter().enumerate() {
             // The film reflects colours, and the base is dimmed by the strongest of them.
             let found = if lobe.starts_with("iridescence") {
                 Vec3::splat(pixel.truncate().max_element())

@@ -1,8 +1,9 @@
-//! The real shaders against answers worked out on paper, and techniques against each other. Every test runs under
+//! Compares the real shaders with answers worked out on paper, and techniques with each other. Every test runs under
 //! core and synchronization validation, and fails on any message or leak.
 
-mod classic;
+mod aovs;
 mod combinations;
+mod common;
 mod culling;
 mod debug_views;
 mod deferred;
@@ -10,20 +11,19 @@ mod deformation;
 mod devices;
 mod display;
 mod environment;
-mod faults;
+mod fault_injection;
 mod furnace;
 mod geometry;
 mod library;
 mod lighting;
-mod medley;
+mod mixed_scene;
 mod occlusion;
 mod operations;
-mod outputs;
+mod phong;
 mod raytracing;
 mod reflections;
 #[path = "../support/resident.rs"]
 mod resident;
-mod rig;
 mod sampling;
 mod shadows;
 mod soak;
@@ -32,5 +32,6 @@ mod stages;
 mod sweep;
 mod textures;
 mod texturing;
+mod tone_curves;
 mod transparency;
 mod whole;

@@ -1,16 +1,16 @@
-//! Blend modes, logic and the tests that a fragment must pass.
+//! Fragment operations: blending, logic operations, and the alpha, depth, stencil and scissor tests.
 
 use glam::{Vec3, Vec4, vec3};
 use glanz::Scene;
 
-use crate::rig::{FROM_ABOVE, PIPELINES, Rig, assert_close, nodes, scene, shot};
+use crate::common::{DEFERRED, FORWARD, FROM_ABOVE, PIPELINES, TestRenderer, assert_close, linear_shot, nodes, scene};
 
 const SOURCE: Vec3 = vec3(0.8, 0.3, 0.1);
 const ALPHA: f32 = 0.25;
-const BELOW: Vec3 = vec3(0.2, 0.6, 0.5);
+const DESTINATION: Vec3 = vec3(0.2, 0.6, 0.5);
 
-/// A row of strips, each with its own material keys, over whatever `rest` holds.
-fn strips(materials: &[String], rest: &[&str], head: &str) -> Scene {
+/// Builds a row of strips, each with its own material keys, above `other_nodes`. `header` holds further scene keys.
+fn strips(materials: &[String], other_nodes: &[&str], header: &str) -> Scene {
     let width = 1.0 / materials.len() as f32;
     let strip = |(index, keys): (usize, &String)| {
         let x = (2 * index + 1) as f32 * width - 1.0;
@@ -18,13 +18,14 @@ fn strips(materials: &[String], rest: &[&str], head: &str) -> Scene {
             "shape = 'plane', scale = [{width}, 1, 1], translation = [{x}, 1, 0], material = {{ unlit = true, {keys} }}"
         )
     };
-    let list: Vec<_> = rest.iter().map(|&node| node.into()).chain(materials.iter().enumerate().map(strip)).collect();
-    scene(&[FROM_ABOVE, head, &nodes(&list)])
+    let list: Vec<_> =
+        other_nodes.iter().map(|&node| node.into()).chain(materials.iter().enumerate().map(strip)).collect();
+    scene(&[FROM_ABOVE, header, &nodes(&list)])
 }
 
 #[test]
 fn every_blend_mode_matches_its_formula_over_a_surface_and_over_the_background() {
-    let (s, a, d, constant) = (SOURCE, ALPHA, BELOW, vec3(0.5, 0.25, 1.0));
+    let (s, a, d, constant) = (SOURCE, ALPHA, DESTINATION, vec3(0.5, 0.25, 1.0));
     let modes = [
         ("'alpha'", a * s + (1.0 - a) * d),
         ("'additive'", s + d),
@@ -43,19 +44,23 @@ fn every_blend_mode_matches_its_formula_over_a_surface_and_over_the_background()
     ];
     let materials = modes.map(|(mode, _)| format!("color = {s}, opacity = {a}, blend = {mode}"));
     let floor = format!("shape = 'plane', material = {{ color = [0, 0, 0], emissive = {d} }}");
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for scene in [strips(&materials, &[&floor], ""), strips(&materials, &[], &format!("background = {d}"))] {
-        for changes in [PIPELINES[0], PIPELINES[1], "transparency.technique=peeling"] {
-            let frame = rig.linear(&scene, modes.len() as u32, &[changes]);
+        for changes in [FORWARD, DEFERRED, "transparency.technique=peeling"] {
+            let frame = renderer.linear(&scene, modes.len() as u32, &[changes]);
             (0..)
                 .zip(modes)
                 .for_each(|(x, (mode, expected))| assert_close(frame.at(x, 5).truncate(), expected, 0.004, mode));
         }
     }
-    // Rays can follow the four that share a blend state.
-    let frame = rig.linear(&strips(&materials[..4], &[], &format!("background = {d}")), 4, &["pipeline=raytrace"]);
+    // The ray tracer supports the first four modes, which share one blend state.
+    let frame = renderer.linear(&strips(&materials[..4], &[], &format!("background = {d}")), 4, &["pipeline=raytrace"]);
     (0..4).zip(modes).for_each(|(x, (mode, expected))| assert_close(frame.at(x, 1).truncate(), expected, 0.004, mode));
-    assert!(rig.refusal(&strips(&materials, &[], ""), &shot([4; 2], true, &["pipeline=raytrace"])).contains("`blend`"));
+    assert!(
+        renderer
+            .refusal(&strips(&materials, &[], ""), &linear_shot([4; 2], &["pipeline=raytrace"]))
+            .contains("`blend`")
+    );
 }
 
 #[test]
@@ -63,7 +68,7 @@ fn alpha_has_a_formula_of_its_own() {
     let blend =
         "opacity = 0.25, blend = { alpha = { source = 'one', destination = 'one', equation = 'reverse-subtract' } }";
     let scene = strips(&[blend.into()], &["shape = 'plane', material = { unlit = true }"], "");
-    assert_eq!(Rig::new().linear(&scene, 1, &[]).at(0, 0), Vec4::new(1.0, 1.0, 1.0, 0.75));
+    assert_eq!(TestRenderer::new().linear(&scene, 1, &[]).at(0, 0), Vec4::new(1.0, 1.0, 1.0, 0.75));
 }
 
 #[test]
@@ -73,8 +78,11 @@ fn the_background_stays_exact_beside_what_adds_to_it() {
         &[],
         "background = '#c86432'",
     );
-    let frame =
-        Rig::new().display(&scene, 2, &["tonemap.operator=aces", "tonemap.exposure=1.5", "tonemap.dither=true"]);
+    let frame = TestRenderer::new().display(
+        &scene,
+        2,
+        &["tonemap.operator=aces", "tonemap.exposure=1.5", "tonemap.dither=true"],
+    );
     assert_eq!(frame.at(0, 0), Vec4::new(200.0, 100.0, 50.0, 255.0));
     assert!(frame.at(1, 0).cmpgt(frame.at(0, 0).with_w(0.0)).all(), "{}", frame.at(1, 0));
 }
@@ -91,24 +99,25 @@ fn every_logic_operation_matches_its_truth_table() {
     ];
     let materials = operations.map(|(name, _)| format!("color = '#cc5a0f', logic = '{name}'"));
     let cover = "shape = 'plane', scale = [1, 1, 0.5], translation = [0, 2, 0.5], material = { unlit = true }";
-    let (scene, mut rig) = (strips(&materials, &[cover], "background = '#aa3c96'"), Rig::new());
+    let scene = strips(&materials, &[cover], "background = '#aa3c96'");
+    let mut renderer = TestRenderer::new();
     for pipeline in PIPELINES {
-        let frame = rig.display(&scene, 16, &[pipeline]);
+        let frame = renderer.display(&scene, 16, &[pipeline]);
         for (x, (name, operation)) in (0..).zip(operations) {
             let expected = [operation(0xcc, 0xaa), operation(0x5a, 0x3c), operation(0x0f, 0x96), 255];
             assert_eq!(frame.at(x, 2).to_array(), expected.map(f32::from), "{name}");
             assert_eq!(frame.at(x, 12), Vec4::splat(255.0), "{name} shows through what hides it");
         }
     }
-    assert!(rig.refusal(&scene, &shot([4; 2], true, &[])).contains("`logic`"));
+    assert!(renderer.refusal(&scene, &linear_shot([4; 2], &[])).contains("`logic`"));
 }
 
 #[test]
 fn alpha_and_depth_tests_compare_as_they_are_named() {
     let names = ["never", "less", "equal", "less-equal", "greater", "not-equal", "greater-equal", "always"];
-    // For a value that is less than the other, equal to it, and greater.
+    // Each row says which comparisons pass, for a value that is less than the reference, equal to it, or greater.
     let passes = [[0, 1, 0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 0, 0, 1, 1], [0, 0, 0, 0, 1, 1, 1, 1]];
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for (expected, opacity, wall_height) in [(passes[0], 0.25, 0), (passes[1], 0.5, 1), (passes[2], 0.75, 2)] {
         let by_alpha =
             names.map(|name| format!("opacity = {opacity}, alpha_test = {{ compare = '{name}', reference = 0.5 }}"));
@@ -117,7 +126,7 @@ fn alpha_and_depth_tests_compare_as_they_are_named() {
             [strips(&by_alpha, &[], ""), strips(&names.map(|name| format!("depth_test = '{name}'")), &[&wall], "")]
         {
             for pipeline in PIPELINES {
-                let frame = rig.linear(&scene, 8, &[pipeline]);
+                let frame = renderer.linear(&scene, 8, &[pipeline]);
                 assert_eq!([0, 1, 2, 3, 4, 5, 6, 7].map(|x| frame.at(x, 3).x as i32), expected);
             }
         }
@@ -131,7 +140,7 @@ fn write_masks_offsets_scissors_and_coverage_do_what_they_say() {
     };
     let (red, green) = ("color = [1, 0, 0]", "color = [0, 1, 0]");
     let cases = [
-        // What writes no depth hides nothing that comes later.
+        // A surface that writes no depth does not hide those drawn after it.
         (
             [sheet(1.0, &format!("{red}, depth_write = false")), sheet(0.0, &format!("{green}, depth_write = true"))],
             Vec3::Y,
@@ -145,12 +154,12 @@ fn write_masks_offsets_scissors_and_coverage_do_what_they_say() {
             vec3(0.5, 0.5, 0.0),
         ),
     ];
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for (sheets, expected) in cases {
         for pipeline in PIPELINES {
             // Under multisampling, lavapipe 22.3 lets half a pixel through on two sides of a scissor.
             let samples = if sheets[1].contains("scissor") { "" } else { "antialiasing.technique=msaa" };
-            let frame = rig.linear(&scene(&[FROM_ABOVE, &nodes(&sheets)]), 8, &[pipeline, samples]);
+            let frame = renderer.linear(&scene(&[FROM_ABOVE, &nodes(&sheets)]), 8, &[pipeline, samples]);
             assert_eq!(frame.mean(), expected.extend(1.0), "{sheets:?}");
         }
     }
@@ -172,9 +181,9 @@ fn stencil_counts_layers_and_masks_by_them() {
         show("[1, 0, 0]", "compare = 'equal', reference = 1, read_mask = 1"),
         show("[0, 1, 0]", "compare = 'equal', reference = 2"),
     ];
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for pipeline in PIPELINES {
-        let frame = rig.linear(&scene(&[FROM_ABOVE, &nodes(&list)]), 8, &[pipeline]);
+        let frame = renderer.linear(&scene(&[FROM_ABOVE, &nodes(&list)]), 8, &[pipeline]);
         assert_eq!([0, 1, 2, 3].map(|x| frame.at(x, 3).truncate()), [Vec3::ZERO, Vec3::X, Vec3::Y, Vec3::X]);
     }
 }
@@ -184,10 +193,11 @@ fn clip_planes_cut_surfaces_and_their_shadows() {
     let roof = "shape = 'plane', translation = [0, 1, 0], material = { color = [0, 0, 0], clip_planes = [[-1, 0, 0, 0], [0, 0, 2, 1]] }";
     let floor = "shape = 'plane', material = { specular = [0, 0, 0] }";
     let light = "light = [{ type = 'directional', direction = [0, -1, 0], intensity = 3.14159 }]";
-    let (scene, mut rig) = (scene(&[FROM_ABOVE, light, &nodes(&[roof, floor])]), Rig::new());
-    for changes in ["clipping.method=distances", "clipping.method=discard", PIPELINES[1], "pipeline=raytrace"] {
+    let scene = scene(&[FROM_ABOVE, light, &nodes(&[roof, floor])]);
+    let mut renderer = TestRenderer::new();
+    for changes in ["clipping.method=distances", "clipping.method=discard", DEFERRED, "pipeline=raytrace"] {
         for (x, z, pixel) in
-            rig.linear(&scene, 8, &[changes, "shadows.technique=map", "shadows.resolution=256"]).placed()
+            renderer.linear(&scene, 8, &[changes, "shadows.technique=map", "shadows.resolution=256"]).ndc_pixels()
         {
             let is_roof = x < 0.0 && z > -0.5;
             assert!(

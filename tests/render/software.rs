@@ -1,9 +1,9 @@
-//! The software pipeline against answers worked out on paper, and against Vulkan.
+//! Compares the software pipeline with answers worked out on paper, and with Vulkan.
 
 use glam::{DVec2, Vec3, Vec4};
 use glanz::{Aov, Camera, Error, Renderer, Scene, Shot};
 
-use crate::rig::{FROM_THE_FRONT, Frame, Rig, assert_close, quoted, scene, shot};
+use crate::common::{FROM_THE_FRONT, Frame, TestRenderer, assert_close, display_shot, linear_shot, quoted, scene};
 
 const SIZE: [u32; 2] = [96, 54];
 const BLINN_PHONG: &str = "shading.model=blinn-phong";
@@ -14,60 +14,69 @@ fn on_the_cpu(mut shot: Shot) -> Shot {
 }
 
 fn linear(scene: &Scene, side: u32, changes: &[&str]) -> Frame {
-    let picture = Renderer::software().render(scene, &on_the_cpu(shot([side; 2], true, changes))).unwrap();
+    let picture = Renderer::software().render(scene, &on_the_cpu(linear_shot([side; 2], changes))).unwrap();
     Frame { size: picture.size(), pixels: picture.linear().unwrap().chunks(4).map(Vec4::from_slice).collect() }
 }
 
-/// On 99.5% of the pixels: the same id, and every other output within a tolerance.
+/// Asserts that 99.5% of the pixels have the same id, and every other AOV within a tolerance.
 #[track_caller]
-fn assert_outputs_agree(rig: &mut Rig, scene: &Scene, camera: Camera, what: &str) {
+fn assert_aovs_agree(renderer: &mut TestRenderer, scene: &Scene, camera: Camera, what: &str) {
     let tolerances = [(Aov::Id, 0.0), (Aov::Depth, 1e-3), (Aov::Position, 2e-3), (Aov::Normal, 0.03), (Aov::Uv, 2e-3)];
-    let mut shot = shot(SIZE, true, &[BLINN_PHONG]);
-    (shot.camera, shot.aovs) = (Some(camera), tolerances.map(|(kind, _)| kind).into());
-    let [vulkan, software] = [shot.clone(), on_the_cpu(shot)].map(|shot| rig.renderer().render(scene, &shot).unwrap());
+    let mut shot = linear_shot(SIZE, &[BLINN_PHONG]);
+    shot.camera = Some(camera);
+    shot.aovs = tolerances.map(|(kind, _)| kind).into();
+    let [vulkan, software] =
+        [shot.clone(), on_the_cpu(shot)].map(|shot| renderer.inner().render(scene, &shot).unwrap());
     assert!(vulkan.aov(Aov::Id).unwrap().iter().filter(|&&id| id > 0.0).count() > 200, "{what} shows too little");
     for (kind, tolerance) in tolerances {
         let [expected, found] = [&vulkan, &software].map(|picture| picture.aov(kind).unwrap().chunks(kind.channels()));
         let differs =
             |(a, b): &(&[f32], &[f32])| a.iter().zip(*b).any(|(a, b)| (a - b).abs() > tolerance * a.abs().max(1.0));
-        let share = expected.zip(found).filter(differs).count() as f32 / (SIZE[0] * SIZE[1]) as f32;
-        assert!(share <= 0.005, "{what}: {kind} differs on {share} of the pixels");
+        let differing = expected.zip(found).filter(differs).count() as f32 / (SIZE[0] * SIZE[1]) as f32;
+        assert!(differing <= 0.005, "{what}: {kind} differs on {differing} of the pixels");
     }
 }
 
-/// In 8-bit steps: within 3 on 99% of the pixels, and within 0.5 in the mean.
+/// Asserts that the colours are within three 8-bit steps on 99% of the pixels, and within half a step in the mean.
 #[track_caller]
-fn assert_colours_agree(rig: &mut Rig, scene: &Scene, changes: &[&str], what: &str) {
-    let shot = shot(SIZE, false, &[&[BLINN_PHONG], changes].concat());
-    let (vulkan, software) = (rig.shoot(scene, &shot), rig.shoot(scene, &on_the_cpu(shot)));
-    let (share, mean) = (vulkan.share_differing(&software, 3.0), vulkan.mean_difference(&software));
-    assert!(share <= 0.01 && mean <= 0.5, "{what} {changes:?}: {share} of the pixels differ, by {mean} in the mean");
+fn assert_colors_agree(renderer: &mut TestRenderer, scene: &Scene, changes: &[&str], what: &str) {
+    let shot = display_shot(SIZE, &[&[BLINN_PHONG], changes].concat());
+    let vulkan = renderer.render(scene, &shot);
+    let software = renderer.render(scene, &on_the_cpu(shot));
+    let differing = vulkan.fraction_differing(&software, 3.0);
+    let mean = vulkan.mean_difference(&software);
+    assert!(
+        differing <= 0.01 && mean <= 0.5,
+        "{what} {changes:?}: {differing} of the pixels differ, by {mean} in the mean"
+    );
 }
 
 #[test]
-fn ids_depth_and_the_other_outputs_agree_with_vulkan() {
-    let (mut rig, cornell) = (Rig::new(), Scene::open("cornell").unwrap());
+fn ids_depth_and_the_other_aovs_agree_with_vulkan() {
+    let mut renderer = TestRenderer::new();
+    let cornell = Scene::open("cornell").unwrap();
     let from_inside = Camera::looking([0.7, 0.9, 0.8], [-1.0, 0.8, -0.2]).with_fov(100.0);
-    assert_outputs_agree(&mut rig, &cornell, cornell.camera(SIZE), "cornell");
-    assert_outputs_agree(&mut rig, &cornell, from_inside, "cornell, cut by the near plane");
-    assert_outputs_agree(&mut rig, &cornell, cornell.camera(SIZE).with_oblique(3.1, 35.0, 0.5), "cornell, oblique");
+    assert_aovs_agree(&mut renderer, &cornell, cornell.camera(SIZE), "cornell");
+    assert_aovs_agree(&mut renderer, &cornell, from_inside, "cornell, cut by the near plane");
+    assert_aovs_agree(&mut renderer, &cornell, cornell.camera(SIZE).with_oblique(3.1, 35.0, 0.5), "cornell, oblique");
     let classic = Scene::open("classic").unwrap();
-    assert_outputs_agree(&mut rig, &classic, classic.camera(SIZE), "classic");
+    assert_aovs_agree(&mut renderer, &classic, classic.camera(SIZE), "classic");
 }
 
 #[test]
 fn every_classic_model_rate_and_tone_curve_agrees_with_vulkan() {
-    let (mut rig, classic) = (Rig::new(), Scene::open("classic").unwrap());
-    assert_colours_agree(&mut rig, &Scene::open("cornell").unwrap(), &[], "cornell");
+    let mut renderer = TestRenderer::new();
+    let classic = Scene::open("classic").unwrap();
+    assert_colors_agree(&mut renderer, &Scene::open("cornell").unwrap(), &[], "cornell");
     for changes in [
         &["tonemap.operator=neutral", "tonemap.exposure=1"][..],
         &["shading.model=phong", "tonemap.operator=aces"],
         &["shading.rate=vertex", "tonemap.operator=agx"],
         &["shading.rate=flat"],
-        // Coverage alone: where a pixel's centre is outside a triangle, only Vulkan extrapolates.
+        // This compares only coverage, since Vulkan alone extrapolates where a pixel's centre is outside a triangle.
         &["antialiasing.technique=msaa", "shading.model=unlit"],
     ] {
-        assert_colours_agree(&mut rig, &classic, changes, "classic");
+        assert_colors_agree(&mut renderer, &classic, changes, "classic");
     }
 }
 
@@ -82,7 +91,7 @@ fn converted_materials_relief_and_the_environment_agree_with_vulkan() {
           { shape = 'box', scale = 0.8, translation = [2.4, 0, 0], material = { color = [0.2, 0.4, 0.9], opacity = 0.6, double_sided = true } },
         ]",
     ]);
-    assert_colours_agree(&mut Rig::new(), &lit, &["environment.rotation=40"], "under the sky");
+    assert_colors_agree(&mut TestRenderer::new(), &lit, &["environment.rotation=40"], "under the sky");
 }
 
 #[test]
@@ -98,10 +107,10 @@ fn every_filter_agrees_with_vulkan_on_a_receding_floor() {
             quoted(&path)
         ),
     ]);
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for filter in ["nearest", "bilinear", "trilinear"] {
-        let shot = shot(SIZE, true, &[&format!("textures.filter={filter}")]);
-        let difference = rig.shoot(&floor, &shot).mean_difference(&rig.shoot(&floor, &on_the_cpu(shot)));
+        let shot = linear_shot(SIZE, &[&format!("textures.filter={filter}")]);
+        let difference = renderer.render(&floor, &shot).mean_difference(&renderer.render(&floor, &on_the_cpu(shot)));
         assert!(difference < 0.01, "{filter}: {difference}");
     }
 }
@@ -109,15 +118,16 @@ fn every_filter_agrees_with_vulkan_on_a_receding_floor() {
 #[test]
 fn a_posed_mesh_is_drawn_and_picked_where_vulkan_draws_it() {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("flag.gltf"), crate::deformation::model()).unwrap();
+    std::fs::write(folder.path().join("flag.gltf"), crate::deformation::skinned_square()).unwrap();
     let mut flag = Scene::open(folder.path().join("flag.gltf")).unwrap();
     flag.set_time(Some(0.7));
-    let (mut rig, camera) = (Rig::new(), flag.camera(SIZE));
-    assert_outputs_agree(&mut rig, &flag, camera, "a posed mesh");
+    let mut renderer = TestRenderer::new();
+    let camera = flag.camera(SIZE);
+    assert_aovs_agree(&mut renderer, &flag, camera, "a posed mesh");
 
-    let mut shot = shot(SIZE, true, &[BLINN_PHONG]);
+    let mut shot = linear_shot(SIZE, &[BLINN_PHONG]);
     shot.aovs.push(Aov::Depth);
-    let picture = rig.renderer().render(&flag, &shot).unwrap();
+    let picture = renderer.inner().render(&flag, &shot).unwrap();
     for (index, &depth) in (0..).zip(picture.aov(Aov::Depth).unwrap()).step_by(37) {
         let pick = flag.pick(&camera, SIZE, [index % SIZE[0], index / SIZE[0]]);
         assert!((pick.map_or(0.0, |pick| pick.distance as f32) - depth).abs() < 1e-3, "pixel {index}");
@@ -140,7 +150,7 @@ fn a_lit_pixel_has_the_value_on_paper() {
 
 #[test]
 fn without_perspective_correction_the_middle_of_the_screen_gets_the_middle_value() {
-    // Its ends are 1 and 3 away, at the picture's two sides. The view axis meets it a quarter of the way along.
+    // The wall's ends are 1 and 3 away, at the picture's two sides. The view axis meets it a quarter of the way along.
     let wall = scene(&[
         "camera = { eye = [0, 0, 0], target = [0, 0, -1], fov = 90 }",
         "[[node]]\nmaterial.unlit = true\nmesh.mode = 'triangle-strip'",
@@ -153,12 +163,15 @@ fn without_perspective_correction_the_middle_of_the_screen_gets_the_middle_value
 
 #[test]
 fn a_clipped_mesh_covers_every_pixel_exactly_once() {
-    let veil = scene(&[
+    let translucent_box = scene(&[
         "camera = { eye = [0.3, 0.2, 0.5], target = [-1, 0.4, 0.1], fov = 140 }",
         "node = [{ shape = 'box', segments = 5, material = { unlit = true, opacity = 0.5, double_sided = true } }]",
     ]);
     for antialiasing in ["antialiasing.technique=none", "antialiasing.technique=msaa"] {
-        assert!(linear(&veil, 50, &[antialiasing]).pixels.iter().all(|pixel| pixel.w == 0.5), "{antialiasing}");
+        assert!(
+            linear(&translucent_box, 50, &[antialiasing]).pixels.iter().all(|pixel| pixel.w == 0.5),
+            "{antialiasing}"
+        );
     }
 }
 
@@ -171,7 +184,7 @@ fn lines_and_points_cover_the_pixels_on_paper() {
     for algorithm in ["software.lines=dda", "software.lines=bresenham"] {
         let frame = linear(&marks, 40, &[algorithm, "points.size=4"]);
         let (point, line): (Vec<_>, Vec<_>) = frame
-            .placed()
+            .ndc_pixels()
             .filter(|(.., pixel)| pixel.w > 0.0)
             .partition(|&(x, y, _)| (x - 0.5).abs().max((y + 0.2).abs()) < 0.1);
         assert_eq!((point.len(), line.len()), (16, 40), "{algorithm}");
@@ -181,7 +194,8 @@ fn lines_and_points_cover_the_pixels_on_paper() {
 
 #[test]
 fn defaults_are_drawn_and_what_was_asked_for_is_refused_by_name() {
-    let (mut renderer, cornell) = (Renderer::software(), Scene::open("cornell").unwrap());
+    let mut renderer = Renderer::software();
+    let cornell = Scene::open("cornell").unwrap();
     let mut by_default = Shot::new([16, 16]);
     assert!(
         matches!(renderer.render(&cornell, &by_default), Err(Error::Argument(cause)) if cause.contains("\"forward\""))
@@ -193,22 +207,22 @@ fn defaults_are_drawn_and_what_was_asked_for_is_refused_by_name() {
     for (key, value) in
         [("shadows.technique", "volume"), ("textures.filter", "anisotropic"), ("stereo.mode", "anaglyph")]
     {
-        let message = refusal(&cornell, shot([4, 4], false, &[&format!("{key}={value}")]));
+        let message = refusal(&cornell, display_shot([4, 4], &[&format!("{key}={value}")]));
         assert!(message.starts_with(&format!("{key} = \"{value}\" cannot be used with pipeline")), "{message}");
     }
     for (key, value) in
         [("cube_map", "{}"), ("mirror", "0.5"), ("water", "{}"), ("blend", "'additive'"), ("depth_test", "'always'")]
     {
         let pool = scene(&[&format!("node = [{{ name = 'pool', shape = 'plane', material.{key} = {value} }}]")]);
-        let message = refusal(&pool, shot([4, 4], false, &[]));
+        let message = refusal(&pool, display_shot([4, 4], &[]));
         assert!(message.starts_with(&format!("`{key}` in the material of node \"pool\"")), "{message}");
     }
-    assert!(refusal(&Scene::open("campfire").unwrap(), shot([4, 4], false, &[])).contains("`particles`"));
-    assert!(refusal(&cornell, shot([0, 4], false, &[])).contains("0x4"));
+    assert!(refusal(&Scene::open("campfire").unwrap(), display_shot([4, 4], &[])).contains("`particles`"));
+    assert!(refusal(&cornell, display_shot([0, 4], &[])).contains("0x4"));
 }
 
-/// The segments of a drawing of 200×200 pixels that shows 4 units, in those units about its middle.
-fn drawn(nodes: &str, eye: [f64; 3]) -> Vec<[DVec2; 2]> {
+/// Returns the segments of an SVG drawing that is 4 units across, in scene units from its centre.
+fn svg_segments(nodes: &str, eye: [f64; 3]) -> Vec<[DVec2; 2]> {
     let mut shot = Shot::new([200, 200]);
     shot.camera = Some(Camera::looking(eye, [0.0; 3]).with_orthographic(4.0));
     let svg = scene(&[&format!("node = [{nodes}]")]).to_svg(&shot).unwrap();
@@ -225,18 +239,18 @@ fn drawn(nodes: &str, eye: [f64; 3]) -> Vec<[DVec2; 2]> {
 fn line_drawings_have_the_lengths_on_paper() {
     let front = [0.0, 0.0, 9.0];
     for (nodes, eye, expected) in [
-        // Nine of twelve edges, each foreshortened by √(2/3), whatever faces are cut into.
+        // Nine of the twelve edges show, each foreshortened by √(2/3), however the faces are subdivided.
         ("{ shape = 'box', segments = 3 }", [5.0; 3], 18.0 * (2f64 / 3.0).sqrt()),
         ("{ shape = 'box', material.double_sided = true, scale = [-1, 1, 1] }", [5.0; 3], 18.0 * (2f64 / 3.0).sqrt()),
-        // A silhouette alone, with no seam.
+        // Only the silhouette shows, without the seam.
         ("{ shape = 'sphere', segments = 48 }", [1.0, 2.0, -9.0], std::f64::consts::TAU),
         // One square hides a corner of another.
         ("{ shape = 'box' }, { shape = 'box', translation = [0.5, 0.5, -3] }", front, 8.0 + 5.0),
-        // The picture's side cuts one.
+        // The side of the picture cuts the square.
         ("{ shape = 'box', translation = [2.5, 0, 0] }", front, 3.0),
         ("{ shape = 'box' }, { mesh = { mode = 'lines', positions = [[-9, 0, 0], [9, 0, 0]] } }", front, 8.0 + 2.0),
     ] {
-        let length: f64 = drawn(nodes, eye).iter().map(|[start, end]| start.distance(*end)).sum();
+        let length: f64 = svg_segments(nodes, eye).iter().map(|[start, end]| start.distance(*end)).sum();
         assert!((length / expected - 1.0).abs() < 0.01, "{nodes}: {length}, not {expected}");
     }
 }

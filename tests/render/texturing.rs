@@ -1,13 +1,13 @@
-//! Wrap modes, generated coordinates, projected pictures, relief and cube maps.
+//! Wrap modes, generated coordinates, light cookies, relief and cube maps.
 
 use std::f32::consts::PI;
 
 use glam::{Vec3, vec3};
 use tempfile::TempDir;
 
-use crate::rig::{FROM_ABOVE, FROM_THE_FRONT, Rig, assert_close, quoted, scene};
+use crate::common::{FROM_ABOVE, FROM_THE_FRONT, PIPELINES, TestRenderer, assert_close, quoted, scene};
 
-/// A file whose bytes rise with u.
+/// Writes an image whose bytes rise with u, and returns its quoted path.
 fn ramp(folder: &TempDir) -> String {
     let file = folder.path().join("ramp.png");
     image::GrayImage::from_fn(256, 256, |x, _| [x as u8].into()).save(&file).unwrap();
@@ -20,12 +20,12 @@ fn plane(material: &str) -> String {
 
 #[test]
 fn each_axis_wraps_in_its_own_way() {
-    let mut rig = Rig::new();
-    // Pixels at u or v = 0.25, 0.75, 1.25 and 1.75 of a checker whose first square is black.
+    let mut renderer = TestRenderer::new();
+    // The pixels sample u or v = 0.25, 0.75, 1.25 and 1.75 of a checker whose first square is black.
     let cases = [("repeat", [0, 1, 0, 1]), ("mirror", [0, 1, 1, 0]), ("clamp", [0, 1, 1, 1]), ("border", [0, 1, 0, 0])];
     for ((across, expected_across), (down, expected_down)) in cases.into_iter().zip(cases.into_iter().cycle().skip(1)) {
         let texture = format!("{{ checker = ['black', 'white'], scale = 2, wrap = ['{across}', '{down}'] }}");
-        let frame = rig.linear(
+        let frame = renderer.linear(
             &scene(&[FROM_ABOVE, &plane(&format!("unlit = true, textures.color = {texture}"))]),
             4,
             &["textures.filter=nearest"],
@@ -42,8 +42,9 @@ fn planes_and_a_matrix_give_coordinates_and_replace_ignores_light() {
     let material = format!(
         "color = [0.1, 0, 0], texture_mode = 'replace', uv_planes = [[0.2, 0, 0, 0.3], [0, 0, 0.1, 0.2]], textures.color = {texture}"
     );
-    for (x, z, pixel) in
-        Rig::new().display(&scene(&[FROM_ABOVE, &plane(&material)]), 8, &["textures.filter=bilinear"]).placed()
+    for (x, z, pixel) in TestRenderer::new()
+        .display(&scene(&[FROM_ABOVE, &plane(&material)]), 8, &["textures.filter=bilinear"])
+        .ndc_pixels()
     {
         let u = 0.5 * (0.2 * x + 0.3) + (0.1 * z + 0.2) + 0.1;
         assert!((pixel.y - (256.0 * u - 0.5)).abs() < 1.0, "{pixel} at {x}, {z}");
@@ -52,26 +53,26 @@ fn planes_and_a_matrix_give_coordinates_and_replace_ignores_light() {
 
 #[test]
 fn mipmapped_filtering_takes_the_nearest_level_where_trilinear_blends() {
-    // A checker of two texels, at a footprint between mips 0 and 1.
+    // The checker is two texels wide, and the pixel's footprint lies between mips 0 and 1.
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("checks.png");
     image::GrayImage::from_fn(2, 2, |x, y| [255 * ((x + y) % 2) as u8].into()).save(&file).unwrap();
     let texture = format!("{{ file = {}, scale = 0.6, offset = [-0.05, -0.05] }}", quoted(&file));
-    let (mut rig, scene) =
-        (Rig::new(), scene(&[FROM_ABOVE, &plane(&format!("unlit = true, textures.color = {texture}"))]));
+    let mut renderer = TestRenderer::new();
+    let scene = scene(&[FROM_ABOVE, &plane(&format!("unlit = true, textures.color = {texture}"))]);
     let [mipmapped, trilinear] = ["mipmapped", "trilinear"]
-        .map(|filter| rig.linear(&scene, 1, &[&format!("textures.filter={filter}")]).centre().x);
+        .map(|filter| renderer.linear(&scene, 1, &[&format!("textures.filter={filter}")]).centre().x);
     assert!(mipmapped < 0.01 && (trilinear - 0.5 * 1.2f32.log2()).abs() < 0.04, "{mipmapped} {trilinear}");
 }
 
 #[test]
-fn a_spot_projects_its_picture_upright() {
+fn a_spot_projects_its_cookie_upright() {
     let light = "light = [{ type = 'spot', position = [0, 0, 2], direction = [0, 0, -1], cutoff = 45, intensity = 3.14159265, \
                  attenuation = [1, 0, 0], texture = { checker = [[1, 0, 0], [0, 0, 1]] } }]";
     let wall = "node = [{ shape = 'plane', rotation = [90, 0, 0], material = { specular = [0, 0, 0] } }]";
-    let mut rig = Rig::new();
-    for pipeline in ["pipeline=forward", "pipeline=deferred"] {
-        for (x, y, pixel) in rig.linear(&scene(&[FROM_THE_FRONT, light, wall]), 4, &[pipeline]).placed() {
+    let mut renderer = TestRenderer::new();
+    for pipeline in PIPELINES {
+        for (x, y, pixel) in renderer.linear(&scene(&[FROM_THE_FRONT, light, wall]), 4, &[pipeline]).ndc_pixels() {
             let color = if x * y > 0.0 { Vec3::X } else { Vec3::Z };
             assert_close(pixel.truncate(), color * 2.0 / vec3(x, y, 2.0).length(), 0.005, format!("at {x}, {y}"));
         }
@@ -87,9 +88,10 @@ fn a_bump_map_tilts_the_normal_by_its_slope() {
         &format!("light = [{{ type = 'directional', direction = [1, -1, 0], intensity = {PI} }}]"),
         &material,
     ]);
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for (relief, normal) in [("bump", vec3(-0.5, 1.0, 0.0)), ("none", Vec3::Y)] {
-        let found = rig.linear(&scene, 8, &[&format!("textures.relief={relief}"), "textures.filter=bilinear"]).centre();
+        let found =
+            renderer.linear(&scene, 8, &[&format!("textures.relief={relief}"), "textures.filter=bilinear"]).centre();
         assert_close(found, Vec3::splat(normal.normalize().dot(vec3(-1.0, 1.0, 0.0).normalize())), 0.01, relief);
     }
 }
@@ -102,18 +104,19 @@ fn parallax_finds_where_the_ray_meets_a_slope() {
         plane(&format!("color = [0, 0, 0], height_scale = 0.3, textures = {{ height = {file}, emissive = {file} }}"));
     // At 45° from the left, a ray moves 0.3 in u on its way to the full depth, and the depth at u is 1 − u.
     let scene = scene(&["camera = { eye = [-3, 3, 0], orthographic = 0.1 }", &material]);
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for (relief, u) in [("bump", 0.5), ("parallax", 0.5 + 0.3 * 0.5), ("parallax-occlusion", 0.8 / 1.3)] {
         let found =
-            rig.display(&scene, 1, &[&format!("textures.relief={relief}"), "textures.filter=bilinear"]).centre().x;
+            renderer.display(&scene, 1, &[&format!("textures.relief={relief}"), "textures.filter=bilinear"]).centre().x;
         assert!((found - (256.0 * u - 0.5)).abs() < 1.5, "{relief}: {found}");
     }
 }
 
-/// A box seen from inside, whose walls have the colour of their direction, around a ball with a cube map.
+/// Builds a ball with a live cube map, in a room whose walls are coloured by their direction.
 fn in_a_room(cube_map: &str) -> glanz::Scene {
     let wall = |axis: usize, side: f32| {
-        let (toward, mut size) = (Vec3::AXES[axis] * side, Vec3::splat(50.0));
+        let toward = Vec3::AXES[axis] * side;
+        let mut size = Vec3::splat(50.0);
         size[axis] = 0.01;
         format!(
             "{{ shape = 'box', translation = {}, scale = {size}, material = {{ unlit = true, color = {} }} }}",
@@ -122,24 +125,27 @@ fn in_a_room(cube_map: &str) -> glanz::Scene {
         )
     };
     let walls: Vec<_> = (0..6).map(|index| wall(index / 2, [1.0, -1.0][index % 2])).collect();
-    // Off the middle of a wall, to tell its left from its right.
-    let marks = "{ shape = 'box', translation = [45, 20, 25], scale = 4, material = { unlit = true } }";
+    // The mark is off the centre of a wall, to tell the wall's left from its right.
+    let mark = "{ shape = 'box', translation = [45, 20, 25], scale = 4, material = { unlit = true } }";
     let ball = format!("{{ shape = 'sphere', material = {{ cube_map = {{ source = 'live', {cube_map} }} }} }}");
-    scene(&[FROM_THE_FRONT, &format!("node = [{}, {marks}, {ball}]", walls.join(", "))])
+    scene(&[FROM_THE_FRONT, &format!("node = [{}, {mark}, {ball}]", walls.join(", "))])
 }
 
 #[test]
 fn a_live_cube_map_reflects_and_refracts_the_scene() {
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     for mode in ["reflect", "refract"] {
         let mut marked = 0;
-        for (x, y, pixel) in
-            rig.linear(&in_a_room(&format!("mode = '{mode}'")), 96, &[]).placed().filter(|(x, y, _)| x.hypot(*y) < 0.97)
+        for (x, y, pixel) in renderer
+            .linear(&in_a_room(&format!("mode = '{mode}'")), 96, &[])
+            .ndc_pixels()
+            .filter(|(x, y, _)| x.hypot(*y) < 0.97)
         {
             let normal = vec3(x, -y, (1.0 - x * x - y * y).sqrt());
             let ray =
                 if mode == "reflect" { Vec3::NEG_Z.reflect(normal) } else { Vec3::NEG_Z.refract(normal, 1.0 / 1.5) };
-            let (axis, from_mark) = (ray.abs().max_position(), ray.angle_between(vec3(45.0, 20.0, 25.0)));
+            let axis = ray.abs().max_position();
+            let from_mark = ray.angle_between(vec3(45.0, 20.0, 25.0));
             let near_an_edge = (ray.abs() * (1.0 - Vec3::AXES[axis])).max_element() > 0.95 * ray[axis].abs();
             if from_mark < 0.06 {
                 assert_close(pixel.truncate(), Vec3::ONE, 0.01, "the mark");
@@ -159,9 +165,9 @@ fn a_live_cube_map_reflects_and_refracts_the_scene() {
 
 #[test]
 fn a_cube_map_of_the_environment_equals_a_mirror() {
-    let mut rig = Rig::new();
+    let mut renderer = TestRenderer::new();
     let [mapped, mirror] = ["cube_map = {}", "metallic = 1, roughness = 0"].map(|material| {
-        rig.linear(
+        renderer.linear(
             &scene(&[
                 "environment = 'studio'",
                 FROM_THE_FRONT,
@@ -176,19 +182,20 @@ fn a_cube_map_of_the_environment_equals_a_mirror() {
 
 #[test]
 fn a_screen_shows_what_its_camera_sees() {
-    let far = "{ eye = [102, 1, 4], target = [100, 0, 0] }";
-    let thing = "{ shape = 'torus', translation = [100, 0, 0], rotation = [40, 0, 20] }";
+    let far_camera = "{ eye = [102, 1, 4], target = [100, 0, 0] }";
+    let torus = "{ shape = 'torus', translation = [100, 0, 0], rotation = [40, 0, 20] }";
     let light =
         "background = [0.1, 0.2, 0.3]\nlight = [{ type = 'directional', direction = [-1, -2, -1], intensity = 2 }]";
     let screen = format!(
-        "{{ shape = 'plane', material = {{ texture_mode = 'replace', textures.color = {{ camera = {far}, size = [32, 32] }} }} }}"
+        "{{ shape = 'plane', material = {{ texture_mode = 'replace', textures.color = {{ camera = {far_camera}, size = [32, 32] }} }} }}"
     );
-    let mut rig = Rig::new();
-    let direct = rig.linear(&scene(&[&format!("camera = {far}"), light, &format!("node = [{thing}]")]), 32, &[]);
-    let shown = rig.linear(
-        &scene(&[FROM_ABOVE, light, &format!("node = [{thing}, {screen}]")]),
+    let mut renderer = TestRenderer::new();
+    let direct =
+        renderer.linear(&scene(&[&format!("camera = {far_camera}"), light, &format!("node = [{torus}]")]), 32, &[]);
+    let shown = renderer.linear(
+        &scene(&[FROM_ABOVE, light, &format!("node = [{torus}, {screen}]")]),
         32,
         &["textures.filter=nearest"],
     );
-    assert_eq!(shown.share_differing(&direct, 0.005), 0.0);
+    assert_eq!(shown.fraction_differing(&direct, 0.005), 0.0);
 }

@@ -1,20 +1,21 @@
-//! A pairwise covering set, built greedily (after Cohen et al. 1997) while it learns which pairs are refused.
+//! A pairwise covering set, built greedily (after Cohen et al. 1997). It learns which pairs are refused as it goes.
 
 use std::collections::BTreeSet;
 
-/// A key, and one of its values.
+/// The key of a setting, and one of its values.
 pub type Value = (&'static str, &'static str);
 /// One value of every key.
 pub type Run = Vec<Value>;
 
 pub struct Cover {
     factors: Vec<Vec<Value>>,
-    /// A run with such a value shows nothing of the pairs that it is not part of.
+    /// Whether a value hides the other settings, so that its run covers only the pairs that include it.
     overrides: fn(&Value) -> bool,
-    waiting: BTreeSet<[Value; 2]>,
+    uncovered: BTreeSet<[Value; 2]>,
     refused: BTreeSet<[Value; 2]>,
     drawn: usize,
     total: usize,
+    /// The state of a linear congruential generator, with Knuth's multiplier.
     random: u64,
 }
 
@@ -29,17 +30,17 @@ fn pairs(values: &[Value]) -> impl Iterator<Item = [Value; 2]> {
 
 impl Cover {
     pub fn new(factors: Vec<Vec<Value>>, overrides: fn(&Value) -> bool) -> Self {
-        let waiting = BTreeSet::from_iter(pairs(&factors.concat()));
-        Self { factors, overrides, total: waiting.len(), waiting, refused: BTreeSet::new(), drawn: 0, random: 1 }
+        let uncovered = BTreeSet::from_iter(pairs(&factors.concat()));
+        Self { factors, overrides, total: uncovered.len(), uncovered, refused: BTreeSet::new(), drawn: 0, random: 1 }
     }
 
-    /// Starts from a pair that is still waiting, and adds the values that bring the most others.
+    /// Starts from an uncovered pair, and adds the values that cover the most other pairs.
     pub fn next_run(&mut self) -> Option<Run> {
-        while !self.waiting.is_empty() {
+        while !self.uncovered.is_empty() {
             // Runs without an overriding value cover far more, so they come first.
             let is_plain = |pair: &&[Value; 2]| !pair.iter().any(self.overrides);
-            let plain = Vec::from_iter(self.waiting.iter().filter(is_plain).copied());
-            let seeds = if plain.is_empty() { Vec::from_iter(self.waiting.iter().copied()) } else { plain };
+            let plain = Vec::from_iter(self.uncovered.iter().filter(is_plain).copied());
+            let seeds = if plain.is_empty() { Vec::from_iter(self.uncovered.iter().copied()) } else { plain };
             let seed = seeds[self.next_random() % seeds.len()];
             let mut run = seed.to_vec();
             if self.complete(&mut run) {
@@ -51,7 +52,7 @@ impl Cover {
         None
     }
 
-    /// False if the refusals leave no way.
+    /// Adds a value for each remaining key. Returns false if the refused pairs make that impossible.
     fn complete(&mut self, run: &mut Run) -> bool {
         let is_allowed = |value: &&Value| run.iter().all(|other| !self.refused.contains(&pair(value, other)));
         let open = self.factors.iter().filter(|values| run.iter().all(|known| known.0 != values[0].0));
@@ -61,11 +62,11 @@ impl Cover {
         }
         let factor = self.next_random() % open.len();
         let mut values = open.swap_remove(factor);
-        let turn = self.next_random() % values.len();
-        values.rotate_left(turn);
+        let offset = self.next_random() % values.len();
+        values.rotate_left(offset);
         values.sort_by_cached_key(|value| {
             let is_new =
-                |other: &&Value| self.counts(run, pair(value, other)) && self.waiting.contains(&pair(value, other));
+                |other: &&Value| self.covers(run, pair(value, other)) && self.uncovered.contains(&pair(value, other));
             ((self.overrides)(value), std::cmp::Reverse(run.iter().filter(is_new).count()))
         });
         values.into_iter().any(|value| {
@@ -74,23 +75,23 @@ impl Cover {
         })
     }
 
-    fn counts(&self, run: &Run, pair: [Value; 2]) -> bool {
+    fn covers(&self, run: &Run, pair: [Value; 2]) -> bool {
         run.iter().all(|value| !(self.overrides)(value) || pair.contains(value))
     }
 
     pub fn record(&mut self, run: &Run) {
-        let shown = Vec::from_iter(pairs(run).filter(|&pair| self.counts(run, pair)));
-        let new = shown.iter().filter(|&pair| self.waiting.remove(pair)).count();
+        let shown = Vec::from_iter(pairs(run).filter(|&pair| self.covers(run, pair)));
+        let new = shown.iter().filter(|&pair| self.uncovered.remove(pair)).count();
         assert!(new > 0, "only an overriding value makes {run:?} possible");
         self.drawn += new;
     }
 
     pub fn forbid(&mut self, a: &Value, b: &Value) {
-        self.waiting.remove(&pair(a, b));
+        self.uncovered.remove(&pair(a, b));
         self.refused.insert(pair(a, b));
     }
 
-    pub fn share_drawn(&self) -> f32 {
+    pub fn fraction_drawn(&self) -> f32 {
         self.drawn as f32 / self.total as f32
     }
 

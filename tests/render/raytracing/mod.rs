@@ -9,14 +9,11 @@ mod paths;
 /// One ray through each pixel's centre, as rasterisation has without antialiasing.
 const RAYS: [&str; 2] = ["pipeline=raytrace", "raytrace.samples=1"];
 
-fn with<'a>(first: &[&'a str], more: &[&'a str]) -> Vec<&'a str> {
+fn concat<'a>(first: &[&'a str], more: &[&'a str]) -> Vec<&'a str> {
     [first, more].concat()
 }
 
-fn list(items: impl IntoIterator<Item = String>) -> String {
+/// Formats items as a TOML array.
+fn toml_array(items: impl IntoIterator<Item = String>) -> String {
     format!("[{}]", items.into_iter().collect::<Vec<_>>().join(", "))
-}
-
-fn mean(frame: &crate::rig::Frame) -> glam::Vec4 {
-    frame.pixels.iter().sum::<glam::Vec4>() / frame.pixels.len() as f32
 }

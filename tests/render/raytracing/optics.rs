@@ -2,11 +2,10 @@
 
 use glam::Vec3;
 
-use super::mean;
-use crate::rig::{Rig, assert_close, scene};
+use crate::common::{TestRenderer, assert_close, scene};
 
-/// What passes one face of glass at normal incidence.
-const CLEAR: f32 = 0.96;
+/// The transmittance of one face of glass at normal incidence.
+const TRANSMITTANCE: f32 = 0.96;
 const MATERIALS: &str = "camera = { eye = [0, 0, 5], orthographic = 0.001 }
     [material]
     mirror = { color = [0.9, 0.6, 0.3], metallic = 1, roughness = 0 }
@@ -17,11 +16,12 @@ const MATERIALS: &str = "camera = { eye = [0, 0, 5], orthographic = 0.001 }
     [mesh]
     ruler = { mode = 'triangle-strip', positions = [[-1, -1, 0], [1, -1, 0], [-1, 1, 0], [1, 1, 0]], colors = [[0, 1, 1], [1, 1, 1], [0, 1, 1], [1, 1, 1]] }
     prism = { mode = 'triangle-strip', positions = [[-1, 1, 1], [-1, -1, 1], [1, 1, 1], [1, -1, 1], [1, 1, -1], [1, -1, -1], [-1, 1, 1], [-1, -1, 1]] }";
-/// Its red is (x + 1) / 2 of its green.
-const BEHIND: &str = "{ mesh = 'ruler', translation = [0, 0, -4], material.unlit = true }";
-const TO_THE_RIGHT: &str = "{ mesh = 'ruler', translation = [4, 0, 0], rotation = [0, -90, 0], material.unlit = true }";
-/// Out of sight, so that every case has the same shaders.
-const SPARE: &str = "{ shape = 'box', translation = [0, 50, 0], material = 'glass' }";
+/// The ruler's ratio of red to green is (x + 1) / 2, which tells where a ray hit it.
+const RULER_BEHIND: &str = "{ mesh = 'ruler', translation = [0, 0, -4], material.unlit = true }";
+const RULER_TO_THE_RIGHT: &str =
+    "{ mesh = 'ruler', translation = [4, 0, 0], rotation = [0, -90, 0], material.unlit = true }";
+/// A glass box out of view, which gives every case the same shader variant.
+const UNSEEN_GLASS: &str = "{ shape = 'box', translation = [0, 50, 0], material = 'glass' }";
 const RULER_CENTRE: Vec3 = Vec3::new(0.5, 1.0, 1.0);
 
 fn fresnel(cosine: f32, eta: f32) -> f32 {
@@ -31,45 +31,50 @@ fn fresnel(cosine: f32, eta: f32) -> f32 {
 }
 
 fn check_optics(pipeline: &str, samples: u32) {
-    let mut rig = Rig::new();
-    let mut look = |object: &str, screen: &str, depth: u32| {
-        let scene = scene(&[&format!("node = [{{ {object} }}, {screen}, {SPARE}]"), MATERIALS]);
+    let mut renderer = TestRenderer::new();
+    let mut radiance = |object: &str, screen: &str, depth: u32| {
+        let scene = scene(&[&format!("node = [{{ {object} }}, {screen}, {UNSEEN_GLASS}]"), MATERIALS]);
         let changes =
             [format!("pipeline={pipeline}"), format!("raytrace.depth={depth}"), format!("raytrace.samples={samples}")];
-        mean(&rig.linear(&scene, 8, &changes.each_ref().map(String::as_str))).truncate()
+        renderer.linear(&scene, 8, &changes.each_ref().map(String::as_str)).mean().truncate()
     };
     // A path's last ray, which looks for light, does not count toward its depth.
     let depth = |bounces: u32| bounces - u32::from(pipeline == "pathtrace");
 
     let mirror = "shape = 'plane', rotation = [90, 45, 0], material = 'mirror'";
     let reflectance = Vec3::new(0.9, 0.6, 0.3).lerp(Vec3::ONE, (1.0 - 0.5f32.sqrt()).powi(5));
-    assert_close(look(mirror, TO_THE_RIGHT, depth(1)), reflectance * RULER_CENTRE, 0.01, "a mirror");
+    assert_close(radiance(mirror, RULER_TO_THE_RIGHT, depth(1)), reflectance * RULER_CENTRE, 0.01, "a mirror");
 
     let slab = |material: &str, degrees: u32| {
         format!("shape = 'box', scale = [2, 2, 0.5], rotation = [0, {degrees}, 0], material = '{material}'")
     };
-    let place = |color: Vec3| 2.0 * color.x / color.y - 1.0;
+    let ruler_x = |color: Vec3| 2.0 * color.x / color.y - 1.0;
     let (incident, refracted) = (45f32.to_radians(), (45f32.to_radians().sin() / 1.5).asin());
-    let shift = place(look(&slab("glass", 45), BEHIND, depth(2)));
+    let shift = ruler_x(radiance(&slab("glass", 45), RULER_BEHIND, depth(2)));
     assert!((shift + (incident - refracted).sin() / refracted.cos()).abs() < 0.003, "Snell's law: {shift}");
-    assert!(place(look(&slab("thin", 45), BEHIND, depth(2))).abs() < 0.003, "a thin wall bends nothing");
+    assert!(ruler_x(radiance(&slab("thin", 45), RULER_BEHIND, depth(2))).abs() < 0.003, "a thin wall bends nothing");
 
-    let absorbed = Vec3::new(0.8, 0.5, 0.2).powf(2.0) * CLEAR * CLEAR * RULER_CENTRE;
-    assert_close(look(&slab("tinted", 0), BEHIND, depth(2)), absorbed, 0.01, "Beer and Lambert's law");
-    assert_eq!(look(&slab("glass", 0), BEHIND, depth(1)), Vec3::ZERO, "one bounce ends inside the glass");
+    let absorbed = Vec3::new(0.8, 0.5, 0.2).powf(2.0) * TRANSMITTANCE * TRANSMITTANCE * RULER_CENTRE;
+    assert_close(radiance(&slab("tinted", 0), RULER_BEHIND, depth(2)), absorbed, 0.01, "Beer and Lambert's law");
+    assert_eq!(radiance(&slab("glass", 0), RULER_BEHIND, depth(1)), Vec3::ZERO, "one bounce ends inside the glass");
 
     let prism = |material: &str| format!("mesh = 'prism', material = '{material}'");
-    assert_close(look(&prism("glass"), TO_THE_RIGHT, depth(3)), RULER_CENTRE * CLEAR * CLEAR, 0.01, "total reflection");
+    assert_close(
+        radiance(&prism("glass"), RULER_TO_THE_RIGHT, depth(3)),
+        RULER_CENTRE * TRANSMITTANCE * TRANSMITTANCE,
+        0.01,
+        "total reflection",
+    );
     let partial = (1.0 - (0.3f32 / 2.3).powi(2)).powi(2) * fresnel(0.5f32.sqrt(), 1.3);
     assert_close(
-        look(&prism("weak"), TO_THE_RIGHT, depth(3)),
+        radiance(&prism("weak"), RULER_TO_THE_RIGHT, depth(3)),
         RULER_CENTRE * partial,
         0.02,
         "below the critical angle",
     );
 
     if pipeline == "raytrace" {
-        assert_eq!(look(mirror, TO_THE_RIGHT, 0), Vec3::ZERO, "ray casting follows no reflection");
+        assert_eq!(radiance(mirror, RULER_TO_THE_RIGHT, 0), Vec3::ZERO, "ray casting follows no reflection");
     }
 }
 

@@ -1,14 +1,14 @@
-//! The path tracer's estimates, against light that can be integrated on paper.
+//! Compares the path tracer's estimates with light that can be integrated on paper.
 
 use std::f32::consts::PI;
 
 use glam::Vec3;
 
-use super::{list, mean, with};
-use crate::rig::{Rig, assert_close, quoted, scene, shot};
+use super::{concat, toml_array};
+use crate::common::{TestRenderer, assert_close, linear_shot, quoted, scene};
 
 const PATHS: [&str; 3] = ["pipeline=pathtrace", "raytrace.samples=256", "raytrace.depth=256"];
-/// Looks at one point of a white Lambertian floor.
+/// The camera looks at one point of a white Lambertian floor.
 const FLOOR_VIEW: &str = "camera = { eye = [3, 1, 0], orthographic = 0.001 }\nmaterial.matte.specular = 'black'";
 const FLOOR: &str = "{ shape = 'plane', material = 'matte' }";
 
@@ -28,21 +28,23 @@ fn every_lobe_vanishes_in_a_white_furnace() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("white.exr");
     image::Rgb32FImage::from_pixel(16, 8, [0.75; 3].into()).save(&file).unwrap();
-    // A ball to a pixel, so far apart that none sees another.
-    let (count, mut rig) = (LOBES.len() * ROUGHNESS.len(), Rig::new());
+    // Each pixel shows one ball. They are so far apart that none sees another.
+    let count = LOBES.len() * ROUGHNESS.len();
+    let mut renderer = TestRenderer::new();
     let ball = |index: usize| {
         let material = format!("{{ roughness = {}, {} }}", ROUGHNESS[index % 3], LOBES[index / 3]);
-        let place = [index as f32 - (count - 1) as f32 / 2.0, 0.0, -20.0 * index as f32];
-        format!("{{ shape = 'sphere', scale = 0.5, translation = {place:?}, material = {material} }}")
+        let position = [index as f32 - (count - 1) as f32 / 2.0, 0.0, -20.0 * index as f32];
+        format!("{{ shape = 'sphere', scale = 0.5, translation = {position:?}, material = {material} }}")
     };
     let lines = format!(
         "environment = {}\nbackground = 'environment'\ncamera = {{ eye = [0, 0, 5], orthographic = 1 }}\nnode = {}",
         quoted(&file),
-        list((0..count).map(ball))
+        toml_array((0..count).map(ball))
     );
-    let frame = rig.shoot(&scene(&[&lines]), &shot([count as u32, 1], true, &with(&PATHS, &["raytrace.samples=4096"])));
+    let frame = renderer
+        .render(&scene(&[&lines]), &linear_shot([count as u32, 1], &concat(&PATHS, &["raytrace.samples=4096"])));
     for (index, pixel) in frame.pixels.iter().enumerate() {
-        // The table of albedos is isotropic, so it only approximates what a stretched lobe loses.
+        // The directional albedo table is isotropic, so it only approximates what an anisotropic lobe loses.
         let tolerance = if LOBES[index / 3].contains("anisotropy") { 0.03 } else { 0.01 };
         assert_close(
             pixel.truncate(),
@@ -54,14 +56,14 @@ fn every_lobe_vanishes_in_a_white_furnace() {
 }
 
 #[test]
-fn glowing_surfaces_light_by_their_form_factors_through_every_bounce() {
-    let mut rig = Rig::new();
-    let mut look = |nodes: &str, changes: &[&str]| {
+fn emissive_surfaces_light_by_their_form_factors_through_every_bounce() {
+    let mut renderer = TestRenderer::new();
+    let mut render = |nodes: &str, changes: &[&str]| {
         // The ball keeps the shaders the same, and is black so that it adds nothing.
         let spare =
             "{ shape = 'sphere', translation = [0, -50, 0], material = { color = 'black', specular = 'black' } }";
         let lamp = "material.lamp = { color = 'black', specular = 'black', emissive = [8, 4, 2] }";
-        rig.linear(&scene(&[FLOOR_VIEW, lamp, &format!("node = [{nodes}, {spare}]")]), 8, &with(&PATHS, changes))
+        renderer.linear(&scene(&[FLOOR_VIEW, lamp, &format!("node = [{nodes}, {spare}]")]), 8, &concat(&PATHS, changes))
     };
     let ball = "{ shape = 'sphere', translation = [0, 2, 2], scale = 0.5, material = 'lamp' }";
     let square = |degrees: u32| {
@@ -69,26 +71,27 @@ fn glowing_surfaces_light_by_their_form_factors_through_every_bounce() {
             "{{ shape = 'plane', translation = [0, 2, 0], rotation = [{degrees}, 0, 0], scale = 0.5, material = 'lamp' }}"
         )
     };
-    let (of_ball, side) = (0.25 / 8.0 * 0.5f32.sqrt(), 0.5 / 2f32.hypot(0.5));
-    let of_square = 4.0 / PI * side * side.atan();
-    for (lamps, share) in [
-        (ball.into(), of_ball),
-        (square(180), of_square),
-        (format!("{ball}, {}", square(180)), of_ball + of_square),
+    let ball_factor = 0.25 / 8.0 * 0.5f32.sqrt();
+    let side = 0.5 / 2f32.hypot(0.5);
+    let square_factor = 4.0 / PI * side * side.atan();
+    for (lamps, form_factor) in [
+        (ball.into(), ball_factor),
+        (square(180), square_factor),
+        (format!("{ball}, {}", square(180)), ball_factor + square_factor),
         (square(0), 0.0),
     ] {
-        let found = mean(&look(&format!("{FLOOR}, {lamps}"), &[])).truncate();
-        assert_close(found, Vec3::new(8.0, 4.0, 2.0) * share, 0.01, lamps);
+        let found = render(&format!("{FLOOR}, {lamps}"), &[]).mean().truncate();
+        assert_close(found, Vec3::new(8.0, 4.0, 2.0) * form_factor, 0.01, lamps);
     }
 
-    // Inside walls that glow and reflect alike, the bounces make a geometric series.
+    // Inside walls that emit and reflect uniformly, the bounces make a geometric series.
     let room = "{ shape = 'box', scale = 4, material = { color = [0.8, 0.5, 0], specular = 'black', emissive = [1, 1, 1], double_sided = true } }";
-    assert_close(mean(&look(room, &[])).truncate(), Vec3::new(5.0, 2.0, 1.0), 0.01, "every bounce");
-    assert_close(mean(&look(room, &["raytrace.depth=0"])).truncate(), Vec3::new(1.8, 1.5, 1.0), 0.01, "direct light");
-    assert!(mean(&look(room, &["raytrace.clamp=0.05"])).x < 3.0, "a clamp loses light");
+    assert_close(render(room, &[]).mean().truncate(), Vec3::new(5.0, 2.0, 1.0), 0.01, "every bounce");
+    assert_close(render(room, &["raytrace.depth=0"]).mean().truncate(), Vec3::new(1.8, 1.5, 1.0), 0.01, "direct light");
+    assert!(render(room, &["raytrace.clamp=0.05"]).mean().x < 3.0, "a clamp loses light");
 
     let [first, again, other] =
-        ["1", "1", "2"].map(|seed| look(room, &["raytrace.samples=70", &format!("raytrace.seed={seed}")]));
+        ["1", "1", "2"].map(|seed| render(room, &["raytrace.samples=70", &format!("raytrace.seed={seed}")]));
     assert!(first == again && first != other, "the seed, and nothing else, chooses the noise");
 }
 
@@ -97,13 +100,15 @@ fn the_sky_its_sun_ambient_light_and_many_lamps_each_count_once() {
     let lamp = |index: u32| format!("{{ type = 'point', position = [{}, 3, 1], intensity = 0.5 }}", index as f32 * 0.3);
     let lines = format!(
         "environment = 'sky'\nambient = [0.2, 0.1, 0]\nlight = {}\nnode = [{}]",
-        list((0..11).map(lamp)),
+        toml_array((0..11).map(lamp)),
         FLOOR.replace('}', ", rotation = [20, 0, 0] }")
     );
-    let (scene, mut rig) = (scene(&[FLOOR_VIEW, &lines]), Rig::new());
+    let scene = scene(&[FLOOR_VIEW, &lines]);
+    let mut renderer = TestRenderer::new();
     for rotation in ["environment.rotation=0", "environment.rotation=130"] {
-        let [traced, drawn] = [&PATHS[..], &[]].map(|how| mean(&rig.linear(&scene, 8, &with(how, &[rotation]))));
-        assert_close(traced.truncate(), drawn.truncate(), 0.015, rotation);
+        let [traced, rasterised] =
+            [&PATHS[..], &[]].map(|changes| renderer.linear(&scene, 8, &concat(changes, &[rotation])).mean());
+        assert_close(traced.truncate(), rasterised.truncate(), 0.015, rotation);
     }
 }
 
@@ -112,11 +117,13 @@ fn of_many_small_lights_the_few_that_reach_a_point_are_found() {
     for (side, tolerance) in [(30, 0.03), (40, 0.15)] {
         let copies = format!("copies = {{ count = [{side}, 1, {side}], step = [1, 0, 1] }}");
         let light = format!("light = [{{ type = 'point', position = [0.2, 0.5, 0.1], range = 1.5, {copies} }}]");
-        let (scene, mut rig) = (scene(&[FLOOR_VIEW, &light, &format!("node = [{FLOOR}]")]), Rig::new());
-        let drawn = rig.linear(&scene, 2, &[]).centre();
-        // Picking blindly would find a light that matters in one sample of fifteen. Beyond 1,024, half are candidates.
-        for pixel in rig.linear(&scene, 2, &["pipeline=pathtrace", "raytrace.samples=32"]).pixels {
-            assert_close(pixel.truncate() / drawn, Vec3::ONE, tolerance, &light);
+        let scene = scene(&[FLOOR_VIEW, &light, &format!("node = [{FLOOR}]")]);
+        let mut renderer = TestRenderer::new();
+        let rasterised = renderer.linear(&scene, 2, &[]).centre();
+        // Uniform picking would find a light in range in one sample of fifteen. With over 1,024 lights, only half of
+        // them are candidates for each sample.
+        for pixel in renderer.linear(&scene, 2, &["pipeline=pathtrace", "raytrace.samples=32"]).pixels {
+            assert_close(pixel.truncate() / rasterised, Vec3::ONE, tolerance, &light);
         }
     }
 }
@@ -124,7 +131,8 @@ fn of_many_small_lights_the_few_that_reach_a_point_are_found() {
 #[test]
 fn a_phong_model_is_refused_by_name() {
     let scene = scene(&[FLOOR_VIEW, &format!("node = [{FLOOR}]")]);
-    let refusal = Rig::new().renderer().render(&scene, &shot([8, 8], true, &with(&PATHS, &["shading.model=phong"])));
+    let refusal =
+        TestRenderer::new().inner().render(&scene, &linear_shot([8, 8], &concat(&PATHS, &["shading.model=phong"])));
     let message = refusal.err().unwrap().to_string();
     assert!(message.contains("shading.model = \"phong\"") && message.contains("pipeline = \"pathtrace\""), "{message}");
 }

@@ -1,39 +1,46 @@
-//! Running out of memory at each allocation, and losing the device at each submission.
+//! Injects an out-of-memory error at each allocation, and a lost device at each submission.
 
 use std::sync::atomic::Ordering::Relaxed;
 
 use glanz::{DeviceOptions, Error, Renderer, Scene, Shot};
 
-use crate::medley::{CHEAP, MIRROR, medley};
-use crate::rig::{Rig, nodes, scene, shot};
+use crate::common::{TestRenderer, display_shot, linear_shot, nodes, scene};
+use crate::mixed_scene::{CHEAP_SETTINGS, MIRROR, mixed_scene};
 
-/// Fails each step of drawing a new scene in turn. Returns how many allocations and submissions there were.
-fn fail_each_step(new_scene: impl Fn() -> Scene, shot: &Shot) -> [u64; 2] {
+#[derive(Debug, Default)]
+struct StepCounts {
+    allocations: u32,
+    submissions: u32,
+}
+
+/// Makes each allocation and each submission fail in turn while a new scene is drawn.
+fn fail_each_step(new_scene: impl Fn() -> Scene, shot: &Shot) -> StepCounts {
     let options = DeviceOptions::default();
-    let mut rig = Rig::with(&options);
-    let expected = rig.shoot(&new_scene(), shot);
-    let (mut counts, mut first_bytes) = ([0; 2], None);
+    let mut renderer = TestRenderer::with(&options);
+    let expected = renderer.render(&new_scene(), shot);
+    let mut counts = StepCounts::default();
+    let mut first_bytes = None;
     for step in 1.. {
         // Failing at once empties the pools, so that every attempt takes the same steps.
         options.failing_step.store(1, Relaxed);
-        assert!(matches!(rig.renderer().render(&new_scene(), shot), Err(Error::OutOfMemory(_))));
+        assert!(matches!(renderer.inner().render(&new_scene(), shot), Err(Error::OutOfMemory(_))));
 
         let scene = new_scene();
         options.failing_step.store(step, Relaxed);
-        match rig.renderer().render(&scene, shot) {
+        match renderer.inner().render(&scene, shot) {
             Err(Error::OutOfMemory(_)) => {
-                counts[0] += 1;
-                assert!(rig.shoot(&scene, shot) == expected, "after step {step} the picture is wrong");
-                let bytes = rig.report().memory_bytes;
-                // Up to two chunks for uploads may be idle.
+                counts.allocations += 1;
+                assert!(renderer.render(&scene, shot) == expected, "after step {step} the picture is wrong");
+                let bytes = renderer.report().memory_bytes;
+                // Up to two staging chunks may be idle.
                 assert!(bytes <= *first_bytes.get_or_insert(bytes) + (2 << 20), "after step {step}: {bytes} bytes");
             }
             Err(Error::Device(text)) => {
-                counts[1] += 1;
+                counts.submissions += 1;
                 assert!(text.contains("DEVICE_LOST"), "step {step}: {text}");
-                assert!(rig.refusal(&scene, shot).contains("only a new renderer"), "after step {step}");
-                // Dropping a rig checks for leaks.
-                rig = Rig::with(&options);
+                assert!(renderer.refusal(&scene, shot).contains("only a new renderer"), "after step {step}");
+                // Dropping the old renderer checks it for leaks.
+                renderer = TestRenderer::with(&options);
             }
             Ok(_) => {
                 assert_eq!(options.failing_step.swap(0, Relaxed), 1, "the failure of step {step} went unreported");
@@ -57,7 +64,8 @@ fn any_step_of_a_frame_may_fail() {
         ])
     };
     let changes = ["shadows.technique=map", "culling.method=gpu", "antialiasing.technique=msaa", "bloom.enabled=true"];
-    let [allocations, submissions] = fail_each_step(new_scene, &shot([16; 2], false, &[&CHEAP[..], &changes].concat()));
+    let StepCounts { allocations, submissions } =
+        fail_each_step(new_scene, &display_shot([16; 2], &[&CHEAP_SETTINGS[..], &changes].concat()));
     assert!(allocations > 20 && submissions > 3, "{allocations} and {submissions}");
 }
 
@@ -74,17 +82,21 @@ fn any_step_of_any_pipeline_may_fail() {
         &["shadows.technique=raytraced", "antialiasing.technique=quincunx", "stereo.mode=anaglyph"],
         &["pipeline=pathtrace"],
     ] {
-        let counts = fail_each_step(|| medley("none", &[MIRROR]), &shot([16; 2], false, &[&CHEAP, changes].concat()));
-        println!("{changes:?}: {counts:?} allocations and submissions");
+        let counts = fail_each_step(
+            || mixed_scene("none", &[MIRROR]),
+            &display_shot([16; 2], &[&CHEAP_SETTINGS, changes].concat()),
+        );
+        println!("{changes:?}: {counts:?}");
     }
 }
 
 #[test]
 fn any_step_of_starting_or_of_preparing_an_environment_may_fail() {
-    let (scene, shot) = (scene(&["environment = 'sky'", "node = [{ shape = 'box' }]"]), shot([4; 2], true, &[]));
+    let scene = scene(&["environment = 'sky'", "node = [{ shape = 'box' }]"]);
+    let shot = linear_shot([4; 2], &[]);
     let mut options = DeviceOptions::default();
     options.validate = true;
-    let expected = Rig::new().shoot(&scene, &shot).pixels;
+    let expected = TestRenderer::new().render(&scene, &shot).pixels;
     for step in 1.. {
         options.failing_step.store(step, Relaxed);
         let mut renderer = match Renderer::with_options(&options) {
@@ -97,7 +109,7 @@ fn any_step_of_starting_or_of_preparing_an_environment_may_fail() {
             assert_eq!(picture.linear().unwrap(), bytemuck::cast_slice::<_, f32>(&expected), "after step {step}");
         }
         renderer.close().unwrap();
-        // The environment is sent in a submission of its own.
+        // The environment is uploaded in a submission of its own, which is the last step of interest.
         if matches!(error, Error::Device(_)) {
             return assert!(step > 10, "{step}");
         }
@@ -106,13 +118,14 @@ fn any_step_of_starting_or_of_preparing_an_environment_may_fail() {
 
 #[test]
 fn running_out_of_memory_frees_what_the_failed_picture_took() {
-    let (options, scene) = (DeviceOptions::default(), scene(&["node = [{ shape = 'box' }]"]));
-    let mut rig = Rig::with(&options);
-    rig.display(&scene, 8, &[]);
-    let before = rig.report().memory_bytes;
-    // After the radiance and the depth, which take 12 MiB.
+    let options = DeviceOptions::default();
+    let scene = scene(&["node = [{ shape = 'box' }]"]);
+    let mut renderer = TestRenderer::with(&options);
+    renderer.display(&scene, 8, &[]);
+    let before = renderer.report().memory_bytes;
+    // The third allocation comes after the colour and depth targets, which take 12 MiB.
     options.failing_step.store(3, Relaxed);
-    assert!(rig.refusal(&scene, &shot([1024; 2], false, &[])).contains("out of memory"));
-    rig.display(&scene, 8, &[]);
-    assert!(rig.report().memory_bytes <= before);
+    assert!(renderer.refusal(&scene, &display_shot([1024; 2], &[])).contains("out of memory"));
+    renderer.display(&scene, 8, &[]);
+    assert!(renderer.report().memory_bytes <= before);
 }
