@@ -34,16 +34,18 @@ const MIN_CHANGED_PIXELS: usize = 10;
 pub struct Tolerance {
     pub relative: f32,
     pub absolute: f32,
+    /// A further absolute tolerance for alpha alone.
+    pub alpha: f32,
 }
 
 impl Tolerance {
     /// Half floats round by 2⁻¹⁰ at each write, and blending, mirrors and accumulation write up to four times.
-    pub const ROUNDING: Self = Self { relative: 4.0 / 1024.0, absolute: 1e-3 };
+    pub const ROUNDING: Self = Self { relative: 4.0 / 1024.0, absolute: 1e-3, alpha: 0.0 };
     /// The G-buffer has 8 bits a channel. Half a step is 1.2% of the darkest albedo, and 1.6% of the height of a
     /// highlight, which goes with the fourth power of roughness.
-    pub const G_BUFFER: Self = Self { relative: 0.03, absolute: 1e-3 };
+    pub const G_BUFFER: Self = Self { relative: 0.03, absolute: 1e-3, alpha: 0.0 };
     /// In steps of 255: half a step of rounding, under half a step of dither, and half a step for half floats.
-    pub const DISPLAY: Self = Self { relative: 0.0, absolute: 1.5 };
+    pub const DISPLAY: Self = Self { relative: 0.0, absolute: 1.5, alpha: 0.0 };
 
     /// For a mean of random samples whose standard deviation is at most their mean. The range of nine neighbours
     /// already spans 1.5 standard errors each way, and this adds two more.
@@ -52,7 +54,8 @@ impl Tolerance {
     }
 
     pub fn widen(self, [min, max]: [Vec4; 2]) -> [Vec4; 2] {
-        [min * (1.0 - self.relative) - self.absolute, max * (1.0 + self.relative) + self.absolute]
+        let absolute = self.absolute + self.alpha * Vec4::W;
+        [min * (1.0 - self.relative) - absolute, max * (1.0 + self.relative) + absolute]
     }
 }
 
@@ -223,6 +226,10 @@ pub fn only_darkens(
     reference: &Reference,
 ) -> Verdict {
     within_bounds(with, if sampling.radius == 0 { MAX_TIES } else { MAX_OUTLIERS }, |index| {
+        // The steps of the height map are narrower than a pixel, so different samples can miss them altogether.
+        if sampling.radius > 0 && reference.is_near_relief(index, MAX_PIXEL_LENGTH) {
+            return UNBOUNDED;
+        }
         let [min, max] = sampling.tolerance.widen(without.range_around(index, sampling.radius));
         let is_dark_mirror =
             darkening.mirror && reference.is_near(index, 2, &[Object::Mirror, Object::BlendedInMirror]);
@@ -359,7 +366,7 @@ pub fn shading(found: &Frame, traced: &Frame, approximations: Approximations, re
     const RADIUS: usize = 2;
 
     // The two share their BRDF, but prefilter the environment and normalize Phong's lobes with rounded tables.
-    const TOLERANCE: Tolerance = Tolerance { relative: 0.02, absolute: 2e-3 };
+    const TOLERANCE: Tolerance = Tolerance { relative: 0.02, absolute: 2e-3, alpha: 0.0 };
     within_bounds(found, MAX_OUTLIERS, |index| {
         let is_near = |object| reference.is_near(index, 1, &[object]);
         // A known limit: reflected rays hit the back faces of a single-sided blended object, which the rasteriser

@@ -267,14 +267,19 @@ impl<'a> Trial<'a> {
     fn check_camera(&mut self, settings: &Settings) {
         // Moving the camera changes the noise of the techniques that have any. Occlusion is blurred over 16 pixels,
         // each of which takes several samples.
-        let tolerance = match settings.pipeline {
+        let mut tolerance = match settings.pipeline {
             Pipeline::Pathtrace => Tolerance::noise(PATH_SAMPLES),
             // Coordinates peak at the very edge of a face, which pixel centres miss by up to an eighth of the smallest
             // face. Decoding the view from sRGB steepens that by up to 2.3.
-            _ if settings.debug.view == DebugView::Uv => Tolerance { relative: 0.0, absolute: 2.3 / 8.0 },
+            _ if settings.debug.view == DebugView::Uv => Tolerance { relative: 0.0, absolute: 2.3 / 8.0, alpha: 0.0 },
             _ if settings.occlusion.technique != OcclusionTechnique::None => Tolerance::noise(16 * 16),
             _ => Tolerance::G_BUFFER,
         };
+        // Each ray finds the ground either shadowed or not, with a standard deviation of at most a half. This allows two
+        // standard errors of their mean.
+        if is_traced(settings) && settings.ground.enabled {
+            tolerance.alpha = 1.0 / (settings.raytrace.samples as f32).sqrt();
+        }
         if let Some(with) = self.reset(&["stereo."]) {
             let [width, height] = SIZE;
             let verdict = match settings.stereo.mode {
