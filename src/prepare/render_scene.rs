@@ -123,13 +123,15 @@ impl<R> RenderScene<R> {
 
     /// Frustum culling. Returns the indices of the objects that may be visible, by batch and then in the scene's order.
     pub fn cull(&self, frustum: &Frustum, method: CullingMethod) -> Vec<usize> {
-        let mut indices = match method {
+        let candidates = match method {
             CullingMethod::Octree => self.octree.get_or_init(|| ObjectOctree::new(&self.objects)).candidates(frustum),
             CullingMethod::List | CullingMethod::Gpu => (0..self.objects.len()).collect(),
         };
-        indices.retain(|&index| self.objects[index].may_intersect(frustum));
-        indices.sort_unstable_by_key(|&index| (self.objects[index].batch, index));
-        indices
+        // The sort keys are copied out, because looking them up in the objects would miss the cache at each comparison.
+        let visible = self.objects_at(&candidates).filter(|object| object.may_intersect(frustum));
+        let mut keys: Vec<_> = visible.map(|object| (object.batch, object.index)).collect();
+        keys.sort_unstable();
+        keys.into_iter().map(|(_, index)| index).collect()
     }
 }
 

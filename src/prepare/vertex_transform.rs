@@ -15,7 +15,7 @@ impl<'a> VertexTransform<'a> {
     pub fn of(instance: &'a Instance) -> Self {
         Self {
             geometry: &instance.primitive.geometry,
-            deformation: instance.deformation.as_ref(),
+            deformation: instance.deformation.as_deref(),
             world_from_object: instance.world_from_object,
         }
     }

@@ -22,7 +22,8 @@ pub struct Instance<'a> {
     /// The node's index plus one, as the `id` AOV stores it. It is 0 for geometry that a renderer adds.
     pub id: u32,
     pub world_from_object: DAffine3,
-    pub deformation: Option<Deformation>,
+    /// This is boxed because few instances have one, and a scene may have millions.
+    pub deformation: Option<Box<Deformation>>,
     pub not_shadow_caster: bool,
     /// A conservative bounding box in world space.
     pub bounds: Aabb,
@@ -86,7 +87,7 @@ impl<'a> Pose<'a> {
             let morph_weights: Vec<_> =
                 (0..geometry.morph_targets.len()).map(|i| morph_weights.get(i).copied().unwrap_or(0.0)).collect();
             let deforms = !object_from_rest.is_empty() || morph_weights.iter().any(|&weight| weight != 0.0);
-            let deformation = deforms.then_some(Deformation { morph_weights, object_from_rest });
+            let deformation = deforms.then(|| Box::new(Deformation { morph_weights, object_from_rest }));
             let bounds = (deformation.as_ref())
                 .map_or(geometry.extents().rest, |deformation| deformation.bounds(geometry))
                 .transformed(&world_from_object)

@@ -30,8 +30,9 @@ pub struct MeshPass<'a, B, S> {
 
 /// The draws that remain to be recorded once an object's pipeline and buffers are bound.
 struct BoundObject {
+    front_face: vk::FrontFace,
     /// One draw is needed for each.
-    cull_states: Vec<CullState>,
+    cull_modes: &'static [vk::CullModeFlags],
     index_count: u32,
 }
 
@@ -108,14 +109,15 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
                 continue;
             }
             let indices = list.as_ref().map(|list| pass.frame.indices(list)).transpose()?;
-            let BoundObject { cull_states, index_count } = self.bind(pass, objects[run[0]], &instances, indices)?;
+            let BoundObject { front_face, cull_modes, index_count } =
+                self.bind(pass, objects[run[0]], &instances, indices)?;
             let first = run[0] as u32;
             let count = run.len() as u32;
             // If an object's two sides are drawn separately, both must come before the next object.
-            let per_draw = if cull_states.len() == 1 { count } else { 1 };
+            let per_draw = if cull_modes.len() == 1 { count } else { 1 };
             for start in (first..first + count).step_by(per_draw as usize) {
-                for &cull_state in &cull_states {
-                    pass.set_cull_state(cull_state);
+                for &cull_mode in cull_modes {
+                    pass.set_cull_state(CullState { front_face, cull_mode });
                     pass.draw_indexed(0..index_count, start..start + per_draw);
                 }
             }
@@ -136,9 +138,9 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
         for first in firsts {
             let max_instances = scene.batches[first.batch].objects.len();
             let instances = draws.instances(first.batch, max_instances);
-            let BoundObject { cull_states, index_count } = self.bind(pass, first, &instances, None)?;
-            for cull_state in cull_states {
-                pass.set_cull_state(cull_state);
+            let BoundObject { front_face, cull_modes, index_count } = self.bind(pass, first, &instances, None)?;
+            for &cull_mode in cull_modes {
+                pass.set_cull_state(CullState { front_face, cull_mode });
                 pass.draw_indexed_indirect(&draws.command(first.batch), index_count as usize * max_instances);
             }
         }
@@ -180,10 +182,7 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
         pass.bind_vertex_buffers(object.vertex_streams().iter().chain([instances]));
         let indices = culled_indices.as_ref().or(indices.as_ref()).unwrap_or(&object.resources.mesh.indices);
         pass.bind_index_buffer(indices);
-        Ok(BoundObject {
-            cull_states: cull_modes.iter().map(|&cull_mode| CullState { front_face, cull_mode }).collect(),
-            index_count: (indices.size() / size_of::<u32>() as u64) as u32,
-        })
+        Ok(BoundObject { front_face, cull_modes, index_count: (indices.size() / size_of::<u32>() as u64) as u32 })
     }
 }
 

@@ -80,7 +80,7 @@ impl<'t> TlasBuilder<'t> {
 
     fn add(&mut self, instance: &RayInstance) -> Result<()> {
         let geometry = instance.geometry();
-        let deformation = instance.object.instance.deformation.as_ref();
+        let deformation = instance.object.instance.deformation.as_deref();
         let world_from_object = DAffine3::from_translation(-self.origin) * instance.object.instance.world_from_object;
         // A ray cannot be transformed into the space of an object that is scaled flat.
         let can_instance = deformation.is_none() && world_from_object.inverse().matrix3.as_mat3().is_finite();
