@@ -29,7 +29,11 @@ pub fn draw(frame: &mut Frame, prepared: &PreparedFrame, radiance: Option<Image>
         return Ok(CameraOutputs { radiance, aovs: Vec::new(), drawn: PendingCounts::Known(scene.counts) });
     }
     deform::run(frame, scene)?;
-    render_textures::update(frame, scene, prepared.background.color, |frame, view| draw_view(frame, prepared, view))?;
+    if prepared.has_render_textures {
+        render_textures::update(frame, scene, prepared.background.color, |frame, view| {
+            draw_view(frame, prepared, view)
+        })?;
+    }
     let view = &prepared.camera_view(frame)?;
     let is_shaded = radiance.is_none() && !desc.replaces_shading();
     let reflections = if is_shaded { draw_reflections(frame, prepared, view)? } else { Vec::new() };

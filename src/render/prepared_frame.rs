@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::assets::{GpuAssets, GpuScene, LazyCullBuffers};
+use super::assets::{GpuAssets, GpuScene, LazyCullBuffers, UploadedScene};
 use super::draw::lighting::SceneLighting;
 use super::draw::{ForwardShading, Lighting, View, ViewDesc, ViewSettings};
 use super::passes::shadows::ShadowRays;
@@ -16,6 +16,7 @@ use crate::settings::{CullingMethod, ShadowTechnique};
 pub struct PreparedFrame<'a> {
     pub desc: FrameDesc<'a>,
     pub scene: Arc<GpuScene>,
+    pub has_render_textures: bool,
     pub lighting: SceneLighting,
     pub background: FrameBackground,
     /// The scene renderer fills this in if the raster passes trace shadows.
@@ -28,7 +29,7 @@ impl<'a> PreparedFrame<'a> {
     pub fn prepare(gpu: &mut Gpu, assets: &mut GpuAssets, desc: FrameDesc<'a>, warnings: &Warnings) -> Result<Self> {
         let settings = desc.settings;
         let ibl = assets.ibl(gpu, &desc.scene.environment)?;
-        let (scene, cull_buffers) = assets.scene(gpu, &desc)?;
+        let UploadedScene { scene, cull_buffers, has_render_textures } = assets.scene(gpu, &desc)?;
         let cookies = assets.light_cookies(gpu, desc.scene)?;
         conflicts::check_scene(&desc, &scene)?;
         required_features::check(gpu.device(), settings, &scene)?;
@@ -50,6 +51,7 @@ impl<'a> PreparedFrame<'a> {
         };
         Ok(Self {
             cull_buffers,
+            has_render_textures,
             background: FrameBackground::new(&desc, &scene),
             shadow_rays: None,
             desc,

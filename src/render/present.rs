@@ -15,7 +15,7 @@ pub fn image(swapchain: &mut Swapchain, mut frame: Frame, picture: &Image) -> Re
     })
 }
 
-/// Like [`image`], for an 8-bit picture in host memory.
+/// Like [`image()`], for an 8-bit picture in host memory.
 pub fn host_picture(swapchain: &mut Swapchain, gpu: &mut Gpu, picture: &Picture) -> Result<bool> {
     gpu.begin_picture();
     let mut frame = gpu.frame()?;

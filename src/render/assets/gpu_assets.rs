@@ -37,8 +37,15 @@ struct CachedScene {
     /// The identity of the scene graph that it was made from.
     graph: Weak<()>,
     key: SceneKey,
-    scene: Arc<GpuScene>,
-    cull_buffers: LazyCullBuffers,
+    uploaded: UploadedScene,
+}
+
+/// A scene on the device, with what is derived from it once and not for each frame.
+#[derive(Clone)]
+pub struct UploadedScene {
+    pub scene: Arc<GpuScene>,
+    pub cull_buffers: LazyCullBuffers,
+    pub has_render_textures: bool,
 }
 
 /// Everything that a [`GpuScene`] depends on, apart from its graph.
@@ -78,7 +85,7 @@ impl GpuAssets {
     }
 
     /// Poses the scene and uploads whatever is new in it. A scene that has not changed costs nothing.
-    pub fn scene(&mut self, gpu: &mut Gpu, desc: &FrameDesc) -> Result<(Arc<GpuScene>, LazyCullBuffers)> {
+    pub fn scene(&mut self, gpu: &mut Gpu, desc: &FrameDesc) -> Result<UploadedScene> {
         let graph = &desc.scene.graph;
         let last = self.last_scene.take().filter(|last| last.graph.as_ptr() == Arc::as_ptr(&graph.identity));
         let has_billboards = match &last {
@@ -96,8 +103,7 @@ impl GpuAssets {
             optimizes_vertex_cache: desc.settings.batching.vertex_cache,
         };
         if let Some(last) = last.filter(|last| last.key == key) {
-            let last = self.last_scene.insert(last);
-            return Ok((last.scene.clone(), last.cull_buffers.clone()));
+            return Ok(self.last_scene.insert(last).uploaded.clone());
         }
         self.meshes.evict_dropped();
         self.materials.evict_dropped();
@@ -112,9 +118,11 @@ impl GpuAssets {
             let deformed = instance.deformation.as_ref().map(|_| mesh.deformed_streams().map(Box::new)).transpose()?;
             Ok((material.key, GpuResources { mesh, material, deformed }))
         })?);
-        let graph = Arc::downgrade(&graph.identity);
-        let last = self.last_scene.insert(CachedScene { graph, key, scene, cull_buffers: LazyCullBuffers::default() });
-        Ok((last.scene.clone(), last.cull_buffers.clone()))
+        let has_render_textures =
+            scene.first_of_each_batch().any(|object| object.resources.material.has_render_textures());
+        let uploaded = UploadedScene { scene, cull_buffers: LazyCullBuffers::default(), has_render_textures };
+        self.last_scene = Some(CachedScene { graph: Arc::downgrade(&graph.identity), key, uploaded: uploaded.clone() });
+        Ok(uploaded)
     }
 
     fn upload(&mut self, gpu: &mut Gpu, instances: &[Instance], key: &SceneKey) -> Result<()> {

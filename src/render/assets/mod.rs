@@ -18,7 +18,7 @@ mod texture;
 mod vertex_cache;
 
 pub use cull_buffers::{CullBuffers, LazyCullBuffers, instance_rows, split_position};
-pub use gpu_assets::GpuAssets;
+pub use gpu_assets::{GpuAssets, UploadedScene};
 pub use gpu_scene::{GpuObject, GpuScene};
 pub use material::GpuMaterial;
 pub use mesh::VERTEX_BINDINGS;
