@@ -1,7 +1,7 @@
 //! The Vulkan renderer. `docs/architecture.md` shows its layers.
 //!
-//! From the top: `scene_renderer` submits a picture's frames, `pass_order` records the passes of one frame, `passes` has
-//! a file for each technique, `draw` has what they draw with, and `assets` keeps scenes on the device.
+//! From the top: `scene_renderer` submits a picture's frames, `pass_order` records the passes of one frame, `passes`
+//! has a file for each technique, `draw` has what they draw with, and `assets` keeps scenes on the device.
 
 mod assets;
 mod cpu_timer;

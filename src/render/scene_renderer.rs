@@ -1,5 +1,5 @@
-//! Renders a scene into images on the device. It submits as many frames as the settings need: one for each eye, for each
-//! sample of an accumulation, and for each dispatch of a ray tracer.
+//! Renders a scene into images on the device. It submits as many frames as the settings need: one for each eye, for
+//! each sample of an accumulation, and for each dispatch of a ray tracer.
 
 use std::sync::Arc;
 

@@ -1,5 +1,5 @@
-//! Packs three maps into two images. An opaque material has no use for the alpha of its base colour or of its normal map, so
-//! roughness and metalness move there. That saves a third of the memory and of the fetches, and loses nothing.
+//! Packs three maps into two images. An opaque material has no use for the alpha of its base colour or of its normal
+//! map, so roughness and metalness move there. That saves a third of the memory and of the fetches, and loses nothing.
 
 use std::sync::Arc;
 

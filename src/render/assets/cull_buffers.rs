@@ -24,8 +24,8 @@ pub struct CullBuffers {
     pub first_instances: Vec<u32>,
 }
 
-/// One scene's buffers. They are uploaded within the first frame that culls on the device, so that an animated scene needs
-/// no extra submission.
+/// One scene's buffers. They are uploaded within the first frame that culls on the device, so that an animated scene
+/// needs no extra submission.
 #[derive(Clone, Default)]
 pub struct LazyCullBuffers(Arc<OnceLock<Arc<CullBuffers>>>);
 

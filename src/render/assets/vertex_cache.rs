@@ -4,7 +4,8 @@ use glam::Vec3;
 
 use crate::scene::mesh::Geometry;
 
-/// The size of the FIFO cache that the order assumes (Sander et al. 2007). Every GPU reuses at least this many vertices.
+/// The size of the FIFO cache that the order assumes (Sander et al. 2007). Every GPU reuses at least this many
+/// vertices.
 const VERTEX_CACHE_SIZE: u32 = 16;
 
 /// The host's copy of the reordered mesh, for triangle culling and adjacency.
@@ -18,7 +19,8 @@ impl OptimizedMesh {
     pub fn new(geometry: &Geometry) -> (Self, Vec<u32>) {
         let count = geometry.positions.len();
         let mut indices = meshopt::optimize_vertex_cache_fifo(&geometry.indices, count, VERTEX_CACHE_SIZE);
-        // `meshopt::optimize_vertex_fetch_remap` would do this, but it truncates its table when some vertices are unused.
+        // `meshopt::optimize_vertex_fetch_remap` would do this, but it truncates its table when some vertices are
+        // unused.
         let mut remap = vec![u32::MAX; count];
         let mut sources = Vec::with_capacity(count);
         for index in &mut indices {

@@ -52,7 +52,8 @@ fn simulate(frame: &mut Frame, view: &View, emitters: &[Emitter], count: u32, se
     let particles = frame.buffer_of::<Particle>("particles", count)?;
     let mut first = 0;
     for (index, source) in (0u32..).zip(emitters) {
-        // The time is split into whole lifetimes and a fraction here, in double precision, so that late times stay exact.
+        // The time is split into whole lifetimes and a fraction here, in double precision, so that late times stay
+        // exact.
         let lifetimes = view.settings.seconds / f64::from(source.lifetime_seconds);
         let emitter = &frame.uniform(&ParticleEmitter {
             position: view.relative(source.position),

@@ -1,7 +1,7 @@
 //! Draws the viewer's user interface, and the pictures in it, into a window as textured triangles.
 //!
-//! It has a device of its own, so that the window stays responsive while a renderer on another thread uploads a scene, compiles
-//! pipelines or traces paths.
+//! It has a device of its own, so that the window stays responsive while a renderer on another thread uploads a scene,
+//! compiles pipelines or traces paths.
 
 use std::sync::Arc;
 

@@ -52,7 +52,8 @@ impl RecordTable {
         )))
     }
 
-    /// Builds a BVH over leaves that hold references, and appends its nodes. Returns its bounds, and the reference of its root.
+    /// Builds a BVH over leaves that hold references, and appends its nodes. Returns its bounds, and the reference of
+    /// its root.
     pub fn add_bvh(&mut self, leaves: Vec<Subtree>) -> Result<Option<(Aabb, u32)>> {
         self.check_room(leaves.len())?;
         let Some(Bvh { root, nodes }) = Bvh::new(leaves, MAX_BVH_DEPTH) else { return Ok(None) };

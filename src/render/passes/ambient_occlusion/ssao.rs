@@ -1,6 +1,6 @@
-//! Screen-space ambient occlusion (SSAO), and light bounced from the occluders. In a few slices through each pixel, each
-//! sample of the depth buffer hides a sector of the cosine-weighted hemisphere (GTAO, Jimenez et al. 2016, with the
-//! visibility bitmasks of Therrien et al. 2023).
+//! Screen-space ambient occlusion (SSAO), and light bounced from the occluders. In a few slices through each pixel,
+//! each sample of the depth buffer hides a sector of the cosine-weighted hemisphere (GTAO, Jimenez et al. 2016, with
+//! the visibility bitmasks of Therrien et al. 2023).
 //!
 //! It knows nothing of what is off the screen or behind the first surface, and must guess how thick occluders are.
 

@@ -1,8 +1,9 @@
-//! World-space ambient occlusion from shadow maps. The environment is divided into patches, each patch gets a depth map,
-//! and a pixel's visibility is its shadowed over its unshadowed light (the ratio estimator of Heitz et al. 2018). IBL
-//! then supplies the detail, so the small number of directions shows only in the shadows.
+//! World-space ambient occlusion from shadow maps. The environment is divided into patches, each patch gets a depth
+//! map, and a pixel's visibility is its shadowed over its unshadowed light (the ratio estimator of Heitz et al. 2018).
+//! IBL then supplies the detail, so the small number of directions shows only in the shadows.
 //!
-//! Too few directions leave blotches where little of the environment is visible, and gaps narrower than a texel stay lit.
+//! Too few directions leave blotches where little of the environment is visible, and gaps narrower than a texel stay
+//! lit.
 
 use glam::UVec2;
 

@@ -6,7 +6,8 @@ use crate::render::assets::{GpuObject, GpuScene};
 /// A slab's height is less than this fraction of its width and of its depth.
 const MAX_SLAB_ASPECT: f64 = 0.1;
 
-/// Returns the widest of the objects that cast no shadow, or else of the slabs in the scene's lower half, or else of all.
+/// Returns the widest of the objects that cast no shadow, or else of the slabs in the scene's lower half, or else of
+/// all.
 pub fn find(scene: &GpuScene) -> Option<&GpuObject> {
     let footprint = |object: &GpuObject| object.bounds().half_extent().x * object.bounds().half_extent().z;
     let is_low = |object: &GpuObject| object.bounds().centre().y <= scene.bounds.centre().y;

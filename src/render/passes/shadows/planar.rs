@@ -1,6 +1,6 @@
 //! Planar shadows (Blinn 1988): each caster is drawn again, projected from the light onto one plane. The stencil first
-//! marks where the plane is visible, so that no shadow spills off it. Darkening a pixel clears its mark, so that none is
-//! darkened twice (Kilgard 1999).
+//! marks where the plane is visible, so that no shadow spills off it. Darkening a pixel clears its mark, so that none
+//! is darkened twice (Kilgard 1999).
 //!
 //! Only that plane receives shadows, and their edges are hard.
 
@@ -75,8 +75,8 @@ pub fn draw(frame: &mut Frame, view: &View, channel: MaskChannel, settings: &Sha
     pass.finish()
 }
 
-/// The plane of the settings, with a unit normal. By default it is the floor's top if the floor is a slab, and otherwise
-/// the floor's lowest level.
+/// The plane of the settings, with a unit normal. By default it is the floor's top if the floor is a slab, and
+/// otherwise the floor's lowest level.
 fn receiver_plane(scene: &GpuScene, settings: &Shadows) -> DVec4 {
     let given = Vec4::from(settings.plane).as_dvec4();
     if given.xyz() != DVec3::ZERO {

@@ -1,8 +1,8 @@
 //! Projected shadow textures (Segal et al. 1992): the casters' silhouette, seen from the light, is projected onto the
 //! receivers.
 //!
-//! A silhouette has no depth, so an object is either a caster or a receiver. Nothing shadows itself, and a receiver that
-//! lies between the light and a caster is shadowed all the same.
+//! A silhouette has no depth, so an object is either a caster or a receiver. Nothing shadows itself, and a receiver
+//! that lies between the light and a caster is shadowed all the same.
 
 use glam::UVec2;
 

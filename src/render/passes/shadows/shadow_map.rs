@@ -1,6 +1,7 @@
 //! Shadow maps (Williams 1978): the depth of the nearest caster, seen from each light.
 //!
-//! Edges show the map's texels where it is magnified. Too little bias gives acne, and too much detaches the shadow from its caster.
+//! Edges show the map's texels where it is magnified. Too little bias gives acne, and too much detaches the shadow from
+//! its caster.
 
 use glam::{UVec2, Vec4};
 

@@ -1,4 +1,5 @@
-//! Ray-traced shadows on rasterised surfaces. They are exact for a point light, and noisy in the penumbra of a larger one.
+//! Ray-traced shadows on rasterised surfaces. They are exact for a point light, and noisy in the penumbra of a larger
+//! one.
 //!
 //! Only the nearest opaque surface of each pixel is known, so only that surface receives them.
 

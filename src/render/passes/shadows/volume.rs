@@ -1,9 +1,9 @@
-//! Stencil shadow volumes (Crow 1977): silhouettes are extruded to infinity, and the stencil counts the faces of volumes
-//! that a pixel's ray crosses. Counting those behind the surface (depth-fail), with caps, is right even with the camera in
-//! shadow (Everitt and Kilgard 2002).
+//! Stencil shadow volumes (Crow 1977): silhouettes are extruded to infinity, and the stencil counts the faces of
+//! volumes that a pixel's ray crosses. Counting those behind the surface (depth-fail), with caps, is right even with
+//! the camera in shadow (Everitt and Kilgard 2002).
 //!
-//! Edges are exact and hard. A volume has the shape of its triangles, so alpha masks cut no holes in it, and transparent
-//! objects cast nothing. The cost is the fill rate of the long, thin sides.
+//! Edges are exact and hard. A volume has the shape of its triangles, so alpha masks cut no holes in it, and
+//! transparent objects cast nothing. The cost is the fill rate of the long, thin sides.
 
 use super::mask::MaskChannel;
 use crate::Result;

@@ -1,6 +1,6 @@
 //! Depth peeling (Mammen 1989, Everitt 2001), from back to front. One pass finds the farthest surface in each pixel
-//! that lies in front of the last layer, and the next shades only that. Every blend mode thus gets its surfaces in their
-//! true order.
+//! that lies in front of the last layer, and the next shades only that. Every blend mode thus gets its surfaces in
+//! their true order.
 //!
 //! Each layer costs two passes over the transparent objects.
 

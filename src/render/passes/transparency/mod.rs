@@ -1,5 +1,6 @@
-//! Transparent objects. The chosen technique draws those that it supports, and the rest are sorted and drawn after them.
-//! The two techniques that are too small for a file of their own are here: unsorted blending and screen-door transparency.
+//! Transparent objects. The chosen technique draws those that it supports, and the rest are sorted and drawn after
+//! them. The two techniques that are too small for a file of their own are here: unsorted blending and screen-door
+//! transparency.
 
 mod depth_peeling;
 mod sorted;
@@ -56,8 +57,8 @@ fn unsorted(
     pass.finish()
 }
 
-/// Discards fragments in a pattern instead of blending, so the depth test settles the order. The pattern is visible, and
-/// an object's back faces are hidden by its front faces.
+/// Discards fragments in a pattern instead of blending, so the depth test settles the order. The pattern is visible,
+/// and an object's back faces are hidden by its front faces.
 fn screen_door(
     frame: &mut Frame,
     shading: ForwardShading,
