@@ -25,7 +25,9 @@ pub fn rust(interface: &Interface) -> String {
         format!("static {}: ShaderCode = ShaderCode {{ name: {file:?}, spirv: {bytes} }};", code_name(file))
     });
     let programs = lines(&interface.programs, program);
-    [uint_constants, geometry_paths(), code, structs, shared_sets, programs].join("\n")
+    let references = lines(&interface.programs, |program| format!("&{}::PROGRAM,", program.name));
+    let list = format!("#[cfg(test)] pub static ALL_PROGRAMS: &[&Program] = &[{references}];");
+    [uint_constants, geometry_paths(), code, structs, shared_sets, programs, list].join("\n")
 }
 
 /// An enum whose discriminants are the indices of a mesh program's stage sets.
@@ -68,11 +70,7 @@ fn block(name: &str, Struct { size, fields }: &Struct) -> String {
 /// A set's layout, and a struct with a field per binding and per push constant.
 fn bindings(name: &str, layout: &str, number: usize, set: &Set, push: &[Field]) -> String {
     let entries = lines(set, |(number, binding)| {
-        let stages = lines(&binding.stages, |stage| format!("| vk::ShaderStageFlags::{stage}.as_raw()"));
-        let (kind, count) = (&binding.kind, binding.count);
-        format!(
-            "Binding {{ number: {number}, kind: DescriptorKind::{kind}, count: {count}, stages: vk::ShaderStageFlags::from_raw(0 {stages}) }},"
-        )
+        format!("Binding {{ number: {number}, kind: DescriptorKind::{}, count: {} }},", binding.kind, binding.count)
     });
     let fields = lines(set.values(), |binding| format!("pub {}: {},", binding.name, binding.rust_type));
     let descriptors = lines(set.values(), |binding| match binding.count {
@@ -85,7 +83,7 @@ fn bindings(name: &str, layout: &str, number: usize, set: &Set, push: &[Field]) 
         #[derive(Clone, Copy)] pub struct {name}{lifetime} {{ {fields} {push} }}
         impl{lifetime} SetBindings for {name}{lifetime} {{
             const LAYOUT: &'static SetLayout = &{layout};
-            fn descriptors(&self) -> Vec<Descriptor<'_>> {{ let mut all = Vec::new(); {descriptors} all }}
+            fn descriptors(&self) -> Vec<Descriptor> {{ let mut all = Vec::new(); {descriptors} all }}
         }}"
     )
 }

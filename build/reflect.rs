@@ -15,6 +15,12 @@ use super::{Result, spirv};
 pub const SHARED_SETS: [&str; 3] = ["ViewSet", "LightingSet", "MaterialSet"];
 /// The size of push constants that every Vulkan device supports.
 const MAX_PUSH_BYTES: usize = 128;
+/// Every device supports this many invocations in a workgroup, of which 64 along z.
+const MAX_WORKGROUP_INVOCATIONS: u32 = 128;
+const MAX_WORKGROUP_DEPTH: u32 = 64;
+/// Every device supports 16 vertex attributes and 16 vectors between stages, of which the position takes one.
+const MAX_INPUT_LOCATIONS: u32 = 15;
+const MAX_COLOR_OUTPUTS: u32 = 4;
 /// Uniform blocks leave this much unused at their start. If a shader branches on a uniform and reads the block's first
 /// word, lavapipe 22.3 compiles that word in, anew for each draw, and never frees the result.
 const UNIFORM_GAP_BYTES: usize = 16;
@@ -67,8 +73,6 @@ pub struct Binding {
     /// An expression of the type `gpu::program::DescriptorKind`.
     pub kind: String,
     pub count: u32,
-    /// The stages that really use it, so that barriers name no others.
-    pub stages: BTreeSet<&'static str>,
 }
 
 impl Interface {
@@ -132,7 +136,7 @@ impl Interface {
                         number if number == SHARED_SETS.len() => &mut program.pass_set,
                         number => return Err(format!("`{name}` is in set {number}, which does not exist").into()),
                     };
-                    merge_binding(set, desc_bind.bind(), binding, stage.kind)?;
+                    merge_binding(set, desc_bind.bind(), binding)?;
                 }
                 Variable::PushConstant { ty: Type::Struct(block), .. } => {
                     let push = self.layout(block)?;
@@ -146,6 +150,22 @@ impl Interface {
                         return Err(format!("`{name}` shares constant id {spec_id} with another constant").into());
                     }
                 }
+                Variable::Input { location, ty, .. }
+                    if location.loc() + location_count(ty, stage.kind) > MAX_INPUT_LOCATIONS =>
+                {
+                    return Err(format!(
+                        "`{name}` lies beyond the {MAX_INPUT_LOCATIONS} locations that every device has"
+                    )
+                    .into());
+                }
+                Variable::Output { location, .. }
+                    if stage.kind.extension == "frag" && location.loc() >= MAX_COLOR_OUTPUTS =>
+                {
+                    return Err(format!(
+                        "`{name}` lies beyond the {MAX_COLOR_OUTPUTS} attachments that every device has"
+                    )
+                    .into());
+                }
                 Variable::Input { location, .. } if stage.kind.extension == "vert" => {
                     program.vertex_inputs.insert(location.loc());
                 }
@@ -157,6 +177,10 @@ impl Interface {
                 let ConstantValue::U32(value) = operand.value else { return Err("unreadable workgroup size".into()) };
                 *size = value;
             }
+        }
+        let size = program.workgroup_size;
+        if size.iter().product::<u32>() > MAX_WORKGROUP_INVOCATIONS || size[2] > MAX_WORKGROUP_DEPTH {
+            return Err(format!("not every device supports workgroups of {size:?}").into());
         }
         Ok(())
     }
@@ -180,6 +204,10 @@ impl Interface {
                 let image = &sampler.sampled_image_ty;
                 (format!("Sampled({})", view_type(image.dim, image.is_array)?), "Sampled<'a>".into())
             }
+            (DescriptorType::SampledImage(), Type::SampledImage(image)) => {
+                (format!("Texture({})", view_type(image.dim, image.is_array)?), "&'a Image".into())
+            }
+            (DescriptorType::Sampler(), _) => ("Sampler".into(), "Sampler".into()),
             (DescriptorType::StorageImage(access), Type::StorageImage(image)) => {
                 let view = view_type(image.dim, image.is_array)?;
                 (format!("StorageImage({view}, {})", storage_access(*access)), "&'a Image".into())
@@ -187,7 +215,7 @@ impl Interface {
             _ => return Err(format!("`{name}` is a {descriptor:?}, which has no Rust side").into()),
         };
         let rust_type = if count == 1 { rust_type } else { format!("[{rust_type}; {count}]") };
-        Ok(Binding { name: name.into(), rust_type, kind, count, stages: BTreeSet::new() })
+        Ok(Binding { name: name.into(), rust_type, kind, count })
     }
 
     /// Makes sure that a Rust slice of a storage buffer's structs has the stride that the shader expects.
@@ -244,14 +272,21 @@ impl Interface {
     }
 }
 
-fn merge_binding(set: &mut Set, number: u32, binding: Binding, stage: StageKind) -> Result<()> {
+/// The inputs of the tessellation and geometry stages are arrays with one element for each vertex.
+fn location_count(ty: &Type, stage: StageKind) -> u32 {
+    match ty {
+        Type::Array(array) if matches!(stage.extension, "vert" | "frag") => array.nelement.unwrap_or(1),
+        _ => 1,
+    }
+}
+
+fn merge_binding(set: &mut Set, number: u32, binding: Binding) -> Result<()> {
     let signature = |binding: &Binding| (binding.name.clone(), binding.rust_type.clone(), binding.kind.clone());
     let new = signature(&binding);
     let known = set.entry(number).or_insert(binding);
     if signature(known) != new {
         return Err(format!("`{}` differs from `{}`, which has binding {number} elsewhere", new.0, known.name).into());
     }
-    known.stages.insert(stage.flag);
     Ok(())
 }
 

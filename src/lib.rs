@@ -58,12 +58,12 @@ mod scene;
 pub mod settings;
 
 pub use api::builders::{Light, Material, Mesh, Node, Texture, Transform};
-pub use api::renderer::Renderer;
+pub use api::renderer::{Renderer, devices};
 pub use api::shot::Shot;
 pub use base::error::{Error, Result};
 pub use cpu::Pick;
 pub use export::{Destination, Gif};
-pub use gpu::{DeviceInfo, DeviceOptions, devices};
+pub use gpu::{DeviceInfo, DeviceOptions};
 pub use import::OpenOptions;
 pub use import::model::{ModelOptions, UpAxis};
 pub use picture::{Aov, FrameReport, HostTimes, PassReport, Picture};
@@ -76,5 +76,5 @@ pub use settings::{Preset, Settings};
 pub mod unstable {
     #[cfg(feature = "shader-reload")]
     pub use crate::gpu::Shaders;
-    pub use crate::render::viewer::{UiMesh, UiRenderer, UiVertex};
+    pub use crate::render::viewer::{Outline, SharedDevice, SharedImage, SharedPicture, UiMesh, UiRenderer, UiVertex};
 }

@@ -1,4 +1,4 @@
-// Forward shading of one fragment. The forward pass and weighted blended OIT share it, and differ only in their output.
+// Forward shading of one fragment. The forward pass and the OIT passes share it, and differ only in their output.
 #include "interface/mesh_fragment.glsl"
 #include "interface/forward_varyings.glsl"
 #include "lib/shading.glsl"
@@ -11,12 +11,15 @@ layout(push_constant) uniform Push {
     vec4 background;
     // The assumed distance from a transmissive surface to the scene behind it.
     float transmission_distance;
+#ifdef EXTRA_PUSH_CONSTANTS
+    EXTRA_PUSH_CONSTANTS
+#endif
 };
 
 // Blurs the transmission source. Four taps on a rotated grid hide the blockiness of its box-filtered mips.
 vec4 sample_transmission_source(vec2 uv, float radius_pixels) {
     float mip = log2(max(radius_pixels, 1.0));
-    vec2 radius_uv = radius_pixels / view.size_pixels;
+    vec2 radius_uv = radius_pixels / vec2(textureSize(transmission_source, 0));
     vec4 sum = vec4(0.0);
     vec2 offset = vec2(0.75, 0.25);
     [[unroll]] for (int tap = 0; tap < 4; tap++) {
@@ -31,10 +34,11 @@ vec3 screen_space_refraction(Surface surface, Bsdf bsdf) {
     vec3 direction = HAS_MATERIAL(MATERIAL_VOLUME) ? refract(-bsdf.v, bsdf.n, 1.0 / surface.ior) : -bsdf.v;
     vec3 exit_point = surface.position + direction * surface.thickness;
     float alpha = transmission_alpha(surface);
-    vec2 uv = screen_uv(exit_point);
+    vec2 uv = picture_uv(exit_point);
     // The radius of the blur is the lobe's width where it reaches the scene behind.
     vec3 spread = tangent_frame(bsdf.v)[0] * (alpha - MIN_ALPHA) * (surface.thickness + transmission_distance);
-    vec4 scene = sample_transmission_source(uv, length((screen_uv(exit_point + spread) - uv) * view.size_pixels));
+    vec2 spread_pixels = (picture_uv(exit_point + spread) - uv) * vec2(textureSize(transmission_source, 0));
+    vec4 scene = sample_transmission_source(uv, length(spread_pixels));
     return scene.rgb + (1.0 - scene.a) * mix(ibl_specular(direction, sqrt(alpha)), background.rgb, background.a);
 }
 
@@ -81,7 +85,7 @@ float screen_door_threshold() {
     const float FIRST_ANGLE_RADIANS = 0.5;
     const float LINES_PER_PIXEL = 0.414;
     float angle = GOLDEN_ANGLE_RADIANS * varying_ids.y + FIRST_ANGLE_RADIANS;
-    return fract(dot(gl_FragCoord.xy, LINES_PER_PIXEL * vec2(cos(angle), sin(angle))));
+    return fract(dot(gl_FragCoord.xy + view.tile_offset, LINES_PER_PIXEL * vec2(cos(angle), sin(angle))));
 }
 
 // Returns the colour in the form that the material's blend state expects, which is usually premultiplied alpha.

@@ -1,4 +1,4 @@
-// The body of the vertex shader that the forward pass and weighted blended OIT share.
+// The body of the vertex shader that the forward pass and the OIT passes share.
 #include "interface/mesh_vertex.glsl"
 #include "interface/forward_varyings.glsl"
 #include "lib/shading.glsl"

@@ -15,14 +15,11 @@ layout(location = 4) out vec4 out_colors[];
 layout(location = 5) out float out_scales[];
 layout(location = 6) flat out vec2 out_ids[];
 
-// Every device supports a level of 64, and fractional odd spacing needs an odd one.
-const float MAX_TESSELLATION_LEVEL = 63.0;
-
 // The level follows the projected size of the edge's bounding sphere, which does not shrink for an edge seen end on.
 float edge_level(vec3 from, vec3 to) {
     precise float level = distance(from, to) * view.tessellation.x
         / max(mix(1.0, 0.5 * length(from + to), view.tessellation.y), 1e-20);
-    return clamp(level, 1.0, MAX_TESSELLATION_LEVEL);
+    return clamp(level, 1.0, float(MAX_TESSELLATION_LEVEL));
 }
 
 // Tests conservatively against the four side planes, allowing for displacement and curvature.

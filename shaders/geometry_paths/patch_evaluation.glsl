@@ -18,10 +18,7 @@ vec3 tessellated_position(Vertex a, Vertex b, Vertex c, vec3 barycentrics) {
     if (HAS_GEOMETRY(GEOMETRY_PHONG_TESSELLATION)) {
         position += phong_tessellation_offset(corners, corner_normals, barycentrics);
     }
-    if (HAS_GEOMETRY(GEOMETRY_DISPLACED)) {
-        position += flat_point.normal * FACTORS.displacement
-            * textureLod(maps[MAP_HEIGHT], map_uv(MAP_HEIGHT, flat_point.uvs), 0.0).r;
-    }
+    if (HAS_GEOMETRY(GEOMETRY_DISPLACED)) position += flat_point.normal * displacement_at(flat_point.uvs);
     return position;
 }
 

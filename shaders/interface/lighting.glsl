@@ -33,6 +33,8 @@ const uint LIGHTING_BLINN_PHONG = 1u << 13;
 const uint LIGHTING_PER_VERTEX = 1u << 14;
 const uint LIGHTING_PER_FACE = 1u << 15;
 const uint LIGHTING_SCREEN_DOOR = 1u << 16;
+// The shadows are in a screen-space mask.
+const uint LIGHTING_SHADOW_MASK = 1u << 17;
 
 const uint MAX_CASCADES = 4u;
 const uint CLUSTER_SLICES = 16u;
@@ -117,8 +119,6 @@ layout(set = 1, binding = 0) uniform Lighting {
     mat3 environment_from_world;
     vec3 ambient;
     float environment_intensity;
-    // The size of the ambient occlusion image divided by the size of the view.
-    vec2 ao_scale;
     uint extra_light_count;
     float light_bleeding_reduction;
 } lighting;

@@ -19,6 +19,7 @@
     #define main vertex_main
 #else
     #include "geometry_paths/attributes.glsl"
+    #include "geometry_paths/point_strip.glsl"
     #if defined(GEOMETRY_PATH_CLIPPED)
         out float gl_ClipDistance[MAX_CLIP_PLANES + 1u];
     #endif
@@ -29,6 +30,9 @@
 // Writes gl_Position and the varyings, and returns the vertex in world space.
 Vertex transform_vertex() {
     Vertex vertex = load_vertex();
+#if !defined(main)
+    if (HAS_GEOMETRY(GEOMETRY_DISPLACED)) vertex.position += vertex.normal * displacement_at(vertex.uvs);
+#endif
     write_varyings(vertex);
     gl_Position = view.clip_from_world * vec4(vertex.position, 1.0);
 #if defined(GEOMETRY_PATH_CLIPPED)
@@ -37,7 +41,10 @@ Vertex transform_vertex() {
     gl_ClipDistance[MAX_CLIP_PLANES] = dot(view.clip_plane, vec4(vertex.position, 1.0));
 #endif
 #if !defined(main)
-    if (HAS_GEOMETRY(GEOMETRY_POINTS)) gl_PointSize = view.point_size_pixels;
+    if (HAS_GEOMETRY(GEOMETRY_POINTS)) {
+        if (HAS_GEOMETRY(GEOMETRY_IN_VERTEX_STAGE)) gl_Position.xy += point_strip_offset(gl_VertexIndex, gl_Position.w);
+        else gl_PointSize = view.point_size_pixels;
+    }
 #endif
     return vertex;
 }

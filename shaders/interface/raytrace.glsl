@@ -60,4 +60,10 @@ const uint IMPORTANCE_LEVELS = 9u;
 // The size of the Whitted tracer's per-pixel stack of pending rays.
 const uint MAX_PENDING_RAYS = 8u;
 
+// The tracers dispatch square blocks of pixels with this side.
+const uint TRACE_BLOCK_SIZE = 8u;
+// A dispatch reports whether any pixel needs another one, and whether the driver aborted a traversal.
+const uint TRACE_STATUS_UNFINISHED = 1u;
+const uint TRACE_STATUS_ABORTED = 2u;
+
 #endif

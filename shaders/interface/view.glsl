@@ -17,13 +17,15 @@ layout(set = 0, binding = 0) uniform View {
     float seconds;
     // An edge's tessellation level is length * x / (y * distance + 1 - y), with the distance from the main camera.
     vec2 tessellation;
-    // The radius of point sprites in scene units. If it is 0, sprite_size_pixels applies.
+    // The radius of point sprites in scene units. If it is 0, point_size_pixels applies.
     float sprite_radius;
-    float sprite_size_pixels;
+    float point_size_pixels;
     // The camera's position (w = 1), or in a parallel projection the direction towards the viewer (w = 0).
     vec4 eye;
     vec2 size_pixels;
-    float point_size_pixels;
+    // The view may be a tile of a larger picture. Otherwise the offset is zero, and the sizes are equal.
+    vec2 tile_offset;
+    vec2 picture_size_pixels;
     // The view depth of the far plane.
     float far_distance;
 } view;
@@ -54,9 +56,10 @@ vec3 camera_ray_direction(vec2 uv) {
                              : normalize_or_zero(view_position_on_ray(uv, 0.0) * mat3(view.view_from_world));
 }
 
-vec2 screen_uv(vec3 world_position) {
+// Returns where a point lies in the whole picture.
+vec2 picture_uv(vec3 world_position) {
     vec4 clip = view.clip_from_world * vec4(world_position, 1.0);
-    return 0.5 + 0.5 * clip.xy / max(clip.w, 1e-20);
+    return ((0.5 + 0.5 * clip.xy / max(clip.w, 1e-20)) * view.size_pixels + view.tile_offset) / view.picture_size_pixels;
 }
 
 vec3 world_position_from_depth(vec2 uv, float depth) {

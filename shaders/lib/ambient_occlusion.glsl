@@ -25,7 +25,8 @@ struct AmbientOcclusion {
 AmbientOcclusion upsample_ambient_occlusion(Surface surface, vec2 pixel, float n_dot_v) {
     // This empirical floor lets a texel at the right depth win even where its bilinear weight is zero.
     const float MIN_BILINEAR_WEIGHT = 0.01;
-    vec2 position = pixel * lighting.ao_scale - 0.5;
+    vec2 texels_per_pixel = vec2(textureSize(ambient_occlusion, 0)) / view.picture_size_pixels;
+    vec2 position = (pixel + view.tile_offset) * texels_per_pixel - 0.5;
     vec2 fraction = fract(position);
     float depth = view_depth(surface.position) / view.far_distance;
     // Depth changes faster between texels at grazing angles, so the tolerance grows there, up to tenfold.

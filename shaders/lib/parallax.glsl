@@ -13,7 +13,7 @@ const float PARALLAX_MIN_N_DOT_V = 0.15;
 // Returns 0 at the surface and 1 at the greatest depth. The gradients are explicit, because implicit derivatives are
 // undefined in a divergent loop.
 float height_field_depth(vec2 uv, mat2 gradients) {
-    return 1.0 - textureGrad(maps[MAP_HEIGHT], map_uv(MAP_HEIGHT, uv.xyxy), gradients[0], gradients[1]).r;
+    return 1.0 - textureGrad(MAP(MAP_HEIGHT), map_uv(MAP_HEIGHT, uv.xyxy), gradients[0], gradients[1]).r;
 }
 
 // Returns the offset to add to the texture coordinates.

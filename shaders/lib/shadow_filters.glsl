@@ -74,8 +74,15 @@ float shadow_pcss(
 
 // Reads a variance shadow map (VSM, Donnelly and Lauritzen 2006). Chebyshev's inequality bounds the fraction of casters
 // that lie behind the receiver. Cutting off the low end of that bound hides the light bleeding where shadows overlap.
-float shadow_vsm(sampler2DArray moment_maps, ShadowCoord coord, vec2 range, float bleeding_reduction) {
-    vec2 moments = textureLod(moment_maps, vec3(coord.uv, coord.layer), 0.0).xy;
+float shadow_vsm(sampler2DArray moment_maps, ShadowReceiver receiver, float bleeding_reduction) {
+    ShadowCoord coord = shadow_coord(receiver, vec3(0.0));
+    vec2 range = receiver.map.range;
+    // Not every device filters 32-bit floats, so the four texels are gathered and weighted here.
+    vec2 texel = coord.uv * receiver.map.size_texels - 0.5;
+    vec3 corner = vec3((floor(texel) + 1.0) / receiver.map.size_texels, coord.layer);
+    vec4 fractions = vec4(fract(texel), 1.0 - fract(texel));
+    vec4 weights = fractions.zxxz * fractions.yyww;
+    vec2 moments = weights * mat2x4(textureGather(moment_maps, corner, 0), textureGather(moment_maps, corner, 1));
     float beyond_mean = max(saturate((coord.distance - range.x) / (range.y - range.x)) - moments.x, 0.0);
     float variance = max(moments.y - square(moments.x), 1e-6);
     float upper_bound = variance / (variance + square(beyond_mean));

@@ -14,20 +14,14 @@ uint key_light_flags(uint index) {
     return bitfieldExtract(KEY_LIGHTS, int(index * BITS_PER_KEY_LIGHT), int(BITS_PER_KEY_LIGHT));
 }
 
-// Applies the pipeline's shadow filter. `values` holds the maps' depths for PCSS, or their moments for VSM.
-float filtered_shadow(
-    sampler2DArrayShadow maps, sampler2DArray values, ShadowReceiver receiver, float light_radius, vec2 pixel
-) {
-    ShadowCoord coord = shadow_coord(receiver, vec3(0.0));
-    if (HAS_LIGHTING(LIGHTING_PCF)) return shadow_pcf(maps, coord, receiver.map.size_texels);
-    if (HAS_LIGHTING(LIGHTING_PCSS)) {
-        return shadow_pcss(maps, values, receiver, light_radius, interleaved_gradient_noise(pixel));
-    }
-    if (HAS_LIGHTING(LIGHTING_VSM)) {
-        return shadow_vsm(values, coord, receiver.map.range, lighting.light_bleeding_reduction);
-    }
-    return shadow_hard(maps, coord, receiver.map.size_texels);
-}
+// Applies the pipeline's shadow filter. `values` holds the maps' depths for PCSS, or their moments for VSM. It is a macro
+// so that a pipeline binds only the images that its filter reads.
+#define FILTERED_SHADOW(maps, values, receiver, light_radius, pixel) ( \
+    HAS_LIGHTING(LIGHTING_PCF) ? shadow_pcf(maps, shadow_coord(receiver, vec3(0.0)), receiver.map.size_texels) \
+    : HAS_LIGHTING(LIGHTING_PCSS) \
+        ? shadow_pcss(maps, values, receiver, light_radius, interleaved_gradient_noise(pixel + view.tile_offset)) \
+    : HAS_LIGHTING(LIGHTING_VSM) ? shadow_vsm(values, receiver, lighting.light_bleeding_reduction) \
+    : shadow_hard(maps, shadow_coord(receiver, vec3(0.0)), receiver.map.size_texels))
 
 // Returns the index of the cascade. The fractional part is the blend weight of the next cascade.
 float cascade_at(vec3 position) {
@@ -51,7 +45,7 @@ float cascaded_shadow(uint key_light, Surface surface, vec2 pixel) {
         ShadowReceiver receiver =
             make_shadow_receiver(map, IS_PERSPECTIVE, IS_CUBE, surface.position, surface.mesh_normal);
         visibility += (1.0 - abs(layer - cascade))
-            * filtered_shadow(shadow_maps, shadow_map_values, receiver, lighting.key_lights[key_light].radius, pixel);
+            * FILTERED_SHADOW(shadow_maps, shadow_map_values, receiver, lighting.key_lights[key_light].radius, pixel);
     }
     return visibility;
 }
@@ -84,7 +78,7 @@ float light_visibility(uint key_light, Surface surface, vec2 pixel) {
     // The tests of ANY_KEY_LIGHT depend only on specialization constants, so the calls that they rule out are pruned.
     if (!ANY_KEY_LIGHT(LIGHT_SHADOW_BITS)) return 1.0;
     if (technique == 0u) return 1.0;
-    if (technique == LIGHT_SHADOW_SCREEN) {
+    if (HAS_LIGHTING(LIGHTING_SHADOW_MASK)) {
         ivec3 texel = ivec3(shadow_mask_pixel(surface.position, pixel), key_light / 4u);
         return texelFetch(shadow_mask, texel, 0)[key_light % 4u];
     }
@@ -94,9 +88,9 @@ float light_visibility(uint key_light, Surface surface, vec2 pixel) {
         lighting.shadows[key_light], is_perspective, is_cube, surface.position, surface.mesh_normal);
     float light_radius = lighting.key_lights[key_light].radius;
     if (ANY_KEY_LIGHT(LIGHT_SHADOW_CUBE) && technique == LIGHT_SHADOW_CUBE) {
-        return filtered_shadow(shadow_cubes, shadow_cube_values, receiver, light_radius, pixel);
+        return FILTERED_SHADOW(shadow_cubes, shadow_cube_values, receiver, light_radius, pixel);
     }
-    return filtered_shadow(shadow_maps, shadow_map_values, receiver, light_radius, pixel);
+    return FILTERED_SHADOW(shadow_maps, shadow_map_values, receiver, light_radius, pixel);
 }
 
 #endif

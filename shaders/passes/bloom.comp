@@ -17,6 +17,9 @@ layout(push_constant) uniform Push {
     float threshold;
     // The weights of `level` and of `source`.
     vec2 weights;
+    // The target may be a tile of a picture of this size. The source is always the whole picture.
+    vec2 picture_size;
+    vec2 tile_offset;
 };
 
 vec3 sample_source(vec2 uv) {
@@ -29,7 +32,7 @@ vec3 sample_source(vec2 uv) {
 void main() {
     ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
     if (any(greaterThanEqual(pixel, imageSize(target)))) return;
-    vec2 uv = (vec2(pixel) + 0.5) / vec2(imageSize(target));
+    vec2 uv = (vec2(pixel) + tile_offset + 0.5) / picture_size;
     // Four bilinear taps make a B-spline filter when downsampling, and a tent filter when upsampling. The threshold
     // step reads texel centres, because the threshold must be applied before filtering.
     vec2 offset = (STEP == BLOOM_DOWN ? 0.75 : 0.5) / vec2(textureSize(source, 0));

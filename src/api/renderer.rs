@@ -4,8 +4,8 @@ use std::sync::LazyLock;
 
 use super::shot::Shot;
 use crate::cpu::Rasteriser;
-use crate::gpu::{DeviceInfo, DeviceOptions, Gpu};
-use crate::render::{Progress, VulkanBackend};
+use crate::gpu::{self, DeviceInfo, DeviceOptions, Gpu};
+use crate::render::{self, Progress, VulkanBackend};
 use crate::settings::Pipeline;
 use crate::{Error, FrameReport, Picture, Result, Scene};
 
@@ -35,7 +35,14 @@ static NO_DEVICE: LazyLock<DeviceInfo> = LazyLock::new(|| DeviceInfo {
     driver: "none".into(),
     vulkan_version: "none".into(),
     unusable: None,
+    lacks: Vec::new(),
 });
+
+/// Lists the Vulkan devices of this machine.
+pub fn devices() -> Result<Vec<DeviceInfo>> {
+    let devices = gpu::devices()?.into_iter();
+    Ok(devices.map(|(info, capabilities)| DeviceInfo { lacks: render::lacks(&capabilities), ..info }).collect())
+}
 
 impl Renderer {
     /// Starts the best device, with no window.
@@ -64,12 +71,13 @@ impl Renderer {
 
     /// The device in use.
     pub fn device(&self) -> &DeviceInfo {
-        self.vulkan.as_ref().map_or_else(|| &*NO_DEVICE, |vulkan| vulkan.gpu.device().info())
+        self.vulkan.as_ref().map_or_else(|| &*NO_DEVICE, |vulkan| &vulkan.info)
     }
 
     /// Draws a picture, and waits until it is in host memory.
     ///
-    /// After [`Error::OutOfMemory`] a smaller picture may still succeed. Once the device is lost, every call fails.
+    /// A picture that exceeds the device's limits or its memory is drawn in tiles. After [`Error::OutOfMemory`] a
+    /// smaller scene may still succeed. Once the device is lost, every call fails.
     pub fn render(&mut self, scene: &Scene, shot: &Shot) -> Result<Picture> {
         self.picture(scene, shot, Progress::Complete)
     }

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use crate::prepare::{FrameDesc, OutputFormat, stereo};
+use crate::prepare::{FrameDesc, OutputFormat, Tile, stereo};
 use crate::{Aov, Camera, Result, Scene, Settings};
 
 /// One picture of a scene to render: its size, camera, settings and outputs.
@@ -48,6 +48,7 @@ impl Shot {
             billboard_camera: camera,
             size,
             output_size: self.size.into(),
+            tile: Tile::whole(size),
             format,
             aovs: &self.aovs,
             time: scene.time_seconds,

@@ -34,8 +34,12 @@ impl Info {
             let names: Vec<_> = scenes.iter().map(|(name, _)| name).collect();
             return console::print_json(&json!({ "devices": devices, "scenes": names }));
         }
-        let devices: Vec<_> =
-            devices.iter().map(|device| (format!("  {}", device.index), device_line(device))).collect();
+        let rows = |device: &DeviceInfo| {
+            let lacks = device.lacks.iter().filter(|_| device.unusable.is_none());
+            let lacks = lacks.map(|lack| (String::new(), format!("lacks {lack}")));
+            Vec::from_iter([(format!("  {}", device.index), device_line(device))].into_iter().chain(lacks))
+        };
+        let devices: Vec<_> = devices.iter().flat_map(rows).collect();
         let scenes: Vec<_> = scenes.into_iter().map(|(name, text)| (format!("  {name}"), text)).collect();
         console::print(&format!(
             "Devices:\n{}\nBuilt-in scenes:\n{}",

@@ -10,5 +10,6 @@ pub mod octree;
 pub mod packet;
 pub mod projection;
 pub mod srgb;
+pub mod tessellator;
 pub mod triangulate;
 pub mod viewpoint;

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::access::{Access, AccessInfo};
 use super::buffer::Buffer;
 use super::image::Image;
+use super::submission::UPLOAD_WAIT_STAGE;
 use super::tracker::Barrier;
 use crate::{Error, Result};
 
@@ -30,10 +31,10 @@ pub struct PassAccesses {
 /// The barriers of one `vkCmdPipelineBarrier2`.
 #[derive(Default)]
 pub struct BarrierBatch {
-    pub buffers: Vec<vk::BufferMemoryBarrier2<'static>>,
-    pub images: Vec<vk::ImageMemoryBarrier2<'static>>,
-    /// The barriers as text, for the pass's report.
-    pub descriptions: Vec<String>,
+    buffers: Vec<vk::BufferMemoryBarrier2<'static>>,
+    images: Vec<vk::ImageMemoryBarrier2<'static>>,
+    /// Each barrier with the name of its resource, for the pass's report.
+    named: Vec<(String, Barrier)>,
 }
 
 impl PassAccesses {
@@ -68,6 +69,10 @@ impl PassAccesses {
             ranges.push((image.clone(), info));
         }
         self
+    }
+
+    pub fn images(&self) -> impl Iterator<Item = vk::Image> {
+        self.image_index.keys().copied()
     }
 
     /// Updates the tracked state of every resource, and returns the barriers that must precede the pass. If the pass
@@ -135,9 +140,39 @@ fn describe(Barrier { src, dst }: Barrier) -> String {
 }
 
 impl BarrierBatch {
+    pub fn is_empty(&self) -> bool {
+        self.named.is_empty()
+    }
+
+    pub fn dependency_info(&self) -> vk::DependencyInfo<'_> {
+        vk::DependencyInfo::default().buffer_memory_barriers(&self.buffers).image_memory_barriers(&self.images)
+    }
+
+    pub fn descriptions(&self) -> impl Iterator<Item = String> {
+        self.named.iter().map(|(name, barrier)| format!("{name}: {}", describe(*barrier)))
+    }
+
+    /// Splits the barriers that follow an upload into the two halves of a queue family ownership transfer. The release
+    /// keeps their source scopes, and the acquire their destination scopes. Both name the same layout transition.
+    pub fn into_ownership_transfer(self, src_family: u32, dst_family: u32) -> (Self, Self) {
+        let (mut release, mut acquire) = (Self::default(), Self { named: self.named, ..Self::default() });
+        macro_rules! split {
+            ($list:ident) => {
+                for barrier in self.$list {
+                    let barrier = barrier.src_queue_family_index(src_family).dst_queue_family_index(dst_family);
+                    release.$list.push(barrier.dst_stage_mask(Default::default()).dst_access_mask(Default::default()));
+                    acquire.$list.push(barrier.src_stage_mask(UPLOAD_WAIT_STAGE).src_access_mask(Default::default()));
+                }
+            };
+        }
+        split!(buffers);
+        split!(images);
+        (release, acquire)
+    }
+
     fn add_buffer(&mut self, buffer: &Buffer, barrier: Barrier) {
         let (src, dst) = (barrier.src.scope, barrier.dst.scope);
-        self.descriptions.push(format!("{}: {}", buffer.name(), describe(barrier)));
+        self.named.push((buffer.name().into(), barrier));
         self.buffers.push(vk::BufferMemoryBarrier2 {
             src_stage_mask: src.stages,
             src_access_mask: src.access,
@@ -152,7 +187,7 @@ impl BarrierBatch {
     }
 
     fn add_image(&mut self, image: &Image, barrier: Barrier) {
-        self.descriptions.push(format!("{image}: {}", describe(barrier)));
+        self.named.push((image.to_string(), barrier));
         let Barrier { src, dst } = barrier;
         let barrier = vk::ImageMemoryBarrier2::default()
             .src_stage_mask(src.scope.stages)

@@ -43,7 +43,9 @@ impl Device {
 
     /// Creates a device-local storage buffer for `count` values of `T`. Its contents are undefined.
     pub fn buffer_of<T: Block>(self: &Arc<Self>, name: &str, count: u32) -> Result<Buffer> {
-        self.buffer(name, T::SIZE as u64 * u64::from(count.max(1)), vk::BufferUsageFlags::STORAGE_BUFFER)
+        use vk::BufferUsageFlags as Usage;
+        let usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
+        self.buffer(name, T::SIZE as u64 * u64::from(count.max(1)), usage)
     }
 
     pub(super) fn buffer_in(
@@ -54,7 +56,12 @@ impl Device {
         usage: vk::BufferUsageFlags,
     ) -> Result<Buffer> {
         let size = size.max(1);
-        let info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        let mut info = vk::BufferCreateInfo::default().size(size).usage(usage);
+        // Both queues read upload memory, and it has no contents worth a transfer of ownership.
+        let families = self.transfer_queue.as_ref().map(|transfer| [self.queue.family, transfer.family]);
+        if let Some(families) = families.as_ref().filter(|_| location == MemoryLocation::CpuToGpu) {
+            info = info.sharing_mode(vk::SharingMode::CONCURRENT).queue_family_indices(families);
+        }
         // SAFETY: the size is not zero. From here on `shared` owns the buffer, so an early return does not leak it.
         let raw = unsafe { self.raw.create_buffer(&info, None) }.context(format_args!("creating {name}"))?;
         let device = self.clone();
@@ -88,6 +95,16 @@ impl Buffer {
         Self { shared: self.shared.clone(), offset: self.offset + offset, size }
     }
 
+    /// The range from the start of this slice to the end of a later one of the same buffer.
+    pub fn through(&self, last: &Self) -> Self {
+        assert!(
+            Arc::ptr_eq(&self.shared, &last.shared) && self.offset <= last.offset,
+            "{} is not one range",
+            self.name()
+        );
+        Self { size: self.size.max(last.offset + last.size - self.offset), ..self.clone() }
+    }
+
     pub(super) fn name(&self) -> &str {
         &self.shared.name
     }
@@ -96,7 +113,7 @@ impl Buffer {
         self.shared.raw
     }
 
-    pub(super) fn offset(&self) -> u64 {
+    pub fn offset(&self) -> u64 {
         self.offset
     }
 
@@ -113,7 +130,21 @@ impl Buffer {
         barrier
     }
 
-    /// Returns the host's mapping of this range. gpu-allocator maps only coherent memory, so no flush is needed.
+    /// Makes the device's writes to a readback buffer visible through the host's cache.
+    pub(super) fn invalidate(&self) -> Result<()> {
+        let Shared { device, memory, .. } = &*self.shared;
+        if memory.memory_properties().contains(vk::MemoryPropertyFlags::HOST_COHERENT) {
+            return Ok(());
+        }
+        // SAFETY: the allocation is mapped, and was aligned to whole atoms.
+        unsafe {
+            let range =
+                vk::MappedMemoryRange::default().memory(memory.memory()).offset(memory.offset()).size(memory.size());
+            device.raw.invalidate_mapped_memory_ranges(&[range]).context("reading back")
+        }
+    }
+
+    /// Returns the host's mapping of this range. Memory that the host writes is coherent, so it needs no flush.
     pub(super) fn mapped(&self) -> Result<*mut [u8]> {
         // On some devices all memory is host-visible. Refusing to map device-local memory everywhere catches code that
         // would fail on the others.

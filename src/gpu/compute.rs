@@ -4,10 +4,11 @@ use ash::vk;
 use glam::UVec3;
 
 use super::barriers::PassAccesses;
+use super::command::Command;
+use super::compile::PipelineKey;
 use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
-use super::pipeline::PipelineKey;
 use super::program::Specialization;
 use crate::{Error, Result};
 
@@ -18,11 +19,12 @@ pub struct ComputePass<'f, 'g, B> {
     bindings: B,
     constants: Vec<(u32, u32)>,
     shared_sets: &'f [&'f DescriptorSet],
+    work_per_invocation: u64,
 }
 
 impl<'g> Frame<'g> {
     pub fn compute<'f, B: ProgramBindings>(&'f mut self, name: &'f str, bindings: B) -> ComputePass<'f, 'g, B> {
-        ComputePass { frame: self, name, bindings, constants: Vec::new(), shared_sets: &[] }
+        ComputePass { frame: self, name, bindings, constants: Vec::new(), shared_sets: &[], work_per_invocation: 1 }
     }
 }
 
@@ -30,6 +32,11 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
     /// Binds the shared descriptor sets that the program reads.
     pub fn with_sets(self, shared_sets: &'f [&'f DescriptorSet]) -> Self {
         Self { shared_sets, ..self }
+    }
+
+    /// Says that one invocation costs as much as this many vertices or pixels. The frame sizes its submissions by that.
+    pub fn with_work(self, work_per_invocation: u64) -> Self {
+        Self { work_per_invocation, ..self }
     }
 
     pub fn specialize(self, constants: B::Constants) -> Self {
@@ -43,34 +50,34 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
 
     /// Dispatches enough workgroups to cover `invocations`.
     pub fn dispatch(self, invocations: UVec3) -> Result<()> {
-        let Self { frame, name, bindings, constants, shared_sets } = self;
+        let Self { frame, name, bindings, constants, shared_sets, work_per_invocation } = self;
         let program = B::PROGRAM;
-        let stage = vk::ShaderStageFlags::COMPUTE;
         let groups = (invocations + UVec3::from(program.workgroup_size) - 1) / UVec3::from(program.workgroup_size);
         if groups.cmpgt(frame.device().limits().max_compute_work_group_count.into()).any() {
             return Err(Error::Unsupported(format!(
                 "\"{name}\" needs {groups} workgroups, more than the device allows"
             )));
         }
-        let pass_set = frame.descriptor_set(&bindings)?;
-        let sets: Vec<&DescriptorSet> = shared_sets.iter().copied().chain([&pass_set]).collect();
-        program.check_sets(name, |number| sets.iter().any(|set| set.layout.number == number))?;
         let pipeline = frame.gpu.pipelines.get(program, PipelineKey { constants, graphics: None })?;
+        let layout = &pipeline.layout;
+        let bind_point = vk::PipelineBindPoint::COMPUTE;
+        let mut commands = vec![Command::BindPipeline(bind_point, pipeline.clone())];
         let mut accesses = PassAccesses::default();
-        sets.iter().for_each(|set| set.declare_accesses(stage, &mut accesses));
-        let work = invocations.to_array().map(u64::from).iter().product();
-        frame.pass(name, &accesses, work, |recorder| {
-            let bind_point = vk::PipelineBindPoint::COMPUTE;
-            // SAFETY: the pipeline, its sets and its push constants all come from one program's reflection.
-            unsafe {
-                recorder.device.cmd_bind_pipeline(recorder.command_buffer, bind_point, pipeline.raw);
-                sets.iter().for_each(|set| {
-                    recorder.bind_descriptor_set(bind_point, pipeline.layout, set.layout.number, set.raw)
-                });
-                recorder.push_constants(pipeline.layout, stage, &bindings.push_constants());
-                recorder.device.cmd_dispatch(recorder.command_buffer, groups.x, groups.y, groups.z);
-            }
-            Ok(())
-        })
+        let pass_set = frame.descriptor_set(&bindings);
+        for used in layout.used_sets(name, shared_sets.iter().copied().chain([&pass_set])) {
+            let (set, used) = used?;
+            set.declare_accesses(used, &mut accesses);
+            commands.push(Command::BindDescriptorSet(bind_point, layout.handle.raw, set.layout.number, set.raw(used)?));
+        }
+        if program.push_size > 0 {
+            commands.push(Command::PushConstants(
+                layout.handle.raw,
+                layout.push_stages,
+                bindings.push_constants().into(),
+            ));
+        }
+        commands.push(Command::Dispatch(groups));
+        let work = invocations.to_array().map(u64::from).iter().product::<u64>() * work_per_invocation;
+        frame.pass(name, &accesses, work, commands)
     }
 }

@@ -1,65 +1,80 @@
-//! A device, with the frames that are in flight on it.
+//! One thread's use of a device: its pipelines, its transient resources and its frames in flight.
 
 use std::sync::Arc;
+use std::time::Duration;
 
-use super::adapter::{Adapter, CanPresent, DeviceOptions};
+use super::adapter::{Adapter, DeviceOptions};
 use super::buffer::Buffer;
 use super::device::Device;
 use super::image::{Image, ImageDesc};
 use super::instance::Instance;
+use super::pass::Pass;
 use super::pipeline::Pipelines;
 use super::pipeline_cache::PipelineCache;
 #[cfg(feature = "shader-reload")]
 use super::reload::Shaders;
 use super::slot::FrameSlot;
+use super::stopwatch::Stopwatch;
+use super::submission::{SubmissionDesc, Submissions};
+use super::timer::Profile;
 use super::timestamp_flush::TimestampFlusher;
 use super::transient::TransientPool;
 use crate::{Error, PassReport, Result};
 
 /// The host records one frame while the device executes the other.
-pub(super) const FRAMES_IN_FLIGHT: usize = 2;
+pub const FRAMES_IN_FLIGHT: usize = 2;
+/// How long one submission should take. It is far below any watchdog's timeout.
+const SUBMISSION_TIME: Duration = Duration::from_millis(100);
+/// The same, on a queue where a window's frames wait behind the submission.
+#[cfg(feature = "viewer")]
+const INTERACTIVE_SUBMISSION_TIME: Duration = Duration::from_millis(20);
 
-/// A device with its pipelines, transient resources and frames in flight.
+/// Records frames for a device. Several can share one device, each on its own thread.
 pub struct Gpu {
     pub(super) device: Arc<Device>,
     pub(super) pipelines: Pipelines,
     pub(super) flusher: Option<TimestampFlusher>,
     pub(super) images: TransientPool<(&'static str, ImageDesc), Image>,
     pub(super) buffers: TransientPool<(&'static str, u64), Buffer>,
-    /// The number of the newest frame. The first frame is 1.
-    pub(super) frame_number: u64,
+    /// While this is `Some`, it captures the frames' transient images for inspection.
+    pub captured_images: Option<Vec<Image>>,
+    /// The index of the newest frame's slot.
+    pub(super) slot_index: usize,
+    slots: [FrameSlot; FRAMES_IN_FLIGHT],
+    submissions: Submissions,
     /// Whether a submission has failed. Its barriers and uploads never ran, so the tracked state and the contents of
     /// all resources are unreliable.
-    pub(super) has_failed: bool,
-    /// While this is `Some`, it captures the frames' transient images for inspection, and raster passes store all their
-    /// attachments.
-    pub captured_images: Option<Vec<Image>>,
-    slots: [FrameSlot; FRAMES_IN_FLIGHT],
+    has_failed: bool,
+    encoding: Stopwatch,
 }
 
 impl Gpu {
     pub fn new(options: &DeviceOptions) -> Result<Self> {
-        Self::with_instance(Instance::new(options.validate, &[])?, options, None)
+        let instance = Instance::new(options.validate, &[])?;
+        let adapter = Adapter::choose(&instance, options, None)?;
+        let needs_swapchain = false;
+        Self::with_device(Device::new(instance, adapter, options, needs_swapchain)?, SUBMISSION_TIME)
     }
 
-    pub(super) fn with_instance(
-        instance: Arc<Instance>,
-        options: &DeviceOptions,
-        can_present: Option<CanPresent>,
-    ) -> Result<Self> {
-        let adapter = Adapter::choose(&instance, options.device.as_deref(), can_present)?;
-        let needs_swapchain = can_present.is_some();
-        let device = Device::new(instance, adapter, options, needs_swapchain)?;
+    /// Records for a device that presents to a window.
+    #[cfg(feature = "viewer")]
+    pub fn interactive(device: Arc<Device>) -> Result<Self> {
+        Self::with_device(device, INTERACTIVE_SUBMISSION_TIME)
+    }
+
+    fn with_device(device: Arc<Device>, submission_time: Duration) -> Result<Self> {
         let cache = PipelineCache::open(&device, dirs::cache_dir().map(|folder| folder.join("glanz")).as_deref())?;
         Ok(Self {
             pipelines: Pipelines::new(&device, cache),
             flusher: TimestampFlusher::new(&device)?,
             images: TransientPool::new(Image::is_shared),
             buffers: TransientPool::new(Buffer::is_shared),
-            frame_number: 0,
-            has_failed: false,
             captured_images: None,
-            slots: [FrameSlot::new(&device)?, FrameSlot::new(&device)?],
+            slot_index: 0,
+            slots: std::array::from_fn(|_| FrameSlot::new(&device)),
+            submissions: Submissions::new(&device, submission_time)?,
+            has_failed: false,
+            encoding: Stopwatch::default(),
             device,
         })
     }
@@ -74,12 +89,63 @@ impl Gpu {
         self.pipelines.reload(shaders)
     }
 
-    /// Moves on to the next frame number, and resets that frame's slot.
+    /// How much work one submission should hold, as a count of vertices, pixels and invocations.
+    pub fn work_budget(&self) -> u64 {
+        self.submissions.budget.work
+    }
+
+    /// Waits for the oldest frame in flight, and gives its slot to a new one.
     pub(super) fn advance_frame(&mut self) -> Result<()> {
+        let index = (self.slot_index + 1) % FRAMES_IN_FLIGHT;
+        self.wait_for_frame(self.slots[index].frame_number)?;
+        // The lock must be released first, because resetting the slot drops buffers.
+        let frame_number = self.device.deletion_queue.lock().begin_frame();
+        self.slots[index].reset(frame_number);
+        self.slot_index = index;
+        Ok(())
+    }
+
+    pub(super) fn end_frame(&mut self) {
+        let FrameSlot { frame_number, last_serial, .. } = self.slots[self.slot_index];
+        self.device.deletion_queue.lock().end_frame(frame_number, last_serial);
+    }
+
+    /// Compiles the passes' missing pipelines, and submits the passes in as many parts as the work budget asks for.
+    pub(super) fn submit(&mut self, passes: Vec<Pass>, desc: SubmissionDesc) -> Result<()> {
         self.check_not_failed()?;
-        self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT].reset()?;
-        self.frame_number += 1;
-        self.device.deletion_queue.lock().newest_frame = self.frame_number;
+        let compiled = self.pipelines.compile_new();
+        self.trim_heap_after_compiling();
+        self.submit_in_parts(passes, desc).inspect_err(|_| self.has_failed = true)?;
+        // The device has work now, so the time that this takes is not lost.
+        self.pipelines.cache.save();
+        compiled
+    }
+
+    fn submit_in_parts(&mut self, passes: Vec<Pass>, mut desc: SubmissionDesc) -> Result<()> {
+        let Self { device, slots, slot_index, submissions, encoding, .. } = self;
+        let slot = &mut slots[*slot_index];
+        let mut passes = passes.into_iter().peekable();
+        while let Some(first) = passes.next() {
+            submissions.make_room()?;
+            let _running = encoding.start();
+            let mut work = first.work;
+            let mut part = vec![first];
+            while let Some(pass) = passes.next_if(|pass| work + pass.work <= submissions.budget.work) {
+                work += pass.work;
+                part.push(pass);
+            }
+            let signal = desc.signal.take_if(|_| passes.peek().is_none());
+            let part_desc =
+                SubmissionDesc { uploads: std::mem::take(&mut desc.uploads), wait: desc.wait.take(), signal, work };
+            // SAFETY: the passes come in their order, and each closes any render pass that it opens. Only the swapchain
+            // sets semaphores, each for one submission.
+            unsafe {
+                submissions.submit(part_desc, |buffer| {
+                    part.into_iter().try_for_each(|pass| pass.encode(device, buffer, &mut slot.timer))
+                })
+            }?;
+            slot.last_serial = submissions.newest_serial;
+        }
         Ok(())
     }
 
@@ -90,19 +156,24 @@ impl Gpu {
         self.pipelines.evict_unused();
     }
 
-    /// Frees the transient pools and the upload memory, so that a smaller picture may fit after a large one has run out
-    /// of memory.
+    /// Frees the transient pools and the upload memory, to make room for images of another size.
     pub fn trim(&mut self) -> Result<()> {
-        self.wait_idle()?;
-        self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
         self.images.clear();
         self.buffers.clear();
-        // SAFETY: both slots have been waited for, and no frame is recording, since one would borrow `self`.
-        unsafe { self.device.destroy_deferred(u64::MAX) };
+        self.free_staging_memory()
+    }
+
+    /// Frees the staging memory after loading, so that the frame's images can reuse it.
+    pub fn free_staging_memory(&mut self) -> Result<()> {
+        self.wait_idle()?;
+        self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
+        // SAFETY: every submission of ours has finished.
+        unsafe { self.device.destroy_deferred(self.submissions.newest_serial) };
+        self.trim_heap();
         Ok(())
     }
 
-    pub(super) fn check_not_failed(&self) -> Result<()> {
+    fn check_not_failed(&self) -> Result<()> {
         match self.has_failed {
             true => {
                 Err(Error::Device("drawing on a device that has failed before; only a new renderer can go on".into()))
@@ -111,33 +182,31 @@ impl Gpu {
         }
     }
 
-    /// Waits for all frames, and returns the pass reports of the newest.
-    pub fn wait(&mut self) -> Result<Vec<PassReport>> {
-        self.wait_idle()?;
-        self.trim_heap_after_compiling();
-        self.slot().timer.take_passes()
-    }
-
-    /// Waits for the frame before the newest, as the next frame would anyway, and returns its pass reports.
-    #[cfg(feature = "viewer")]
-    pub fn wait_for_previous(&mut self) -> Result<Vec<PassReport>> {
-        let slot = &mut self.slots[(self.frame_number + 1) as usize % FRAMES_IN_FLIGHT];
-        slot.wait()?;
-        slot.timer.take_passes()
-    }
-
-    /// Frees the staging memory after loading, so that the frame's images can reuse it.
-    pub fn free_staging_memory(&mut self) -> Result<()> {
-        self.wait_idle()?;
-        self.slots.iter_mut().for_each(FrameSlot::free_upload_chunks);
-        // SAFETY: every frame has finished.
-        unsafe { self.device.destroy_deferred(self.frame_number) };
-        self.trim_heap();
+    /// Waits for one submitted frame and those before it. Later ones stay in flight.
+    pub(super) fn wait_for_frame(&mut self, frame_number: u64) -> Result<()> {
+        self.check_not_failed()?;
+        // A frame that has lost its slot has finished.
+        for slot in self.slots.iter_mut().filter(|slot| slot.frame_number <= frame_number) {
+            self.submissions.wait(slot.last_serial)?;
+            slot.timer.finish();
+        }
         Ok(())
     }
 
+    pub fn wait_idle(&mut self) -> Result<()> {
+        self.wait_for_frame(u64::MAX)?;
+        self.trim_heap_after_compiling();
+        Ok(())
+    }
+
+    /// Waits for a profiled frame, and returns the reports of its passes.
+    pub fn wait_for_passes(&mut self, profile: Profile) -> Result<Vec<PassReport>> {
+        self.wait_for_frame(profile.frame_number)?;
+        Ok(profile.take())
+    }
+
     /// Compiling pipelines leaves megabytes of freed heap memory, just before the first picture reaches its peak use.
-    pub(super) fn trim_heap_after_compiling(&self) {
+    fn trim_heap_after_compiling(&self) {
         if self.pipelines.compiled_for_this_picture() {
             self.trim_heap();
         }
@@ -156,8 +225,13 @@ impl Gpu {
     }
 
     /// The total time spent creating pipelines.
-    pub fn pipeline_time(&self) -> std::time::Duration {
-        self.pipelines.compile_time
+    pub fn pipeline_time(&self) -> Duration {
+        self.pipelines.stopwatch.total()
+    }
+
+    /// The total time spent encoding and submitting command buffers, without any waiting.
+    pub fn encoding_time(&self) -> Duration {
+        self.encoding.total()
     }
 
     /// Fails if the validation layers have reported anything since the last check.
@@ -165,7 +239,8 @@ impl Gpu {
         self.device.instance.messages.check()
     }
 
-    /// Destroys the device. Fails if there is an unchecked validation message, or if an object has leaked.
+    /// Destroys the device, which nothing else may share any more. Fails if there is an unchecked validation message,
+    /// or if an object has leaked.
     pub fn close(self) -> Result<()> {
         let messages = self.device.instance.messages.clone();
         let device = Arc::downgrade(&self.device);
@@ -177,13 +252,8 @@ impl Gpu {
         }
     }
 
-    pub(super) fn wait_idle(&mut self) -> Result<()> {
-        self.check_not_failed()?;
-        self.slots.iter_mut().try_for_each(FrameSlot::wait)
-    }
-
     /// The newest frame's slot.
     pub(super) fn slot(&mut self) -> &mut FrameSlot {
-        &mut self.slots[self.frame_number as usize % FRAMES_IN_FLIGHT]
+        &mut self.slots[self.slot_index]
     }
 }

@@ -3,22 +3,24 @@
 use std::sync::Arc;
 
 use ash::vk;
+use parking_lot::Mutex;
 
 use super::access::Access;
-use super::barriers::{PassAccesses, Resource};
+use super::barriers::PassAccesses;
 use super::buffer::{Buffer, Uniform};
-use super::device::{DeferredObject, Device};
+use super::device::{DeferredObject, Device, UsedBinding, UsedSetLayout};
 use super::image::{Image, Sampled};
-use super::program::{Binding, DescriptorKind, Program, SetLayout, Specialization};
+use super::program::{DescriptorKind, Program, SetLayout, Specialization};
 use super::sampler::Sampler;
 use crate::{Error, Result};
 
-/// A fully written descriptor set, which keeps its resources alive.
+/// A resource for every binding that a set declares. A pipeline uses only some of them, so a Vulkan set is written for
+/// each layout that this one is bound with.
 pub struct DescriptorSet {
     device: Arc<Device>,
-    pub(super) raw: vk::DescriptorSet,
     pub(super) layout: &'static SetLayout,
-    resources: Vec<(Resource, &'static Binding)>,
+    descriptors: Vec<Descriptor>,
+    written: Mutex<Vec<(vk::DescriptorSetLayout, vk::DescriptorSet)>>,
 }
 
 /// The resources to write to one descriptor set.
@@ -26,7 +28,7 @@ pub trait SetBindings {
     const LAYOUT: &'static SetLayout;
 
     /// Returns one descriptor for each binding and array element, in the layout's order.
-    fn descriptors(&self) -> Vec<Descriptor<'_>>;
+    fn descriptors(&self) -> Vec<Descriptor>;
 }
 
 /// The resources of a program's pass set, and its push constants. The type also identifies the program.
@@ -44,64 +46,64 @@ pub trait ProgramBindings: SetBindings {
 }
 
 /// The resource that is written to one descriptor.
-pub enum Descriptor<'a> {
-    Buffer(&'a Buffer),
-    Image(&'a Image, Option<Sampler>),
+pub enum Descriptor {
+    Buffer(Buffer),
+    Image(Image, Option<Sampler>),
+    Sampler(Sampler),
 }
 
-impl<'a> From<&'a Buffer> for Descriptor<'a> {
-    fn from(buffer: &'a Buffer) -> Self {
-        Self::Buffer(buffer)
+impl From<&Buffer> for Descriptor {
+    fn from(buffer: &Buffer) -> Self {
+        Self::Buffer(buffer.clone())
     }
 }
 
-impl<'a, T> From<&'a Uniform<T>> for Descriptor<'a> {
-    fn from(uniform: &'a Uniform<T>) -> Self {
-        Self::Buffer(&uniform.0)
+impl<T> From<&Uniform<T>> for Descriptor {
+    fn from(uniform: &Uniform<T>) -> Self {
+        Self::Buffer(uniform.0.clone())
     }
 }
 
-impl<'a> From<&'a Image> for Descriptor<'a> {
-    fn from(image: &'a Image) -> Self {
-        Self::Image(image, None)
+impl From<&Image> for Descriptor {
+    fn from(image: &Image) -> Self {
+        Self::Image(image.clone(), None)
     }
 }
 
-impl<'a> From<Sampled<'a>> for Descriptor<'a> {
-    fn from(sampled: Sampled<'a>) -> Self {
-        Self::Image(sampled.image, Some(sampled.sampler))
+impl From<Sampled<'_>> for Descriptor {
+    fn from(sampled: Sampled) -> Self {
+        Self::Image(sampled.image.clone(), Some(sampled.sampler))
+    }
+}
+
+impl From<Sampler> for Descriptor {
+    fn from(sampler: Sampler) -> Self {
+        Self::Sampler(sampler)
     }
 }
 
 impl Device {
-    pub fn descriptor_set<B: SetBindings>(self: &Arc<Self>, bindings: &B) -> Result<DescriptorSet> {
-        let raw = self.descriptor_pools.lock().allocate(self, B::LAYOUT)?;
-        let mut set = DescriptorSet { device: self.clone(), raw, layout: B::LAYOUT, resources: Vec::new() };
-        let elements = B::LAYOUT.bindings.iter().flat_map(|binding| (0..binding.count).map(move |i| (binding, i)));
-        for ((binding, element), descriptor) in elements.zip(bindings.descriptors()) {
-            set.write(binding, element, descriptor)?;
-        }
-        Ok(set)
+    pub fn descriptor_set<B: SetBindings>(self: &Arc<Self>, bindings: &B) -> DescriptorSet {
+        let descriptors = bindings.descriptors();
+        DescriptorSet { device: self.clone(), layout: B::LAYOUT, descriptors, written: Mutex::default() }
     }
 
     fn buffer_info(&self, buffer: &Buffer, kind: DescriptorKind) -> Result<vk::DescriptorBufferInfo> {
+        let name = buffer.name();
         // Most devices need less alignment. Requiring the maximum everywhere catches code that would fail on the
         // others.
         if !buffer.offset().is_multiple_of(Buffer::ALIGNMENT) {
-            return Err(Error::Device(format!(
-                "binding {} at the unaligned offset {}",
-                buffer.name(),
-                buffer.offset()
-            )));
+            return Err(Error::Device(format!("binding {name} at the unaligned offset {}", buffer.offset())));
         }
-        let max_range = self.limits().max_storage_buffer_range;
-        if matches!(kind, DescriptorKind::Storage(_)) && buffer.size() > max_range.into() {
-            let name = buffer.name();
+        let max_range = match kind {
+            DescriptorKind::Uniform => self.limits().max_uniform_buffer_range,
+            _ => self.limits().max_storage_buffer_range,
+        };
+        if buffer.size() > max_range.into() {
             let device = &self.info().name;
-            let size_mib = buffer.size() >> 20;
-            let max_mib = max_range >> 20;
+            let (size_kib, max_kib) = (buffer.size().div_ceil(1 << 10), max_range >> 10);
             return Err(Error::Unsupported(format!(
-                "{name} takes {size_mib} MiB, but shaders on {device} reach {max_mib} MiB"
+                "{name} takes {size_kib} KiB, but shaders on {device} reach {max_kib} KiB"
             )));
         }
         Ok(vk::DescriptorBufferInfo { buffer: buffer.raw(), offset: buffer.offset(), range: buffer.size() })
@@ -113,12 +115,12 @@ impl Device {
         sampler: Option<Sampler>,
         kind: DescriptorKind,
     ) -> Result<vk::DescriptorImageInfo> {
-        let view_type = match kind {
-            DescriptorKind::Sampled(view_type) | DescriptorKind::StorageImage(view_type, _) => view_type,
-            DescriptorKind::Uniform | DescriptorKind::Storage(_) => {
-                unreachable!("generated bindings put images only where images go")
-            }
-        };
+        // Depth comparisons may be filtered whatever the format.
+        if sampler.is_some_and(|sampler| sampler.is_linear() && sampler.compare_op.is_none()) {
+            let linear = vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
+            self.find_format(format_args!("filtering {image}"), &[image.desc().format], linear)?;
+        }
+        let view_type = kind.view_type().expect("generated bindings put images only where images go");
         Ok(vk::DescriptorImageInfo {
             sampler: sampler.map(|sampler| self.samplers.lock().get(self, sampler)).transpose()?.unwrap_or_default(),
             image_view: image.view(view_type, image.read_aspect())?,
@@ -130,45 +132,70 @@ impl Device {
 fn access(kind: DescriptorKind, stages: vk::ShaderStageFlags) -> Access {
     match kind {
         DescriptorKind::Uniform => Access::Uniform(stages),
-        DescriptorKind::Sampled(_) => Access::Sampled(stages),
+        DescriptorKind::Sampled(_) | DescriptorKind::Texture(_) | DescriptorKind::Sampler => Access::Sampled(stages),
         DescriptorKind::Storage(storage) | DescriptorKind::StorageImage(_, storage) => Access::Storage(stages, storage),
     }
 }
 
 impl DescriptorSet {
-    fn write(&mut self, binding: &'static Binding, element: u32, descriptor: Descriptor) -> Result<()> {
+    /// Returns the Vulkan set that holds the descriptors of `used`, and writes it on first use.
+    pub(super) fn raw(&self, used: &UsedSetLayout) -> Result<vk::DescriptorSet> {
+        let mut written = self.written.lock();
+        if let Some(&(_, set)) = written.iter().find(|(layout, _)| *layout == used.raw) {
+            return Ok(set);
+        }
+        let set = self.device.descriptor_pools.lock().allocate(&self.device, used, self.layout.name)?;
+        let outcome = used.bindings.iter().try_for_each(|binding| self.write(set, binding));
+        match outcome {
+            Ok(()) => written.push((used.raw, set)),
+            Err(_) => self.device.descriptor_pools.lock().recycle(used.raw, set),
+        }
+        outcome.map(|()| set)
+    }
+
+    fn write(&self, set: vk::DescriptorSet, binding: &UsedBinding) -> Result<()> {
+        let device = &self.device;
+        let kind = self.layout.kind(binding.index);
         let (buffer_info, image_info);
-        let write =
-            vk::WriteDescriptorSet::default().dst_set(self.raw).dst_binding(binding.number).dst_array_element(element);
-        let (write, resource) = match descriptor {
+        let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding.index);
+        let write = match &self.descriptors[binding.index as usize] {
             Descriptor::Buffer(buffer) => {
-                buffer_info = [self.device.buffer_info(buffer, binding.kind)?];
-                (write.buffer_info(&buffer_info), Resource::Buffer(buffer.clone()))
+                buffer_info = [device.buffer_info(buffer, kind)?];
+                write.buffer_info(&buffer_info)
             }
             Descriptor::Image(image, sampler) => {
-                image_info = [self.device.image_info(image, sampler, binding.kind)?];
-                (write.image_info(&image_info), Resource::Image(image.clone()))
+                image_info = [device.image_info(image, *sampler, kind)?];
+                write.image_info(&image_info)
+            }
+            Descriptor::Sampler(sampler) => {
+                image_info =
+                    [vk::DescriptorImageInfo::default().sampler(device.samplers.lock().get(device, *sampler)?)];
+                write.image_info(&image_info)
             }
         };
         // SAFETY: by deferred destruction no frame uses this set, and its layout and the descriptor come from the same
         // reflection.
-        unsafe {
-            self.device.raw.update_descriptor_sets(&[write.descriptor_type(binding.kind.descriptor_type())], &[])
-        };
-        self.resources.push((resource, binding));
+        unsafe { device.raw.update_descriptor_sets(&[write.descriptor_type(binding.descriptor_type)], &[]) };
         Ok(())
     }
 
-    /// Adds the accesses that a program with these shader stages makes through this set.
-    pub(super) fn declare_accesses(&self, stages: vk::ShaderStageFlags, accesses: &mut PassAccesses) {
-        for (resource, binding) in self.resources.iter().filter(|(_, binding)| binding.stages.intersects(stages)) {
-            accesses.add(resource, access(binding.kind, binding.stages & stages));
+    /// Adds the accesses that a pipeline with this layout makes through the set.
+    pub(super) fn declare_accesses(&self, used: &UsedSetLayout, accesses: &mut PassAccesses) {
+        for binding in &used.bindings {
+            let access = access(self.layout.kind(binding.index), binding.stages);
+            match &self.descriptors[binding.index as usize] {
+                Descriptor::Buffer(buffer) => _ = accesses.buffer(buffer, access),
+                Descriptor::Image(image, _) => _ = accesses.image(image, access),
+                Descriptor::Sampler(_) => {}
+            }
         }
     }
 }
 
 impl Drop for DescriptorSet {
     fn drop(&mut self) {
-        self.device.defer_destroy(DeferredObject::DescriptorSet(self.layout, self.raw));
+        for (layout, set) in self.written.get_mut().drain(..) {
+            self.device.defer_destroy(DeferredObject::DescriptorSet(layout, set));
+        }
     }
 }

@@ -1,6 +1,6 @@
-//! One frame's commands. Passes are recorded immediately, in program order, each after the barriers that it needs.
+//! One frame's passes. Each is recorded at once, in program order, with the barriers that it needs. They are encoded
+//! when the frame is submitted, because only then is it known which pipelines are missing and what is never read.
 
-use std::ffi::CString;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -9,17 +9,15 @@ use ash::vk;
 use super::barriers::PassAccesses;
 use super::block::{Block, write_array};
 use super::buffer::{Buffer, Uniform};
+use super::command::Command;
 use super::context::Gpu;
 use super::descriptor::{DescriptorSet, SetBindings};
 use super::device::Device;
 use super::image::{Image, ImageDesc};
-use super::recorder::Recorder;
-use super::slot::SubmitSemaphores;
+use super::pass::{Pass, discard_unread_attachments};
+use super::submission::SubmissionDesc;
+use super::timer::Profile;
 use crate::Result;
-
-/// A submission ends after about this many vertices, pixels and invocations, because operating systems reset a GPU that
-/// spends seconds on one.
-const MAX_WORK_PER_SUBMISSION: u64 = 1 << 26;
 
 /// Without this limit, a picture that accumulates many samples would capture the images of every sample.
 const MAX_CAPTURES_PER_NAME: usize = 4;
@@ -28,11 +26,12 @@ const MAX_CAPTURES_PER_NAME: usize = 4;
 /// its barriers will run.
 pub struct Frame<'g> {
     pub(super) gpu: &'g mut Gpu,
-    /// The semaphores of the next submission.
-    pub(super) semaphores: SubmitSemaphores,
-    command_buffer: Option<vk::CommandBuffer>,
-    /// The vertices, pixels and invocations recorded since the last submission.
-    work: u64,
+    /// The passes that have not been submitted.
+    pub(super) passes: Vec<Pass>,
+    /// The uploads and the semaphores that go with those passes.
+    pub(super) next: SubmissionDesc,
+    /// The transient images that have been taken since the last pass.
+    pub(super) new_images: Vec<vk::Image>,
     ended: bool,
     /// Lets tests show that validation notices a missing barrier.
     #[cfg(test)]
@@ -45,9 +44,9 @@ impl Gpu {
         self.advance_frame()?;
         Ok(Frame {
             gpu: self,
-            semaphores: SubmitSemaphores::default(),
-            command_buffer: None,
-            work: 0,
+            passes: Vec::new(),
+            next: SubmissionDesc::default(),
+            new_images: Vec::new(),
             ended: false,
             #[cfg(test)]
             omit_barriers: false,
@@ -64,15 +63,17 @@ impl Frame<'_> {
         self.gpu
     }
 
-    /// Enables pipeline statistics for the remaining passes of this frame.
-    pub fn count_primitives(&mut self) -> Result<()> {
-        self.gpu.slot().timer.count_primitives()
+    /// Asks for a report of each of the frame's passes, with pipeline statistics if `counts_primitives` is set.
+    pub fn profile(&mut self, counts_primitives: bool) -> Result<Profile> {
+        let slot = self.gpu.slot();
+        slot.timer.start(slot.frame_number, counts_primitives)
     }
 
     /// Returns a transient image with undefined contents, which goes back to the pool when it is dropped.
     pub fn image(&mut self, name: &'static str, desc: ImageDesc) -> Result<Image> {
         let Gpu { device, images, captured_images, .. } = &mut *self.gpu;
         let image = images.take((name, desc), || device.image(name, desc))?;
+        self.new_images.push(image.raw());
         if let Some(captured) = captured_images {
             let oldest = (0..captured.len())
                 .rev()
@@ -102,7 +103,7 @@ impl Frame<'_> {
         self.buffer(name, T::SIZE as u64 * u64::from(count))
     }
 
-    pub fn descriptor_set(&self, bindings: &impl SetBindings) -> Result<DescriptorSet> {
+    pub fn descriptor_set(&self, bindings: &impl SetBindings) -> DescriptorSet {
         self.device().descriptor_set(bindings)
     }
 
@@ -128,57 +129,41 @@ impl Frame<'_> {
         self.bytes(bytemuck::cast_slice(indices))
     }
 
-    /// Records one pass: its debug label, its queries, its barriers, and then the commands of `record`. `work` is a
-    /// rough count of vertices, pixels or invocations.
+    /// Records a pass that runs `commands` after the barriers for `accesses`. `work` is a rough count of vertices,
+    /// pixels or invocations.
     pub(super) fn pass(
         &mut self,
         name: &str,
         accesses: &PassAccesses,
         work: u64,
-        record: impl FnOnce(&mut Recorder) -> Result<()>,
+        commands: Vec<Command>,
     ) -> Result<()> {
-        let command_buffer = match self.command_buffer {
-            Some(command_buffer) => command_buffer,
-            None => *self.command_buffer.insert(self.gpu.slot().begin_command_buffer()?),
-        };
-        let device = self.device().clone();
-        let batch = accesses.transition()?;
-        let label = CString::new(name).unwrap_or_default();
-        let timer = &mut self.gpu.slot().timer;
-        // SAFETY: `command_buffer` is recording, between passes, in a slot that was reset for this frame.
-        unsafe {
-            if let Some(debug_utils) = &device.debug_utils {
-                debug_utils
-                    .cmd_begin_debug_utils_label(command_buffer, &vk::DebugUtilsLabelEXT::default().label_name(&label));
-            }
-            timer.begin_pass(command_buffer, name);
-        }
-        let mut recorder = Recorder {
-            device: &device.raw,
-            command_buffer,
-            barrier_descriptions: Vec::new(),
-            #[cfg(test)]
-            omit_barriers: self.omit_barriers,
-        };
-        // An empty batch is recorded too: lavapipe times compute and transfer work only if a barrier follows the
-        // timestamp.
-        recorder.record_batch(batch);
-        let recorded = record(&mut recorder);
-        let timer = &mut self.gpu.slot().timer;
-        timer.passes.last_mut().into_iter().for_each(|pass| pass.barriers.append(&mut recorder.barrier_descriptions));
-        // SAFETY: as above; `record` closes any render pass that it opens.
-        unsafe {
-            timer.end_pass(command_buffer);
-            device.debug_utils.iter().for_each(|debug_utils| debug_utils.cmd_end_debug_utils_label(command_buffer));
-        }
-        recorded?;
-        self.work += work;
-        if self.work > MAX_WORK_PER_SUBMISSION { self.flush() } else { Ok(()) }
+        let mut pass = Pass::new(name, work);
+        pass.add_barriers(accesses)?;
+        pass.commands.extend(commands);
+        self.push(pass);
+        Ok(())
+    }
+
+    pub(super) fn push(&mut self, mut pass: Pass) {
+        #[cfg(test)]
+        pass.commands.retain(|command| !(self.omit_barriers && matches!(command, Command::Barriers(_))));
+        pass.new_images.append(&mut self.new_images);
+        self.passes.push(pass);
+    }
+
+    /// Returns the recorded passes, with their final store ops.
+    pub(super) fn take_passes(&mut self) -> Vec<Pass> {
+        let mut passes = std::mem::take(&mut self.passes);
+        let unread = self.gpu.images.unused().map(Image::raw).chain(self.new_images.drain(..));
+        discard_unread_attachments(&mut passes, unread.collect());
+        passes
     }
 
     /// Submits the passes recorded so far, without ending the frame.
     pub(super) fn flush(&mut self) -> Result<()> {
-        self.submit_recorded(None)
+        let passes = self.take_passes();
+        self.gpu.submit(passes, std::mem::take(&mut self.next))
     }
 
     pub fn submit(mut self) -> Result<()> {
@@ -187,21 +172,11 @@ impl Frame<'_> {
 
     pub(super) fn end(&mut self) -> Result<()> {
         if std::mem::replace(&mut self.ended, true) {
-            Ok(())
-        } else {
-            self.submit_recorded(Some(self.gpu.frame_number))
+            return Ok(());
         }
-    }
-
-    fn submit_recorded(&mut self, ends_frame: Option<u64>) -> Result<()> {
-        let command_buffer = self.command_buffer.take();
-        let semaphores = std::mem::take(&mut self.semaphores);
-        self.work = 0;
-        self.gpu.check_not_failed()?;
-        self.gpu.trim_heap_after_compiling();
-        // SAFETY: no pass is open, and only the swapchain sets semaphores, each for one submission.
-        unsafe { self.gpu.slot().submit(command_buffer, semaphores, ends_frame) }
-            .inspect_err(|_| self.gpu.has_failed = true)
+        let submitted = self.flush();
+        self.gpu.end_frame();
+        submitted
     }
 }
 

@@ -8,6 +8,7 @@ use gpu_allocator::MemoryLocation;
 use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
+use super::buffer::Buffer;
 use super::device::{DeferredObject, Device};
 use super::error::VkResultExt;
 use super::sampler::Sampler;
@@ -80,6 +81,10 @@ impl ImageDesc {
         Self::new(format, extent, vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::SAMPLED)
     }
 
+    pub fn is_sampled(&self) -> bool {
+        self.usage.contains(vk::ImageUsageFlags::SAMPLED)
+    }
+
     pub fn with_usage(self, usage: vk::ImageUsageFlags) -> Self {
         Self { usage: self.usage | usage, ..self }
     }
@@ -130,6 +135,18 @@ fn attachment_usage(format: vk::Format) -> vk::ImageUsageFlags {
     }
 }
 
+/// The format features that an image needs for `usage`.
+fn format_features(usage: vk::ImageUsageFlags) -> vk::FormatFeatureFlags {
+    use vk::{FormatFeatureFlags as Feature, ImageUsageFlags as Usage};
+    let table = [
+        (Usage::SAMPLED, Feature::SAMPLED_IMAGE),
+        (Usage::STORAGE, Feature::STORAGE_IMAGE),
+        (Usage::COLOR_ATTACHMENT, Feature::COLOR_ATTACHMENT),
+        (Usage::DEPTH_STENCIL_ATTACHMENT, Feature::DEPTH_STENCIL_ATTACHMENT),
+    ];
+    table.into_iter().filter(|&(one, _)| usage.contains(one)).fold(Feature::empty(), |all, (_, feature)| all | feature)
+}
+
 impl Device {
     pub fn image(self: &Arc<Self>, name: &str, desc: ImageDesc) -> Result<Image> {
         let info = desc.create_info();
@@ -162,17 +179,21 @@ impl Device {
         let limits = unsafe {
             instance.get_physical_device_image_format_properties(adapter, format, image_type, tiling, usage, flags)
         };
+        let max = match usage.intersects(attachment_usage(format)) {
+            true => self.capabilities().max_target_size(),
+            false => UVec2::splat(self.limits().max_image_dimension2_d),
+        };
         let (width, height) = (extent.width, extent.height);
-        let needed = match limits.ok().filter(|_| !self.fault_injector.hides_format(format)) {
+        let needed = match limits.ok().filter(|_| self.capabilities().supports(format, format_features(usage))) {
             None => format!("{format:?} for {usage:?}"),
             Some(limits) if !limits.sample_counts.contains(samples) => {
                 format!("{format:?} with {} samples", samples.as_raw())
             }
-            Some(limits) if array_layers > limits.max_array_layers => format!("{array_layers} layers"),
-            Some(vk::ImageFormatProperties { max_extent: max, .. })
-                if !(1..=max.width).contains(&width) || !(1..=max.height).contains(&height) =>
-            {
-                format!("{width}x{height} pixels, outside the limits of 1x1 to {}x{}", max.width, max.height)
+            Some(limits) if array_layers > limits.max_array_layers.min(self.limits().max_image_array_layers) => {
+                format!("{array_layers} layers")
+            }
+            Some(_) if !(1..=max.x).contains(&width) || !(1..=max.y).contains(&height) => {
+                format!("{width}x{height} pixels, outside the limits of 1x1 to {}x{}", max.x, max.y)
             }
             Some(_) => return Ok(()),
         };
@@ -291,6 +312,38 @@ impl Image {
             base_array_layer: layers[0],
             layer_count: layers[1] - layers[0],
         }
+    }
+
+    pub(super) fn subresource_layers(&self) -> vk::ImageSubresourceLayers {
+        let vk::ImageSubresourceRange { base_mip_level, base_array_layer, layer_count, .. } = self.subresources();
+        vk::ImageSubresourceLayers {
+            aspect_mask: self.read_aspect(),
+            mip_level: base_mip_level,
+            base_array_layer,
+            layer_count,
+        }
+    }
+
+    /// The region for a copy between this range's base mip level and `buffer`, which holds it tightly packed.
+    pub(super) fn copy_region(&self, buffer: &Buffer) -> vk::BufferImageCopy {
+        let extent = vk::Extent3D { width: self.extent().x, height: self.extent().y, depth: 1 };
+        let region = vk::BufferImageCopy::default().buffer_offset(buffer.offset());
+        region.image_subresource(self.subresource_layers()).image_extent(extent)
+    }
+
+    /// The size of this range's base mip level over all its layers.
+    pub(super) fn byte_count(&self) -> Result<u64> {
+        use vk::Format;
+        let texel_bytes = match self.desc().format {
+            Format::D16_UNORM | Format::R16_UNORM | Format::R16_SFLOAT => 2,
+            Format::R8G8B8A8_UNORM | Format::R8G8B8A8_SRGB | Format::R32_SFLOAT | Format::D32_SFLOAT => 4,
+            Format::R16G16B16A16_SFLOAT | Format::R16G16B16A16_UNORM => 8,
+            Format::R32G32B32A32_SFLOAT => 16,
+            other => return Err(Error::Device(format!("copying {self}, whose format {other:?} has no known size"))),
+        };
+        Ok(u64::from(self.extent().x)
+            * u64::from(self.extent().y)
+            * u64::from(self.subresources().layer_count * texel_bytes))
     }
 
     /// The aspect that shaders and copies access. For a depth/stencil format it is depth.

@@ -1,6 +1,7 @@
 //! The Vulkan instance.
 
 use std::ffi::{CStr, c_char};
+use std::path::PathBuf;
 use std::sync::{Arc, LazyLock};
 
 use ash::{ext, khr, vk};
@@ -11,8 +12,7 @@ use super::validation::{self, LayerConfig, ValidationMessages};
 use crate::{Error, Result};
 
 /// The Vulkan loader. It is never unloaded, because drivers leave threads and exit handlers behind.
-// SAFETY: loading the system's Vulkan loader runs its initializers, which we have to trust.
-static ENTRY: LazyLock<Option<ash::Entry>> = LazyLock::new(|| unsafe { ash::Entry::load() }.ok());
+static ENTRY: LazyLock<Result<ash::Entry, String>> = LazyLock::new(load_entry);
 /// The loader keeps one list of all instances, drivers and devices, and some versions walk it without a lock. Calls
 /// that change the list hold this lock for writing, and calls that look up a device hold it for reading.
 pub static LOADER_LOCK: RwLock<()> = RwLock::new(());
@@ -26,13 +26,37 @@ pub struct Instance {
     messenger: Option<vk::DebugUtilsMessengerEXT>,
 }
 
-pub fn no_driver_error() -> Error {
-    Error::Unsupported(
-        "no Vulkan driver was found: install your GPU's driver or, to render on the CPU, lavapipe (on Debian or \
+/// Loads the system's loader. On macOS, the SDK and Homebrew install it where the dynamic linker does not look.
+fn load_entry() -> Result<ash::Entry, String> {
+    let sdk = std::env::var_os("VULKAN_SDK").map(PathBuf::from);
+    let elsewhere = if cfg!(target_os = "macos") { macos_loader_paths(sdk, dirs::home_dir()) } else { Vec::new() };
+    // SAFETY: loading the system's Vulkan loader runs its initializers, which we have to trust.
+    let mut entry = unsafe { ash::Entry::load() };
+    for path in elsewhere.iter().filter(|path| path.exists()) {
+        // SAFETY: as above.
+        entry = entry.or_else(|_| unsafe { ash::Entry::load_from(path) });
+    }
+    entry.map_err(|error| error.to_string())
+}
+
+/// The places of the loader, in order: the chosen SDK, Homebrew on Apple silicon, the SDK's or Homebrew's system-wide
+/// copy, MacPorts, and the SDKs in the home folder from the newest.
+fn macos_loader_paths(sdk: Option<PathBuf>, home: Option<PathBuf>) -> Vec<PathBuf> {
+    let versions = home.and_then(|home| home.join("VulkanSDK").read_dir().ok()).into_iter().flatten().flatten();
+    let mut home_sdks = Vec::from_iter(versions.map(|version| version.path().join("macOS")));
+    home_sdks.sort();
+    let system = ["/opt/homebrew", "/usr/local", "/opt/local"].map(PathBuf::from);
+    let prefixes = sdk.into_iter().chain(system).chain(home_sdks.into_iter().rev());
+    prefixes.map(|prefix| prefix.join("lib/libvulkan.1.dylib")).collect()
+}
+
+/// `cause` is what the dynamic linker or the loader reported.
+pub fn no_driver_error(cause: impl std::fmt::Display) -> Error {
+    Error::Unsupported(format!(
+        "no Vulkan driver was found ({cause}): install your GPU's driver or, to render on the CPU, lavapipe (on Debian or \
          Ubuntu: `apt install mesa-vulkan-drivers libvulkan1`; on macOS: the Vulkan SDK). With no driver at all, \
          `glanz render --set pipeline=software` still draws a simpler picture"
-            .into(),
-    )
+    ))
 }
 
 pub fn has_extension(extensions: &[vk::ExtensionProperties], name: &CStr) -> bool {
@@ -42,7 +66,7 @@ pub fn has_extension(extensions: &[vk::ExtensionProperties], name: &CStr) -> boo
 impl Instance {
     pub fn new(validate: bool, window_extensions: &'static [*const c_char]) -> Result<Arc<Self>> {
         let _guard = LOADER_LOCK.write();
-        let entry = ENTRY.as_ref().ok_or_else(no_driver_error)?;
+        let entry = ENTRY.as_ref().map_err(|cause| no_driver_error(cause))?;
         let validation = validate.then(|| LayerConfig::detect(entry)).transpose()?;
         // SAFETY: this query has no preconditions.
         let supported = unsafe { entry.enumerate_instance_extension_properties(None) }.context("listing extensions")?;
@@ -102,7 +126,9 @@ fn create_instance(
     };
     // SAFETY: everything that `info` points to outlives the call, and the caller keeps `messages` with the instance.
     match unsafe { entry.create_instance(&info, None) } {
-        Err(vk::Result::ERROR_INCOMPATIBLE_DRIVER | vk::Result::ERROR_EXTENSION_NOT_PRESENT) => Err(no_driver_error()),
+        Err(code @ (vk::Result::ERROR_INCOMPATIBLE_DRIVER | vk::Result::ERROR_EXTENSION_NOT_PRESENT)) => {
+            Err(no_driver_error(format_args!("creating the instance gave {code:?}")))
+        }
         result => result.context("creating the instance"),
     }
 }
@@ -117,5 +143,26 @@ impl Drop for Instance {
             }
             self.raw.destroy_instance(None);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn on_macos_the_chosen_sdk_comes_first_and_the_oldest_one_last() {
+        let home = tempfile::tempdir().unwrap();
+        let sdk = |version: &str| home.path().join("VulkanSDK").join(version);
+        ["1.4.309.0", "1.3.296.0"].iter().for_each(|version| std::fs::create_dir_all(sdk(version)).unwrap());
+        let paths = macos_loader_paths(Some("/chosen".into()), Some(home.path().into()));
+        assert_eq!(
+            paths[..2],
+            ["/chosen/lib/libvulkan.1.dylib", "/opt/homebrew/lib/libvulkan.1.dylib"].map(PathBuf::from)
+        );
+        assert_eq!(
+            paths[4..],
+            ["1.4.309.0", "1.3.296.0"].map(|version| sdk(version).join("macOS/lib/libvulkan.1.dylib"))
+        );
     }
 }

@@ -6,7 +6,7 @@
 //! Three rules make the unsafe calls sound, and safety comments refer to them:
 //! - **Ownership**: every object belongs to one handle, which keeps its device alive.
 //! - **Deferred destruction**: a dropped object is destroyed only once every frame that could use it has finished.
-//! - **External synchronization**: the queue and the command buffers are reached only through `&mut Gpu`.
+//! - **External synchronization**: command buffers are reached only through `&mut Gpu`, and a queue through its lock.
 
 #![allow(unsafe_code)]
 
@@ -15,6 +15,9 @@ mod adapter;
 mod barriers;
 mod block;
 mod buffer;
+mod capabilities;
+mod command;
+mod compile;
 mod compute;
 mod context;
 mod descriptor;
@@ -23,20 +26,23 @@ mod error;
 mod frame;
 mod image;
 mod instance;
+mod pass;
 mod pipeline;
 mod pipeline_cache;
+mod pipeline_layout;
 mod program;
-mod prune;
 mod raster;
-mod raster_command;
-mod recorder;
+mod readback;
 #[cfg(feature = "shader-reload")]
 mod reload;
 mod render_pass;
 mod sampler;
 pub mod shaders;
 mod slot;
+mod specialize;
 mod state;
+mod stopwatch;
+mod submission;
 #[cfg(feature = "viewer")]
 mod surface;
 #[cfg(feature = "viewer")]
@@ -46,19 +52,22 @@ pub mod tests;
 mod timer;
 mod timestamp_flush;
 mod tracker;
-mod transfer;
 mod transient;
+mod upload;
 mod validation;
+mod work_budget;
 
 pub use adapter::{DeviceInfo, DeviceOptions, devices};
 pub use ash::vk;
 pub use buffer::{Buffer, Uniform};
-pub use context::Gpu;
+pub use capabilities::Capabilities;
+pub use context::{FRAMES_IN_FLIGHT, Gpu};
 pub use descriptor::{DescriptorSet, ProgramBindings};
 pub use device::Device;
 pub use frame::Frame;
 pub use image::{Image, ImageDesc, Sampled};
 pub use raster::{BoundProgram, RasterPass};
+pub use readback::Readback;
 #[cfg(feature = "shader-reload")]
 pub use reload::Shaders;
 pub use render_pass::{Attachment, Attachments};
@@ -68,4 +77,5 @@ pub use state::{
 };
 #[cfg(feature = "viewer")]
 pub use swapchain::Swapchain;
-pub use transfer::Readback;
+pub use timer::Profile;
+pub use work_budget::WORK_PER_RAY;

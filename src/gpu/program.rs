@@ -3,7 +3,6 @@
 use ash::vk;
 
 use super::access::StorageAccess;
-use crate::{Error, Result};
 
 /// The descriptor sets are view, lighting, material and pass. Every device can bind at least four.
 pub const SET_COUNT: usize = 4;
@@ -24,12 +23,13 @@ pub struct Program {
 
 /// The SPIR-V of one shader stage, which several programs may share.
 pub struct ShaderCode {
+    #[cfg_attr(not(feature = "shader-reload"), expect(dead_code))]
     pub name: &'static str,
     pub spirv: &'static [u8],
 }
 
+/// The bindings that the shaders declare in one descriptor set.
 pub struct SetLayout {
-    /// A unique name, which also serves as the layout's cache key.
     pub name: &'static str,
     pub number: usize,
     pub bindings: &'static [Binding],
@@ -39,7 +39,6 @@ pub struct Binding {
     pub number: u32,
     pub kind: DescriptorKind,
     pub count: u32,
-    pub stages: vk::ShaderStageFlags,
 }
 
 /// A binding's descriptor type, with its image view type and storage access where they apply.
@@ -47,12 +46,16 @@ pub struct Binding {
 pub enum DescriptorKind {
     Uniform,
     Storage(StorageAccess),
+    /// A combined image sampler.
     Sampled(vk::ImageViewType),
+    /// A sampled image, which shaders combine with a separate sampler.
+    Texture(vk::ImageViewType),
+    Sampler,
     StorageImage(vk::ImageViewType, StorageAccess),
 }
 
 /// Values for all of a program's specialization constants.
-pub trait Specialization {
+pub trait Specialization: Copy {
     /// Returns pairs of constant id and value.
     fn words(&self) -> Vec<(u32, u32)>;
 }
@@ -75,22 +78,28 @@ impl Program {
         self.stage_sets[stage_set]
     }
 
-    /// Fails unless every descriptor set that the program reads is bound. Running without one would crash the driver.
-    pub fn check_sets(&self, pass: &str, is_bound: impl Fn(usize) -> bool) -> Result<()> {
-        match self.sets.iter().flatten().find(|set| !is_bound(set.number)) {
-            Some(missing) => Err(Error::Device(format!("recording \"{pass}\", which does not bind {}", missing.name))),
-            None => Ok(()),
-        }
-    }
-
     pub fn stage_flags(&self, stage_set: usize) -> vk::ShaderStageFlags {
         self.stages(stage_set).iter().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
     }
+}
 
-    /// The shader stages of the push constant range. They include those of every stage set, since they all share one
-    /// pipeline layout.
-    pub fn push_stages(&self) -> vk::ShaderStageFlags {
-        self.stage_sets.iter().copied().flatten().fold(vk::ShaderStageFlags::empty(), |all, &(stage, _)| all | stage)
+impl SetLayout {
+    /// The index of a descriptor among all those of the set, in which each element of an array counts.
+    pub fn descriptor_index(&self, binding: u32, element: u32) -> u32 {
+        self.bindings.iter().take_while(|earlier| earlier.number < binding).map(|earlier| earlier.count).sum::<u32>()
+            + element
+    }
+
+    /// # Panics
+    /// If the set has no descriptor with this index.
+    pub fn kind(&self, index: u32) -> DescriptorKind {
+        let mut kinds =
+            self.bindings.iter().flat_map(|binding| std::iter::repeat_n(binding.kind, binding.count as usize));
+        kinds.nth(index as usize).expect("reflection lists every descriptor that a shader uses")
+    }
+
+    pub fn is_array(&self, binding: u32) -> bool {
+        self.bindings.iter().any(|declared| declared.number == binding && declared.count > 1)
     }
 }
 
@@ -100,7 +109,16 @@ impl DescriptorKind {
             Self::Uniform => vk::DescriptorType::UNIFORM_BUFFER,
             Self::Storage(_) => vk::DescriptorType::STORAGE_BUFFER,
             Self::Sampled(_) => vk::DescriptorType::COMBINED_IMAGE_SAMPLER,
+            Self::Texture(_) => vk::DescriptorType::SAMPLED_IMAGE,
+            Self::Sampler => vk::DescriptorType::SAMPLER,
             Self::StorageImage(..) => vk::DescriptorType::STORAGE_IMAGE,
+        }
+    }
+
+    pub fn view_type(self) -> Option<vk::ImageViewType> {
+        match self {
+            Self::Sampled(view_type) | Self::Texture(view_type) | Self::StorageImage(view_type, _) => Some(view_type),
+            Self::Uniform | Self::Storage(_) | Self::Sampler => None,
         }
     }
 }

@@ -1,9 +1,9 @@
-//! Raster passes. Barriers must be recorded before the render pass begins, so a pass first collects its commands and
-//! their accesses, and records them when it is finished.
+//! Raster passes. Barriers must come before the render pass begins, so a pass first collects its commands and their
+//! accesses, and joins the frame when it is finished.
 
-use std::mem::discriminant;
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use ash::vk;
 use glam::UVec2;
@@ -12,35 +12,35 @@ use rustc_hash::FxHashSet;
 use super::access::Access;
 use super::barriers::PassAccesses;
 use super::buffer::Buffer;
+use super::command::Command;
+use super::compile::{GraphicsKey, PipelineKey};
 use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
-use super::pipeline::{GraphicsKey, Pipeline, PipelineKey};
+use super::pass::Pass;
+use super::pipeline::Pipeline;
 use super::program::{Program, SET_COUNT, Specialization};
-use super::raster_command::Command;
-use super::recorder::Recorder;
-use super::render_pass::{Attachment, Attachments, Framebuffer};
+use super::render_pass::{Attachment, Attachments, RenderPassDesc, Subpass};
 use super::state::{CullState, PipelineState, Stencil};
 use crate::Result;
+
+const BIND_POINT: vk::PipelineBindPoint = vk::PipelineBindPoint::GRAPHICS;
 
 #[must_use = "a raster pass is recorded when it is finished"]
 pub struct RasterPass<'f, 'g> {
     pub frame: &'f mut Frame<'g>,
     name: &'f str,
-    framebuffer: Framebuffer,
-    clear_values: Vec<vk::ClearValue>,
+    desc: RenderPassDesc,
+    subpass: Subpass,
     accesses: PassAccesses,
     commands: Vec<Command>,
     work: u64,
     bound_pipeline: Option<BoundPipeline>,
-    sets: [Option<vk::DescriptorSet>; SET_COUNT],
-    /// The descriptor sets whose accesses have been added, and for which shader stages.
-    declared: FxHashSet<(vk::DescriptorSet, vk::ShaderStageFlags)>,
+    bound: Bound,
+    /// The descriptor sets whose accesses have been added.
+    declared: FxHashSet<vk::DescriptorSet>,
     cull_state: CullState,
     scissor: vk::Rect2D,
-    /// The indices in `commands` of the latest push constants, vertex buffers and index buffer since the pipeline was
-    /// bound. They let thousands of similar draws skip redundant binds.
-    last_binds: Vec<usize>,
     /// The stencil state for draws whose pipeline state has none.
     pub default_stencil: Option<Stencil>,
 }
@@ -50,12 +50,21 @@ struct BoundPipeline {
     program: &'static Program,
     constants: Vec<(u32, u32)>,
     state: PipelineState,
-    pipeline: Pipeline,
+    pipeline: Arc<Pipeline>,
+}
+
+/// What else has been bound, so that thousands of similar draws skip redundant binds.
+#[derive(Default)]
+struct Bound {
+    sets: [vk::DescriptorSet; SET_COUNT],
+    push_constants: Rc<[u8]>,
+    vertex_buffers: Vec<(vk::Buffer, u64)>,
+    index_buffer: (vk::Buffer, u64),
 }
 
 /// A program with the descriptor set of its own resources, and its push constants.
 pub struct BoundProgram<B> {
-    set: Option<DescriptorSet>,
+    set: DescriptorSet,
     push_constants: Rc<[u8]>,
     program: std::marker::PhantomData<B>,
 }
@@ -70,38 +79,51 @@ fn rectangle(start: UVec2, end: UVec2) -> vk::Rect2D {
 
 impl<'g> Frame<'g> {
     pub fn raster<'f>(&'f mut self, name: &'f str, attachments: Attachments) -> Result<RasterPass<'f, 'g>> {
-        // Captured images must be stored, even if no later pass reads them.
-        let stored: Option<Vec<_>> =
-            self.gpu.captured_images.as_ref().map(|_| attachments.colors.iter().map(|color| color.stored()).collect());
-        let attachments = stored
-            .as_deref()
-            .map_or(attachments, |colors| Attachments { colors, depth: attachments.depth.map(|depth| depth.stored()) });
-        let framebuffer = attachments.framebuffer(self.device(), name)?;
         let mut accesses = PassAccesses::default();
-        for (image, access) in attachments.images() {
-            accesses.image(image, access);
-        }
+        let desc = RenderPassDesc::new(name, attachments, &mut accesses)?;
         Ok(RasterPass {
+            subpass: desc.subpass(self.device(), name)?,
             frame: self,
             name,
-            framebuffer,
-            clear_values: attachments.clear_values(),
             accesses,
             commands: vec![Command::SetCullState(CullState::default())],
-            work: u64::from(framebuffer.extent.x) * u64::from(framebuffer.extent.y),
+            work: u64::from(desc.extent.x) * u64::from(desc.extent.y),
             bound_pipeline: None,
-            sets: [None; SET_COUNT],
+            bound: Bound::default(),
             declared: FxHashSet::default(),
             cull_state: CullState::default(),
-            scissor: rectangle(UVec2::ZERO, framebuffer.extent),
-            last_binds: Vec::new(),
+            scissor: rectangle(UVec2::ZERO, desc.extent),
             default_stencil: None,
+            desc,
         })
     }
 
-    pub fn program<B: ProgramBindings>(&self, bindings: B) -> Result<BoundProgram<B>> {
-        let set = (!B::LAYOUT.bindings.is_empty()).then(|| self.descriptor_set(&bindings)).transpose()?;
-        Ok(BoundProgram { set, push_constants: bindings.push_constants().into(), program: Default::default() })
+    pub fn program<B: ProgramBindings>(&self, bindings: B) -> BoundProgram<B> {
+        let push_constants = bindings.push_constants().into();
+        BoundProgram { set: self.descriptor_set(&bindings), push_constants, program: Default::default() }
+    }
+
+    /// Whether the device can bind everything that a program uses under these constants. See
+    /// [`RasterPass::bind_pipeline_with`].
+    pub fn can_bind<B: ProgramBindings>(&mut self, constants: (&[u32], B::Constants), stage_set: usize) -> bool {
+        self.gpu.pipelines.fits(B::PROGRAM, stage_set, constants.words())
+    }
+
+    /// Resolves a multisampled image into `target`. If the last pass drew the image, that pass resolves it, while a
+    /// tiled GPU still has the samples on chip.
+    pub fn resolve(&mut self, image: &Image, target: &Image) -> Result<()> {
+        let color_of_last = |frame: &Self| {
+            let last = frame.passes.last().filter(|last| !last.images.contains(&target.raw()))?;
+            last.render_pass.as_ref()?.0.unresolved_color(image)
+        };
+        if color_of_last(self).is_none() {
+            self.raster("resolve", Attachments { colors: &[Attachment::loaded(image)], depth: None })?.finish()?;
+        }
+        let (Some(color), Some(last)) = (color_of_last(self), self.passes.last_mut()) else { return Ok(()) };
+        let mut accesses = PassAccesses::default();
+        last.render_pass.iter_mut().try_for_each(|(desc, _)| desc.add_resolve(color, target, &mut accesses))?;
+        last.new_images.extend(self.new_images.extract_if(.., |image| *image == target.raw()));
+        last.add_barriers(&accesses)
     }
 
     /// Records a pass that runs a fragment shader once for each pixel of `target`.
@@ -113,7 +135,7 @@ impl<'g> Frame<'g> {
         constants: B::Constants,
         shared_sets: &[&DescriptorSet],
     ) -> Result<()> {
-        let program = self.program(bindings)?;
+        let program = self.program(bindings);
         let mut pass = self.raster(name, Attachments { colors: &[Attachment::overwritten(target)], depth: None })?;
         pass.draw_fullscreen(&program, constants, PipelineState::DEFAULT, shared_sets)?;
         pass.finish()
@@ -142,25 +164,28 @@ impl RasterPass<'_, '_> {
         state: PipelineState,
         shared_sets: &[&DescriptorSet],
     ) -> Result<()> {
-        let program = B::PROGRAM;
-        let stages = program.stage_flags(state.stage_set);
         let state = PipelineState { stencil: state.stencil.or(self.default_stencil), ..state };
-        let sets = || shared_sets.iter().copied().chain(&bound.set);
-        program.check_sets(self.name, |number| sets().any(|set| set.layout.number == number))?;
-        let pipeline = self.bind_pipeline_if_changed(program, constants.words(), state)?;
-        for set in sets().filter(|set| program.sets[set.layout.number].is_some()) {
-            if self.declared.insert((set.raw, stages)) {
-                set.declare_accesses(stages, &mut self.accesses);
+        let pipeline = self.bind_pipeline_if_changed(B::PROGRAM, constants.words(), state)?;
+        let layout = &pipeline.layout;
+        for used in layout.used_sets(self.name, shared_sets.iter().copied().chain([&bound.set])) {
+            let (set, used) = used?;
+            let raw = set.raw(used)?;
+            if std::mem::replace(&mut self.bound.sets[set.layout.number], raw) == raw {
+                continue;
             }
-            if self.sets[set.layout.number].replace(set.raw) != Some(set.raw) {
-                self.commands.push(Command::BindDescriptorSet(pipeline.layout, set.layout.number, set.raw));
+            self.commands.push(Command::BindDescriptorSet(BIND_POINT, layout.handle.raw, set.layout.number, raw));
+            if self.declared.insert(raw) {
+                set.declare_accesses(used, &mut self.accesses);
             }
         }
-        self.bind_if_changed(Command::PushConstants(
-            pipeline.layout,
-            program.push_stages(),
-            bound.push_constants.clone(),
-        ));
+        if self.bound.push_constants != bound.push_constants {
+            self.bound.push_constants = bound.push_constants.clone();
+            self.commands.push(Command::PushConstants(
+                layout.handle.raw,
+                layout.push_stages,
+                bound.push_constants.clone(),
+            ));
+        }
         Ok(())
     }
 
@@ -169,21 +194,21 @@ impl RasterPass<'_, '_> {
         program: &'static Program,
         constants: Vec<(u32, u32)>,
         state: PipelineState,
-    ) -> Result<Pipeline> {
+    ) -> Result<Arc<Pipeline>> {
         if let Some(last) = &self.bound_pipeline
             && std::ptr::eq(last.program, program)
             && (&last.constants, &last.state) == (&constants, &state)
         {
-            return Ok(last.pipeline);
+            return Ok(last.pipeline.clone());
         }
-        let graphics = Some(GraphicsKey { state, subpass: self.framebuffer.subpass });
+        let graphics = Some(GraphicsKey { state, subpass: self.subpass });
         let pipeline = self.frame.gpu.pipelines.get(program, PipelineKey { constants: constants.clone(), graphics })?;
-        let previous = self.bound_pipeline.replace(BoundPipeline { program, constants, state, pipeline });
-        self.commands.push(Command::BindPipeline(pipeline.raw));
-        self.last_binds.clear();
-        if previous.is_none_or(|previous| previous.pipeline.layout != pipeline.layout) {
-            self.sets = [None; SET_COUNT];
-        }
+        let bound = BoundPipeline { program, constants, state, pipeline: pipeline.clone() };
+        let previous = self.bound_pipeline.replace(bound).map(|previous| previous.pipeline);
+        self.commands.push(Command::BindPipeline(BIND_POINT, pipeline.clone()));
+        let has_same_layout = previous.is_some_and(|previous| Arc::ptr_eq(&previous.layout, &pipeline.layout));
+        self.bound =
+            Bound { sets: if has_same_layout { self.bound.sets } else { Default::default() }, ..Bound::default() };
         Ok(pipeline)
     }
 
@@ -203,11 +228,11 @@ impl RasterPass<'_, '_> {
     }
 
     pub fn extent(&self) -> UVec2 {
-        self.framebuffer.extent
+        self.desc.extent
     }
 
     pub fn samples(&self) -> vk::SampleCountFlags {
-        self.framebuffer.subpass.samples
+        self.subpass.samples
     }
 
     pub fn set_cull_state(&mut self, cull_state: CullState) {
@@ -219,8 +244,7 @@ impl RasterPass<'_, '_> {
     /// Restricts the following draws to the pixels from the first corner up to, but excluding, the second. `None`
     /// allows the whole framebuffer.
     pub fn set_scissor(&mut self, corners: Option<[UVec2; 2]>) {
-        let [start, end] =
-            corners.unwrap_or([UVec2::ZERO, UVec2::MAX]).map(|corner| corner.min(self.framebuffer.extent));
+        let [start, end] = corners.unwrap_or([UVec2::ZERO, UVec2::MAX]).map(|corner| corner.min(self.desc.extent));
         if std::mem::replace(&mut self.scissor, rectangle(start, end)) != self.scissor {
             self.commands.push(Command::SetScissor(self.scissor));
         }
@@ -229,35 +253,22 @@ impl RasterPass<'_, '_> {
     /// Binds one buffer for each vertex binding of the pipeline state.
     pub fn bind_vertex_buffers<'b>(&mut self, buffers: impl IntoIterator<Item = &'b Buffer> + Clone) {
         let wanted = buffers.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
-        let bound = self.last_binds.iter().find_map(|&index| match &self.commands[index] {
-            Command::BindVertexBuffers(buffers, offsets) => Some(buffers.iter().copied().zip(offsets.iter().copied())),
-            _ => None,
-        });
-        if bound.is_some_and(|bound| bound.eq(wanted)) {
+        if self.bound.vertex_buffers.iter().copied().eq(wanted) {
             return;
         }
-        let (buffers, offsets) = (buffers.into_iter())
-            .inspect(|buffer| _ = self.accesses.buffer(buffer, Access::VertexBuffer))
-            .map(|buffer| (buffer.raw(), buffer.offset()))
-            .unzip();
-        self.bind_if_changed(Command::BindVertexBuffers(buffers, offsets));
+        let declared = buffers.into_iter().inspect(|buffer| _ = self.accesses.buffer(buffer, Access::VertexBuffer));
+        self.bound.vertex_buffers = declared.map(|buffer| (buffer.raw(), buffer.offset())).collect();
+        let (buffers, offsets) = self.bound.vertex_buffers.iter().copied().unzip();
+        self.commands.push(Command::BindVertexBuffers(buffers, offsets));
     }
 
     /// Binds a buffer of 32-bit indices.
     pub fn bind_index_buffer(&mut self, buffer: &Buffer) {
-        self.accesses.buffer(buffer, Access::IndexBuffer);
-        self.bind_if_changed(Command::BindIndexBuffer(buffer.raw(), buffer.offset()));
-    }
-
-    /// Adds the command, unless it equals the last one of its kind since the pipeline was bound.
-    fn bind_if_changed(&mut self, command: Command) {
-        let is_same_kind = |index: &&mut usize| discriminant(&self.commands[**index]) == discriminant(&command);
-        match self.last_binds.iter_mut().find(is_same_kind) {
-            Some(index) if self.commands[*index] == command => return,
-            Some(index) => *index = self.commands.len(),
-            None => self.last_binds.push(self.commands.len()),
+        let wanted = (buffer.raw(), buffer.offset());
+        if std::mem::replace(&mut self.bound.index_buffer, wanted) != wanted {
+            self.accesses.buffer(buffer, Access::IndexBuffer);
+            self.commands.push(Command::BindIndexBuffer(buffer.raw(), buffer.offset()));
         }
-        self.commands.push(command);
     }
 
     pub fn draw(&mut self, vertices: Range<u32>, instances: Range<u32>) {
@@ -282,30 +293,12 @@ impl RasterPass<'_, '_> {
     }
 
     pub fn finish(mut self) -> Result<()> {
-        let Framebuffer { raw, render_pass, extent, subpass, .. } = self.framebuffer;
+        let mut pass = Pass::new(self.name, self.work);
+        pass.add_barriers(&self.accesses)?;
         // A depth-only pass gives lavapipe's rasterizer threads too little work to gain from flushes.
-        let flusher = self.frame.gpu.flusher.as_ref().filter(|_| subpass.color_count > 0);
-        let reset_queries = flusher.and_then(|flusher| flusher.insert_flushes(&mut self.commands));
-        let area = rectangle(UVec2::ZERO, extent);
-        let viewport = vk::Viewport::default().width(extent.x as f32).height(extent.y as f32).max_depth(1.0);
-        let begin = vk::RenderPassBeginInfo::default().render_pass(render_pass).framebuffer(raw).render_area(area);
-        self.frame.pass(self.name, &self.accesses, self.work, |recorder| {
-            let &mut Recorder { device, command_buffer, .. } = recorder;
-            // SAFETY: the barriers have put each attachment in its layout, every pipeline was bound with its sets, and
-            // by deferred destruction every handle in the commands is still alive.
-            unsafe {
-                reset_queries.iter().for_each(|command| command.record(recorder));
-                device.cmd_begin_render_pass(
-                    command_buffer,
-                    &begin.clear_values(&self.clear_values),
-                    vk::SubpassContents::INLINE,
-                );
-                device.cmd_set_viewport(command_buffer, 0, &[viewport]);
-                device.cmd_set_scissor(command_buffer, 0, &[area]);
-                self.commands.iter().for_each(|command| command.record(recorder));
-                device.cmd_end_render_pass(command_buffer);
-            }
-            Ok(())
-        })
+        let flusher = self.frame.gpu.flusher.as_ref().filter(|_| self.subpass.color_count > 0);
+        pass.commands.extend(flusher.and_then(|flusher| flusher.insert_flushes(&mut self.commands)));
+        self.frame.push(Pass { render_pass: Some((self.desc, self.commands)), ..pass });
+        Ok(())
     }
 }

@@ -7,11 +7,12 @@ use ash::vk;
 use glam::UVec2;
 
 use super::access::Access;
+use super::barriers::PassAccesses;
 use super::device::{AttachmentKey, Device, FramebufferKey, RenderPassKey};
 use super::image::Image;
 use crate::{Error, Result};
 
-/// The attachments of a raster pass.
+/// The attachments of a raster pass. Each is stored only if something reads it later.
 #[derive(Clone, Copy, Default)]
 pub struct Attachments<'a> {
     pub colors: &'a [Attachment<'a>],
@@ -23,21 +24,13 @@ pub struct Attachments<'a> {
 pub struct Attachment<'a> {
     image: &'a Image,
     load_op: vk::AttachmentLoadOp,
-    store_op: vk::AttachmentStoreOp,
-    resolve: Option<&'a Image>,
     clear: [f32; 4],
 }
 
 impl<'a> Attachment<'a> {
     /// Clears to zero: transparent black, or the far plane and a stencil value of 0.
     pub fn cleared(image: &'a Image) -> Self {
-        Self {
-            image,
-            load_op: vk::AttachmentLoadOp::CLEAR,
-            store_op: vk::AttachmentStoreOp::STORE,
-            resolve: None,
-            clear: [0.0; 4],
-        }
+        Self::cleared_to(image, [0.0; 4])
     }
 
     /// Clears to one: opaque white, or the near plane.
@@ -46,7 +39,7 @@ impl<'a> Attachment<'a> {
     }
 
     pub fn cleared_to(image: &'a Image, clear: [f32; 4]) -> Self {
-        Self { clear, ..Self::cleared(image) }
+        Self { image, load_op: vk::AttachmentLoadOp::CLEAR, clear }
     }
 
     /// Loads the image's contents.
@@ -58,103 +51,153 @@ impl<'a> Attachment<'a> {
     pub fn overwritten(image: &'a Image) -> Self {
         Self { load_op: vk::AttachmentLoadOp::DONT_CARE, ..Self::cleared(image) }
     }
-
-    /// Uses the store op `DONT_CARE`, for an attachment that nothing reads after the pass. A tiled GPU then need not
-    /// write it to memory.
-    pub fn discarded(self) -> Self {
-        Self { store_op: vk::AttachmentStoreOp::DONT_CARE, ..self }
-    }
-
-    pub(super) fn stored(self) -> Self {
-        Self { store_op: vk::AttachmentStoreOp::STORE, ..self }
-    }
-
-    /// Resolves a multisampled colour attachment into `target` at the end of the pass.
-    pub fn resolved_into(self, target: Option<&'a Image>) -> Self {
-        Self { resolve: target, ..self }
-    }
 }
 
-impl<'a> Attachments<'a> {
-    /// Returns the attachments in the framebuffer's order: colour, depth, then resolve.
-    pub(super) fn iter(&self) -> impl Iterator<Item = (Attachment<'a>, Access)> {
-        let resolves = self.colors.iter().filter_map(|color| color.resolve).map(Attachment::overwritten);
-        (self.colors.iter().map(|&color| (color, Access::ColorAttachment)))
-            .chain(self.depth.map(|depth| (depth, Access::DepthAttachment)))
-            .chain(resolves.map(|resolve| (resolve, Access::ColorAttachment)))
-    }
+/// The attachments of a recorded pass. Until it is encoded, it can still gain resolves and lose stores.
+pub struct RenderPassDesc {
+    colors: Vec<BoundAttachment>,
+    depth: Option<BoundAttachment>,
+    /// The resolve attachment of each colour attachment that has one.
+    resolves: Vec<Option<BoundAttachment>>,
+    pub extent: UVec2,
+    layers: u32,
+}
 
-    pub(super) fn clear_values(&self) -> Vec<vk::ClearValue> {
-        let value = |(Attachment { clear, .. }, access)| match access {
+struct BoundAttachment {
+    image: vk::Image,
+    view: vk::ImageView,
+    key: AttachmentKey,
+    clear: vk::ClearValue,
+}
+
+impl BoundAttachment {
+    fn new(
+        Attachment { image, load_op, clear }: Attachment,
+        access: Access,
+        accesses: &mut PassAccesses,
+    ) -> Result<Self> {
+        accesses.image(image, access);
+        let vk::ImageSubresourceRange { layer_count, aspect_mask, .. } = image.subresources();
+        // With several layers, a geometry shader selects the layer of each primitive.
+        let view_type = if layer_count == 1 { vk::ImageViewType::TYPE_2D } else { vk::ImageViewType::TYPE_2D_ARRAY };
+        let key = AttachmentKey {
+            format: image.desc().format,
+            samples: image.desc().samples,
+            load_op,
+            store_op: vk::AttachmentStoreOp::STORE,
+            layout: access.info().layout,
+            resolves: false,
+        };
+        let clear = match access {
             Access::DepthAttachment => {
                 vk::ClearValue { depth_stencil: vk::ClearDepthStencilValue { depth: clear[0], stencil: 0 } }
             }
             _ => vk::ClearValue { color: vk::ClearColorValue { float32: clear } },
         };
-        self.iter().map(value).collect()
+        Ok(Self { image: image.raw(), view: image.view(view_type, aspect_mask)?, key, clear })
+    }
+}
+
+impl RenderPassDesc {
+    /// Also adds the attachments to `accesses`.
+    pub fn new(name: &str, Attachments { colors, depth }: Attachments, accesses: &mut PassAccesses) -> Result<Self> {
+        let images = || colors.iter().chain(&depth).map(|attachment| attachment.image);
+        let Some(first) = images().next().filter(|first| images().all(|image| image.extent() == first.extent())) else {
+            return Err(Error::Device(format!("recording \"{name}\", whose attachments are not of one size")));
+        };
+        let bind_color = |&color: &Attachment| BoundAttachment::new(color, Access::ColorAttachment, accesses);
+        Ok(Self {
+            colors: colors.iter().map(bind_color).collect::<Result<_>>()?,
+            depth: depth.map(|depth| BoundAttachment::new(depth, Access::DepthAttachment, accesses)).transpose()?,
+            resolves: colors.iter().map(|_| None).collect(),
+            extent: first.extent(),
+            layers: first.subresources().layer_count,
+        })
     }
 
-    pub(super) fn images(&self) -> impl Iterator<Item = (&'a Image, Access)> {
-        self.iter().map(|(attachment, access)| (attachment.image, access))
+    /// The index of `image` among the colour attachments that are not resolved yet.
+    pub fn unresolved_color(&self, image: &Image) -> Option<usize> {
+        self.colors.iter().position(|color| color.image == image.raw() && !color.key.resolves)
+    }
+
+    /// Resolves a multisampled colour attachment into `target` at the end of the pass.
+    pub fn add_resolve(&mut self, color: usize, target: &Image, accesses: &mut PassAccesses) -> Result<()> {
+        let resolve = BoundAttachment::new(Attachment::overwritten(target), Access::ColorAttachment, accesses)?;
+        self.resolves[color] = Some(resolve);
+        self.colors[color].key.resolves = true;
+        Ok(())
+    }
+
+    pub fn discard(&mut self, is_unread: impl Fn(vk::Image) -> bool) {
+        for attachment in self.colors.iter_mut().chain(&mut self.depth).filter(|attachment| is_unread(attachment.image))
+        {
+            attachment.key.store_op = vk::AttachmentStoreOp::DONT_CARE;
+        }
+    }
+
+    /// The attachments in the framebuffer's order: colour, depth, then resolve.
+    fn attachments(&self) -> impl Iterator<Item = &BoundAttachment> {
+        self.colors.iter().chain(&self.depth).chain(self.resolves.iter().flatten())
+    }
+
+    pub fn key(&self) -> RenderPassKey {
+        let attachments = self.attachments().map(|attachment| attachment.key).collect();
+        RenderPassKey { attachments, color_count: self.colors.len(), has_depth: self.depth.is_some() }
+    }
+
+    /// Call this before any resolve is added. With one subpass, a pipeline is compatible with the render passes that
+    /// differ from its own only in load ops, store ops and resolves, so all of those share their pipelines.
+    pub fn subpass(&self, device: &Device, name: &str) -> Result<Subpass> {
+        let mut key = self.key();
+        key.attachments.iter_mut().for_each(|attachment| attachment.load_op = vk::AttachmentLoadOp::LOAD);
+        let samples = key.attachments[0].samples;
+        let render_pass = device.render_passes.lock().render_pass(device, name, key)?;
+        Ok(Subpass { render_pass, color_count: self.colors.len(), samples })
     }
 
     /// Returns the framebuffer for these attachments, from the device's cache.
-    pub(super) fn framebuffer(&self, device: &Device, name: &str) -> Result<Framebuffer> {
-        let first = self.images().next().map(|(image, _)| image);
-        let Some(first) = first.filter(|first| self.images().all(|(image, _)| image.extent() == first.extent())) else {
-            return Err(Error::Device(format!("recording \"{name}\", whose attachments are not of one size")));
-        };
+    pub fn framebuffer(&self, device: &Device, name: &str) -> Result<Framebuffer> {
+        let &Self { extent, layers, .. } = self;
         let mut cache = device.render_passes.lock();
-        let render_pass = cache.render_pass(device, name, self.render_pass_key())?;
-        let with_default_ops =
-            |attachment: Attachment<'a>| Attachment::loaded(attachment.image).resolved_into(attachment.resolve);
-        let colors = &Vec::from_iter(self.colors.iter().copied().map(with_default_ops));
-        let compatible_key = Attachments { colors, depth: self.depth.map(with_default_ops) }.render_pass_key();
-        let compatible = cache.render_pass(device, name, compatible_key)?;
-
-        let extent = first.extent();
-        // With several layers, a geometry shader selects the layer of each primitive.
-        let layers = first.subresources().layer_count;
-        let view_type = if layers == 1 { vk::ImageViewType::TYPE_2D } else { vk::ImageViewType::TYPE_2D_ARRAY };
-        let view = |(image, _): (&Image, _)| image.view(view_type, image.subresources().aspect_mask);
-        let views = self.images().map(view).collect::<Result<_>>()?;
+        let render_pass = cache.render_pass(device, name, self.key())?;
+        let views = self.attachments().map(|attachment| attachment.view).collect();
         let raw = cache.framebuffer(device, name, FramebufferKey { render_pass, views, extent, layers })?;
-        let subpass =
-            Subpass { render_pass: compatible, color_count: self.colors.len(), samples: first.desc().samples };
-        Ok(Framebuffer { raw, render_pass, subpass, extent })
-    }
-
-    fn render_pass_key(&self) -> RenderPassKey {
-        let key = |(attachment, access): (Attachment, Access)| AttachmentKey {
-            format: attachment.image.desc().format,
-            samples: attachment.image.desc().samples,
-            load_op: attachment.load_op,
-            store_op: attachment.store_op,
-            layout: access.info().layout,
-            resolves: attachment.resolve.is_some(),
-        };
-        RenderPassKey {
-            attachments: self.iter().map(key).collect(),
-            color_count: self.colors.len(),
-            has_depth: self.depth.is_some(),
-        }
+        let clear_values = self.attachments().map(|attachment| attachment.clear).collect();
+        Ok(Framebuffer { raw, render_pass, extent, clear_values })
     }
 }
 
 /// The properties of a subpass that a graphics pipeline is created for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Subpass {
-    /// A compatible render pass. It is the same for all that differ only in load and store ops, so they share their
-    /// pipelines.
     pub render_pass: vk::RenderPass,
     pub color_count: usize,
     pub samples: vk::SampleCountFlags,
 }
 
-#[derive(Clone, Copy)]
 pub struct Framebuffer {
-    pub raw: vk::Framebuffer,
-    pub render_pass: vk::RenderPass,
-    pub subpass: Subpass,
-    pub extent: UVec2,
+    raw: vk::Framebuffer,
+    render_pass: vk::RenderPass,
+    extent: UVec2,
+    clear_values: Vec<vk::ClearValue>,
+}
+
+impl Framebuffer {
+    /// Begins the render pass, with the viewport and the scissor over all of it.
+    ///
+    /// # Safety
+    /// `buffer` must be recording, outside a render pass, and each attachment must be in its layout.
+    pub unsafe fn begin(&self, device: &ash::Device, buffer: vk::CommandBuffer) {
+        let UVec2 { x: width, y: height } = self.extent;
+        let area = vk::Rect2D::default().extent(vk::Extent2D { width, height });
+        let viewport = vk::Viewport::default().width(width as f32).height(height as f32).max_depth(1.0);
+        let info = vk::RenderPassBeginInfo::default().render_pass(self.render_pass).framebuffer(self.raw);
+        // SAFETY: the caller upholds this function's contract.
+        unsafe {
+            let info = info.render_area(area).clear_values(&self.clear_values);
+            device.cmd_begin_render_pass(buffer, &info, vk::SubpassContents::INLINE);
+            device.cmd_set_viewport(buffer, 0, &[viewport]);
+            device.cmd_set_scissor(buffer, 0, &[area]);
+        }
+    }
 }

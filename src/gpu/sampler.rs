@@ -34,4 +34,10 @@ impl Sampler {
     };
     /// A comparison sampler for reversed depth: it passes where the reference is no farther than the stored depth.
     pub const SHADOW: Self = Self { compare_op: Some(vk::CompareOp::GREATER_OR_EQUAL), ..Self::BILINEAR };
+
+    /// Whether it needs a format that can be filtered.
+    pub(super) fn is_linear(&self) -> bool {
+        [self.mag_filter, self.min_filter].contains(&vk::Filter::LINEAR)
+            || self.mipmap_mode == Some(vk::SamplerMipmapMode::LINEAR)
+    }
 }

@@ -11,5 +11,6 @@ use super::buffer::{Buffer, Uniform};
 use super::descriptor::{Descriptor, ProgramBindings, SetBindings};
 use super::image::{Image, Sampled};
 use super::program::{Binding, DescriptorKind, Program, SetLayout, ShaderCode, Specialization};
+use super::sampler::Sampler;
 
 include!(concat!(env!("OUT_DIR"), "/shaders.rs"));

@@ -3,6 +3,7 @@
 use ash::vk::{self, BlendFactor, BlendOp};
 
 use super::device::Device;
+use super::program::Program;
 use crate::Result;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -114,9 +115,16 @@ impl PipelineState {
         alpha_to_coverage: false,
     };
 
-    pub(super) fn check_support(&self, device: &Device, program: &str) -> Result<()> {
+    pub(super) fn check_support(&self, device: &Device, program: &Program) -> Result<()> {
         let features = device.features();
+        let stages = program.stage_flags(self.stage_set);
         let needs = [
+            (stages.contains(vk::ShaderStageFlags::GEOMETRY), features.geometry_shader, "geometryShader"),
+            (
+                stages.contains(vk::ShaderStageFlags::TESSELLATION_CONTROL),
+                features.tessellation_shader,
+                "tessellationShader",
+            ),
             (self.depth_clamp, features.depth_clamp, "depthClamp"),
             (self.blend.is_some_and(|blend| blend.is_dual_source()), features.dual_src_blend, "dualSrcBlend"),
             (self.logic_op.is_some(), features.logic_op, "logicOp"),
@@ -125,7 +133,7 @@ impl PipelineState {
         needs
             .into_iter()
             .filter(|&(is_used, ..)| is_used)
-            .try_for_each(|(_, enabled, name)| device.require(enabled, name, program))
+            .try_for_each(|(_, enabled, name)| device.require(enabled, name, program.name))
     }
 
     pub(super) fn rasterization_info(&self) -> vk::PipelineRasterizationStateCreateInfo<'static> {

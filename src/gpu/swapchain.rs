@@ -8,10 +8,10 @@ use glam::UVec2;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 
 use super::access::Access;
-use super::adapter::DeviceOptions;
+use super::adapter::{Adapter, DeviceOptions};
 use super::barriers::PassAccesses;
 use super::context::{FRAMES_IN_FLIGHT, Gpu};
-use super::device::{DeferredObject, Device, Owned};
+use super::device::{Device, Owned};
 use super::error::VkResultExt;
 use super::frame::Frame;
 use super::image::{Image, ImageDesc};
@@ -41,12 +41,6 @@ struct SwapchainImage {
     render_finished: Owned<vk::Semaphore>,
 }
 
-fn semaphore(device: &Arc<Device>, name: &str) -> Result<Owned<vk::Semaphore>> {
-    // SAFETY: the default create info is valid.
-    let raw = unsafe { device.raw.create_semaphore(&Default::default(), None) }.context("creating a semaphore")?;
-    Ok(device.own(raw, DeferredObject::Semaphore, name))
-}
-
 impl Swapchain {
     /// Chooses a device that can present to the window, and creates it and the swapchain.
     pub fn with_gpu<W>(window: Arc<W>, options: &DeviceOptions) -> Result<(Self, Gpu)>
@@ -54,14 +48,13 @@ impl Swapchain {
         W: HasWindowHandle + HasDisplayHandle + Send + Sync + 'static,
     {
         let surface = Surface::new(window, options.validate)?;
-        let gpu = Gpu::with_instance(
-            surface.instance.clone(),
-            options,
-            Some(&|device, family| surface.supports_present(device, family)),
-        )?;
-        let device = gpu.device().clone();
+        let can_present = |device, family| surface.supports_present(device, family);
+        let adapter = Adapter::choose(&surface.instance, options, Some(&can_present))?;
+        let needs_swapchain = true;
+        let device = Device::new(surface.instance.clone(), adapter, options, needs_swapchain)?;
+        let gpu = Gpu::interactive(device.clone())?;
         let functions = khr::swapchain::Device::new(&surface.instance.raw, &device.raw);
-        let image_acquired = [semaphore(&device, "image acquired")?, semaphore(&device, "image acquired")?];
+        let image_acquired = [device.semaphore("image acquired")?, device.semaphore("image acquired")?];
         Ok((
             Self {
                 device,
@@ -105,7 +98,7 @@ impl Swapchain {
         // SAFETY: this only queries our own swapchain.
         for raw in unsafe { self.functions.get_swapchain_images(self.raw) }.context("listing swapchain images")? {
             let image = self.device.swapchain_image("window", desc, raw);
-            self.images.push(SwapchainImage { image, render_finished: semaphore(&self.device, "render finished")? });
+            self.images.push(SwapchainImage { image, render_finished: self.device.semaphore("render finished")? });
         }
         Ok(())
     }
@@ -113,24 +106,34 @@ impl Swapchain {
     fn destroy(&mut self) {
         self.window_size = None;
         self.images.clear();
-        // SAFETY: no frame is recording, since one would borrow the `Gpu` that our callers hold or are dropping. A
-        // present signals no fence, so only an idle device proves that the images and semaphores are unused.
+        if self.raw == vk::SwapchainKHR::null() {
+            return;
+        }
+        // SAFETY: no frame that draws into the images is recording, since it would borrow `self`. A present signals no
+        // fence, so only an idle queue proves that the images and semaphores are unused.
         unsafe {
-            let _ = self.device.raw.device_wait_idle();
-            self.device.destroy_deferred(u64::MAX);
+            let queue = self.device.queue.lock();
+            let _ = self.device.raw.queue_wait_idle(queue.raw);
+            self.device.destroy_deferred(queue.submission_count);
+            drop(queue);
             self.functions.destroy_swapchain(std::mem::take(&mut self.raw), None);
         }
     }
 
     /// Acquires the next image, lets `draw` fill it, ends the frame and presents the image. Returns false if nothing
-    /// was presented because the swapchain must be recreated.
-    pub fn present(&mut self, mut frame: Frame, draw: impl FnOnce(&mut Frame, &Image) -> Result<()>) -> Result<bool> {
+    /// was presented because the swapchain must be recreated. `before_present` runs just before the image is presented.
+    pub fn present(
+        &mut self,
+        mut frame: Frame,
+        draw: impl FnOnce(&mut Frame, &Image) -> Result<()>,
+        before_present: impl FnOnce(),
+    ) -> Result<bool> {
         // Submit now, so that the device can work while we wait for an image.
         frame.flush()?;
         // The size is restored only after a successful present, so any early return makes the next frame recreate the
         // swapchain.
         let Some(window_size) = self.window_size.take() else { return Ok(false) };
-        let image_acquired = self.image_acquired[frame.gpu.frame_number as usize % FRAMES_IN_FLIGHT].raw;
+        let image_acquired = self.image_acquired[frame.gpu.slot_index].raw;
         // SAFETY: the frame that last waited for this semaphore had this frame's slot, so it has finished.
         let next = unsafe { self.functions.acquire_next_image(self.raw, u64::MAX, image_acquired, vk::Fence::null()) };
         let Some((index, acquired_suboptimal)) = unless_out_of_date(next).context("acquiring the window's image")?
@@ -140,11 +143,11 @@ impl Swapchain {
         let SwapchainImage { image, render_finished } = &self.images[index as usize];
         let at_stage =
             |semaphore| Some(vk::SemaphoreSubmitInfo::default().semaphore(semaphore).stage_mask(SEMAPHORE_STAGE));
-        frame.semaphores.wait = at_stage(image_acquired);
+        frame.next.wait = at_stage(image_acquired);
         image.update_states(|_, state| *state = ResourceState::after_semaphore_wait(SEMAPHORE_STAGE));
         draw(&mut frame, image)?;
-        frame.pass("present", PassAccesses::default().image(image, Access::Present), 0, |_| Ok(()))?;
-        frame.semaphores.signal = at_stage(render_finished.raw);
+        frame.pass("present", PassAccesses::default().image(image, Access::Present), 0, Vec::new())?;
+        frame.next.signal = at_stage(render_finished.raw);
         frame.end()?;
 
         let waits = [render_finished.raw];
@@ -152,10 +155,11 @@ impl Swapchain {
         let indices = [index];
         let info =
             vk::PresentInfoKHR::default().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
-        // SAFETY: the image is acquired, and is in the present layout once `render_finished` is signalled. `frame`
-        // still borrows the `Gpu`, so nothing else uses the queue.
-        let suboptimal = unless_out_of_date(unsafe { self.functions.queue_present(self.device.queue, &info) })
-            .context("presenting")?;
+        before_present();
+        let queue = self.device.queue.lock();
+        // SAFETY: the image is acquired, and is in the present layout once `render_finished` is signalled.
+        let presented = unsafe { self.functions.queue_present(queue.raw, &info) };
+        let suboptimal = unless_out_of_date(presented).context("presenting")?;
         self.window_size = (suboptimal == Some(false) && !acquired_suboptimal).then_some(window_size);
         Ok(suboptimal.is_some())
     }

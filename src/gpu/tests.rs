@@ -1,6 +1,6 @@
 //! Tests of the Vulkan layer on a real driver, under validation.
 
-use glam::{UVec2, Vec4};
+use glam::{UVec2, UVec3, Vec4};
 use vk::{BlendFactor, BlendOp, CompareOp, Format, ImageUsageFlags as Usage, SampleCountFlags as Samples, StencilOp};
 
 use super::shaders::{bitonic_sort, duplicate, five_stages, increment, paint};
@@ -30,7 +30,7 @@ fn pixels(gpu: &mut Gpu, image: &Image) -> Result<Vec<[u8; 4]>> {
 }
 
 fn paint_columns(pass: &mut RasterPass, paint: Vec4, columns: f32, state: PipelineState) -> Result<()> {
-    pass.bind_pipeline(&pass.frame.program(paint::Bindings { paint, columns })?, (), state, &[])?;
+    pass.bind_pipeline(&pass.frame.program(paint::Bindings { paint, columns }), (), state, &[])?;
     pass.draw(0..3, 0..1);
     Ok(())
 }
@@ -67,7 +67,7 @@ fn assert_missing_barrier_is_reported(write: fn(&mut Frame, &Image) -> Result<()
             frame.omit_barriers = omit_barriers;
             frame.compute("read", duplicate::Bindings { source: &image, target: &copy }).dispatch_over(&copy)?;
             frame.submit()?;
-            gpu.wait()?;
+            gpu.wait_idle()?;
             let report = gpu.check_validation().err().map(|error| error.to_string());
             assert_eq!(
                 report.as_ref().map(|report| report.contains("SYNC-HAZARD-READ-AFTER-WRITE")),
@@ -108,8 +108,8 @@ fn all_five_stages_draw_into_two_resolved_targets() {
         let resolved = [zeroed_image(&mut frame)?, zeroed_image(&mut frame)?];
         let desc = ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE).with_samples(Samples::TYPE_4);
         let samples = [frame.image("samples", desc)?, frame.image("samples", desc)?];
-        let colors = &[0, 1].map(|i| Attachment::cleared(&samples[i]).resolved_into(Some(&resolved[i])));
-        let program = frame.program(five_stages::Bindings {})?;
+        let colors = &samples.each_ref().map(Attachment::cleared);
+        let program = frame.program(five_stages::Bindings {});
         let mut pass = frame.raster("five stages", Attachments { colors, depth: None })?;
         pass.bind_pipeline(
             &program,
@@ -119,6 +119,7 @@ fn all_five_stages_draw_into_two_resolved_targets() {
         )?;
         pass.draw(0..3, 0..1);
         pass.finish()?;
+        samples.iter().zip(&resolved).try_for_each(|(samples, resolved)| frame.resolve(samples, resolved))?;
         frame.submit()?;
         for (image, color) in resolved.iter().zip([[255, 0, 0, 255], [0, 255, 0, 255]]) {
             let lower_right: Vec<_> = (0..16).map(|i| if i % 4 >= 2 && i / 4 >= 2 { color } else { [0; 4] }).collect();
@@ -167,15 +168,19 @@ fn stencil_masks_a_blend_with_a_constant_colour() {
 fn frames_in_flight_see_each_others_work_and_are_timed() {
     with_gpu(|gpu| {
         let counts = zeroed_image(&mut gpu.frame()?)?;
+        let mut profiles = Vec::new();
         for _ in 0..5 {
             let mut frame = gpu.frame()?;
+            profiles.push(frame.profile(false)?);
             // This needs more descriptor sets than the first pools hold.
             (0..9).try_for_each(|_| add_one(&mut frame, &counts))?;
             frame.submit()?;
         }
-        let passes = gpu.wait()?;
-        assert_eq!(passes.len(), 9);
-        assert!(passes.iter().all(|pass| pass.gpu_ms > Some(0.0) && pass.barriers.len() == 1), "{passes:?}");
+        for profile in profiles {
+            let passes = gpu.wait_for_passes(profile)?;
+            assert_eq!(passes.len(), 9);
+            assert!(passes.iter().all(|pass| pass.gpu_ms > Some(0.0) && pass.barriers.len() == 1), "{passes:?}");
+        }
         assert_eq!(pixels(gpu, &counts)?, [[45; 4]; 16]);
         Ok(())
     });
@@ -224,7 +229,7 @@ fn mapping_and_alignment_follow_the_strictest_device() {
         assert!(device_local.mapped().is_err());
         for (offset, is_aligned) in [(64, false), (128, false), (256, true)] {
             let bindings = bitonic_sort::Bindings { keys: &device_local.slice(offset, 256), run: 0, stride: 0 };
-            assert_eq!(gpu.device().descriptor_set(&bindings).is_ok(), is_aligned, "{offset}");
+            assert_eq!(gpu.frame()?.compute("sort", bindings).dispatch(UVec3::ONE).is_ok(), is_aligned, "{offset}");
         }
         let mut frame = gpu.frame()?;
         for count in 1..4 {

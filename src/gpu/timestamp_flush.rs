@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use ash::vk;
 
+use super::command::Command;
 use super::device::{Device, Owned};
-use super::raster_command::Command;
 use super::timer::timestamp_pool;
 use crate::Result;
 

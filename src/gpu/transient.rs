@@ -32,6 +32,11 @@ impl<Key: PartialEq, Item: Clone> TransientPool<Key, Item> {
         Ok(item)
     }
 
+    /// The items that only the pool holds.
+    pub fn unused(&self) -> impl Iterator<Item = &Item> {
+        self.entries.iter().map(|entry| &entry.item).filter(|item| !(self.is_shared)(item))
+    }
+
     pub fn evict_unused(&mut self) {
         self.entries.iter_mut().for_each(|entry| entry.idle_pictures += 1);
         self.entries.retain(|entry| entry.idle_pictures <= MAX_IDLE_PICTURES);

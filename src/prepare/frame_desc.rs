@@ -2,6 +2,7 @@
 
 use glam::{DVec3, UVec2};
 
+use super::tile::Tile;
 use crate::settings::{AntialiasingTechnique, ShadowTechnique};
 use crate::{Aov, Camera, Error, Result, Scene, Settings};
 
@@ -16,6 +17,8 @@ pub struct FrameDesc<'a> {
     /// The size to draw at, which in side-by-side stereo is one eye's half of `output_size`.
     pub size: UVec2,
     pub output_size: UVec2,
+    /// The part of `size` to draw.
+    pub tile: Tile,
     pub format: OutputFormat,
     pub aovs: &'a [Aov],
     /// The time in seconds. `None` is the rest pose.
@@ -44,6 +47,22 @@ impl FrameDesc<'_> {
             )));
         }
         self.camera.check()
+    }
+
+    /// The size of what one tile outputs. In side-by-side stereo that holds the tile of each eye.
+    pub fn tile_output_size(&self) -> UVec2 {
+        if self.tile.is_whole() { self.output_size } else { self.tile.size * UVec2::new(self.eyes_across(), 1) }
+    }
+
+    /// The number of pictures that lie side by side in the output.
+    pub fn eyes_across(&self) -> u32 {
+        self.output_size.x.div_ceil(self.size.x.max(1))
+    }
+
+    /// The whole of a tiled picture, at a size that fits on the device.
+    pub fn overview(self) -> Self {
+        let size = self.tile.overview_size;
+        Self { size, output_size: size, tile: Tile::whole(size), aovs: &[], ..self }
     }
 
     /// The time for what moves without an animation, such as ripples and particles.

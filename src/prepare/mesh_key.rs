@@ -24,7 +24,27 @@ pub struct MeshKey {
     pub second_uv_maps: u32,
     /// The geometry path: `GEOMETRY_*`.
     pub geometry: u32,
+    /// The bits of `maps` for the textures that do not use the material's shared sampler.
+    pub own_sampler_maps: u32,
 }
+
+/// The maps that a device with few descriptors does without, the least visible first. Those that remain always fit.
+const DISPENSABLE_MAPS: [Slot; 14] = [
+    Slot::IridescenceThickness,
+    Slot::SheenRoughness,
+    Slot::ClearcoatRoughness,
+    Slot::Specular,
+    Slot::Anisotropy,
+    Slot::ClearcoatNormal,
+    Slot::Thickness,
+    Slot::SpecularColor,
+    Slot::Occlusion,
+    Slot::Iridescence,
+    Slot::Clearcoat,
+    Slot::SheenColor,
+    Slot::Transmission,
+    Slot::Emissive,
+];
 
 macro_rules! flags {
     ($word:ident: $($name:ident = $bits:expr,)*) => {
@@ -33,7 +53,8 @@ macro_rules! flags {
 }
 
 impl MeshKey {
-    pub const EMPTY: Self = Self { vertex: 0, material: 0, maps: 0, second_uv_maps: 0, geometry: 0 };
+    pub const EMPTY: Self =
+        Self { vertex: 0, material: 0, maps: 0, second_uv_maps: 0, geometry: 0, own_sampler_maps: 0 };
 
     flags! { vertex:
         NORMALS = VERTEX_NORMALS,
@@ -85,9 +106,10 @@ impl MeshKey {
         SUBDIVIDED = GEOMETRY_SUBDIVIDED,
         COPIED = GEOMETRY_COPIED,
         SPRITES = GEOMETRY_SPRITES,
+        IN_VERTEX_STAGE = GEOMETRY_IN_VERTEX_STAGE,
     }
 
-    /// Any flag that needs the tessellation stages.
+    /// Any flag that needs a finer mesh.
     pub const TESSELLATED: Self = Self::DISPLACED.with(Self::PN_TRIANGLES).with(Self::PHONG_TESSELLATION);
     /// Any flag by which the triangles that are drawn differ from the mesh's.
     pub const AMPLIFIED: Self = Self::TESSELLATED.with(Self::SUBDIVIDED).with(Self::COPIED);
@@ -143,13 +165,28 @@ impl MeshKey {
         Self { maps: 1 << map_index(slot), ..Self::EMPTY }
     }
 
-    /// The values of the specialization constants, from id 0.
-    pub fn words(self) -> [u32; 5] {
-        [self.vertex, self.material, self.maps, self.second_uv_maps, self.geometry]
+    /// Whether the tessellation stages run.
+    pub fn has_patches(self) -> bool {
+        self.has(Self::TESSELLATED) && !self.has(Self::IN_VERTEX_STAGE)
     }
 
-    fn from_words([vertex, material, maps, second_uv_maps, geometry]: [u32; 5]) -> Self {
-        Self { vertex, material, maps, second_uv_maps, geometry }
+    /// Whether each point is drawn as an instance of a triangle strip.
+    pub fn has_instanced_points(self) -> bool {
+        self.has(Self::POINTS) && self.has(Self::IN_VERTEX_STAGE)
+    }
+
+    /// The map whose loss would show least, unless all that it has are essential.
+    pub fn least_visible_map(self) -> Option<Slot> {
+        DISPENSABLE_MAPS.into_iter().find(|&slot| self.has(Self::map(slot)))
+    }
+
+    /// The values of the specialization constants, from id 0.
+    pub fn words(self) -> [u32; 6] {
+        [self.vertex, self.material, self.maps, self.second_uv_maps, self.geometry, self.own_sampler_maps]
+    }
+
+    fn from_words([vertex, material, maps, second_uv_maps, geometry, own_sampler_maps]: [u32; 6]) -> Self {
+        Self { vertex, material, maps, second_uv_maps, geometry, own_sampler_maps }
     }
 
     /// Whether it has any of `flags`.
@@ -169,6 +206,7 @@ impl MeshKey {
             maps: self.maps | flags.maps,
             second_uv_maps: self.second_uv_maps | flags.second_uv_maps,
             geometry: self.geometry | flags.geometry,
+            own_sampler_maps: self.own_sampler_maps | flags.own_sampler_maps,
         }
     }
 
@@ -185,7 +223,7 @@ impl MeshKey {
             | Self::NORMALS.when(self.has(Self::AMPLIFIED))
             | (Self::UVS | Self::UV_TRANSFORMS).when(maps != 0)
             | Self::PACKED_MAPS.when(reads_packed_maps);
-        self & Self { maps, second_uv_maps: maps, geometry: !0, ..kept }
+        self & Self { maps, second_uv_maps: maps, own_sampler_maps: maps, geometry: !0, ..kept }
     }
 
     /// Like [`Self::retain`], and also keeps what the alpha test needs.

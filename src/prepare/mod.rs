@@ -17,6 +17,8 @@ mod render_scene;
 mod scene_settings;
 mod screen_bounds;
 pub mod stereo;
+mod tessellation;
+mod tile;
 pub mod triangle_culling;
 mod vertex_transform;
 
@@ -30,4 +32,6 @@ pub use render_object::{Phase, RenderObject};
 pub use render_scene::{RenderScene, pose_scene};
 pub use scene_settings::SceneSettings;
 pub use screen_bounds::screen_bounds;
+pub use tessellation::TessellationRate;
+pub use tile::{MIN_TILE_SIDE, Tile};
 pub use vertex_transform::VertexTransform;

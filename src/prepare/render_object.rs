@@ -147,7 +147,9 @@ impl<R> RenderObject<R> {
 /// Adds what the settings ask of the tessellation and geometry stages. An object uses at most one of the two.
 fn with_geometry_path(key: MeshKey, topology: Topology, settings: &SceneSettings) -> MeshKey {
     let technique = settings.tessellation;
-    let key = key.without(MeshKey::DISPLACED.when(technique == TessellationTechnique::None));
+    let key = key.without(
+        MeshKey::DISPLACED.when(technique == TessellationTechnique::None) | MeshKey::COPIED.when(!settings.copies),
+    );
     let must_stay_planar = key.has(MeshKey::MIRROR | MeshKey::WATER | MeshKey::SHADOW_CATCHER);
     let can_curve = topology == Topology::Triangles && key.has(MeshKey::NORMALS) && !must_stay_planar;
     let can_tessellate = can_curve && !key.has(MeshKey::COPIED);
@@ -155,6 +157,7 @@ fn with_geometry_path(key: MeshKey, topology: Topology, settings: &SceneSettings
         | MeshKey::PHONG_TESSELLATION.when(can_tessellate && technique == TessellationTechnique::Phong)
         | MeshKey::SUBDIVIDED.when(can_curve && settings.subdivide && !key.has(MeshKey::DISPLACED))
         | MeshKey::SPRITES.when(key.has(MeshKey::POINTS) && settings.sprites)
+        | MeshKey::IN_VERTEX_STAGE.when(key.has(settings.in_vertex_stage))
 }
 
 /// How far curved triangles can lie from the flat ones, in world units.

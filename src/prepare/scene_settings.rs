@@ -1,5 +1,6 @@
 //! The settings that a prepared scene depends on.
 
+use super::mesh_key::MeshKey;
 use crate::Settings;
 use crate::settings::{CullingVolume, Relief, ShadingModel, TessellationTechnique};
 
@@ -14,6 +15,10 @@ pub struct SceneSettings {
     pub tessellation: TessellationTechnique,
     pub subdivide: bool,
     pub sprites: bool,
+    /// Whether a material's `geometry_copies` are drawn.
+    pub copies: bool,
+    /// The flags among `DISPLACED` and `POINTS` for which the device has to use the vertex stage.
+    pub in_vertex_stage: MeshKey,
 }
 
 impl SceneSettings {
@@ -27,6 +32,8 @@ impl SceneSettings {
             tessellation: settings.tessellation.technique,
             subdivide: settings.geometry.subdivide,
             sprites: settings.points.sprites,
+            copies: true,
+            in_vertex_stage: MeshKey::EMPTY,
         }
     }
 }

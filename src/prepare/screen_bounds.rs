@@ -14,7 +14,7 @@ const MAX_BATCHES: usize = 256;
 /// Lines, filters and rounding reach this far beyond the projected boxes.
 const MARGIN_PIXELS: f64 = 2.0;
 
-/// Returns the rectangle's inclusive and exclusive corners, or `None` if any pixel may be touched.
+/// Returns the rectangle's inclusive and exclusive corners in the tile, or `None` if any pixel may be touched.
 pub fn screen_bounds<R>(desc: &FrameDesc, scene: &RenderScene<R>, background: &FrameBackground) -> Option<[UVec2; 2]> {
     let Settings { geometry, debug, lens, .. } = desc.settings;
     let exceeds_object_bounds = background.is_skybox
@@ -34,6 +34,8 @@ pub fn screen_bounds<R>(desc: &FrameDesc, scene: &RenderScene<R>, background: &F
         let clip = Some(clip_from_world * corner.extend(1.0)).filter(|clip| clip.w > 0.0)?;
         ndc = ndc.union(Aabb::around([clip.truncate() / clip.w]));
     }
-    let pixel = |ndc: DVec3, margin: f64| ((ndc.truncate() + 1.0) / 2.0 * desc.size.as_dvec2() + margin).as_uvec2();
+    let pixel = |ndc: DVec3, margin: f64| {
+        ((ndc.truncate() + 1.0) / 2.0 * desc.size.as_dvec2() + margin).as_uvec2().saturating_sub(desc.tile.offset)
+    };
     Some([pixel(ndc.min, -MARGIN_PIXELS), pixel(ndc.max, MARGIN_PIXELS + 1.0)])
 }

@@ -6,17 +6,21 @@
 mod assets;
 mod cpu_timer;
 mod draw;
+mod missing_features;
+mod pass_log;
 mod pass_order;
 mod passes;
+mod pending_report;
 mod prepared_frame;
 #[cfg(feature = "viewer")]
 mod present;
 mod readback;
-mod required_features;
 mod scene_renderer;
+mod tiling;
 #[cfg(feature = "viewer")]
 pub mod viewer;
 mod vulkan_backend;
 
+pub use missing_features::lacks;
 pub use passes::raytrace::Progress;
 pub use vulkan_backend::VulkanBackend;

@@ -1,8 +1,8 @@
 //! The order of the passes in a frame. [`draw`] produces the camera's radiance and AOVs, and [`post_process`] turns the
 //! radiance into the picture.
 
-use super::draw::lighting::ViewLighting;
-use super::draw::{Lighting, PendingCounts, View, ViewDesc, ViewTargets};
+use super::draw::lighting::{AmbientOcclusion, ViewLighting};
+use super::draw::{Lighting, PendingCounts, TransmissionSources, View, ViewDesc, ViewTargets};
 use super::passes::reflections::{self, Reflection, mirror, water};
 use super::passes::{
     ambient_occlusion, aov, bloom, debug_views, deferred, deform, depth_prepass, forward, fxaa, light_clusters,
@@ -11,7 +11,7 @@ use super::passes::{
 use super::prepared_frame::PreparedFrame;
 use crate::Result;
 use crate::gpu::{Frame, Image};
-use crate::prepare::{FrameDesc, Phase, screen_bounds};
+use crate::prepare::{FrameDesc, MeshKey, Phase, Tile, screen_bounds};
 use crate::settings::{self, AntialiasingTechnique, DebugView, Pipeline};
 
 pub struct CameraOutputs {
@@ -37,13 +37,14 @@ pub fn draw(frame: &mut Frame, prepared: &PreparedFrame, radiance: Option<Image>
     let view = &prepared.camera_view(frame)?;
     let is_shaded = radiance.is_none() && !desc.replaces_shading();
     let reflections = if is_shaded { draw_reflections(frame, prepared, view)? } else { Vec::new() };
-    let lighting = &prepare_lighting(frame, prepared, view, &reflections)?;
+    let (lighting, sources) = prepare_view(frame, prepared, view, &reflections)?;
+    let lighting = &lighting;
     let aovs = desc.aovs.iter().map(|&kind| aov::draw(frame, view, lighting, kind)).collect::<Result<_>>()?;
     let radiance = match radiance {
         Some(radiance) => radiance,
         None if desc.replaces_shading() => debug_views::draw(frame, view, lighting, desc.settings.debug.view)?,
         None => {
-            let mut targets = shade(frame, prepared, view, lighting, &reflections)?;
+            let mut targets = shade(frame, prepared, view, lighting, &reflections, sources)?;
             draw_overlays(frame, desc, view, &mut targets)?;
             if needs_resolve(desc) { targets.resolve(frame)? } else { targets.color }
         }
@@ -55,40 +56,82 @@ pub fn draw(frame: &mut Frame, prepared: &PreparedFrame, radiance: Option<Image>
 fn draw_view(frame: &mut Frame, prepared: &PreparedFrame, desc: ViewDesc) -> Result<Image> {
     let view = &prepared.view(frame, desc)?;
     let reflections = draw_reflections(frame, prepared, view)?;
-    let lighting = &prepare_lighting(frame, prepared, view, &reflections)?;
-    shade(frame, prepared, view, lighting, &reflections)?.resolve(frame)
+    let (lighting, sources) = prepare_view(frame, prepared, view, &reflections)?;
+    shade(frame, prepared, view, &lighting, &reflections, sources)?.resolve(frame)
 }
 
 fn draw_reflections<'v>(frame: &mut Frame, prepared: &PreparedFrame, view: &'v View) -> Result<Vec<Reflection<'v>>> {
     reflections::draw(frame, view, &prepared.desc.settings.reflections, |frame, view| draw_view(frame, prepared, view))
 }
 
-/// Runs the passes whose results shading reads: shadows, light clusters, ambient occlusion and bounced light.
-fn prepare_lighting(
+/// Runs the passes whose results shading reads. A tile takes those that look across the screen from an overview of the
+/// whole picture, so that it agrees with its neighbours.
+fn prepare_view(
     frame: &mut Frame,
     prepared: &PreparedFrame,
     view: &View,
     reflections: &[Reflection],
-) -> Result<Lighting> {
-    let PreparedFrame { desc, lighting: scene_lighting, .. } = prepared;
-    let settings = &desc.settings.occlusion;
-    let origin = view.settings.origin;
-    let mut view_lighting = shadows_and_clusters(frame, prepared, view)?;
-    // Reflections and render textures get no AO, because they are many and each is small on the screen.
-    if view.desc.is_main() && !desc.settings.is_traced() {
-        view_lighting.ambient_occlusion = ambient_occlusion::draw(frame, view, scene_lighting, settings)?;
+) -> Result<(Lighting, TransmissionSources)> {
+    let tile = view.desc.tile;
+    if tile.is_whole() {
+        let view_lighting = view_lighting(frame, prepared, view, reflections)?;
+        return Ok((prepared.lighting_set(frame, view, &view_lighting)?, TransmissionSources::Own));
     }
+    let overview = &view.secondary(frame, ViewDesc { tile: Tile::whole(tile.overview_size), ..view.desc.clone() })?;
+    let is_shaded = view.scene.key.has(MeshKey::TRANSMISSION) || prepared.desc.settings.occlusion.bounce;
+    let (whole, sources) = if is_shaded && !prepared.desc.settings.is_traced() {
+        let reflections = &draw_reflections(frame, prepared, overview)?;
+        let whole = view_lighting(frame, prepared, overview, reflections)?;
+        let lighting = &prepared.lighting_set(frame, overview, &whole)?;
+        let targets = shade(frame, prepared, overview, lighting, reflections, TransmissionSources::Kept(Vec::new()))?;
+        (whole, targets.transmission_sources.into_given())
+    } else {
+        let ambient_occlusion = draw_ambient_occlusion(frame, prepared, overview)?;
+        (ViewLighting { ambient_occlusion, ..ViewLighting::default() }, TransmissionSources::Own)
+    };
+    let ViewLighting { ambient_occlusion, bounce, .. } = whole;
+    let view_lighting = ViewLighting { ambient_occlusion, bounce, ..shadows_and_clusters(frame, prepared, view)? };
+    Ok((prepared.lighting_set(frame, view, &view_lighting)?, sources))
+}
+
+/// Finds the shadows, light clusters, ambient occlusion and bounced light of a whole picture.
+fn view_lighting(
+    frame: &mut Frame,
+    prepared: &PreparedFrame,
+    view: &View,
+    reflections: &[Reflection],
+) -> Result<ViewLighting> {
+    let settings = &prepared.desc.settings.occlusion;
+    let mut view_lighting = shadows_and_clusters(frame, prepared, view)?;
+    view_lighting.ambient_occlusion = draw_ambient_occlusion(frame, prepared, view)?;
     if let Some(occlusion) = view_lighting.ambient_occlusion.as_ref().filter(|_| settings.bounce) {
-        let lighting = &Lighting::new(frame, scene_lighting, &view_lighting, origin)?;
-        let unbounced = shade(frame, prepared, view, lighting, reflections)?.resolve(frame)?;
+        let lighting = &prepared.lighting_set(frame, view, &view_lighting)?;
+        let unbounced =
+            shade(frame, prepared, view, lighting, reflections, TransmissionSources::Own)?.resolve(frame)?;
         view_lighting.bounce = Some(ambient_occlusion::bounce(frame, view, occlusion, &unbounced, settings)?);
     }
-    Lighting::new(frame, scene_lighting, &view_lighting, origin)
+    Ok(view_lighting)
+}
+
+/// Reflections and render textures get no AO, because they are many and each is small on the screen.
+fn draw_ambient_occlusion(
+    frame: &mut Frame,
+    prepared: &PreparedFrame,
+    view: &View,
+) -> Result<Option<AmbientOcclusion>> {
+    let settings = prepared.desc.settings;
+    if !view.desc.is_main() || settings.is_traced() {
+        return Ok(None);
+    }
+    ambient_occlusion::draw(frame, view, &prepared.lighting, &settings.occlusion)
 }
 
 fn shadows_and_clusters(frame: &mut Frame, prepared: &PreparedFrame, view: &View) -> Result<ViewLighting> {
     let PreparedFrame { desc, lighting, shadow_rays, .. } = prepared;
-    let settings = settings::Shadows { technique: desc.shadow_technique(), ..desc.settings.shadows.clone() };
+    let resolution =
+        desc.settings.shadows.resolution.min(frame.device().capabilities().max_target_size().min_element());
+    let settings =
+        settings::Shadows { technique: desc.shadow_technique(), resolution, ..desc.settings.shadows.clone() };
     let shadow_sources = lighting.lights.offset_key_lights(desc.shadow_offset);
     let shadows = shadows::draw(frame, view, &shadow_sources, &settings, shadow_rays.as_ref())?;
     let clusters = light_clusters::build(frame, view, lighting.lights.extra_lights())?;
@@ -102,10 +145,12 @@ fn shade(
     view: &View,
     lighting: &Lighting,
     reflections: &[Reflection],
+    transmission_sources: TransmissionSources,
 ) -> Result<ViewTargets> {
     let settings = prepared.desc.settings;
     let shading = prepared.forward_shading(view, lighting);
     let mut targets = ViewTargets::new(frame, view, view.settings.samples)?;
+    targets.transmission_sources = transmission_sources;
     mirror::draw_stencil_mask(frame, view, &mut targets)?;
     if settings.culling.depth_prepass {
         depth_prepass::draw(frame, view, &mut targets)?;
@@ -144,7 +189,7 @@ fn shade(
 fn lighting_for_phase(frame: &mut Frame, prepared: &PreparedFrame, view: &View, phase: Phase) -> Result<Lighting> {
     let view = view.secondary(frame, ViewDesc { extra_prepass_phase: Some(phase), ..view.desc.clone() })?;
     let view_lighting = shadows_and_clusters(frame, prepared, &view)?;
-    Lighting::new(frame, &prepared.lighting, &view_lighting, view.settings.origin)
+    prepared.lighting_set(frame, &view, &view_lighting)
 }
 
 fn draw_overlays(frame: &mut Frame, desc: &FrameDesc, view: &View, targets: &mut ViewTargets) -> Result<()> {
@@ -167,19 +212,33 @@ fn needs_resolve(desc: &FrameDesc) -> bool {
 }
 
 /// Returns the finished picture: still radiance if the output is linear, and otherwise sRGB with straight alpha.
-pub fn post_process(frame: &mut Frame, prepared: &PreparedFrame, mut radiance: Image) -> Result<Image> {
+/// A tile's bloom comes from `overview`, the radiance of the whole picture.
+pub fn post_process(
+    frame: &mut Frame,
+    prepared: &PreparedFrame,
+    mut radiance: Image,
+    overview: Option<&Image>,
+) -> Result<Image> {
     let PreparedFrame { desc, scene, background, .. } = prepared;
     let settings = desc.settings;
     if settings.bloom.enabled && !desc.replaces_shading() {
-        radiance = bloom::apply(frame, &radiance, &settings.bloom, settings.tonemap.exposure)?;
+        radiance = bloom::apply(
+            frame,
+            &radiance,
+            desc.tile,
+            overview.unwrap_or(&radiance),
+            &settings.bloom,
+            settings.tonemap.exposure,
+        )?;
     }
     if desc.is_linear() {
         return Ok(radiance);
     }
     let tonemap_settings = if desc.replaces_shading() { &tonemap::IDENTITY } else { &settings.tonemap };
     let bounds = screen_bounds(desc, scene, background);
-    let picture = tonemap::apply(frame, &radiance, tonemap_settings, desc.format, background, bounds)?;
-    if scene.in_phase(Phase::LogicOp).next().is_some() {
+    let picture =
+        tonemap::apply(frame, &radiance, tonemap_settings, desc.format, background, bounds, desc.tile.offset)?;
+    if scene.in_phase(Phase::LogicOp).next().is_some() && frame.device().features().logic_op != 0 {
         let view = prepared.camera_view(frame)?;
         logic_op::apply(frame, &view, &picture)?;
     }

@@ -2,16 +2,19 @@
 
 use std::sync::Arc;
 
-use super::assets::{GpuAssets, GpuScene, LazyCullBuffers, UploadedScene};
-use super::draw::lighting::SceneLighting;
+use super::assets::{GpuAssets, GpuScene, LazyCullBuffers, UploadedScene, formats};
+use super::draw::lighting::{SceneLighting, ViewLighting};
 use super::draw::{ForwardShading, Lighting, View, ViewDesc, ViewSettings};
+use super::missing_features;
 use super::passes::shadows::ShadowRays;
-use super::required_features;
 use crate::Result;
 use crate::base::warnings::Warnings;
-use crate::gpu::{Frame, Gpu};
+use crate::gpu::{Device, Frame, Gpu};
 use crate::prepare::{FrameBackground, FrameDesc, Lights, conflicts};
 use crate::settings::{CullingMethod, ShadowTechnique};
+
+/// With 24 bits of fixed-point depth, this ratio of near to far still tells distances apart to 1 in 8,000 at the far plane.
+const MIN_FIXED_POINT_NEAR_OVER_FAR: f64 = 1.0 / 2048.0;
 
 pub struct PreparedFrame<'a> {
     pub desc: FrameDesc<'a>,
@@ -32,7 +35,7 @@ impl<'a> PreparedFrame<'a> {
         let UploadedScene { scene, cull_buffers, has_render_textures } = assets.scene(gpu, &desc)?;
         let cookies = assets.light_cookies(gpu, desc.scene)?;
         conflicts::check_scene(&desc, &scene)?;
-        required_features::check(gpu.device(), settings, &scene)?;
+        missing_features::check(gpu.device(), settings, &scene, warnings)?;
         conflicts::warn_of_ignored_settings(settings, warnings);
         let lights = Lights::new(&scene.lights, ibl.as_ref().map_or(&[], |ibl| &ibl.suns), &settings.environment);
         if settings.shadows.technique != ShadowTechnique::None
@@ -60,15 +63,30 @@ impl<'a> PreparedFrame<'a> {
         })
     }
 
-    pub fn view(&self, frame: &mut Frame, desc: ViewDesc) -> Result<View> {
+    pub fn view(&self, frame: &mut Frame, mut desc: ViewDesc) -> Result<View> {
+        if self.has_fixed_point_depth(frame.device())? && !(desc.is_main() && self.desc.camera.optics.near.is_some()) {
+            desc.viewpoint.near = desc.viewpoint.near.max(desc.viewpoint.far * MIN_FIXED_POINT_NEAR_OVER_FAR);
+        }
         let culls_on_device = self.desc.settings.culling.method == CullingMethod::Gpu && !self.scene.objects.is_empty();
         let cull_buffers = culls_on_device.then(|| self.cull_buffers.get(frame, &self.scene)).transpose()?;
         View::new(frame, desc, ViewSettings::new(&self.desc), self.scene.clone(), cull_buffers)
     }
 
+    fn has_fixed_point_depth(&self, device: &Device) -> Result<bool> {
+        use ShadowTechnique::{Planar, Projected, Volume};
+        let has_stencil =
+            self.scene.uses_stencil || matches!(self.desc.shadow_technique(), Planar | Projected | Volume);
+        let format = if has_stencil { formats::depth_stencil(device)? } else { formats::depth(device)? };
+        Ok(!formats::is_float_depth(format))
+    }
+
     pub fn camera_view(&self, frame: &mut Frame) -> Result<View> {
-        let FrameDesc { camera, size, .. } = self.desc;
-        self.view(frame, ViewDesc::new(camera.viewpoint(size.into(), self.scene.bounds), size))
+        let FrameDesc { camera, size, tile, .. } = self.desc;
+        self.view(frame, ViewDesc { tile, ..ViewDesc::new(camera.viewpoint(size.into(), self.scene.bounds), size) })
+    }
+
+    pub fn lighting_set(&self, frame: &mut Frame, view: &View, view_lighting: &ViewLighting) -> Result<Lighting> {
+        Lighting::new(frame, &self.lighting, view_lighting, view.settings.origin)
     }
 
     pub fn forward_shading<'v>(&'v self, view: &'v View, lighting: &'v Lighting) -> ForwardShading<'v> {

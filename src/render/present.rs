@@ -9,10 +9,14 @@ use crate::{Picture, Result};
 /// Submits the frame. Returns false if nothing was shown, because the swapchain was out of date.
 pub fn image(swapchain: &mut Swapchain, mut frame: Frame, picture: &Image) -> Result<bool> {
     frame.transition_for_sampling(picture)?;
-    swapchain.present(frame, |frame, window| {
-        let bindings = Bindings { source: picture.sampled(Sampler::NEAREST) };
-        frame.fullscreen("present", window, bindings, Constants { decode_srgb: is_srgb(window) }, &[])
-    })
+    swapchain.present(
+        frame,
+        |frame, window| {
+            let bindings = Bindings { source: picture.sampled(Sampler::NEAREST) };
+            frame.fullscreen("present", window, bindings, Constants { decode_srgb: is_srgb(window) }, &[])
+        },
+        || {},
+    )
 }
 
 /// Like [`image()`], for an 8-bit picture in host memory.

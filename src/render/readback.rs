@@ -5,7 +5,7 @@ use half::f16;
 use half::slice::HalfFloatSliceExt;
 
 use super::scene_renderer::FrameOutputs;
-use crate::gpu::{Frame, Gpu, Readback};
+use crate::gpu::{Frame, Gpu, Readback, vk};
 use crate::picture::PixelData;
 use crate::prepare::{FrameDesc, OutputFormat};
 use crate::{Picture, Result};
@@ -13,6 +13,7 @@ use crate::{Picture, Result};
 /// The copies have been recorded, and can be read once their frame has been submitted.
 pub struct PictureReadback {
     colors: Readback,
+    has_floats: bool,
     background: Vec4,
     aovs: Vec<Readback>,
 }
@@ -21,6 +22,7 @@ impl PictureReadback {
     pub fn record(frame: &mut Frame, outputs: &FrameOutputs) -> Result<Self> {
         Ok(Self {
             colors: frame.read_back(&outputs.image)?,
+            has_floats: outputs.image.desc().format == vk::Format::R32G32B32A32_SFLOAT,
             background: outputs.background,
             aovs: outputs.aovs.iter().map(|image| frame.read_back(image)).collect::<Result<_>>()?,
         })
@@ -30,10 +32,14 @@ impl PictureReadback {
         let colors = gpu.read(&self.colors)?;
         let pixels = match desc.format {
             OutputFormat::Srgb8 => PixelData::Srgb8(colors.to_vec()),
+            OutputFormat::Srgb16 if self.has_floats => {
+                let values = bytemuck::cast_slice::<u8, f32>(colors).iter();
+                PixelData::Srgb16(values.map(|value| (value * f32::from(u16::MAX)).round() as u16).collect())
+            }
             OutputFormat::Srgb16 => PixelData::Srgb16(bytemuck::pod_collect_to_vec(colors)),
             OutputFormat::Linear => PixelData::Linear(over_background(colors, self.background)),
         };
-        let mut picture = Picture { size: desc.output_size.into(), pixels, aovs: Vec::new() };
+        let mut picture = Picture { size: desc.tile_output_size().into(), pixels, aovs: Vec::new() };
         for (&kind, readback) in desc.aovs.iter().zip(&self.aovs) {
             picture.aovs.push((kind, channels(gpu.read(readback)?, kind.channels())));
         }

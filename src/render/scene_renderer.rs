@@ -3,23 +3,25 @@
 
 use std::sync::Arc;
 
-use glam::Vec4;
+use glam::{UVec2, Vec4};
 
 use super::assets::GpuAssets;
 use super::assets::ray_scene::{RayScene, RayUsage, warn_of_untraceable};
 use super::cpu_timer::CpuTimer;
 use super::draw::PendingCounts;
+use super::pass_log::PassLog;
 use super::pass_order::{self, CameraOutputs};
 use super::passes::accumulation::AccumulationBuffer;
 use super::passes::raytrace::{Film, Progress, TraceDesc, Traced};
 use super::passes::shadows::ShadowRays;
 use super::passes::stereo;
+use super::pending_report::PendingReport;
 use super::prepared_frame::PreparedFrame;
 use crate::base::warnings::Warnings;
 use crate::gpu::{Frame, Gpu, Image};
-use crate::prepare::{self, DrawCounts, FrameDesc, accumulation, conflicts};
+use crate::prepare::{self, DrawCounts, FrameDesc, OutputFormat, accumulation, conflicts};
 use crate::settings::{ShadowTechnique, StereoMode};
-use crate::{FrameReport, HostTimes, PassReport, Result};
+use crate::{Camera, HostTimes, Result};
 
 /// Holds everything that is kept on a device from one picture to the next.
 pub struct SceneRenderer {
@@ -28,10 +30,13 @@ pub struct SceneRenderer {
     shadow_ray_scene: Option<Arc<RayScene>>,
     /// The samples so far of a picture that is traced progressively.
     film: Option<Film>,
+    /// For the bloom of a tiled picture: the radiance of each eye's overview.
+    overviews: Vec<(Camera, Image)>,
     warnings: Warnings,
-    /// The host's times for the current picture, and the passes of its frames that have finished.
+    /// These three measure the current picture.
+    timer: CpuTimer,
     times: HostTimes,
-    passes: Vec<PassReport>,
+    log: PassLog,
 }
 
 pub struct FrameOutputs {
@@ -52,9 +57,11 @@ impl SceneRenderer {
             camera_ray_scene: None,
             shadow_ray_scene: None,
             film: None,
+            overviews: Vec::new(),
             warnings: Warnings::default(),
             times: HostTimes::default(),
-            passes: Vec::new(),
+            timer: CpuTimer::start(gpu),
+            log: PassLog::default(),
         })
     }
 
@@ -66,45 +73,38 @@ impl SceneRenderer {
         progress: Progress,
     ) -> Result<(Frame<'g>, FrameOutputs)> {
         conflicts::check_settings(&desc)?;
-        desc.check_view(&gpu.device().info().name, gpu.device().limits().max_image_dimension2_d)?;
+        if desc.tile.offset == UVec2::ZERO {
+            self.overviews.clear();
+        }
         self.times = HostTimes::default();
-        self.passes.clear();
-        let timer = CpuTimer::start(gpu);
+        self.log = PassLog::new(desc.settings.debug.statistics);
+        self.timer = CpuTimer::start(gpu);
         gpu.begin_picture();
-        let (frame, outputs) = match desc.settings.stereo.mode {
-            StereoMode::None => self.render_eye(gpu, desc, progress)?,
-            _ => self.render_stereo(gpu, desc)?,
-        };
-        self.times.pipelines_ms = timer.pipelines_ms(frame.gpu());
-        Ok((frame, outputs))
+        match desc.settings.stereo.mode {
+            StereoMode::None => self.render_eye(gpu, desc, progress),
+            _ => self.render_stereo(gpu, desc),
+        }
     }
 
-    /// The report of the last picture. `last_passes` are those of the frame that [`Self::render`] returned.
-    pub fn report(
-        &mut self,
-        gpu: &mut Gpu,
-        outputs: FrameOutputs,
-        last_passes: Vec<PassReport>,
-    ) -> Result<FrameReport> {
-        let counts = outputs.drawn.wait(gpu)?.report(outputs.total);
-        Ok(FrameReport {
-            passes: self.passes.drain(..).chain(last_passes).collect(),
-            host: self.times,
-            memory_bytes: gpu.device().allocated_bytes(),
-            is_refining: outputs.is_refining,
-            ..counts
-        })
+    /// The report of the last picture. Call this once the frame that [`Self::render`] returned has been submitted.
+    pub fn report(&mut self, gpu: &Gpu, outputs: FrameOutputs) -> PendingReport {
+        let FrameOutputs { drawn, total, is_refining, .. } = outputs;
+        let host = HostTimes {
+            recording_ms: self.times.recording_ms + self.timer.encoding_ms(gpu),
+            pipelines_ms: self.timer.pipelines_ms(gpu),
+            ..self.times
+        };
+        PendingReport { log: std::mem::take(&mut self.log), drawn, total, host, is_refining }
     }
 
     fn render_stereo<'g>(&mut self, gpu: &'g mut Gpu, desc: FrameDesc) -> Result<(Frame<'g>, FrameOutputs)> {
         let [left, right] = prepare::stereo::eyes(desc);
         let (frame, left) = self.render_eye(gpu, left, Progress::Complete)?;
         frame.submit()?;
-        self.passes.extend(gpu.wait()?);
         let (mut frame, right) = self.render_eye(gpu, right, Progress::Complete)?;
         let background = if desc.is_linear() { right.background } else { Vec4::ZERO };
         let eyes = [&left.image, &right.image];
-        let image = stereo::combine(&mut frame, desc.settings.stereo.mode, eyes, desc.output_size, background)?;
+        let image = stereo::combine(&mut frame, desc.settings.stereo.mode, eyes, desc.tile_output_size(), background)?;
         Ok((frame, FrameOutputs { image, ..right }))
     }
 
@@ -114,18 +114,36 @@ impl SceneRenderer {
         desc: FrameDesc,
         progress: Progress,
     ) -> Result<(Frame<'g>, FrameOutputs)> {
+        let overview = self.overview_for_bloom(gpu, desc)?;
         let mean = self.accumulate(gpu, desc)?;
         let prepared = self.prepare(gpu, desc)?;
         let traced = if mean.is_none() { self.trace(gpu, &prepared, progress)? } else { None };
         let is_refining = traced.as_ref().is_some_and(|traced| !traced.is_finished);
-        let mut frame = begin_frame(gpu, &desc)?;
+        let mut frame = self.log.frame(gpu)?;
         let timer = CpuTimer::start(frame.gpu());
         let CameraOutputs { radiance, aovs, drawn } =
             pass_order::draw(&mut frame, &prepared, mean.or(traced.map(|traced| traced.radiance)))?;
-        let image = pass_order::post_process(&mut frame, &prepared, radiance)?;
+        let image = pass_order::post_process(&mut frame, &prepared, radiance, overview.as_ref())?;
         self.times.recording_ms += timer.ms(frame.gpu());
         let background = prepared.background.color_to_composite();
         Ok((frame, FrameOutputs { image, background, aovs, drawn, total: prepared.scene.counts, is_refining }))
+    }
+
+    /// Bloom spreads over the whole picture, so tiles take it from an overview. That is drawn once for all of them.
+    fn overview_for_bloom(&mut self, gpu: &mut Gpu, desc: FrameDesc) -> Result<Option<Image>> {
+        if desc.tile.is_whole() || !desc.settings.bloom.enabled {
+            return Ok(None);
+        }
+        if let Some((_, known)) = self.overviews.iter().find(|(camera, _)| *camera == desc.camera) {
+            return Ok(Some(known.clone()));
+        }
+        let mut settings = desc.settings.clone();
+        settings.bloom.enabled = false;
+        let overview = FrameDesc { settings: &settings, format: OutputFormat::Linear, ..desc.overview() };
+        let (frame, FrameOutputs { image, .. }) = self.render_eye(gpu, overview, Progress::Complete)?;
+        frame.submit()?;
+        self.overviews.push((desc.camera, image.clone()));
+        Ok(Some(image))
     }
 
     /// Returns the mean radiance, if the settings ask for more than one frame.
@@ -137,14 +155,13 @@ impl SceneRenderer {
             let settings = accumulation::sample_settings(desc.settings, index, samples.len() as u32);
             let prepared = self.prepare(gpu, sample.apply(FrameDesc { settings: &settings, ..desc }))?;
             let traced = self.trace(gpu, &prepared, Progress::Complete)?;
-            let mut frame = begin_frame(gpu, &desc)?;
+            let mut frame = self.log.repeated_frame(gpu)?;
             let timer = CpuTimer::start(frame.gpu());
             let radiance = pass_order::draw(&mut frame, &prepared, traced.map(|traced| traced.radiance))?.radiance;
-            let started = buffer.take().map_or_else(|| AccumulationBuffer::new(&mut frame, desc.size), Ok)?;
+            let started = buffer.take().map_or_else(|| AccumulationBuffer::new(&mut frame, desc.tile.size), Ok)?;
             buffer.insert(started).add(&mut frame, &radiance, sample)?;
             self.times.recording_ms += timer.ms(frame.gpu());
             frame.submit()?;
-            PassReport::merge(&mut self.passes, gpu.wait()?);
         }
         Ok(buffer.map(|buffer| buffer.mean))
     }
@@ -192,24 +209,15 @@ impl SceneRenderer {
             settings: desc.settings.raytrace.clone(),
             camera: desc.camera,
             lens: desc.settings.lens.clone(),
-            size: desc.size,
+            tile: desc.tile,
             background: *background,
         };
         let is_progressive = progress != Progress::Complete;
         // The film is taken out, so that a failure leaves no half-finished round to build on.
         let last = self.film.take().filter(|film| is_progressive && film.matches(&trace_desc, &scene, lighting));
         let mut film = last.map_or_else(|| Film::new(gpu, trace_desc, scene, lighting), Ok)?;
-        let mut traced = film.trace(gpu, lighting, progress)?;
-        PassReport::merge(&mut self.passes, std::mem::take(&mut traced.passes));
+        let traced = film.trace(gpu, &mut self.log, lighting, progress)?;
         self.film = is_progressive.then_some(film);
         Ok(Some(traced))
     }
-}
-
-fn begin_frame<'g>(gpu: &'g mut Gpu, desc: &FrameDesc) -> Result<Frame<'g>> {
-    let mut frame = gpu.frame()?;
-    if desc.settings.debug.statistics {
-        frame.count_primitives()?;
-    }
-    Ok(frame)
 }

@@ -18,7 +18,7 @@ const float SHADOW_BRIGHTNESS = 0.4;
 
 void main() {
     vec2 uv = fragment_mesh_point().uvs.xy;
-    vec2 texel = map_uv(MAP_BASE_COLOR, fragment_mesh_point().uvs) * vec2(textureSize(maps[MAP_BASE_COLOR], 0));
+    vec2 texel = map_uv(MAP_BASE_COLOR, fragment_mesh_point().uvs) * vec2(textureSize(MAP(MAP_BASE_COLOR), 0));
     float mip = log2(max(max(length(dFdx(texel)), length(dFdy(texel))), 1.0));
     Surface surface = fragment_surface();
     // A little shading keeps the shapes readable.

@@ -15,7 +15,7 @@ layout(set = 3, binding = 5) uniform sampler2D environment_map;
 // A quadtree over the environment map. Level k begins at row 2^k - 1, and each texel holds the probabilities of its
 // four children.
 layout(set = 3, binding = 6) uniform sampler2D importance_map;
-layout(set = 3, binding = 11) readonly buffer TracedLights { Light at[]; } lights;
+layout(set = 3, binding = 10) readonly buffer TracedLights { Light at[]; } lights;
 
 // Returns the fraction of light that arrives along a shadow ray. A refracted ray can never hit a punctual light, so
 // glass only tints the rays to those lights. It blocks other shadow rays, whose light arrives along refracted paths.
@@ -112,7 +112,7 @@ vec4 child_probabilities(uint level, ivec2 cell) {
 // Returns the pdf per steradian with which sample_environment picks a direction.
 float environment_pdf(vec3 direction) {
     vec3 local = lighting.environment_from_world * direction;
-    ivec2 cell = min(ivec2(equirectangular_uv(local) * IMPORTANCE_CELLS), int(IMPORTANCE_CELLS) - 1);
+    ivec2 cell = clamp(ivec2(equirectangular_uv(local) * IMPORTANCE_CELLS), 0, int(IMPORTANCE_CELLS) - 1);
     vec4 probabilities = child_probabilities(IMPORTANCE_LEVELS - 1u, cell >> 1);
     vec2 row = (cell.y & 1) == 0 ? probabilities.xy : probabilities.zw;
     float cell_probability = (cell.x & 1) == 0 ? row.x : row.y;
@@ -124,7 +124,7 @@ float environment_pdf(vec3 direction) {
 int sample_discrete(vec2 weights, inout float u) {
     // This keeps the remapped value below 1 in spite of rounding.
     const float MAX_U = 0.99999;
-    float first_probability = weights.x / (weights.x + weights.y);
+    float first_probability = weights.y > 0.0 ? weights.x / (weights.x + weights.y) : 1.0;
     bool is_second = u >= first_probability;
     u = min(is_second ? (u - first_probability) / (1.0 - first_probability) : u / first_probability, MAX_U);
     return int(is_second);

@@ -14,6 +14,9 @@ layout(set = 3, binding = 4) uniform TraceParams {
     vec2 centre;
     // The shear of an oblique parallel projection: how far a point moves in the image per unit of distance.
     vec2 shear;
+    // The film may be a tile of a larger picture.
+    uvec2 tile_offset;
+    uvec2 picture_size;
     // The distances of the near, far and focal planes along the view axis.
     float near;
     float far;
@@ -93,13 +96,19 @@ vec2 path_sample(uint dimension) {
     return sample_2d(path_sampler, path.interaction_count * DIMENSIONS_PER_INTERACTION + dimension);
 }
 
+// This tests the exponent's bits, because a compiler may assume that no float is NaN or infinite, and drop isnan.
+bool is_finite(vec3 v) {
+    const uint EXPONENT_BITS = 0x7f800000u;
+    return !any(equal(floatBitsToUint(v) & EXPONENT_BITS, uvec3(EXPONENT_BITS)));
+}
+
 // Adds radiance that arrives along the current segment to the pixel.
 void add_radiance(vec3 radiance) {
     vec3 contribution = path.segment.throughput * radiance;
     float peak = max_component(abs(contribution));
     if (path.segment.bounces > 0u && peak > params.max_indirect) contribution *= params.max_indirect / peak;
     // One degenerate sample must not turn the pixel's sum into NaN or infinity.
-    if (!any(isnan(contribution)) && !any(isinf(contribution))) path.sum.rgb += contribution;
+    if (is_finite(contribution)) path.sum.rgb += contribution;
 }
 
 // Continues the current segment straight through a hit, which does not count as a bounce.

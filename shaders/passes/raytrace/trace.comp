@@ -1,20 +1,22 @@
 #version 450
-// The kernel of both tracers. It advances each pixel of a tile through a round of samples. A pixel starts its next
+// The kernel of both tracers. It advances each pixel of a batch through a round of samples. A pixel starts its next
 // sample as soon as a path ends (path regeneration), so it never idles beside a longer path. When the dispatch has
 // spent its budget of work, each pixel stores its state for the next dispatch to resume.
 #include "passes/raytrace/path_tracer.glsl"
 #include "passes/raytrace/whitted.glsl"
 
-layout(local_size_x = 8, local_size_y = 8) in;
+layout(local_size_x = TRACE_BLOCK_SIZE * TRACE_BLOCK_SIZE) in;
 
-layout(set = 3, binding = 8) buffer PathStates { PathState at[]; } path_states;
+layout(set = 3, binding = 8) buffer PathStates {
+    // The TRACE_STATUS_* flags of the dispatch.
+    uint status;
+    PathState at[];
+} path_states;
 layout(set = 3, binding = 9, rgba32f) uniform image2D film;
-// Texel 0 is set if any pixel is unfinished, and texel 1 if the driver aborted a traversal.
-layout(set = 3, binding = 10, r32f) writeonly uniform image2D status;
 
 layout(push_constant) uniform Push {
-    uvec2 tile_offset;
-    uvec2 tile_size;
+    // A dispatch covers a range of the film's blocks, counted row by row. Each workgroup takes one block.
+    uint first_block;
     uint first_sample;
     uint end_sample;
     uint is_resumed;
@@ -29,7 +31,7 @@ const uint WORK_PER_INTERACTION = 8u;
 // Generates a camera ray, with a thin lens for depth of field.
 PathSegment camera_segment(uvec2 pixel) {
     bool is_centred = params.sample_count == 1u && !HAS_TRACE(TRACE_PATHS);
-    vec2 uv = (vec2(pixel) + (is_centred ? vec2(0.5) : path_sample(DIMENSION_PIXEL))) / vec2(imageSize(film));
+    vec2 uv = (vec2(pixel) + (is_centred ? vec2(0.5) : path_sample(DIMENSION_PIXEL))) / vec2(params.picture_size);
     vec2 film_point = params.centre + params.half_extent * vec2(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y);
     vec2 lens_point = params.lens_radius * sample_uniform_disk(path_sample(DIMENSION_LENS));
     bool is_parallel = params.is_parallel != 0u;
@@ -85,23 +87,27 @@ void advance_path() {
     work_done += WORK_PER_INTERACTION;
 }
 
-// The negated comparison also ends a path whose throughput is NaN.
-bool is_path_terminated() { return !(max_component(path.segment.throughput) > 0.0); }
+bool is_path_terminated() {
+    return !is_finite(path.segment.throughput) || max_component(path.segment.throughput) <= 0.0;
+}
 
 void main() {
-    if (any(greaterThanEqual(gl_GlobalInvocationID.xy, tile_size))) return;
-    uvec2 pixel = tile_offset + gl_GlobalInvocationID.xy;
-    uint slot = gl_GlobalInvocationID.y * tile_size.x + gl_GlobalInvocationID.x;
+    uint block = first_block + gl_WorkGroupID.x;
+    uint blocks_per_row = (uint(imageSize(film).x) + TRACE_BLOCK_SIZE - 1u) / TRACE_BLOCK_SIZE;
+    uvec2 pixel = uvec2(block % blocks_per_row, block / blocks_per_row) * TRACE_BLOCK_SIZE
+        + uvec2(gl_LocalInvocationIndex % TRACE_BLOCK_SIZE, gl_LocalInvocationIndex / TRACE_BLOCK_SIZE);
+    if (any(greaterThanEqual(pixel, uvec2(imageSize(film))))) return;
+    uint slot = gl_GlobalInvocationID.x;
     pending_base = slot * MAX_PENDING_RAYS;
     PathSegment terminated = PathSegment(vec3(0.0), 0.0, vec3(0.0), 0u, vec3(0.0), 0u, vec3(0.0), 0.0);
     path = PathState(terminated, vec4(0.0), first_sample, 0u, 0u, 0u, 0u);
     if (is_resumed != 0u) path = path_states.at[slot];
     if (path.sample_index == end_sample) return;
     do {
-        path_sampler = make_sampler(pixel, path.sample_index, params.sample_count, params.seed);
+        path_sampler = make_sampler(pixel + params.tile_offset, path.sample_index, params.sample_count, params.seed);
         if (is_path_terminated()) {
             path.interaction_count = path.has_reflected = 0u;
-            path.segment = camera_segment(pixel);
+            path.segment = camera_segment(pixel + params.tile_offset);
             path.sum.a += 1.0;
         }
         advance_path();
@@ -113,7 +119,7 @@ void main() {
     } while (path.sample_index < end_sample && work_done < MAX_WORK);
 
     path_states.at[slot] = path;
-    if (path.sample_index < end_sample) imageStore(status, ivec2(0, 0), vec4(1.0));
+    if (path.sample_index < end_sample) atomicOr(path_states.status, TRACE_STATUS_UNFINISHED);
     else imageStore(film, ivec2(pixel), path.sum + (first_sample == 0u ? vec4(0.0) : imageLoad(film, ivec2(pixel))));
-    if (traversal_aborted) imageStore(status, ivec2(1, 0), vec4(1.0));
+    if (traversal_aborted) atomicOr(path_states.status, TRACE_STATUS_ABORTED);
 }

@@ -15,6 +15,8 @@ layout(push_constant) uniform Push {
     uint end_ray;
     uint ray_count;
     uint seed;
+    // The dispatch covers a band of rows, from this one.
+    uint first_row;
 };
 
 #define TLAS_ROOT tlas_root
@@ -53,7 +55,7 @@ float trace_visibility(Ray ray) {
 }
 
 void main() {
-    ivec2 pixel = ivec2(gl_GlobalInvocationID.xy);
+    ivec2 pixel = ivec2(gl_GlobalInvocationID.xy + uvec2(0u, first_row));
     if (any(greaterThanEqual(pixel, imageSize(mask)))) return;
     float depth = texelFetch(depths, pixel, 0).r;
     float visibility_sum = float(end_ray - first_ray);
@@ -69,7 +71,7 @@ void main() {
         visibility_sum = 0.0;
         uint index = first_ray;
         do {
-            vec2 u = sample_2d(make_sampler(uvec2(pixel), index, ray_count, seed), light_index);
+            vec2 u = sample_2d(make_sampler(uvec2(pixel) + uvec2(view.tile_offset), index, ray_count, seed), light_index);
             Ray ray = ray_to_disk_light(origin, light_centre, is_directional != 0u, light_radius, u);
             visibility_sum += trace_visibility(ray);
         } while (++index < end_ray);

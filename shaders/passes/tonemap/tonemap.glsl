@@ -18,6 +18,8 @@ layout(push_constant) uniform Push {
     vec4 background;
     // The same background, encoded exactly as the picture stores it.
     vec4 encoded_background;
+    // The position of this tile in the picture, which keeps the dither pattern in place.
+    vec2 tile_offset;
     float exposure;
 };
 
@@ -62,6 +64,6 @@ void main() {
     color = vec4(srgb_encode(composited.rgb / max(composited.a, 1e-4)), composited.a);
     if (!differs_from_background && resolved.a == 0.0) color = encoded_background;
     if (DITHER && differs_from_background) {
-        color.rgb += (interleaved_gradient_noise(gl_FragCoord.xy) - 0.5) * DITHER_AMPLITUDE / 255.0;
+        color.rgb += (interleaved_gradient_noise(gl_FragCoord.xy + tile_offset) - 0.5) * DITHER_AMPLITUDE / 255.0;
     }
 }

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::JoinHandle;
 
-use glanz::Pick;
+use glanz::{FrameReport, Pick};
 use winit::event_loop::EventLoopProxy;
 
 use super::load::{LoadedScene, PresetLibrary};
@@ -15,6 +15,8 @@ pub enum Message {
     Scene(Result<Box<LoadedScene>>),
     Presets(Result<PresetLibrary>),
     Rendered(Box<[RenderResult; 2]>),
+    /// The complete report of each side's last picture, if it had one in flight.
+    Finished(Vec<Option<FrameReport>>),
     Picked {
         pick: Option<Pick>,
         focuses: bool,

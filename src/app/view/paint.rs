@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use egui::epaint::{ClippedPrimitive, ImageDelta, Primitive};
 use egui::{Color32, ColorImage, ImageData, TextureId, TexturesDelta};
 use glanz::unstable::{UiMesh, UiRenderer, UiVertex};
+use winit::window::Window;
 
 use super::session::Side;
 
@@ -31,26 +32,25 @@ impl Painter {
         Self { renderer, atlases: HashMap::new() }
     }
 
-    /// Uploads the pictures that have arrived since the last call, and returns whether there were any.
-    pub fn upload_outputs(&mut self, sides: &mut [Side; 2]) -> glanz::Result<bool> {
+    /// Takes the sides' pictures as textures, and returns whether any has arrived since the last call.
+    pub fn use_outputs(&mut self, sides: &mut [Side; 2]) -> bool {
+        let outline = sides[0].output.as_ref().and_then(|output| output.picture.outline.as_ref());
+        self.renderer.set_texture(texture_key(OUTLINE), outline);
         let mut is_any_new = false;
-        for (index, side) in sides.iter_mut().enumerate() {
-            let needs_upload = std::mem::take(&mut side.needs_upload);
-            let Some(output) = side.output.as_ref().filter(|_| needs_upload) else { continue };
-            self.renderer.set_picture(texture_key(PICTURES[index]), &output.picture)?;
-            output.image.iter().try_for_each(|image| self.renderer.set_picture(texture_key(IMAGES[index]), image))?;
-            output.outline.iter().try_for_each(|outline| {
-                self.renderer.set_texture(texture_key(OUTLINE), output.picture.size(), outline)
-            })?;
-            is_any_new = true;
+        for (index, Side { output, is_new, .. }) in sides.iter_mut().enumerate() {
+            self.renderer
+                .set_picture(texture_key(PICTURES[index]), output.as_ref().map(|output| &output.picture.colors));
+            self.renderer
+                .set_picture(texture_key(IMAGES[index]), output.as_ref().and_then(|output| output.image.as_ref()));
+            is_any_new |= std::mem::take(is_new);
         }
-        Ok(is_any_new)
+        is_any_new
     }
 
     /// Draws and presents the UI. Returns false if nothing was presented because the swapchain was out of date.
     pub fn paint(
         &mut self,
-        size: [u32; 2],
+        window: &Window,
         scale: f32,
         shapes: &[ClippedPrimitive],
         textures: TexturesDelta,
@@ -62,7 +62,7 @@ impl Painter {
         for id in std::collections::BTreeSet::from_iter(textures.set.iter().map(|(id, _)| *id)) {
             let atlas = &self.atlases[&id];
             let bytes: Vec<_> = atlas.pixels.iter().map(Color32::to_array).collect();
-            self.renderer.set_texture(texture_key(id), atlas.size.map(|side| side as u32), bytes.as_flattened())?;
+            self.renderer.upload_texture(texture_key(id), atlas.size.map(|side| side as u32), bytes.as_flattened())?;
         }
         let to_mesh = |shape: &ClippedPrimitive| {
             let Primitive::Mesh(mesh) = &shape.primitive else { return None };
@@ -78,10 +78,12 @@ impl Painter {
                 vertices: mesh.indices.iter().map(to_vertex).collect(),
             })
         };
-        let shown = self.renderer.show(size, &shapes.iter().filter_map(to_mesh).collect::<Vec<_>>())?;
+        let meshes: Vec<_> = shapes.iter().filter_map(to_mesh).collect();
+        // Under Wayland, winit then asks for no redraw until the compositor wants one, so a hidden window never blocks.
+        let shown = self.renderer.show(window.inner_size().into(), &meshes, || window.pre_present_notify())?;
         for id in textures.free {
             self.atlases.remove(&id);
-            self.renderer.free_texture(texture_key(id));
+            self.renderer.set_texture(texture_key(id), None);
         }
         Ok(shown)
     }

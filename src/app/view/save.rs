@@ -2,7 +2,6 @@
 //! name again.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use glanz::{Camera, Destination, Picture, Scene, Settings};
 use image::codecs::png::PngEncoder;
@@ -18,7 +17,7 @@ use crate::app::{interrupt, presets};
 pub struct RightSide {
     /// The divider's position as a fraction of the width.
     pub divider: f32,
-    pub picture: Arc<Picture>,
+    pub picture: Picture,
 }
 
 pub fn screenshot(source: &Path, picture: &Picture, right: Option<RightSide>) -> Result<String> {

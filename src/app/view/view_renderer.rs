@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use glanz::{Aov, Camera, DeviceOptions, Error, FrameReport, Picture, Renderer, Scene, Settings, Shot};
+use glanz::unstable::{Outline, SharedDevice, SharedImage, SharedPicture};
+use glanz::{Camera, Error, FrameReport, Renderer, Scene, Settings, Shot};
 
 use super::theme::ACCENT;
 use crate::app::costs;
@@ -16,19 +17,19 @@ pub struct RenderRequest {
     pub camera: Camera,
     pub size: [u32; 2],
     pub settings: Settings,
-    pub outline: Option<Outline>,
-    /// Whether the renderer keeps the frame's intermediate images, so that they can be listed and read back.
+    pub outline: Option<OutlineRequest>,
+    /// Whether the renderer keeps the frame's intermediate images, so that they can be listed and shown.
     pub captures_images: bool,
-    /// The name of the intermediate image to read back.
+    /// The name of the intermediate image to show.
     pub image: Option<String>,
     #[cfg(feature = "shader-reload")]
     pub shaders: Option<glanz::unstable::Shaders>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Outline {
+pub struct OutlineRequest {
     pub node: u32,
-    pub width_pixels: usize,
+    pub width_pixels: u32,
 }
 
 /// The result for one side. Both fields are `None` if nothing was requested, and both are set if the settings were
@@ -40,11 +41,10 @@ pub struct RenderResult {
 }
 
 pub struct RenderOutput {
-    pub picture: Arc<Picture>,
-    /// The outline as premultiplied RGBA pixels, at the picture's size.
-    pub outline: Option<Vec<u8>>,
+    pub picture: SharedPicture,
     pub image_names: Vec<String>,
-    pub image: Option<Arc<Picture>>,
+    pub image: Option<SharedImage>,
+    /// Its GPU times are those of the previous picture, until this one has finished.
     pub report: FrameReport,
     wall_time: Duration,
     pub device: String,
@@ -78,12 +78,13 @@ impl RenderOutput {
 }
 
 impl ViewRenderer {
-    pub fn new(device: &DeviceOptions) -> glanz::Result<Self> {
-        Ok(Self { renderer: Renderer::with_options(device)?, last_good_settings: None })
+    pub fn new(device: &SharedDevice) -> glanz::Result<Self> {
+        Ok(Self { renderer: Renderer::on_device(device)?, last_good_settings: None })
     }
 
-    pub fn close(self) -> glanz::Result<()> {
-        self.renderer.close()
+    /// Waits for the picture in flight, if there is one, and returns its complete report.
+    pub fn wait_for_report(&mut self) -> glanz::Result<Option<FrameReport>> {
+        Ok(self.renderer.wait_for_report()?.then(|| self.renderer.last_frame().clone()))
     }
 
     /// If the settings are refused, renders with the last ones that worked, so that the camera still moves. Only device
@@ -113,50 +114,28 @@ impl ViewRenderer {
         let mut shot = Shot::new(request.size);
         shot.camera = Some(request.camera);
         shot.settings = Some(settings.clone());
-        shot.aovs.extend(request.outline.map(|_| Aov::Id));
         #[cfg(feature = "shader-reload")]
         request.shaders.iter().try_for_each(|shaders| renderer.use_shaders(shaders))?;
         renderer.capture_images(request.captures_images);
-        let picture = renderer.refine(&request.scene, &shot)?;
+        let outline = request.outline.map(|outline| outline.resolve(&request.scene));
+        let picture = renderer.draw_shared(&request.scene, &shot, outline.as_ref())?;
         let wall_time = started.elapsed();
         let report = renderer.last_frame().clone();
         let image_names = renderer.captured_images();
         let image_index = image_names.iter().position(|name| request.image.as_ref() == Some(name));
-        let image = image_index.map(|index| renderer.captured_image(index, request.size).map(Arc::new)).transpose()?;
-        let outline = request.outline.zip(picture.aov(Aov::Id)).map(|(outline, ids)| {
-            let mask = subtree_mask(&request.scene, outline.node, ids);
-            draw_outline(&mask, request.size[0] as usize, outline.width_pixels)
-        });
+        let image = image_index.map(|index| renderer.captured_image(index, request.size)).transpose()?;
         let device = renderer.device().name.clone();
-        Ok(RenderOutput { picture: picture.into(), outline, image_names, image, report, wall_time, device })
+        Ok(RenderOutput { picture, image_names, image, report, wall_time, device })
     }
 }
 
-/// For each pixel, whether it shows the node or one of its descendants.
-fn subtree_mask(scene: &Scene, node: u32, ids: &[f32]) -> Vec<bool> {
-    let mut is_inside = vec![false];
-    for other in scene.nodes() {
-        is_inside.push(other.id == node || is_inside[other.parent.unwrap_or(0) as usize]);
-    }
-    ids.iter().map(|&id| is_inside.get(id as usize) == Some(&true)).collect()
-}
-
-/// Colours the pixels that lie just outside the mask.
-fn draw_outline(mask: &[bool], width: usize, line_width: usize) -> Vec<u8> {
-    let mut pixels = vec![[0; 4]; mask.len()];
-    let height = mask.len() / width;
-    for index in (0..mask.len()).filter(|&index| mask[index]) {
-        let (x, y) = (index % width, index / width);
-        for (dx, dy) in [(1, 0), (-1, 0), (0, 1), (0, -1)] {
-            for distance in 1..=line_width as isize {
-                let x = x.wrapping_add_signed(dx * distance);
-                let y = y.wrapping_add_signed(dy * distance);
-                if x >= width || y >= height || mask[y * width + x] {
-                    break;
-                }
-                pixels[y * width + x] = ACCENT.to_array();
-            }
+impl OutlineRequest {
+    /// The outline of the node and its descendants.
+    fn resolve(self, scene: &Scene) -> Outline {
+        let mut is_selected = vec![false];
+        for other in scene.nodes() {
+            is_selected.push(other.id == self.node || is_selected[other.parent.unwrap_or(0) as usize]);
         }
+        Outline { is_selected, width_pixels: self.width_pixels, color: ACCENT.to_array() }
     }
-    pixels.into_flattened()
 }

@@ -48,19 +48,19 @@ fn pictures(painter: &Painter, session: &Session, ViewportLayout { area, divider
         painter.image(texture, fit(size), Rect::from_min_max(Pos2::ZERO, pos2(1.0, 1.0)), Color32::WHITE);
     };
     let image = output(session.active_side).and_then(|output| output.image.as_ref());
-    if image.is_some() || output(0).is_none_or(|left| fit(left.picture.size()) != area) {
+    if image.is_some() || output(0).is_none_or(|left| fit(left.picture.colors.size()) != area) {
         painter.rect_filled(area, 0, theme::BACKGROUND);
     }
     if let Some(image) = image {
         return draw(painter, paint::IMAGES[session.active_side], image.size());
     }
     let Some(left) = output(0) else { return };
-    draw(painter, paint::PICTURES[0], left.picture.size());
+    draw(painter, paint::PICTURES[0], left.picture.colors.size());
     if let Some((x, right)) = divider.zip(output(1)) {
-        draw(&painter.with_clip_rect(area.with_min_x(x)), paint::PICTURES[1], right.picture.size());
+        draw(&painter.with_clip_rect(area.with_min_x(x)), paint::PICTURES[1], right.picture.colors.size());
     }
-    if left.outline.is_some() {
-        draw(painter, paint::OUTLINE, left.picture.size());
+    if left.picture.outline.is_some() {
+        draw(painter, paint::OUTLINE, left.picture.colors.size());
     }
 }
 

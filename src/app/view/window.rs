@@ -74,15 +74,10 @@ impl Viewer {
         Ok(())
     }
 
-    /// Stops the worker threads, and returns the first error, including those from closing the renderers.
-    pub fn finish(self, ended: Result<()>) -> Result<()> {
-        let has_stopped = self.session.stop();
-        let add_late_message = |outcome: Result<()>, message| match message {
-            Message::Fatal(error) | Message::Saved(Err(error)) => outcome.and(Err(error)),
-            Message::Saved(Ok(text)) => outcome.map(|()| console::print_status(text)),
-            _ => outcome,
-        };
-        let outcome = self.inbox.try_iter().fold(self.outcome, add_late_message).and(ended);
+    /// Returns the first error, including those from closing the device.
+    pub fn finish(mut self, ended: Result<()>) -> Result<()> {
+        let has_stopped = self.shut_down();
+        let outcome = self.outcome.and(ended);
         if !has_stopped {
             // A normal exit would unload the driver while the render thread is still using it.
             outcome.as_ref().err().into_iter().for_each(|error| log::error!("{error}"));
@@ -91,12 +86,28 @@ impl Viewer {
         outcome
     }
 
+    /// Stops the worker threads, and then closes the window and the device that they shared. Returns false if the render
+    /// thread is still busy.
+    fn shut_down(&mut self) -> bool {
+        let has_stopped = self.session.stop();
+        let add_late_message = |outcome: Result<()>, message| match message {
+            Message::Fatal(error) | Message::Saved(Err(error)) => outcome.and(Err(error)),
+            Message::Saved(Ok(text)) => outcome.map(|()| console::print_status(text)),
+            _ => outcome,
+        };
+        let outcome = self.inbox.try_iter().fold(std::mem::replace(&mut self.outcome, Ok(())), add_late_message);
+        let state = self.window_state.take().filter(|_| has_stopped);
+        self.outcome = outcome.and(state.map_or(Ok(()), |state| Ok(state.painter.renderer.close()?)));
+        has_stopped
+    }
+
     fn open(&mut self, event_loop: &ActiveEventLoop) -> Result<()> {
         let title = self.session.title();
         let context = Context::default();
         let attributes = Window::default_attributes().with_title(&title).with_inner_size(self.initial_size);
         let window = Arc::new(event_loop.create_window(attributes)?);
         let painter = Painter::new(UiRenderer::new(window.clone(), &self.session.options.device())?);
+        self.session.render_thread.use_device(painter.renderer.device());
         let scale = window.scale_factor();
         self.session.shows_panel &= window.inner_size().to_logical::<f64>(scale).width >= MIN_WIDTH_FOR_PANEL;
         theme::apply(&context);
@@ -122,9 +133,12 @@ impl Viewer {
         let output = state.run_ui(session);
         let context = state.input.egui_ctx().clone();
         state.input.handle_platform_output(&state.window, output.platform_output);
-        let is_new = state.painter.upload_outputs(&mut session.sides)?;
+        let is_new = state.painter.use_outputs(&mut session.sides);
         let shapes = context.tessellate(output.shapes, output.pixels_per_point);
-        let shown = state.painter.paint(size, output.pixels_per_point, &shapes, output.textures_delta)?;
+        let shown = state.painter.paint(&state.window, output.pixels_per_point, &shapes, output.textures_delta)?;
+        if std::mem::take(&mut session.wants_screenshot) {
+            session.screenshot(|image| state.painter.renderer.read(image))?;
+        }
         if is_new {
             console::end_progress();
         }
@@ -135,6 +149,9 @@ impl Viewer {
         self.frames_left = self.frames_left.map(|frames| frames - u64::from(shown && is_new));
         if self.frames_left == Some(0) || session.is_closing {
             event_loop.exit();
+        } else {
+            // The next picture is requested only now, or the window's frame would wait behind it in the queue.
+            session.request_render(state.layout.size_pixels, size[0], output.pixels_per_point);
         }
         let delay = output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay);
         let delay = delay.min(viewport::until_status_changes(session));
@@ -156,7 +173,7 @@ impl Viewer {
 }
 
 impl WindowState {
-    /// Handles the input, lays out the UI and requests the next picture, which is rendered while this one is shown.
+    /// Handles the input, and lays out the UI.
     fn run_ui(&mut self, session: &mut Session) -> egui::FullOutput {
         let mut input = self.input.take_egui_input(&self.window);
         let context = self.input.egui_ctx().clone();
@@ -166,7 +183,7 @@ impl WindowState {
             .into_iter()
             .for_each(|action| session.apply(action));
         input.dropped_files.iter().filter_map(|file| file.path.as_deref()).for_each(|path| session.open(path));
-        let output = context.run(input, |context| {
+        context.run(input, |context| {
             self.panel.show(context, session);
             self.layout = viewport::show(context, session);
             let velocity =
@@ -176,9 +193,7 @@ impl WindowState {
                 let seconds = last_step.map_or(FIRST_FLY_STEP_SECONDS, |last| last.elapsed().as_secs_f64());
                 session.apply(Action::Move(Move::Fly(velocity * seconds)));
             }
-        });
-        session.request_render(self.layout.size_pixels, self.window.inner_size().width, output.pixels_per_point);
-        output
+        })
     }
 }
 
@@ -217,8 +232,7 @@ impl ApplicationHandler for Viewer {
     }
 
     /// Destroys the Vulkan surface, which must happen while the display connection is still open.
-    fn exiting(&mut self, event_loop: &ActiveEventLoop) {
-        let closed = self.window_state.take().map_or(Ok(()), |state| state.painter.renderer.close());
-        self.exit_on_failure(event_loop, closed.map_err(Into::into));
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.shut_down();
     }
 }

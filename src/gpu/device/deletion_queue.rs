@@ -8,7 +8,6 @@ use ash::vk;
 use gpu_allocator::vulkan::Allocation;
 
 use super::Device;
-use crate::gpu::program::SetLayout;
 
 /// An object that is waiting to be destroyed.
 pub enum DeferredObject {
@@ -22,18 +21,36 @@ pub enum DeferredObject {
     PipelineCache(vk::PipelineCache),
     PipelineLayout(vk::PipelineLayout),
     QueryPool(vk::QueryPool),
-    #[cfg(feature = "viewer")]
     Semaphore(vk::Semaphore),
-    DescriptorSet(&'static SetLayout, vk::DescriptorSet),
+    DescriptorSet(vk::DescriptorSetLayout, vk::DescriptorSet),
     ShaderModule(vk::ShaderModule),
 }
 
 #[derive(Default)]
 pub struct DeletionQueue {
     /// The number of the newest frame, recording or submitted.
-    pub newest_frame: u64,
+    newest_frame: u64,
+    /// The frames that are not known to have finished, of all threads, oldest first. Each has the serial number of its
+    /// last submission, or `None` while it is recording.
+    unfinished_frames: Vec<(u64, Option<u64>)>,
     /// The objects in the order in which they were dropped, each with the newest frame at that time.
     pending: VecDeque<(u64, DeferredObject)>,
+}
+
+impl DeletionQueue {
+    /// Returns the new frame's number. The first is 1.
+    pub fn begin_frame(&mut self) -> u64 {
+        self.newest_frame += 1;
+        self.unfinished_frames.push((self.newest_frame, None));
+        self.newest_frame
+    }
+
+    pub fn end_frame(&mut self, number: u64, last_serial: u64) {
+        self.unfinished_frames
+            .iter_mut()
+            .filter(|(frame, _)| *frame == number)
+            .for_each(|(_, last)| *last = Some(last_serial));
+    }
 }
 
 /// Owns a Vulkan handle, and queues it for destruction when dropped.
@@ -68,10 +85,12 @@ impl Device {
     }
 
     /// # Safety
-    /// Every frame up to `finished_frame` must have finished on the device.
-    pub(in crate::gpu) unsafe fn destroy_deferred(&self, finished_frame: u64) {
+    /// Every submission to the graphics queue up to `finished_serial` must have finished.
+    pub(in crate::gpu) unsafe fn destroy_deferred(&self, finished_serial: u64) {
         let mut deletion_queue = self.deletion_queue.lock();
-        let count = deletion_queue.pending.partition_point(|(frame, _)| *frame <= finished_frame);
+        deletion_queue.unfinished_frames.retain(|(_, last)| last.is_none_or(|serial| serial > finished_serial));
+        let oldest_unfinished = deletion_queue.unfinished_frames.first().map_or(u64::MAX, |&(frame, _)| frame);
+        let count = deletion_queue.pending.partition_point(|(frame, _)| *frame < oldest_unfinished);
         for (_, object) in deletion_queue.pending.drain(..count) {
             // SAFETY: the object's owner has been dropped, and the caller guarantees that all work that used it has
             // finished.
@@ -96,7 +115,6 @@ impl Device {
                 DeferredObject::PipelineCache(cache) => self.raw.destroy_pipeline_cache(cache, None),
                 DeferredObject::PipelineLayout(layout) => self.raw.destroy_pipeline_layout(layout, None),
                 DeferredObject::QueryPool(pool) => self.raw.destroy_query_pool(pool, None),
-                #[cfg(feature = "viewer")]
                 DeferredObject::Semaphore(semaphore) => self.raw.destroy_semaphore(semaphore, None),
                 DeferredObject::DescriptorSet(layout, set) => self.descriptor_pools.lock().recycle(layout, set),
                 DeferredObject::ShaderModule(module) => self.raw.destroy_shader_module(module, None),

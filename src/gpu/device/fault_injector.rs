@@ -1,4 +1,4 @@
-//! Hides capabilities of the device and injects errors, so that tests reach the fallback and error paths.
+//! Injects errors, so that tests reach the paths that handle them.
 
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -13,12 +13,9 @@ impl FaultInjector {
         Self(options.clone())
     }
 
-    pub fn hides(&self, name: &str) -> bool {
-        self.0.without.iter().any(|hidden| hidden == name)
-    }
-
-    pub fn hides_format(&self, format: vk::Format) -> bool {
-        !self.0.without.is_empty() && self.hides(&format!("{format:?}"))
+    /// Whether the device is to run out of memory before it holds this many bytes.
+    pub fn exceeds_memory(&self, bytes: u64) -> bool {
+        self.0.memory_limit.is_some_and(|limit| bytes > limit)
     }
 
     /// Counts an allocation or submission, and returns `code` if it is the one that is chosen to fail.

@@ -1,117 +1,71 @@
 //! The logical device, with its memory and the caches of small immutable objects.
 
+mod creation;
 mod deletion_queue;
 mod descriptor_pools;
 mod fault_injector;
+mod memory;
+mod queue;
 mod render_pass_cache;
 mod sampler_cache;
 
 use std::ffi::CString;
+use std::fmt::Display;
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::AtomicU64;
 
-use ash::{ext, khr, vk};
-use gpu_allocator::vulkan::{Allocation, AllocationCreateDesc, AllocationScheme, Allocator, AllocatorCreateDesc};
-use gpu_allocator::{AllocationError, AllocationSizes, MemoryLocation};
+use ash::{ext, vk};
+use gpu_allocator::AllocationSizes;
+use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 use parking_lot::Mutex;
 
 use super::adapter::{Adapter, DeviceInfo, DeviceOptions};
+use super::capabilities::Capabilities;
 use super::error::VkResultExt;
-use super::instance::{Instance, LOADER_LOCK, has_extension};
+use super::instance::{Instance, LOADER_LOCK};
 use crate::{Error, Result};
+pub use creation::EXTENSIONS_FOR_1_2;
 use deletion_queue::DeletionQueue;
 pub use deletion_queue::{DeferredObject, Owned};
 use descriptor_pools::DescriptorPools;
+pub use descriptor_pools::{UsedBinding, UsedSetLayout};
 use fault_injector::FaultInjector;
+pub use queue::Queue;
 use render_pass_cache::RenderPassCache;
 pub use render_pass_cache::{AttachmentKey, FramebufferKey, RenderPassKey};
 use sampler_cache::SamplerCache;
 
 const MEMORY_BLOCK_BYTES: u64 = 64 << 20;
-/// The specification's minimum for `maxPerStageDescriptorSamplers`.
-const GUARANTEED_SAMPLERS_PER_STAGE: u32 = 16;
 
 pub struct Device {
     pub(super) raw: ash::Device,
-    pub(super) queue: vk::Queue,
+    /// The queue for graphics, compute and presentation.
+    pub(super) queue: Queue,
+    pub(super) transfer_queue: Option<Queue>,
     pub(super) adapter: Adapter,
+    /// Whether profiled passes get timestamps.
+    pub(super) times_passes: bool,
     pub(super) debug_utils: Option<ext::debug_utils::Device>,
     pub(super) deletion_queue: Mutex<DeletionQueue>,
     pub(super) descriptor_pools: Mutex<DescriptorPools>,
     pub(super) render_passes: Mutex<RenderPassCache>,
     pub(super) samplers: Mutex<SamplerCache>,
     pub(super) instance: Arc<Instance>,
-    pub(super) fault_injector: FaultInjector,
-    features: vk::PhysicalDeviceFeatures,
+    fault_injector: FaultInjector,
     allocated_bytes: AtomicU64,
     allocator: ManuallyDrop<Mutex<Allocator>>,
-}
-
-/// Returns the supported features that some technique uses.
-fn wanted_features(
-    supported: vk::PhysicalDeviceFeatures,
-    fault_injector: &FaultInjector,
-) -> vk::PhysicalDeviceFeatures {
-    let enable = |name, supported| if fault_injector.hides(name) { vk::FALSE } else { supported };
-    vk::PhysicalDeviceFeatures {
-        depth_clamp: enable("depthClamp", supported.depth_clamp),
-        dual_src_blend: enable("dualSrcBlend", supported.dual_src_blend),
-        fill_mode_non_solid: enable("fillModeNonSolid", supported.fill_mode_non_solid),
-        full_draw_index_uint32: enable("fullDrawIndexUint32", supported.full_draw_index_uint32),
-        geometry_shader: enable("geometryShader", supported.geometry_shader),
-        large_points: enable("largePoints", supported.large_points),
-        logic_op: enable("logicOp", supported.logic_op),
-        pipeline_statistics_query: enable("pipelineStatisticsQuery", supported.pipeline_statistics_query),
-        sample_rate_shading: enable("sampleRateShading", supported.sample_rate_shading),
-        sampler_anisotropy: enable("samplerAnisotropy", supported.sampler_anisotropy),
-        shader_clip_distance: enable("shaderClipDistance", supported.shader_clip_distance),
-        tessellation_shader: enable("tessellationShader", supported.tessellation_shader),
-        ..Default::default()
-    }
 }
 
 impl Device {
     pub(super) fn new(
         instance: Arc<Instance>,
-        mut adapter: Adapter,
+        adapter: Adapter,
         options: &DeviceOptions,
         needs_swapchain: bool,
     ) -> Result<Arc<Self>> {
-        let fault_injector = FaultInjector::new(options);
-        if fault_injector.hides("timestamps") {
-            adapter.timestamp_valid_bits = 0;
-        }
-        if fault_injector.hides("manySamplers") {
-            adapter.properties.limits.max_per_stage_descriptor_samplers = GUARANTEED_SAMPLERS_PER_STAGE;
-        }
-        if fault_injector.hides("updateAfterBind") {
-            adapter.max_update_after_bind_samplers = 0;
-        }
-        // SAFETY: these only query a device of this instance.
-        let (features, supported) = unsafe {
-            let features = wanted_features(instance.raw.get_physical_device_features(adapter.raw), &fault_injector);
-            (features, instance.raw.enumerate_device_extension_properties(adapter.raw).context("listing extensions")?)
-        };
-        let mut extensions = Vec::from_iter(needs_swapchain.then_some(khr::swapchain::NAME.as_ptr()));
-        let mut vulkan13 = vk::PhysicalDeviceVulkan13Features::default().synchronization2(true);
-        let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
-        let queues =
-            [vk::DeviceQueueCreateInfo::default().queue_family_index(adapter.queue_family).queue_priorities(&[1.0])];
-        let mut info = vk::DeviceCreateInfo::default().queue_create_infos(&queues).enabled_features(&features);
-        if has_extension(&supported, khr::portability_subset::NAME) {
-            // A device that has this extension requires it to be enabled. Even comparison samplers are optional there,
-            // so all of its supported features are enabled too.
-            extensions.push(khr::portability_subset::NAME.as_ptr());
-            let mut query = vk::PhysicalDeviceFeatures2::default().push_next(&mut portability);
-            // SAFETY: as above.
-            unsafe { instance.raw.get_physical_device_features2(adapter.raw, &mut query) };
-            info = info.push_next(&mut portability);
-        }
-        let info = info.enabled_extension_names(&extensions).push_next(&mut vulkan13);
         let guard = LOADER_LOCK.write();
-        // SAFETY: the adapter has Vulkan 1.3, and everything else that is enabled was queried.
-        let raw = unsafe { instance.raw.create_device(adapter.raw, &info, None) }.context("creating the device")?;
+        let raw = creation::create_device(&instance.raw, &adapter, needs_swapchain)?;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
@@ -127,9 +81,12 @@ impl Device {
         })?;
         let debug_utils = instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
         drop(guard);
+        // SAFETY: the device was created with a queue of each of the adapter's families.
+        let queue = |family| unsafe { Queue::new(&raw, family) };
         Ok(Arc::new(Self {
-            // SAFETY: this queue was requested above.
-            queue: unsafe { raw.get_device_queue(adapter.queue_family, 0) },
+            queue: queue(adapter.queue_family),
+            transfer_queue: adapter.transfer_family.map(queue),
+            times_passes: !options.no_timestamps,
             debug_utils,
             allocated_bytes: AtomicU64::new(0),
             deletion_queue: Mutex::default(),
@@ -137,11 +94,10 @@ impl Device {
             render_passes: Mutex::default(),
             samplers: Mutex::default(),
             allocator: ManuallyDrop::new(Mutex::new(allocator)),
+            fault_injector: FaultInjector::new(options),
             raw,
             adapter,
             instance,
-            fault_injector,
-            features,
         }))
     }
 
@@ -154,18 +110,17 @@ impl Device {
         self.adapter.properties.device_type == vk::PhysicalDeviceType::CPU
     }
 
-    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
-        &self.adapter.properties.limits
+    pub fn capabilities(&self) -> &Capabilities {
+        &self.adapter.capabilities
     }
 
-    /// The size of the memory that is allocated to images and buffers.
-    pub fn allocated_bytes(&self) -> u64 {
-        self.allocated_bytes.load(Ordering::Relaxed)
+    pub fn limits(&self) -> &vk::PhysicalDeviceLimits {
+        &self.capabilities().limits
     }
 
     /// The optional features that are enabled.
     pub fn features(&self) -> &vk::PhysicalDeviceFeatures {
-        &self.features
+        &self.capabilities().features
     }
 
     /// Fails unless the feature is enabled, with a message that names the feature and `what` needs it.
@@ -179,22 +134,20 @@ impl Device {
     /// Returns the first of `candidates` that supports `features` with optimal tiling, or an error that names `what`.
     pub fn find_format(
         &self,
-        what: &str,
+        what: impl Display,
         candidates: &[vk::Format],
         features: vk::FormatFeatureFlags,
     ) -> Result<vk::Format> {
-        // SAFETY: this only queries our own physical device.
-        let properties =
-            |format| unsafe { self.instance.raw.get_physical_device_format_properties(self.adapter.raw, format) };
-        candidates
-            .iter()
-            .copied()
-            .filter(|&format| !self.fault_injector.hides_format(format))
-            .find(|&format| properties(format).optimal_tiling_features.contains(features))
-            .ok_or_else(|| {
-                let device = &self.info().name;
-                Error::Unsupported(format!("{what} needs {features:?} on one of {candidates:?}, which {device} lacks"))
-            })
+        candidates.iter().copied().find(|&format| self.capabilities().supports(format, features)).ok_or_else(|| {
+            let device = &self.info().name;
+            Error::Unsupported(format!("{what} needs {features:?} on one of {candidates:?}, which {device} lacks"))
+        })
+    }
+
+    pub(super) fn semaphore(self: &Arc<Self>, name: &str) -> Result<Owned<vk::Semaphore>> {
+        // SAFETY: the default create info is valid.
+        let raw = unsafe { self.raw.create_semaphore(&Default::default(), None) }.context("creating a semaphore")?;
+        Ok(self.own(raw, DeferredObject::Semaphore, name))
     }
 
     /// Names a new object for validation messages and debuggers. Every object passes through here once, so this also
@@ -206,37 +159,6 @@ impl Device {
             let _guard = LOADER_LOCK.read();
             // SAFETY: callers name an object just after creating it. A failure only loses the name.
             let _ = unsafe { debug_utils.set_debug_utils_object_name(&info) };
-        }
-    }
-
-    pub(super) fn allocate(
-        &self,
-        name: &str,
-        requirements: vk::MemoryRequirements,
-        location: MemoryLocation,
-        tiling: vk::ImageTiling,
-    ) -> Result<Allocation> {
-        self.fault_injector
-            .maybe_fail(vk::Result::ERROR_OUT_OF_DEVICE_MEMORY)
-            .context(format_args!("allocating {name}"))?;
-        let allocation_scheme = AllocationScheme::GpuAllocatorManaged;
-        let linear = tiling == vk::ImageTiling::LINEAR;
-        let request = AllocationCreateDesc { name, requirements, location, linear, allocation_scheme };
-        let add_size =
-            |allocation: &Allocation| _ = self.allocated_bytes.fetch_add(allocation.size(), Ordering::Relaxed);
-        self.allocator.lock().allocate(&request).inspect(add_size).map_err(|error| {
-            let context = format!("allocating {} MiB for {name}", requirements.size.div_ceil(1 << 20));
-            match error {
-                AllocationError::OutOfMemory => Error::OutOfMemory(context),
-                _ => Error::Device(format!("{context}: {error}")),
-            }
-        })
-    }
-
-    pub(super) fn free(&self, allocation: Allocation) {
-        self.allocated_bytes.fetch_sub(allocation.size(), Ordering::Relaxed);
-        if let Err(error) = self.allocator.lock().free(allocation) {
-            log::warn!("device memory could not be freed: {error}");
         }
     }
 }

@@ -8,7 +8,7 @@ use super::Device;
 use crate::Result;
 use crate::gpu::error::VkResultExt;
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct AttachmentKey {
     pub format: vk::Format,
     pub samples: vk::SampleCountFlags,

@@ -8,15 +8,17 @@ use super::gpu_scene::{GpuResources, GpuScene};
 use super::ibl::Ibl;
 use super::light_cookies::LightCookies;
 use super::material::{GpuMaterial, MaterialOptions};
-use super::mesh::{GpuMesh, IndexOrder};
+use super::mesh::GpuMesh;
 use super::shared_images::SharedImages;
 use super::texture::Textures;
-use crate::gpu::{Gpu, Image};
-use crate::prepare::{FrameDesc, SceneSettings, pose_scene};
+use super::vertex_order::VertexOrder;
+use crate::gpu::{Device, Gpu, Image};
+use crate::prepare::{FrameDesc, MeshKey, SceneSettings, TessellationRate, pose_scene};
 use crate::scene::material::{AlphaMode, Material};
-use crate::scene::mesh::Geometry;
+use crate::scene::mesh::{Geometry, Topology};
 use crate::scene::pose::Instance;
-use crate::{Camera, Environment, Result, Scene};
+use crate::settings::TessellationTechnique;
+use crate::{Camera, Environment, Result, Scene, Settings};
 
 /// Staged geometry is submitted at this size. Two such chunks are in flight, which bounds the memory of loading.
 const UPLOAD_CHUNK_BYTES: u64 = 8 << 20;
@@ -25,7 +27,7 @@ const LARGE_UPLOAD_INDICES: usize = 1 << 16;
 
 pub struct GpuAssets {
     pub shared: Arc<SharedImages>,
-    meshes: Cache<Geometry, IndexOrder, Arc<GpuMesh>>,
+    meshes: Cache<Geometry, VertexOrder, Arc<GpuMesh>>,
     materials: Cache<Material, MaterialOptions, Arc<GpuMaterial>>,
     textures: Textures,
     light_cookies: LightCookies,
@@ -54,9 +56,13 @@ struct SceneKey {
     time: Option<f64>,
     /// This is `None` for a scene with no billboards, so that a moving camera does not rebuild it.
     billboard_camera: Option<Camera>,
+    /// Likewise, this is `None` unless the host has to tessellate a mesh.
+    tessellation: Option<TessellationRate>,
     settings: SceneSettings,
     material_options: MaterialOptions,
     optimizes_vertex_cache: bool,
+    /// Whether a wireframe has to be drawn without a geometry shader.
+    needs_unindexed_triangles: bool,
 }
 
 impl GpuAssets {
@@ -92,15 +98,23 @@ impl GpuAssets {
             Some(last) => last.key.billboard_camera.is_some(),
             None => graph.nodes.iter().any(|node| node.billboard.is_some()),
         };
-        let mut settings = SceneSettings::new(desc.settings);
-        // Without a geometry shader, points stay square.
-        settings.sprites &= gpu.device().features().geometry_shader != 0;
+        let settings = scene_settings(desc.settings, gpu.device());
+        let mut primitives = graph.nodes.iter().flat_map(|node| &node.mesh).flat_map(|mesh| &mesh.primitives);
+        // The ray tracers displace meshes by themselves, so only their AOVs need this.
+        let tessellation = Some(TessellationRate::new(desc)).filter(|_| {
+            settings.in_vertex_stage.has(MeshKey::DISPLACED)
+                && settings.tessellation != TessellationTechnique::None
+                && (!desc.settings.is_traced() || !desc.aovs.is_empty())
+                && primitives.any(|primitive| primitive.material.displacement != 0.0)
+        });
         let key = SceneKey {
             time: desc.time,
             billboard_camera: has_billboards.then_some(desc.billboard_camera),
+            tessellation,
             settings,
             material_options: MaterialOptions::new(desc.settings),
             optimizes_vertex_cache: desc.settings.batching.vertex_cache,
+            needs_unindexed_triangles: desc.settings.geometry.wireframe && gpu.device().features().geometry_shader == 0,
         };
         if let Some(last) = last.filter(|last| last.key == key) {
             return Ok(self.last_scene.insert(last).uploaded.clone());
@@ -109,10 +123,11 @@ impl GpuAssets {
         self.materials.evict_dropped();
         self.textures.evict_dropped();
 
-        let pose = pose_scene(desc);
+        let mut pose = pose_scene(desc);
+        tessellation.inspect(|rate| rate.tessellate(&mut pose.instances));
         self.upload(gpu, &pose.instances, &key)?;
         let scene = Arc::new(GpuScene::new(pose, &desc.scene.emitters, &settings, |instance| {
-            let mesh = self.meshes.get(&instance.primitive.geometry, key.index_order(instance));
+            let mesh = self.meshes.get(&instance.primitive.geometry, key.vertex_order(instance));
             let material = self.materials.get(&instance.primitive.material, key.material_options);
             let (mesh, material) = mesh.cloned().zip(material.cloned()).expect("every instance has been uploaded");
             let deformed = instance.deformation.as_ref().map(|_| mesh.deformed_streams().map(Box::new)).transpose()?;
@@ -131,7 +146,7 @@ impl GpuAssets {
             .missing(instances.iter().map(|instance| (&instance.primitive.material, key.material_options)));
         let meshes = self
             .meshes
-            .missing(instances.iter().map(|instance| (&instance.primitive.geometry, key.index_order(instance))));
+            .missing(instances.iter().map(|instance| (&instance.primitive.geometry, key.vertex_order(instance))));
         let is_large = meshes.iter().map(|(geometry, _)| geometry.indices.len()).sum::<usize>() > LARGE_UPLOAD_INDICES;
         if is_large {
             gpu.free_staging_memory()?;
@@ -161,10 +176,28 @@ impl GpuAssets {
     }
 }
 
+/// Adds the fallbacks for the shader stages that the device lacks.
+fn scene_settings(settings: &Settings, device: &Device) -> SceneSettings {
+    let has_geometry_shader = device.features().geometry_shader != 0;
+    let has_point_size =
+        device.features().large_points != 0 && settings.points.size <= device.limits().point_size_range[1];
+    let draws_points =
+        if settings.points.sprites { has_geometry_shader } else { has_point_size || settings.points.size == 1.0 };
+    let in_vertex_stage =
+        MeshKey::DISPLACED.when(device.features().tessellation_shader == 0) | MeshKey::POINTS.when(!draws_points);
+    SceneSettings { copies: has_geometry_shader, in_vertex_stage, ..SceneSettings::new(settings) }
+}
+
 impl SceneKey {
-    /// A blended mesh keeps the order of its triangles, because that order shows in the picture.
-    fn index_order(&self, instance: &Instance) -> IndexOrder {
-        let is_blended = instance.primitive.material.alpha == AlphaMode::Blend;
-        if self.optimizes_vertex_cache && !is_blended { IndexOrder::VertexCache } else { IndexOrder::Source }
+    fn vertex_order(&self, instance: &Instance) -> VertexOrder {
+        let (geometry, material) = (&instance.primitive.geometry, &instance.primitive.material);
+        let in_vertex_stage = self.settings.in_vertex_stage;
+        match geometry.topology {
+            Topology::Points if in_vertex_stage.has(MeshKey::POINTS) => VertexOrder::Unindexed,
+            Topology::Triangles if self.needs_unindexed_triangles => VertexOrder::Unindexed,
+            // A blended mesh keeps the order of its triangles, because that order shows in the picture.
+            _ if self.optimizes_vertex_cache && material.alpha != AlphaMode::Blend => VertexOrder::VertexCache,
+            _ => VertexOrder::Source,
+        }
     }
 }

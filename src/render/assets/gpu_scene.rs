@@ -7,7 +7,7 @@ use glam::Vec3;
 use super::material::GpuMaterial;
 use super::mesh::{GpuMesh, VertexStreams};
 use crate::gpu::shaders::PATCH_VERTICES;
-use crate::prepare::{MeshKey, RenderObject, RenderScene};
+use crate::prepare::{RenderObject, RenderScene};
 
 pub type GpuScene = RenderScene<GpuResources>;
 pub type GpuObject = RenderObject<GpuResources>;
@@ -27,15 +27,15 @@ impl GpuObject {
 
     /// Its rest positions and its indices, in the order that the device has them.
     pub fn positions_and_indices(&self) -> (&[Vec3], &[u32]) {
-        match &self.resources.mesh.optimized {
-            Some(optimized) => (&optimized.positions, &optimized.indices),
+        match &self.resources.mesh.stored {
+            Some(stored) => (&stored.positions, &stored.indices),
             None => (&self.geometry().positions, &self.geometry().indices),
         }
     }
 
     /// The number of indices in one draw of it.
     pub fn index_count(&self) -> u32 {
-        self.geometry().indices.len() as u32 * if self.key.has(MeshKey::TESSELLATED) { PATCH_VERTICES / 3 } else { 1 }
+        self.positions_and_indices().1.len() as u32 * if self.key.has_patches() { PATCH_VERTICES / 3 } else { 1 }
     }
 
     /// Whether any of its maps shows a camera's view.

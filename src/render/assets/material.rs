@@ -1,5 +1,7 @@
 //! A material on the device: its descriptor set, and its part of the pipeline key.
 
+use std::sync::Once;
+
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
 
 use super::formats::HDR;
@@ -29,6 +31,8 @@ pub struct GpuMaterial {
     pub camera_maps: MeshKey,
     /// The cube map that is rendered from the object's centre.
     pub dynamic_cube: Option<Image>,
+    /// Guards the warning that the device cannot bind all of its maps.
+    pub dropped_maps_warning: Once,
 }
 
 /// The settings that decide what a material's descriptor set holds.
@@ -63,15 +67,22 @@ impl GpuMaterial {
             (Slot::Normal, Some([_, normal])) => Some(normal),
             _ => textures.get(slot, material.textures.get(&slot)?),
         };
-        let key = MeshKey::of_material(material, |slot| image_of(slot).is_some())
+        let mut key = MeshKey::of_material(material, |slot| image_of(slot).is_some())
             | MeshKey::PACKED_MAPS.when(packed.is_some());
         let mut factors = factors(material, options);
         let mut camera_textures = Vec::new();
         let mut camera_maps = MeshKey::EMPTY;
-        let mut maps = [shared.white.sampled(Sampler::NEAREST); MAP_COUNT as usize];
-        for (&slot, texture) in &material.textures {
+        let mut maps = [&shared.white; MAP_COUNT as usize];
+        let samplers =
+            Vec::from_iter(material.textures.values().map(|texture| sampler(texture.sampling, options.filter)));
+        let most_used =
+            samplers.iter().max_by_key(|&sampler| samplers.iter().filter(|&other| other == sampler).count());
+        let mut map_samplers = [most_used.copied().unwrap_or(Sampler::NEAREST); MAP_COUNT as usize + 1];
+        for ((&slot, texture), &sampler) in material.textures.iter().zip(&samplers) {
             let Some(image) = image_of(slot) else { continue };
-            maps[map_index(slot) as usize] = image.sampled(sampler(texture.sampling, options.filter));
+            maps[map_index(slot) as usize] = image;
+            map_samplers[map_index(slot) as usize + 1] = sampler;
+            key.own_sampler_maps |= MeshKey::map(slot).when(sampler != map_samplers[0]).maps;
             if let Some(view) = texture.image.view {
                 camera_textures.push((view.camera, image.clone()));
                 camera_maps = camera_maps | MeshKey::map(slot);
@@ -85,8 +96,8 @@ impl GpuMaterial {
             key.has(MeshKey::DYNAMIC_CUBE).then(|| frame.device().image("dynamic cube", cube_desc)).transpose()?;
         let uniform = &frame.upload_uniform(&material.label(), &shaders::Material { factors })?;
         let cube = dynamic_cube.as_ref().unwrap_or(&shared.black_cube).sampled(Sampler::BILINEAR);
-        let set = frame.descriptor_set(&MaterialSet { material: uniform, maps, dynamic_cube: cube })?;
-        Ok(Self { set, key, camera_textures, camera_maps, dynamic_cube })
+        let set = frame.descriptor_set(&MaterialSet { material: uniform, maps, map_samplers, dynamic_cube: cube });
+        Ok(Self { set, key, camera_textures, camera_maps, dynamic_cube, dropped_maps_warning: Once::new() })
     }
 }
 

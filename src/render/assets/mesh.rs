@@ -9,18 +9,11 @@ use bytemuck::Pod;
 use glam::{Vec3, Vec4};
 use parking_lot::Mutex;
 
-use super::vertex_cache::OptimizedMesh;
-use crate::Result;
+use super::vertex_order::{StoredMesh, VertexOrder};
 use crate::gpu::shaders::INSTANCE_ROWS;
 use crate::gpu::{Buffer, Device, Frame, VertexAttribute, VertexBinding, vk};
-use crate::scene::mesh::{Geometry, Influence, MorphTarget, Topology};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum IndexOrder {
-    Source,
-    /// Triangles are reordered for the post-transform vertex cache.
-    VertexCache,
-}
+use crate::scene::mesh::{Geometry, Influence, MorphTarget};
+use crate::{Error, Result};
 
 /// Position, normal, tangent, two UV sets and colour.
 pub type VertexStreams = [Buffer; 6];
@@ -53,18 +46,29 @@ pub static VERTEX_BINDINGS: [VertexBinding; 7] = {
     ]
 };
 
+/// The same bindings with their rates exchanged, for points that are drawn as instances of a triangle strip.
+pub static POINT_INSTANCE_BINDINGS: [VertexBinding; 7] = {
+    let mut bindings = VERTEX_BINDINGS;
+    let mut index = 0;
+    while index < bindings.len() {
+        bindings[index].input_rate = VERTEX_BINDINGS[if index == 6 { 0 } else { 6 }].input_rate;
+        index += 1;
+    }
+    bindings
+};
+
 pub struct GpuMesh {
     device: Arc<Device>,
     pub vertex_count: u32,
     pub byte_count: u64,
     pub indices: Buffer,
-    pub optimized: Option<OptimizedMesh>,
+    pub stored: Option<StoredMesh>,
     /// The positions are bound again in place of a missing stream. They are large enough, and shaders do not read them.
     pub streams: VertexStreams,
-    /// Joint indices and weights, laid out as `deform.comp` reads them.
-    pub influences: Buffer,
+    /// The joint indices and weights, and the morph targets, as `deform.comp` reads them. If it has only one of the two,
+    /// that stands for both.
+    pub deformers: [Buffer; 2],
     pub influence_sets: u32,
-    pub morph_targets: Buffer,
     /// The buffers that have held deformed vertices, oldest first. An animation reuses them.
     deformed_buffers: Mutex<VecDeque<Buffer>>,
     /// These two index buffers are built when a pass first needs them.
@@ -144,15 +148,21 @@ fn layout<const N: usize>(sizes: [usize; N]) -> ([(u64, u64); N], u64) {
 }
 
 impl GpuMesh {
-    pub fn upload(frame: &mut Frame, geometry: &Geometry, order: IndexOrder) -> Result<Self> {
+    pub fn upload(frame: &mut Frame, geometry: &Geometry, order: VertexOrder) -> Result<Self> {
         use vk::BufferUsageFlags as Usage;
-        let (optimized, sources) = (order == IndexOrder::VertexCache
-            && geometry.topology == Topology::Triangles
-            && !geometry.indices.is_empty())
-        .then(|| OptimizedMesh::new(geometry))
-        .unzip();
-        let sources = sources.unwrap_or_else(|| (0..geometry.positions.len() as u32).collect());
-        let indices = optimized.as_ref().map_or(&geometry.indices, |optimized| &optimized.indices);
+        let (sources, new_indices) = order.apply(geometry);
+        let stored = new_indices.map(|indices| StoredMesh {
+            positions: sources.iter().map(|&source| geometry.positions[source as usize]).collect(),
+            indices,
+        });
+        let indices = stored.as_ref().map_or(&geometry.indices, |stored| &stored.indices);
+        let max_vertices = u64::from(frame.device().limits().max_draw_indexed_index_value) + 1;
+        if sources.len() as u64 > max_vertices {
+            let (count, device) = (sources.len(), &frame.device().info().name);
+            return Err(Error::Unsupported(format!(
+                "a mesh has {count} vertices, and {device} can index only {max_vertices}"
+            )));
+        }
         let sections = sections(geometry, indices, &sources);
         let (ranges, byte_count) = layout(sections.each_ref().map(|section| section.size));
         let usage = Usage::VERTEX_BUFFER | Usage::INDEX_BUFFER | Usage::STORAGE_BUFFER;
@@ -169,7 +179,7 @@ impl GpuMesh {
             vertex_count: sources.len() as u32,
             byte_count,
             indices: or_positions(indices),
-            optimized,
+            stored,
             streams: [
                 positions,
                 normals,
@@ -179,9 +189,8 @@ impl GpuMesh {
                 colors,
             ]
             .map(or_positions),
-            influences: or_positions(influences),
+            deformers: [influences.clone().or(morph_targets.clone()), morph_targets.or(influences)].map(or_positions),
             influence_sets: geometry.influences.len() as u32,
-            morph_targets: or_positions(morph_targets),
             deformed_buffers: Mutex::default(),
             adjacency: OnceLock::new(),
             patches: OnceLock::new(),

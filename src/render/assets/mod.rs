@@ -15,11 +15,11 @@ mod mesh;
 pub mod ray_scene;
 mod shared_images;
 mod texture;
-mod vertex_cache;
+mod vertex_order;
 
 pub use cull_buffers::{CullBuffers, LazyCullBuffers, instance_rows, split_position};
 pub use gpu_assets::{GpuAssets, UploadedScene};
 pub use gpu_scene::{GpuObject, GpuScene};
 pub use material::GpuMaterial;
-pub use mesh::VERTEX_BINDINGS;
+pub use mesh::{POINT_INSTANCE_BINDINGS, VERTEX_BINDINGS};
 pub use shared_images::SharedImages;

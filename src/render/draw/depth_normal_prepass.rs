@@ -10,7 +10,7 @@ use crate::gpu::shaders::prepass;
 use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, vk};
 use crate::prepare::MeshKey;
 use crate::render::assets::GpuObject;
-use crate::render::assets::formats::HDR;
+use crate::render::assets::formats::{self, HDR};
 
 pub struct DepthNormalPrepass {
     pub depth: Image,
@@ -21,9 +21,9 @@ pub struct DepthNormalPrepass {
 impl DepthNormalPrepass {
     /// `maps` are the textures to read, besides any that the alpha test needs.
     pub fn draw(frame: &mut Frame, view: &View, size: UVec2, depth_format: vk::Format, maps: MeshKey) -> Result<Self> {
-        let depth = frame.image("prepass depth", ImageDesc::target(depth_format, size))?;
+        let depth = frame.image("prepass depth", formats::depth_target(frame.device(), depth_format, size))?;
         let normals = frame.image("prepass normals", ImageDesc::target(HDR, size))?;
-        let program = &frame.program(prepass::Bindings {})?;
+        let program = &frame.program(prepass::Bindings {});
         let state = |object: &GpuObject| {
             DrawState::opaque(object, object.key.retain_with_alpha_test(MeshKey::NORMALS | maps), ())
         };

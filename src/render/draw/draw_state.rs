@@ -66,6 +66,12 @@ impl<Constants> DrawState<Constants> {
         Self { cull_modes: &[vk::CullModeFlags::NONE], ..self }
     }
 
+    /// The same state for another program.
+    pub fn with_constants<Other>(self, convert: impl FnOnce(Constants) -> Other) -> DrawState<Other> {
+        let Self { key, constants, pipeline, front_face, cull_modes, indices, scissor } = self;
+        DrawState { key, constants: convert(constants), pipeline, front_face, cull_modes, indices, scissor }
+    }
+
     pub fn with_pipeline(self, change: impl FnOnce(PipelineState) -> PipelineState) -> Self {
         Self { pipeline: change(self.pipeline), ..self }
     }

@@ -70,7 +70,7 @@ impl<'a> ForwardShading<'a> {
         objects: &[&GpuObject],
         adjust: impl Fn(DrawState<forward::Constants>) -> DrawState<forward::Constants>,
     ) -> Result<()> {
-        let program = &pass.frame.program(self.bindings(None))?;
+        let program = &pass.frame.program(self.bindings(None));
         self.mesh_pass(program, |object| adjust(self.state(object))).draw_in_order(pass, objects)
     }
 

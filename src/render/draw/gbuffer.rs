@@ -38,13 +38,13 @@ impl GBuffer {
         let phong = model != ShadingModel::Pbr;
         let samples = targets.color.desc().samples;
         let mut image =
-            |name, format| frame.image(name, ImageDesc::target(format, view.desc.size).with_samples(samples));
+            |name, format| frame.image(name, ImageDesc::target(format, view.desc.size()).with_samples(samples));
         let images = [
             image("G-buffer colours", vk::Format::R8G8B8A8_SRGB)?,
             image("G-buffer normals", HDR)?,
             image("G-buffer materials", if phong { HDR } else { vk::Format::R8G8B8A8_UNORM })?,
         ];
-        let program = &frame.program(gbuffer::Bindings {})?;
+        let program = &frame.program(gbuffer::Bindings {});
         let state = |object: &GpuObject| {
             DrawState::opaque(object, object.key.retain(!Self::UNSUPPORTED), gbuffer::Constants { phong })
         };

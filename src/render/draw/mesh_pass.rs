@@ -12,13 +12,13 @@ use super::triangle_culling::cull_triangles;
 use super::view::View;
 use crate::Result;
 use crate::geometry::adjacency::patch_list;
-use crate::gpu::shaders::{GeometryPath, PATCH_VERTICES, depth};
+use crate::gpu::shaders::{DISC_VERTICES, GeometryPath, PATCH_VERTICES, SQUARE_VERTICES, depth};
 use crate::gpu::{
     Attachment, Attachments, BoundProgram, Buffer, CullState, DescriptorSet, Frame, Image, ProgramBindings, RasterPass,
     vk,
 };
 use crate::prepare::MeshKey;
-use crate::render::assets::{GpuObject, instance_rows};
+use crate::render::assets::{GpuObject, POINT_INSTANCE_BINDINGS, instance_rows};
 
 /// A program that draws a view's objects. `S` gives the [`DrawState`] of each object.
 pub struct MeshPass<'a, B, S> {
@@ -108,6 +108,10 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
             if list.as_ref().is_some_and(Vec::is_empty) {
                 continue;
             }
+            if objects[run[0]].key.has_instanced_points() {
+                run.iter().try_for_each(|&index| self.draw_instanced_points(pass, objects[index]))?;
+                continue;
+            }
             let indices = list.as_ref().map(|list| pass.frame.indices(list)).transpose()?;
             let BoundObject { front_face, cull_modes, index_count } =
                 self.bind(pass, objects[run[0]], &instances, indices)?;
@@ -136,6 +140,11 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
             scene.first_of_each_batch().filter(|first| filter(first) && self.view.includes(first)).collect();
         firsts.sort_by_cached_key(|first| self.batch_order(first));
         for first in firsts {
+            if first.key.has_instanced_points() {
+                let mut objects = scene.objects_at(&scene.batches[first.batch].objects);
+                objects.try_for_each(|object| self.draw_instanced_points(pass, object))?;
+                continue;
+            }
             let max_instances = scene.batches[first.batch].objects.len();
             let instances = draws.instances(first.batch, max_instances);
             let BoundObject { front_face, cull_modes, index_count } = self.bind(pass, first, &instances, None)?;
@@ -144,6 +153,16 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
                 pass.draw_indexed_indirect(&draws.command(first.batch), index_count as usize * max_instances);
             }
         }
+        Ok(())
+    }
+
+    /// The points are the instances, so each vertex of their triangle strip carries the object's transform.
+    fn draw_instanced_points(&self, pass: &mut RasterPass, object: &GpuObject) -> Result<()> {
+        let vertices = if object.key.has(MeshKey::SPRITES) { DISC_VERTICES } else { SQUARE_VERTICES };
+        let rows = pass.frame.array(&instance_rows(object, self.view.settings.origin).repeat(vertices as usize))?;
+        let BoundObject { front_face, index_count: point_count, .. } = self.bind(pass, object, &rows, None)?;
+        pass.set_cull_state(CullState { front_face, cull_mode: vk::CullModeFlags::NONE });
+        pass.draw(0..vertices, 0..point_count);
         Ok(())
     }
 
@@ -172,11 +191,27 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
                 pipeline.patch_control_points = PATCH_VERTICES;
                 indices = Some(cached_indices(pass.frame, object, &object.resources.mesh.patches, patch_list)?);
             }
+            if key.has_instanced_points() {
+                pipeline.topology = vk::PrimitiveTopology::TRIANGLE_STRIP;
+                pipeline.vertex_bindings = &POINT_INSTANCE_BINDINGS;
+            }
+        }
+        while let Some(slot) = key.least_visible_map().filter(|_| has_geometry_paths)
+            && !pass.frame.can_bind::<B>((&key.words(), constants), pipeline.stage_set)
+        {
+            key = key.without(MeshKey::map(slot));
+            object.resources.material.dropped_maps_warning.call_once(|| {
+                let (material, device) = (object.material().label(), &pass.frame.device().info().name);
+                log::warn!("{material} has more maps than {device} can bind, so the least visible ones are left out");
+            });
         }
         let key_words: &[u32] = if has_geometry_paths { &key.words() } else { &[] };
         let sets = [&view.set, &object.resources.material.set, self.lighting.unwrap_or(&view.set)];
         pass.bind_pipeline_with(self.program, (key_words, constants), pipeline, &sets)?;
-        let corner = |x: f32, y: f32| (Vec2::new(x, y) * view.desc.size.as_vec2()).round().as_uvec2();
+        let tile = view.desc.tile;
+        let corner = |x: f32, y: f32| {
+            (Vec2::new(x, y) * tile.picture_size.as_vec2()).round().as_uvec2().saturating_sub(tile.offset)
+        };
         let corners = |[x, y, width, height]: [f32; 4]| [corner(x, y), corner(x + width, y + height)];
         pass.set_scissor(scissor.filter(|_| view.desc.is_main()).map(corners));
         pass.bind_vertex_buffers(object.vertex_streams().iter().chain([instances]));
@@ -188,8 +223,8 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
 
 fn geometry_path(key: MeshKey, can_use_clip_distances: bool) -> GeometryPath {
     match key {
-        _ if key.has(MeshKey::TESSELLATED) => GeometryPath::Tessellated,
-        _ if key.has(MeshKey::SPRITES) => GeometryPath::Sprites,
+        _ if key.has_patches() => GeometryPath::Tessellated,
+        _ if key.has(MeshKey::SPRITES) && !key.has_instanced_points() => GeometryPath::Sprites,
         _ if key.has(MeshKey::COPIED) => GeometryPath::Copied,
         _ if key.has(MeshKey::SUBDIVIDED) => GeometryPath::Subdivided,
         _ if key.has(MeshKey::CLIPPED) && can_use_clip_distances => GeometryPath::Clipped,
@@ -210,7 +245,7 @@ pub fn cached_indices(
     let (positions, indices) = object.positions_and_indices();
     let list = build(positions, indices);
     let bytes: &[u8] = bytemuck::cast_slice(&list);
-    let usage = vk::BufferUsageFlags::INDEX_BUFFER;
+    let usage = vk::BufferUsageFlags::INDEX_BUFFER | vk::BufferUsageFlags::STORAGE_BUFFER;
     let buffer = frame.upload_buffer("adjacency", usage, bytes.len() as u64, |staged| staged.copy_from_slice(bytes))?;
     Ok(cache.get_or_init(|| buffer).clone())
 }
@@ -223,7 +258,7 @@ pub fn draw_shadow_casters(
     target: &Image,
     casts: impl Fn(&GpuObject) -> bool,
 ) -> Result<()> {
-    let program = &frame.program(depth::Bindings {})?;
+    let program = &frame.program(depth::Bindings {});
     let mut pass = frame.raster(name, Attachments { colors: &[], depth: Some(Attachment::cleared(target)) })?;
     MeshPass::new(view, program, DrawState::shadow_caster).draw_with_triangle_culling(&mut pass, casts)?;
     pass.finish()

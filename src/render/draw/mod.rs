@@ -22,7 +22,7 @@ pub use forward_shading::ForwardShading;
 pub use gbuffer::GBuffer;
 pub use lighting::Lighting;
 pub use mesh_pass::{MeshPass, cached_indices, draw_shadow_casters, sort_key};
-pub use targets::ViewTargets;
+pub use targets::{TransmissionSources, ViewTargets};
 pub use view::View;
 pub use view_desc::{ReflectionPlane, ViewDesc, ViewKind};
 pub use view_settings::ViewSettings;

@@ -48,34 +48,35 @@ impl View {
         let oblique = plane
             .map_or(regular, |plane| viewpoint.oblique_clip_from_view(view_from_world.inverse().transpose() * plane));
         let is_oblique = settings.clipping == ClippingMethod::Oblique;
-        let clip_from_view = if is_oblique { oblique } else { regular };
+        let tile = desc.tile;
+        let clip_from_view = tile.crop() * if is_oblique { oblique } else { regular };
         let clip_from_world = clip_from_view * view_from_world * desc.scene_transform;
 
         let device = frame.device().clone();
         let eye = viewpoint.eye();
-        let max_point_size =
-            if device.features().large_points == 0 { 1.0 } else { device.limits().point_size_range[1] };
         let uniform = frame.uniform(&shaders::View {
             clip_from_world: clip_from_world.as_mat4(),
             view_from_clip: clip_from_view.inverse().as_mat4(),
-            view_from_clip_no_oblique: regular.inverse().as_mat4(),
+            view_from_clip_no_oblique: (tile.crop() * regular).inverse().as_mat4(),
             view_from_world: view_from_world.as_mat4(),
             clip_plane: plane.map_or(Vec4::W, |plane| plane.as_vec4()),
             origin: origin.as_vec3(),
             seconds: settings.seconds as f32,
             tessellation: settings.tessellation,
             sprite_radius: settings.point_radius,
-            sprite_size_pixels: settings.point_size_pixels,
             eye: (eye - origin.extend(0.0) * eye.w).as_vec4(),
-            size_pixels: desc.size.as_vec2(),
-            point_size_pixels: settings.point_size_pixels.min(max_point_size),
+            size_pixels: tile.size.as_vec2(),
+            tile_offset: tile.offset.as_vec2(),
+            picture_size_pixels: tile.picture_size.as_vec2(),
+            point_size_pixels: settings.point_size_pixels,
             far_distance: viewpoint.far as f32,
         })?;
-        // Whatever the clipping method, culling takes the reflection's plane as the near plane.
+        // Whatever the clipping method, culling takes the reflection's plane as the near plane. All tiles of a
+        // picture keep the same objects, so that they sort them alike.
         let frustum =
             Frustum::new(&(oblique * view_from_world * desc.scene_transform * DMat4::from_translation(-origin)));
         Ok(Self {
-            set: frame.descriptor_set(&shaders::ViewSet { view: &uniform })?,
+            set: frame.descriptor_set(&shaders::ViewSet { view: &uniform }),
             draw_list: match &cull_buffers {
                 Some(buffers) => DrawList::Indirect(gpu_culling::cull(frame, &scene, buffers, &frustum, origin)?),
                 None => DrawList::Direct(scene.cull(&frustum, settings.object_culling)),

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use glam::{DMat4, DVec4, UVec2};
 
 use crate::geometry::viewpoint::Viewpoint;
-use crate::prepare::Phase;
+use crate::prepare::{Phase, Tile};
 use crate::render::assets::GpuMaterial;
 
 #[derive(Clone)]
 pub struct ViewDesc {
+    /// The viewpoint of the whole picture, even if the view is only a tile of it.
     pub viewpoint: Viewpoint,
-    pub size: UVec2,
+    pub tile: Tile,
     pub kind: ViewKind,
     /// The plane that it is mirrored in, if it is a reflection.
     pub reflection: Option<ReflectionPlane>,
@@ -46,12 +47,22 @@ impl ViewDesc {
     pub fn new(viewpoint: Viewpoint, size: UVec2) -> Self {
         Self {
             viewpoint,
-            size,
+            tile: Tile::whole(size),
             kind: ViewKind::Camera,
             reflection: None,
             scene_transform: DMat4::IDENTITY,
             extra_prepass_phase: None,
         }
+    }
+
+    /// A plain view of the same pixels, from another viewpoint.
+    pub fn same_tile(&self, viewpoint: Viewpoint) -> Self {
+        Self { tile: self.tile, ..Self::new(viewpoint, self.size()) }
+    }
+
+    /// The size of its images.
+    pub fn size(&self) -> UVec2 {
+        self.tile.size
     }
 
     /// Whether it is the picture itself, and not a reflection or a texture within it.

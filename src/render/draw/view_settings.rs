@@ -3,7 +3,7 @@
 use glam::{DVec3, Vec2};
 
 use crate::gpu::vk::SampleCountFlags;
-use crate::prepare::FrameDesc;
+use crate::prepare::{FrameDesc, TessellationRate};
 use crate::settings::{ClippingMethod, CullingMethod, TriangleCulling};
 
 #[derive(Clone, Copy)]
@@ -24,10 +24,7 @@ pub struct ViewSettings {
 impl ViewSettings {
     pub fn new(desc: &FrameDesc) -> Self {
         let settings = desc.settings;
-        let lens = desc.camera.lens(desc.size.into());
-        let pixels_per_unit = f64::from(desc.size.y) / (2.0 * lens.half_extent.y);
-        let segments_per_unit = pixels_per_unit / f64::from(settings.tessellation.edge_pixels);
-        let is_perspective = lens.parallel_shear.is_none();
+        let rate = TessellationRate::new(desc);
         Self {
             origin: desc.camera.eye.into(),
             seconds: desc.seconds(),
@@ -35,7 +32,7 @@ impl ViewSettings {
             clipping: settings.clipping.method,
             object_culling: settings.culling.method,
             triangle_culling: settings.culling.triangles,
-            tessellation: Vec2::new(segments_per_unit as f32, is_perspective.into()),
+            tessellation: Vec2::new(rate.segments_per_unit as f32, rate.eye.is_some().into()),
             point_radius: settings.points.radius,
             point_size_pixels: settings.points.size,
         }

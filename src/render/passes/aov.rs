@@ -45,14 +45,13 @@ pub fn draw(frame: &mut Frame, view: &View, lighting: &Lighting, aov: Aov) -> Re
         DrawState::opaque(object, key.retain_with_alpha_test(needed | alpha), constants)
     };
 
-    let size = view.desc.size;
+    let size = view.desc.size();
     let format = if aov.channels() == 1 { vk::Format::R32_SFLOAT } else { vk::Format::R32G32B32A32_SFLOAT };
     let values = frame.image("AOV", ImageDesc::target(format, size).with_usage(vk::ImageUsageFlags::TRANSFER_SRC))?;
     let depth = frame.image("AOV depth", ImageDesc::target(formats::depth(frame.device())?, size))?;
-    let program = &frame.program(aov::Bindings {})?;
+    let program = &frame.program(aov::Bindings {});
     let name = format!("{aov} AOV");
-    let attachments =
-        Attachments { colors: &[Attachment::cleared(&values)], depth: Some(Attachment::cleared(&depth).discarded()) };
+    let attachments = Attachments { colors: &[Attachment::cleared(&values)], depth: Some(Attachment::cleared(&depth)) };
     let mut pass = frame.raster(&name, attachments)?;
     let filter = if is_shadow { GpuObject::is_in_prepass } else { GpuObject::is_scene_geometry };
     MeshPass::new(view, program, state).lit_by(&lighting.set).draw_visible(&mut pass, filter)?;

@@ -39,7 +39,8 @@ fn show_gbuffer(frame: &mut Frame, view: &View, mut targets: ViewTargets, debug_
     let gbuffer = GBuffer::draw(frame, view, &mut targets, ShadingModel::Pbr, is_shown)?;
     let picture = frame.image_like("debug view", &targets.color)?;
     let [colors, normals, materials] = gbuffer.sampled();
-    let [depths, emissive] = [&targets.depth, &targets.color].map(|image| image.sampled(Sampler::NEAREST));
+    let depth = targets.sampled_depth(frame, view)?;
+    let [depths, emissive] = [&depth, &targets.color].map(|image| image.sampled(Sampler::NEAREST));
     let near = view.desc.viewpoint.near as f32;
     let bindings = debug_gbuffer::Bindings { colors, normals, materials, depths, emissive, near };
     frame.fullscreen("debug view", &picture, bindings, debug_gbuffer::Constants { debug_view }, &[&view.set])?;
@@ -53,7 +54,7 @@ fn show_meshes(
     mut targets: ViewTargets,
     debug_view: u32,
 ) -> Result<Image> {
-    let program = &frame.program(debug_mesh::Bindings {})?;
+    let program = &frame.program(debug_mesh::Bindings {});
     let state = |object: &GpuObject| {
         // UVs reach the fragment stage only along with a map, so the UV view claims one even if there is none.
         let placeholder_map = MeshKey::BASE_COLOR_MAP.when(debug_view == DEBUG_VIEW_UV);
@@ -85,7 +86,7 @@ pub fn draw_bounds(frame: &mut Frame, view: &View, targets: &mut ViewTargets, ki
         })
         .collect();
     let buffer = frame.array(&volumes)?;
-    let program = frame.program(shaders::bounds::Bindings { volumes: &buffer })?;
+    let program = frame.program(shaders::bounds::Bindings { volumes: &buffer });
     let mut pass = targets.begin(frame, "bounding volumes")?;
     let state = PipelineState { topology: vk::PrimitiveTopology::LINE_LIST, ..PipelineState::DEFAULT };
     pass.bind_pipeline(&program, shaders::bounds::Constants { spheres }, state, &[&view.set])?;

@@ -53,14 +53,15 @@ pub fn draw(
 ) -> Result<()> {
     let gbuffer = GBuffer::draw(frame, view, targets, settings.model, |object| supports(object, settings))?;
     let [colors, normals, materials] = gbuffer.sampled();
-    let depths = targets.depth.sampled(Sampler::NEAREST);
+    let depth = targets.sampled_depth(frame, view)?;
+    let depths = depth.sampled(Sampler::NEAREST);
     let LightingKey { key_lights, flags } = lighting.key;
     let state = PipelineState { blend: Some(Blend::ADD), ..PipelineState::DEFAULT };
     let attachments = Attachments { colors: &[Attachment::loaded(&targets.color)], depth: None };
     let mut pass = frame.raster("deferred lighting", attachments)?;
     macro_rules! light_with {
         ($program:ident) => {{
-            let program = pass.frame.program($program::Bindings { colors, normals, materials, depths })?;
+            let program = pass.frame.program($program::Bindings { colors, normals, materials, depths });
             let constants = $program::Constants { material_key: 0, maps: 0, key_lights, lighting: flags };
             pass.draw_fullscreen(&program, constants, state, &[&view.set, &lighting.set])?
         }};

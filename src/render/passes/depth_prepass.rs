@@ -9,7 +9,7 @@ use crate::render::assets::GpuObject;
 use crate::render::draw::{DrawState, MeshPass, View, ViewTargets};
 
 pub fn draw(frame: &mut Frame, view: &View, targets: &mut ViewTargets) -> Result<()> {
-    let program = &frame.program(depth::Bindings {})?;
+    let program = &frame.program(depth::Bindings {});
     let mut pass = targets.begin_with_other_colors(frame, "depth prepass", &[])?;
     // Parallax and camera textures change which fragments an alpha mask discards, which the depth program ignores.
     let has_same_depth = |object: &GpuObject| !object.key.has(MeshKey::PARALLAX) && !object.has_camera_textures();

@@ -21,7 +21,7 @@ pub fn draw_opaque(
 ) -> Result<()> {
     let ForwardShading { view, lighting, background, .. } = shading;
     let skybox = ibl.filter(|_| shading.shows_skybox()).map(|ibl| ibl.environment_map(frame)).transpose()?;
-    let program = &frame.program(shading.bindings(None))?;
+    let program = &frame.program(shading.bindings(None));
     let mut pass = targets.begin(frame, "forward")?;
     let meshes = shading.mesh_pass(program, |object| shading.state(object));
     meshes.draw_with_triangle_culling(&mut pass, |object| object.phase == Phase::Opaque && filter(object))?;
@@ -29,13 +29,13 @@ pub fn draw_opaque(
     // The background comes after the objects, so that the depth test leaves only the pixels that show it.
     let state = PipelineState { depth_test: Some(vk::CompareOp::GREATER_OR_EQUAL), ..PipelineState::DEFAULT };
     if let Some(skybox) = skybox {
-        let program = pass.frame.program(skybox::Bindings { environment_map: skybox.sampled(Sampler::PANORAMA) })?;
+        let program = pass.frame.program(skybox::Bindings { environment_map: skybox.sampled(Sampler::PANORAMA) });
         // Ambient light is not part of the background, but reflections show it.
         let ambient = if view.desc.is_reflection() { lighting.key.flags & LIGHTING_AMBIENT } else { 0 };
         let constants = skybox::Constants { key_lights: 0, lighting: ambient };
         pass.draw_fullscreen(&program, constants, state, &[&view.set, &lighting.set])?;
     } else if let Some(radiance) = background.radiance.filter(|_| view.desc.is_main()) {
-        let program = pass.frame.program(fill::Bindings { fill_color: radiance.extend(0.0) })?;
+        let program = pass.frame.program(fill::Bindings { fill_color: radiance.extend(0.0) });
         pass.draw_fullscreen(&program, (), state, &[])?;
     }
     pass.finish()

@@ -33,8 +33,8 @@ pub fn build(frame: &mut Frame, view: &View, lights: &[PlacedLight]) -> Result<O
     if lights.is_empty() {
         return Ok(None);
     }
-    let tile_pixels = view.desc.size.max_element().div_ceil(MAX_TILES_ACROSS).max(MIN_TILE_PIXELS);
-    let tiles: UVec2 = (view.desc.size + tile_pixels - 1) / tile_pixels;
+    let tile_pixels = view.desc.size().max_element().div_ceil(MAX_TILES_ACROSS).max(MIN_TILE_PIXELS);
+    let tiles: UVec2 = (view.desc.size() + tile_pixels - 1) / tile_pixels;
     let near = view.desc.viewpoint.near.max(view.desc.viewpoint.far * MIN_NEAR_OVER_FAR).log2() as f32;
     let far = view.desc.viewpoint.far.log2() as f32;
     let slice_from_log_distance = Vec2::new(1.0, -near) * CLUSTER_SLICES as f32 / (far - near).max(1e-3);

@@ -12,8 +12,8 @@ use crate::render::draw::{DrawState, MeshPass, View};
 
 pub fn apply(frame: &mut Frame, view: &View, picture: &Image) -> Result<()> {
     // The view's own depth may be multisampled, or from another frame of an accumulation, so it is drawn again.
-    let depth = frame.image("logic op depth", ImageDesc::target(formats::depth(frame.device())?, view.desc.size))?;
-    let program = &frame.program(depth::Bindings {})?;
+    let depth = frame.image("logic op depth", ImageDesc::target(formats::depth(frame.device())?, view.desc.size()))?;
+    let program = &frame.program(depth::Bindings {});
     let mut pass =
         frame.raster("logic op depth", Attachments { colors: &[], depth: Some(Attachment::cleared(&depth)) })?;
     MeshPass::new(view, program, DrawState::depth_only).draw_visible(&mut pass, GpuObject::is_opaque)?;
@@ -24,9 +24,8 @@ pub fn apply(frame: &mut Frame, view: &View, picture: &Image) -> Result<()> {
         state.pipeline.color_write_mask &= !vk::ColorComponentFlags::A;
         state
     };
-    let program = &frame.program(logic_op::Bindings {})?;
-    let attachments =
-        Attachments { colors: &[Attachment::loaded(picture)], depth: Some(Attachment::loaded(&depth).discarded()) };
+    let program = &frame.program(logic_op::Bindings {});
+    let attachments = Attachments { colors: &[Attachment::loaded(picture)], depth: Some(Attachment::loaded(&depth)) };
     let mut pass = frame.raster("logic op", attachments)?;
     MeshPass::new(view, program, state).draw_in_order(&mut pass, &view.cull(view.scene.in_phase(Phase::LogicOp)))?;
     pass.finish()

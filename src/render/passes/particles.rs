@@ -31,8 +31,8 @@ pub fn draw(
     frame.compute("sort particles", bindings).with_sets(&[&view.set]).dispatch(UVec3::new(padded, 1, 1))?;
     sort(frame, keys, padded)?;
 
-    let depths = targets.copy_depth(frame)?;
-    let program = frame.program(particles::Bindings { particles, keys, depths: depths.sampled(Sampler::NEAREST) })?;
+    let depths = targets.copy_depth(frame, view)?;
+    let program = frame.program(particles::Bindings { particles, keys, depths: depths.sampled(Sampler::NEAREST) });
     let LightingKey { key_lights, flags } = lighting.key;
     let constants = particles::Constants { material_key: 0, maps: 0, key_lights, lighting: flags };
     let topology = vk::PrimitiveTopology::TRIANGLE_STRIP;

@@ -10,6 +10,7 @@ use crate::geometry::srgb;
 use crate::gpu::shaders::{self, tonemap, tonemap_msaa};
 use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, PipelineState, Sampler, vk};
 use crate::prepare::{FrameBackground, OutputFormat};
+use crate::render::assets::formats;
 use crate::settings::{Tonemap, TonemapOperator};
 
 /// The settings that only encode, for pictures of data.
@@ -23,9 +24,10 @@ pub fn apply(
     output: OutputFormat,
     background: &FrameBackground,
     screen_bounds: Option<[UVec2; 2]>,
+    tile_offset: UVec2,
 ) -> Result<Image> {
     let is_16_bit = output == OutputFormat::Srgb16;
-    let format = if is_16_bit { vk::Format::R16G16B16A16_UNORM } else { vk::Format::R8G8B8A8_UNORM };
+    let format = formats::picture(frame.device(), output)?;
     let desc = ImageDesc::target(format, radiance.extent()).with_usage(vk::ImageUsageFlags::TRANSFER_SRC);
     let picture = frame.image("picture", desc)?;
     let curve = match settings.operator {
@@ -36,6 +38,7 @@ pub fn apply(
     };
     let is_multisampled = radiance.desc().samples != vk::SampleCountFlags::TYPE_1;
     let radiance = radiance.sampled(Sampler::NEAREST);
+    let tile_offset = tile_offset.as_vec2();
     let exposure = settings.exposure.exp2();
     let dither = settings.dither && !is_16_bit;
     let includes_background = background.radiance.is_some();
@@ -52,8 +55,13 @@ pub fn apply(
     let mut pass = frame.raster("tone map", Attachments { colors: &[target], depth: None })?;
     macro_rules! bind {
         ($program:ident) => {{
-            let program =
-                pass.frame.program($program::Bindings { radiance, background, encoded_background, exposure })?;
+            let program = pass.frame.program($program::Bindings {
+                radiance,
+                background,
+                encoded_background,
+                tile_offset,
+                exposure,
+            });
             let constants = $program::Constants { curve, dither, includes_background };
             pass.bind_pipeline(&program, constants, PipelineState::DEFAULT, &[])?
         }};

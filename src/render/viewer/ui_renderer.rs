@@ -1,7 +1,7 @@
 //! Draws the viewer's user interface, and the pictures in it, into a window as textured triangles.
 //!
-//! It has a device of its own, so that the window stays responsive while a renderer on another thread uploads a scene,
-//! compiles pipelines or traces paths.
+//! It creates the viewer's one device. The renderers on other threads share that device's queue, and keep their
+//! submissions short, so that the window stays responsive while they upload a scene or trace paths.
 
 use std::sync::Arc;
 
@@ -10,13 +10,15 @@ use glam::UVec2;
 use raw_window_handle::{HasDisplayHandle, HasWindowHandle};
 use rustc_hash::FxHashMap;
 
+use super::shared::{SharedDevice, SharedImage};
 use crate::gpu::shaders::ui::{Bindings, Constants};
 use crate::gpu::{
-    Attachment, Attachments, Blend, Frame, Gpu, Image, ImageDesc, PipelineState, Sampler, Swapchain, VertexAttribute,
+    Attachment, Attachments, Blend, Frame, Gpu, Image, PipelineState, Sampler, Swapchain, VertexAttribute,
     VertexBinding, vk,
 };
+use crate::picture::PixelData;
 use crate::render::present::is_srgb;
-use crate::{DeviceOptions, Error, Picture, Result};
+use crate::{DeviceOptions, Picture, Result};
 
 const UI_VERTICES: &[VertexBinding] = &[VertexBinding {
     stride: size_of::<UiVertex>() as u32,
@@ -80,43 +82,57 @@ impl UiRenderer {
         })
     }
 
+    pub fn device(&self) -> SharedDevice {
+        SharedDevice(self.gpu.device().clone())
+    }
+
     /// The texels are premultiplied sRGB RGBA.
-    pub fn set_texture(&mut self, id: u64, size: [u32; 2], texels: &[u8]) -> Result<()> {
-        self.upload(id, size, texels, TextureKind::Interface)
-    }
-
-    pub fn set_picture(&mut self, id: u64, picture: &Picture) -> Result<()> {
-        let texels = picture.rgba8().ok_or_else(|| Error::Argument("a window shows only 8-bit colours".into()))?;
-        self.upload(id, picture.size, texels, TextureKind::Picture)
-    }
-
-    pub fn free_texture(&mut self, id: u64) {
-        self.textures.remove(&id);
-    }
-
-    fn upload(&mut self, id: u64, size: [u32; 2], texels: &[u8], kind: TextureKind) -> Result<()> {
-        let desc = ImageDesc::new(vk::Format::R8G8B8A8_UNORM, size.into(), vk::ImageUsageFlags::SAMPLED);
+    pub fn upload_texture(&mut self, id: u64, size: [u32; 2], texels: &[u8]) -> Result<()> {
         let mut frame = self.gpu.frame()?;
-        let image = match self.textures.remove(&id).map(|last| last.image).filter(|last| last.extent() == desc.extent) {
-            Some(last) => frame.update_image(&last, texels).map(|()| last)?,
-            None => frame.upload_image("window texture", desc, texels)?,
-        };
-        frame.transition_for_sampling(&image)?;
-        self.textures.insert(id, UiTexture { image, kind });
-        frame.submit()
+        let image = SharedImage::upload(&mut frame, size, texels)?;
+        frame.submit().map(|()| self.set_texture(id, Some(&image)))
+    }
+
+    /// Sets or frees a texture with premultiplied alpha.
+    pub fn set_texture(&mut self, id: u64, image: Option<&SharedImage>) {
+        self.set(id, image, TextureKind::Interface);
+    }
+
+    /// Sets or frees a texture that is a rendered picture.
+    pub fn set_picture(&mut self, id: u64, image: Option<&SharedImage>) {
+        self.set(id, image, TextureKind::Picture);
+    }
+
+    fn set(&mut self, id: u64, image: Option<&SharedImage>, kind: TextureKind) {
+        self.textures.remove(&id);
+        self.textures.extend(image.map(|image| (id, UiTexture { image: image.0.clone(), kind })));
+    }
+
+    /// Copies a picture to the host, for a screenshot.
+    pub fn read(&mut self, image: &SharedImage) -> Result<Picture> {
+        let mut frame = self.gpu.frame()?;
+        let readback = frame.read_back(&image.0)?;
+        frame.transition_for_sampling(&image.0)?;
+        frame.submit()?;
+        let pixels = PixelData::Srgb8(self.gpu.read(&readback)?.to_vec());
+        Ok(Picture { size: image.size(), pixels, aovs: Vec::new() })
     }
 
     /// Returns false if nothing was shown, because the window has no area or has just changed.
-    pub fn show(&mut self, window_size: [u32; 2], meshes: &[UiMesh]) -> Result<bool> {
+    pub fn show(&mut self, window_size: [u32; 2], meshes: &[UiMesh], before_present: impl FnOnce()) -> Result<bool> {
         if self.swapchain.recreate_if_needed(&mut self.gpu, window_size.into())?.is_none() {
             return Ok(false);
         }
-        let shown =
-            self.swapchain.present(self.gpu.frame()?, |frame, window| draw(frame, window, meshes, &self.textures))?;
+        self.gpu.begin_picture();
+        let shown = self.swapchain.present(
+            self.gpu.frame()?,
+            |frame, window| draw(frame, window, meshes, &self.textures),
+            before_present,
+        )?;
         self.gpu.check_validation().map(|()| shown)
     }
 
-    /// Unlike dropping, this reports leaks and any last validation messages.
+    /// Unlike dropping, this reports leaks and any last validation messages. Nothing else may still share the device.
     pub fn close(self) -> Result<()> {
         drop((self.textures, self.swapchain));
         self.gpu.close()
@@ -129,7 +145,7 @@ fn draw(frame: &mut Frame, window: &Image, meshes: &[UiMesh], textures: &FxHashM
         let Some(texture) = textures.get(&mesh.texture) else { continue };
         let is_picture = texture.kind == TextureKind::Picture;
         let source = texture.image.sampled(if is_picture { Sampler::NEAREST } else { Sampler::BILINEAR });
-        let program = pass.frame.program(Bindings { source, window_size: window.extent().as_vec2() })?;
+        let program = pass.frame.program(Bindings { source, window_size: window.extent().as_vec2() });
         let constants = Constants { decode_srgb: is_srgb(window), is_picture };
         let state = PipelineState {
             vertex_bindings: UI_VERTICES,

@@ -9,7 +9,7 @@ use crate::app::view::theme;
 
 pub fn status(ui: &mut Ui, session: &Session) {
     let line = session.sides[session.active_side].output.as_ref().map_or("Starting".into(), |output| {
-        let [width, height] = output.picture.size();
+        let [width, height] = output.picture.colors.size();
         let ms = output.milliseconds();
         let state = if output.report.is_refining { ", refining" } else { "" };
         format!("{ms:.1} ms{state}  ·  {width}×{height}  ·  {}", output.device)

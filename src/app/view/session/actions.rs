@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::time::Instant;
 
-use glanz::{Background, Preset, Settings};
+use glanz::unstable::SharedImage;
+use glanz::{Background, Picture, Preset, Settings};
 
 use super::{ErrorSource, Session, file_name};
 use crate::app::error::Result;
@@ -56,7 +57,7 @@ impl Session {
                 });
             }
             (Action::Pick { .. }, _) => {}
-            (Action::Screenshot, _) => self.screenshot(),
+            (Action::Screenshot, _) => self.wants_screenshot = true,
             (Action::SaveView, Some(state)) => {
                 let scene = state.loaded.scene.clone();
                 let camera = state.navigation.camera();
@@ -112,15 +113,18 @@ impl Session {
         self.save(move || save::preset(&name, &text));
     }
 
-    fn screenshot(&mut self) {
+    /// `read` copies an image from the device.
+    pub fn screenshot(&mut self, mut read: impl FnMut(&SharedImage) -> glanz::Result<Picture>) -> glanz::Result<()> {
         let output = |side: usize| self.sides[side].output.as_ref();
-        let image = output(self.active_side).and_then(|output| output.image.clone());
-        let right = self.divider.zip(output(1)).filter(|_| image.is_none());
-        let right = right.map(|(divider, output)| save::RightSide { divider, picture: output.picture.clone() });
-        if let Some(left) = image.or(output(0).map(|output| output.picture.clone())) {
-            let source = self.options.source().to_owned();
-            self.save(move || save::screenshot(&source, &left, right));
-        }
+        let image = output(self.active_side).and_then(|output| output.image.as_ref());
+        let Some(left) = image.or(output(0).map(|output| &output.picture.colors)) else { return Ok(()) };
+        let right = match self.divider.zip(output(1)).filter(|_| image.is_none()) {
+            Some((divider, output)) => Some(save::RightSide { divider, picture: read(&output.picture.colors)? }),
+            None => None,
+        };
+        let (source, left) = (self.options.source().to_owned(), read(left)?);
+        self.save(move || save::screenshot(&source, &left, right));
+        Ok(())
     }
 
     fn save(&mut self, work: impl FnOnce() -> Result<String> + Send + 'static) {

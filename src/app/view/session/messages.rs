@@ -28,6 +28,15 @@ impl Session {
             Message::Presets(Ok(library)) => self.on_presets_loaded(library),
             Message::Presets(Err(error)) => self.set_error(ErrorSource::Presets, Some(error)),
             Message::Rendered(results) => self.on_rendered(*results)?,
+            Message::Finished(reports) => {
+                for (side, report) in self.sides.iter_mut().zip(reports) {
+                    if let Some((output, report)) = side.output.as_mut().zip(report) {
+                        let was_refining = std::mem::replace(&mut output.report, report).is_refining;
+                        // A picture whose next step was refused must not start refining again.
+                        output.report.is_refining &= was_refining;
+                    }
+                }
+            }
             Message::Picked { pick, focuses } => {
                 self.scene_state.iter_mut().for_each(|state| state.on_picked(pick, focuses))
             }
@@ -105,7 +114,7 @@ impl Session {
                 (None, Some(last)) => last.report.is_refining = false,
                 (new, last) => {
                     *last = new;
-                    side.needs_upload = true;
+                    side.is_new = true;
                 }
             }
         }

@@ -17,7 +17,7 @@ use super::load::{self, LoadedScene, PresetFiles, PresetLibrary};
 use super::navigation::{self, Navigation};
 use super::overrides::Overrides;
 use super::render_thread::RenderThread;
-use super::view_renderer::{Outline, RenderOutput, RenderRequest};
+use super::view_renderer::{OutlineRequest, RenderOutput, RenderRequest};
 use super::watch::watch;
 use crate::app::error::Result;
 use crate::app::options::PictureOptions;
@@ -50,6 +50,8 @@ pub struct Session {
     pub shows_help: bool,
     /// Whether the panel should give the keyboard focus to the path field when it is next drawn.
     pub focuses_path_field: bool,
+    /// Whether the window should read the picture back and save it.
+    pub wants_screenshot: bool,
     pub is_closing: bool,
     /// The errors on display. Each stays until its cause is fixed or the user dismisses it.
     pub errors: BTreeMap<ErrorSource, String>,
@@ -94,8 +96,8 @@ pub struct Side {
     /// The settings with the overrides applied.
     pub settings: Settings,
     pub output: Option<RenderOutput>,
-    /// Whether the window still has to upload the output.
-    pub needs_upload: bool,
+    /// Whether the window has yet to show the output.
+    pub is_new: bool,
 }
 
 /// A message that the status line shows for a few seconds.
@@ -138,10 +140,11 @@ impl Session {
             shows_panel: !command.no_panel,
             shows_help: false,
             focuses_path_field: false,
+            wants_screenshot: false,
             is_closing: false,
             errors: BTreeMap::new(),
             notice: None,
-            render_thread: RenderThread::start(&channel, options.device()),
+            render_thread: RenderThread::start(&channel),
             scene_requests: watch(&channel, load::read_scene, Message::Scene),
             preset_requests: watch(&channel, load::read_presets, Message::Presets),
             saves: Vec::new(),
@@ -206,8 +209,8 @@ impl Session {
         let widening = if is_built_in { f64::from(window_width) / f64::from(size[0]) } else { 1.0 };
         state.navigation.home = navigation::widened(state.resolved_camera, widening, size);
         let is_shown = [true, self.divider.is_some()];
-        let width_pixels = (OUTLINE_WIDTH_POINTS * pixels_per_point).round() as usize;
-        let outline = state.selection.as_ref().map(|selection| Outline { node: selection.id, width_pixels });
+        let width_pixels = (OUTLINE_WIDTH_POINTS * pixels_per_point).round() as u32;
+        let outline = state.selection.as_ref().map(|selection| OutlineRequest { node: selection.id, width_pixels });
         let request = |index: usize| RenderRequest {
             scene: scene.clone(),
             camera: state.navigation.camera(),
@@ -232,10 +235,11 @@ impl Session {
         }
     }
 
-    /// Waits for pending saves and stops the render thread. Returns false if a frame is still being rendered, which may
-    /// take minutes.
-    pub fn stop(self) -> bool {
-        self.saves.into_iter().for_each(|save| drop(save.join()));
+    /// Waits for pending saves, releases the pictures and stops the render thread. Returns false if a frame is still
+    /// being rendered, which may take minutes.
+    pub fn stop(&mut self) -> bool {
+        self.sides.iter_mut().for_each(|side| side.output = None);
+        self.saves.drain(..).for_each(|save| drop(save.join()));
         // With validation there is no timeout, because its results are complete only once the renderers have closed.
         self.render_thread.stop(if self.options.device().validate { Duration::MAX } else { STOP_TIMEOUT })
     }

@@ -65,9 +65,8 @@ pub struct Clusters {
 
 /// The fraction of the environment that each pixel sees.
 pub struct AmbientOcclusion {
+    /// It covers the whole picture, at any size.
     pub image: Image,
-    /// The image's size over the view's.
-    pub scale: Vec2,
     pub prepass: DepthNormalPrepass,
     /// Whether it was measured against the whole scene, with specular occlusion, and not estimated from the screen.
     pub is_world_space: bool,

@@ -35,11 +35,10 @@ impl Lighting {
         let lighting = &frame.uniform(&uniform(scene, view, origin))?;
         let extra_lights: Vec<_> = scene.lights.extra_lights().iter().map(|light| light_data(light, origin)).collect();
         let extra_lights = &frame.array(&extra_lights)?;
-        let value_sampler = if shadows.flags & LIGHTING_VSM == 0 { Sampler::NEAREST } else { Sampler::BILINEAR };
         let [shadow_maps, shadow_cubes] =
             shadows.depths.each_ref().map(|image| image.as_ref().unwrap_or(&shared.far_depth).sampled(Sampler::SHADOW));
         let [shadow_map_values, shadow_cube_values] =
-            shadows.values.each_ref().map(|image| image.as_ref().unwrap_or(&shared.white).sampled(value_sampler));
+            shadows.values.each_ref().map(|image| image.as_ref().unwrap_or(&shared.white).sampled(Sampler::NEAREST));
         let set = frame.descriptor_set(&LightingSet {
             lighting,
             extra_lights,
@@ -57,7 +56,7 @@ impl Lighting {
                 .map_or(&shared.white, |ao| &ao.image)
                 .sampled(Sampler::NEAREST),
             bounce: bounce.as_ref().unwrap_or(&shared.white).sampled(Sampler::NEAREST),
-        })?;
+        });
         Ok(Self { set, key: key(scene, view) })
     }
 
@@ -122,7 +121,6 @@ fn uniform(scene: &SceneLighting, view: &ViewLighting, origin: DVec3) -> shaders
         environment_from_world: Mat3::from_rotation_y(-scene.environment.rotation.to_radians()),
         ambient: scene.ambient,
         environment_intensity: scene.environment.intensity * scene.ibl.as_ref().map_or(0.0, |ibl| ibl.scale),
-        ao_scale: view.ambient_occlusion.as_ref().map_or(Vec2::ONE, |ao| ao.scale),
         extra_light_count: scene.lights.extra_lights().len() as u32,
         light_bleeding_reduction: view.shadows.light_bleeding_reduction,
     }

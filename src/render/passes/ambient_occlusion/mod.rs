@@ -32,18 +32,17 @@ pub fn draw(
         OcclusionTechnique::Ssao => {
             // Occlusion varies slowly, so half the resolution is enough.
             let prepass =
-                DepthNormalPrepass::draw(frame, view, (view.desc.size + 1) / 2, depth_format, MeshKey::EMPTY)?;
+                DepthNormalPrepass::draw(frame, view, (view.desc.size() + 1) / 2, depth_format, MeshKey::EMPTY)?;
             (ssao::draw(frame, view, &prepass, settings)?, prepass)
         }
         OcclusionTechnique::Maps => {
             // Specular occlusion needs the roughness.
             let prepass =
-                DepthNormalPrepass::draw(frame, view, view.desc.size, depth_format, MeshKey::METALLIC_ROUGHNESS_MAP)?;
+                DepthNormalPrepass::draw(frame, view, view.desc.size(), depth_format, MeshKey::METALLIC_ROUGHNESS_MAP)?;
             (world_space::draw(frame, view, &prepass, lighting, settings)?, prepass)
         }
     };
     let blur = Blur { view, prepass: &prepass, occlusion: &noisy, channels: Blur::OCCLUSION_CHANNELS };
     let image = blur.apply(frame, &noisy, 1)?;
-    let scale = image.extent().as_vec2() / view.desc.size.as_vec2();
-    Ok(Some(AmbientOcclusion { image, scale, prepass, is_world_space: settings.technique == OcclusionTechnique::Maps }))
+    Ok(Some(AmbientOcclusion { image, prepass, is_world_space: settings.technique == OcclusionTechnique::Maps }))
 }

@@ -39,7 +39,7 @@ pub fn draw(
         let patches = &frame.uniform(&patches)?;
         let patch_maps = maps.sampled(Sampler::SHADOW);
         let patch_depths = maps.sampled(Sampler::NEAREST);
-        let program = frame.program(ao_map_gather::Bindings { depths, normals, patch_maps, patch_depths, patches })?;
+        let program = frame.program(ao_map_gather::Bindings { depths, normals, patch_maps, patch_depths, patches });
         let colors = &sums.each_ref().map(if index == 0 { Attachment::cleared } else { Attachment::loaded });
         let mut pass = frame.raster("AO map gather", Attachments { colors, depth: None })?;
         let constants = ao_map_gather::Constants { key_lights: 0, lighting: 0 };

@@ -1,11 +1,11 @@
 //! What all the dispatches of a traced picture read: its camera, lights and environment.
 
-use glam::{DVec3, UVec2};
+use glam::DVec3;
 
 use crate::base::bits::flags_if;
 use crate::gpu::shaders::*;
 use crate::gpu::{Buffer, DescriptorSet, Frame, Image, Uniform};
-use crate::prepare::{FrameBackground, MeshKey};
+use crate::prepare::{FrameBackground, MeshKey, Tile};
 use crate::render::assets::ray_scene::RayScene;
 use crate::render::draw::Lighting;
 use crate::render::draw::lighting::{SceneLighting, ViewLighting, light_data, unused_light};
@@ -23,7 +23,7 @@ pub struct TraceDesc {
     pub settings: Raytrace,
     pub camera: Camera,
     pub lens: settings::Lens,
-    pub size: UVec2,
+    pub tile: Tile,
     pub background: FrameBackground,
 }
 
@@ -90,13 +90,15 @@ fn light_array(lights: &[PlacedLight], origin: DVec3) -> Vec<Light> {
 
 fn params(desc: &TraceDesc, scene: &RayScene, lights: &[Light], light_count: usize, sun_count: usize) -> TraceParams {
     let TraceDesc { camera, settings, .. } = desc;
-    let lens = camera.lens(desc.size.into());
+    let lens = camera.lens(desc.tile.picture_size.into());
     let world_from_view = camera.world_from_view();
     TraceParams {
         first_lights: std::array::from_fn(|index| lights[index.min(lights.len() - 1)]),
         world_from_view: world_from_view.matrix3.as_mat3(),
         eye: (world_from_view.translation - scene.origin).as_vec3(),
         is_parallel: lens.parallel_shear.is_some().into(),
+        tile_offset: desc.tile.offset,
+        picture_size: desc.tile.picture_size,
         half_extent: lens.half_extent.as_vec2(),
         centre: lens.centre.as_vec2(),
         shear: lens.parallel_shear.unwrap_or_default().as_vec2(),

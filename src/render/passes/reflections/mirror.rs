@@ -33,12 +33,12 @@ pub fn draw_stencil_mask(frame: &mut Frame, view: &View, targets: &mut ViewTarge
         })
     };
     let offset_view = |offset: [f64; 2]| {
-        let ViewDesc { mut viewpoint, size, .. } = view.desc;
-        viewpoint.lens.centre += DVec2::from(offset) * 2.0 * viewpoint.lens.half_extent / size.as_dvec2();
-        view.secondary(frame, ViewDesc::new(viewpoint, size))
+        let ViewDesc { mut viewpoint, tile, .. } = view.desc;
+        viewpoint.lens.centre += DVec2::from(offset) * 2.0 * viewpoint.lens.half_extent / tile.picture_size.as_dvec2();
+        view.secondary(frame, view.desc.same_tile(viewpoint))
     };
     let views = DILATION_OFFSETS.into_iter().map(offset_view).collect::<Result<Vec<_>>>()?;
-    let program = &frame.program(depth::Bindings {})?;
+    let program = &frame.program(depth::Bindings {});
     let mut pass = targets.begin_with_other_colors(frame, "mirror mask", &[])?;
     views.iter().try_for_each(|view| MeshPass::new(view, program, state).draw_in_order(&mut pass, &objects))?;
     let is_marked = Stencil::on_pass(CompareOp::EQUAL, MIRROR_BIT, StencilOp::KEEP);
@@ -60,7 +60,7 @@ pub fn draw(
     };
     for visible in reflections.iter().filter(|reflection| reflection.kind == ReflectorKind::Mirror) {
         let reflection = visible.sampled(shading.placeholder);
-        let program = &frame.program(mirror::Bindings { reflection, has_reflection: visible.is_drawn().into() })?;
+        let program = &frame.program(mirror::Bindings { reflection, has_reflection: visible.is_drawn().into() });
         let mut pass = targets.begin(frame, "mirror")?;
         shading.mesh_pass(program, state).draw_in_order(&mut pass, &visible.objects)?;
         pass.finish()?;

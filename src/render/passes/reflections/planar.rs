@@ -6,8 +6,8 @@ use glam::DVec4;
 
 use crate::Result;
 use crate::gpu::{Frame, Image, Sampled, Sampler};
-use crate::prepare::ReflectorKind;
-use crate::render::assets::GpuObject;
+use crate::prepare::{ReflectorKind, Tile};
+use crate::render::assets::{GpuObject, formats};
 use crate::render::draw::{ReflectionPlane, View, ViewDesc, ViewKind, sort_key};
 use crate::settings::Reflections;
 
@@ -45,16 +45,20 @@ pub fn draw<'a>(
         _ => 0,
     };
     let bounds = view.scene.bounds;
+    // The mask only saves time, which is not worth the precision that fixed-point depth would lose.
+    let can_mask = formats::depth_stencil(frame.device()).is_ok_and(formats::is_float_depth);
     for reflection in reflections.iter_mut().take(max_planes) {
+        // Ripples look the reflection up beyond the water's own outline, and beyond a tile.
+        let is_mirror = reflection.kind == ReflectorKind::Mirror;
+        let tile = if is_mirror { view.desc.tile.flipped() } else { Tile::whole(view.desc.tile.overview_size) };
         let plane = ReflectionPlane {
             reflector: reflection.reflector,
             plane: reflection.plane - DVec4::W * RELATIVE_CLIP_OFFSET * bounds.radius(),
             depth: depth + 1,
-            // Ripples look the reflection up beyond the water's own outline.
-            is_masked: reflection.kind == ReflectorKind::Mirror,
+            is_masked: can_mask && is_mirror,
         };
         let viewpoint = view.desc.viewpoint.mirrored(reflection.plane, bounds);
-        let desc = ViewDesc { reflection: Some(plane), ..ViewDesc::new(viewpoint, view.desc.size) };
+        let desc = ViewDesc { reflection: Some(plane), tile, ..view.desc.same_tile(viewpoint) };
         reflection.radiance = Some(draw_view(frame, desc)?);
     }
     Ok(reflections)

@@ -7,7 +7,7 @@ use glam::DVec3;
 use crate::Result;
 use crate::geometry::viewpoint::Viewpoint;
 use crate::gpu::shaders::{CubeFaces, depth_cube};
-use crate::gpu::{Attachment, Attachments, Frame, Image};
+use crate::gpu::{Attachment, Attachments, Device, Frame, Image};
 use crate::prepare::MeshKey;
 use crate::render::assets::{GpuObject, GpuScene};
 use crate::render::draw::{DrawState, MeshPass, View, ViewDesc};
@@ -16,8 +16,8 @@ use crate::render::draw::{DrawState, MeshPass, View, ViewDesc};
 const CULLING_MARGIN: f64 = 1.1;
 
 /// A pipeline has only one geometry shader, so no object's geometry path may need it.
-pub fn supports(scene: &GpuScene) -> bool {
-    !scene.key.has(MeshKey::SUBDIVIDED | MeshKey::COPIED)
+pub fn supports(device: &Device, scene: &GpuScene) -> bool {
+    device.features().geometry_shader != 0 && !scene.key.has(MeshKey::SUBDIVIDED | MeshKey::COPIED)
 }
 
 pub fn draw(frame: &mut Frame, camera: &View, faces: &[&Viewpoint], layers: &Image) -> Result<()> {
@@ -27,7 +27,7 @@ pub fn draw(frame: &mut Frame, camera: &View, faces: &[&Viewpoint], layers: &Ima
         (faces[face].clip_from_view() * faces[face].view_from_offset(view.settings.origin)).as_mat4()
     });
     let faces = &frame.uniform(&CubeFaces { clip_from_world })?;
-    let program = &frame.program(depth_cube::Bindings { faces })?;
+    let program = &frame.program(depth_cube::Bindings { faces });
     let state = |object: &GpuObject| {
         let state = DrawState::shadow_caster(object);
         // The geometry shader needs the world positions that an unlit pipeline leaves out.

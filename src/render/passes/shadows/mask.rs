@@ -1,7 +1,7 @@
 //! The screen-space shadow mask. Key light i has its visibility in channel i % 4 of layer i / 4.
 
 use crate::Result;
-use crate::gpu::shaders::{LIGHT_SHADOW_SCREEN, LIGHTING_MULTISAMPLED};
+use crate::gpu::shaders::{LIGHT_SHADOW_SCREEN, LIGHTING_MULTISAMPLED, LIGHTING_SHADOW_MASK};
 use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, RasterPass, vk};
 use crate::prepare::MeshKey;
 use crate::render::assets::formats::{self, HDR};
@@ -36,9 +36,9 @@ pub fn rasterise(
     draw_shadow: fn(&mut Frame, &View, MaskChannel, &settings::Shadows) -> Result<()>,
 ) -> Result<Shadows> {
     let format = formats::depth_stencil(frame.device())?;
-    let depth = DepthNormalPrepass::draw(frame, view, view.desc.size, format, MeshKey::EMPTY)?.depth;
+    let depth = DepthNormalPrepass::draw(frame, view, view.desc.size(), format, MeshKey::EMPTY)?.depth;
     let layers = (lights.len() as u32).div_ceil(LIGHTS_PER_LAYER);
-    let mask = frame.image("shadow mask", ImageDesc::target(HDR, view.desc.size).with_layers(layers))?;
+    let mask = frame.image("shadow mask", ImageDesc::target(HDR, view.desc.size()).with_layers(layers))?;
     for (layer, lights) in (0..).zip(lights.chunks(LIGHTS_PER_LAYER as usize)) {
         let layer = mask.layer(layer);
         let casting = (0..).zip(lights).filter(|(_, placed)| placed.light.casts_shadows);
@@ -48,7 +48,13 @@ pub fn rasterise(
             draw_shadow(frame, view, MaskChannel { light, color_write_mask, color, depth: &depth }, settings)?;
         }
     }
-    Ok(shadows(view, lights, mask, depth))
+    if depth.desc().is_sampled() {
+        return Ok(shadows(view, lights, mask, depth));
+    }
+    // Shading samples the depth, which this device cannot do with its stencil format.
+    let prepass =
+        DepthNormalPrepass::draw(frame, view, view.desc.size(), formats::depth(frame.device())?, MeshKey::EMPTY)?;
+    Ok(shadows(view, lights, mask, prepass.depth))
 }
 
 /// Describes a finished mask to shading. `depth` is that of the surfaces that the mask was made for.
@@ -60,7 +66,8 @@ pub fn shadows(view: &View, lights: &[PlacedLight], mask: Image, depth: Image) -
     Shadows {
         values: [Some(mask), Some(depth)],
         per_light: lights.iter().map(shadow).collect(),
-        flags: if view.settings.samples == vk::SampleCountFlags::TYPE_1 { 0 } else { LIGHTING_MULTISAMPLED },
+        flags: LIGHTING_SHADOW_MASK
+            | if view.settings.samples == vk::SampleCountFlags::TYPE_1 { 0 } else { LIGHTING_MULTISAMPLED },
         ..Shadows::default()
     }
 }

@@ -34,15 +34,14 @@ pub fn draw(frame: &mut Frame, view: &View, channel: MaskChannel, settings: &Sha
     let projection = DMat4::IDENTITY * plane.dot(light)
         - DMat4::from_cols(light * plane.x, light * plane.y, light * plane.z, light * plane.w);
     let scene_transform = projection * (1.0 / plane.dot(light).max(1e-30));
-    let flattened =
-        view.secondary(frame, ViewDesc { scene_transform, ..ViewDesc::new(view.desc.viewpoint, view.desc.size) })?;
+    let flattened = view.secondary(frame, ViewDesc { scene_transform, ..view.desc.same_tile(view.desc.viewpoint) })?;
 
     let thickness = (RELATIVE_THICKNESS * view.scene.caster_bounds.radius()) as f32;
     let light_height = if light.w == 0.0 { f32::MAX } else { plane.dot(light) as f32 };
     let between = |low, high| frame.program(planar::Bindings { plane: plane.as_vec4(), heights: Vec2::new(low, high) });
-    let on_plane = &between(-thickness, thickness)?;
-    let above_plane = &between(thickness, light_height)?;
-    let fill = frame.program(shadow_fill::Bindings {})?;
+    let on_plane = &between(-thickness, thickness);
+    let above_plane = &between(thickness, light_height);
+    let fill = frame.program(shadow_fill::Bindings {});
     let receiver_state = |object: &GpuObject| {
         let stencil = Some(Stencil::on_pass(CompareOp::ALWAYS, 1, StencilOp::REPLACE));
         let color_write_mask = ColorComponentFlags::empty();

@@ -43,8 +43,7 @@ pub fn draw(frame: &mut Frame, view: &View, channel: MaskChannel, settings: &Sha
 
     let map = shadow_map_data(&views.lookup, view.settings.origin, &silhouettes, 0, &NO_BIAS);
     let projector = &frame.uniform(&Projector { map })?;
-    let program =
-        &frame.program(projected::Bindings { silhouettes: silhouettes.sampled(Sampler::SHADOW), projector })?;
+    let program = &frame.program(projected::Bindings { silhouettes: silhouettes.sampled(Sampler::SHADOW), projector });
     let constants = projected::Constants {
         key_lights: light_kind(channel.light) | views.kind,
         lighting: filter_flag(settings.filter),

@@ -49,7 +49,7 @@ pub fn draw(frame: &mut Frame, camera: &View, lights: &[PlacedLight], settings: 
         let size = UVec2::splat(size_texels(kind, settings.resolution));
         let desc = ImageDesc::target(formats::depth(frame.device())?, size).with_layers(layers.len() as u32);
         let depths = frame.image(name, desc)?;
-        if kind == LIGHT_SHADOW_CUBE && settings.layered && layered::supports(&camera.scene) {
+        if kind == LIGHT_SHADOW_CUBE && settings.layered && layered::supports(frame.device(), &camera.scene) {
             for (first, faces) in (0..).step_by(6).zip(layers.chunks(6)) {
                 layered::draw(frame, camera, faces, &depths.layers(first..first + 6))?;
             }

@@ -13,11 +13,8 @@ use crate::render::draw::lighting::shadow_map_data;
 
 /// `layers` are the viewpoints from which `depths` was drawn.
 pub fn moments(frame: &mut Frame, depths: &Image, layers: &[&Viewpoint]) -> Result<Image> {
-    // Half floats lose the variance in rounding, and not every device filters full ones.
-    let features = vk::FormatFeatureFlags::COLOR_ATTACHMENT | vk::FormatFeatureFlags::SAMPLED_IMAGE_FILTER_LINEAR;
-    let formats = [vk::Format::R32G32_SFLOAT, vk::Format::R16G16_UNORM];
-    let format = frame.device().find_format("shadows.filter = \"variance\"", &formats, features)?;
-    let desc = ImageDesc::target(format, depths.extent());
+    // Half floats lose the variance in rounding.
+    let desc = ImageDesc::target(vk::Format::R32G32_SFLOAT, depths.extent());
     let horizontal = frame.image("half-blurred moments", desc)?;
     let blurred = frame.image("shadow moments", desc.with_layers(depths.desc().layers))?;
     for (layer, viewpoint) in (0..).zip(layers) {

@@ -10,7 +10,7 @@ use crate::gpu::shaders::copy;
 use crate::gpu::{Frame, Image, Sampler};
 use crate::prepare::MeshKey;
 use crate::render::assets::GpuObject;
-use crate::render::draw::{ForwardShading, View, ViewTargets, sort_key};
+use crate::render::draw::{ForwardShading, TransmissionSources, View, ViewTargets, sort_key};
 
 /// Each layer of glass behind glass costs a copy of the picture.
 const MAX_GLASS_LAYERS: usize = 4;
@@ -22,8 +22,8 @@ pub fn draw(
     objects: Vec<&GpuObject>,
 ) -> Result<()> {
     for (index, layer) in layers(objects, shading.view).iter().enumerate().filter(|(_, layer)| !layer.is_empty()) {
-        let source = (index > 0).then(|| copy_with_mips(frame, targets)).transpose()?;
-        let program = &frame.program(shading.bindings(source.as_ref()))?;
+        let source = (index > 0).then(|| transmission_source(frame, targets)).transpose()?;
+        let program = &frame.program(shading.bindings(source.as_ref()));
         let mut pass = targets.begin(frame, if index == 0 { "blended" } else { "transmission" })?;
         shading.mesh_pass(program, |object| shading.state(object)).draw_in_order(&mut pass, layer)?;
         pass.finish()?;
@@ -70,11 +70,20 @@ fn layers<'a>(mut objects: Vec<&'a GpuObject>, view: &View) -> Vec<Vec<&'a GpuOb
     layers
 }
 
-fn copy_with_mips(frame: &mut Frame, targets: &ViewTargets) -> Result<Image> {
+/// Returns the picture so far, with mips.
+fn transmission_source(frame: &mut Frame, targets: &mut ViewTargets) -> Result<Image> {
+    if let TransmissionSources::Given(sources) = &mut targets.transmission_sources
+        && let Some(source) = sources.next()
+    {
+        return Ok(source);
+    }
     let radiance = targets.resolve(frame)?;
     let source = frame.image("transmission source", radiance.desc().with_mip_chain())?;
     let bindings = copy::Bindings { source: radiance.sampled(Sampler::NEAREST) };
     frame.fullscreen("transmission source", &source.mip(0), bindings, copy::Constants { decode_srgb: false }, &[])?;
     frame.generate_mips(&source)?;
+    if let TransmissionSources::Kept(sources) = &mut targets.transmission_sources {
+        sources.push(source.clone());
+    }
     Ok(source)
 }

@@ -31,14 +31,10 @@ pub fn draw(
     let mut pair = |desc| Ok::<_, crate::Error>([frame.image("OIT colours", desc)?, frame.image("OIT weights", desc)?]);
     let drawn = pair(desc)?;
     let resolved = is_multisampled.then(|| pair(desc.with_samples(vk::SampleCountFlags::TYPE_1))).transpose()?;
-    let colors = [0, 1].map(|index| {
-        let attachment = Attachment::cleared_to(&drawn[index], [0.0, 0.0, 0.0, 1.0]);
-        let attachment = if is_multisampled { attachment.discarded() } else { attachment };
-        attachment.resolved_into(resolved.as_ref().map(|resolved| &resolved[index]))
-    });
+    let colors = drawn.each_ref().map(|image| Attachment::cleared_to(image, [0.0, 0.0, 0.0, 1.0]));
 
     let forward::Bindings { transmission_source, background, transmission_distance } = shading.bindings(None);
-    let program = &frame.program(weighted_oit::Bindings { transmission_source, background, transmission_distance })?;
+    let program = &frame.program(weighted_oit::Bindings { transmission_source, background, transmission_distance });
     let state = |object: &GpuObject| {
         let forward::Constants { key_lights, lighting } = shading.state(object).constants;
         DrawState::opaque(object, object.key, weighted_oit::Constants { key_lights, lighting }).blended(SUM_AND_PRODUCT)
@@ -46,9 +42,10 @@ pub fn draw(
     let mut pass = targets.begin_with_other_colors(frame, "OIT accumulation", &colors)?;
     shading.mesh_pass(program, state).draw_in_order(&mut pass, objects)?;
     pass.finish()?;
+    drawn.iter().zip(resolved.iter().flatten()).try_for_each(|(drawn, resolved)| frame.resolve(drawn, resolved))?;
 
     let [sums, weights] = resolved.as_ref().unwrap_or(&drawn).each_ref().map(|image| image.sampled(Sampler::NEAREST));
-    let program = frame.program(weighted_oit_composite::Bindings { sums, weights })?;
+    let program = frame.program(weighted_oit_composite::Bindings { sums, weights });
     let mut pass = targets.begin(frame, "OIT composite")?;
     pass.draw_fullscreen(&program, (), PipelineState { blend: Some(Blend::OVER), ..PipelineState::DEFAULT }, &[])?;
     pass.finish()

@@ -1,0 +1,189 @@
+//! A small ring of submissions, each with its command buffers and its fence. The host encodes one while the device
+//! executes the others, and waits for the oldest when the ring is full.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use ash::vk;
+
+use super::command::Command;
+use super::device::{DeferredObject, Device, Owned, Queue};
+use super::error::VkResultExt;
+use super::work_budget::{Measured, WorkBudget};
+use crate::Result;
+
+/// Two frames are in flight, and presenting takes a submission of its own.
+const RING_SIZE: usize = 3;
+/// The stage at which the graphics queue waits for the transfer queue. The acquiring barriers start from it.
+pub const UPLOAD_WAIT_STAGE: vk::PipelineStageFlags2 = vk::PipelineStageFlags2::COPY;
+
+pub struct Submissions {
+    pub budget: WorkBudget,
+    /// The serial number of the newest submission, or 0 if there is none.
+    pub newest_serial: u64,
+    device: Arc<Device>,
+    /// The oldest submission comes first.
+    ring: Vec<Submission>,
+    /// When a wait last returned, which is about when the device began the next submission.
+    last_finished: Instant,
+}
+
+struct Submission {
+    graphics: CommandList,
+    /// The commands for the transfer queue, if there is one, and the semaphore that they signal.
+    transfer: Option<(CommandList, Owned<vk::Semaphore>)>,
+    fence: Owned<vk::Fence>,
+    pending: Option<Pending>,
+}
+
+#[derive(Clone, Copy)]
+struct Pending {
+    serial: u64,
+    work: u64,
+    submitted: Instant,
+}
+
+/// What a submission holds besides its graphics commands.
+#[derive(Default)]
+pub struct SubmissionDesc {
+    /// The commands for the transfer queue, which run first.
+    pub uploads: Vec<Command>,
+    pub wait: Option<vk::SemaphoreSubmitInfo<'static>>,
+    pub signal: Option<vk::SemaphoreSubmitInfo<'static>>,
+    pub work: u64,
+}
+
+/// A command pool with one command buffer.
+struct CommandList {
+    pool: Owned<vk::CommandPool>,
+    buffer: vk::CommandBuffer,
+}
+
+impl CommandList {
+    fn new(device: &Arc<Device>, queue: &Queue, name: &str) -> Result<Self> {
+        let info = vk::CommandPoolCreateInfo::default().queue_family_index(queue.family);
+        // SAFETY: the family is that of one of the device's queues.
+        let pool = unsafe { device.raw.create_command_pool(&info.flags(vk::CommandPoolCreateFlags::TRANSIENT), None) };
+        let pool = device.own(pool.context("creating a command pool")?, DeferredObject::CommandPool, name);
+        let info = vk::CommandBufferAllocateInfo::default().command_pool(pool.raw).command_buffer_count(1);
+        // SAFETY: the pool is new.
+        let buffer = unsafe { device.raw.allocate_command_buffers(&info) }.context("allocating commands")?[0];
+        device.set_debug_name(buffer, name);
+        Ok(Self { pool, buffer })
+    }
+
+    /// # Safety
+    /// The command buffer must not be pending, and `encode` must leave it outside a render pass.
+    unsafe fn record(&self, device: &ash::Device, encode: impl FnOnce(vk::CommandBuffer) -> Result<()>) -> Result<()> {
+        let info = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
+        // SAFETY: the caller upholds this function's contract, and by external synchronization nothing else uses the pool.
+        unsafe {
+            device.reset_command_pool(self.pool.raw, Default::default()).context("resetting commands")?;
+            device.begin_command_buffer(self.buffer, &info).context("beginning commands")?;
+            encode(self.buffer)?;
+            device.end_command_buffer(self.buffer).context("ending commands")
+        }
+    }
+}
+
+impl Submission {
+    fn new(device: &Arc<Device>) -> Result<Self> {
+        // SAFETY: the default create info is valid.
+        let fence = unsafe { device.raw.create_fence(&Default::default(), None) }.context("creating a fence")?;
+        let fence = device.own(fence, DeferredObject::Fence, "submission finished");
+        let transfer = |queue| -> Result<_> {
+            Ok((CommandList::new(device, queue, "upload commands")?, device.semaphore("uploaded")?))
+        };
+        Ok(Self {
+            graphics: CommandList::new(device, &device.queue, "frame commands")?,
+            transfer: device.transfer_queue.as_ref().map(transfer).transpose()?,
+            fence,
+            pending: None,
+        })
+    }
+}
+
+impl Submissions {
+    /// `target_time` is how long one submission should take.
+    pub fn new(device: &Arc<Device>, target_time: Duration) -> Result<Self> {
+        Ok(Self {
+            budget: WorkBudget::new(target_time),
+            newest_serial: 0,
+            device: device.clone(),
+            ring: (0..RING_SIZE).map(|_| Submission::new(device)).collect::<Result<_>>()?,
+            last_finished: Instant::now(),
+        })
+    }
+
+    /// Waits until the ring has room for another submission.
+    pub fn make_room(&mut self) -> Result<()> {
+        self.ring[0].pending.map_or(Ok(()), |oldest| self.wait(oldest.serial))
+    }
+
+    /// Submits the commands that `encode` writes.
+    ///
+    /// # Safety
+    /// The uploads must be valid on the transfer queue, and `encode` must leave the command buffer outside a render
+    /// pass. The wait semaphore must have a signal pending, and the signal semaphore must have none.
+    pub unsafe fn submit(
+        &mut self,
+        desc: SubmissionDesc,
+        encode: impl FnOnce(vk::CommandBuffer) -> Result<()>,
+    ) -> Result<()> {
+        self.make_room()?;
+        self.ring.rotate_left(1);
+        let device = &self.device;
+        let Submission { graphics, transfer, fence, pending } = &mut self.ring[RING_SIZE - 1];
+        let mut waits = Vec::from_iter(desc.wait);
+        // SAFETY: the caller upholds this function's contract. The fence has shown that both command buffers have
+        // finished and that the semaphore's last signal has been waited on.
+        let serial = unsafe {
+            graphics.record(&device.raw, encode)?;
+            if let Some(((commands, semaphore), queue)) = transfer.as_ref().zip(device.transfer_queue.as_ref())
+                && !desc.uploads.is_empty()
+            {
+                commands.record(&device.raw, |buffer| {
+                    desc.uploads.iter().for_each(|command| command.encode(&device.raw, buffer));
+                    Ok(())
+                })?;
+                let uploaded = vk::SemaphoreSubmitInfo::default().semaphore(semaphore.raw);
+                // A release of ownership belongs to no stage, so only a signal after all commands comes after it.
+                let signal = uploaded.stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS);
+                queue.submit(device, commands.buffer, &[], &[signal], vk::Fence::null())?;
+                waits.push(uploaded.stage_mask(UPLOAD_WAIT_STAGE));
+            }
+            device.queue.submit(device, graphics.buffer, &waits, desc.signal.as_slice(), fence.raw)?
+        };
+        *pending = Some(Pending { serial, work: desc.work, submitted: Instant::now() });
+        self.newest_serial = serial;
+        Ok(())
+    }
+
+    /// Waits for the submissions up to `serial`, and destroys the objects that only they could still use.
+    pub fn wait(&mut self, serial: u64) -> Result<()> {
+        let device = &self.device;
+        for Submission { fence, pending, .. } in &mut self.ring {
+            let Some(finished) = pending.filter(|pending| pending.serial <= serial) else { continue };
+            // SAFETY: the fence was submitted. It also covers all earlier submissions to the queue.
+            let had_finished = unsafe {
+                let had_finished = device.raw.get_fence_status(fence.raw).context("waiting for a frame")?;
+                let wait_all = true;
+                device.raw.wait_for_fences(&[fence.raw], wait_all, u64::MAX).context("waiting for a frame")?;
+                device.raw.reset_fences(&[fence.raw]).context("resetting a fence")?;
+                had_finished
+            };
+            *pending = None;
+            let (started, now) = (finished.submitted.max(self.last_finished), Instant::now());
+            let measured = if had_finished {
+                Measured::AtMost(now - finished.submitted)
+            } else {
+                Measured::Exactly(now - started)
+            };
+            self.budget.update(finished.work, measured);
+            self.last_finished = now;
+            // SAFETY: the fence has just shown it.
+            unsafe { device.destroy_deferred(finished.serial) };
+        }
+        Ok(())
+    }
+}
