@@ -98,7 +98,7 @@ fn constants(program: &ProgramInterface) -> String {
     let values = lines(constants(), |(id, name, _)| format!("({id}, self.{name}.to_word()),"));
     format!(
         "#[derive(Clone, Copy, Debug, PartialEq)] pub struct Constants {{ {fields} }}
-        impl Specialization for Constants {{ fn words(&self) -> Vec<(u32, u32)> {{ vec![{values}] }} }}"
+        impl Specialization for Constants {{ fn words(&self) -> ConstantValues {{ ConstantValues::from_slice(&[{values}]) }} }}"
     )
 }
 

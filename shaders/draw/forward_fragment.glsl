@@ -109,6 +109,11 @@ vec4 shade_fragment() {
         }
     }
     radiance = min(radiance, MAX_RADIANCE);
+    if (HAS_LIGHTING(LIGHTING_ALPHA_TO_COVERAGE)) {
+        // Each device rounds alpha to covered samples in its own way, but they agree on a whole number of samples.
+        float samples = HAS_LIGHTING(LIGHTING_MULTISAMPLED) ? 4.0 : 1.0;
+        surface.alpha = floor(surface.alpha * samples + 0.5) / samples;
+    }
     if (HAS_LIGHTING(LIGHTING_SCREEN_DOOR) && surface.alpha <= screen_door_threshold()) discard;
     if (!HAS_MATERIAL(MATERIAL_ALPHA_BLEND) || HAS_LIGHTING(LIGHTING_SCREEN_DOOR)) return vec4(radiance, 1.0);
     return vec4(radiance * mix(1.0, surface.alpha, FACTORS.blend_weights.x), surface.alpha * FACTORS.blend_weights.y);

@@ -13,8 +13,8 @@ const uint GEOMETRY_PHONG_TESSELLATION = 1u << 4;
 const uint GEOMETRY_SUBDIVIDED = 1u << 5;
 const uint GEOMETRY_COPIED = 1u << 6;
 const uint GEOMETRY_SPRITES = 1u << 7;
-// The device lacks the usual stage, so the vertex shader displaces a mesh that the host has tessellated, or expands each
-// point, which is then an instance, into a triangle strip.
+// The device lacks the usual stage, so the vertex shader displaces a mesh that the host has tessellated, or expands
+// each point, which is then an instance, into a triangle strip.
 const uint GEOMETRY_IN_VERTEX_STAGE = 1u << 8;
 
 // Every device supports a level of 64, and fractional odd spacing needs an odd one.

@@ -35,6 +35,7 @@ const uint LIGHTING_PER_FACE = 1u << 15;
 const uint LIGHTING_SCREEN_DOOR = 1u << 16;
 // The shadows are in a screen-space mask.
 const uint LIGHTING_SHADOW_MASK = 1u << 17;
+const uint LIGHTING_ALPHA_TO_COVERAGE = 1u << 18;
 
 const uint MAX_CASCADES = 4u;
 const uint CLUSTER_SLICES = 16u;

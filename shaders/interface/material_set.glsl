@@ -11,7 +11,7 @@ layout(constant_id = 5) const uint OWN_SAMPLER_MAPS = 0u;
 
 layout(set = 2, binding = 0) uniform Material { layout(offset = 16) MaterialFactors factors; } material;
 layout(set = 2, binding = 1) uniform texture2D maps[MAP_COUNT];
-// The shared sampler, and then each map's own. A device may bind as few as 16 samplers, and most maps are sampled alike.
+// The shared sampler, and then each map's own. A device may bind only 16 samplers, and most maps are sampled alike.
 layout(set = 2, binding = 2) uniform sampler map_samplers[MAP_COUNT + 1u];
 layout(set = 2, binding = 3) uniform samplerCube dynamic_cube;
 

@@ -59,7 +59,8 @@ vec3 camera_ray_direction(vec2 uv) {
 // Returns where a point lies in the whole picture.
 vec2 picture_uv(vec3 world_position) {
     vec4 clip = view.clip_from_world * vec4(world_position, 1.0);
-    return ((0.5 + 0.5 * clip.xy / max(clip.w, 1e-20)) * view.size_pixels + view.tile_offset) / view.picture_size_pixels;
+    vec2 pixel = (0.5 + 0.5 * clip.xy / max(clip.w, 1e-20)) * view.size_pixels;
+    return (pixel + view.tile_offset) / view.picture_size_pixels;
 }
 
 vec3 world_position_from_depth(vec2 uv, float depth) {

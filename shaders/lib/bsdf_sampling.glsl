@@ -31,7 +31,7 @@ vec3 sample_visible_normal(mat3 frame, vec3 v, vec2 alpha, vec2 u) {
 
 // Does the same, but treats MIN_ALPHA, to which every lower roughness is clamped, as perfectly smooth.
 vec3 sample_visible_normal_or_smooth(mat3 frame, vec3 v, vec2 alpha, vec2 u) {
-    return max(alpha.x, alpha.y) > MIN_ALPHA ? sample_visible_normal(frame, v, alpha, u) : frame[2];
+    return select(max(alpha.x, alpha.y) > MIN_ALPHA, sample_visible_normal(frame, v, alpha, u), frame[2]);
 }
 
 // Returns the pdf of the direction `l` that results from reflecting `v` about a normal from sample_visible_normal.
@@ -44,7 +44,7 @@ float vndf_reflection_pdf(mat3 frame, vec3 v, vec3 l, vec2 alpha) {
     float distribution = HAS_MATERIAL(MATERIAL_ANISOTROPY)
         ? 1.0 / (PI * alpha.x * alpha.y * square(dot(stretched_h, stretched_h)))
         : ggx_distribution(saturate(h.z), alpha.x);
-    return h.z > 0.0 ? 0.5 * distribution / (local_v.z + length(vec3(local_v.xy * alpha, local_v.z))) : 0.0;
+    return select(h.z > 0.0, 0.5 * distribution / (local_v.z + length(vec3(local_v.xy * alpha, local_v.z))), 0.0);
 }
 
 // Samples a direction from the reflecting lobes. `u_lobe` selects the lobe, and must be less than the sum of the first
@@ -54,8 +54,9 @@ vec3 bsdf_sample(Surface surface, Bsdf bsdf, float u_lobe, vec2 u) {
     vec4 probabilities = lobe_probabilities(bsdf);
     if (u_lobe < probabilities.x) return sample_cosine_hemisphere(bsdf.n, u);
     bool is_clearcoat = HAS_MATERIAL(MATERIAL_CLEARCOAT) && u_lobe >= probabilities.x + probabilities.y;
-    mat3 frame = is_clearcoat ? clearcoat_frame(surface, bsdf) : bsdf.anisotropy_frame;
-    vec2 alpha = is_clearcoat ? vec2(roughness_to_alpha(surface.clearcoat_roughness)) : bsdf.alpha;
+    mat3 frame = bsdf.anisotropy_frame;
+    if (is_clearcoat) frame = clearcoat_frame(surface, bsdf);
+    vec2 alpha = select(is_clearcoat, vec2(roughness_to_alpha(surface.clearcoat_roughness)), bsdf.alpha);
     return reflect(-bsdf.v, sample_visible_normal(frame, bsdf.v, alpha, u));
 }
 
@@ -81,7 +82,7 @@ vec3 bsdf_eval_reflection(Surface surface, Bsdf bsdf, vec3 l) {
 // A microfacet or a shading normal can send a ray to the wrong side of the geometry. Mirroring it into the hemisphere
 // around `n`, rather than dropping it, loses no energy.
 vec3 mirror_into_hemisphere(vec3 direction, vec3 n) {
-    return dot(direction, n) < 0.0 ? reflect(direction, n) : direction;
+    return select(dot(direction, n) < 0.0, reflect(direction, n), direction);
 }
 
 // The two directions in which a ray can leave one sampled microfacet of a transmissive surface.
@@ -98,12 +99,12 @@ struct TransmissionSample {
 TransmissionSample bsdf_sample_transmission(
     Surface surface, Bsdf bsdf, vec3 geometric_normal, bool is_volume, bool is_back_face, vec2 u
 ) {
-    float alpha = is_volume ? bsdf.alpha.y : transmission_alpha(surface);
+    float alpha = select(is_volume, bsdf.alpha.y, transmission_alpha(surface));
     vec3 h = sample_visible_normal_or_smooth(tangent_frame(bsdf.n), bsdf.v, vec2(alpha), u);
     vec3 reflected = reflect(-bsdf.v, h);
-    float eta = is_back_face ? surface.ior : 1.0 / surface.ior;
-    vec3 transmitted = is_volume ? refract(-bsdf.v, h, eta) : reflect(reflected, bsdf.n);
-    float reflectance = is_volume && is_back_face ? fresnel_dielectric(saturate(dot(bsdf.v, h)), eta) : 0.0;
+    float eta = select(is_back_face, surface.ior, 1.0 / surface.ior);
+    vec3 transmitted = select(is_volume, refract(-bsdf.v, h, eta), reflect(reflected, bsdf.n));
+    float reflectance = select(is_volume && is_back_face, fresnel_dielectric(saturate(dot(bsdf.v, h)), eta), 0.0);
     return TransmissionSample(mirror_into_hemisphere(transmitted, -geometric_normal),
                               mirror_into_hemisphere(reflected, geometric_normal), reflectance);
 }

@@ -4,7 +4,7 @@
 #include "lib/math.glsl"
 
 vec2 equirectangular_uv(vec3 direction) {
-    float longitude = abs(direction.x) + abs(direction.z) > 0.0 ? atan(direction.z, direction.x) : 0.0;
+    float longitude = atan(direction.z, select(abs(direction.x) + abs(direction.z) > 0.0, direction.x, 1.0));
     return vec2(0.5 + longitude / (2.0 * PI), acos(clamp(direction.y, -1.0, 1.0)) / PI);
 }
 

@@ -37,7 +37,7 @@ vec3 apply_bump_map(MeshPoint point) {
 
 bool passes_alpha_test(float alpha) {
     const uint LESS = 1u, EQUAL = 2u, GREATER = 4u;
-    uint result = alpha < FACTORS.alpha_cutoff ? LESS : alpha == FACTORS.alpha_cutoff ? EQUAL : GREATER;
+    uint result = select(alpha < FACTORS.alpha_cutoff, LESS, select(alpha == FACTORS.alpha_cutoff, EQUAL, GREATER));
     return (FACTORS.alpha_comparison & result) != 0u;
 }
 
@@ -68,7 +68,7 @@ void evaluate_extensions(MeshPoint point, inout Surface surface) {
         surface.absorption = FACTORS.absorption;
     }
     if (HAS_MATERIAL(MATERIAL_ANISOTROPY)) {
-        vec3 texel = HAS_MAP(MAP_ANISOTROPY) ? SAMPLE_MAP(MAP_ANISOTROPY, point.uvs).rgb : vec3(1.0, 0.5, 1.0);
+        vec3 texel = select(HAS_MAP(MAP_ANISOTROPY), SAMPLE_MAP(MAP_ANISOTROPY, point.uvs).rgb, vec3(1.0, 0.5, 1.0));
         vec2 rotation = FACTORS.anisotropy_direction;
         vec2 direction = mat2(rotation.x, rotation.y, -rotation.y, rotation.x) * (2.0 * texel.rg - 1.0);
         surface.anisotropy = FACTORS.anisotropy * texel.b;

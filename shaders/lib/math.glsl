@@ -17,6 +17,13 @@ const float MAX_RADIANCE = 60000.0;
 float square(float x) { return x * x; }
 float max_component(vec3 v) { return max(v.x, max(v.y, v.z)); }
 
+// Like `?:`, but it never branches. The ray tracers need that: SwiftShader's compile time doubles with each two-armed
+// branch along a loop's body.
+uint select(bool condition, uint if_true, uint if_false) { return condition ? if_true : if_false; }
+float select(bool condition, float if_true, float if_false) { return condition ? if_true : if_false; }
+vec2 select(bool condition, vec2 if_true, vec2 if_false) { return condition ? if_true : if_false; }
+vec3 select(bool condition, vec3 if_true, vec3 if_false) { return condition ? if_true : if_false; }
+
 // The weights are those of Rec. 709, whose primaries sRGB shares.
 float luminance(vec3 rgb) { return dot(rgb, vec3(0.2126, 0.7152, 0.0722)); }
 

@@ -63,7 +63,7 @@ float fresnel_dielectric(float cos_incident, float eta) {
     vec2 incident = vec2(eta * cos_incident, cos_incident);
     vec2 transmitted = vec2(cos_transmitted, eta * cos_transmitted);
     vec2 amplitudes = (incident - transmitted) / max(incident + transmitted, 1e-9);
-    return cos_transmitted > 0.0 ? 0.5 * dot(amplitudes, amplitudes) : 1.0;
+    return select(cos_transmitted > 0.0, 0.5 * dot(amplitudes, amplitudes), 1.0);
 }
 
 #endif

@@ -14,8 +14,8 @@ uint key_light_flags(uint index) {
     return bitfieldExtract(KEY_LIGHTS, int(index * BITS_PER_KEY_LIGHT), int(BITS_PER_KEY_LIGHT));
 }
 
-// Applies the pipeline's shadow filter. `values` holds the maps' depths for PCSS, or their moments for VSM. It is a macro
-// so that a pipeline binds only the images that its filter reads.
+// Applies the pipeline's shadow filter. `values` holds the maps' depths for PCSS, or their moments for VSM. It is a
+// macro so that a pipeline binds only the images that its filter reads.
 #define FILTERED_SHADOW(maps, values, receiver, light_radius, pixel) ( \
     HAS_LIGHTING(LIGHTING_PCF) ? shadow_pcf(maps, shadow_coord(receiver, vec3(0.0)), receiver.map.size_texels) \
     : HAS_LIGHTING(LIGHTING_PCSS) \

@@ -48,7 +48,8 @@ bool traversal_aborted = false;
 LocalRay make_local_ray(vec3 origin, vec3 direction) {
     vec3 magnitude = abs(direction);
     vec3 scaled = direction / max(max_component(magnitude), 1e-30);
-    vec3 first_axis = magnitude.x > magnitude.z ? vec3(-scaled.y, scaled.x, 0.0) : vec3(0.0, -scaled.z, scaled.y);
+    vec3 first_axis =
+        select(magnitude.x > magnitude.z, vec3(-scaled.y, scaled.x, 0.0), vec3(0.0, -scaled.z, scaled.y));
     vec3 nonzero_direction = mix(direction, vec3(1e-25), lessThan(magnitude, vec3(1e-25)));
     return LocalRay(origin, direction, 1.0 / nonzero_direction, mat2x3(first_axis, cross(scaled, first_axis)));
 }
@@ -78,7 +79,7 @@ vec2 project_along_ray(LocalRay ray, vec3 vertex) {
 // Both results flip exactly when the edge is reversed, even if the area is zero.
 float edge_function(vec2 a, vec2 b, out bool is_left) {
     precise float area = a.x * b.y - a.y * b.x;
-    is_left = (area != 0.0 ? area : a.y != b.y ? a.y - b.y : b.x - a.x) > 0.0;
+    is_left = select(area != 0.0, area, select(a.y != b.y, a.y - b.y, b.x - a.x)) > 0.0;
     return area;
 }
 
@@ -94,7 +95,7 @@ float intersect_triangle(LocalRay ray, mat4 triangle, bool cull_back_faces, out 
     vec3 normal = triangle[3].xyz;
     float n_dot_direction = dot(ray.direction, normal);
     bool is_hit = left.x == left.y && left.y == left.z && barycentrics != vec3(0.0)
-        && (cull_back_faces ? n_dot_direction < 0.0 : n_dot_direction != 0.0);
+        && select(cull_back_faces, -n_dot_direction, abs(n_dot_direction)) > 0.0;
     return is_hit ? dot(triangle[0].xyz - ray.origin, normal) / n_dot_direction : -1.0;
 }
 
@@ -106,9 +107,9 @@ float intersect_sphere(LocalRay ray, float t_min, bool cull_back_faces, out vec3
     vec3 closest = ray.origin + t_closest * ray.direction;
     float discriminant = 1.0 - dot(closest, closest);
     float half_chord = sqrt(max(discriminant, 0.0) * inverse_length_squared);
-    float t_offset = t_closest - half_chord > t_min || cull_back_faces ? -half_chord : half_chord;
+    float t_offset = select(t_closest - half_chord > t_min || cull_back_faces, -half_chord, half_chord);
     point = closest + t_offset * ray.direction;
-    return discriminant > 0.0 ? t_closest + t_offset : -1.0;
+    return select(discriminant > 0.0, t_closest + t_offset, -1.0);
 }
 
 // These are the ray flags of trace_ray.
@@ -167,7 +168,8 @@ Hit trace_ray(Ray ray, uint ray_flags) {
             bool is_closer = t < hit.t || t == hit.t && current < hit.reference;
             if (is_past_t_min && is_closer
                 && !(has_any(ray_flags, RAY_TO_PUNCTUAL_LIGHT) && has_any(current, REF_SHADOWLESS))) {
-                hit = Hit(t, current, blas_stack_base < 0 ? decode_uint(record[3].w) : instance_object, coordinates);
+                uint object = select(blas_stack_base < 0, decode_uint(record[3].w), instance_object);
+                hit = Hit(t, current, object, coordinates);
                 if (has_any(ray_flags, RAY_TERMINATE_ON_OPAQUE_HIT) && has_any(current, REF_OPAQUE)) stack_size = 0;
             }
         }

@@ -17,11 +17,12 @@ uint current_maps;
 vec4 sample_atlas(uint slot, vec4 uvs) {
     mat4 map = record_at(current_material * MAP_COUNT + slot);
     uint address = decode_uint(map[2].w);
-    vec2 uv = vec3(has_any(address, ADDRESS_SECOND_UV) ? uvs.zw : uvs.xy, 1.0) * mat2x3(map[1].xyz, map[2].xyz);
+    vec2 uv = select(has_any(address, ADDRESS_SECOND_UV), uvs.zw, uvs.xy);
+    uv = vec3(uv, 1.0) * mat2x3(map[1].xyz, map[2].xyz);
     uv = mix(uv, fract(uv), notEqual(address & ADDRESS_REPEAT * uvec2(1u, 2u), uvec2(0u)));
     uv = mix(uv, 1.0 - abs(mod(uv, 2.0) - 1.0), notEqual(address & ADDRESS_MIRROR * uvec2(1u, 2u), uvec2(0u)));
     vec2 texel = clamp(uv * map[0].zw, vec2(-0.5), map[0].zw + 0.5);
-    texel = map[0].xy + (has_any(address, ADDRESS_NEAREST) ? floor(texel) + 0.5 : texel);
+    texel = map[0].xy + select(has_any(address, ADDRESS_NEAREST), floor(texel) + 0.5, texel);
     if (slot == MAP_BASE_COLOR || slot == MAP_EMISSIVE || slot == MAP_SPECULAR_COLOR || slot == MAP_SHEEN_COLOR) {
         return textureLod(color_atlas, vec3(texel / vec2(textureSize(color_atlas, 0).xy), map[1].w), 0.0);
     }
@@ -31,7 +32,8 @@ vec4 sample_atlas(uint slot, vec4 uvs) {
 #define FACTORS materials.at[current_material]
 #define HAS_MAP(slot) has_any(MAPS & current_maps, 1u << (slot))
 #define SAMPLE_MAP_UNCHECKED(slot, uvs) sample_atlas(slot, uvs)
-#define SAMPLE_MAP(slot, uvs) (has_any(MAPS, 1u << (slot)) && HAS_MAP(slot) ? sample_atlas(slot, uvs) : vec4(1.0))
+#define SAMPLE_MAP(slot, uvs) \
+    ((MAPS & 1u << (slot)) != 0u ? mix(vec4(1.0), sample_atlas(slot, uvs), bvec4(HAS_MAP(slot))) : vec4(1.0))
 #define WORLD_ORIGIN FACTORS.ray_scene_origin
 #define TIME_SECONDS FACTORS.ray_seconds
 #define PIXEL_FOOTPRINT(position) 0.0
@@ -81,7 +83,7 @@ struct ShapePoint {
 ShapePoint sphere_point(vec3 position) {
     vec3 n = normalize_or_zero(position);
     float ring_radius = length(n.xz);
-    vec2 azimuth = ring_radius > 0.0 ? n.xz / ring_radius : vec2(0.0, 1.0);
+    vec2 azimuth = select(ring_radius > 0.0, n.xz / ring_radius, vec2(0.0, 1.0));
     vec2 uv = vec2(0.5 + atan(azimuth.x, azimuth.y) / (2.0 * PI), atan(ring_radius, n.y) / PI);
     mat4 attributes = mat4(vec4(n, 0.0), vec4(azimuth.y, 0.0, -azimuth.x, 1.0), vec4(uv, uv), vec4(1.0));
     return ShapePoint(n, n, vec3(1.0), vec3(0.0), attributes);
@@ -129,10 +131,11 @@ MeshPoint to_mesh_point(ShapePoint shape, bool has_tangent, float scale, float s
     point.uvs = shape.attributes[2];
     point.color = HAS_VERTEX(VERTEX_COLORS) ? shape.attributes[3] : vec4(1.0);
     point.scale = scale;
-    point.normal = side * (normal == vec3(0.0) ? shape.geometric_normal : normalize_or_zero(normal));
+    point.normal = side * select(normal == vec3(0.0), shape.geometric_normal, normalize_or_zero(normal));
     mat3 frame = tangent_frame(point.normal);
-    point.tangent = has_tangent ? normalize_or_zero(tangent.xyz) * side : frame[0];
-    point.bitangent = has_tangent ? cross(point.normal, point.tangent) * (tangent.w < 0.0 ? -side : side) : frame[1];
+    point.tangent = select(has_tangent, normalize_or_zero(tangent.xyz) * side, frame[0]);
+    vec3 bitangent = cross(point.normal, point.tangent) * select(tangent.w < 0.0, -side, side);
+    point.bitangent = select(has_tangent, bitangent, frame[1]);
     return point;
 }
 
@@ -158,14 +161,14 @@ SurfaceInteraction make_interaction(Ray ray, Hit hit) {
     current_maps = decode_uint(object[3].y);
     current_material = decode_uint(object[3].z);
     interaction.emitter_area_pdf = object[3].w / area_scale;
-    vec3 incoming = hit.t < 0.0 ? shape.position - ray.origin : ray.direction;
+    vec3 incoming = select(hit.t < 0.0, shape.position - ray.origin, ray.direction);
     interaction.is_back_face = dot(shape.geometric_normal, incoming) > 0.0;
-    interaction.geometric_normal = interaction.is_back_face ? -shape.geometric_normal : shape.geometric_normal;
+    interaction.geometric_normal = shape.geometric_normal * (interaction.is_back_face ? -1.0 : 1.0);
     // The second term is the part of the ray's own error that remains after the projection onto the plane.
     interaction.ray_offset = RELATIVE_POSITION_ERROR
         * (dot(abs(shape.geometric_normal), shape.magnitude) + RELATIVE_POSITION_ERROR * abs(hit.t));
     interaction.terminator_offset =
-        dot(shape.terminator_offset, interaction.geometric_normal) > 0.0 ? shape.terminator_offset : vec3(0.0);
+        select(dot(shape.terminator_offset, interaction.geometric_normal) > 0.0, shape.terminator_offset, vec3(0.0));
 
     bool has_tangent = has_any(current_maps, OBJECT_HAS_TANGENTS);
     float side = interaction.is_back_face ? -1.0 : 1.0;
@@ -193,7 +196,7 @@ SurfaceInteraction make_interaction(Ray ray, Hit hit) {
 // Returns the origin for a ray that leaves in `direction`, offset to that side of the surface.
 vec3 offset_ray_origin(SurfaceInteraction interaction, vec3 direction) {
     vec3 n = interaction.geometric_normal;
-    float offset = dot(direction, n) < 0.0 ? -interaction.ray_offset : interaction.ray_offset;
+    float offset = select(dot(direction, n) < 0.0, -interaction.ray_offset, interaction.ray_offset);
     return interaction.surface.position + n * offset;
 }
 

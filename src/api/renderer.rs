@@ -117,6 +117,12 @@ impl Renderer {
         self.vulkan.as_mut().map_or(Ok(()), |vulkan| vulkan.use_shaders(shaders))
     }
 
+    /// For benches: compiles the pipelines used so far for another device, and returns what its compiler reports.
+    #[doc(hidden)]
+    pub fn shader_statistics(&self, device: &str) -> Result<Vec<gpu::ShaderStatistics>> {
+        self.vulkan.as_ref().map_or(Ok(Vec::new()), |vulkan| vulkan.gpu.shader_statistics(device))
+    }
+
     /// Shuts the device down. Unlike dropping, this reports leaks and any last validation messages.
     pub fn close(self) -> Result<()> {
         self.vulkan.map_or(Ok(()), VulkanBackend::close)

@@ -24,7 +24,8 @@ impl Renderer {
 
     /// Draws a picture and shows it in the window. The shot's size must be the window's inner size.
     ///
-    /// Returns false if nothing was shown, because the window has no area or has just changed. Under Wayland, call winit's
+    /// Returns false if nothing was shown, because the window has no area or has just changed. Under Wayland, call
+    /// winit's
     /// `pre_present_notify` first, so that this does not block while the window is hidden.
     pub fn present(&mut self, scene: &Scene, shot: &Shot) -> Result<bool> {
         let vulkan = self.vulkan.as_mut().ok_or_else(VulkanBackend::no_window)?;
@@ -66,7 +67,8 @@ impl Renderer {
         Ok(picture)
     }
 
-    /// Waits for the picture in flight, and gives [`Renderer::last_frame`] its own times. Returns false if there is none.
+    /// Waits for the picture in flight, and gives [`Renderer::last_frame`] its own times. Returns false if there is
+    /// none.
     pub fn wait_for_report(&mut self) -> Result<bool> {
         let report = self.vulkan.as_mut().map_or(Ok(None), VulkanBackend::wait_for_report)?;
         Ok(report.map(|report| self.report = report.clone()).is_some())

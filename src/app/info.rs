@@ -34,12 +34,7 @@ impl Info {
             let names: Vec<_> = scenes.iter().map(|(name, _)| name).collect();
             return console::print_json(&json!({ "devices": devices, "scenes": names }));
         }
-        let rows = |device: &DeviceInfo| {
-            let lacks = device.lacks.iter().filter(|_| device.unusable.is_none());
-            let lacks = lacks.map(|lack| (String::new(), format!("lacks {lack}")));
-            Vec::from_iter([(format!("  {}", device.index), device_line(device))].into_iter().chain(lacks))
-        };
-        let devices: Vec<_> = devices.iter().flat_map(rows).collect();
+        let devices: Vec<_> = devices.iter().flat_map(device_rows).collect();
         let scenes: Vec<_> = scenes.into_iter().map(|(name, text)| (format!("  {name}"), text)).collect();
         console::print(&format!(
             "Devices:\n{}\nBuilt-in scenes:\n{}",
@@ -60,10 +55,13 @@ impl Info {
     }
 }
 
-fn device_line(device: &DeviceInfo) -> String {
-    let DeviceInfo { name, kind, driver, vulkan_version, unusable, .. } = device;
+/// A row for the device, and one for each thing that it lacks.
+pub fn device_rows(device: &DeviceInfo) -> Vec<(String, String)> {
+    let DeviceInfo { index, name, kind, driver, vulkan_version, unusable, lacks, .. } = device;
     let suffix = unusable.as_ref().map(|reason| format!("; unusable: {reason}")).unwrap_or_default();
-    format!("{name}: {kind}, {driver}, Vulkan {vulkan_version}{suffix}")
+    let first = (format!("  {index}"), format!("{name}: {kind}, {driver}, Vulkan {vulkan_version}{suffix}"));
+    let lacks = lacks.iter().filter(|_| unusable.is_none()).map(|lack| (String::new(), format!("lacks {lack}")));
+    [first].into_iter().chain(lacks).collect()
 }
 
 fn summary_rows(summary: &Summary) -> Vec<(String, String)> {

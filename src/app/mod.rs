@@ -5,6 +5,7 @@ mod camera;
 mod compare;
 mod console;
 mod costs;
+mod doctor;
 mod error;
 mod info;
 mod interrupt;
@@ -53,6 +54,9 @@ enum Command {
     /// List the Vulkan devices, or the contents of a scene
     #[command(after_help = "Examples:\n  glanz info\n  glanz info model.glb --json")]
     Info(info::Info),
+    /// Check this machine's devices against known answers
+    #[command(after_help = "Example:\n  glanz doctor > report.txt")]
+    Doctor(doctor::Doctor),
     /// List the presets, or print one as TOML
     #[command(after_help = "Example:\n  glanz presets quality > mine.toml")]
     Presets(presets::Presets),
@@ -77,6 +81,7 @@ pub fn run() -> ExitCode {
         Command::Compare(command) => command.run(),
         Command::Bench(command) => command.run(),
         Command::Info(command) => command.run(),
+        Command::Doctor(command) => command.run(),
         Command::Presets(command) => command.run(),
         Command::Schema(command) => command.run(),
         Command::Completions(command) => command.run(Command::command()),

@@ -28,8 +28,8 @@ impl Occluders {
     /// Returns the parts of a segment that no triangle occludes.
     pub fn visible_parts(&self, start: DVec3, end: DVec3) -> Vec<[DVec3; 2]> {
         let (from, to) = (start.extend(1.0), end.extend(1.0));
-        let candidates = self.octree.search(|bounds| occluded_by_box(bounds).clip_line(from, to).is_some());
-        let mut hidden: Vec<_> = candidates.into_iter().filter_map(|i| self.regions[i].clip_line(from, to)).collect();
+        let candidates = self.octree.candidates(|bounds| occluded_by_box(bounds).clip_line(from, to).is_some());
+        let mut hidden: Vec<_> = candidates.filter_map(|i| self.regions[i].clip_line(from, to)).collect();
         hidden.sort_by(|a, b| a[0].total_cmp(&b[0]));
 
         let min_length = (MIN_VISIBLE_PIXELS / (end - start).truncate().length()).min(0.5);

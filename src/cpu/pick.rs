@@ -116,7 +116,7 @@ impl<'a> PickGeometry<'a> {
         let packet = RayPacket::new(rays);
         let viewpoint = &self.view.viewpoint;
         let mut picks = [None::<Pick>; 4];
-        for index in self.octree.search(|bounds| packet.intersects_box(bounds).any()) {
+        for index in self.octree.candidates(|bounds| packet.intersects_box(bounds).any()) {
             let polygon = &self.polygons[index];
             let [a, b, c, _] = polygon.corners;
             let normal = (b - a).cross(c - a);

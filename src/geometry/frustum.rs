@@ -4,6 +4,7 @@ use glam::{DMat4, DVec3, DVec4, Vec4Swizzles};
 
 use super::bounding_volume::BoundingVolume;
 use super::bounds::Aabb;
+use super::octree::Overlap;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Frustum {
@@ -25,6 +26,21 @@ impl Frustum {
         self.planes
             .iter()
             .all(|plane| plane.xyz().dot(volume.centre) + plane.w + volume.extent_along(plane.xyz()) >= 0.0)
+    }
+
+    /// As conservative as [`Self::may_intersect`].
+    pub fn classify(&self, bounds: Aabb) -> Overlap {
+        let (centre, half_extent) = (bounds.centre(), bounds.half_extent());
+        let mut overlap = Overlap::Inside;
+        for plane in &self.planes {
+            let (distance, extent) = (plane.xyz().dot(centre) + plane.w, plane.xyz().abs().dot(half_extent));
+            if distance + extent < 0.0 {
+                return Overlap::Outside;
+            } else if distance - extent < 0.0 {
+                overlap = Overlap::Partial;
+            }
+        }
+        overlap
     }
 }
 

@@ -14,9 +14,17 @@ pub struct Octree {
     items: Vec<usize>,
 }
 
+/// How a box lies relative to the region that is searched.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overlap {
+    Outside,
+    Partial,
+    Inside,
+}
+
 struct Node {
     bounds: Aabb,
-    /// A range of the tree's items, which is empty for an interior node.
+    /// The range of the tree's items that its subtree holds.
     items: Range<usize>,
     /// The index of the first node after this one's subtree.
     skip: usize,
@@ -34,7 +42,7 @@ impl Octree {
         let items = &mut self.items[range.clone()];
         let is_leaf = items.len() <= MAX_LEAF_ITEMS || depth == MAX_DEPTH;
         let bounds = items.iter().map(|&item| boxes[item]).collect();
-        self.nodes.push(Node { bounds, items: if is_leaf { range.clone() } else { 0..0 }, skip: 0 });
+        self.nodes.push(Node { bounds, items: range.clone(), skip: 0 });
         if !is_leaf {
             let middle = Aabb::around(items.iter().map(|&item| boxes[item].centre())).centre();
             let octant = |&item: &usize| boxes[item].centre().cmpgt(middle).bitmask();
@@ -49,19 +57,26 @@ impl Octree {
         self.nodes[index].skip = self.nodes.len();
     }
 
-    /// Returns the items of every leaf whose bounds, and whose ancestors' bounds, pass `overlaps`.
-    pub fn search(&self, overlaps: impl Fn(Aabb) -> bool) -> Vec<usize> {
-        let mut found = Vec::new();
+    /// Yields the items of every leaf whose bounds, and whose ancestors' bounds, pass `overlaps`.
+    pub fn candidates(&self, overlaps: impl Fn(Aabb) -> bool) -> impl Iterator<Item = usize> {
+        let classify = move |bounds| if overlaps(bounds) { Overlap::Partial } else { Overlap::Outside };
+        self.search(classify).flat_map(|(items, _)| items).copied()
+    }
+
+    /// Yields the items of each subtree that lies inside a region, and of each leaf that lies partly inside.
+    pub fn search(&self, classify: impl Fn(Aabb) -> Overlap) -> impl Iterator<Item = (&[usize], Overlap)> {
         let mut index = 0;
-        while let Some(node) = self.nodes.get(index) {
-            if overlaps(node.bounds) {
-                found.extend(&self.items[node.items.clone()]);
-                index += 1;
-            } else {
-                index = node.skip;
+        std::iter::from_fn(move || {
+            loop {
+                let node = self.nodes.get(index)?;
+                let overlap = classify(node.bounds);
+                let descends = overlap == Overlap::Partial && node.skip > index + 1;
+                index = if descends { index + 1 } else { node.skip };
+                if !descends && overlap != Overlap::Outside {
+                    return Some((&self.items[node.items.clone()], overlap));
+                }
             }
-        }
-        found
+        })
     }
 }
 
@@ -80,12 +95,22 @@ mod tests {
         })
     }
 
+    fn overlap(bounds: Aabb, query: Aabb) -> Overlap {
+        match bounds.intersection(query) {
+            shared if shared.is_empty() => Overlap::Outside,
+            shared if (shared.min, shared.max) == (bounds.min, bounds.max) => Overlap::Inside,
+            _ => Overlap::Partial,
+        }
+    }
+
     proptest! {
         #[test]
         fn a_search_finds_what_brute_force_does(boxes in prop::collection::vec(any_box(), 0..300), query in any_box()) {
             let touches = |bounds: Aabb| !bounds.intersection(query).is_empty();
-            let mut found = Octree::new(&boxes).search(touches);
-            found.retain(|&item| touches(boxes[item]));
+            let mut found = Vec::new();
+            for (items, overlap) in Octree::new(&boxes).search(|bounds| overlap(bounds, query)) {
+                found.extend(items.iter().copied().filter(|&item| overlap == Overlap::Inside || touches(boxes[item])));
+            }
             found.sort();
             prop_assert_eq!(found, (0..boxes.len()).filter(|&item| touches(boxes[item])).collect::<Vec<_>>());
         }
@@ -95,8 +120,8 @@ mod tests {
     fn a_small_query_visits_few_items() {
         let grid: Vec<_> =
             (0..10_000).map(|i| Aabb::around([DVec3::new(f64::from(i % 100), 0.0, f64::from(i / 100))])).collect();
-        assert!(
-            Octree::new(&grid).search(|bounds| !bounds.intersection(grid[4321]).is_empty()).len() <= MAX_LEAF_ITEMS
-        );
+        let tree = Octree::new(&grid);
+        let visited: usize = tree.search(|bounds| overlap(bounds, grid[4321])).map(|(items, _)| items.len()).sum();
+        assert!(visited <= MAX_LEAF_ITEMS);
     }
 }

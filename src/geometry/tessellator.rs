@@ -1,6 +1,6 @@
 //! Tessellates a triangle as Vulkan's fixed-function tessellator does with fractional odd spacing: into concentric
-//! triangles, with a strip between each and the next. Where the specification leaves a choice, this follows Direct3D 11,
-//! as GPUs do.
+//! triangles, with a strip between each and the next. Where the specification leaves a choice, this follows Direct3D
+//! 11, as GPUs do.
 
 use glam::{Vec2, Vec3};
 
@@ -43,7 +43,8 @@ struct RingVertex {
     t: f32,
 }
 
-/// Adds a concentric triangle, in which the opposite corner has the weight `inset`. Each side includes both of its ends.
+/// Adds a concentric triangle, in which the opposite corner has the weight `inset`. Each side includes both of its
+/// ends.
 fn add_ring(vertices: &mut Vec<Vec3>, sides: [&[Vec2]; 3], inset: f32) -> [Vec<RingVertex>; 3] {
     let first = vertices.len() as u32;
     let count: u32 = sides.iter().map(|side| side.len() as u32 - 1).sum();

@@ -4,21 +4,23 @@ use std::ffi::CStr;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use ash::vk;
+use ash::{ext, khr, vk};
 use serde::Serialize;
 
 use super::capabilities::Capabilities;
-use super::device::EXTENSIONS_FOR_1_2;
 use super::error::VkResultExt;
 use super::instance::{Instance, LOADER_LOCK, has_extension, no_driver_error};
 use crate::{Error, Result};
+
+/// The extensions that stand in for Vulkan 1.3.
+pub const EXTENSIONS_FOR_1_2: [&CStr; 2] = [khr::synchronization2::NAME, ext::extended_dynamic_state::NAME];
 
 /// Which device to render on, and how.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct DeviceOptions {
-    /// An index into [`devices`](crate::devices), or part of a device's name, driver or kind. Without one a discrete GPU comes first
-    /// and a software driver last.
+    /// An index into [`devices`](crate::devices), or part of a device's name, driver or kind. Without one a discrete
+    /// GPU comes first and a software driver last.
     pub device: Option<String>,
     /// Runs under core and synchronization validation, and turns any message into [`Error::Validation`].
     ///
@@ -29,7 +31,8 @@ pub struct DeviceOptions {
     /// [`PassReport::gpu_ms`](crate::PassReport::gpu_ms) is then `None`.
     pub no_timestamps: bool,
     /// For tests: the Vulkan names of features and formats to treat as unsupported. These names are known too:
-    /// `timestamps`, `vulkan13`, `coherentCachedMemory`, and `aboveMinimum` for all that the specification does not require.
+    /// `timestamps`, `vulkan13`, `coherentCachedMemory`, `largeFramebuffers` for those over 256 pixels, and
+    /// `aboveMinimum` for all that the specification does not require.
     #[doc(hidden)]
     pub without: Vec<String>,
     /// For tests: the device runs out of memory beyond this many bytes.
@@ -94,6 +97,8 @@ pub struct Adapter {
     pub has_vulkan_1_3: bool,
     pub extensions: Vec<vk::ExtensionProperties>,
     pub capabilities: Capabilities,
+    /// Whether the device is to be created for reading shader statistics.
+    pub captures_statistics: bool,
 }
 
 impl Adapter {
@@ -178,7 +183,17 @@ impl Adapter {
             family.map_or((0, 0), |(family_index, family)| (family_index, family.timestamp_valid_bits));
         let capabilities = Capabilities::query(instance, raw, timestamp_valid_bits, hidden);
         let transfer_family = transfer_family(&families);
-        Self { raw, info, properties, queue_family, transfer_family, has_vulkan_1_3, extensions, capabilities }
+        Self {
+            raw,
+            info,
+            properties,
+            queue_family,
+            transfer_family,
+            has_vulkan_1_3,
+            extensions,
+            capabilities,
+            captures_statistics: false,
+        }
     }
 }
 

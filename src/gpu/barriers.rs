@@ -1,16 +1,22 @@
 //! Collects the accesses of a pass, and turns them into one batch of barriers.
 
 use std::collections::hash_map::Entry;
+use std::fmt::Write;
 
 use ash::vk;
 use rustc_hash::FxHashMap;
 
-use super::access::{Access, AccessInfo};
+use super::access::{Access, AccessInfo, Scope};
 use super::buffer::Buffer;
 use super::image::Image;
-use super::submission::UPLOAD_WAIT_STAGE;
 use super::tracker::Barrier;
 use crate::{Error, Result};
+
+/// The release and the acquire of an ownership transfer belong to no pipeline stage, so only this orders them against
+/// the semaphore between them.
+pub const OWNERSHIP_STAGE: vk::PipelineStageFlags2 = vk::PipelineStageFlags2::ALL_COMMANDS;
+
+const TYPICAL_DESCRIPTION_BYTES: usize = 256;
 
 #[derive(Clone)]
 pub enum Resource {
@@ -129,14 +135,21 @@ fn transition_image(ranges: &[(Image, AccessInfo)]) -> Vec<(Image, Barrier)> {
     needed.into_iter().map(|(range, barrier)| (image.with_range(range), barrier)).collect()
 }
 
-fn describe(Barrier { src, dst }: Barrier) -> String {
-    let side = |AccessInfo { scope, .. }: AccessInfo| match (scope.stages.is_empty(), scope.access.is_empty()) {
-        (true, _) => "NONE".into(),
-        (false, true) => format!("{:?}", scope.stages),
-        (false, false) => format!("{:?} ({:?})", scope.stages, scope.access),
-    };
-    let layout_change = (src.layout != dst.layout).then(|| format!(", {:?} -> {:?}", src.layout, dst.layout));
-    format!("{} -> {}{}", side(src), side(dst), layout_change.unwrap_or_default())
+/// Every profiled frame describes all of its barriers, so this allocates only once.
+fn describe(name: &str, Barrier { src, dst }: Barrier) -> Result<String, std::fmt::Error> {
+    let mut text = String::with_capacity(TYPICAL_DESCRIPTION_BYTES);
+    text.push_str(name);
+    for (separator, Scope { stages, access }) in [(": ", src.scope), (" -> ", dst.scope)] {
+        match (stages.is_empty(), access.is_empty()) {
+            (true, _) => write!(text, "{separator}NONE")?,
+            (false, true) => write!(text, "{separator}{stages:?}")?,
+            (false, false) => write!(text, "{separator}{stages:?} ({access:?})")?,
+        }
+    }
+    if src.layout != dst.layout {
+        write!(text, ", {:?} -> {:?}", src.layout, dst.layout)?;
+    }
+    Ok(text)
 }
 
 impl BarrierBatch {
@@ -149,7 +162,7 @@ impl BarrierBatch {
     }
 
     pub fn descriptions(&self) -> impl Iterator<Item = String> {
-        self.named.iter().map(|(name, barrier)| format!("{name}: {}", describe(*barrier)))
+        self.named.iter().filter_map(|(name, barrier)| describe(name, *barrier).ok())
     }
 
     /// Splits the barriers that follow an upload into the two halves of a queue family ownership transfer. The release
@@ -160,13 +173,18 @@ impl BarrierBatch {
             ($list:ident) => {
                 for barrier in self.$list {
                     let barrier = barrier.src_queue_family_index(src_family).dst_queue_family_index(dst_family);
-                    release.$list.push(barrier.dst_stage_mask(Default::default()).dst_access_mask(Default::default()));
-                    acquire.$list.push(barrier.src_stage_mask(UPLOAD_WAIT_STAGE).src_access_mask(Default::default()));
+                    release.$list.push(barrier.dst_stage_mask(OWNERSHIP_STAGE).dst_access_mask(Default::default()));
+                    acquire.$list.push(barrier.src_stage_mask(OWNERSHIP_STAGE).src_access_mask(Default::default()));
                 }
             };
         }
         split!(buffers);
         split!(images);
+        // A buffer has no layout transition for later barriers to chain with, so its acquire covers every access.
+        for barrier in &mut acquire.buffers {
+            barrier.dst_stage_mask = OWNERSHIP_STAGE;
+            barrier.dst_access_mask = vk::AccessFlags2::MEMORY_READ | vk::AccessFlags2::MEMORY_WRITE;
+        }
         (release, acquire)
     }
 

@@ -70,6 +70,9 @@ impl Capabilities {
         if hides("aboveMinimum") {
             capabilities.lower_to_minimum();
         }
+        if hides("largeFramebuffers") {
+            (capabilities.limits.max_framebuffer_width, capabilities.limits.max_framebuffer_height) = (256, 256);
+        }
         capabilities
     }
 

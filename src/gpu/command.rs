@@ -6,10 +6,15 @@ use std::sync::Arc;
 
 use ash::vk::{self, ImageLayout, PipelineBindPoint};
 use glam::UVec3;
+use smallvec::SmallVec;
 
 use super::barriers::BarrierBatch;
 use super::pipeline::Pipeline;
 use super::state::CullState;
+
+/// Vertex buffers and their offsets, from binding 0.
+#[derive(Clone, Default, PartialEq)]
+pub struct VertexBuffers(pub SmallVec<[vk::Buffer; 7]>, pub SmallVec<[u64; 7]>);
 
 pub enum Command {
     Barriers(BarrierBatch),
@@ -18,7 +23,7 @@ pub enum Command {
     PushConstants(vk::PipelineLayout, vk::ShaderStageFlags, Rc<[u8]>),
     SetCullState(CullState),
     SetScissor(vk::Rect2D),
-    BindVertexBuffers(Vec<vk::Buffer>, Vec<u64>),
+    BindVertexBuffers(VertexBuffers),
     BindIndexBuffer(vk::Buffer, u64),
     Draw {
         vertices: Range<u32>,
@@ -50,14 +55,9 @@ impl Command {
         indices.len() as u64 * instances.len() as u64
     }
 
-    /// Returns false if the command binds a pipeline that failed to compile.
-    pub fn is_ready(&self) -> bool {
-        !matches!(self, Self::BindPipeline(_, pipeline) if pipeline.raw().is_none())
-    }
-
     /// # Safety
-    /// `buffer` must be recording, and in the state that the command was collected for. The command must be ready, and
-    /// its handles alive.
+    /// `buffer` must be recording, and in the state that the command was collected for. Its pipeline must be compiled,
+    /// and its handles alive.
     pub unsafe fn encode(&self, device: &ash::Device, buffer: vk::CommandBuffer) {
         let count = |range: &Range<u32>| range.end - range.start;
         let (src_layout, dst_layout) = (ImageLayout::TRANSFER_SRC_OPTIMAL, ImageLayout::TRANSFER_DST_OPTIMAL);
@@ -79,7 +79,7 @@ impl Command {
                     device.cmd_set_cull_mode(buffer, cull_state.cull_mode);
                 }
                 Self::SetScissor(area) => device.cmd_set_scissor(buffer, 0, &[area]),
-                Self::BindVertexBuffers(ref buffers, ref offsets) => {
+                Self::BindVertexBuffers(VertexBuffers(ref buffers, ref offsets)) => {
                     device.cmd_bind_vertex_buffers(buffer, 0, buffers, offsets)
                 }
                 Self::BindIndexBuffer(indices, offset) => {

@@ -6,7 +6,7 @@ use ash::vk;
 
 use super::device::{DeferredObject, Device, Owned};
 use super::error::VkResultExt;
-use super::program::Program;
+use super::program::{ConstantValues, Program};
 use super::render_pass::Subpass;
 use super::specialize::SpecializedShader;
 use super::state::{PipelineState, VertexAttribute};
@@ -15,8 +15,7 @@ use crate::Result;
 /// What distinguishes the pipelines of one program.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct PipelineKey {
-    /// The specialization constants, as pairs of constant id and value.
-    pub constants: Vec<(u32, u32)>,
+    pub constants: ConstantValues,
     /// `None` for a compute pipeline.
     pub graphics: Option<GraphicsKey>,
 }
@@ -51,13 +50,17 @@ impl PipelineSource {
             info.specialization_info(&specialization)
         };
         let stages: Vec<_> = shaders.iter().zip(&modules).map(stage).collect();
+        let flags = match device.adapter.captures_statistics {
+            true => vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR,
+            false => vk::PipelineCreateFlags::empty(),
+        };
         let created = match graphics {
             Some(GraphicsKey { state, subpass }) => {
-                let info = vk::GraphicsPipelineCreateInfo::default().stages(&stages).layout(*layout);
+                let info = vk::GraphicsPipelineCreateInfo::default().stages(&stages).layout(*layout).flags(flags);
                 create_graphics(&device.raw, cache, info, program, state, subpass)
             }
             None => {
-                let info = vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layout);
+                let info = vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layout).flags(flags);
                 // SAFETY: the layout holds the descriptors that this module uses.
                 unsafe { device.raw.create_compute_pipelines(cache, &[info], None) }
             }

@@ -9,7 +9,7 @@ use super::compile::PipelineKey;
 use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
-use super::program::Specialization;
+use super::program::{ConstantValues, Specialization};
 use crate::{Error, Result};
 
 #[must_use = "a compute pass runs when it is dispatched"]
@@ -17,14 +17,21 @@ pub struct ComputePass<'f, 'g, B> {
     frame: &'f mut Frame<'g>,
     name: &'f str,
     bindings: B,
-    constants: Vec<(u32, u32)>,
+    constants: ConstantValues,
     shared_sets: &'f [&'f DescriptorSet],
     work_per_invocation: u64,
 }
 
 impl<'g> Frame<'g> {
     pub fn compute<'f, B: ProgramBindings>(&'f mut self, name: &'f str, bindings: B) -> ComputePass<'f, 'g, B> {
-        ComputePass { frame: self, name, bindings, constants: Vec::new(), shared_sets: &[], work_per_invocation: 1 }
+        ComputePass {
+            frame: self,
+            name,
+            bindings,
+            constants: ConstantValues::new(),
+            shared_sets: &[],
+            work_per_invocation: 1,
+        }
     }
 }
 

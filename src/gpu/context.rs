@@ -111,14 +111,19 @@ impl Gpu {
     }
 
     /// Compiles the passes' missing pipelines, and submits the passes in as many parts as the work budget asks for.
-    pub(super) fn submit(&mut self, passes: Vec<Pass>, desc: SubmissionDesc) -> Result<()> {
+    pub(super) fn submit(&mut self, mut passes: Vec<Pass>, desc: SubmissionDesc) -> Result<()> {
         self.check_not_failed()?;
-        let compiled = self.pipelines.compile_new();
+        // The tracked state and the cached resources already assume these passes, so nothing can go on without them.
+        self.pipelines.compile_new().inspect_err(|_| self.has_failed = true)?;
         self.trim_heap_after_compiling();
+        // A semaphore has to be waited on even if the frame failed before its first pass.
+        if passes.is_empty() && desc.wait.is_some() {
+            passes.push(Pass::new("wait", 0));
+        }
         self.submit_in_parts(passes, desc).inspect_err(|_| self.has_failed = true)?;
         // The device has work now, so the time that this takes is not lost.
         self.pipelines.cache.save();
-        compiled
+        Ok(())
     }
 
     fn submit_in_parts(&mut self, passes: Vec<Pass>, mut desc: SubmissionDesc) -> Result<()> {
@@ -137,7 +142,7 @@ impl Gpu {
             let signal = desc.signal.take_if(|_| passes.peek().is_none());
             let part_desc =
                 SubmissionDesc { uploads: std::mem::take(&mut desc.uploads), wait: desc.wait.take(), signal, work };
-            // SAFETY: the passes come in their order, and each closes any render pass that it opens. Only the swapchain
+            // SAFETY: the passes come in their order with their pipelines compiled, and each closes any render pass that it opens. Only the swapchain
             // sets semaphores, each for one submission.
             unsafe {
                 submissions.submit(part_desc, |buffer| {

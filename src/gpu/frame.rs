@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use ash::vk;
+use bytemuck::Pod;
 
 use super::barriers::PassAccesses;
 use super::block::{Block, write_array};
@@ -122,6 +123,14 @@ impl Frame<'_> {
     /// Like [`Frame::array`], for bytes that already have the shader's layout.
     pub fn bytes(&mut self, bytes: &[u8]) -> Result<Buffer> {
         self.gpu.slot().upload(bytes.len() as u64, |mapped| mapped.copy_from_slice(bytes))
+    }
+
+    /// Writes `values` to a host-visible vertex buffer for this frame, without collecting them first.
+    pub fn vertices<T: Pod>(&mut self, values: impl ExactSizeIterator<Item = T>) -> Result<Buffer> {
+        self.gpu.slot().upload((size_of::<T>() * values.len().max(1)) as u64, |bytes| {
+            let slots = bytes.chunks_exact_mut(size_of::<T>());
+            slots.zip(values).for_each(|(slot, value)| slot.copy_from_slice(bytemuck::bytes_of(&value)));
+        })
     }
 
     /// Writes `indices` to a host-visible index buffer for this frame.

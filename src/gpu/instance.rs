@@ -53,8 +53,8 @@ fn macos_loader_paths(sdk: Option<PathBuf>, home: Option<PathBuf>) -> Vec<PathBu
 /// `cause` is what the dynamic linker or the loader reported.
 pub fn no_driver_error(cause: impl std::fmt::Display) -> Error {
     Error::Unsupported(format!(
-        "no Vulkan driver was found ({cause}): install your GPU's driver or, to render on the CPU, lavapipe (on Debian or \
-         Ubuntu: `apt install mesa-vulkan-drivers libvulkan1`; on macOS: the Vulkan SDK). With no driver at all, \
+        "no Vulkan driver was found ({cause}): install your GPU's driver or, to render on the CPU, lavapipe (on Debian \
+         or Ubuntu: `apt install mesa-vulkan-drivers libvulkan1`; on macOS: the Vulkan SDK). With no driver at all, \
          `glanz render --set pipeline=software` still draws a simpler picture"
     ))
 }
@@ -65,8 +65,8 @@ pub fn has_extension(extensions: &[vk::ExtensionProperties], name: &CStr) -> boo
 
 impl Instance {
     pub fn new(validate: bool, window_extensions: &'static [*const c_char]) -> Result<Arc<Self>> {
-        let _guard = LOADER_LOCK.write();
-        let entry = ENTRY.as_ref().map_err(|cause| no_driver_error(cause))?;
+        let guard = LOADER_LOCK.write();
+        let entry = ENTRY.as_ref().map_err(no_driver_error)?;
         let validation = validate.then(|| LayerConfig::detect(entry)).transpose()?;
         // SAFETY: this query has no preconditions.
         let supported = unsafe { entry.enumerate_instance_extension_properties(None) }.context("listing extensions")?;
@@ -93,6 +93,8 @@ impl Instance {
             let info = instance.messages.messenger_info();
             // SAFETY: `drop` destroys the messenger before `messages` is dropped.
             let messenger = unsafe { instance.debug_utils().create_debug_utils_messenger(&info, None) };
+            // Dropping the instance after an error takes the lock again.
+            drop(guard);
             instance.messenger = Some(messenger.context("listening to the validation layers")?);
         }
         Ok(Arc::new(instance))

@@ -41,6 +41,7 @@ pub mod shaders;
 mod slot;
 mod specialize;
 mod state;
+mod statistics;
 mod stopwatch;
 mod submission;
 #[cfg(feature = "viewer")]
@@ -75,6 +76,7 @@ pub use sampler::Sampler;
 pub use state::{
     Blend, BlendEquation, CullState, DepthBias, PipelineState, Stencil, StencilOps, VertexAttribute, VertexBinding,
 };
+pub use statistics::ShaderStatistics;
 #[cfg(feature = "viewer")]
 pub use swapchain::Swapchain;
 pub use timer::Profile;

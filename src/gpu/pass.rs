@@ -39,16 +39,15 @@ impl Pass {
         Ok(())
     }
 
-    /// Encodes the debug label, the queries, the barriers and the commands. If a pipeline failed to compile, only the
-    /// barriers run, because the tracked state already assumes them.
+    /// Encodes the debug label, the queries, the barriers and the commands.
     ///
     /// # Safety
-    /// `buffer` must be recording, outside a render pass, and come after the frame's earlier passes.
+    /// `buffer` must be recording, outside a render pass, and come after the frame's earlier passes. The pass's
+    /// pipelines must have been compiled.
     pub unsafe fn encode(self, device: &Device, buffer: vk::CommandBuffer, timer: &mut GpuTimer) -> Result<()> {
         let inner = self.render_pass.as_ref().map_or(&[][..], |(_, commands)| commands);
-        let is_ready = self.commands.iter().chain(inner).all(Command::is_ready);
-        let desc = self.render_pass.as_ref().filter(|_| is_ready).map(|(desc, _)| desc);
-        let framebuffer = desc.map(|desc| desc.framebuffer(device, &self.name)).transpose()?;
+        let framebuffer =
+            self.render_pass.as_ref().map(|(desc, _)| desc.framebuffer(device, &self.name)).transpose()?;
         let label = CString::new(&*self.name).unwrap_or_default();
         // SAFETY: the barriers put each attachment in its layout, every pipeline was bound with its sets, and by
         // deferred destruction every handle in the commands is still alive.
@@ -65,8 +64,7 @@ impl Pass {
                         timer.add_barriers(batch);
                         command.encode(&device.raw, buffer);
                     }
-                    _ if is_ready => command.encode(&device.raw, buffer),
-                    _ => {}
+                    _ => command.encode(&device.raw, buffer),
                 }
             }
             if let Some(framebuffer) = framebuffer {

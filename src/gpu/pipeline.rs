@@ -12,7 +12,7 @@ use super::compile::{PipelineKey, PipelineSource};
 use super::device::{Device, Owned};
 use super::pipeline_cache::PipelineCache;
 use super::pipeline_layout::{LayoutKey, PipelineLayout};
-use super::program::Program;
+use super::program::{ConstantValues, Program};
 #[cfg(feature = "shader-reload")]
 use super::reload::Shaders;
 use super::specialize::{SpecializedShader, specialize};
@@ -46,7 +46,7 @@ pub struct Pipelines {
     layouts: FxHashMap<LayoutKey, Arc<PipelineLayout>>,
     uncompiled: Vec<(Arc<Pipeline>, PipelineSource)>,
     /// The answers of [`Self::fits`], by program, stage set and constants.
-    known_to_fit: FxHashMap<(&'static str, usize, Vec<(u32, u32)>), bool>,
+    known_to_fit: FxHashMap<(&'static str, usize, ConstantValues), bool>,
     /// The number of the picture being drawn.
     picture: u64,
     /// The number of the last picture for which a pipeline was compiled.
@@ -57,6 +57,7 @@ pub struct Pipelines {
 }
 
 struct CachedPipeline {
+    program: &'static Program,
     pipeline: Arc<Pipeline>,
     last_used_picture: u64,
 }
@@ -89,6 +90,10 @@ impl Pipelines {
         is_new
     }
 
+    pub fn keys(&self) -> impl Iterator<Item = (&'static Program, &PipelineKey)> {
+        self.pipelines.iter().map(|((_, key), cached)| (cached.program, key))
+    }
+
     /// Whether a pipeline was compiled for the current picture.
     pub fn compiled_for_this_picture(&self) -> bool {
         self.picture > 0 && self.last_compile_picture == self.picture
@@ -106,7 +111,7 @@ impl Pipelines {
     }
 
     /// Whether the device can bind everything that a program uses under these constants.
-    pub fn fits(&mut self, program: &'static Program, stage_set: usize, constants: Vec<(u32, u32)>) -> bool {
+    pub fn fits(&mut self, program: &'static Program, stage_set: usize, constants: ConstantValues) -> bool {
         let key = (program.name, stage_set, constants);
         if let Some(&fits) = self.known_to_fit.get(&key) {
             return fits;
@@ -123,7 +128,8 @@ impl Pipelines {
             return Ok(cached.pipeline.clone());
         }
         let pipeline = self.add_uncompiled(program, key.1.clone())?;
-        self.pipelines.insert(key, CachedPipeline { pipeline: pipeline.clone(), last_used_picture: self.picture });
+        self.pipelines
+            .insert(key, CachedPipeline { program, pipeline: pipeline.clone(), last_used_picture: self.picture });
         Ok(pipeline)
     }
 

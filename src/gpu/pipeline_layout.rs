@@ -121,12 +121,59 @@ impl LayoutKey {
         let push = (push.size > 0).then_some(push);
         let info =
             vk::PipelineLayoutCreateInfo::default().set_layouts(&set_layouts).push_constant_ranges(push.as_slice());
-        // SAFETY: the set layouts live as long as the device, and build.rs keeps push constants within the minimum limit.
+        // SAFETY: the set layouts live as long as the device, and build.rs keeps push constants within the minimum
+        // limit.
         let raw = unsafe { device.raw.create_pipeline_layout(&info, None) }.context("creating a pipeline layout")?;
         Ok(PipelineLayout {
             handle: device.own(raw, DeferredObject::PipelineLayout, name),
             sets,
             push_stages: self.push_stages,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::gpu::capabilities::minimum_limits;
+    use crate::gpu::shaders::*;
+    use crate::gpu::specialize::specialize;
+
+    /// Code that depends on a constant which is not given counts in full.
+    fn exceeded_minimum(program: &Program, constants: &[(u32, u32)]) -> Option<String> {
+        (0..program.stage_sets.len()).find_map(|stage_set| {
+            let specialized = |&(stage, code): &(_, &crate::gpu::program::ShaderCode)| {
+                (stage, specialize(program, &bytemuck::pod_collect_to_vec(code.spirv), constants))
+            };
+            let shaders = Vec::from_iter(program.stages(stage_set).iter().map(specialized));
+            LayoutKey::new(program, &shaders).exceeded_limit(&minimum_limits(Default::default()))
+        })
+    }
+
+    /// The maps, and the bits of those that have a sampler of their own.
+    fn with_maps(maps: u32) -> Vec<(u32, u32)> {
+        vec![(2, maps), (5, maps)]
+    }
+
+    #[test]
+    fn every_program_fits_the_minimum_limits_with_the_maps_that_are_never_dropped() {
+        let essential = 1 << MAP_BASE_COLOR | 1 << MAP_METALLIC_ROUGHNESS | 1 << MAP_NORMAL | 1 << MAP_HEIGHT;
+        for program in ALL_PROGRAMS {
+            let variants = match program.name {
+                "cull" => [CULL_TEST, CULL_COUNT, CULL_COMPACT].map(|step| vec![(0, step)]).into(),
+                // Glass is never peeled.
+                "peeled_msaa" => vec![[with_maps(essential), vec![(1, !MATERIAL_TRANSMISSION)]].concat()],
+                _ => vec![with_maps(essential)],
+            };
+            for constants in variants {
+                assert_eq!(exceeded_minimum(program, &constants), None, "{}", program.name);
+            }
+        }
+    }
+
+    #[test]
+    fn all_maps_at_once_do_not_fit() {
+        let excess = exceeded_minimum(&forward::PROGRAM, &with_maps((1 << MAP_COUNT) - 1));
+        assert_eq!(excess.as_deref(), Some("30 samplers in one stage, of 16"));
     }
 }

@@ -1,6 +1,7 @@
 //! The reflection data that build.rs generates for each shader program.
 
 use ash::vk;
+use smallvec::SmallVec;
 
 use super::access::StorageAccess;
 
@@ -54,21 +55,23 @@ pub enum DescriptorKind {
     StorageImage(vk::ImageViewType, StorageAccess),
 }
 
+/// Pairs of constant id and value. Every draw builds them, so they are stored inline.
+pub type ConstantValues = SmallVec<[(u32, u32); 12]>;
+
 /// Values for all of a program's specialization constants.
 pub trait Specialization: Copy {
-    /// Returns pairs of constant id and value.
-    fn words(&self) -> Vec<(u32, u32)>;
+    fn words(&self) -> ConstantValues;
 }
 
 impl Specialization for () {
-    fn words(&self) -> Vec<(u32, u32)> {
-        Vec::new()
+    fn words(&self) -> ConstantValues {
+        ConstantValues::new()
     }
 }
 
 /// The slice gives the values of constant ids 0, 1, 2 and so on, and the program's own constants follow.
 impl<Own: Specialization> Specialization for (&[u32], Own) {
-    fn words(&self) -> Vec<(u32, u32)> {
+    fn words(&self) -> ConstantValues {
         (0..).zip(self.0.iter().copied()).chain(self.1.words()).collect()
     }
 }

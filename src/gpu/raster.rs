@@ -12,14 +12,14 @@ use rustc_hash::FxHashSet;
 use super::access::Access;
 use super::barriers::PassAccesses;
 use super::buffer::Buffer;
-use super::command::Command;
+use super::command::{Command, VertexBuffers};
 use super::compile::{GraphicsKey, PipelineKey};
 use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
 use super::pass::Pass;
 use super::pipeline::Pipeline;
-use super::program::{Program, SET_COUNT, Specialization};
+use super::program::{ConstantValues, Program, SET_COUNT, Specialization};
 use super::render_pass::{Attachment, Attachments, RenderPassDesc, Subpass};
 use super::state::{CullState, PipelineState, Stencil};
 use crate::Result;
@@ -48,7 +48,7 @@ pub struct RasterPass<'f, 'g> {
 /// The bound pipeline and its key. Comparing the key is faster than a lookup in the cache.
 struct BoundPipeline {
     program: &'static Program,
-    constants: Vec<(u32, u32)>,
+    constants: ConstantValues,
     state: PipelineState,
     pipeline: Arc<Pipeline>,
 }
@@ -58,7 +58,7 @@ struct BoundPipeline {
 struct Bound {
     sets: [vk::DescriptorSet; SET_COUNT],
     push_constants: Rc<[u8]>,
-    vertex_buffers: Vec<(vk::Buffer, u64)>,
+    vertex_buffers: VertexBuffers,
     index_buffer: (vk::Buffer, u64),
 }
 
@@ -192,7 +192,7 @@ impl RasterPass<'_, '_> {
     fn bind_pipeline_if_changed(
         &mut self,
         program: &'static Program,
-        constants: Vec<(u32, u32)>,
+        constants: ConstantValues,
         state: PipelineState,
     ) -> Result<Arc<Pipeline>> {
         if let Some(last) = &self.bound_pipeline
@@ -251,15 +251,20 @@ impl RasterPass<'_, '_> {
     }
 
     /// Binds one buffer for each vertex binding of the pipeline state.
-    pub fn bind_vertex_buffers<'b>(&mut self, buffers: impl IntoIterator<Item = &'b Buffer> + Clone) {
-        let wanted = buffers.clone().into_iter().map(|buffer| (buffer.raw(), buffer.offset()));
-        if self.bound.vertex_buffers.iter().copied().eq(wanted) {
-            return;
+    pub fn bind_vertex_buffers<'b>(&mut self, buffers: impl IntoIterator<Item = &'b Buffer>) {
+        let mut wanted = VertexBuffers::default();
+        for buffer in buffers {
+            // A mesh's streams are ranges of one buffer, whose access needs adding only once.
+            if wanted.0.last() != Some(&buffer.raw()) && !self.bound.vertex_buffers.0.contains(&buffer.raw()) {
+                self.accesses.buffer(buffer, Access::VertexBuffer);
+            }
+            wanted.0.push(buffer.raw());
+            wanted.1.push(buffer.offset());
         }
-        let declared = buffers.into_iter().inspect(|buffer| _ = self.accesses.buffer(buffer, Access::VertexBuffer));
-        self.bound.vertex_buffers = declared.map(|buffer| (buffer.raw(), buffer.offset())).collect();
-        let (buffers, offsets) = self.bound.vertex_buffers.iter().copied().unzip();
-        self.commands.push(Command::BindVertexBuffers(buffers, offsets));
+        if self.bound.vertex_buffers != wanted {
+            self.commands.push(Command::BindVertexBuffers(wanted.clone()));
+            self.bound.vertex_buffers = wanted;
+        }
     }
 
     /// Binds a buffer of 32-bit indices.

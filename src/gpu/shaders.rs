@@ -10,7 +10,7 @@ use super::block::{Block, SpecConstant, write_array};
 use super::buffer::{Buffer, Uniform};
 use super::descriptor::{Descriptor, ProgramBindings, SetBindings};
 use super::image::{Image, Sampled};
-use super::program::{Binding, DescriptorKind, Program, SetLayout, ShaderCode, Specialization};
+use super::program::{Binding, ConstantValues, DescriptorKind, Program, SetLayout, ShaderCode, Specialization};
 use super::sampler::Sampler;
 
 include!(concat!(env!("OUT_DIR"), "/shaders.rs"));

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use ash::vk;
 
+use super::barriers::OWNERSHIP_STAGE;
 use super::command::Command;
 use super::device::{DeferredObject, Device, Owned, Queue};
 use super::error::VkResultExt;
@@ -14,8 +15,6 @@ use crate::Result;
 
 /// Two frames are in flight, and presenting takes a submission of its own.
 const RING_SIZE: usize = 3;
-/// The stage at which the graphics queue waits for the transfer queue. The acquiring barriers start from it.
-pub const UPLOAD_WAIT_STAGE: vk::PipelineStageFlags2 = vk::PipelineStageFlags2::COPY;
 
 pub struct Submissions {
     pub budget: WorkBudget,
@@ -24,21 +23,27 @@ pub struct Submissions {
     device: Arc<Device>,
     /// The oldest submission comes first.
     ring: Vec<Submission>,
-    /// When a wait last returned, which is about when the device began the next submission.
+    /// When the host last saw a submission finish, which is about when the device began the next one.
     last_finished: Instant,
 }
 
 struct Submission {
     graphics: CommandList,
-    /// The commands for the transfer queue, if there is one, and the semaphore that they signal.
-    transfer: Option<(CommandList, Owned<vk::Semaphore>)>,
-    fence: Owned<vk::Fence>,
+    /// This is `None` unless the device has a transfer queue.
+    uploads: Option<Uploads>,
     pending: Option<Pending>,
+}
+
+struct Uploads {
+    commands: CommandList,
+    /// The graphics commands wait for this.
+    finished: Owned<vk::Semaphore>,
 }
 
 #[derive(Clone, Copy)]
 struct Pending {
     serial: u64,
+    has_uploads: bool,
     work: u64,
     submitted: Instant,
 }
@@ -53,10 +58,11 @@ pub struct SubmissionDesc {
     pub work: u64,
 }
 
-/// A command pool with one command buffer.
+/// A command pool with one command buffer, and the fence that its submission signals.
 struct CommandList {
     pool: Owned<vk::CommandPool>,
     buffer: vk::CommandBuffer,
+    fence: Owned<vk::Fence>,
 }
 
 impl CommandList {
@@ -69,14 +75,31 @@ impl CommandList {
         // SAFETY: the pool is new.
         let buffer = unsafe { device.raw.allocate_command_buffers(&info) }.context("allocating commands")?[0];
         device.set_debug_name(buffer, name);
-        Ok(Self { pool, buffer })
+        // SAFETY: the default create info is valid.
+        let fence = unsafe { device.raw.create_fence(&Default::default(), None) }.context("creating a fence")?;
+        Ok(Self { pool, buffer, fence: device.own(fence, DeferredObject::Fence, name) })
+    }
+
+    /// Waits for the fence and resets it. Returns whether it was signalled already.
+    ///
+    /// # Safety
+    /// The commands must have been submitted since the last wait.
+    unsafe fn wait(&self, device: &ash::Device) -> Result<bool> {
+        let wait_all = true;
+        // SAFETY: the caller upholds this function's contract.
+        unsafe {
+            let had_finished = device.get_fence_status(self.fence.raw).context("waiting for a frame")?;
+            device.wait_for_fences(&[self.fence.raw], wait_all, u64::MAX).context("waiting for a frame")?;
+            device.reset_fences(&[self.fence.raw]).context("resetting a fence").map(|()| had_finished)
+        }
     }
 
     /// # Safety
     /// The command buffer must not be pending, and `encode` must leave it outside a render pass.
     unsafe fn record(&self, device: &ash::Device, encode: impl FnOnce(vk::CommandBuffer) -> Result<()>) -> Result<()> {
         let info = vk::CommandBufferBeginInfo::default().flags(vk::CommandBufferUsageFlags::ONE_TIME_SUBMIT);
-        // SAFETY: the caller upholds this function's contract, and by external synchronization nothing else uses the pool.
+        // SAFETY: the caller upholds this function's contract, and by external synchronization nothing else uses the
+        // pool.
         unsafe {
             device.reset_command_pool(self.pool.raw, Default::default()).context("resetting commands")?;
             device.begin_command_buffer(self.buffer, &info).context("beginning commands")?;
@@ -88,16 +111,15 @@ impl CommandList {
 
 impl Submission {
     fn new(device: &Arc<Device>) -> Result<Self> {
-        // SAFETY: the default create info is valid.
-        let fence = unsafe { device.raw.create_fence(&Default::default(), None) }.context("creating a fence")?;
-        let fence = device.own(fence, DeferredObject::Fence, "submission finished");
-        let transfer = |queue| -> Result<_> {
-            Ok((CommandList::new(device, queue, "upload commands")?, device.semaphore("uploaded")?))
+        let uploads = |queue| -> Result<_> {
+            Ok(Uploads {
+                commands: CommandList::new(device, queue, "upload commands")?,
+                finished: device.semaphore("uploaded")?,
+            })
         };
         Ok(Self {
             graphics: CommandList::new(device, &device.queue, "frame commands")?,
-            transfer: device.transfer_queue.as_ref().map(transfer).transpose()?,
-            fence,
+            uploads: device.transfer_queue.as_ref().map(uploads).transpose()?,
             pending: None,
         })
     }
@@ -133,28 +155,31 @@ impl Submissions {
         self.make_room()?;
         self.ring.rotate_left(1);
         let device = &self.device;
-        let Submission { graphics, transfer, fence, pending } = &mut self.ring[RING_SIZE - 1];
+        let Submission { graphics, uploads, pending } = &mut self.ring[RING_SIZE - 1];
+        let uploads = uploads.as_ref().zip(device.transfer_queue.as_ref()).filter(|_| !desc.uploads.is_empty());
         let mut waits = Vec::from_iter(desc.wait);
         // SAFETY: the caller upholds this function's contract. The fence has shown that both command buffers have
         // finished and that the semaphore's last signal has been waited on.
         let serial = unsafe {
             graphics.record(&device.raw, encode)?;
-            if let Some(((commands, semaphore), queue)) = transfer.as_ref().zip(device.transfer_queue.as_ref())
-                && !desc.uploads.is_empty()
-            {
+            if let Some((Uploads { commands, finished }, queue)) = uploads {
                 commands.record(&device.raw, |buffer| {
                     desc.uploads.iter().for_each(|command| command.encode(&device.raw, buffer));
                     Ok(())
                 })?;
-                let uploaded = vk::SemaphoreSubmitInfo::default().semaphore(semaphore.raw);
-                // A release of ownership belongs to no stage, so only a signal after all commands comes after it.
-                let signal = uploaded.stage_mask(vk::PipelineStageFlags2::ALL_COMMANDS);
-                queue.submit(device, commands.buffer, &[], &[signal], vk::Fence::null())?;
-                waits.push(uploaded.stage_mask(UPLOAD_WAIT_STAGE));
+                let uploaded = vk::SemaphoreSubmitInfo::default().semaphore(finished.raw).stage_mask(OWNERSHIP_STAGE);
+                queue.submit(device, commands.buffer, &[], &[uploaded], commands.fence.raw)?;
+                waits.push(uploaded);
             }
-            device.queue.submit(device, graphics.buffer, &waits, desc.signal.as_slice(), fence.raw)?
+            let serial =
+                device.queue.submit(device, graphics.buffer, &waits, desc.signal.as_slice(), graphics.fence.raw);
+            // Only the graphics submission keeps the objects of the uploads alive.
+            if let Some((Uploads { commands, .. }, _)) = uploads.filter(|_| serial.is_err()) {
+                commands.wait(&device.raw)?;
+            }
+            serial?
         };
-        *pending = Some(Pending { serial, work: desc.work, submitted: Instant::now() });
+        *pending = Some(Pending { serial, has_uploads: uploads.is_some(), work: desc.work, submitted: Instant::now() });
         self.newest_serial = serial;
         Ok(())
     }
@@ -162,28 +187,38 @@ impl Submissions {
     /// Waits for the submissions up to `serial`, and destroys the objects that only they could still use.
     pub fn wait(&mut self, serial: u64) -> Result<()> {
         let device = &self.device;
-        for Submission { fence, pending, .. } in &mut self.ring {
+        for Submission { graphics, uploads, pending } in &mut self.ring {
             let Some(finished) = pending.filter(|pending| pending.serial <= serial) else { continue };
-            // SAFETY: the fence was submitted. It also covers all earlier submissions to the queue.
-            let had_finished = unsafe {
-                let had_finished = device.raw.get_fence_status(fence.raw).context("waiting for a frame")?;
-                let wait_all = true;
-                device.raw.wait_for_fences(&[fence.raw], wait_all, u64::MAX).context("waiting for a frame")?;
-                device.raw.reset_fences(&[fence.raw]).context("resetting a fence")?;
-                had_finished
-            };
+            // SAFETY: the commands were submitted. Their fence also covers all earlier submissions to the queue.
+            let had_finished = unsafe { graphics.wait(&device.raw) }?;
+            // The uploads finished first, but the validation layers learn that only from the transfer queue's own
+            // fence.
+            if let Some(Uploads { commands, .. }) = uploads.as_ref().filter(|_| finished.has_uploads) {
+                // SAFETY: as above.
+                unsafe { commands.wait(&device.raw) }?;
+            }
             *pending = None;
-            let (started, now) = (finished.submitted.max(self.last_finished), Instant::now());
+            let now = Instant::now();
             let measured = if had_finished {
                 Measured::AtMost(now - finished.submitted)
             } else {
-                Measured::Exactly(now - started)
+                Measured::Exactly(now - finished.submitted.max(std::mem::replace(&mut self.last_finished, now)))
             };
             self.budget.update(finished.work, measured);
-            self.last_finished = now;
             // SAFETY: the fence has just shown it.
             unsafe { device.destroy_deferred(finished.serial) };
         }
         Ok(())
+    }
+}
+
+impl Drop for Submissions {
+    /// The deletion queue follows only the graphics queue, so the transfer queue's fences are waited for here.
+    fn drop(&mut self) {
+        let with_uploads = self.ring.iter().filter_map(|submission| submission.pending.filter(|it| it.has_uploads));
+        if let Some(serial) = with_uploads.map(|pending| pending.serial).max() {
+            // A lost device has nothing left to wait for.
+            let _ = self.wait(serial);
+        }
     }
 }

@@ -3,9 +3,9 @@
 use glam::{UVec2, UVec3, Vec4};
 use vk::{BlendFactor, BlendOp, CompareOp, Format, ImageUsageFlags as Usage, SampleCountFlags as Samples, StencilOp};
 
-use super::shaders::{bitonic_sort, duplicate, five_stages, increment, paint};
+use super::shaders::{bitonic_sort, copy, duplicate, five_stages, increment, paint};
 use super::*;
-use crate::Result;
+use crate::{Error, Result};
 
 const SIZE: UVec2 = UVec2::splat(4);
 
@@ -127,6 +127,66 @@ fn all_five_stages_draw_into_two_resolved_targets() {
         }
         Ok(())
     });
+}
+
+#[test]
+fn the_last_pass_resolves_and_only_what_is_read_later_is_stored() {
+    use vk::AttachmentStoreOp as Store;
+    with_gpu(|gpu| {
+        let mut frame = gpu.frame()?;
+        let desc = ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE);
+        let samples = frame.image("samples", desc.with_samples(Samples::TYPE_4))?;
+        for attachment in [Attachment::cleared(&samples), Attachment::loaded(&samples)] {
+            frame.raster("draw", Attachments { colors: &[attachment], depth: None })?.finish()?;
+        }
+        let resolved = frame.image("resolved", desc)?;
+        frame.resolve(&samples, &resolved)?;
+        drop(samples);
+        frame.passes = frame.take_passes();
+        let store_ops = |(desc, _): &(render_pass::RenderPassDesc, _)| {
+            Vec::from_iter(desc.key().attachments.iter().map(|attachment| attachment.store_op))
+        };
+        let stores = Vec::from_iter(frame.passes.iter().flat_map(|pass| &pass.render_pass).map(store_ops));
+        assert_eq!(stores, [vec![Store::STORE], vec![Store::DONT_CARE, Store::STORE]]);
+        frame.submit()
+    });
+}
+
+/// lavapipe has a single queue, so this runs on Khronos's mock driver, which `scripts/test --long` selects.
+#[test]
+#[ignore = "needs a driver with a transfer queue"]
+fn the_transfer_queue_is_synchronized_and_a_missing_acquire_is_reported() {
+    for omits_acquire in [false, true] {
+        let mut gpu = Gpu::new(&DeviceOptions { validate: true, ..Default::default() }).unwrap();
+        assert!(gpu.device().transfer_queue.is_some());
+        let mut run = || {
+            for _ in 0..2 * FRAMES_IN_FLIGHT {
+                let mut frame = gpu.frame()?;
+                frame.omit_barriers = omits_acquire;
+                let desc = ImageDesc::new(Format::R8G8B8A8_UNORM, SIZE, Usage::SAMPLED);
+                let image = frame.upload_image("uploaded", desc, &[0; 64])?;
+                frame.omit_barriers = false;
+                let keys = &frame.upload_array("keys", &[0u32; 64])?;
+                assert_eq!(frame.next.uploads.len(), 6, "each upload has a barrier, a copy and a release");
+                let target = frame.image("target", ImageDesc::target(Format::R8G8B8A8_UNORM, SIZE))?;
+                let bindings = copy::Bindings { source: image.sampled(Sampler::NEAREST) };
+                frame.fullscreen("sample", &target, bindings, copy::Constants { decode_srgb: false }, &[])?;
+                frame.compute("sort", bitonic_sort::Bindings { keys, run: 0, stride: 0 }).dispatch(UVec3::ONE)?;
+                frame.submit()?;
+            }
+            gpu.wait_idle()
+        };
+        run().unwrap();
+        let mut messages = match gpu.close() {
+            Err(Error::Validation(messages)) => messages,
+            other => other.map(|()| Vec::new()).unwrap(),
+        };
+        // The mock driver reports zero for some limits that have a minimum, and the layers apply them.
+        messages.retain(|message| !message.contains("UpdateAfterBind") && !message.contains("maxMemoryAllocationSize"));
+        let is_unacquired =
+            |message: &String| message.contains("[uploaded]") && message.contains("TRANSFER_DST_OPTIMAL");
+        assert!(messages.iter().all(is_unacquired) && messages.is_empty() != omits_acquire, "{messages:#?}");
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 
 use ash::vk;
 
-use super::access::{Access, StorageAccess};
+use super::access::Access;
 use super::barriers::{PassAccesses, Resource};
 use super::block::{Block, write_array};
 use super::buffer::{Buffer, Uniform};
@@ -32,15 +32,8 @@ impl Frame<'_> {
         let buffer = self.device().buffer(name, size, usage | vk::BufferUsageFlags::TRANSFER_DST)?;
         let staging = self.gpu.slot().upload(size, fill)?;
         let region = vk::BufferCopy { src_offset: staging.offset(), dst_offset: 0, size: buffer.size() };
-        let first_use = match usage {
-            _ if usage.contains(vk::BufferUsageFlags::INDEX_BUFFER) => Access::IndexBuffer,
-            _ if usage.contains(vk::BufferUsageFlags::UNIFORM_BUFFER) => {
-                Access::Uniform(vk::ShaderStageFlags::FRAGMENT)
-            }
-            _ => Access::Storage(vk::ShaderStageFlags::COMPUTE, StorageAccess::Read),
-        };
         let copy = Command::CopyBuffer(staging.raw(), buffer.raw(), region);
-        self.fill_new(&Resource::Buffer(buffer.clone()), &staging, copy, first_use)?;
+        self.fill_new(&Resource::Buffer(buffer.clone()), &staging, copy, Access::CopySrc)?;
         Ok(buffer)
     }
 
@@ -105,8 +98,8 @@ impl Frame<'_> {
         self.pass(name, PassAccesses::default().buffer(buffer, Access::Clear), 0, vec![clear])
     }
 
-    /// Transitions an image for sampling in fragment shaders now, rather than in the pass that reads it. Reading it then
-    /// needs no barrier, so another thread's frames can do so.
+    /// Transitions an image for sampling in fragment shaders now, rather than in the pass that reads it. Reading it
+    /// then needs no barrier, so another thread's frames can do so.
     ///
     /// It also avoids a false hazard in validation layers 1.3.239: when a swapchain image is acquired again, they
     /// restore the reads of the frame that last used it, although its fence has been waited on, and report a layout

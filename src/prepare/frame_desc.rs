@@ -17,7 +17,7 @@ pub struct FrameDesc<'a> {
     /// The size to draw at, which in side-by-side stereo is one eye's half of `output_size`.
     pub size: UVec2,
     pub output_size: UVec2,
-    /// The part of `size` to draw.
+    /// The part of the picture to draw. For an overview it is the whole, at a smaller size than `size`.
     pub tile: Tile,
     pub format: OutputFormat,
     pub aovs: &'a [Aov],
@@ -57,12 +57,6 @@ impl FrameDesc<'_> {
     /// The number of pictures that lie side by side in the output.
     pub fn eyes_across(&self) -> u32 {
         self.output_size.x.div_ceil(self.size.x.max(1))
-    }
-
-    /// The whole of a tiled picture, at a size that fits on the device.
-    pub fn overview(self) -> Self {
-        let size = self.tile.overview_size;
-        Self { size, output_size: size, tile: Tile::whole(size), aovs: &[], ..self }
     }
 
     /// The time for what moves without an animation, such as ripples and particles.

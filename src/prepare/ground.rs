@@ -44,6 +44,7 @@ pub fn instance(scene: Aabb) -> Option<Instance<'static>> {
     let world_from_object =
         DAffine3::from_translation(centre) * DAffine3::from_scale(DVec3::splat(RELATIVE_RADIUS * scene.radius()));
     (!scene.is_empty()).then(|| Instance {
+        untessellated: None,
         primitive: Cow::Borrowed(&DISC),
         id: 0,
         world_from_object,

@@ -9,7 +9,7 @@ use crate::geometry::bounds::Aabb;
 use crate::geometry::frustum::Frustum;
 use crate::scene::material::Material;
 use crate::scene::mesh::{Geometry, Topology};
-use crate::scene::operations::{BlendMode, Operations};
+use crate::scene::operations::{BlendMode, CompareOp, Operations};
 use crate::scene::pose::Instance;
 use crate::settings::{CullingVolume, Relief, TessellationTechnique};
 
@@ -88,6 +88,11 @@ impl<R> RenderObject<R> {
         &self.instance.primitive.geometry
     }
 
+    /// Its geometry before the host tessellated it, if it did.
+    pub fn source_geometry(&self) -> &Geometry {
+        self.instance.untessellated.as_deref().unwrap_or(self.geometry())
+    }
+
     pub fn material(&self) -> &Material {
         &self.instance.primitive.material
     }
@@ -118,6 +123,15 @@ impl<R> RenderObject<R> {
     /// Whether it hides what lies behind it.
     pub fn is_opaque(&self) -> bool {
         self.has_standard_blending && !self.key.has(MeshKey::ALPHA_BLEND | MeshKey::TRANSMISSION)
+    }
+
+    /// Whether it has written its depth, wherever it is nearest, by the time that water and blended objects are drawn.
+    pub fn occludes_later_phases(&self) -> bool {
+        let Operations { depth_write, depth_test, stencil, alpha_to_coverage, .. } = *self.operations();
+        matches!(self.phase, Phase::Opaque | Phase::Ordered)
+            && depth_write.unwrap_or(alpha_to_coverage || !self.key.has(MeshKey::ALPHA_BLEND))
+            && matches!(depth_test, CompareOp::Less | CompareOp::LessEqual | CompareOp::Always)
+            && stencil.is_none_or(|stencil| stencil.compare == CompareOp::Always)
     }
 
     /// Whether the prepass of a view draws it, so that screen-space AO and shadows apply to it.

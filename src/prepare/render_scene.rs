@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::draw_counts::DrawCounts;
 use super::frame_desc::FrameDesc;
 use super::ground;
+use super::instance_data::InstanceData;
 use super::mesh_key::MeshKey;
 use super::reflectors::{self, Reflector};
 use super::render_object::{Phase, RenderObject};
@@ -14,7 +15,7 @@ use super::scene_settings::SceneSettings;
 use crate::Result;
 use crate::geometry::bounds::Aabb;
 use crate::geometry::frustum::Frustum;
-use crate::geometry::octree::Octree;
+use crate::geometry::octree::{Octree, Overlap};
 use crate::scene::emitter::Emitter;
 use crate::scene::pose::{Instance, PlacedLight, Pose};
 use crate::settings::CullingMethod;
@@ -23,6 +24,8 @@ use crate::settings::CullingMethod;
 pub struct RenderScene<R> {
     pub objects: Vec<RenderObject<R>>,
     pub batches: Vec<Batch>,
+    /// One for each object, by batch and then in the scene's order.
+    pub instances: Vec<InstanceData>,
     /// The indices of the objects that are skinned or morphed.
     pub deformed: Vec<usize>,
     /// The indices of the objects that are not in the opaque phase.
@@ -52,9 +55,9 @@ pub struct Batch {
 
 struct ObjectOctree {
     octree: Octree,
-    /// The object index of each of the octree's items.
+    /// The instance of each of the octree's items.
     bounded: Vec<usize>,
-    /// The objects that have no bounding volume.
+    /// The instances that have no bounding volume.
     unbounded: Vec<usize>,
 }
 
@@ -85,6 +88,11 @@ impl<R> RenderScene<R> {
             objects.iter().filter(|object| is_wanted(object)).map(|object| object.index).collect()
         };
         Ok(Self {
+            instances: batches
+                .iter()
+                .flat_map(|batch| &batch.objects)
+                .map(|&index| InstanceData::new(&objects[index]))
+                .collect(),
             deformed: indices_where(|object| object.instance.deformation.is_some()),
             in_later_phases: indices_where(|object| object.phase != Phase::Opaque),
             reflectors: reflectors::find(&objects),
@@ -121,17 +129,24 @@ impl<R> RenderScene<R> {
         indices.iter().map(|&index| &self.objects[index])
     }
 
-    /// Frustum culling. Returns the indices of the objects that may be visible, by batch and then in the scene's order.
+    pub fn object_of(&self, instance: usize) -> &RenderObject<R> {
+        &self.objects[self.instances[instance].object as usize]
+    }
+
+    /// Frustum culling. Returns the indices among [`Self::instances`] of those that may be visible, in ascending order.
     pub fn cull(&self, frustum: &Frustum, method: CullingMethod) -> Vec<usize> {
-        let candidates = match method {
-            CullingMethod::Octree => self.octree.get_or_init(|| ObjectOctree::new(&self.objects)).candidates(frustum),
-            CullingMethod::List | CullingMethod::Gpu => (0..self.objects.len()).collect(),
-        };
-        // The sort keys are copied out, because looking them up in the objects would miss the cache at each comparison.
-        let visible = self.objects_at(&candidates).filter(|object| object.may_intersect(frustum));
-        let mut keys: Vec<_> = visible.map(|object| (object.batch, object.index)).collect();
-        keys.sort_unstable();
-        keys.into_iter().map(|(_, index)| index).collect()
+        let is_visible = |&instance: &usize| self.object_of(instance).may_intersect(frustum);
+        if method != CullingMethod::Octree {
+            return (0..self.instances.len()).filter(is_visible).collect();
+        }
+        let ObjectOctree { octree, bounded, unbounded } = self.octree.get_or_init(|| ObjectOctree::new(self));
+        let found = octree.search(|bounds| frustum.classify(bounds)).flat_map(|(items, overlap)| {
+            items
+                .iter()
+                .map(|&item| bounded[item])
+                .filter(move |instance| overlap == Overlap::Inside || is_visible(instance))
+        });
+        sorted(found.chain(unbounded.iter().copied()), self.instances.len())
     }
 }
 
@@ -156,15 +171,27 @@ fn batch<R>(objects: &mut [RenderObject<R>], settings: &SceneSettings) -> Vec<Ba
     batches
 }
 
-impl ObjectOctree {
-    fn new<R>(objects: &[RenderObject<R>]) -> Self {
-        let (bounded, unbounded) = (0..objects.len()).partition(|&index| objects[index].volume.is_some());
-        let boxes: Vec<_> = objects.iter().filter_map(|object| Some(object.volume?.bounds())).collect();
-        Self { octree: Octree::new(&boxes), bounded, unbounded }
+/// Sorts distinct indices below `end` through a bit set, which is several times faster than comparing them.
+fn sorted(indices: impl Iterator<Item = usize>, end: usize) -> Vec<usize> {
+    const BITS: usize = u64::BITS as usize;
+    let mut words = vec![0u64; end.div_ceil(BITS)];
+    indices.for_each(|index| words[index / BITS] |= 1 << (index % BITS));
+    let mut sorted = Vec::with_capacity(words.iter().map(|word| word.count_ones() as usize).sum());
+    for (first, mut word) in (0..).step_by(BITS).zip(words) {
+        while word != 0 {
+            sorted.push(first + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
     }
+    sorted
+}
 
-    fn candidates(&self, frustum: &Frustum) -> Vec<usize> {
-        let found = self.octree.search(|bounds| frustum.may_intersect(&bounds.into()));
-        found.into_iter().map(|item| self.bounded[item]).chain(self.unbounded.iter().copied()).collect()
+impl ObjectOctree {
+    fn new<R>(scene: &RenderScene<R>) -> Self {
+        let volume = |instance: usize| scene.object_of(instance).volume;
+        let (bounded, unbounded): (Vec<_>, _) =
+            (0..scene.instances.len()).partition(|&instance| volume(instance).is_some());
+        let boxes: Vec<_> = bounded.iter().filter_map(|&instance| Some(volume(instance)?.bounds())).collect();
+        Self { octree: Octree::new(&boxes), bounded, unbounded }
     }
 }

@@ -16,7 +16,7 @@ use crate::gpu::shaders::{MAX_TESSELLATION_LEVEL, PATCH_VERTICES};
 use crate::scene::mesh::{Geometry, Topology};
 use crate::scene::pose::Instance;
 
-/// The levels are lowered if a scene would get more triangles than about this.
+/// The levels are lowered if a scene would gain more triangles than about this.
 const MAX_TRIANGLES: f32 = 4e6;
 
 /// How finely the main camera asks for edges to be divided.
@@ -51,12 +51,20 @@ impl TessellationRate {
         };
         let displaced: Vec<_> =
             instances.iter_mut().filter(is_displaced).map(|instance| (self.levels(instance), instance)).collect();
-        let levels = displaced.iter().flat_map(|(levels, _)| levels);
-        let triangles: f32 = levels.map(|levels| 1.5 * levels.max_element().powi(2)).sum();
-        let scale = (MAX_TRIANGLES / triangles).sqrt().min(1.0);
+        // A patch's inner level rounds up to an odd number. One of level 1 adds no triangles.
+        let added = |levels: &Vec3, scale: f32| {
+            1.5 * (((0.5 * (levels.max_element() * scale - 1.0)).ceil() * 2.0 + 1.0).powi(2) - 1.0).max(0.0)
+        };
+        let mut scale = 1.0;
+        while displaced.iter().flat_map(|(levels, _)| levels).map(|levels| added(levels, scale)).sum::<f32>()
+            > MAX_TRIANGLES
+        {
+            scale *= 0.8;
+        }
         for (levels, instance) in displaced {
             let levels = levels.into_iter().map(|levels| (levels * scale).max(Vec3::ONE));
-            instance.primitive.to_mut().geometry = Arc::new(tessellated(&instance.primitive.geometry, levels));
+            let finer = Arc::new(tessellated(&instance.primitive.geometry, levels));
+            instance.untessellated = Some(std::mem::replace(&mut instance.primitive.to_mut().geometry, finer));
         }
     }
 
@@ -108,7 +116,7 @@ fn join_seam(blends: &mut Vec<Blend>, indices: &mut Vec<u32>, sides: [[u32; 2]; 
     blends.push(([dominant[0]; 3], Vec3::X));
     blends.extend(tessellator::edge_weights(level).into_iter().flat_map(across));
     blends.push(([dominant[1]; 3], Vec3::X));
-    let triangle = |at: u32| if (at - first) % 2 == 0 { [at, at + 1, at + 2] } else { [at + 1, at, at + 2] };
+    let triangle = |at: u32| if (at - first).is_multiple_of(2) { [at, at + 1, at + 2] } else { [at + 1, at, at + 2] };
     indices.extend((first..blends.len() as u32 - 2).flat_map(triangle));
 }
 

@@ -6,8 +6,8 @@ use glam::{DMat4, DVec2, UVec2};
 const GUARD_BAND_PIXELS: u32 = 48;
 /// Every offset is a multiple of this, so that quads and dither patterns lie as they would in the whole picture.
 const ALIGNMENT: u32 = 4;
-/// A smaller tile would be mostly guard band.
-pub const MIN_TILE_SIDE: u32 = 256;
+/// A smaller tile would be nothing but guard band.
+const MIN_TILE_SIDE: u32 = 128;
 
 /// The part of a picture that one frame draws.
 #[derive(Clone, Copy, PartialEq)]

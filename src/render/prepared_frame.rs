@@ -13,7 +13,8 @@ use crate::gpu::{Device, Frame, Gpu};
 use crate::prepare::{FrameBackground, FrameDesc, Lights, conflicts};
 use crate::settings::{CullingMethod, ShadowTechnique};
 
-/// With 24 bits of fixed-point depth, this ratio of near to far still tells distances apart to 1 in 8,000 at the far plane.
+/// With 24 bits of fixed-point depth, this ratio of near to far still tells distances apart to 1 in 8,000 at the far
+/// plane.
 const MIN_FIXED_POINT_NEAR_OVER_FAR: f64 = 1.0 / 2048.0;
 
 pub struct PreparedFrame<'a> {

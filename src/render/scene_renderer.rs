@@ -19,7 +19,7 @@ use super::pending_report::PendingReport;
 use super::prepared_frame::PreparedFrame;
 use crate::base::warnings::Warnings;
 use crate::gpu::{Frame, Gpu, Image};
-use crate::prepare::{self, DrawCounts, FrameDesc, OutputFormat, accumulation, conflicts};
+use crate::prepare::{self, DrawCounts, FrameDesc, Tile, accumulation, conflicts};
 use crate::settings::{ShadowTechnique, StereoMode};
 use crate::{Camera, HostTimes, Result};
 
@@ -115,18 +115,29 @@ impl SceneRenderer {
         progress: Progress,
     ) -> Result<(Frame<'g>, FrameOutputs)> {
         let overview = self.overview_for_bloom(gpu, desc)?;
-        let mean = self.accumulate(gpu, desc)?;
-        let prepared = self.prepare(gpu, desc)?;
-        let traced = if mean.is_none() { self.trace(gpu, &prepared, progress)? } else { None };
-        let is_refining = traced.as_ref().is_some_and(|traced| !traced.is_finished);
+        let (prepared, radiance, is_refining) = self.prepare_and_sample(gpu, desc, progress)?;
         let mut frame = self.log.frame(gpu)?;
         let timer = CpuTimer::start(frame.gpu());
-        let CameraOutputs { radiance, aovs, drawn } =
-            pass_order::draw(&mut frame, &prepared, mean.or(traced.map(|traced| traced.radiance)))?;
+        let CameraOutputs { radiance, aovs, drawn } = pass_order::draw(&mut frame, &prepared, radiance)?;
         let image = pass_order::post_process(&mut frame, &prepared, radiance, overview.as_ref())?;
         self.times.recording_ms += timer.ms(frame.gpu());
         let background = prepared.background.color_to_composite();
         Ok((frame, FrameOutputs { image, background, aovs, drawn, total: prepared.scene.counts, is_refining }))
+    }
+
+    /// Prepares an eye's last frame. Also returns its radiance if that comes from accumulation or rays, and whether
+    /// more samples are to come.
+    fn prepare_and_sample<'a>(
+        &mut self,
+        gpu: &mut Gpu,
+        desc: FrameDesc<'a>,
+        progress: Progress,
+    ) -> Result<(PreparedFrame<'a>, Option<Image>, bool)> {
+        let mean = self.accumulate(gpu, desc)?;
+        let prepared = self.prepare(gpu, desc)?;
+        let traced = if mean.is_none() { self.trace(gpu, &prepared, progress)? } else { None };
+        let is_refining = traced.as_ref().is_some_and(|traced| !traced.is_finished);
+        Ok((prepared, mean.or(traced.map(|traced| traced.radiance)), is_refining))
     }
 
     /// Bloom spreads over the whole picture, so tiles take it from an overview. That is drawn once for all of them.
@@ -137,10 +148,10 @@ impl SceneRenderer {
         if let Some((_, known)) = self.overviews.iter().find(|(camera, _)| *camera == desc.camera) {
             return Ok(Some(known.clone()));
         }
-        let mut settings = desc.settings.clone();
-        settings.bloom.enabled = false;
-        let overview = FrameDesc { settings: &settings, format: OutputFormat::Linear, ..desc.overview() };
-        let (frame, FrameOutputs { image, .. }) = self.render_eye(gpu, overview, Progress::Complete)?;
+        let overview = FrameDesc { tile: Tile::whole(desc.tile.overview_size), aovs: &[], ..desc };
+        let (prepared, radiance, _) = self.prepare_and_sample(gpu, overview, Progress::Complete)?;
+        let mut frame = self.log.frame(gpu)?;
+        let image = pass_order::draw(&mut frame, &prepared, radiance)?.radiance;
         frame.submit()?;
         self.overviews.push((desc.camera, image.clone()));
         Ok(Some(image))
@@ -209,6 +220,7 @@ impl SceneRenderer {
             settings: desc.settings.raytrace.clone(),
             camera: desc.camera,
             lens: desc.settings.lens.clone(),
+            size: desc.size,
             tile: desc.tile,
             background: *background,
         };

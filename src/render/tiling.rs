@@ -4,7 +4,7 @@ use glam::UVec2;
 
 use crate::gpu::Capabilities;
 use crate::picture::PixelData;
-use crate::prepare::{FrameDesc, MIN_TILE_SIDE, Tile};
+use crate::prepare::{FrameDesc, Tile};
 use crate::settings::Pipeline;
 use crate::{Error, FrameReport, HostTimes, PassReport, Picture, Result};
 
@@ -12,7 +12,8 @@ use crate::{Error, FrameReport, HostTimes, PassReport, Picture, Result};
 pub const MAX_PICTURE_SIDE: u32 = 1 << 16;
 /// Larger tiles would save little time.
 const MAX_TILE_PIXELS: u64 = 1 << 23;
-const MIN_TILE_PIXELS: u64 = (MIN_TILE_SIDE * MIN_TILE_SIDE) as u64;
+/// A picture of this size is not what has filled the memory.
+const MIN_TILE_PIXELS: u64 = 1 << 16;
 
 /// How large a part of a picture the device draws at once.
 #[derive(Clone, Copy)]

@@ -57,9 +57,8 @@ impl VulkanBackend {
                 false => limits.render_tiles(desc, |tile| self.render_and_read_back(tile, Progress::Complete)),
             };
             let Err(Error::OutOfMemory(_)) = result else { return result };
-            // This makes room for a smaller picture. If it fails too, the first error is still the one to report.
-            let _ = self.gpu.trim();
-            let Some(smaller) = limits.smaller(&desc) else { return result };
+            // Trimming makes room for a smaller picture. If it fails too, the first error is still the one to report.
+            let Some(smaller) = self.gpu.trim().ok().and(limits.smaller(&desc)) else { return result };
             limits = smaller;
         }
     }

@@ -1,6 +1,7 @@
 //! The scene graph evaluated at one time and flattened into world space.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
@@ -24,6 +25,8 @@ pub struct Instance<'a> {
     pub world_from_object: DAffine3,
     /// This is boxed because few instances have one, and a scene may have millions.
     pub deformation: Option<Box<Deformation>>,
+    /// The primitive's own geometry, if a finer one has replaced it.
+    pub untessellated: Option<Arc<Geometry>>,
     pub not_shadow_caster: bool,
     /// A conservative bounding box in world space.
     pub bounds: Aabb,
@@ -94,6 +97,7 @@ impl<'a> Pose<'a> {
                 .expanded(primitive.material.max_offset());
             if !geometry.indices.is_empty() && bounds.radius().is_finite() {
                 self.instances.push(Instance {
+                    untessellated: None,
                     primitive: Cow::Borrowed(primitive),
                     id: index as u32 + 1,
                     world_from_object,
@@ -153,6 +157,7 @@ impl Instance<'_> {
             id: self.id,
             world_from_object: self.world_from_object,
             deformation: self.deformation,
+            untessellated: self.untessellated,
             not_shadow_caster: self.not_shadow_caster,
             bounds: self.bounds,
         }

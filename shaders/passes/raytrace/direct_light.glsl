@@ -27,12 +27,14 @@ vec3 trace_transmittance(Ray ray, uint ray_flags) {
         is_non_opaque_hit = ANY_NON_OPAQUE && hit.reference != REF_NONE && !has_any(hit.reference, REF_OPAQUE);
         if (is_non_opaque_hit) {
             SurfaceInteraction interaction = make_interaction(ray, hit);
-            vec3 tint = HAS_MATERIAL(MATERIAL_TRANSMISSION) && ray_flags == RAY_TO_PUNCTUAL_LIGHT
-                ? interaction_bsdf(interaction, -ray.direction).transmitted
-                : vec3(0.0);
+            vec3 tint = vec3(0.0);
+            if (HAS_MATERIAL(MATERIAL_TRANSMISSION) && ray_flags == RAY_TO_PUNCTUAL_LIGHT) {
+                tint = interaction_bsdf(interaction, -ray.direction).transmitted;
+            }
             if (is_exiting_volume(interaction)) tint *= exp(-interaction.surface.absorption * (hit.t - ray.t_min));
             if (!HIT_MATERIAL(interaction, MATERIAL_SHADOW_CATCHER)) {
-                float pass_through = HIT_MATERIAL(interaction, MATERIAL_MIRROR) ? 0.0 : interaction.pass_through_weight;
+                float pass_through =
+                    select(HIT_MATERIAL(interaction, MATERIAL_MIRROR), 0.0, interaction.pass_through_weight);
                 transmittance *= mix(tint, vec3(1.0), pass_through);
             }
             continue_past_hit(ray, hit);
@@ -57,7 +59,7 @@ IncidentLight incident_light_with_cookie(Light light, vec3 position) {
 // Returns a shadow ray to a sampled point of the light. It has zero length if the light casts no shadows.
 Ray shadow_ray_to_light(Light light, vec3 origin) {
     bool is_directional = (light.kind & LIGHT_KIND_BITS) == LIGHT_DIRECTIONAL;
-    vec3 centre = is_directional ? -light.direction : light.position;
+    vec3 centre = select(is_directional, -light.direction, light.position);
     Ray ray = ray_to_disk_light(origin, centre, is_directional, light.radius, path_sample(DIMENSION_LIGHT_POINT));
     if (!has_any(light.kind, LIGHT_SHADOW_RAYS)) ray.t_max = 0.0;
     return ray;
@@ -91,8 +93,8 @@ vec3 shade_punctual_light(uint index, SurfaceInteraction interaction, Bsdf bsdf)
     vec3 n = interaction.geometric_normal;
     vec3 terminator_offset = interaction.terminator_offset * saturate(2.0 - 5.0 * dot(n, incident.l));
     bool is_light_behind = HAS_MATERIAL(MATERIAL_TRANSMISSION) && dot(bsdf.n, incident.l) < 0.0;
-    vec3 origin =
-        is_light_behind ? offset_ray_origin(interaction, -n) : offset_ray_origin(interaction, n) + terminator_offset;
+    vec3 origin = offset_ray_origin(interaction, select(is_light_behind, -n, n))
+        + select(is_light_behind, vec3(0.0), terminator_offset);
     return ambient + radiance * trace_transmittance(shadow_ray_to_light(light, origin), RAY_TO_PUNCTUAL_LIGHT);
 }
 
@@ -114,8 +116,8 @@ float environment_pdf(vec3 direction) {
     vec3 local = lighting.environment_from_world * direction;
     ivec2 cell = clamp(ivec2(equirectangular_uv(local) * IMPORTANCE_CELLS), 0, int(IMPORTANCE_CELLS) - 1);
     vec4 probabilities = child_probabilities(IMPORTANCE_LEVELS - 1u, cell >> 1);
-    vec2 row = (cell.y & 1) == 0 ? probabilities.xy : probabilities.zw;
-    float cell_probability = (cell.x & 1) == 0 ? row.x : row.y;
+    vec2 row = select((cell.y & 1) == 0, probabilities.xy, probabilities.zw);
+    float cell_probability = select((cell.x & 1) == 0, row.x, row.y);
     // The Jacobian of the equirectangular mapping is 2 pi^2 sin(theta).
     return cell_probability * square(IMPORTANCE_CELLS) / (2.0 * PI * PI * max(length(local.xz), 1e-6));
 }
@@ -124,9 +126,9 @@ float environment_pdf(vec3 direction) {
 int sample_discrete(vec2 weights, inout float u) {
     // This keeps the remapped value below 1 in spite of rounding.
     const float MAX_U = 0.99999;
-    float first_probability = weights.y > 0.0 ? weights.x / (weights.x + weights.y) : 1.0;
+    float first_probability = select(weights.y > 0.0, weights.x / (weights.x + weights.y), 1.0);
     bool is_second = u >= first_probability;
-    u = min(is_second ? (u - first_probability) / (1.0 - first_probability) : u / first_probability, MAX_U);
+    u = min(select(is_second, (u - first_probability) / (1.0 - first_probability), u / first_probability), MAX_U);
     return int(is_second);
 }
 
@@ -137,7 +139,7 @@ vec3 sample_environment(vec2 u) {
     [[unroll]] for (uint level = 0u; level < IMPORTANCE_LEVELS; level++) {
         vec4 probabilities = child_probabilities(level, cell);
         int row = sample_discrete(probabilities.xz + probabilities.yw, u.y);
-        int column = sample_discrete(row == 0 ? probabilities.xy : probabilities.zw, u.x);
+        int column = sample_discrete(select(row == 0, probabilities.xy, probabilities.zw), u.x);
         cell = 2 * cell + ivec2(column, row);
     }
     vec2 uv = (vec2(cell) + u) / IMPORTANCE_CELLS;

@@ -123,8 +123,8 @@ PathSegment segment_past_hit(Hit hit, vec3 weight) {
 // Starts the next segment at an interaction. A ray that crosses the boundary of a volume changes its medium.
 PathSegment spawn_segment(SurfaceInteraction interaction, vec3 direction, vec3 weight, float pdf) {
     bool is_inside = (dot(direction, interaction.geometric_normal) < 0.0) != interaction.is_back_face;
-    vec3 absorption = !HIT_MATERIAL(interaction, MATERIAL_VOLUME) ? path.segment.absorption
-                    : is_inside ? interaction.surface.absorption : vec3(0.0);
+    vec3 absorption = select(HIT_MATERIAL(interaction, MATERIAL_VOLUME),
+                             interaction.surface.absorption * float(is_inside), path.segment.absorption);
     return PathSegment(offset_ray_origin(interaction, direction), 0.0, direction, REF_MAX,
                        path.segment.throughput * weight, path.segment.bounces + 1u, absorption, pdf);
 }

@@ -16,7 +16,7 @@ float power_heuristic(float pdf, float other_pdf) { return 1.0 / (1.0 + square(m
 
 // Returns the MIS weight of light that the current segment reached by BSDF sampling.
 float bsdf_sample_mis_weight(float light_pdf) {
-    return path.segment.pdf > 0.0 ? power_heuristic(path.segment.pdf, light_pdf) : 1.0;
+    return select(path.segment.pdf > 0.0, power_heuristic(path.segment.pdf, light_pdf), 1.0);
 }
 
 // Returns the MIS-weighted radiance along a segment that leaves the scene.
@@ -102,7 +102,8 @@ vec3 nee_environment_and_emitters(SurfaceInteraction interaction, Bsdf bsdf) {
         vec2 targets = vec2(max_component(radiance), max_component(emitted));
         bool selects_emitter = u_source.y * (targets.x + targets.y) < targets.y;
         if (selects_emitter) ray = make_ray(ray.origin, l, SHADOW_RAY_LENGTH_SCALE * length(to_emitter));
-        radiance = (targets.x + targets.y) * (selects_emitter ? emitted / targets.y : radiance / max(targets.x, 1e-30));
+        radiance = (targets.x + targets.y)
+            * select(selects_emitter, emitted / max(targets.y, 1e-30), radiance / max(targets.x, 1e-30));
     }
     if (radiance == vec3(0.0)) return radiance;
     if (HAS_MATERIAL(MATERIAL_VOLUME) && ray.t_max < T_INFINITE) {
@@ -119,13 +120,13 @@ PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, float
     if (HAS_MATERIAL(MATERIAL_TRANSMISSION) && 1.0 - u_lobe <= transmission_probability) {
         TransmissionSample transmission = sample_transmission_at(interaction, bsdf, u);
         bool reflects = 1.0 - u_lobe <= transmission_probability * transmission.reflectance;
-        vec3 direction = reflects ? transmission.reflected : transmission.transmitted;
+        vec3 direction = select(reflects, transmission.reflected, transmission.transmitted);
         return spawn_segment(interaction, direction, bsdf.transmitted / transmission_probability, NO_MIS_PDF);
     }
     path.has_reflected = 1u;
     vec3 l = bsdf_sample(interaction.surface, bsdf, u_lobe, u);
     float pdf = bsdf_pdf(interaction.surface, bsdf, l);
-    vec3 weight = pdf > 0.0 ? bsdf_eval_reflection(interaction.surface, bsdf, l) / pdf : vec3(0.0);
+    vec3 weight = select(pdf > 0.0, bsdf_eval_reflection(interaction.surface, bsdf, l) / pdf, vec3(0.0));
     // NEE ignores directions below the geometric surface, so a sample that is mirrored back from there gets no MIS.
     vec3 n = interaction.geometric_normal;
     return spawn_segment(interaction, mirror_into_hemisphere(l, n), weight, dot(l, n) > 0.0 ? pdf : NO_MIS_PDF);
@@ -159,10 +160,9 @@ PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
     PathSegment next = sample_bsdf_segment(interaction, bsdf, u_lobe.x);
     // Russian roulette ends dim paths at random, and scales up the survivors to compensate.
     float survival_probability =
-        next.bounces > BOUNCES_BEFORE_RUSSIAN_ROULETTE ? min(sqrt(max_component(next.throughput)), 1.0) : 1.0;
-    next.throughput = scatters && path_sample(DIMENSION_ROULETTE_AND_RIS).x < survival_probability
-        ? next.throughput / survival_probability
-        : vec3(0.0);
+        select(next.bounces > BOUNCES_BEFORE_RUSSIAN_ROULETTE, min(sqrt(max_component(next.throughput)), 1.0), 1.0);
+    bool survives = scatters && path_sample(DIMENSION_ROULETTE_AND_RIS).x < survival_probability;
+    next.throughput = select(survives, next.throughput / survival_probability, vec3(0.0));
     return next;
 }
 

@@ -35,8 +35,8 @@ PathSegment camera_segment(uvec2 pixel) {
     vec2 film_point = params.centre + params.half_extent * vec2(2.0 * uv.x - 1.0, 1.0 - 2.0 * uv.y);
     vec2 lens_point = params.lens_radius * sample_uniform_disk(path_sample(DIMENSION_LENS));
     bool is_parallel = params.is_parallel != 0u;
-    vec3 direction = vec3((is_parallel ? -params.shear : film_point) - lens_point / params.focus_distance, -1.0);
-    vec3 origin = params.eye + params.world_from_view * vec3(is_parallel ? film_point + lens_point : lens_point, 0.0);
+    vec3 direction = vec3(select(is_parallel, -params.shear, film_point) - lens_point / params.focus_distance, -1.0);
+    vec3 origin = params.eye + params.world_from_view * vec3(film_point * float(is_parallel) + lens_point, 0.0);
     float t_min = params.near * length(direction);
     vec3 world_direction = params.world_from_view * normalize(direction);
     return PathSegment(origin, t_min, world_direction, REF_MAX, vec3(1.0), 0u, vec3(0.0), NO_MIS_PDF);
@@ -70,7 +70,8 @@ void advance_path() {
         SurfaceInteraction interaction = make_interaction(ray, hit);
         if (HAS_MATERIAL(MATERIAL_VOLUME)) {
             // A volume's back face identifies the medium even if the ray began inside it, or has left a nested volume.
-            vec3 absorption = is_exiting_volume(interaction) ? interaction.surface.absorption : segment.absorption;
+            vec3 absorption =
+                select(is_exiting_volume(interaction), interaction.surface.absorption, segment.absorption);
             path.segment.throughput *= exp(-absorption * (hit.t - segment.t_min));
         }
         if (!HIT_MATERIAL(interaction, MATERIAL_SHADOW_CATCHER)) {

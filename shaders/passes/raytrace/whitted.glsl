@@ -39,8 +39,9 @@ PathSegment reflection_segment(SurfaceInteraction interaction, inout Bsdf bsdf, 
     bsdf.clearcoat_albedo *= 1.0 - traced_fraction.y;
 
     bool is_clearcoat = HAS_MATERIAL(MATERIAL_CLEARCOAT) && u_lobe * max_component(weight) < clearcoat_weight;
-    mat3 frame = is_clearcoat ? clearcoat_frame(surface, bsdf) : bsdf.anisotropy_frame;
-    vec2 alpha = is_clearcoat ? vec2(roughness_to_alpha(surface.clearcoat_roughness)) : bsdf.alpha;
+    mat3 frame = bsdf.anisotropy_frame;
+    if (is_clearcoat) frame = clearcoat_frame(surface, bsdf);
+    vec2 alpha = select(is_clearcoat, vec2(roughness_to_alpha(surface.clearcoat_roughness)), bsdf.alpha);
     vec3 h = sample_visible_normal_or_smooth(frame, bsdf.v, alpha, path_sample(DIMENSION_DIRECTION));
     vec3 direction = mirror_into_hemisphere(reflect(-bsdf.v, h), interaction.geometric_normal);
     return spawn_segment(interaction, direction, weight * surface.alpha, NO_MIS_PDF);
@@ -106,20 +107,21 @@ PathSegment whitted_step(Hit hit, SurfaceInteraction interaction, out bool is_do
         TransmissionSample transmission = sample_transmission_at(interaction, bsdf, path_sample(DIMENSION_DIRECTION));
         vec3 reflected_weight = bsdf.transmitted * transmission.reflectance;
         vec3 transmitted_weight = bsdf.transmitted - reflected_weight;
-        if (should_trace(reflected_weight * surface.alpha)) {
+        bvec2 is_traced =
+            bvec2(should_trace(reflected_weight * surface.alpha), should_trace(transmitted_weight * surface.alpha));
+        if (is_traced.x) {
             PathSegment internal_reflection =
                 spawn_segment(interaction, transmission.reflected, reflected_weight * surface.alpha, NO_MIS_PDF);
             reflection = select_segment(reflection, internal_reflection, u_lobe.x);
-        } else {
-            radiance += reflected_weight * ibl_specular(transmission.reflected, 0.0);
         }
-        if (should_trace(transmitted_weight * surface.alpha)) {
+        if (is_traced.y) {
             PathSegment refraction =
                 spawn_segment(interaction, transmission.transmitted, transmitted_weight * surface.alpha, NO_MIS_PDF);
             onward = select_segment(onward, refraction, u_lobe.y);
-        } else if (transmission.reflectance < 1.0) {
-            radiance += transmitted_weight * ibl_specular(transmission.transmitted, 0.0);
         }
+        radiance += select(is_traced.x, vec3(0.0), reflected_weight * ibl_specular(transmission.reflected, 0.0));
+        radiance += select(is_traced.y || transmission.reflectance >= 1.0, vec3(0.0),
+                           transmitted_weight * ibl_specular(transmission.transmitted, 0.0));
     }
     add_radiance(radiance * surface.alpha);
     return HAS_MATERIAL(BRANCHING_MATERIALS)

@@ -71,7 +71,8 @@ void main() {
         visibility_sum = 0.0;
         uint index = first_ray;
         do {
-            vec2 u = sample_2d(make_sampler(uvec2(pixel) + uvec2(view.tile_offset), index, ray_count, seed), light_index);
+            SobolSampler sobol = make_sampler(uvec2(pixel) + uvec2(view.tile_offset), index, ray_count, seed);
+            vec2 u = sample_2d(sobol, light_index);
             Ray ray = ray_to_disk_light(origin, light_centre, is_directional != 0u, light_radius, u);
             visibility_sum += trace_visibility(ray);
         } while (++index < end_ray);

@@ -103,7 +103,8 @@ impl<'a> Batch<'a> {
         }
         let may_need_vulkan = plan.has_pixels() && plan.command.picture.may_need_vulkan(&self.shared);
         if may_need_vulkan && self.renderer.is_none() && self.renderer_thread.is_none() {
-            let device = plan.command.picture.device();
+            let mut device = plan.command.picture.device();
+            device.no_timestamps = !plan.command.dump_frame;
             self.renderer_thread = Some(std::thread::spawn(move || Renderer::with_options(&device)));
         }
         let (scene, settings) = plan.command.picture.open_with_presets(source, &self.shared)?;

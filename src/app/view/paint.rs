@@ -17,6 +17,8 @@ pub struct Painter {
     pub renderer: UiRenderer,
     /// Host copies of egui's textures. egui sends partial updates, but the renderer accepts only whole textures.
     atlases: HashMap<TextureId, ColorImage>,
+    textures_to_free: Vec<TextureId>,
+    meshes: Vec<UiMesh>,
 }
 
 /// Maps egui's two ranges of texture ids to the renderer's single range.
@@ -29,7 +31,7 @@ fn texture_key(id: TextureId) -> u64 {
 
 impl Painter {
     pub fn new(renderer: UiRenderer) -> Self {
-        Self { renderer, atlases: HashMap::new() }
+        Self { renderer, atlases: HashMap::new(), textures_to_free: Vec::new(), meshes: Vec::new() }
     }
 
     /// Takes the sides' pictures as textures, and returns whether any has arrived since the last call.
@@ -47,14 +49,13 @@ impl Painter {
         is_any_new
     }
 
-    /// Draws and presents the UI. Returns false if nothing was presented because the swapchain was out of date.
-    pub fn paint(
-        &mut self,
-        window: &Window,
-        scale: f32,
-        shapes: &[ClippedPrimitive],
-        textures: TexturesDelta,
-    ) -> glanz::Result<bool> {
+    /// Replaces the UI that [`Self::paint`] draws.
+    pub fn set_ui(&mut self, scale: f32, shapes: &[ClippedPrimitive], textures: TexturesDelta) -> glanz::Result<()> {
+        // egui frees a texture only after the UI that last uses it.
+        for id in std::mem::replace(&mut self.textures_to_free, textures.free) {
+            self.atlases.remove(&id);
+            self.renderer.set_texture(texture_key(id), None);
+        }
         for (id, delta) in &textures.set {
             self.update(*id, delta);
         }
@@ -78,14 +79,14 @@ impl Painter {
                 vertices: mesh.indices.iter().map(to_vertex).collect(),
             })
         };
-        let meshes: Vec<_> = shapes.iter().filter_map(to_mesh).collect();
+        self.meshes = shapes.iter().filter_map(to_mesh).collect();
+        Ok(())
+    }
+
+    /// Draws and presents the UI. Returns false if nothing was presented because the swapchain was out of date.
+    pub fn paint(&mut self, window: &Window) -> glanz::Result<bool> {
         // Under Wayland, winit then asks for no redraw until the compositor wants one, so a hidden window never blocks.
-        let shown = self.renderer.show(window.inner_size().into(), &meshes, || window.pre_present_notify())?;
-        for id in textures.free {
-            self.atlases.remove(&id);
-            self.renderer.set_texture(texture_key(id), None);
-        }
-        Ok(shown)
+        self.renderer.show(window.inner_size().into(), &self.meshes, || window.pre_present_notify())
     }
 
     fn update(&mut self, id: TextureId, delta: &ImageDelta) {

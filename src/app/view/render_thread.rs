@@ -51,7 +51,9 @@ impl RenderThread {
             let is_needed = |side: usize| force[side] || requests[side] != self.last_requests[side];
             let needed = [0, 1].map(|side| requests[side].clone().filter(|_| is_needed(side)));
             // Sending fails only if the thread has failed, which it reports through the channel.
-            self.senders.as_ref().map(|(_, jobs)| jobs.send(Job { requests: needed, is_split: requests[1].is_some() }));
+            self.senders
+                .as_ref()
+                .map(|(_, jobs)| jobs.send(Job { requests: needed, is_split: requests[1].is_some() }).ok());
             self.last_requests = requests;
             self.busy_since = Some(Instant::now());
         }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use egui::{Context, ViewportId};
 use glam::DVec3;
-use glanz::unstable::UiRenderer;
+use glanz::unstable::{SharedImage, UiRenderer};
 use winit::application::ApplicationHandler;
 use winit::dpi::{LogicalSize, PhysicalSize, Size};
 use winit::event::{StartCause, WindowEvent};
@@ -20,6 +20,7 @@ use super::navigation::Move;
 use super::paint::Painter;
 use super::panel::Panel;
 use super::session::Session;
+use super::view_renderer::RenderOutput;
 use super::{theme, viewport};
 use crate::app::console;
 use crate::app::error::Result;
@@ -33,6 +34,13 @@ const MIN_WIDTH_FOR_PANEL: f64 = 700.0;
 const MAX_ATLAS_SIDE: usize = 2048;
 /// The time step for the first frame in which a fly key is held.
 const FIRST_FLY_STEP_SECONDS: f64 = 1.0 / 60.0;
+
+/// While only pictures arrive, the UI's figures follow them with this delay. Laying it out costs as much as recording a
+/// large scene.
+const FIGURES_DELAY: Duration = Duration::from_millis(100);
+
+/// For each side, the sizes of its picture, its outline and its intermediate image.
+type PictureSizes = [[Option<[u32; 2]>; 3]; 2];
 
 pub struct Viewer {
     session: Session,
@@ -51,6 +59,10 @@ struct WindowState {
     panel: Panel,
     /// The layout of the previous frame.
     layout: ViewportLayout,
+    /// When the UI must be laid out again, if anything has changed that it shows.
+    ui_due: Option<Instant>,
+    /// The sizes of the pictures that it was laid out for.
+    picture_sizes: PictureSizes,
     /// When the fly keys last moved the camera, or `None` if none is held.
     last_fly_step: Option<Instant>,
     window: Arc<Window>,
@@ -86,8 +98,8 @@ impl Viewer {
         outcome
     }
 
-    /// Stops the worker threads, and then closes the window and the device that they shared. Returns false if the render
-    /// thread is still busy.
+    /// Stops the worker threads, and then closes the window and the device that they shared. Returns false if the
+    /// render thread is still busy.
     fn shut_down(&mut self) -> bool {
         let has_stopped = self.session.stop();
         let add_late_message = |outcome: Result<()>, message| match message {
@@ -96,7 +108,9 @@ impl Viewer {
             _ => outcome,
         };
         let outcome = self.inbox.try_iter().fold(std::mem::replace(&mut self.outcome, Ok(())), add_late_message);
-        let state = self.window_state.take().filter(|_| has_stopped);
+        let mut state = self.window_state.take();
+        // Destroying the swapchain would wait for the busy thread's submissions, and the process is about to end.
+        std::mem::forget(state.take_if(|_| !has_stopped));
         self.outcome = outcome.and(state.map_or(Ok(()), |state| Ok(state.painter.renderer.close()?)));
         has_stopped
     }
@@ -117,8 +131,18 @@ impl Viewer {
         let panel = Panel::default();
         let layout = ViewportLayout { area: egui::Rect::NOTHING, size_pixels: [1; 2], divider: None };
         window.request_redraw();
-        self.window_state =
-            Some(WindowState { painter, input, controls, panel, layout, last_fly_step: None, window, title });
+        self.window_state = Some(WindowState {
+            painter,
+            input,
+            controls,
+            panel,
+            layout,
+            ui_due: Some(Instant::now()),
+            picture_sizes: Default::default(),
+            last_fly_step: None,
+            window,
+            title,
+        });
         Ok(())
     }
 
@@ -130,12 +154,12 @@ impl Viewer {
         if size.contains(&0) || state.window.is_minimized() == Some(true) {
             return Ok(());
         }
-        let output = state.run_ui(session);
-        let context = state.input.egui_ctx().clone();
-        state.input.handle_platform_output(&state.window, output.platform_output);
+        let has_new_sizes = state.picture_sizes != picture_sizes(session);
+        if has_new_sizes || state.ui_due.is_some_and(|due| due <= Instant::now()) {
+            state.update_ui(session)?;
+        }
         let is_new = state.painter.use_outputs(&mut session.sides);
-        let shapes = context.tessellate(output.shapes, output.pixels_per_point);
-        let shown = state.painter.paint(&state.window, output.pixels_per_point, &shapes, output.textures_delta)?;
+        let shown = state.painter.paint(&state.window)?;
         if std::mem::take(&mut session.wants_screenshot) {
             session.screenshot(|image| state.painter.renderer.read(image))?;
         }
@@ -151,12 +175,11 @@ impl Viewer {
             event_loop.exit();
         } else {
             // The next picture is requested only now, or the window's frame would wait behind it in the queue.
-            session.request_render(state.layout.size_pixels, size[0], output.pixels_per_point);
+            session.request_render(state.layout.size_pixels, size[0], state.input.egui_ctx().pixels_per_point());
         }
-        let delay = output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay);
-        let delay = delay.min(viewport::until_status_changes(session));
-        let due = Instant::now().checked_add(if shown { delay } else { Duration::ZERO });
-        event_loop.set_control_flow(due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+        let status_due = Instant::now().checked_add(viewport::until_status_changes(session));
+        state.update_ui_by(if shown { status_due } else { Some(Instant::now()) });
+        event_loop.set_control_flow(state.ui_due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
         Ok(())
     }
 
@@ -172,7 +195,28 @@ impl Viewer {
     }
 }
 
+fn picture_sizes(session: &Session) -> PictureSizes {
+    session.sides.each_ref().map(|side| {
+        let Some(RenderOutput { picture, image, .. }) = &side.output else { return [None; 3] };
+        [Some(&picture.colors), picture.outline.as_ref(), image.as_ref()].map(|image| image.map(SharedImage::size))
+    })
+}
+
 impl WindowState {
+    fn update_ui_by(&mut self, due: Option<Instant>) {
+        self.ui_due = self.ui_due.into_iter().chain(due).min();
+    }
+
+    fn update_ui(&mut self, session: &mut Session) -> glanz::Result<()> {
+        let output = self.run_ui(session);
+        let delay = output.viewport_output.get(&ViewportId::ROOT).map_or(Duration::MAX, |root| root.repaint_delay);
+        self.ui_due = Instant::now().checked_add(delay);
+        self.picture_sizes = picture_sizes(session);
+        self.input.handle_platform_output(&self.window, output.platform_output);
+        let shapes = self.input.egui_ctx().tessellate(output.shapes, output.pixels_per_point);
+        self.painter.set_ui(output.pixels_per_point, &shapes, output.textures_delta)
+    }
+
     /// Handles the input, and lays out the UI.
     fn run_ui(&mut self, session: &mut Session) -> egui::FullOutput {
         let mut input = self.input.take_egui_input(&self.window);
@@ -213,7 +257,15 @@ impl ApplicationHandler for Viewer {
     }
 
     fn user_event(&mut self, event_loop: &ActiveEventLoop, (): ()) {
-        let received = self.inbox.try_iter().try_for_each(|message| self.session.receive(message));
+        let received = self.inbox.try_iter().try_for_each(|message| {
+            if let Some(state) = &mut self.window_state {
+                // The fly keys and the timeline advance with every picture.
+                let is_playing = self.session.scene_state.as_ref().is_some_and(|scene| scene.last_tick.is_some());
+                let can_wait = matches!(message, Message::Rendered(_)) && !is_playing && state.last_fly_step.is_none();
+                state.update_ui_by(Some(Instant::now() + if can_wait { FIGURES_DELAY } else { Duration::ZERO }));
+            }
+            self.session.receive(message)
+        });
         self.exit_on_failure(event_loop, received);
         self.request_redraw();
     }
@@ -226,7 +278,10 @@ impl ApplicationHandler for Viewer {
                 let drawn = self.redraw(event_loop);
                 self.exit_on_failure(event_loop, drawn);
             }
-            _ if state.input.on_window_event(&state.window, &event).repaint => state.window.request_redraw(),
+            _ if state.input.on_window_event(&state.window, &event).repaint => {
+                state.update_ui_by(Some(Instant::now()));
+                state.window.request_redraw();
+            }
             _ => {}
         }
     }

@@ -2,15 +2,12 @@
 
 use std::ffi::CStr;
 
-use ash::{ext, khr, vk};
+use ash::{khr, vk};
 
 use crate::Result;
-use crate::gpu::adapter::Adapter;
+use crate::gpu::adapter::{Adapter, EXTENSIONS_FOR_1_2};
 use crate::gpu::error::VkResultExt;
 use crate::gpu::instance::has_extension;
-
-/// The extensions that stand in for Vulkan 1.3.
-pub const EXTENSIONS_FOR_1_2: [&CStr; 2] = [khr::synchronization2::NAME, ext::extended_dynamic_state::NAME];
 
 /// Each Vulkan 1.3 function that glanz calls, and its name in those extensions.
 const ALIASES: [(&CStr, &CStr); 5] = [
@@ -29,6 +26,8 @@ pub fn create_device(instance: &ash::Instance, adapter: &Adapter, needs_swapchai
     let mut synchronization2 = vk::PhysicalDeviceSynchronization2Features::default().synchronization2(true);
     let mut dynamic_state = vk::PhysicalDeviceExtendedDynamicStateFeaturesEXT::default().extended_dynamic_state(true);
     let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
+    let mut statistics =
+        vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
     let mut info = (vk::DeviceCreateInfo::default().queue_create_infos(&queues))
         .enabled_features(&adapter.capabilities.features)
         .push_next(&mut synchronization2);
@@ -44,6 +43,10 @@ pub fn create_device(instance: &ash::Instance, adapter: &Adapter, needs_swapchai
         // SAFETY: this only queries a device of this instance.
         unsafe { instance.get_physical_device_features2(adapter.raw, &mut query) };
         info = info.push_next(&mut portability);
+    }
+    if adapter.captures_statistics {
+        extensions.push(khr::pipeline_executable_properties::NAME);
+        info = info.push_next(&mut statistics);
     }
     let extensions = Vec::from_iter(extensions.into_iter().map(CStr::as_ptr));
     // SAFETY: everything that is enabled was queried, or is required of a device that has the extension or version.

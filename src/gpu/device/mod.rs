@@ -25,7 +25,6 @@ use super::capabilities::Capabilities;
 use super::error::VkResultExt;
 use super::instance::{Instance, LOADER_LOCK};
 use crate::{Error, Result};
-pub use creation::EXTENSIONS_FOR_1_2;
 use deletion_queue::DeletionQueue;
 pub use deletion_queue::{DeferredObject, Owned};
 use descriptor_pools::DescriptorPools;
@@ -167,7 +166,10 @@ impl Drop for Device {
     fn drop(&mut self) {
         // SAFETY: by ownership no handle is left, and after the wait no work is pending. A lost device counts as idle.
         unsafe {
-            let _ = self.raw.device_wait_idle();
+            // A device that can only compile, such as RADV's null device, crashes if it is asked to wait.
+            if [&self.queue].into_iter().chain(&self.transfer_queue).any(|queue| queue.lock().submission_count > 0) {
+                let _ = self.raw.device_wait_idle();
+            }
             self.destroy_deferred(u64::MAX);
             self.descriptor_pools.get_mut().destroy(&self.raw);
             self.render_passes.get_mut().destroy(&self.raw);

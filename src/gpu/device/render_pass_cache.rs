@@ -18,7 +18,7 @@ pub struct AttachmentKey {
     pub resolves: bool,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct RenderPassKey {
     /// The colour attachments, then the depth attachment, then the resolve attachments.
     pub attachments: Vec<AttachmentKey>,
@@ -49,6 +49,10 @@ impl RenderPassCache {
         let raw = create_render_pass(&device.raw, &key).context(format_args!("creating the render pass \"{name}\""))?;
         device.set_debug_name(raw, name);
         Ok(*self.passes.entry(key).or_insert(raw))
+    }
+
+    pub fn key_of(&self, raw: vk::RenderPass) -> Option<RenderPassKey> {
+        self.passes.iter().find(|(_, pass)| **pass == raw).map(|(key, _)| key.clone())
     }
 
     pub fn framebuffer(&mut self, device: &Device, name: &str, key: FramebufferKey) -> Result<vk::Framebuffer> {

@@ -1,13 +1,14 @@
-//! A scene's objects as `cull.comp` reads them, and the instance data that it writes.
+//! A scene's objects as `cull.comp` reads them.
 
 use std::sync::{Arc, OnceLock};
 
-use glam::{DVec3, Mat3, Vec3, Vec4};
+use glam::{Mat3, Vec3};
 
 use super::gpu_scene::{GpuObject, GpuScene};
 use crate::Result;
-use crate::gpu::shaders::{CullBatch, CullBlock, CullObject, INSTANCE_ROWS};
+use crate::gpu::shaders::{CullBatch, CullBlock, CullObject};
 use crate::gpu::{Buffer, Frame};
+use crate::prepare::InstanceData;
 
 /// A block's visibility is one bit for each object, in one word.
 const OBJECTS_PER_BLOCK: usize = 32;
@@ -71,31 +72,9 @@ impl CullBuffers {
 
 fn cull_object(object: &GpuObject) -> CullObject {
     let position = object.instance.world_from_object.translation;
-    let (translation, translation_low) = split_position(position);
     let (centre, axes, radius) = object.volume.map_or((Vec3::ZERO, Mat3::ZERO, INFINITE_RADIUS), |volume| {
         ((volume.centre - position).as_vec3(), volume.half_axes.as_mat3(), volume.radius as f32)
     });
-    CullObject { rows: transform_rows(object, translation), translation_low, radius, centre, axes, ids: ids(object) }
-}
-
-/// Splits a position into its nearest floats and their error, so that the device can subtract two positions precisely.
-pub fn split_position(position: DVec3) -> (Vec3, Vec3) {
-    (position.as_vec3(), (position - position.as_vec3().as_dvec3()).as_vec3())
-}
-
-/// An object's instance data: the rows of its transform relative to `origin`, and its ids. The translation is rounded
-/// exactly as `cull.comp` rounds it, so that the culling method changes no pixel.
-pub fn instance_rows(object: &GpuObject, origin: DVec3) -> [Vec4; INSTANCE_ROWS as usize] {
-    let (position, position_low) = split_position(object.instance.world_from_object.translation);
-    let (origin, origin_low) = split_position(origin);
-    let [x, y, z] = transform_rows(object, (position - origin) + (position_low - origin_low));
-    [x, y, z, ids(object)]
-}
-
-fn ids(object: &GpuObject) -> Vec4 {
-    Vec4::new(object.instance.id as f32, object.index as f32, 0.0, 0.0)
-}
-
-fn transform_rows(object: &GpuObject, translation: Vec3) -> [Vec4; 3] {
-    [0, 1, 2].map(|row| object.instance.world_from_object.matrix3.row(row).as_vec3().extend(translation[row]))
+    let data = InstanceData::new(object);
+    CullObject { rows: data.rows, translation_low: data.translation_low, radius, centre, axes, ids: data.ids() }
 }

@@ -147,7 +147,9 @@ impl GpuAssets {
         let meshes = self
             .meshes
             .missing(instances.iter().map(|instance| (&instance.primitive.geometry, key.vertex_order(instance))));
-        let is_large = meshes.iter().map(|(geometry, _)| geometry.indices.len()).sum::<usize>() > LARGE_UPLOAD_INDICES;
+        // Meshes that the host tessellates come anew with every camera, and should not stall each frame.
+        let is_large = key.tessellation.is_none()
+            && meshes.iter().map(|(geometry, _)| geometry.indices.len()).sum::<usize>() > LARGE_UPLOAD_INDICES;
         if is_large {
             gpu.free_staging_memory()?;
         }

@@ -65,8 +65,8 @@ pub struct GpuMesh {
     pub stored: Option<StoredMesh>,
     /// The positions are bound again in place of a missing stream. They are large enough, and shaders do not read them.
     pub streams: VertexStreams,
-    /// The joint indices and weights, and the morph targets, as `deform.comp` reads them. If it has only one of the two,
-    /// that stands for both.
+    /// The joint indices and weights, and the morph targets, as `deform.comp` reads them. If it has only one of the
+    /// two, that stands for both.
     pub deformers: [Buffer; 2],
     pub influence_sets: u32,
     /// The buffers that have held deformed vertices, oldest first. An animation reuses them.
@@ -96,7 +96,10 @@ fn section<'a, T: Pod>(count: usize, items: impl IntoIterator<Item = T> + 'a) ->
 
 /// The values of `list` in the order of `sources`, or nothing if the list is empty.
 fn attribute_section<'a, T: Copy, U: Pod>(list: &'a [T], sources: &'a [u32], encode: fn(T) -> U) -> Section<'a> {
-    section(list.len().min(sources.len()), sources.iter().map(move |&source| encode(list[source as usize])))
+    section(
+        if list.is_empty() { 0 } else { sources.len() },
+        sources.iter().map(move |&source| encode(list[source as usize])),
+    )
 }
 
 /// `sources` holds the index in `geometry` of each vertex to store.

@@ -17,7 +17,7 @@ mod shared_images;
 mod texture;
 mod vertex_order;
 
-pub use cull_buffers::{CullBuffers, LazyCullBuffers, instance_rows, split_position};
+pub use cull_buffers::{CullBuffers, LazyCullBuffers};
 pub use gpu_assets::{GpuAssets, UploadedScene};
 pub use gpu_scene::{GpuObject, GpuScene};
 pub use material::GpuMaterial;

@@ -9,7 +9,8 @@ use crate::Result;
 use crate::geometry::frustum::Frustum;
 use crate::gpu::shaders::{self, *};
 use crate::gpu::{Buffer, Frame};
-use crate::render::assets::{CullBuffers, GpuScene, split_position};
+use crate::prepare::split_position;
+use crate::render::assets::{CullBuffers, GpuScene};
 
 const INSTANCE_BYTES: u64 = INSTANCE_ROWS as u64 * size_of::<Vec4>() as u64;
 const COMMAND_BYTES: u64 = 4 * DRAW_COMMAND_WORDS as u64;

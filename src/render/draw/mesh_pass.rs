@@ -1,14 +1,15 @@
 //! Draws a view's objects. Every pass that draws meshes does so through [`MeshPass`], which takes care of instancing,
 //! culling, draw order and the geometry path.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
-use glam::{Vec2, Vec3, Vec4};
+use glam::{Vec2, Vec3};
 
-use super::draw_list::DrawList;
+use super::draw_list::{DirectDraws, DrawList};
 use super::draw_state::DrawState;
 use super::gpu_culling::IndirectDraws;
-use super::triangle_culling::cull_triangles;
+use super::triangle_culling::{self, cull_triangles};
 use super::view::View;
 use crate::Result;
 use crate::geometry::adjacency::patch_list;
@@ -17,8 +18,8 @@ use crate::gpu::{
     Attachment, Attachments, BoundProgram, Buffer, CullState, DescriptorSet, Frame, Image, ProgramBindings, RasterPass,
     vk,
 };
-use crate::prepare::MeshKey;
-use crate::render::assets::{GpuObject, POINT_INSTANCE_BINDINGS, instance_rows};
+use crate::prepare::{InstanceData, MeshKey};
+use crate::render::assets::{GpuObject, POINT_INSTANCE_BINDINGS};
 
 /// A program that draws a view's objects. `S` gives the [`DrawState`] of each object.
 pub struct MeshPass<'a, B, S> {
@@ -54,17 +55,27 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
 
     /// Draws the batches of the view's draw list that pass `filter`.
     pub fn draw_visible(&self, pass: &mut RasterPass, filter: impl Fn(&GpuObject) -> bool) -> Result<()> {
-        match &self.view.draw_list {
-            DrawList::Direct(indices) => self.draw_in_order(pass, &self.front_to_back(indices, filter)),
-            DrawList::Indirect(draws) => self.draw_indirect(pass, draws, filter),
-        }
+        let scene = &self.view.scene;
+        let draws = match &self.view.draw_list {
+            DrawList::Direct(draws) => draws,
+            DrawList::Indirect(draws) => return self.draw_indirect(pass, draws, filter),
+        };
+        let instances = draws.instances(pass.frame, scene, self.view.settings.origin)?;
+        self.front_to_back(draws, filter).into_iter().try_for_each(|run| match draws.first(scene, &run) {
+            first if first.key.has_instanced_points() => self.draw_instanced_points(pass, draws.objects(scene, run)),
+            first => self.draw_instances(pass, first, &instances, run, None),
+        })
     }
 
     /// Like [`Self::draw_visible`], but hidden triangles may be left out. It suits a pass in which only the nearest
     /// surface counts, and only alpha masks and clip planes discard fragments.
     pub fn draw_with_triangle_culling(&self, pass: &mut RasterPass, filter: impl Fn(&GpuObject) -> bool) -> Result<()> {
-        let DrawList::Direct(indices) = &self.view.draw_list else { return self.draw_visible(pass, filter) };
-        let objects = self.front_to_back(indices, filter);
+        let draws = match &self.view.draw_list {
+            DrawList::Direct(draws) if triangle_culling::is_enabled(pass.frame.device(), self.view) => draws,
+            _ => return self.draw_visible(pass, filter),
+        };
+        let runs = self.front_to_back(draws, filter).into_iter();
+        let objects: Vec<_> = runs.flat_map(|run| draws.objects(&self.view.scene, run)).collect();
         let culled_indices = cull_triangles(pass, self.view, &objects, &self.state);
         self.draw_direct(pass, &objects, &culled_indices)
     }
@@ -81,12 +92,12 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
         (object.key.has(MeshKey::ALPHA_MASK), sort_key(self.view.desc.viewpoint.view_depth(centre)))
     }
 
-    fn front_to_back(&self, indices: &[usize], filter: impl Fn(&GpuObject) -> bool) -> Vec<&'a GpuObject> {
-        let objects: Vec<_> = indices.iter().map(|&index| &self.view.scene.objects[index]).collect();
-        let batches = objects.chunk_by(|a, b| a.batch == b.batch);
-        let mut batches: Vec<_> = batches.filter(|batch| filter(batch[0]) && self.view.includes(batch[0])).collect();
-        batches.sort_by_cached_key(|batch| self.batch_order(batch[0]));
-        batches.concat()
+    fn front_to_back(&self, draws: &DirectDraws, filter: impl Fn(&GpuObject) -> bool) -> Vec<Range<usize>> {
+        let first = |run: &Range<usize>| draws.first(&self.view.scene, run);
+        let is_drawn = |run: &&Range<usize>| filter(first(run)) && self.view.includes(first(run));
+        let mut runs: Vec<_> = draws.runs.iter().filter(is_drawn).cloned().collect();
+        runs.sort_by_cached_key(|run| self.batch_order(first(run)));
+        runs
     }
 
     /// An object that has a list in `culled_indices` is drawn by itself, with those indices.
@@ -97,33 +108,41 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
         culled_indices: &[Option<Vec<u32>>],
     ) -> Result<()> {
         let origin = self.view.settings.origin;
-        let rows: Vec<Vec4> = objects.iter().flat_map(|object| instance_rows(object, origin)).collect();
-        let instances = pass.frame.array(&rows)?;
+        let instances =
+            pass.frame.vertices(objects.iter().map(|object| InstanceData::new(object).relative_to(origin)))?;
         let instance_indices: Vec<_> = (0..objects.len()).collect();
         let can_share_draw = |&a: &usize, &b: &usize| {
             objects[a].batch == objects[b].batch && culled_indices[a].is_none() && culled_indices[b].is_none()
         };
         for run in instance_indices.chunk_by(can_share_draw) {
+            let (first, range) = (objects[run[0]], run[0]..run[0] + run.len());
             let list = &culled_indices[run[0]];
-            if list.as_ref().is_some_and(Vec::is_empty) {
-                continue;
+            if first.key.has_instanced_points() {
+                self.draw_instanced_points(pass, objects[range].iter().copied())?;
+            } else if !list.as_ref().is_some_and(Vec::is_empty) {
+                let indices = list.as_ref().map(|list| pass.frame.indices(list)).transpose()?;
+                self.draw_instances(pass, first, &instances, range, indices)?;
             }
-            if objects[run[0]].key.has_instanced_points() {
-                run.iter().try_for_each(|&index| self.draw_instanced_points(pass, objects[index]))?;
-                continue;
-            }
-            let indices = list.as_ref().map(|list| pass.frame.indices(list)).transpose()?;
-            let BoundObject { front_face, cull_modes, index_count } =
-                self.bind(pass, objects[run[0]], &instances, indices)?;
-            let first = run[0] as u32;
-            let count = run.len() as u32;
-            // If an object's two sides are drawn separately, both must come before the next object.
-            let per_draw = if cull_modes.len() == 1 { count } else { 1 };
-            for start in (first..first + count).step_by(per_draw as usize) {
-                for &cull_mode in cull_modes {
-                    pass.set_cull_state(CullState { front_face, cull_mode });
-                    pass.draw_indexed(0..index_count, start..start + per_draw);
-                }
+        }
+        Ok(())
+    }
+
+    /// Draws a range of `instances`, all of which are of the batch of `first`.
+    fn draw_instances(
+        &self,
+        pass: &mut RasterPass,
+        first: &GpuObject,
+        instances: &Buffer,
+        range: Range<usize>,
+        culled_indices: Option<Buffer>,
+    ) -> Result<()> {
+        let BoundObject { front_face, cull_modes, index_count } = self.bind(pass, first, instances, culled_indices)?;
+        // If an object's two sides are drawn separately, both must come before the next object.
+        let per_draw = if cull_modes.len() == 1 { range.len() } else { 1 };
+        for start in range.step_by(per_draw) {
+            for &cull_mode in cull_modes {
+                pass.set_cull_state(CullState { front_face, cull_mode });
+                pass.draw_indexed(0..index_count, start as u32..(start + per_draw) as u32);
             }
         }
         Ok(())
@@ -141,8 +160,7 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
         firsts.sort_by_cached_key(|first| self.batch_order(first));
         for first in firsts {
             if first.key.has_instanced_points() {
-                let mut objects = scene.objects_at(&scene.batches[first.batch].objects);
-                objects.try_for_each(|object| self.draw_instanced_points(pass, object))?;
+                self.draw_instanced_points(pass, scene.objects_at(&scene.batches[first.batch].objects))?;
                 continue;
             }
             let max_instances = scene.batches[first.batch].objects.len();
@@ -157,12 +175,19 @@ impl<'a, B: ProgramBindings, S: Fn(&GpuObject) -> DrawState<B::Constants>> MeshP
     }
 
     /// The points are the instances, so each vertex of their triangle strip carries the object's transform.
-    fn draw_instanced_points(&self, pass: &mut RasterPass, object: &GpuObject) -> Result<()> {
-        let vertices = if object.key.has(MeshKey::SPRITES) { DISC_VERTICES } else { SQUARE_VERTICES };
-        let rows = pass.frame.array(&instance_rows(object, self.view.settings.origin).repeat(vertices as usize))?;
-        let BoundObject { front_face, index_count: point_count, .. } = self.bind(pass, object, &rows, None)?;
-        pass.set_cull_state(CullState { front_face, cull_mode: vk::CullModeFlags::NONE });
-        pass.draw(0..vertices, 0..point_count);
+    fn draw_instanced_points<'o>(
+        &self,
+        pass: &mut RasterPass,
+        objects: impl Iterator<Item = &'o GpuObject>,
+    ) -> Result<()> {
+        for object in objects {
+            let vertices = if object.key.has(MeshKey::SPRITES) { DISC_VERTICES } else { SQUARE_VERTICES };
+            let rows = InstanceData::new(object).relative_to(self.view.settings.origin);
+            let rows = pass.frame.vertices(std::iter::repeat_n(rows, vertices as usize))?;
+            let BoundObject { front_face, index_count: point_count, .. } = self.bind(pass, object, &rows, None)?;
+            pass.set_cull_state(CullState { front_face, cull_mode: vk::CullModeFlags::NONE });
+            pass.draw(0..vertices, 0..point_count);
+        }
         Ok(())
     }
 

@@ -6,7 +6,7 @@ use super::view::View;
 use crate::Result;
 use crate::gpu::shaders::{depth, depth_copy, depth_copy_msaa};
 use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, RasterPass, Sampler, Stencil, vk};
-use crate::prepare::Phase;
+use crate::render::assets::GpuObject;
 use crate::render::assets::formats::{self, HDR};
 
 pub struct ViewTargets {
@@ -102,8 +102,8 @@ impl ViewTargets {
     }
 
     /// The depth so far, for a pass to sample. If the device cannot sample its stencil format, this draws the depth of
-    /// the opaque objects again.
-    pub fn sampled_depth(&self, frame: &mut Frame, view: &View) -> Result<Image> {
+    /// the objects that pass `filter` again.
+    pub fn sampled_depth(&self, frame: &mut Frame, view: &View, filter: impl Fn(&GpuObject) -> bool) -> Result<Image> {
         if self.depth.desc().is_sampled() {
             return Ok(self.depth.clone());
         }
@@ -112,15 +112,14 @@ impl ViewTargets {
         let image = frame.image(name, desc.with_samples(self.depth.desc().samples))?;
         let program = &frame.program(depth::Bindings {});
         let mut pass = frame.raster(name, Attachments { colors: &[], depth: Some(Attachment::cleared(&image)) })?;
-        MeshPass::new(view, program, DrawState::depth_only)
-            .draw_visible(&mut pass, |object| object.phase == Phase::Opaque)?;
+        MeshPass::new(view, program, DrawState::depth_only).draw_visible(&mut pass, filter)?;
         pass.finish().map(|()| image)
     }
 
     /// A copy of the depth so far, which a pass can read while it tests against the original.
     pub fn copy_depth(&self, frame: &mut Frame, view: &View) -> Result<Image> {
         let name = "depth copy";
-        let depth = self.sampled_depth(frame, view)?;
+        let depth = self.sampled_depth(frame, view, GpuObject::occludes_later_phases)?;
         let depths = depth.sampled(Sampler::NEAREST);
         let copy = frame.image(name, ImageDesc::target(vk::Format::R32_SFLOAT, self.depth.extent()))?;
         match self.is_multisampled() {

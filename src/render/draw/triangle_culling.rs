@@ -7,7 +7,7 @@ use glam::DMat4;
 
 use super::draw_state::DrawState;
 use super::view::View;
-use crate::gpu::{DepthBias, RasterPass, vk};
+use crate::gpu::{DepthBias, Device, RasterPass, vk};
 use crate::prepare::MeshKey;
 use crate::prepare::triangle_culling::{Mesh, SampleGrid};
 use crate::render::assets::GpuObject;
@@ -26,6 +26,16 @@ const MAX_VERTICES: usize = 1 << 23;
 /// The host's error bounds assume that vertices snap at least this finely.
 const MIN_SUB_PIXEL_BITS: u32 = 8;
 
+pub fn is_enabled(device: &Device, view: &View) -> bool {
+    let is_wanted = match view.settings.triangle_culling {
+        TriangleCulling::Auto => device.is_software(),
+        setting => setting == TriangleCulling::Always,
+    };
+    is_wanted
+        && device.limits().sub_pixel_precision_bits >= MIN_SUB_PIXEL_BITS
+        && device.limits().standard_sample_locations != 0
+}
+
 /// Returns the indices that are left of each object, or `None` to draw it whole. The objects must come nearest first.
 pub fn cull_triangles<C>(
     pass: &RasterPass,
@@ -33,15 +43,8 @@ pub fn cull_triangles<C>(
     objects: &[&GpuObject],
     state: impl Fn(&GpuObject) -> DrawState<C>,
 ) -> Vec<Option<Vec<u32>>> {
-    let device = pass.frame.device();
     let is_forced = view.settings.triangle_culling == TriangleCulling::Always;
-    let is_enabled = is_forced || view.settings.triangle_culling == TriangleCulling::Auto && device.is_software();
-    let is_predictable = device.limits().sub_pixel_precision_bits >= MIN_SUB_PIXEL_BITS
-        && device.limits().standard_sample_locations != 0;
     let mut lists = vec![None; objects.len()];
-    if !is_enabled || !is_predictable {
-        return lists;
-    }
     let mut vertices = 0;
     let (slots, meshes): (Vec<_>, Vec<_>) = (objects.iter().enumerate())
         .filter(|(_, object)| is_forced || is_worth_culling(object, view))

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DMat4, DVec3, Vec3, Vec4};
 
-use super::draw_list::{DrawList, PendingCounts};
+use super::draw_list::{DirectDraws, DrawList, PendingCounts};
 use super::gpu_culling;
 use super::view_desc::{ReflectionPlane, ViewDesc, ViewKind};
 use super::view_settings::ViewSettings;
@@ -79,7 +79,7 @@ impl View {
             set: frame.descriptor_set(&shaders::ViewSet { view: &uniform }),
             draw_list: match &cull_buffers {
                 Some(buffers) => DrawList::Indirect(gpu_culling::cull(frame, &scene, buffers, &frustum, origin)?),
-                None => DrawList::Direct(scene.cull(&frustum, settings.object_culling)),
+                None => DrawList::Direct(DirectDraws::new(&scene, scene.cull(&frustum, settings.object_culling))),
             },
             uses_clip_distances: settings.clipping != ClippingMethod::Discard
                 && device.features().shader_clip_distance != 0,

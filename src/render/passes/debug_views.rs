@@ -39,7 +39,7 @@ fn show_gbuffer(frame: &mut Frame, view: &View, mut targets: ViewTargets, debug_
     let gbuffer = GBuffer::draw(frame, view, &mut targets, ShadingModel::Pbr, is_shown)?;
     let picture = frame.image_like("debug view", &targets.color)?;
     let [colors, normals, materials] = gbuffer.sampled();
-    let depth = targets.sampled_depth(frame, view)?;
+    let depth = targets.sampled_depth(frame, view, is_shown)?;
     let [depths, emissive] = [&depth, &targets.color].map(|image| image.sampled(Sampler::NEAREST));
     let near = view.desc.viewpoint.near as f32;
     let bindings = debug_gbuffer::Bindings { colors, normals, materials, depths, emissive, near };

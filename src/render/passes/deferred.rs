@@ -53,7 +53,7 @@ pub fn draw(
 ) -> Result<()> {
     let gbuffer = GBuffer::draw(frame, view, targets, settings.model, |object| supports(object, settings))?;
     let [colors, normals, materials] = gbuffer.sampled();
-    let depth = targets.sampled_depth(frame, view)?;
+    let depth = targets.sampled_depth(frame, view, |object| supports(object, settings))?;
     let depths = depth.sampled(Sampler::NEAREST);
     let LightingKey { key_lights, flags } = lighting.key;
     let state = PipelineState { blend: Some(Blend::ADD), ..PipelineState::DEFAULT };

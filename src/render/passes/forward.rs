@@ -4,7 +4,7 @@
 //! The shading of a surface that is covered later is wasted.
 
 use crate::Result;
-use crate::gpu::shaders::{LIGHTING_AMBIENT, fill, skybox};
+use crate::gpu::shaders::{LIGHTING_ALPHA_TO_COVERAGE, LIGHTING_AMBIENT, LIGHTING_MULTISAMPLED, fill, forward, skybox};
 use crate::gpu::{Frame, PipelineState, RasterPass, Sampler, vk};
 use crate::prepare::{MeshKey, Phase};
 use crate::render::assets::GpuObject;
@@ -59,14 +59,17 @@ pub fn draw_ordered(frame: &mut Frame, shading: ForwardShading, targets: &mut Vi
 /// The first draw turns alpha into covered samples, and the second shades those as opaque. A single draw would also
 /// store that alpha, so it would count twice.
 fn draw_with_alpha_to_coverage(pass: &mut RasterPass, shading: ForwardShading, objects: &[&GpuObject]) -> Result<()> {
+    let is_multisampled = pass.samples() != vk::SampleCountFlags::TYPE_1;
+    let lighting = LIGHTING_ALPHA_TO_COVERAGE | if is_multisampled { LIGHTING_MULTISAMPLED } else { 0 };
     shading.draw_in_order(pass, objects, |state| {
+        let constants = forward::Constants { key_lights: 0, lighting };
         let pipeline = PipelineState {
             alpha_to_coverage: true,
             depth_write: true,
             color_write_mask: vk::ColorComponentFlags::empty(),
             ..state.pipeline
         };
-        DrawState { key: state.key.base_color_only(), pipeline, ..state }
+        DrawState { key: state.key.base_color_only(), constants, pipeline, ..state }
     })?;
     shading.draw_in_order(pass, objects, |state| {
         let pipeline =

@@ -50,7 +50,7 @@ impl<'a> RayInstances<'a> {
     pub fn collect(scene: &'a GpuScene, usage: RayUsage) -> Result<Self> {
         let is_displaced = |object: &GpuObject| object.key.has(MeshKey::DISPLACED);
         let coarse_triangles: usize =
-            scene.in_batches(is_displaced).map(|object| object.geometry().primitive_count()).sum();
+            scene.in_batches(is_displaced).map(|object| object.source_geometry().primitive_count()).sum();
         let subdivisions = (DISPLACED_TRIANGLES / coarse_triangles.max(1)).isqrt().max(1) as u32;
         let mut instances = Self { all: Vec::new(), first_by_material: Vec::new() };
         let mut material_indices = FxHashMap::default();
@@ -79,8 +79,14 @@ impl<'a> RayInstances<'a> {
                     Entry::Vacant(vacant) => vacant.insert(texture.image.decode_heights()?),
                 };
                 let distance = source.displacement;
-                instance.displaced =
-                    Some(displaced(object.geometry(), world_from_object, texture, heights, distance, subdivisions));
+                instance.displaced = Some(displaced(
+                    object.source_geometry(),
+                    world_from_object,
+                    texture,
+                    heights,
+                    distance,
+                    subdivisions,
+                ));
             }
             instances.all.push(instance);
         }

@@ -1,4 +1,4 @@
-//! The film accumulates a traced picture's samples. It takes them in rounds, batch by batch of pixels, and each batch in as many
+//! The film accumulates a traced picture's samples. It takes them in rounds and in batches of pixels, each in as many
 //! short dispatches as its slowest pixel needs. The size of a batch follows the device's measured speed.
 
 use std::ops::Range;

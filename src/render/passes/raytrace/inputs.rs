@@ -1,6 +1,6 @@
 //! What all the dispatches of a traced picture read: its camera, lights and environment.
 
-use glam::DVec3;
+use glam::{DVec3, UVec2};
 
 use crate::base::bits::flags_if;
 use crate::gpu::shaders::*;
@@ -23,6 +23,8 @@ pub struct TraceDesc {
     pub settings: Raytrace,
     pub camera: Camera,
     pub lens: settings::Lens,
+    /// The size that the camera refers to.
+    pub size: UVec2,
     pub tile: Tile,
     pub background: FrameBackground,
 }
@@ -90,7 +92,7 @@ fn light_array(lights: &[PlacedLight], origin: DVec3) -> Vec<Light> {
 
 fn params(desc: &TraceDesc, scene: &RayScene, lights: &[Light], light_count: usize, sun_count: usize) -> TraceParams {
     let TraceDesc { camera, settings, .. } = desc;
-    let lens = camera.lens(desc.tile.picture_size.into());
+    let lens = camera.lens(desc.size.into());
     let world_from_view = camera.world_from_view();
     TraceParams {
         first_lights: std::array::from_fn(|index| lights[index.min(lights.len() - 1)]),

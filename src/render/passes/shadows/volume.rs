@@ -13,7 +13,8 @@ use crate::geometry::adjacency::triangle_list_with_adjacency;
 use crate::gpu::shaders::{VOLUME_VERTICES, shadow_fill, volume, volume_pulled};
 use crate::gpu::vk::{self, CompareOp, StencilOp};
 use crate::gpu::{Frame, PipelineState, Stencil, StencilOps};
-use crate::render::assets::{GpuObject, instance_rows};
+use crate::prepare::InstanceData;
+use crate::render::assets::GpuObject;
 use crate::render::draw::{DrawState, MeshPass, View, cached_indices};
 use crate::scene::light::LightKind;
 use crate::settings::{Shadows, VolumeTest};
@@ -63,7 +64,9 @@ pub fn draw(frame: &mut Frame, view: &View, channel: MaskChannel, settings: &Sha
             MeshPass::new(view, program, state).draw_in_order(&mut pass, batch)?;
         } else {
             let [positions, ..] = first.vertex_streams();
-            let rows = batch.iter().flat_map(|object| instance_rows(object, view.settings.origin).into_iter().take(3));
+            let rows = batch
+                .iter()
+                .flat_map(|object| InstanceData::new(object).relative_to(view.settings.origin).into_iter().take(3));
             let rows = &pass.frame.array(&Vec::from_iter(rows))?;
             let bindings = volume_pulled::Bindings { positions, indices, rows, light, extrusion_distance, pixel_width };
             pass.bind_pipeline(

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::gpu::shaders::{forward, peel, peel_msaa, peeled_msaa};
 use crate::gpu::vk::{self, CompareOp};
 use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, PipelineState, ProgramBindings, Sampler};
-use crate::prepare::MeshKey;
+use crate::prepare::{MeshKey, Phase};
 use crate::render::assets::{GpuObject, formats};
 use crate::render::draw::{DrawState, ForwardShading, ViewTargets};
 
@@ -44,7 +44,8 @@ pub fn draw(
     back_to_front(&mut objects, shading.view);
     let peeling = Peeling { shading, objects: &objects, depth_step };
     let samples = targets.depth.desc().samples;
-    let mut last = targets.sampled_depth(frame, shading.view)?;
+    let has_written_depth = |object: &GpuObject| object.occludes_later_phases() || object.phase == Phase::Water;
+    let mut last = targets.sampled_depth(frame, shading.view, has_written_depth)?;
     for index in 0..layers {
         let layer = frame.image("peeled depth", ImageDesc::target(format, last.extent()).with_samples(samples))?;
         let last_layer = last.sampled(Sampler::NEAREST);
