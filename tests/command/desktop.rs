@@ -1,6 +1,7 @@
 //! Runs the viewer on a private X server, and simulates a user's input.
 
 use std::fs::File;
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use image::RgbaImage;
@@ -26,6 +27,11 @@ impl Desktop {
         let xvfb = Xvfb::start();
         let mut command = sandbox.command(&format!("{arguments} --validate"));
         command.env("DISPLAY", &xvfb.display).env("WINIT_X11_SCALE_FACTOR", scale);
+        Self::run(command, sandbox, xvfb)
+    }
+
+    /// Starts a viewer whose window will appear on this X server.
+    pub fn run(mut command: Command, sandbox: Sandbox, xvfb: Xvfb) -> Self {
         command.stderr(File::create(sandbox.path("errors")).unwrap());
         Self { viewer: KillOnDrop(command.spawn().unwrap()), xvfb, sandbox, left: 0 }
     }

@@ -11,6 +11,8 @@ mod failures;
 #[cfg(unix)]
 mod links;
 #[cfg(target_os = "linux")]
+mod long;
+#[cfg(target_os = "linux")]
 mod memory;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod present;

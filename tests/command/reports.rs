@@ -90,3 +90,12 @@ fn dump_frame_counts_primitives_under_statistics_and_names_every_resource() {
     let unnamed = dump("slide.gltf");
     assert!(unnamed.contains("barrier: a material without a name") && !unnamed.contains("barrier: :"), "{unnamed}");
 }
+
+#[test]
+fn the_doctor_checks_each_family_of_techniques() {
+    let report = json("doctor --json --device lavapipe");
+    let device = &report["devices"][0];
+    assert_eq!([&report["ok"], &device["validated"]], [true, true], "{report}");
+    let checks = device["checks"].as_array().unwrap();
+    assert!(checks.len() > 20 && checks.iter().all(|check| check["status"] == "passed"), "{report}");
+}

@@ -5,7 +5,7 @@ use image::RgbaImage;
 use crate::desktop::{Desktop, is_close};
 use crate::sandbox::Sandbox;
 
-const SCENE: &str = r##"
+pub const SCENE: &str = r##"
 background = "#204060"
 environment = "none"
 camera = { eye = [0, 0, 4], fov = 90 }

@@ -123,9 +123,10 @@ fn running_out_of_memory_frees_what_the_failed_picture_took() {
     let mut renderer = TestRenderer::with(&options);
     renderer.display(&scene, 8, &[]);
     let before = renderer.report().memory_bytes;
-    // The third allocation comes after the colour and depth targets, which take 12 MiB.
+    // The third allocation comes after the colour and depth targets, which take 768 KiB. A larger picture
+    // would be drawn again in tiles.
     options.failing_step.store(3, Relaxed);
-    assert!(renderer.refusal(&scene, &display_shot([1024; 2], &[])).contains("out of memory"));
+    assert!(renderer.refusal(&scene, &display_shot([256; 2], &[])).contains("out of memory"));
     renderer.display(&scene, 8, &[]);
     assert!(renderer.report().memory_bytes <= before);
 }

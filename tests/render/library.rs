@@ -1,10 +1,9 @@
 //! Scenes built and changed in code, and renderers on several threads.
 
-use std::cell::RefCell;
-
 use glanz::{Background, Camera, Light, Material, Mesh, Node, Renderer, Scene, Texture, Transform};
 
 use crate::common::{TestRenderer, display_shot, quoted, scene};
+use crate::messages;
 
 const CAMERA_AND_AMBIENT: &str = "camera = { eye = [1, 3, 5] }\nambient = [0.1, 0.1, 0.1]";
 
@@ -90,27 +89,9 @@ fn changes_between_frames_show_and_upload_nothing() -> glanz::Result<()> {
     Ok(())
 }
 
-/// Records the log of each thread separately, so that concurrent tests do not mix their messages.
-struct ThreadLogger;
-
-thread_local!(static MESSAGES: RefCell<Vec<String>> = RefCell::default());
-
-impl log::Log for ThreadLogger {
-    fn enabled(&self, _: &log::Metadata) -> bool {
-        true
-    }
-
-    fn log(&self, record: &log::Record) {
-        MESSAGES.with_borrow_mut(|lines| lines.push(record.args().to_string()));
-    }
-
-    fn flush(&self) {}
-}
-
 #[test]
 fn an_edit_neither_uploads_light_cookies_nor_warns_again() -> glanz::Result<()> {
-    log::set_logger(&ThreadLogger).unwrap();
-    log::set_max_level(log::LevelFilter::Info);
+    messages::take();
     let spot = "[[light]]\ntype = 'spot'\nposition = [0, 3, 0]\ndirection = [0, -1, 0]\nshadows = true";
     let cookie = "texture = { checker = ['#fff', '#000'] }";
     let mut scene = scene(&[CAMERA_AND_AMBIENT, &[spot; 9].join("\n"), cookie]);
@@ -121,7 +102,7 @@ fn an_edit_neither_uploads_light_cookies_nor_warns_again() -> glanz::Result<()> 
         scene.set_transform(moved, Transform::at([0.0, height, 0.0]))?;
         renderer.linear(&scene, 4, &["shadows.technique=map", "shadows.resolution=64"]);
     }
-    let messages = MESSAGES.take();
+    let messages = messages::take();
     let count = |words| messages.iter().filter(|line| line.contains(words)).count();
     assert_eq!([count("for a spot light"), count("lights cast shadows")], [1, 1], "{messages:?}");
     Ok(())

@@ -157,14 +157,10 @@ fn wires_are_as_wide_near_as_far() {
     let mesh = "mesh = { positions = [[0, 0, 4], [0, 0, -60], [-50, 0, 0], [50, 0, 0]], indices = [0, 1, 2, 1, 0, 3] }, material = { unlit = true }";
     let scene = scene(&["camera = { eye = [0, 1, 5], target = [0, 0, 2] }", &nodes(&[mesh])]);
     let line_width = |frame: &Frame, y: u32| (22..42).map(|x| 1.0 - frame.at(x, y).x).sum::<f32>();
-    let frame = TestRenderer::new().linear(&scene, 64, &["geometry.wireframe=true", "geometry.line_width=3"]);
-    assert!([14, 30, 55].iter().all(|&y| (line_width(&frame, y) - 3.0).abs() < 0.05), "{}", line_width(&frame, 30));
-    let mut no_geometry_shader = TestRenderer::without(&["geometryShader"]);
-    let frame = no_geometry_shader.linear(&scene, 64, &["geometry.wireframe=true"]);
-    assert!([14, 30, 55].iter().all(|&y| (0.9..2.1).contains(&line_width(&frame, y))), "{}", line_width(&frame, 30));
-    assert!(
-        no_geometry_shader.refusal(&scene, &linear_shot([4; 2], &["geometry.vectors=true"])).contains("geometryShader")
-    );
+    for mut renderer in [TestRenderer::new(), TestRenderer::without(&["geometryShader"])] {
+        let frame = renderer.linear(&scene, 64, &["geometry.wireframe=true", "geometry.line_width=3"]);
+        assert!([14, 30, 55].iter().all(|&y| (line_width(&frame, y) - 3.0).abs() < 0.05), "{}", line_width(&frame, 30));
+    }
 }
 
 #[test]
@@ -173,14 +169,14 @@ fn sprites_are_discs_of_their_radius() {
         "camera = { eye = [0, 0, 4], fov = 90 }",
         "node = [{ mesh = { mode = 'points', positions = [[0, 0, 0]] } }]",
     ]);
-    let mut renderer = TestRenderer::new();
     let sprites = ["points.sprites=true", "points.size=20", "antialiasing.technique=msaa"];
-    // A regular polygon of twelve sides has the area 3r².
-    for (radius, pixels) in [("points.radius=0", 300.0), ("points.radius=2", 768.0)] {
-        let area = renderer.linear(&scene, 64, &[&sprites[..], &[radius]].concat()).mean().w * 4096.0;
-        assert!((area - pixels).abs() < 0.01 * pixels, "{radius}: {area}");
+    for mut renderer in [TestRenderer::new(), TestRenderer::without(&["geometryShader"])] {
+        // A regular polygon of twelve sides has the area 3r².
+        for (radius, pixels) in [("points.radius=0", 300.0), ("points.radius=2", 768.0)] {
+            let area = renderer.linear(&scene, 64, &[&sprites[..], &[radius]].concat()).mean().w * 4096.0;
+            assert!((area - pixels).abs() < 0.01 * pixels, "{radius}: {area}");
+        }
     }
-    assert_eq!(TestRenderer::without(&["geometryShader"]).linear(&scene, 64, &sprites[..2]).mean().w * 4096.0, 400.0);
 }
 
 #[test]

@@ -61,7 +61,7 @@ fn every_preset_draws_every_scene_or_is_refused() {
 }
 
 /// Returns a preset's settings, with fewer samples but every pass.
-fn cheap_settings(scene: &Scene, preset: &Preset) -> Settings {
+pub fn cheap_settings(scene: &Scene, preset: &Preset) -> Settings {
     let mut settings = scene.settings().clone();
     settings.apply(preset);
     // The software pipeline refuses even to tune the techniques that it lacks.
