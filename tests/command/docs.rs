@@ -58,7 +58,7 @@ fn words(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
 }
 
 fn is_view(arguments: &str) -> bool {
-    let others = ["render", "compare", "bench", "info", "presets", "schema", "completions", "man"];
+    let others = ["render", "compare", "bench", "info", "doctor", "presets", "schema", "completions", "man"];
     !others.contains(&arguments.split(' ').next().unwrap())
 }
 
