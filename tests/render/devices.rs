@@ -71,6 +71,7 @@ fn water_and_a_depth_that_cannot_be_sampled_give_the_same_picture() {
             "shape = 'plane', scale = 2, material.water.color = [0, 0.1, 0.2]",
             "shape = 'card', scale = 0.5, translation = [1, 1, 0], material.stencil.pass = 'replace'",
             "shape = 'card', translation = [1, 0.6, -1], material = { color = [1, 0, 0], opacity = 0.3 }",
+            "shape = 'plane', scale = 0.4, translation = [-1.2, -0.1, 1], material.opacity = 0.8",
         ]),
     ]);
     let [expected, found] = [TestRenderer::new(), minimal_renderer()]

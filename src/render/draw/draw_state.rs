@@ -83,6 +83,11 @@ impl DrawState<()> {
         Self::opaque(object, object.key.opacity_only() | MeshKey::UNLIT, ())
     }
 
+    /// Like [`Self::depth_only`], but a surface that lets light through is not dithered.
+    pub fn alpha_test_only(object: &GpuObject) -> Self {
+        Self::opaque(object, object.key.retain_with_alpha_test(MeshKey::EMPTY).with(MeshKey::UNLIT), ())
+    }
+
     /// Both sides of a caster block light, and a decal does so from its true position, without its depth bias.
     pub fn shadow_caster(object: &GpuObject) -> Self {
         let state = Self::depth_only(object).double_sided();

@@ -16,6 +16,8 @@ pub struct ViewTargets {
     /// A stencil test that confines all drawing.
     pub stencil_mask: Option<Stencil>,
     pub transmission_sources: TransmissionSources,
+    /// Whether the water's surface is in the depth image yet.
+    pub is_water_drawn: bool,
     /// Whether a pass has drawn into each image. The first one to do so clears it.
     is_color_written: bool,
     is_depth_written: bool,
@@ -52,6 +54,7 @@ impl ViewTargets {
             )?,
             stencil_mask: None,
             transmission_sources: TransmissionSources::Own,
+            is_water_drawn: false,
             is_color_written: false,
             is_depth_written: false,
         })
@@ -112,7 +115,7 @@ impl ViewTargets {
         let image = frame.image(name, desc.with_samples(self.depth.desc().samples))?;
         let program = &frame.program(depth::Bindings {});
         let mut pass = frame.raster(name, Attachments { colors: &[], depth: Some(Attachment::cleared(&image)) })?;
-        MeshPass::new(view, program, DrawState::depth_only).draw_visible(&mut pass, filter)?;
+        MeshPass::new(view, program, DrawState::alpha_test_only).draw_visible(&mut pass, filter)?;
         pass.finish().map(|()| image)
     }
 

@@ -60,6 +60,7 @@ pub fn draw(
         }
         pass.finish()?;
     }
+    targets.is_water_drawn = true;
     Ok(())
 }
 

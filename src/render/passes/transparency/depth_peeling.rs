@@ -9,7 +9,7 @@ use crate::Result;
 use crate::gpu::shaders::{forward, peel, peel_msaa, peeled_msaa};
 use crate::gpu::vk::{self, CompareOp};
 use crate::gpu::{Attachment, Attachments, Frame, Image, ImageDesc, PipelineState, ProgramBindings, Sampler};
-use crate::prepare::{MeshKey, Phase};
+use crate::prepare::Phase;
 use crate::render::assets::{GpuObject, formats};
 use crate::render::draw::{DrawState, ForwardShading, ViewTargets};
 
@@ -44,7 +44,8 @@ pub fn draw(
     back_to_front(&mut objects, shading.view);
     let peeling = Peeling { shading, objects: &objects, depth_step };
     let samples = targets.depth.desc().samples;
-    let has_written_depth = |object: &GpuObject| object.occludes_later_phases() || object.phase == Phase::Water;
+    let has_written_depth =
+        |object: &GpuObject| object.occludes_later_phases() || object.phase == Phase::Water && targets.is_water_drawn;
     let mut last = targets.sampled_depth(frame, shading.view, has_written_depth)?;
     for index in 0..layers {
         let layer = frame.image("peeled depth", ImageDesc::target(format, last.extent()).with_samples(samples))?;
@@ -72,8 +73,7 @@ impl Peeling<'_> {
     {
         let state = |object: &GpuObject| {
             let farthest = |pipeline| PipelineState { depth_test: Some(CompareOp::LESS), ..pipeline };
-            DrawState::opaque(object, object.key.retain_with_alpha_test(MeshKey::EMPTY).with(MeshKey::UNLIT), ())
-                .with_pipeline(farthest)
+            DrawState::alpha_test_only(object).with_pipeline(farthest)
         };
         let mut pass =
             frame.raster("peel", Attachments { colors: &[], depth: Some(Attachment::cleared_to_one(layer)) })?;
