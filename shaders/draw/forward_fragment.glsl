@@ -30,8 +30,8 @@ vec4 sample_transmission_source(vec2 uv, float radius_pixels) {
 }
 
 // Refracts the view ray through the surface's thickness, and returns the radiance behind its exit point.
-vec3 screen_space_refraction(Surface surface, Bsdf bsdf) {
-    vec3 direction = HAS_MATERIAL(MATERIAL_VOLUME) ? refract(-bsdf.v, bsdf.n, 1.0 / surface.ior) : -bsdf.v;
+vec3 screen_space_refraction(Surface surface, Bsdf bsdf, float ior) {
+    vec3 direction = HAS_MATERIAL(MATERIAL_VOLUME) ? refract(-bsdf.v, bsdf.n, 1.0 / ior) : -bsdf.v;
     vec3 exit_point = surface.position + direction * surface.thickness;
     float alpha = transmission_alpha(surface);
     vec2 uv = picture_uv(exit_point);
@@ -40,6 +40,16 @@ vec3 screen_space_refraction(Surface surface, Bsdf bsdf) {
     vec2 spread_pixels = (picture_uv(exit_point + spread) - uv) * vec2(textureSize(transmission_source, 0));
     vec4 scene = sample_transmission_source(uv, length(spread_pixels));
     return scene.rgb + (1.0 - scene.a) * mix(ibl_specular(direction, sqrt(alpha)), background.rgb, background.a);
+}
+
+// With dispersion, each colour is refracted by its own index.
+vec3 transmitted_radiance(Surface surface, Bsdf bsdf) {
+    vec3 radiance = screen_space_refraction(surface, bsdf, surface.ior);
+    if (HAS_MATERIAL(MATERIAL_DISPERSION)) {
+        radiance.r = screen_space_refraction(surface, bsdf, dispersed_ior(surface, 0)).r;
+        radiance.b = screen_space_refraction(surface, bsdf, dispersed_ior(surface, 2)).b;
+    }
+    return radiance;
 }
 
 // Applies flat or Gouraud shading. Shadows are still evaluated per pixel, or a large triangle could show none.
@@ -103,7 +113,7 @@ vec4 shade_fragment() {
         } else {
             radiance = shade(surface, bsdf, gl_FragCoord.xy);
         }
-        if (HAS_MATERIAL(MATERIAL_TRANSMISSION)) radiance += bsdf.transmitted * screen_space_refraction(surface, bsdf);
+        if (HAS_MATERIAL(MATERIAL_TRANSMISSION)) radiance += bsdf.transmitted * transmitted_radiance(surface, bsdf);
         if (HAS_MATERIAL(MATERIAL_CUBE_REFLECTION | MATERIAL_CUBE_REFRACTION)) {
             radiance = mix(radiance, cube_map_radiance(surface, bsdf), FACTORS.cube_map_strength);
         }

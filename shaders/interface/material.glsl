@@ -20,7 +20,9 @@ const uint MAP_ANISOTROPY = 14u;
 const uint MAP_IRIDESCENCE = 15u;
 const uint MAP_IRIDESCENCE_THICKNESS = 16u;
 const uint MAP_HEIGHT = 17u;
-const uint MAP_COUNT = 18u;
+const uint MAP_DIFFUSE_TRANSMISSION = 18u;
+const uint MAP_DIFFUSE_TRANSMISSION_COLOR = 19u;
+const uint MAP_COUNT = 20u;
 
 const uint MAX_CLIP_PLANES = 4u;
 const uint MAX_COPIES = 8u;
@@ -60,6 +62,8 @@ struct MaterialFactors {
     vec2 iridescence_thickness_nm;
     float iridescence;
     float iridescence_ior;
+    vec3 diffuse_transmission_color;
+    float diffuse_transmission;
     // The k_s and the exponent of the Phong models. If the exponent is negative, both derive from the factors above.
     vec3 phong_specular;
     float shininess;
@@ -81,6 +85,7 @@ struct MaterialFactors {
     vec3 water_color;
     float ripple_slope;
     float ripple_wavelength;
+    float dispersion;
     // The time and the world origin for the ray tracer, which has no View block to read them from.
     float ray_seconds;
     vec3 ray_scene_origin;

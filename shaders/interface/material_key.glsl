@@ -26,6 +26,8 @@ const uint MATERIAL_WATER = 1u << 18;
 const uint MATERIAL_PACKED_MAPS = 1u << 19;
 // Emission, specular reflectance and the normal map's scale have glTF's default values, so they need not be read.
 const uint MATERIAL_DEFAULT_FACTORS = 1u << 20;
+const uint MATERIAL_DISPERSION = 1u << 21;
+const uint MATERIAL_DIFFUSE_TRANSMISSION = 1u << 22;
 
 layout(constant_id = 1) const uint MATERIAL_KEY = 0u;
 // This has one bit for each texture slot (MAP_*) that the material fills.

@@ -42,6 +42,10 @@ struct Surface {
     float ior;
     float thickness;
     vec3 absorption;
+    // The index of refraction is this much lower for red, and higher for blue.
+    float ior_spread;
+    float diffuse_transmission;
+    vec3 diffuse_transmission_color;
     float anisotropy;
     vec3 anisotropy_direction;
     float iridescence;
@@ -63,6 +67,7 @@ Surface default_surface(vec3 position, vec3 normal) {
         0.0, 0.0, normal,           // clearcoat
         vec3(0.0), 0.0,             // sheen
         0.0, 1.5, 0.0, vec3(0.0),   // transmission, ior, thickness, absorption
+        0.0, 0.0, vec3(0.0),        // ior_spread, diffuse transmission
         0.0, vec3(0.0),             // anisotropy
         0.0, 1.0, 0.0,              // iridescence
         vec3(1.0), vec3(0.0), -1.0  // Phong

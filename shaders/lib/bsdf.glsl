@@ -28,6 +28,8 @@ struct Bsdf {
     // The specular lobe's dominant direction is mix(mirror direction, n, off_specular_shift).
     float off_specular_shift;
     vec3 diffuse;
+    // The albedo of the Lambertian lobe on the far side.
+    vec3 diffuse_transmitted;
     vec3 transmitted;
     vec3 sheen;
     vec3 sheen_albedo;
@@ -140,11 +142,22 @@ Bsdf make_bsdf(Surface surface, vec3 v) {
     bsdf.off_specular_shift = dfg.w;
 
     // The light that the dielectric does not reflect is either diffused or transmitted.
-    vec3 refracted =
-        surface.base_color * base_weights.x * saturate(1.0 - max_component(f0[0] * dfg.x + f90[0] * dfg.y));
+    float unreflected = saturate(1.0 - max_component(f0[0] * dfg.x + f90[0] * dfg.y));
+    vec3 refracted = surface.base_color * base_weights.x * unreflected;
     bsdf.diffuse = refracted * (1.0 - surface.transmission);
+    bsdf.diffuse_transmitted = vec3(0.0);
+    if (HAS_MATERIAL(MATERIAL_DIFFUSE_TRANSMISSION)) {
+        float diffused = base_weights.x * unreflected * (1.0 - surface.transmission);
+        bsdf.diffuse_transmitted = surface.diffuse_transmission_color * diffused * surface.diffuse_transmission;
+        bsdf.diffuse *= 1.0 - surface.diffuse_transmission;
+    }
     bsdf.transmitted = refracted * surface.transmission * exp(-surface.absorption * surface.thickness);
     return bsdf;
+}
+
+// Returns the index of refraction for red (0), green (1) or blue (2).
+float dispersed_ior(Surface surface, int channel) {
+    return max(surface.ior + float(channel - 1) * surface.ior_spread, 1.0);
 }
 
 // Returns the GGX alpha of the transmitted lobe. Two refractions spread light less than one reflection does, and not
@@ -175,6 +188,7 @@ vec3 bsdf_eval(Surface surface, Bsdf bsdf, vec3 l, float angular_radius) {
         ? ggx_anisotropic(bsdf.v * frame, l * frame, h * frame, alpha) * n_dot_l
         : isotropic_lobe(bsdf.n, bsdf.v, l, alpha.x);
     vec3 f = bsdf.diffuse * (n_dot_l / PI) + mix(bsdf.f0, bsdf.f90, fresnel_weight) * specular;
+    if (HAS_MATERIAL(MATERIAL_DIFFUSE_TRANSMISSION)) f += bsdf.diffuse_transmitted * saturate(-dot(bsdf.n, l)) / PI;
     if (HAS_MATERIAL(MATERIAL_SHEEN)) {
         float n_dot_h = saturate(dot(bsdf.n, h));
         f += bsdf.sheen * sheen_lobe(bsdf.n_dot_v, n_dot_l, n_dot_h, surface.sheen_roughness) * n_dot_l;

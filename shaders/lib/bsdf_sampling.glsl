@@ -75,7 +75,7 @@ float bsdf_pdf(Surface surface, Bsdf bsdf, vec3 l) {
 
 // Returns the BSDF times the cosine for the reflecting lobes only, which are those that bsdf_pdf covers.
 vec3 bsdf_eval_reflection(Surface surface, Bsdf bsdf, vec3 l) {
-    bsdf.transmitted = vec3(0.0);
+    bsdf.transmitted = bsdf.diffuse_transmitted = vec3(0.0);
     return bsdf_eval(surface, bsdf, l, 0.0);
 }
 

@@ -59,8 +59,9 @@ vec3 evaluate_ibl(Surface surface, Bsdf bsdf, AmbientOcclusion ao) {
     const float MIN_LOSS_PER_BOUNCE = 0.02;
 
     vec3 mirror_direction = reflect(-bsdf.v, bsdf.n);
+    vec3 transmitted = bsdf.transmitted + bsdf.diffuse_transmitted;
     vec3 albedo =
-        saturate(bsdf.diffuse + bsdf.transmitted + bsdf.specular_albedo + bsdf.sheen_albedo + bsdf.clearcoat_albedo);
+        saturate(bsdf.diffuse + transmitted + bsdf.specular_albedo + bsdf.sheen_albedo + bsdf.clearcoat_albedo);
     vec3 direct = ibl_diffuse(bsdf.n) * ao.diffuse_visibility;
     if (!HAS_LIGHTING(LIGHTING_WORLD_SPACE_AO)) {
         albedo *= min(max(1.0 - ao.occluded_fraction, MIN_ALBEDO_CAP) / max(max_component(albedo), 1e-3), 1.0);
@@ -75,6 +76,7 @@ vec3 evaluate_ibl(Surface surface, Bsdf bsdf, AmbientOcclusion ao) {
         : ibl_specular(mix(mirror_direction, bsdf.n, bsdf.off_specular_shift), surface.roughness);
     vec3 radiance = bsdf.diffuse * (direct + indirect * ao.occluded_fraction)
         + bsdf.specular_albedo * mix(indirect, specular, ao.specular_visibility);
+    if (HAS_MATERIAL(MATERIAL_DIFFUSE_TRANSMISSION)) radiance += bsdf.diffuse_transmitted * ibl_diffuse(-bsdf.n);
     if (HAS_MATERIAL(MATERIAL_SHEEN)) {
         // Sheen reflects light from near the horizon, mostly on the viewer's side.
         vec3 sheen = ibl_diffuse(bsdf.n + bsdf.v - bsdf.n * bsdf.n_dot_v);

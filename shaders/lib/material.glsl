@@ -67,6 +67,13 @@ void evaluate_extensions(MeshPoint point, inout Surface surface) {
         surface.thickness = FACTORS.thickness * point.scale * SAMPLE_MAP(MAP_THICKNESS, point.uvs).g;
         surface.absorption = FACTORS.absorption;
     }
+    // The Abbe number, 20 / dispersion, is (ior - 1) over the whole difference between blue and red.
+    if (HAS_MATERIAL(MATERIAL_DISPERSION)) surface.ior_spread = 0.5 * (surface.ior - 1.0) * FACTORS.dispersion / 20.0;
+    if (HAS_MATERIAL(MATERIAL_DIFFUSE_TRANSMISSION)) {
+        surface.diffuse_transmission = FACTORS.diffuse_transmission * SAMPLE_MAP(MAP_DIFFUSE_TRANSMISSION, point.uvs).a;
+        surface.diffuse_transmission_color =
+            FACTORS.diffuse_transmission_color * SAMPLE_MAP(MAP_DIFFUSE_TRANSMISSION_COLOR, point.uvs).rgb;
+    }
     if (HAS_MATERIAL(MATERIAL_ANISOTROPY)) {
         vec3 texel = select(HAS_MAP(MAP_ANISOTROPY), SAMPLE_MAP(MAP_ANISOTROPY, point.uvs).rgb, vec3(1.0, 0.5, 1.0));
         vec2 rotation = FACTORS.anisotropy_direction;

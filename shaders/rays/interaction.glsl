@@ -23,7 +23,8 @@ vec4 sample_atlas(uint slot, vec4 uvs) {
     uv = mix(uv, 1.0 - abs(mod(uv, 2.0) - 1.0), notEqual(address & ADDRESS_MIRROR * uvec2(1u, 2u), uvec2(0u)));
     vec2 texel = clamp(uv * map[0].zw, vec2(-0.5), map[0].zw + 0.5);
     texel = map[0].xy + select(has_any(address, ADDRESS_NEAREST), floor(texel) + 0.5, texel);
-    if (slot == MAP_BASE_COLOR || slot == MAP_EMISSIVE || slot == MAP_SPECULAR_COLOR || slot == MAP_SHEEN_COLOR) {
+    if (slot == MAP_BASE_COLOR || slot == MAP_EMISSIVE || slot == MAP_SPECULAR_COLOR || slot == MAP_SHEEN_COLOR
+        || slot == MAP_DIFFUSE_TRANSMISSION_COLOR) {
         return textureLod(color_atlas, vec3(texel / vec2(textureSize(color_atlas, 0).xy), map[1].w), 0.0);
     }
     return textureLod(data_atlas, vec3(texel / vec2(textureSize(data_atlas, 0).xy), map[1].w), 0.0);

@@ -13,6 +13,6 @@ impl Scene {
     /// # Ok::<(), glanz::Error>(())
     /// ```
     pub fn to_svg(&self, shot: &Shot) -> Result<String> {
-        cpu::draw_svg(&shot.frame_desc(self)?)
+        cpu::draw_svg(&shot.frame_desc(self, 1.0)?)
     }
 }

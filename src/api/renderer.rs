@@ -2,7 +2,10 @@
 
 use std::sync::LazyLock;
 
+use super::auto_exposure::AutoExposure;
+use super::empty_picture;
 use super::shot::Shot;
+use crate::base::warnings::Warnings;
 use crate::cpu::Rasteriser;
 use crate::gpu::{self, DeviceInfo, DeviceOptions, Gpu};
 use crate::render::{self, Progress, VulkanBackend};
@@ -25,6 +28,8 @@ pub struct Renderer {
     pub(super) vulkan: Option<VulkanBackend>,
     pub(super) cpu: Rasteriser,
     pub(super) report: FrameReport,
+    pub(super) auto_exposure: AutoExposure,
+    pub(super) warnings: Warnings,
 }
 
 /// The device that a renderer without Vulkan reports.
@@ -66,7 +71,13 @@ impl Renderer {
     /// # Ok::<(), glanz::Error>(())
     /// ```
     pub fn software() -> Self {
-        Self { vulkan: None, cpu: Rasteriser::default(), report: FrameReport::default() }
+        Self {
+            vulkan: None,
+            cpu: Rasteriser::default(),
+            report: FrameReport::default(),
+            auto_exposure: AutoExposure::default(),
+            warnings: Warnings::default(),
+        }
     }
 
     /// The device in use.
@@ -90,7 +101,8 @@ impl Renderer {
     }
 
     fn picture(&mut self, scene: &Scene, shot: &Shot, progress: Progress) -> Result<Picture> {
-        let desc = shot.frame_desc(scene)?;
+        let (shot, light_scale) = self.auto_exposure.apply(scene, shot);
+        let desc = shot.frame_desc(scene, light_scale)?;
         let (picture, report) = match (desc.settings.pipeline, &mut self.vulkan) {
             (Pipeline::Software, _) => self.cpu.render(&desc)?,
             (_, Some(vulkan)) => vulkan.render(desc, progress)?,
@@ -101,6 +113,7 @@ impl Renderer {
                 )));
             }
         };
+        empty_picture::explain(&desc, &picture, &report).inspect(|warning| self.warnings.once(warning));
         self.report = report;
         Ok(picture)
     }

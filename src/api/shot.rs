@@ -30,7 +30,7 @@ impl Shot {
     }
 
     /// Fills in what the shot leaves to the scene, and refuses settings or a scene that are out of range.
-    pub(super) fn frame_desc<'a>(&'a self, scene: &'a Scene) -> Result<FrameDesc<'a>> {
+    pub(super) fn frame_desc<'a>(&'a self, scene: &'a Scene, light_scale: f32) -> Result<FrameDesc<'a>> {
         let settings = self.settings.as_ref().unwrap_or(&scene.settings);
         settings.check()?;
         scene.check()?;
@@ -52,6 +52,7 @@ impl Shot {
             format,
             aovs: &self.aovs,
             time: scene.time_seconds,
+            light_scale,
             is_accumulated: false,
             shadow_offset: DVec3::ZERO,
         })

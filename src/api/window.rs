@@ -31,7 +31,8 @@ impl Renderer {
         let vulkan = self.vulkan.as_mut().ok_or_else(VulkanBackend::no_window)?;
         let Some(size) = vulkan.window_size(shot.size)? else { return Ok(false) };
         let shot = Shot { size, linear: false, deep: false, aovs: Vec::new(), ..shot.clone() };
-        let desc = shot.frame_desc(scene)?;
+        let (shot, light_scale) = self.auto_exposure.apply(scene, &shot);
+        let desc = shot.frame_desc(scene, light_scale)?;
         if desc.settings.pipeline == Pipeline::Software {
             let (picture, report) = self.cpu.render(&desc)?;
             self.report = report;
@@ -54,7 +55,8 @@ impl Renderer {
     pub fn draw_shared(&mut self, scene: &Scene, shot: &Shot, outline: Option<&Outline>) -> Result<SharedPicture> {
         let vulkan = self.vulkan.as_mut().ok_or_else(VulkanBackend::no_window)?;
         let shot = Shot { linear: false, deep: false, aovs: Vec::from_iter(outline.map(|_| Aov::Id)), ..shot.clone() };
-        let desc = shot.frame_desc(scene)?;
+        let (shot, light_scale) = self.auto_exposure.apply(scene, &shot);
+        let desc = shot.frame_desc(scene, light_scale)?;
         let (picture, report) = if desc.settings.pipeline == Pipeline::Software {
             vulkan.wait_for_report()?;
             vulkan.gpu.begin_picture();

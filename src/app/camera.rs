@@ -105,7 +105,7 @@ impl CameraOptions {
 }
 
 pub fn centre(scene: &Scene) -> [f64; 3] {
-    scene.bounds().map_or([0.0; 3], |[min, max]| std::array::from_fn(|axis| min[axis].midpoint(max[axis])))
+    scene.visible_bounds().map_or([0.0; 3], |[min, max]| std::array::from_fn(|axis| min[axis].midpoint(max[axis])))
 }
 
 #[cfg(test)]

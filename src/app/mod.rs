@@ -16,6 +16,7 @@ mod outputs;
 mod parse;
 mod presets;
 mod render;
+mod standard_input;
 mod timing;
 mod trace;
 #[cfg(feature = "viewer")]

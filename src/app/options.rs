@@ -8,7 +8,7 @@ use glanz::{Background, DeviceOptions, Environment, OpenOptions, Preset, Rendere
 
 use super::camera::CameraOptions;
 use super::error::Result;
-use super::{parse, presets};
+use super::{parse, presets, standard_input};
 
 /// How a scene's files are read.
 #[derive(Args, Clone, Default)]
@@ -17,7 +17,7 @@ pub struct InputOptions {
     /// Pose the animation at this time instead of showing the rest pose
     #[arg(long, value_name = "SECONDS", value_parser = parse::number, allow_hyphen_values = true)]
     pub time: Option<f64>,
-    /// Which of a glTF file's animations to play
+    /// Which of a model's animations to play
     #[arg(long, value_name = "NAME|INDEX")]
     pub animation: Option<String>,
     /// Which of a glTF file's scenes to show
@@ -38,7 +38,7 @@ pub struct InputOptions {
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Picture")]
 pub struct PictureOptions {
-    /// A model file, a scene file or a built-in scene's name
+    /// A model file, an archive, a scene file or a built-in scene's name. `-` is a model on standard input
     #[arg(value_name = "SCENE", default_value = "showcase", help_heading = None)]
     #[arg(action = ArgAction::Set, num_args = 1)]
     // Only `render` accepts more than one.
@@ -73,7 +73,11 @@ pub struct PictureOptions {
 impl InputOptions {
     pub fn open(&self, path: &Path, environment: Option<Environment>) -> Result<Scene> {
         log::info!("reading {}", path.display());
-        let mut scene = Scene::open_with(path, &self.options(environment))?;
+        let options = self.options(environment);
+        let mut scene = match path == Path::new("-") {
+            true => Scene::from_bytes("standard input", standard_input::model()?, &options)?,
+            false => Scene::open_with(path, &options)?,
+        };
         scene.warnings().iter().for_each(|warning| log::warn!("{warning}"));
         scene.set_time(self.time);
         Ok(scene)

@@ -136,11 +136,12 @@ fn unsupported_shading_key(material: &Material) -> Option<&'static str> {
         // These are supported, or were baked into the mesh when it was loaded.
         name: _, base_color: _, metallic: _, roughness: _, emissive: _, normal_scale: _, occlusion_strength: _,
         alpha: _, double_sided: _, unlit: _, ior: _, specular: _, specular_color: _, transmission: _,
-        attenuation_color: _, height_scale: _, phong: _, uv_planes: _,
+        attenuation_color: _, height_scale: _, phong: _, uv_planes: _, has_opaque_parts: _, animation: _,
         // The Phong models have no term for these layers and volumes.
         clearcoat: _, clearcoat_roughness: _, clearcoat_normal_scale: _, sheen_color: _, sheen_roughness: _,
         thickness: _, attenuation_distance: _, anisotropy: _, anisotropy_rotation_radians: _, iridescence: _,
-        iridescence_ior: _, iridescence_thickness_nm: _,
+        iridescence_ior: _, iridescence_thickness_nm: _, dispersion: _, diffuse_transmission: _,
+        diffuse_transmission_color: _,
         // These are refused by `unsupported_geometry_key`.
         displacement: _, copies: _,
     } = material;

@@ -142,8 +142,8 @@ impl Gpu {
             let signal = desc.signal.take_if(|_| passes.peek().is_none());
             let part_desc =
                 SubmissionDesc { uploads: std::mem::take(&mut desc.uploads), wait: desc.wait.take(), signal, work };
-            // SAFETY: the passes come in their order with their pipelines compiled, and each closes any render pass that it opens. Only the swapchain
-            // sets semaphores, each for one submission.
+            // SAFETY: the passes come in their order with their pipelines compiled, and each closes any render pass
+            // that it opens. Only the swapchain sets semaphores, each for one submission.
             unsafe {
                 submissions.submit(part_desc, |buffer| {
                     part.into_iter().try_for_each(|pass| pass.encode(device, buffer, &mut slot.timer))

@@ -174,6 +174,6 @@ mod tests {
     #[test]
     fn all_maps_at_once_do_not_fit() {
         let excess = exceeded_minimum(&forward::PROGRAM, &with_maps((1 << MAP_COUNT) - 1));
-        assert_eq!(excess.as_deref(), Some("30 samplers in one stage, of 16"));
+        assert_eq!(excess.as_deref(), Some("32 samplers in one stage, of 16"));
     }
 }

@@ -7,16 +7,19 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use super::limits;
+use super::archive::Archive;
+use super::{limits, text};
 use crate::{Error, Result};
 
 /// Reads regular files of bounded size, and only inside one folder if so asked.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Files {
     /// The canonical path of the folder to which reading is confined.
     confine: Option<PathBuf>,
     /// The paths that have been opened, shared by clones.
     opened: Arc<Mutex<BTreeSet<PathBuf>>>,
+    /// The archives that hold the model, the innermost first. If there is one, nothing else can be read.
+    archives: Vec<Arc<Archive>>,
 }
 
 impl Files {
@@ -34,7 +37,30 @@ impl Files {
         self.opened.lock().iter().cloned().collect()
     }
 
+    /// Reads the archive's members, as if it were a folder, in place of the files on disk.
+    pub fn inside(&self, archive: Arc<Archive>) -> Self {
+        Self { archives: [archive].into_iter().chain(self.archives.iter().cloned()).collect(), ..self.clone() }
+    }
+
+    pub fn is_file(&self, path: &Path) -> bool {
+        match self.archives.is_empty() {
+            true => self.resolve(path).is_ok_and(|real| real.is_file()),
+            false => self.archives.iter().any(|archive| archive.member(path).is_some()),
+        }
+    }
+
+    /// A path that is the same for all names of one file.
+    pub fn identity(&self, path: &Path) -> PathBuf {
+        let member = self.archives.iter().find_map(|archive| Some(archive.path.join(&archive.member(path)?.name)));
+        member.or_else(|| path.canonicalize().ok()).unwrap_or_else(|| path.into())
+    }
+
     pub fn read(&self, path: &Path) -> Result<Vec<u8>> {
+        if !self.archives.is_empty() {
+            let unpacked = self.archives.iter().find_map(|archive| Some(archive.unpack(archive.member(path)?)));
+            let unpacked = unpacked.unwrap_or_else(|| Err("the archive holds no such file".into()));
+            return unpacked.map_err(|cause| Error::content(path, cause));
+        }
         let io = |cause| Error::io(path, cause);
         let real = self.resolve(path)?;
         // Check the file's type before opening it, since opening a pipe would block for ever.
@@ -64,12 +90,16 @@ impl Files {
         let written = folder.join(if slashed.starts_with("//") { slashed.trim_start_matches('/') } else { &slashed });
         let parts: Vec<_> = slashed.split('/').filter(|part| !matches!(*part, "" | ".")).collect();
         let suffixes = (parts.len().saturating_sub(MAX_COMPONENTS)..parts.len()).map(|first| parts[first..].to_vec());
-        let in_textures = parts.last().map(|&file| vec!["textures", file]);
-        let guesses = suffixes
-            .chain(in_textures)
-            .filter_map(|suffix| suffix.into_iter().try_fold(folder.into(), find_ignoring_case));
-        let mut candidates = std::iter::once(written.clone()).chain(guesses);
-        candidates.find(|path| self.resolve(path).is_ok_and(|real| real.is_file())).unwrap_or(written)
+        // Model sites put the model in `source` and its images in `textures`.
+        let in_textures =
+            parts.last().into_iter().flat_map(|&file| [vec!["textures", file], vec!["..", "textures", file]]);
+        let guesses = suffixes.chain(in_textures).filter_map(|suffix| match self.archives.is_empty() {
+            true => suffix.into_iter().try_fold(folder.into(), find_ignoring_case),
+            false => Some(folder.join(suffix.join("/"))),
+        });
+        let anywhere = self.archives.iter().filter_map(|archive| archive.find_by_file_name(parts.last()?));
+        let mut candidates = std::iter::once(written.clone()).chain(guesses).chain(anywhere);
+        candidates.find(|path| self.is_file(path)).unwrap_or(written)
     }
 
     /// Checks a path against the confinement, and returns the path to open. Outside the folder, missing and existing
@@ -91,9 +121,9 @@ fn find_ignoring_case(folder: PathBuf, name: &str) -> Option<PathBuf> {
     if exact.exists() {
         return Some(exact);
     }
-    let wanted = name.to_lowercase();
+    let wanted = text::fold_name(name);
     let names = folder.join(".").read_dir().ok()?.flatten().map(|entry| entry.file_name());
-    names.filter(|name| name.to_string_lossy().to_lowercase() == wanted).min().map(|name| folder.join(name))
+    names.filter(|name| text::fold_name(&name.to_string_lossy()) == wanted).min().map(|name| folder.join(name))
 }
 
 #[cfg(test)]

@@ -17,12 +17,19 @@ pub(crate) const NODES: Limit = Limit { max: 1 << 22, what: "nodes and instances
 pub(crate) const SHAPE_VERTICES: Limit = Limit { max: 1 << 24, what: "vertices in distinct shapes" };
 pub(crate) const COPIED_VERTICES: Limit = Limit { max: 1 << 26, what: "vertices in meshes remade for a material" };
 pub(crate) const PARTICLES: Limit = Limit { max: Emitter::MAX_PARTICLES as u64, what: "particles" };
+pub(crate) const ARCHIVE_NESTING: Limit = Limit { max: 4, what: "levels of nested archives" };
 pub(crate) const NESTING: Limit = Limit { max: 1 << 16, what: "levels of nested nodes" };
 
-/// The limit on the data decoded from a glTF file whose buffers hold `stored_bytes`. Compression, sparse accessors and
+/// The limit on the data decoded from a model whose files hold `stored_bytes`. Compression, sparse accessors and
 /// reuse can all make it larger than the file.
 pub(crate) fn expanded_bytes(stored_bytes: u64) -> Limit {
     Limit { max: (1 << 30) + 64 * stored_bytes, what: "bytes of decoded data" }
+}
+
+/// The limit on what is unpacked from an archive or a gzip file of `packed_bytes`. Models seldom shrink to less than a
+/// twentieth, and a bomb shrinks to a thousandth.
+pub(crate) fn unpacked_bytes(packed_bytes: u64) -> Limit {
+    Limit { max: ((1 << 28) + 50 * packed_bytes).min(FILE_BYTES.max), what: "unpacked bytes" }
 }
 
 impl Limit {

@@ -1,5 +1,6 @@
 //! Reading model files, scene files, images and presets.
 
+mod archive;
 pub(crate) mod built_in;
 mod environment;
 pub(crate) mod files;
@@ -18,6 +19,7 @@ use std::path::{Path, PathBuf};
 
 use crate::base::assets;
 use crate::base::document::Document;
+use crate::scene::graph::Graph;
 use crate::scene::{Environment, Scene};
 use crate::{Error, Result};
 use built_in::{is_scene_file, reject_unknown_name, with_document};
@@ -39,7 +41,8 @@ pub struct OpenOptions {
 impl Scene {
     /// Opens a model file, a scene file (`.toml`), or a built-in scene by its name.
     ///
-    /// A model with no lights of its own is lit by the studio environment and one key light.
+    /// A model with no lights of its own is lit by the studio environment and one key light. It may be in an archive,
+    /// and `models.zip/chair.obj` chooses one of several.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         Self::open_with(path, &OpenOptions::default())
     }
@@ -49,8 +52,8 @@ impl Scene {
         let path = path.as_ref();
         let files = Files::new(options.confine.as_deref())?;
         reject_unknown_name("scene", path, Path::new(""), assets::SCENES.iter().map(|scene| scene.0))?;
-        let mut scene = if !is_scene_file(path) {
-            bare_model(path, &files, options)?
+        let scene = if !is_scene_file(path) {
+            bare_model(options, |warnings| model::read(path, &files, &options.model, warnings))?
         } else if options.model == ModelOptions::default() {
             let read = |document: Document<'_>| scene_file::read(document, &files, options.environment.as_ref());
             with_document(path, assets::SCENES, &files, read)?
@@ -58,11 +61,28 @@ impl Scene {
             let advice = "in a scene file, each model's node chooses its up axis, scene, variant and animation";
             return Err(Error::Argument(format!("{} is not a bare model: {advice}", path.display())));
         };
-        scene.sources = files.sources();
-        if scene.pose().instances.is_empty() && scene.emitters.is_empty() {
-            scene.warnings.push(format!("{}: there is nothing to draw", path.display()));
+        Ok(scene.opened_from(path, &files))
+    }
+
+    /// Reads a model, or an archive that holds one, from memory. Messages call it `name`, its extension is a hint at
+    /// the format, and the files that the model refers to are looked for beside it.
+    ///
+    /// ```
+    /// let scene = glanz::Scene::from_bytes("points.xyz", b"0 0 0\n1 2 3".into(), &Default::default())?;
+    /// assert_eq!(scene.bounds(), Some([[0.0; 3], [1.0, 2.0, 3.0]]));
+    /// # Ok::<(), glanz::Error>(())
+    /// ```
+    pub fn from_bytes(name: impl AsRef<Path>, bytes: Vec<u8>, options: &OpenOptions) -> Result<Self> {
+        let (path, files) = (name.as_ref(), Files::new(options.confine.as_deref())?);
+        let scene = bare_model(options, |warnings| model::read_bytes(path, bytes, &files, &options.model, warnings))?;
+        Ok(scene.opened_from(path, &files))
+    }
+
+    fn opened_from(mut self, path: &Path, files: &Files) -> Self {
+        if self.pose().instances.is_empty() && self.emitters.is_empty() {
+            self.warnings.push(format!("{}: there is nothing to draw", path.display()));
         }
-        Ok(scene)
+        Self { name: Some(path.display().to_string()), sources: files.sources(), ..self }
     }
 
     /// Reads the text of a scene file. Its paths are relative to the working directory.
@@ -84,9 +104,10 @@ impl Scene {
     }
 }
 
-fn bare_model(path: &Path, files: &Files, options: &OpenOptions) -> Result<Scene> {
-    let mut scene = Scene { environment: options.environment.clone().unwrap_or_default(), ..Scene::default() };
-    scene.graph = model::read(path, files, &options.model, &mut scene.warnings)?;
+fn bare_model(options: &OpenOptions, read: impl FnOnce(&mut Vec<String>) -> Result<Graph>) -> Result<Scene> {
+    let environment = options.environment.clone().unwrap_or_default();
+    let mut scene = Scene { environment, is_bare_model: true, ..Scene::default() };
+    scene.graph = read(&mut scene.warnings)?;
     if options.environment.is_none() && scene.graph.nodes.iter().all(|node| node.light.is_none()) {
         scene.graph.push(lighting::key_light());
     }

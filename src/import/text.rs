@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, SHIFT_JIS, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 /// Decodes UTF-8 or UTF-16, with a byte-order mark or without, or else Shift-JIS or Latin-1. Plain UTF-8 is not copied.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
@@ -33,6 +34,12 @@ pub(crate) fn with_line_feeds(text: &str) -> Cow<'_, str> {
         return text.into();
     }
     text.replace("\r\n", "\n").replace('\r', "\n").into()
+}
+
+/// A file name in the form in which names are compared: in lower case, and with the accents composed that macOS stores
+/// apart.
+pub(crate) fn fold_name(name: &str) -> String {
+    name.to_lowercase().nfc().collect()
 }
 
 /// Decodes each line separately, since one stray byte in a comment must not garble the UTF-8 names in the rest of the

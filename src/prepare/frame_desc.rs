@@ -23,6 +23,8 @@ pub struct FrameDesc<'a> {
     pub aovs: &'a [Aov],
     /// The time in seconds. `None` is the rest pose.
     pub time: Option<f64>,
+    /// The factor that auto exposure has chosen for every light's intensity.
+    pub light_scale: f32,
     /// Whether the frame is one sample of an accumulation.
     pub is_accumulated: bool,
     /// The point in the unit ball, scaled by each light's radius, from which shadows are cast.

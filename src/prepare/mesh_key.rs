@@ -29,7 +29,7 @@ pub struct MeshKey {
 }
 
 /// The maps that a device with few descriptors does without, the least visible first. Those that remain always fit.
-const DISPENSABLE_MAPS: [Slot; 14] = [
+const DISPENSABLE_MAPS: [Slot; 16] = [
     Slot::IridescenceThickness,
     Slot::SheenRoughness,
     Slot::ClearcoatRoughness,
@@ -39,6 +39,8 @@ const DISPENSABLE_MAPS: [Slot; 14] = [
     Slot::Thickness,
     Slot::SpecularColor,
     Slot::Occlusion,
+    Slot::DiffuseTransmission,
+    Slot::DiffuseTransmissionColor,
     Slot::Iridescence,
     Slot::Clearcoat,
     Slot::SheenColor,
@@ -74,6 +76,8 @@ impl MeshKey {
         VOLUME = MATERIAL_VOLUME,
         ANISOTROPY = MATERIAL_ANISOTROPY,
         IRIDESCENCE = MATERIAL_IRIDESCENCE,
+        DISPERSION = MATERIAL_DISPERSION,
+        DIFFUSE_TRANSMISSION = MATERIAL_DIFFUSE_TRANSMISSION,
         SHADOW_CATCHER = MATERIAL_SHADOW_CATCHER,
         BUMP = MATERIAL_BUMP,
         PARALLAX = MATERIAL_PARALLAX,
@@ -125,10 +129,9 @@ impl MeshKey {
             | Self::POINTS.when(geometry.topology == Topology::Points)
     }
 
-    /// `is_loaded` says whether the device has a slot's texture. One that could not be decoded is left out.
-    pub fn of_material(material: &Material, is_loaded: impl Fn(Slot) -> bool) -> Self {
+    pub fn of_material(material: &Material) -> Self {
         let mut key = Self::EMPTY;
-        for (&slot, texture) in material.textures.iter().filter(|(slot, _)| is_loaded(**slot)) {
+        for (&slot, texture) in &material.textures {
             key.maps |= Self::map(slot).maps;
             key.second_uv_maps |= Self::map(slot).when(texture.uv_set == 1).maps;
         }
@@ -148,6 +151,9 @@ impl MeshKey {
             | Self::VOLUME.when(material.transmission > 0.0 && material.thickness > 0.0)
             | Self::ANISOTROPY.when(material.anisotropy > 0.0)
             | Self::IRIDESCENCE.when(material.iridescence > 0.0)
+            | Self::DISPERSION
+                .when(material.transmission > 0.0 && material.thickness > 0.0 && material.dispersion > 0.0)
+            | Self::DIFFUSE_TRANSMISSION.when(material.diffuse_transmission > 0.0)
             | Self::SHADOW_CATCHER.when(ground::is_shadow_catcher(material))
             | Self::CUBE_REFLECTION.when(material.cube_map.is_some_and(|cube| !cube.refracts))
             | Self::CUBE_REFRACTION.when(material.cube_map.is_some_and(|cube| cube.refracts))
@@ -308,5 +314,7 @@ pub fn map_index(slot: Slot) -> u32 {
         Slot::Iridescence => MAP_IRIDESCENCE,
         Slot::IridescenceThickness => MAP_IRIDESCENCE_THICKNESS,
         Slot::Height => MAP_HEIGHT,
+        Slot::DiffuseTransmission => MAP_DIFFUSE_TRANSMISSION,
+        Slot::DiffuseTransmissionColor => MAP_DIFFUSE_TRANSMISSION_COLOR,
     }
 }

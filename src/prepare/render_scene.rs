@@ -17,6 +17,7 @@ use crate::geometry::bounds::Aabb;
 use crate::geometry::frustum::Frustum;
 use crate::geometry::octree::{Octree, Overlap};
 use crate::scene::emitter::Emitter;
+use crate::scene::hull::Hull;
 use crate::scene::pose::{Instance, PlacedLight, Pose};
 use crate::settings::CullingMethod;
 
@@ -61,11 +62,13 @@ struct ObjectOctree {
     unbounded: Vec<usize>,
 }
 
-/// Poses the scene at the frame's time, and adds the ground if the settings ask for it.
+/// Poses the scene at the frame's time, without what is wholly transparent, and with the ground if it is enabled.
 pub fn pose_scene<'a>(desc: &FrameDesc<'a>) -> Pose<'a> {
     let mut pose = Pose::new(&desc.scene.graph, desc.time, Some(&desc.billboard_camera));
+    pose.instances.retain(|instance| !instance.is_clear());
+    pose.lights.iter_mut().for_each(|placed| placed.light.intensity *= desc.light_scale);
     if desc.settings.ground.enabled {
-        pose.instances.extend(ground::instance(pose.tight_bounds()));
+        pose.instances.extend(ground::instance(Hull::of_visible(&pose).bounds()));
     }
     pose
 }

@@ -1,9 +1,12 @@
-//! Keyframe animation of nodes, by the rules of glTF.
+//! Keyframe animation, by the rules of glTF and KHR_animation_pointer.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use glam::{DQuat, DVec3};
 
+use super::camera::{Optics, Projection};
+use super::light::{Light, LightKind};
 use super::transform::Transform;
 
 #[derive(Clone, Debug, Default)]
@@ -12,6 +15,8 @@ pub struct Animation {
     /// Whether the scene's time drives it. Clips that animate the same property of a node are mutually exclusive.
     pub playing: bool,
     pub channels: Vec<Channel>,
+    /// The end of what it animates besides `channels`, such as materials.
+    pub min_seconds: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -33,6 +38,32 @@ pub enum Property {
     Scale,
     /// The weights of the given number of morph targets.
     MorphWeights(usize),
+    /// The weight of the morph target with this index.
+    MorphWeight(usize),
+    Visibility,
+    Light(LightProperty),
+    Camera(CameraProperty),
+    /// A factor with the given number of components. The material holds such a channel, and its node is not used.
+    Material(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum LightProperty {
+    Color,
+    Intensity,
+    Range,
+    InnerAngle,
+    OuterAngle,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CameraProperty {
+    /// The vertical field of view, in radians.
+    FieldOfView,
+    /// Half the height of an orthographic view.
+    HalfHeight,
+    Near,
+    Far,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,7 +80,7 @@ impl Animation {
         self.channels
             .iter()
             .filter_map(|channel| channel.times_seconds.last())
-            .fold(0.0, |end, &time| end.max(time.into()))
+            .fold(self.min_seconds, |end, &time| end.max(time.into()))
     }
 }
 
@@ -57,9 +88,11 @@ impl Property {
     /// Returns the number of components in one value.
     pub fn components(self) -> usize {
         match self {
-            Self::Translation | Self::Scale => 3,
+            Self::MorphWeight(_) | Self::Visibility | Self::Camera(_) => 1,
+            Self::Translation | Self::Scale | Self::Light(LightProperty::Color) => 3,
+            Self::Light(_) => 1,
             Self::Rotation => 4,
-            Self::MorphWeights(targets) => targets,
+            Self::MorphWeights(count) | Self::Material(count) => count,
         }
     }
 }
@@ -80,18 +113,59 @@ struct KeyInterval {
 }
 
 impl Channel {
-    /// Writes the channel's value at a time into its node's state.
+    pub fn value(&self, seconds: f64) -> Vec<f32> {
+        let interval = self.interval(seconds);
+        (0..self.property.components()).map(|i| self.interpolate(interval, i) as f32).collect()
+    }
+
+    /// Writes the channel's value at a time into its node's transform or morph weights, if it animates those.
     pub fn apply(&self, seconds: f64, transform: &mut Transform, morph_weights: &mut Vec<f32>) {
         let interval = self.interval(seconds);
         let vector = || DVec3::from_array(std::array::from_fn(|i| self.interpolate(interval, i)));
         match (self.property, transform) {
-            (Property::MorphWeights(targets), _) => {
-                *morph_weights = (0..targets).map(|i| self.interpolate(interval, i) as f32).collect();
+            (Property::MorphWeights(_), _) => *morph_weights = self.value(seconds),
+            (Property::MorphWeight(target), _) => {
+                morph_weights.resize(morph_weights.len().max(target + 1), 0.0);
+                morph_weights[target] = self.interpolate(interval, 0) as f32;
             }
             (Property::Translation, Transform::Decomposed { translation, .. }) => *translation = vector(),
             (Property::Rotation, Transform::Decomposed { rotation, .. }) => *rotation = self.rotation(interval),
             (Property::Scale, Transform::Decomposed { scale, .. }) => *scale = vector(),
-            (_, Transform::Matrix(_)) => {}
+            _ => {}
+        }
+    }
+
+    /// Like [`Self::apply`], for the node's light. A value out of range is clamped.
+    pub fn apply_to_light(&self, seconds: f64, light: &mut Light) {
+        let Property::Light(property) = self.property else { return };
+        let value: Vec<_> = self.value(seconds).iter().map(|number| number.clamp(0.0, 1e18)).collect();
+        match (property, &mut light.kind) {
+            (LightProperty::Color, _) => light.color = glam::Vec3::from_slice(&value),
+            (LightProperty::Intensity, _) => light.intensity = value[0],
+            (LightProperty::Range, LightKind::Point | LightKind::Spot { .. }) => {
+                light.range = Some(value[0].max(f32::MIN_POSITIVE));
+            }
+            (LightProperty::InnerAngle, LightKind::Spot { inner_radians, .. }) => *inner_radians = value[0],
+            (LightProperty::OuterAngle, LightKind::Spot { outer_radians, .. }) => {
+                *outer_radians = value[0].min(std::f32::consts::FRAC_PI_2)
+            }
+            _ => {}
+        }
+    }
+
+    /// Like [`Self::apply`], for the node's camera. A value out of range is ignored.
+    pub fn apply_to_camera(&self, seconds: f64, optics: &mut Optics) {
+        let Property::Camera(property) = self.property else { return };
+        let value = f64::from(self.value(seconds)[0]);
+        match (property, &mut optics.projection) {
+            _ if value <= 0.0 || !value.is_finite() => {}
+            (CameraProperty::FieldOfView, Projection::Perspective { vertical_degrees }) if value < PI => {
+                *vertical_degrees = value.to_degrees();
+            }
+            (CameraProperty::HalfHeight, Projection::Parallel { height, .. }) => *height = 2.0 * value,
+            (CameraProperty::Near, _) => optics.near = Some(value),
+            (CameraProperty::Far, _) => optics.far = Some(value),
+            _ => {}
         }
     }
 

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::Scene;
 use super::camera::{Camera, Projection};
+use super::hull::Hull;
 use crate::geometry::bounds::Aabb;
 use crate::{Error, Result};
 
@@ -30,16 +31,19 @@ impl Scene {
     /// One of the models' cameras, by name or by index from 0, posed at the current time.
     pub fn model_camera(&self, name_or_index: &str) -> Result<Camera> {
         let pose = self.pose();
-        let cameras: Vec<_> = (self.graph.nodes.iter().zip(&pose.world_from_node))
-            .filter_map(|(node, world_from_node)| Some((node.name.as_str(), node.camera?, world_from_node)))
+        let cameras: Vec<_> = (self.graph.nodes.iter().enumerate())
+            .filter_map(|(index, node)| Some((node.name.as_str(), node.camera?, index)))
             .collect();
         let named = cameras.iter().find(|(name, ..)| *name == name_or_index);
-        let Some(&(_, optics, world_from_node)) = named.or_else(|| cameras.get(name_or_index.parse::<usize>().ok()?))
-        else {
+        let Some(&(_, mut optics, node)) = named.or_else(|| cameras.get(name_or_index.parse::<usize>().ok()?)) else {
             let known: Vec<_> = cameras.iter().enumerate().map(|(i, (name, ..))| format!("{i} {name:?}")).collect();
             let known = if known.is_empty() { "none".into() } else { known.join(", ") };
             return Err(Error::Argument(format!("the scene has no camera {name_or_index:?}; it has {known}")));
         };
+        for channel in self.graph.channels().filter(|channel| channel.node == node) {
+            self.time_seconds.inspect(|&seconds| channel.apply_to_camera(seconds, &mut optics));
+        }
+        let world_from_node = pose.world_from_node[node];
         let eye = world_from_node.translation;
         let forward = -world_from_node.z_axis.normalize_or(DVec3::Z);
         // Any target on the view axis gives the same picture. The one nearest the scene's centre makes a good pivot.
@@ -53,7 +57,8 @@ impl Scene {
         })
     }
 
-    /// Moves a camera, without rotating it, until the scene fills a picture of this size.
+    /// Moves a camera, without rotating it, until [what is visible](Scene::visible_bounds) fills a picture of this
+    /// size.
     pub fn frame(&self, mut camera: Camera, size: [u32; 2]) -> Camera {
         let pose = self.pose();
         let world_from_view = camera.world_from_view();
@@ -68,7 +73,7 @@ impl Scene {
         let mut low = DVec2::INFINITY;
         let mut high = DVec2::NEG_INFINITY;
         let mut bounds = Aabb::EMPTY;
-        pose.visit_hull(|point| {
+        Hull::of_visible(&pose).visit(|point| {
             let point = view_from_world.transform_point3(point);
             low = low.min(point.truncate() + low_slope * point.z);
             high = high.max(point.truncate() + high_slope * point.z);
@@ -110,7 +115,7 @@ mod tests {
             for camera in [camera, camera.with_fov(100.0), camera.with_shift([0.2, -0.1])].into_iter().chain(parallel) {
                 let camera = scene.frame(camera, size);
                 let (mut low, mut high) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
-                scene.pose().visit_hull(|point| {
+                Hull::of_everything(&scene.pose()).visit(|point| {
                     let ndc = camera.project(point, size) / DVec2::from(size.map(f64::from)) * 2.0 - 1.0;
                     (low, high) = (low.min(ndc), high.max(ndc));
                 });

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::animation::Animation;
+use super::animation::{Animation, Channel};
 use super::camera::{Camera, Optics, Projection};
 use super::image::Image;
 use super::light::Light;
@@ -30,6 +30,8 @@ pub struct Node {
     pub parent: Option<usize>,
     pub transform: Transform,
     pub mesh: Option<Arc<Mesh>>,
+    /// Whether its mesh and light, and those of its descendants, are left out. An animation can change this.
+    pub is_hidden: bool,
     /// Whether the mesh receives shadows without casting any.
     pub not_shadow_caster: bool,
     pub billboard: Option<Billboard>,
@@ -56,6 +58,9 @@ pub enum Billboard {
 pub struct Skin {
     /// The joints. There is at least one, and every joint index in the meshes that use the skin is in range.
     pub joints: Vec<Joint>,
+    /// A transform that applies after skinning, like a joint that moves the others. In Maya a mesh's own node does
+    /// that.
+    pub post_transform: Option<Joint>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,6 +98,19 @@ impl Graph {
         self.nodes.len() - 1
     }
 
+    /// The channels of the clips that play.
+    pub fn channels(&self) -> impl Iterator<Item = &Channel> {
+        self.animations.iter().filter(|clip| clip.playing).flat_map(|clip| &clip.channels)
+    }
+
+    /// The same graph under a new root.
+    pub fn transformed(self, transform: DAffine3) -> Self {
+        let mut graph = Self::default();
+        let root = graph.push(Node { transform: Transform::Matrix(transform), ..Node::default() });
+        graph.append(self, Some(root));
+        graph
+    }
+
     /// Appends the nodes, skins and animations of `other`, and makes its roots children of `parent`.
     pub fn append(&mut self, other: Graph, parent: Option<usize>) {
         let (first_node, first_skin) = (self.nodes.len(), self.skins.len());
@@ -102,7 +120,7 @@ impl Graph {
             ..node
         }));
         for mut skin in other.skins {
-            skin.joints.iter_mut().for_each(|joint| joint.node += first_node);
+            skin.joints.iter_mut().chain(&mut skin.post_transform).for_each(|joint| joint.node += first_node);
             self.skins.push(skin);
         }
         for mut animation in other.animations {

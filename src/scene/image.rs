@@ -3,7 +3,7 @@
 //! A model's textures are many times larger decoded than stored. Holding a decoder instead of the pixels lets a
 //! renderer decode a few at a time, in parallel, and drop each as soon as it is uploaded.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::camera::Camera;
 use crate::{Error, Result};
@@ -31,25 +31,83 @@ pub struct Image {
     decode: Decoder<Pixels>,
     /// A decoder for 16-bit heights. Without one, heights come from the 8-bit pixels.
     heights: Option<Decoder<Heights>>,
+    /// This is false if the file's header shows that every texel is opaque.
+    may_have_alpha: bool,
+    alpha: OnceLock<AlphaCounts>,
+}
+
+/// How many of an image's texels are clear, translucent and opaque.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct AlphaCounts {
+    pub clear: usize,
+    pub translucent: usize,
+    pub opaque: usize,
+    /// The lowest alpha, and the number of different ones.
+    pub min: u8,
+    pub levels: usize,
+}
+
+impl AlphaCounts {
+    const MAX_CLEAR: usize = 15;
+    const MIN_OPAQUE: usize = 240;
+
+    pub fn of(alphas: impl Iterator<Item = u8>) -> Self {
+        let mut histogram = [0; 256];
+        alphas.for_each(|alpha| histogram[usize::from(alpha)] += 1);
+        Self {
+            clear: histogram[..=Self::MAX_CLEAR].iter().sum(),
+            translucent: histogram[Self::MAX_CLEAR + 1..Self::MIN_OPAQUE].iter().sum(),
+            opaque: histogram[Self::MIN_OPAQUE..].iter().sum(),
+            min: histogram.iter().position(|&count| count > 0).unwrap_or(0) as u8,
+            levels: histogram.iter().filter(|&&count| count > 0).count(),
+        }
+    }
+
+    /// Whether every alpha is 0.
+    pub fn is_invisible(self) -> bool {
+        (self.min, self.levels) == (0, 1)
+    }
 }
 
 impl Image {
     pub fn new(name: impl Into<String>, decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static) -> Arc<Self> {
-        Arc::new(Self { name: name.into(), view: None, decode: Box::new(decode), heights: None })
+        Arc::new(Self::with_decoder(name.into(), Box::new(decode)))
+    }
+
+    fn with_decoder(name: String, decode: Decoder<Pixels>) -> Self {
+        Self { name, view: None, decode, heights: None, may_have_alpha: true, alpha: OnceLock::new() }
     }
 
     pub fn with_heights(
         name: String,
+        may_have_alpha: bool,
         decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static,
         heights: impl Fn() -> Result<Heights> + Send + Sync + 'static,
     ) -> Arc<Self> {
-        Arc::new(Self { name, view: None, decode: Box::new(decode), heights: Some(Box::new(heights)) })
+        Arc::new(Self {
+            heights: Some(Box::new(heights)),
+            may_have_alpha,
+            ..Self::with_decoder(name, Box::new(decode))
+        })
     }
 
     pub fn from_camera(camera: Camera, size: [u32; 2]) -> Arc<Self> {
         let decode =
             Box::new(|| Err(Error::Unsupported("only rasterisation can show a camera's view as a texture".into())));
-        Arc::new(Self { name: "camera view".into(), view: Some(CameraView { camera, size }), decode, heights: None })
+        Arc::new(Self { view: Some(CameraView { camera, size }), ..Self::with_decoder("camera view".into(), decode) })
+    }
+
+    /// The first call decodes the image, if it may have alpha. One that cannot be decoded counts as opaque.
+    pub fn alpha(&self) -> AlphaCounts {
+        if let Some(&known) = self.alpha.get() {
+            return known;
+        }
+        // Decoding happens outside the cell's lock, because a decoder may run other tasks of the thread pool.
+        let counts = match self.may_have_alpha.then(|| self.decode()) {
+            Some(Ok(pixels)) => AlphaCounts::of(pixels.pixels().map(|pixel| pixel[3])),
+            _ => AlphaCounts::of([u8::MAX].into_iter()),
+        };
+        *self.alpha.get_or_init(|| counts)
     }
 
     /// Decodes the image. The result is not cached.

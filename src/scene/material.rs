@@ -38,6 +38,11 @@ pub struct Material {
     pub attenuation_color: Vec3,
     /// The distance, in world units, at which white light has become `attenuation_color`.
     pub attenuation_distance: f32,
+    /// How much a volume's index of refraction varies with colour: 20 over the Abbe number.
+    pub dispersion: f32,
+    /// The fraction of the diffused light that leaves on the far side, as through a leaf.
+    pub diffuse_transmission: f32,
+    pub diffuse_transmission_color: Vec3,
     pub anisotropy: f32,
     pub anisotropy_rotation_radians: f32,
     pub iridescence: f32,
@@ -59,6 +64,21 @@ pub struct Material {
     pub copies: Option<Copies>,
     pub operations: Operations,
     pub textures: BTreeMap<Slot, Texture>,
+    /// Whether it is blended but mostly opaque. Its opaque texels are then drawn first, and write their depth.
+    pub has_opaque_parts: bool,
+    pub animation: Option<MaterialAnimation>,
+}
+
+/// Gives a material as it is at a time in seconds.
+#[derive(Clone)]
+pub struct MaterialAnimation(pub Arc<AnimateMaterial>);
+
+type AnimateMaterial = dyn Fn(&Material, f64) -> Material + Send + Sync;
+
+impl std::fmt::Debug for MaterialAnimation {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str("MaterialAnimation")
+    }
 }
 
 /// A flat water surface. The material's attenuation gives the absorption below it.
@@ -147,6 +167,9 @@ pub enum Slot {
     IridescenceThickness,
     /// Uses the R channel.
     Height,
+    /// Uses the A channel.
+    DiffuseTransmission,
+    DiffuseTransmissionColor,
 }
 
 #[derive(Clone, Debug)]
@@ -216,6 +239,9 @@ impl Default for Material {
             thickness: 0.0,
             attenuation_color: Vec3::ONE,
             attenuation_distance: f32::INFINITY,
+            dispersion: 0.0,
+            diffuse_transmission: 0.0,
+            diffuse_transmission_color: Vec3::ONE,
             anisotropy: 0.0,
             anisotropy_rotation_radians: 0.0,
             iridescence: 0.0,
@@ -231,6 +257,8 @@ impl Default for Material {
             copies: None,
             operations: Operations::default(),
             textures: BTreeMap::new(),
+            has_opaque_parts: false,
+            animation: None,
         }
     }
 }
@@ -241,6 +269,21 @@ impl Material {
     pub fn clay() -> Self {
         let base_color = Vec4::new(0.3, 0.3, 0.3, 1.0);
         Self { name: "clay".into(), base_color, metallic: 0.0, roughness: 0.5, double_sided: true, ..Self::default() }
+    }
+
+    /// Makes up for a texture that cannot be had. Its factor is usually 1 only because the texture scales it, and alone
+    /// would turn paint into chrome, glass or a lamp.
+    pub fn lose_texture(&mut self, slot: Slot) {
+        self.textures.remove(&slot);
+        let is_glossy = self.ior == 0.0;
+        match slot {
+            Slot::Emissive => self.emissive = Vec3::ZERO,
+            Slot::MetallicRoughness if is_glossy => self.roughness = self.roughness.max(Self::clay().roughness),
+            Slot::MetallicRoughness => self.metallic = 0.0,
+            Slot::SpecularColor if is_glossy => self.specular_color = self.specular_color.min(Vec3::splat(0.04)),
+            Slot::Transmission => self.transmission = 0.0,
+            _ => {}
+        }
     }
 
     /// Describes the material for messages and debuggers.
@@ -277,7 +320,10 @@ impl AlphaMode {
 impl Slot {
     /// Whether the texture's colour channels are sRGB-encoded.
     pub fn is_color(self) -> bool {
-        matches!(self, Self::BaseColor | Self::Emissive | Self::SpecularColor | Self::SheenColor)
+        matches!(
+            self,
+            Self::BaseColor | Self::Emissive | Self::SpecularColor | Self::SheenColor | Self::DiffuseTransmissionColor
+        )
     }
 }
 

@@ -86,6 +86,8 @@ pub struct MorphTarget {
     pub positions: Vec<Vec3>,
     pub normals: Vec<Vec3>,
     pub tangents: Vec<Vec3>,
+    pub uvs: [Vec<Vec2>; 2],
+    pub colors: Vec<Vec4>,
 }
 
 /// Bounding boxes from which any pose can be bounded without visiting its vertices.
@@ -96,6 +98,12 @@ pub struct Extents {
     pub morph_targets: Vec<Aabb>,
     /// For each joint, the box around the rest positions of the vertices that it moves.
     pub joints: Vec<Aabb>,
+    /// For each joint, the sum of its weights over all vertices.
+    pub joint_weights: Vec<f32>,
+    /// The vertices that can be seen, if some belong only to triangles without area. They are found for framing.
+    pub visible_vertices: OnceLock<Option<Vec<u32>>>,
+    /// Whether it has vertex colours, and all their alphas are 0.
+    pub is_clear: bool,
     /// Tighter volumes around the rest positions, which are found when culling first asks for them.
     pub sphere: OnceLock<BoundingVolume>,
     pub oriented_box: OnceLock<BoundingVolume>,
@@ -175,10 +183,42 @@ impl Geometry {
                 .map(|target| around(&target.positions).union(around(&[Vec3::ZERO])))
                 .collect(),
             joints: self.joint_extents(),
+            joint_weights: self.joint_weights(),
+            visible_vertices: OnceLock::new(),
+            is_clear: !self.colors.is_empty() && self.colors.iter().all(|color| color.w == 0.0),
             sphere: OnceLock::new(),
             oriented_box: OnceLock::new(),
             max_bulge: OnceLock::new(),
         })
+    }
+
+    /// A copy with the morph targets' colours and texture coordinates added in, if these weights change any.
+    pub fn with_morphed_attributes(&self, weights: &[f32]) -> Option<Self> {
+        let mut morphed = None;
+        for (MorphTarget { uvs, colors, .. }, &weight) in self.morph_targets.iter().zip(weights) {
+            if weight != 0.0 && colors.len() + uvs[0].len() + uvs[1].len() > 0 {
+                let copy = morphed.get_or_insert_with(|| Self { extents: OnceLock::new(), ..self.clone() });
+                copy.colors.iter_mut().zip(colors).for_each(|(color, offset)| *color += offset * weight);
+                for (set, offsets) in copy.uvs.iter_mut().zip(uvs) {
+                    let moved = set.iter_mut().zip(offsets);
+                    moved.for_each(|(uv, offset)| *uv = (*uv + offset * weight).max(Vec2::MIN).min(Vec2::MAX));
+                }
+            }
+        }
+        let colors = morphed.iter_mut().flat_map(|copy| &mut copy.colors);
+        colors.for_each(|color| *color = color.max(Vec4::ZERO).min(Vec4::ONE));
+        morphed
+    }
+
+    fn joint_weights(&self) -> Vec<f32> {
+        let mut sums = Vec::new();
+        for (joint, weight) in
+            self.influences.iter().flatten().flat_map(|each| each.joints.into_iter().zip(each.weights))
+        {
+            sums.resize(sums.len().max(usize::from(joint) + 1), 0.0);
+            sums[usize::from(joint)] += weight;
+        }
+        sums
     }
 
     fn joint_extents(&self) -> Vec<Aabb> {

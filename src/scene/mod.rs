@@ -8,8 +8,10 @@ pub(crate) mod cutout;
 pub(crate) mod displace;
 pub(crate) mod emitter;
 pub(crate) mod environment;
+mod exposure;
 pub(crate) mod framing;
 pub(crate) mod graph;
+pub(crate) mod hull;
 pub(crate) mod image;
 pub(crate) mod light;
 pub(crate) mod material;
@@ -55,7 +57,11 @@ pub struct Scene {
     pub(crate) camera: Option<Camera>,
     /// The defaults, overridden by the scene's own `[settings]`.
     pub(crate) settings: Settings,
+    /// Whether it is a model that was opened without a scene file.
+    pub(crate) is_bare_model: bool,
     pub(crate) time_seconds: Option<f64>,
+    /// The file or the built-in name that it was opened by, for messages.
+    pub(crate) name: Option<String>,
     pub(crate) warnings: Vec<String>,
     /// The files that were read.
     pub(crate) sources: Vec<PathBuf>,
@@ -90,7 +96,13 @@ impl Scene {
 
     /// The minimum and maximum corners of the bounding box of everything drawn, or `None` if nothing is.
     pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
-        let bounds = self.pose().tight_bounds();
+        let bounds = hull::Hull::of_everything(&self.pose()).bounds();
+        (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
+    }
+
+    /// Like [`Scene::bounds`], without what cannot be seen and without a scan's few stray points. Framing uses this.
+    pub fn visible_bounds(&self) -> Option<[[f64; 3]; 2]> {
+        let bounds = hull::Hull::of_visible(&self.pose()).bounds();
         (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
     }
 

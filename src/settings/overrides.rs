@@ -47,6 +47,10 @@ impl Overrides {
 
     pub fn apply_to(&self, settings: &mut Settings) {
         *settings = self.applied_to(settings).expect("each override was tried when it was added");
+        // Any other exposure turns the automatic one off by itself, but 0 looks like the default.
+        if settings.tonemap.exposure == 0.0 && self.0.iter().any(|(key, _)| *key == "tonemap.exposure") {
+            settings.tonemap.auto_exposure.get_or_insert(false);
+        }
     }
 
     fn applied_to(&self, settings: &Settings) -> Result<Settings, toml::de::Error> {
@@ -117,9 +121,11 @@ mod tests {
     fn every_default_can_be_set_by_name() {
         let mut settings = Settings::default();
         let tree = settings.to_tree();
-        for setting in SETTINGS.iter() {
+        for setting in SETTINGS.iter().filter(|setting| setting.key != "tonemap.auto_exposure") {
             settings.set(&setting.key, &setting.value_in(&tree).unwrap().to_string()).unwrap();
         }
+        // Setting an exposure, even the default, turns the automatic one off.
+        assert_eq!(settings.tonemap.auto_exposure.take(), Some(false));
         assert_eq!(settings, Settings::default());
     }
 

@@ -128,13 +128,17 @@ pub struct Tonemap {
     /// Brightens the picture by this many stops, before the tone curve.
     #[schemars(range(min = -32.0, max = 32.0))]
     pub exposure: f32,
+    /// Whether an exposure is chosen from the scene's lights, if they would blow the picture out. `exposure` is added
+    /// to it. If this is not given, it is on for a bare model unless `exposure` is set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub auto_exposure: Option<bool>,
     /// Whether dithering hides the banding of 8-bit output.
     pub dither: bool,
 }
 
 impl Default for Tonemap {
     fn default() -> Self {
-        Self { operator: TonemapOperator::default(), exposure: 0.0, dither: true }
+        Self { operator: TonemapOperator::default(), exposure: 0.0, auto_exposure: None, dither: true }
     }
 }
 

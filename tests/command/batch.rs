@@ -40,7 +40,7 @@ fn shards_and_resumed_runs_give_the_bytes_of_one_run() {
     for (folder, shards) in [("by-scene", &["1/2", "2/2"][..]), ("by-frame", &["0/3", "1/3", "2/3"])] {
         let run_shard = |shard: &&str| -> usize {
             let summary = run(folder, &format!("--shard {shard}"));
-            summary.split(' ').next().unwrap().parse().unwrap()
+            summary.lines().last().unwrap().split(' ').next().unwrap().parse().unwrap()
         };
         let written_by_first = run_shard(&shards[0]);
         assert!(files(folder).len() < 14, "{folder}");
@@ -49,7 +49,7 @@ fn shards_and_resumed_runs_give_the_bytes_of_one_run() {
     }
     std::fs::remove_file(sandbox.path("whole/tetrahedron-0002.npy")).unwrap();
     let summary = run("whole", "--skip-existing");
-    assert!(files("whole") == whole && summary.starts_with("1 written, 13 skipped"), "{summary}");
+    assert!(files("whole") == whole && summary.contains("1 written, 13 skipped"), "{summary}");
 }
 
 #[test]

@@ -67,7 +67,7 @@ fn make_cheap(words: &mut Vec<String>, is_view: bool) {
     let is_given = |option: &str| words.iter().any(|word| word == option);
     let options = [
         ("--size", Some("48x32")),
-        ("--turntable", is_given("--turntable").then_some("2")),
+        ("--turntable", is_given("--turntable").then_some("1")),
         ("--fps", is_given("--fps").then_some("2")),
         ("--frames", (is_view || is_given("--frames")).then_some("2")),
     ];

@@ -8,6 +8,7 @@ mod desktop;
 #[cfg(unix)]
 mod docs;
 mod failures;
+mod inputs;
 #[cfg(unix)]
 mod links;
 #[cfg(target_os = "linux")]

@@ -14,7 +14,10 @@ fn models_under(folder: &Path, found: &mut Vec<PathBuf>) {
         let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
         if entry.file_type().unwrap().is_dir() {
             models_under(&path, found);
-        } else if ["gltf", "glb", "obj", "ply", "stl"].iter().any(|known| extension == *known) {
+        } else if ["gltf", "glb", "fbx", "obj", "3mf", "ply", "stl", "off", "xyz", "pts"]
+            .iter()
+            .any(|known| extension == *known)
+        {
             found.push(path);
         }
     }

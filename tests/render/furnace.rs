@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use crate::common::{TestRenderer, assert_close, linear_shot, quoted, scene};
 
-const LOBES: [&str; 9] = [
+const LOBES: [&str; 11] = [
     "ior = 1.5",
     "ior = 2.5, specular = [0.6, 0.6, 0.6]",
     "clearcoat = 1, clearcoat_roughness = 0.3",
@@ -15,6 +15,8 @@ const LOBES: [&str; 9] = [
     "anisotropy = 0.8",
     "transmission = 1",
     "transmission = 1, thickness = 1",
+    "transmission = 1, thickness = 1, dispersion = 5",
+    "diffuse_transmission = 0.6",
     "iridescence = 1, iridescence_thickness = 0",
 ];
 

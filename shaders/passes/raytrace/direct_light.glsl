@@ -92,7 +92,8 @@ vec3 shade_punctual_light(uint index, SurfaceInteraction interaction, Bsdf bsdf)
     // prevents this fades out over an empirical range of n.l, from 0.2 to 0.4.
     vec3 n = interaction.geometric_normal;
     vec3 terminator_offset = interaction.terminator_offset * saturate(2.0 - 5.0 * dot(n, incident.l));
-    bool is_light_behind = HAS_MATERIAL(MATERIAL_TRANSMISSION) && dot(bsdf.n, incident.l) < 0.0;
+    bool is_light_behind =
+        HAS_MATERIAL(MATERIAL_TRANSMISSION | MATERIAL_DIFFUSE_TRANSMISSION) && dot(bsdf.n, incident.l) < 0.0;
     vec3 origin = offset_ray_origin(interaction, select(is_light_behind, -n, n))
         + select(is_light_behind, vec3(0.0), terminator_offset);
     return ambient + radiance * trace_transmittance(shadow_ray_to_light(light, origin), RAY_TO_PUNCTUAL_LIGHT);

@@ -113,11 +113,39 @@ vec3 nee_environment_and_emitters(SurfaceInteraction interaction, Bsdf bsdf) {
     return radiance * trace_transmittance(ray, RAY_FLAGS_NONE);
 }
 
+// Picks the one colour that a path follows through a dispersive surface, in proportion to its throughput, and sets that
+// colour's index of refraction. Returns the factor for the throughput.
+vec3 sample_dispersion(inout Surface surface, float u) {
+    vec3 throughput = path.segment.throughput;
+    float sum = throughput.r + throughput.g + throughput.b;
+    int channel = int(u * sum >= throughput.r) + int(u * sum >= throughput.r + throughput.g);
+    vec3 mask = vec3(equal(ivec3(channel), ivec3(0, 1, 2)));
+    surface.ior = dispersed_ior(surface, channel);
+    return select(surface.ior_spread > 0.0, mask * sum / max(dot(mask, throughput), 1e-30), vec3(1.0));
+}
+
 // Samples the BSDF, and returns the next segment of the path.
 PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, float u_lobe) {
     vec2 u = path_sample(DIMENSION_DIRECTION);
+    if (HAS_MATERIAL(MATERIAL_DIFFUSE_TRANSMISSION)) {
+        // This lobe is chosen first, against all the others. Among the lights, only punctual ones are sampled for it.
+        float albedo = max_component(bsdf.diffuse_transmitted);
+        float others = max_component(bsdf.diffuse + bsdf.specular_albedo + bsdf.transmitted + bsdf.sheen_albedo);
+        vec2 weights = vec2(others + bsdf.clearcoat_albedo, albedo);
+        int lobe = sample_discrete(weights, u_lobe);
+        path.segment.throughput *= max(weights.x + weights.y, 1e-30) / max(lobe == 1 ? weights.y : weights.x, 1e-30);
+        if (lobe == 1) {
+            path.has_reflected = 1u;
+            vec3 l = mirror_into_hemisphere(sample_cosine_hemisphere(-bsdf.n, u), -interaction.geometric_normal);
+            return spawn_segment(interaction, l, bsdf.diffuse_transmitted, NO_MIS_PDF);
+        }
+    }
     float transmission_probability = lobe_probabilities(bsdf).w;
     if (HAS_MATERIAL(MATERIAL_TRANSMISSION) && 1.0 - u_lobe <= transmission_probability) {
+        // The lower bits of the lobe's sample are independent enough to pick the colour.
+        if (HAS_MATERIAL(MATERIAL_DISPERSION)) {
+            bsdf.transmitted *= sample_dispersion(interaction.surface, fract(64.0 * u_lobe));
+        }
         TransmissionSample transmission = sample_transmission_at(interaction, bsdf, u);
         bool reflects = 1.0 - u_lobe <= transmission_probability * transmission.reflectance;
         vec3 direction = select(reflects, transmission.reflected, transmission.transmitted);

@@ -44,11 +44,18 @@ pub fn read(path: &Path, default_size: [u32; 2]) -> Result<Vec<CameraRecord>> {
         single => vec![single],
     });
     let mut names = HashSet::new();
-    let mut record = |value: Value| -> Result<CameraRecord> {
+    let mut record = |mut value: Value| -> Result<CameraRecord> {
         if !value.is_object() {
             return Err("it must be an object, with `eye`, `world_from_camera` or `camera_from_world`".into());
         }
-        let record: CameraRecord = serde_json::from_value(value)?;
+        normalize(&mut value);
+        let record: CameraRecord =
+            serde_path_to_error::deserialize(value).map_err(|error| match error.path().iter().next() {
+                Some(key) if !error.inner().to_string().starts_with("unknown field") => {
+                    format!("`{key}`: {}", error.inner())
+                }
+                _ => error.inner().to_string(),
+            })?;
         record.check(default_size)?;
         match record.name.clone().is_none_or(|name| names.insert(name)) {
             true => Ok(record),
@@ -58,6 +65,27 @@ pub fn read(path: &Path, default_size: [u32; 2]) -> Result<Vec<CameraRecord>> {
     let numbered = |(index, value)| record(value).map_err(|cause| file_error(&format_args!("camera {index}: {cause}")));
     let records = values.enumerate().map(numbered).collect::<std::result::Result<Vec<_>, _>>()?;
     if records.is_empty() { Err(file_error(&"it holds no camera").into()) } else { Ok(records) }
+}
+
+/// Accepts what NumPy's `tolist` and `flatten` give: a size in whole floats, and a matrix as one list, row by row.
+/// A name may be a number.
+fn normalize(camera: &mut Value) {
+    for side in camera.get_mut("size").and_then(Value::as_array_mut).into_iter().flatten() {
+        if let Some(number) = side.as_f64().filter(|&number| number == f64::from(number as u32)) {
+            *side = (number as u32).into();
+        }
+    }
+    if let Some(name) = camera.get_mut("name").filter(|name| name.is_number()) {
+        *name = name.to_string().into();
+    }
+    for (key, columns) in [("K", 3), ("world_from_camera", 4), ("camera_from_world", 4), ("pixel_from_world", 4)] {
+        if let Some(Value::Array(items)) = camera.get_mut(key)
+            && items.len() >= 3 * columns
+            && items.iter().all(Value::is_number)
+        {
+            *items = items.chunks(columns).map(Value::from).collect();
+        }
+    }
 }
 
 impl CameraRecord {

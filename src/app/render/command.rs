@@ -25,7 +25,7 @@ const PIPED_FORMATS: [&str; 6] = ["png", "ppm", "pam", "jpg", "bmp", "exr"];
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 #[command(mut_arg("sources", |arg| arg.action(ArgAction::Append).num_args(1..)))]
-#[command(mut_arg("sources", |arg| arg.help("Model files, scene files or built-in scenes' names")))]
+#[command(mut_arg("sources", |arg| arg.help("Models, archives, scene files or built-in scenes. `-` is standard input")))]
 pub struct Render {
     /// The output picture: .png, .jpg, .webp, .tiff, .bmp, .tga, .ppm, .pam, .gif, .exr for linear radiance, or .svg
     /// for a line drawing. `-` is standard output
@@ -50,7 +50,7 @@ pub struct Render {
     /// List each pass of the frame with its barriers, and with its primitive counts if debug.statistics is set
     #[arg(long)]
     pub dump_frame: bool,
-    /// Read the list of scenes from a file, one per line. `-` is standard input
+    /// Read the list of scenes from a file, one per line. `#` starts a comment, and `-` is standard input
     #[arg(long, value_name = "FILE", conflicts_with = "sources", help_heading = "Batches")]
     pub list: Option<PathBuf>,
     /// Skip outputs that already exist, to resume a batch

@@ -159,7 +159,7 @@ impl Frames<'_> {
         let mut corners = Vec::new();
         for index in indices().take(if self.seconds.is_some() { sample_count } else { 1 }) {
             scene.set_time(self.time(index));
-            corners.extend(scene.bounds().into_iter().flatten().map(DVec3::from));
+            corners.extend(scene.visible_bounds().into_iter().flatten().map(DVec3::from));
         }
         let min = corners.iter().copied().reduce(DVec3::min).unwrap_or_default();
         let max = corners.iter().copied().reduce(DVec3::max).unwrap_or_default();

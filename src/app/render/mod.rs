@@ -4,6 +4,7 @@ mod batch;
 mod cameras;
 mod command;
 mod frames;
+mod list;
 mod plan;
 mod template;
 mod text_file;
@@ -77,9 +78,12 @@ impl Render {
     }
 
     fn sources(&self) -> Result<Vec<PathBuf>> {
-        let Some(list) = &self.list else { return Ok(self.picture.sources.clone()) };
-        let sources: Vec<_> =
-            text_file::read(list)?.lines().filter(|line| !line.trim().is_empty()).map(PathBuf::from).collect();
-        if sources.is_empty() { Err(format!("{}: it names no scene", list.display()).into()) } else { Ok(sources) }
+        let sources = self.list.as_deref().map_or_else(|| Ok(self.picture.sources.clone()), list::read)?;
+        if sources.iter().chain(&self.list).chain(&self.frames.cameras).filter(|path| path.as_os_str() == "-").count()
+            > 1
+        {
+            return Err(glanz::Error::Argument("only one of the inputs can be standard input".into()).into());
+        }
+        Ok(sources)
     }
 }

@@ -107,7 +107,7 @@ impl Model {
         let model = |(source, components): (&PathBuf, &Vec<OsString>)| {
             // A stem that consists only of dots would refer to a folder.
             let stem = source.file_stem().filter(|stem| stem.as_encoded_bytes().iter().any(|&byte| byte != b'.'));
-            let stem = stem.or(source.file_name()).unwrap_or("model".as_ref()).to_owned();
+            let stem = stem.or(source.file_name()).filter(|&stem| stem != "-").unwrap_or("model".as_ref()).to_owned();
             let folders = components[shared..components.len().saturating_sub(1)].iter();
             Self { source: source.clone(), path: folders.chain([&stem]).collect(), stem }
         };

@@ -1,8 +1,13 @@
 //! Image files, recognised by their content.
 
+mod basis;
+mod dds;
+mod exr;
 mod ktx2;
+mod png;
 #[cfg(test)]
 mod tests;
+mod tiff;
 
 use std::io::Cursor;
 use std::path::Path;
@@ -16,6 +21,8 @@ use crate::geometry::srgb;
 use crate::scene::image::{Heights, Image, Pixels};
 use crate::{Error, Result};
 
+const FORMAT_NAMES: &str = "PNG, JPEG, TGA, BMP, GIF, TIFF, WebP, DDS, KTX2, HDR and EXR";
+
 /// Checks an image file's header, and leaves its decoding for later.
 pub(crate) fn open(path: &Path, files: &Files) -> Result<Arc<Image>> {
     lazy_image(path, None, files.read(path)?).map_err(|cause| Error::content(path, cause))
@@ -26,21 +33,28 @@ pub(crate) fn embedded(path: &Path, place: String, bytes: Vec<u8>) -> Result<Arc
     lazy_image(path, Some(place), bytes)
 }
 
-fn lazy_image(path: &Path, place: Option<String>, bytes: Vec<u8>) -> Result<Arc<Image>, String> {
-    check_header(&bytes)?;
+fn lazy_image(path: &Path, place: Option<String>, mut bytes: Vec<u8>) -> Result<Arc<Image>, String> {
     let name = place.iter().fold(path.display().to_string(), |file, place| format!("{file}: {place}"));
+    png::mend(&mut bytes, &name);
+    let Header { may_have_alpha, .. } = check_header(&bytes)?;
     let path = path.to_owned();
     let decode_colors = Arc::new(move || {
         decode(&bytes).map_err(|cause| Error::Content { path: path.clone(), place: place.clone(), cause })
     });
     let decode_heights = decode_colors.clone();
-    Ok(Image::with_heights(name, move || decode_colors().map(into_pixels), move || decode_heights().map(into_heights)))
+    Ok(Image::with_heights(
+        name,
+        may_have_alpha,
+        move || decode_colors().map(into_pixels),
+        move || decode_heights().map(into_heights),
+    ))
 }
 
 /// Reads an image as radiance, which is linear, finite and never negative.
 pub(crate) fn read_radiance(path: &Path, files: &Files) -> Result<Rgb32FImage> {
-    let bytes = files.read(path)?;
-    let image = check_header(&bytes).and_then(|()| decode(&bytes)).map_err(|cause| Error::content(path, cause))?;
+    let mut bytes = files.read(path)?;
+    png::mend(&mut bytes, &path.display().to_string());
+    let image = check_header(&bytes).and_then(|_| decode(&bytes)).map_err(|cause| Error::content(path, cause))?;
     let is_linear = is_linear(&image);
     let mut radiance = image.into_rgb32f();
     // An infinite value is typically a sun that overflowed a half float.
@@ -55,28 +69,57 @@ pub(crate) fn read_radiance(path: &Path, files: &Files) -> Result<Rgb32FImage> {
     Ok(radiance)
 }
 
-fn size(bytes: &[u8]) -> Result<(u32, u32), String> {
-    if ktx2::is_ktx2(bytes) { ktx2::size(bytes) } else { Ok(decoder(bytes)?.dimensions()) }
+struct Header {
+    size: (u32, u32),
+    may_have_alpha: bool,
 }
 
-fn check_header(bytes: &[u8]) -> Result<(), String> {
-    let (width, height) = size(bytes)?;
+type Decode = fn(&[u8]) -> Result<DynamicImage, String>;
+
+/// Reads the header, and returns it with the function that decodes the image.
+fn identify(bytes: &[u8]) -> Result<(Header, Decode), String> {
+    let other = |size, decode: Decode| (Header { size, may_have_alpha: true }, decode);
+    if ktx2::is_ktx2(bytes) {
+        return Ok(other(ktx2::size(bytes)?, ktx2::decode));
+    } else if dds::is_dds(bytes) {
+        return Ok(other(dds::size(bytes)?, dds::decode));
+    }
+    // The `image` crate refuses some layouts of TIFF and EXR that the libraries beneath it can read.
+    match (decoder(bytes), format(bytes)) {
+        (Ok(decoder), _) => {
+            let header = Header { size: decoder.dimensions(), may_have_alpha: decoder.color_type().has_alpha() };
+            Ok((header, |bytes| DynamicImage::from_decoder(self::decoder(bytes)?).map_err(damaged)))
+        }
+        (Err(cause), Some(ImageFormat::Tiff)) => Ok(other(tiff::size(bytes).ok_or(cause)?, tiff::decode)),
+        (Err(cause), Some(ImageFormat::OpenExr)) => Ok(other(exr::size(bytes).ok_or(cause)?, exr::decode)),
+        (Err(cause), _) => Err(cause),
+    }
+}
+
+fn check_header(bytes: &[u8]) -> Result<Header, String> {
+    let (header @ Header { size: (width, height), .. }, _) = identify(bytes)?;
     if width == 0 || height == 0 {
         return Err("the image has no pixels".into());
     }
-    limits::IMAGE_PIXELS.check(u64::from(width) * u64::from(height))
+    limits::IMAGE_PIXELS.check(u64::from(width) * u64::from(height)).map(|()| header)
 }
 
 fn decode(bytes: &[u8]) -> Result<DynamicImage, String> {
-    if ktx2::is_ktx2(bytes) {
-        return ktx2::decode(bytes).map(Into::into);
-    }
-    DynamicImage::from_decoder(decoder(bytes)?).map_err(|cause| format!("the image is damaged: {cause}"))
+    identify(bytes)?.1(bytes)
+}
+
+fn damaged(cause: impl std::fmt::Display) -> String {
+    format!("the image is damaged: {cause}")
 }
 
 fn decoder(bytes: &[u8]) -> Result<impl ImageDecoder + '_, String> {
-    let format = format(bytes)
-        .ok_or("not an image format that glanz reads, which are PNG, JPEG, TGA, BMP, TIFF, WebP, HDR, EXR and KTX2")?;
+    let format = match format(bytes) {
+        Some(format) => format,
+        None if bytes.starts_with(b"version https://git-lfs") => {
+            return Err("a Git LFS pointer stands in for the image; `git lfs pull` fetches it".into());
+        }
+        None => return Err(format!("not an image format that glanz reads, which are {FORMAT_NAMES}")),
+    };
     let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
     let mut decoder_limits = image::Limits::no_limits();
     decoder_limits.max_alloc = Some(limits::IMAGE_PIXELS.max * u64::from(ColorType::Rgba32F.bytes_per_pixel()));

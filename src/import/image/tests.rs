@@ -21,6 +21,41 @@ fn orange_ktx2() -> Vec<u8> {
     b"\xabKTX 20\xbb\r\n\x1a\n".iter().copied().chain(words).chain(block.to_le_bytes()).collect()
 }
 
+/// A KTX2 file of 4 × 4 texels in a Vulkan format.
+fn plain_ktx2(format: u32, scheme: u32, data: &[u8]) -> Vec<u8> {
+    let header = [format, 1, 4, 4, 0, 0, 1, 1, scheme, 0, 0, 0, 0, 0, 0, 0, 0, 104, 0, data.len() as u32, 0, 0, 0];
+    ::ktx2::MAGIC.into_iter().chain(header.into_iter().flat_map(u32::to_le_bytes)).chain(data.iter().copied()).collect()
+}
+
+/// A DDS file of 4 × 4 texels. The pixel format is its flags, its FourCC, its bits, and its four masks.
+fn dds_file(pixel_format: [u32; 7], data: &[u8]) -> Vec<u8> {
+    let words = [&[124, 0x1007, 4, 4][..], &[0; 14], &[32], &pixel_format, &[0x1000, 0, 0, 0, 0]].concat();
+    b"DDS ".iter().copied().chain(words.into_iter().flat_map(u32::to_le_bytes)).chain(data.iter().copied()).collect()
+}
+
+/// An uncompressed TIFF file of 2 × 1 pixels.
+fn tiff_file(photometric: u32, bits: u32, samples: u32, palette: &[u16], data: &[u8]) -> Vec<u8> {
+    let (short, long) = (3, 4);
+    let mut entries = vec![
+        [256, long, 1, 2],
+        [257, long, 1, 1],
+        [258, short, samples, bits * if samples == 2 { 0x10001 } else { 1 }],
+        [262, short, 1, photometric],
+    ];
+    entries.extend([[273, long, 1, 8], [277, short, 1, samples], [278, long, 1, 1], [279, long, 1, data.len() as u32]]);
+    entries.extend((!palette.is_empty()).then_some([320, short, palette.len() as u32, 16]));
+    let entry = |[tag, kind, count, value]: [u32; 4]| [tag | kind << 16, count, value].map(u32::to_le_bytes).concat();
+    let mut bytes = [b"II*\0", &(16 + 2 * palette.len() as u32).to_le_bytes(), data].concat();
+    bytes.resize(16, 0);
+    bytes.extend(palette.iter().chain([&(entries.len() as u16)]).flat_map(|word| word.to_le_bytes()));
+    bytes.into_iter().chain(entries.into_iter().flat_map(entry)).chain([0; 4]).collect()
+}
+
+fn zlib(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    std::io::Write::write_all(&mut encoder, bytes).and_then(|()| encoder.finish()).unwrap()
+}
+
 /// An orange image in every format.
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let orange = DynamicImage::from(Pixels::from_pixel(4, 4, ORANGE.into()));
@@ -35,6 +70,10 @@ fn samples() -> Vec<(&'static str, Vec<u8>)> {
         ("TGA", encoded(orange.clone(), ImageFormat::Tga)),
         ("BMP", encoded(orange.clone(), ImageFormat::Bmp)),
         ("TIFF", encoded(orange.clone(), ImageFormat::Tiff)),
+        ("GIF", encoded(orange.clone(), ImageFormat::Gif)),
+        ("DDS", dds_file([0x41, 0, 32, 0xff, 0xff00, 0xff_0000, 0xff00_0000], &ORANGE.repeat(16))),
+        ("plain KTX2", plain_ktx2(43, 0, &ORANGE.repeat(16))),
+        ("KTX2 with zlib", plain_ktx2(37, 3, &zlib(&ORANGE.repeat(16)))),
         ("WebP", encoded(orange, ImageFormat::WebP)),
         ("HDR", encoded(light.clone(), ImageFormat::Hdr)),
         ("EXR", encoded(light, ImageFormat::OpenExr)),
@@ -59,6 +98,69 @@ fn every_format_is_recognised_by_its_content() {
 }
 
 #[test]
+fn blocks_are_decompressed() {
+    // Both of BC1's colours are pure red in 5, 6 and 5 bits.
+    let bc1 = [0, 0xf8, 0, 0xf8, 0, 0, 0, 0];
+    // ETC's two base colours are pure red in 4 bits each, and the smallest modifier adds 2.
+    let etc = [0xff, 0, 0, 0, 0, 0, 0, 0];
+    // An ASTC block with a void extent has one colour.
+    let astc = [0xfc, 0xfd, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0, 0, 0, 0, 0xff, 0xff];
+    let dxt1 = dds_file([4, u32::from_le_bytes(*b"DXT1"), 0, 0, 0, 0, 0], &bc1);
+    let files = [dxt1.clone(), plain_ktx2(132, 0, &bc1), plain_ktx2(158, 0, &astc), plain_ktx2(148, 0, &etc)];
+    let red = [255, 0, 0, 255];
+    assert_eq!(files.map(|bytes| pixels(bytes).unwrap()[(3, 3)].0), [red, red, red, [255, 2, 2, 255]]);
+    // The last index is black, and clear only in the format that has alpha.
+    let black =
+        [131, 133].map(|format| pixels(plain_ktx2(format, 0, &[0, 0, 0, 0, 255, 255, 255, 255])).unwrap()[(0, 0)].0);
+    assert_eq!(black, [[0, 0, 0, 255], [0; 4]]);
+    // BC5 stores no z.
+    assert_eq!(
+        pixels(plain_ktx2(141, 0, &[128, 128, 0, 0, 0, 0, 0, 0].repeat(2))).unwrap()[(0, 0)].0,
+        [128, 128, 255, 255]
+    );
+    assert!(pixels(dxt1[..dxt1.len() - 3].into()).unwrap_err().contains("3 bytes are missing"));
+}
+
+#[test]
+fn ktx2_metadata_turn_and_swizzle_the_image() {
+    let mut bytes = plain_ktx2(37, 0, &Vec::from_iter(0..64));
+    let metadata = b"\x12\0\0\0KTXorientation\0ru\0\0\0\x10\0\0\0KTXswizzle\0rr1g\0";
+    let place = [bytes.len(), metadata.len()].map(|number| (number as u32).to_le_bytes());
+    bytes[56..64].copy_from_slice(place.as_flattened());
+    bytes.extend(metadata);
+    assert_eq!(pixels(bytes).unwrap()[(0, 0)].0, [48, 48, 255, 49]);
+}
+
+#[test]
+fn images_with_one_colour_channel() {
+    let row = |bytes| Vec::from_iter(pixels(bytes).unwrap().pixels().map(|pixel| pixel.0));
+    let palette =
+        |size: usize| Vec::from_iter((0..3 * size).map(|at| if at == 1 || at == 2 * size + 2 { u16::MAX } else { 0 }));
+    let red_and_blue = [[255, 0, 0, 255], [0, 0, 255, 255]];
+    assert_eq!(row(tiff_file(3, 8, 1, &palette(256), &[1, 2])), red_and_blue);
+    assert_eq!(row(tiff_file(3, 4, 1, &palette(16), &[0x12])), red_and_blue);
+    assert_eq!(row(tiff_file(1, 8, 2, &[], &[10, 20, 30, 40])), [[10, 10, 10, 20], [30, 30, 30, 40]]);
+
+    use ::exr::prelude::{SpecificChannels, WritableImage};
+    let mut luminance = Cursor::new(Vec::new());
+    let channels = SpecificChannels::build().with_channel("Y").with_pixel_fn(|_| (0.5_f32,));
+    ::exr::image::Image::from_channels((1, 1), channels).write().to_buffered(&mut luminance).unwrap();
+    assert_eq!(row(luminance.into_inner()), [[188, 188, 188, 255]]);
+}
+
+#[test]
+fn a_wrong_png_checksum_is_no_obstacle() {
+    let whole = encoded(Pixels::from_pixel(4, 4, ORANGE.into()), ImageFormat::Png);
+    // These are in the checksums of the header and of the data.
+    for at in [30, whole.len() - 13] {
+        let mut bytes = whole.clone();
+        bytes[at] ^= 1;
+        assert_eq!(pixels(bytes).unwrap()[(0, 0)].0, ORANGE);
+    }
+    assert_eq!(pixels(whole[..whole.len() - 12].into()).unwrap()[(0, 0)].0, ORANGE);
+}
+
+#[test]
 fn radiance_is_linear_finite_and_never_negative() {
     let radiance = |bytes: Vec<u8>| {
         let file = tempfile::NamedTempFile::new().unwrap();
@@ -75,7 +177,7 @@ fn radiance_is_linear_finite_and_never_negative() {
 fn a_huge_image_is_rejected_by_its_header() {
     let mut tga = encoded(Pixels::new(1, 1), ImageFormat::Tga);
     tga[12..16].fill(0xff);
-    assert!(check_header(&tga).unwrap_err().contains("over the limit"));
+    assert!(check_header(&tga).err().unwrap().contains("over the limit"));
 }
 
 #[test]
@@ -95,7 +197,7 @@ proptest! {
     ) {
         let bytes = mutation::apply(&edits, sample.1);
         // A header may validly ask for more pixels than a quick test can fill.
-        if let Ok((width, height)) = size(&bytes) && u64::from(width) * u64::from(height) < 1 << 20 {
+        if let Ok((Header { size: (width, height), .. }, _)) = identify(&bytes) && u64::from(width) * u64::from(height) < 1 << 20 {
             prop_assert!(pixels(bytes).ok().is_none_or(|pixels| pixels.dimensions() == (width, height)));
         }
     }

@@ -11,6 +11,8 @@ use crate::scene::mesh::Geometry;
 
 /// Faces that meet at a larger angle keep a hard edge. It is below 45°, the angle of a chamfer.
 const CREASE_DEGREES: f32 = 40.0;
+/// On a doubled surface, a face at a larger angle may belong to the other side.
+const MAX_ONE_SIDED_DEGREES: f32 = 85.0;
 /// Each corner visits all the others at its vertex, which is quadratic. A larger fan, such as the tip of a very fine
 /// cone, is smoothed in sectors of this size.
 const MAX_NEIGHBOURS: usize = 256;
@@ -24,6 +26,8 @@ pub enum Smoothing {
     Group {
         group: u32,
         vertex_numbers: Vec<u32>,
+        /// Whether faces may be doubled back to back, where the two sides would cancel.
+        is_doubled: bool,
     },
 }
 
@@ -92,7 +96,7 @@ fn shared_points(pieces: &[(&mut Geometry, &Smoothing)]) -> (usize, Vec<u32>) {
     for (geometry, smoothing) in pieces {
         corners.extend(geometry.indices.iter().map(|index| keys.len() as u32 + index));
         match smoothing {
-            Smoothing::Group { group, vertex_numbers } => {
+            Smoothing::Group { group, vertex_numbers, .. } => {
                 keys.extend(vertex_numbers.iter().map(|&n| [n, 0, 0, *group]))
             }
             // Adding zero makes −0 equal to 0.
@@ -109,6 +113,7 @@ impl Face {
         let min_cosine = match smoothing {
             Smoothing::Flat => f32::INFINITY,
             Smoothing::Creased => CREASE_DEGREES.to_radians().cos(),
+            Smoothing::Group { is_doubled: true, .. } => MAX_ONE_SIDED_DEGREES.to_radians().cos(),
             Smoothing::Group { .. } => f32::NEG_INFINITY,
         };
         let area_normal = area_normal(triangle);

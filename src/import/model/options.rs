@@ -2,8 +2,8 @@
 
 use glam::{DAffine3, DVec3};
 
-use crate::scene::graph::{Graph, Node};
-use crate::scene::transform::Transform;
+use super::source::{ParseResult, quoted};
+use crate::scene::graph::Graph;
 
 /// How a model file is read.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -15,7 +15,7 @@ pub struct ModelOptions {
     pub scene: Option<String>,
     /// One of a glTF file's material variants, by name or by number from 0.
     pub variant: Option<String>,
-    /// One of a glTF file's animations, by name or by number from 0.
+    /// One of a glTF or FBX file's animations, by name or by number from 0.
     pub animation: Option<String>,
 }
 
@@ -37,9 +37,23 @@ impl UpAxis {
         }
         // The matrix is written out, because a sine and a cosine would leave an error that survey coordinates magnify.
         let y_up_from_z_up = DAffine3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y, DVec3::ZERO);
-        let mut rotated = Graph::default();
-        let root = rotated.push(Node { transform: Transform::Matrix(y_up_from_z_up), ..Node::default() });
-        rotated.append(graph, Some(root));
-        rotated
+        graph.transformed(y_up_from_z_up)
     }
+}
+
+/// The index of the entry that the user chose, by name or else by number.
+pub(super) fn choose<'a>(
+    what: &str,
+    choice: Option<&str>,
+    names: impl Iterator<Item = &'a str>,
+) -> ParseResult<Option<usize>> {
+    let Some(choice) = choice else { return Ok(None) };
+    let names: Vec<_> = names.collect();
+    let by_number = || choice.parse().ok().filter(|&index| index < names.len());
+    names.iter().position(|&name| name == choice).or_else(by_number).map(Some).ok_or_else(|| {
+        let label = |(index, name): (usize, &&str)| format!("{index} {}", quoted(name)).replace(" ``", "");
+        let listed: Vec<_> = names.iter().enumerate().map(label).collect();
+        let listed = if listed.is_empty() { "none".into() } else { listed.join(", ") };
+        format!("there is no {what} {}; the file has {listed}", quoted(choice)).into()
+    })
 }

@@ -1,23 +1,25 @@
 //! Repairs geometry from a file so that it meets the invariants of [`Geometry`], on which the GPU relies.
 
+use bytemuck::cast_slice_mut;
 use glam::{Vec3, Vec4};
 
 use super::normals::{area_normal, direction};
 use super::{tangents, vertices};
-use crate::scene::mesh::{Geometry, Influence, Topology};
+use crate::scene::mesh::{Geometry, Influence, MorphTarget, Topology};
 
 /// Repairs a geometry, and returns a warning for each problem. Its attributes must have equal lengths, and its indices
 /// must be in range.
 pub fn repair(geometry: &mut Geometry) -> Vec<String> {
     let mut warnings = Vec::from_iter(drop_non_finite_primitives(geometry));
     vertices::drop_unused(geometry);
-    let offsets = geometry
-        .morph_targets
-        .iter_mut()
-        .flat_map(|target| [&mut target.positions, &mut target.normals, &mut target.tangents]);
-    let zeroed = offsets.map(|values| zero_non_finite(bytemuck::cast_slice_mut(values))).sum::<usize>()
-        + geometry.uvs.iter_mut().map(|uvs| zero_non_finite(bytemuck::cast_slice_mut(uvs))).sum::<usize>()
-        + zero_non_finite(bytemuck::cast_slice_mut(&mut geometry.colors));
+    let offsets = geometry.morph_targets.iter_mut().flat_map(|target| {
+        let MorphTarget { positions, normals, tangents, uvs: [first, second], colors } = target;
+        let vectors = [positions, normals, tangents].map(|values| cast_slice_mut(values));
+        vectors.into_iter().chain([cast_slice_mut(first), cast_slice_mut(second), cast_slice_mut(colors)])
+    });
+    let zeroed = offsets.map(zero_non_finite).sum::<usize>()
+        + geometry.uvs.iter_mut().map(|uvs| zero_non_finite(cast_slice_mut(uvs))).sum::<usize>()
+        + zero_non_finite(cast_slice_mut(&mut geometry.colors));
     if zeroed > 0 {
         warnings.push(format!("{zeroed} number(s) in the vertices' attributes are not finite; 0 is used"));
     }
@@ -37,14 +39,17 @@ pub fn repair(geometry: &mut Geometry) -> Vec<String> {
     warnings
 }
 
-/// Drops the primitives that have a position which is not finite.
+/// Drops the primitives that have a position which is not finite, or whose square is not. Scanners write the largest
+/// float where they have no data.
 fn drop_non_finite_primitives(geometry: &mut Geometry) -> Option<String> {
-    if geometry.positions.iter().all(|position| position.is_finite()) {
+    if geometry.positions.iter().all(|position| position.length_squared().is_finite()) {
         return None;
     }
     let before = geometry.primitive_count();
     let primitives = geometry.indices.chunks(geometry.topology.vertices_per_primitive());
-    let is_finite = |primitive: &&[u32]| primitive.iter().all(|&index| geometry.positions[index as usize].is_finite());
+    let is_finite = |primitive: &&[u32]| {
+        primitive.iter().all(|&index| geometry.positions[index as usize].length_squared().is_finite())
+    };
     geometry.indices = primitives.filter(is_finite).flatten().copied().collect();
     let dropped = before - geometry.primitive_count();
     (dropped > 0).then(|| format!("{dropped} primitive(s) have a position that is not finite, and are left out"))

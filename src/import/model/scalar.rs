@@ -10,6 +10,9 @@ pub enum Scalar {
     U16,
     I32,
     U32,
+    I64,
+    U64,
+    F16,
     F32,
     F64,
 }
@@ -18,9 +21,9 @@ impl Scalar {
     pub fn size(self) -> usize {
         match self {
             Self::I8 | Self::U8 => 1,
-            Self::I16 | Self::U16 => 2,
+            Self::I16 | Self::U16 | Self::F16 => 2,
             Self::I32 | Self::U32 | Self::F32 => 4,
-            Self::F64 => 8,
+            Self::I64 | Self::U64 | Self::F64 => 8,
         }
     }
 
@@ -33,12 +36,14 @@ impl Scalar {
             Self::U16 => u16::MAX.into(),
             Self::I32 => i32::MAX.into(),
             Self::U32 => u32::MAX.into(),
-            Self::F32 | Self::F64 => 1.0,
+            Self::I64 => i64::MAX as f64,
+            Self::U64 => u64::MAX as f64,
+            Self::F16 | Self::F32 | Self::F64 => 1.0,
         }
     }
 
-    /// Reads the little-endian number at the start of `bytes`, which must be long enough. An `f64` holds every type
-    /// exactly.
+    /// Reads the little-endian number at the start of `bytes`, which must be long enough. Only 64-bit integers
+    /// can be rounded.
     #[inline]
     pub fn read(self, bytes: &[u8]) -> f64 {
         fn first<const N: usize>(bytes: &[u8]) -> [u8; N] {
@@ -51,6 +56,9 @@ impl Scalar {
             Self::U16 => u16::from_le_bytes(first(bytes)).into(),
             Self::I32 => i32::from_le_bytes(first(bytes)).into(),
             Self::U32 => u32::from_le_bytes(first(bytes)).into(),
+            Self::I64 => i64::from_le_bytes(first(bytes)) as f64,
+            Self::U64 => u64::from_le_bytes(first(bytes)) as f64,
+            Self::F16 => half::f16::from_le_bytes(first(bytes)).into(),
             Self::F32 => f32::from_le_bytes(first(bytes)).into(),
             Self::F64 => f64::from_le_bytes(first(bytes)),
         }

@@ -16,6 +16,8 @@ pub fn gather(geometry: &Geometry, sources: &[u32]) -> Geometry {
         positions: pick(&target.positions, sources),
         normals: pick(&target.normals, sources),
         tangents: pick(&target.tangents, sources),
+        uvs: target.uvs.each_ref().map(|uvs| pick(uvs, sources)),
+        colors: pick(&target.colors, sources),
     };
     Geometry {
         topology: geometry.topology,

@@ -105,7 +105,12 @@ impl Reader {
             times_seconds: keyframes().map(|turns| (turns * period_seconds) as f32).collect(),
             values: keyframes().flat_map(|turns| position(turns).as_vec3().to_array()).collect(),
         };
-        self.scene.graph.animations.push(Animation { name: "lights".into(), playing: true, channels: vec![channel] });
+        self.scene.graph.animations.push(Animation {
+            name: "lights".into(),
+            playing: true,
+            channels: vec![channel],
+            min_seconds: 0.0,
+        });
     }
 }
 

@@ -51,6 +51,7 @@ fn default_textured_factors(material: &mut Material) {
             Slot::SheenColor => material.sheen_color = Vec3::ONE,
             Slot::SheenRoughness => material.sheen_roughness = 1.0,
             Slot::Transmission => material.transmission = 1.0,
+            Slot::DiffuseTransmission | Slot::DiffuseTransmissionColor => material.diffuse_transmission = 1.0,
             Slot::Thickness => material.thickness = 1.0,
             Slot::Anisotropy => material.anisotropy = 1.0,
             Slot::Iridescence => material.iridescence = 1.0,
@@ -103,6 +104,9 @@ fn read_layers(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
 fn read_volume(material: &mut Material, table: &mut Table<'_>) -> Result<()> {
     table.update("transmission", &mut material.transmission, Value::fraction)?;
     table.update("thickness", &mut material.thickness, Value::non_negative)?;
+    table.update("dispersion", &mut material.dispersion, Value::non_negative)?;
+    table.update("diffuse_transmission", &mut material.diffuse_transmission, Value::fraction)?;
+    table.update("diffuse_transmission_color", &mut material.diffuse_transmission_color, color)?;
     if let Some(tint) = table.optional("attenuation_color", color)? {
         material.attenuation_color = tint;
         material.attenuation_distance = 1.0;

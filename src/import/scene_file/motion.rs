@@ -48,7 +48,12 @@ impl Reader {
             channel(Property::Translation, fractions().flat_map(translation_at).collect()),
             channel(Property::Rotation, fractions().flat_map(rotation_at).collect()),
         ];
-        self.scene.graph.animations.push(Animation { name: "motion".into(), playing: true, channels });
+        self.scene.graph.animations.push(Animation {
+            name: "motion".into(),
+            playing: true,
+            channels,
+            min_seconds: 0.0,
+        });
         Ok(())
     }
 
@@ -59,7 +64,10 @@ impl Reader {
         for clip in std::mem::take(&mut graph.animations) {
             let index = *indices.entry((clip.name.clone(), clip.playing)).or_insert(graph.animations.len());
             match graph.animations.get_mut(index) {
-                Some(first) => first.channels.extend(clip.channels),
+                Some(first) => {
+                    first.min_seconds = first.min_seconds.max(clip.min_seconds);
+                    first.channels.extend(clip.channels);
+                }
                 None => graph.animations.push(clip),
             }
         }
@@ -74,6 +82,7 @@ impl Reader {
             };
             graph.animations.push(Animation {
                 name: "ripples and particles".into(),
+                min_seconds: 0.0,
                 playing: true,
                 channels: vec![channel],
             });

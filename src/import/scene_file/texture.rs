@@ -17,7 +17,7 @@ use crate::scene::pattern::Pattern;
 /// The maximum width or height of the image that a `camera` renders into.
 const MAX_CAMERA_TEXTURE_SIZE: u32 = 8192;
 
-const SLOTS: [(&str, Slot); 18] = [
+const SLOTS: [(&str, Slot); 20] = [
     ("color", Slot::BaseColor),
     ("metallic_roughness", Slot::MetallicRoughness),
     ("normal", Slot::Normal),
@@ -32,6 +32,8 @@ const SLOTS: [(&str, Slot); 18] = [
     ("sheen_roughness", Slot::SheenRoughness),
     ("transmission", Slot::Transmission),
     ("thickness", Slot::Thickness),
+    ("diffuse_transmission", Slot::DiffuseTransmission),
+    ("diffuse_transmission_color", Slot::DiffuseTransmissionColor),
     ("anisotropy", Slot::Anisotropy),
     ("iridescence", Slot::Iridescence),
     ("iridescence_thickness", Slot::IridescenceThickness),

@@ -13,7 +13,7 @@ use super::shared_images::SharedImages;
 use super::texture::Textures;
 use super::vertex_order::VertexOrder;
 use crate::gpu::{Device, Gpu, Image};
-use crate::prepare::{FrameDesc, MeshKey, SceneSettings, TessellationRate, pose_scene};
+use crate::prepare::{FrameDesc, MeshKey, SceneSettings, TessellationRate, pose_scene, split_material};
 use crate::scene::material::{AlphaMode, Material};
 use crate::scene::mesh::{Geometry, Topology};
 use crate::scene::pose::Instance;
@@ -29,6 +29,8 @@ pub struct GpuAssets {
     pub shared: Arc<SharedImages>,
     meshes: Cache<Geometry, VertexOrder, Arc<GpuMesh>>,
     materials: Cache<Material, MaterialOptions, Arc<GpuMaterial>>,
+    /// The opaque and the translucent part of each material that has both.
+    material_parts: Cache<Material, (), [Arc<Material>; 2]>,
     textures: Textures,
     light_cookies: LightCookies,
     last_ibl: Option<Arc<Ibl>>,
@@ -54,12 +56,14 @@ pub struct UploadedScene {
 #[derive(Clone, Copy, PartialEq)]
 struct SceneKey {
     time: Option<f64>,
+    light_scale: f32,
     /// This is `None` for a scene with no billboards, so that a moving camera does not rebuild it.
     billboard_camera: Option<Camera>,
     /// Likewise, this is `None` unless the host has to tessellate a mesh.
     tessellation: Option<TessellationRate>,
     settings: SceneSettings,
     material_options: MaterialOptions,
+    is_traced: bool,
     optimizes_vertex_cache: bool,
     /// Whether a wireframe has to be drawn without a geometry shader.
     needs_unindexed_triangles: bool,
@@ -71,6 +75,7 @@ impl GpuAssets {
             shared: Arc::new(SharedImages::new(gpu)?),
             meshes: Cache::default(),
             materials: Cache::default(),
+            material_parts: Cache::default(),
             textures: Textures::default(),
             light_cookies: LightCookies::default(),
             last_ibl: None,
@@ -109,10 +114,12 @@ impl GpuAssets {
         });
         let key = SceneKey {
             time: desc.time,
+            light_scale: desc.light_scale,
             billboard_camera: has_billboards.then_some(desc.billboard_camera),
             tessellation,
             settings,
             material_options: MaterialOptions::new(desc.settings),
+            is_traced: desc.settings.is_traced(),
             optimizes_vertex_cache: desc.settings.batching.vertex_cache,
             needs_unindexed_triangles: desc.settings.geometry.wireframe && gpu.device().features().geometry_shader == 0,
         };
@@ -120,11 +127,15 @@ impl GpuAssets {
             return Ok(self.last_scene.insert(last).uploaded.clone());
         }
         self.meshes.evict_dropped();
+        self.material_parts.evict_dropped();
         self.materials.evict_dropped();
         self.textures.evict_dropped();
 
         let mut pose = pose_scene(desc);
         tessellation.inspect(|rate| rate.tessellate(&mut pose.instances));
+        if !key.is_traced {
+            self.split_opaque_parts(&mut pose.instances);
+        }
         self.upload(gpu, &pose.instances, &key)?;
         let scene = Arc::new(GpuScene::new(pose, &desc.scene.emitters, &settings, |instance| {
             let mesh = self.meshes.get(&instance.primitive.geometry, key.vertex_order(instance));
@@ -138,6 +149,20 @@ impl GpuAssets {
         let uploaded = UploadedScene { scene, cull_buffers: LazyCullBuffers::default(), has_render_textures };
         self.last_scene = Some(CachedScene { graph: Arc::downgrade(&graph.identity), key, uploaded: uploaded.clone() });
         Ok(uploaded)
+    }
+
+    /// Replaces each instance that is blended but mostly opaque with one for either part of its material.
+    fn split_opaque_parts(&mut self, instances: &mut Vec<Instance>) {
+        let mut translucent_parts = Vec::new();
+        for instance in instances.iter_mut().filter(|instance| instance.primitive.material.has_opaque_parts) {
+            let whole = instance.primitive.material.clone();
+            let parts = self.material_parts.get(&whole, ()).cloned().unwrap_or_else(|| split_material(&whole));
+            self.material_parts.insert(&whole, (), parts.clone());
+            let mut translucent = instance.clone();
+            [instance.primitive.to_mut().material, translucent.primitive.to_mut().material] = parts;
+            translucent_parts.push(translucent);
+        }
+        instances.extend(translucent_parts);
     }
 
     fn upload(&mut self, gpu: &mut Gpu, instances: &[Instance], key: &SceneKey) -> Result<()> {

@@ -1,5 +1,6 @@
 //! A material on the device: its descriptor set, and its part of the pipeline key.
 
+use std::borrow::Cow;
 use std::sync::Once;
 
 use glam::{Mat4, UVec2, Vec2, Vec3, Vec4};
@@ -67,9 +68,14 @@ impl GpuMaterial {
             (Slot::Normal, Some([_, normal])) => Some(normal),
             _ => textures.get(slot, material.textures.get(&slot)?),
         };
-        let mut key = MeshKey::of_material(material, |slot| image_of(slot).is_some())
-            | MeshKey::PACKED_MAPS.when(packed.is_some());
-        let mut factors = factors(material, options);
+        let mut remaining = Cow::Borrowed(material);
+        material
+            .textures
+            .keys()
+            .filter(|&&slot| image_of(slot).is_none())
+            .for_each(|&slot| remaining.to_mut().lose_texture(slot));
+        let mut key = MeshKey::of_material(&remaining) | MeshKey::PACKED_MAPS.when(packed.is_some());
+        let mut factors = factors(&remaining, options);
         let mut camera_textures = Vec::new();
         let mut camera_maps = MeshKey::EMPTY;
         let mut maps = [&shared.white; MAP_COUNT as usize];
@@ -155,6 +161,9 @@ pub fn factors(material: &Material, options: MaterialOptions) -> MaterialFactors
         anisotropy_direction: Vec2::from_angle(material.anisotropy_rotation_radians),
         anisotropy: fraction(material.anisotropy),
         ior: material.ior.max(1.0),
+        dispersion: material.dispersion,
+        diffuse_transmission_color: material.diffuse_transmission_color.map(fraction),
+        diffuse_transmission: fraction(material.diffuse_transmission),
         iridescence_thickness_nm: material.iridescence_thickness_nm.into(),
         iridescence: fraction(material.iridescence),
         iridescence_ior: material.iridescence_ior.max(1.0),

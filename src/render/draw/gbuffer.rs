@@ -21,6 +21,7 @@ impl GBuffer {
         .with(MeshKey::CLEARCOAT)
         .with(MeshKey::SHEEN)
         .with(MeshKey::TRANSMISSION)
+        .with(MeshKey::DIFFUSE_TRANSMISSION)
         .with(MeshKey::ANISOTROPY)
         .with(MeshKey::IRIDESCENCE)
         .with(MeshKey::CUBE_REFLECTION)

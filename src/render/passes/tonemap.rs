@@ -14,7 +14,8 @@ use crate::render::assets::formats;
 use crate::settings::{Tonemap, TonemapOperator};
 
 /// The settings that only encode, for pictures of data.
-pub const IDENTITY: Tonemap = Tonemap { operator: TonemapOperator::None, exposure: 0.0, dither: false };
+pub const IDENTITY: Tonemap =
+    Tonemap { operator: TonemapOperator::None, exposure: 0.0, auto_exposure: None, dither: false };
 
 /// Outside `screen_bounds`, if there are any, the radiance must hold only background.
 pub fn apply(

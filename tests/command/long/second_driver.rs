@@ -73,12 +73,13 @@ fn every_preset_agrees() {
 #[ignore = "belongs to the long suite"]
 fn the_largest_tracers_compile_in_time() {
     let slots = "color metallic_roughness normal occlusion emissive specular specular_color clearcoat clearcoat_roughness \
-                 clearcoat_normal sheen sheen_roughness transmission thickness anisotropy iridescence iridescence_thickness";
+                 clearcoat_normal sheen sheen_roughness transmission thickness anisotropy iridescence iridescence_thickness \
+                 diffuse_transmission diffuse_transmission_color";
     let maps: String = slots.split(' ').map(|slot| format!("material.textures.{slot}.pattern = 'noise'\n")).collect();
     let sandbox = Sandbox::new();
     sandbox.write(
         "all.toml",
-        format!("light = [{{ type = 'point', position = [0, 3, 3] }}]\n[[node]]\nshape = 'sphere'\n{maps}"),
+        format!("light = [{{ type = 'point', position = [0, 3, 3] }}]\n[[node]]\nshape = 'sphere'\nmaterial.dispersion = 1\n{maps}"),
     );
     for preset in ["raytrace", "pathtrace"] {
         assert_eq!(fault(&sandbox, &format!("all.toml --preset {preset} --size 64x64 --set raytrace.samples=2")), None);

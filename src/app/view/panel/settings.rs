@@ -114,6 +114,11 @@ fn widget(ui: &mut Ui, schema: &Value, value: &mut Value, item_width: Option<f32
     match (type_name(schema), value) {
         (Some("number" | "integer"), value) => number(ui, schema, value, item_width),
         (_, Value::Bool(flag)) => drop(ui.checkbox(flag, "")),
+        (Some("boolean"), unset) => {
+            if ui.checkbox(&mut false, "").changed() {
+                *unset = true.into();
+            }
+        }
         (_, Value::Array(items)) => {
             let item_width = (ui.available_width() - 2.0) / items.len() as f32 - ui.spacing().item_spacing.x;
             items.iter_mut().for_each(|item| widget(ui, &schema["items"], item, Some(item_width)));

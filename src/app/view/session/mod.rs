@@ -184,7 +184,11 @@ impl Session {
         let Some(state) = &self.scene_state else { return };
         let mut base = state.loaded.scene.settings().clone();
         self.library.base.iter().for_each(|preset| base.apply(preset));
-        let resolved = self.options.apply_assignments(base).and_then(|base| {
+        let resolved = self.options.apply_assignments(base).and_then(|mut base| {
+            // An exposure that is set in the panel then adds to the automatic one, instead of replacing it.
+            if state.loaded.scene.has_auto_exposure(&base) {
+                base.tonemap.auto_exposure = Some(true);
+            }
             self.sides.iter_mut().try_for_each(|side| {
                 side.overrides.apply_to(&base, &self.library.available).map(|settings| side.settings = settings)
             })

@@ -11,7 +11,7 @@ use super::buffers::{BufferView, slice};
 use super::document::{Entry, valid};
 use crate::import::limits;
 use crate::import::model::scalar::Scalar;
-use crate::import::model::source::{At, ParseResult};
+use crate::import::model::source::{At, ParseError, ParseResult};
 
 pub struct Accessor<'a> {
     /// The data, which is long enough for `count` rows.
@@ -27,7 +27,14 @@ pub struct Accessor<'a> {
 impl<'a> Accessor<'a> {
     pub fn open(asset: &'a Asset, index: usize) -> ParseResult<Self> {
         let entry = Entry("accessors", index);
-        Self::from_json(asset, entry.look_up(&asset.document.accessors)?).at(entry)
+        let json = entry.look_up(&asset.document.accessors)?;
+        let accessor = Self::from_json(asset, json).at(entry)?;
+        if (accessor.count as u64) < json.count.0 {
+            let error =
+                ParseError::from(format!("its buffer view holds {} of its {} elements", accessor.count, json.count.0));
+            asset.source.lose(error.at(entry), "the others are left out");
+        }
+        Ok(accessor)
     }
 
     fn from_json(asset: &'a Asset, entry: &json::Accessor) -> ParseResult<Self> {
@@ -49,7 +56,7 @@ impl<'a> Accessor<'a> {
         Ok(accessor)
     }
 
-    /// An accessor with this one's layout, over the data of a buffer view.
+    /// An accessor with this one's layout, over the data of a buffer view. It has only the rows that the view holds.
     fn with_view(&self, asset: &'a Asset, view: usize, offset: u64) -> ParseResult<Self> {
         let BufferView { bytes, stride } = asset.buffers.view(view)?;
         let row_bytes = self.row_bytes();
@@ -57,9 +64,9 @@ impl<'a> Accessor<'a> {
         if stride < row_bytes {
             return Err(format!("a stride of {stride} bytes is too short for elements of {row_bytes}").into());
         }
-        let last_row = (self.count as u64).checked_sub(1).map(|last| last.saturating_mul(stride as u64));
-        let length = last_row.map_or(0, |start| start.saturating_add(row_bytes as u64));
-        Ok(Self { bytes: slice(bytes, offset, length).at(Entry("bufferViews", view))?.into(), stride, ..*self })
+        let bytes = slice(bytes, offset, (self.count as u64).saturating_mul(stride as u64));
+        let count = bytes.len().checked_sub(row_bytes).map_or(0, |before_last| before_last / stride + 1);
+        Ok(Self { bytes: bytes.into(), stride, count, ..*self })
     }
 
     fn apply_sparse(&mut self, asset: &'a Asset, sparse: &json::accessor::sparse::Sparse) -> ParseResult<()> {
@@ -73,7 +80,7 @@ impl<'a> Accessor<'a> {
             asset.buffers.reserve(bytes.len(), 1)?;
         }
         let row_bytes = self.row_bytes();
-        for (from, row) in rows.into_iter().map(|row| row as usize).enumerate() {
+        for (from, row) in rows.into_iter().map(|row| row as usize).enumerate().take(values.count) {
             if row >= self.count {
                 return Err(format!("index {row} is out of range: there are {} elements", self.count).into());
             }
@@ -101,11 +108,17 @@ impl<'a> Accessor<'a> {
         (if is_normalized { (stored / self.scalar.normalized_one()).max(-1.0) } else { stored }) as f32
     }
 
-    /// Reads a range of rows, which must exist, as vectors. A missing fourth component, such as a colour's alpha, is 1.
-    pub fn rows<const N: usize, T: From<[f32; N]>>(&self, asset: &Asset, rows: Range<usize>) -> ParseResult<Vec<T>> {
-        self.require_width(if (self.width, N) == (3, 4) { 3 } else { N })?;
+    /// Reads a range of rows, which must exist, as vectors. A missing fourth component, such as a colour's alpha, is
+    /// `fourth`, and one too many is ignored.
+    pub fn rows<const N: usize, T: From<[f32; N]>>(
+        &self,
+        asset: &Asset,
+        rows: Range<usize>,
+        fourth: f32,
+    ) -> ParseResult<Vec<T>> {
+        self.require_width(if (N.min(3)..=4).contains(&self.width) { self.width } else { N })?;
         asset.buffers.reserve(rows.len(), size_of::<T>())?;
-        let number = |row, column| if column < self.width { self.number(row, column) } else { 1.0 };
+        let number = |row, column| if column < self.width { self.number(row, column) } else { fourth };
         Ok(rows.map(|row| std::array::from_fn(|column| number(row, column)).into()).collect())
     }
 
@@ -127,9 +140,7 @@ impl<'a> Accessor<'a> {
     }
 
     pub fn indices(&self, asset: &Asset) -> ParseResult<Vec<u32>> {
-        if self.width != 1 || !matches!(self.scalar, Scalar::U8 | Scalar::U16 | Scalar::U32) {
-            return Err("indices must be unsigned integer scalars".into());
-        }
+        self.require_width(1)?;
         asset.buffers.reserve(self.count, size_of::<u32>())?;
         Ok((0..self.count).map(|row| self.scalar.read(&self.bytes[row * self.stride..]) as u32).collect())
     }

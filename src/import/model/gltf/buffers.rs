@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 
 use super::document::{Document, Entry, extension};
 use super::meshopt;
-use crate::import::model::source::{At, ParseResult, Source, quoted};
+use crate::import::model::source::{At, ParseError, ParseResult, Source, quoted};
 use crate::import::{limits, text};
 
 type LazyBytes = OnceLock<ParseResult<Vec<u8>>>;
@@ -89,7 +89,14 @@ impl<'a> Buffers<'a> {
             None if buffer > 0 => Err("it has no URI, and only the first buffer can be the binary chunk".into()),
             None => self.binary_chunk.ok_or_else(|| "it has no URI, and the file has no binary chunk".into()),
         };
-        bytes.and_then(|bytes| slice(bytes, offset, length)).at(entry)
+        let bytes = bytes.at(entry)?;
+        let missing = offset.saturating_add(length).saturating_sub(bytes.len() as u64);
+        if missing > 0 {
+            let all = self.document.buffers[buffer].byte_length.0.max(offset.saturating_add(length));
+            let cause = format!("it is cut short: {} of its {all} bytes are missing", all - bytes.len() as u64);
+            self.source.lose(ParseError::from(cause).at(entry), "the rest is shown");
+        }
+        Ok(slice(bytes, offset, length))
     }
 
     fn load(&self, uri: &str) -> ParseResult<Vec<u8>> {
@@ -99,7 +106,7 @@ impl<'a> Buffers<'a> {
         };
         let bytes = self.source.files.read(&path)?;
         // A file that is named again must not raise the limit again.
-        if self.files_read.lock().insert(path.canonicalize()?) {
+        if self.files_read.lock().insert(self.source.files.identity(&path)) {
             self.stored_bytes.fetch_add(bytes.len() as u64, Relaxed);
         }
         self.reserve(bytes.len(), 1)?;
@@ -111,13 +118,10 @@ fn get_or_load(cell: &LazyBytes, load: impl FnOnce() -> ParseResult<Vec<u8>>) ->
     cell.get_or_init(load).as_deref().map_err(Clone::clone)
 }
 
-pub fn slice(bytes: &[u8], offset: u64, length: u64) -> ParseResult<&[u8]> {
-    match offset.checked_add(length).filter(|&end| end <= bytes.len() as u64) {
-        Some(end) => Ok(&bytes[offset as usize..end as usize]),
-        None => {
-            Err(format!("{length} bytes are needed from byte {offset}, but there are {} in all", bytes.len()).into())
-        }
-    }
+/// As much of a range as there is.
+pub fn slice(bytes: &[u8], offset: u64, length: u64) -> &[u8] {
+    let clamp = |at: u64| at.min(bytes.len() as u64) as usize;
+    &bytes[clamp(offset)..clamp(offset.saturating_add(length))]
 }
 
 pub fn resolve(uri: &str, source: &Source) -> ParseResult<Resource> {
@@ -133,7 +137,9 @@ pub fn resolve(uri: &str, source: &Source) -> ParseResult<Resource> {
     let unescaped: Vec<_> = percent_decode_str(name).collect();
     let path = source.files.locate(source.folder(), &text::decode(&unescaped));
     // Some exporters do not escape, so a percent sign may be part of the name.
-    let literal = (!path.exists()).then(|| source.files.locate(source.folder(), name)).filter(|path| path.exists());
+    let literal = (!source.files.is_file(&path))
+        .then(|| source.files.locate(source.folder(), name))
+        .filter(|path| source.files.is_file(path));
     Ok(Resource::File(literal.unwrap_or(path)))
 }
 

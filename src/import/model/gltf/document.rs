@@ -42,7 +42,7 @@ pub struct Document {
     #[serde(default)]
     pub materials: Vec<Value>,
     #[serde(default)]
-    pub meshes: Vec<json::Mesh>,
+    pub meshes: Vec<Mesh>,
     #[serde(default)]
     pub nodes: Vec<Node>,
     #[serde(default)]
@@ -62,6 +62,13 @@ pub struct RootExtensions {
     pub lights: Lights,
     #[serde(rename = "KHR_materials_variants")]
     pub variants: Variants,
+    #[serde(rename = "CESIUM_RTC")]
+    pub relative_to_centre: Option<RelativeToCentre>,
+}
+
+#[derive(Deserialize)]
+pub struct RelativeToCentre {
+    pub center: [f64; 3],
 }
 
 #[derive(Default, Deserialize)]
@@ -109,6 +116,27 @@ pub struct Scene {
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
+pub struct Mesh {
+    pub primitives: Vec<Primitive>,
+    pub weights: Option<Vec<f32>>,
+}
+
+/// Accessors by the names of their attributes.
+pub type Attributes = BTreeMap<String, usize>;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Primitive {
+    pub attributes: Attributes,
+    pub indices: Option<usize>,
+    pub material: Option<usize>,
+    pub mode: Option<u32>,
+    pub targets: Vec<Attributes>,
+    pub extensions: Map<String, Value>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
 pub struct Node {
     pub name: String,
     pub children: Vec<usize>,
@@ -145,7 +173,7 @@ pub struct NodeLight {
 
 #[derive(Deserialize)]
 pub struct Instancing {
-    pub attributes: BTreeMap<String, usize>,
+    pub attributes: Attributes,
 }
 
 #[derive(Default, Deserialize)]
@@ -167,6 +195,19 @@ pub struct Target {
     /// The target node, which is absent if an extension names the target.
     pub node: Option<usize>,
     pub path: String,
+    #[serde(default)]
+    pub extensions: TargetExtensions,
+}
+
+#[derive(Default, Deserialize)]
+pub struct TargetExtensions {
+    #[serde(rename = "KHR_animation_pointer")]
+    pub pointer: Option<Pointer>,
+}
+
+#[derive(Deserialize)]
+pub struct Pointer {
+    pub pointer: String,
 }
 
 #[derive(Default, Deserialize)]
@@ -182,6 +223,8 @@ pub struct Texture {
 pub struct TextureExtensions {
     #[serde(rename = "EXT_texture_webp")]
     pub webp: TextureSource,
+    #[serde(rename = "MSFT_texture_dds")]
+    pub dds: TextureSource,
     #[serde(rename = "KHR_texture_basisu")]
     pub basis: TextureSource,
 }

@@ -4,21 +4,18 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use gltf::json;
-use gltf::json::mesh::{Mode, Semantic};
-use gltf::json::validation::Checked;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use super::accessor::Accessor;
 use super::asset::Asset;
-use super::document::{Entry, extension, valid};
+use super::document::{self, Attributes, Entry, extension};
 use super::draco;
 use super::material::{LoadedMaterial, Materials};
 use super::texture::UvSets;
 use crate::import::model::repair::repair;
-use crate::import::model::source::{At, ParseResult};
+use crate::import::model::source::{At, ParseError, ParseResult};
 use crate::import::model::tangents::{self, TangentMapping};
 use crate::scene::mesh::{Geometry, Influence, Mesh, MorphTarget, Primitive, PrimitiveMode};
 
@@ -37,23 +34,27 @@ struct VariantMapping {
 
 /// One geometry to decode.
 struct DecodeTask<'a> {
-    primitive: &'a json::mesh::Primitive,
+    primitive: &'a document::Primitive,
     uv_sets: UvSets,
     tangent_mapping: Option<TangentMapping>,
     place: String,
 }
 
-/// Reads the meshes with these indices, which must exist.
-pub fn read(asset: &Asset, wanted: &[usize], variant: Option<usize>) -> ParseResult<BTreeMap<usize, Arc<Mesh>>> {
-    let mut materials = Materials::new(asset);
+/// Reads the meshes with these indices, which must exist. A primitive that cannot be read is left out.
+pub fn read(
+    asset: &Asset,
+    wanted: &[usize],
+    mut materials: Materials,
+    variant: Option<usize>,
+) -> BTreeMap<usize, Arc<Mesh>> {
     let mut tasks = Vec::new();
     let mut task_by_key = FxHashMap::default();
     let mut uses = Vec::new();
     for &mesh in wanted {
         for (index, primitive) in asset.document.meshes[mesh].primitives.iter().enumerate() {
             let place = format!("meshes[{mesh}].primitives[{index}]");
-            let LoadedMaterial { material, uv_sets } =
-                material_index(primitive, variant).and_then(|index| materials.get(index)).at(&place)?;
+            let LoadedMaterial { material, uv_sets } = materials
+                .get(variant.and_then(|variant| variant_material(primitive, variant)).or(primitive.material), &place);
             let tangent_mapping = TangentMapping::for_material(&material);
             let task = *task_by_key.entry((geometry_key(primitive, tangent_mapping), uv_sets)).or_insert_with(|| {
                 tasks.push(DecodeTask { primitive, uv_sets, tangent_mapping, place });
@@ -67,7 +68,8 @@ pub fn read(asset: &Asset, wanted: &[usize], variant: Option<usize>) -> ParseRes
     let decoded: Vec<_> = tasks.par_iter().with_max_len(1).map(|task| task.run(asset)).collect();
     let mut geometries = Vec::new();
     for (task, result) in tasks.iter().zip(decoded) {
-        let (geometry, warnings) = result.at(&task.place)?;
+        let left_out = |error| asset.source.lose(error, "the primitive is left out");
+        let (geometry, warnings) = result.at(&task.place).map_err(left_out).unwrap_or_default();
         warnings.into_iter().for_each(|warning| asset.source.warn_at(&task.place, warning));
         geometries.push(Arc::new(geometry));
     }
@@ -76,140 +78,145 @@ pub fn read(asset: &Asset, wanted: &[usize], variant: Option<usize>) -> ParseRes
     for (mesh, task, material) in uses.into_iter().filter(|&(_, task, _)| !geometries[task].indices.is_empty()) {
         meshes.entry(mesh).or_default().primitives.push(Primitive { geometry: geometries[task].clone(), material });
     }
-    Ok(meshes.into_iter().map(|(index, mesh)| (index, Arc::new(mesh))).collect())
+    meshes.into_iter().map(|(index, mesh)| (index, Arc::new(mesh))).collect()
 }
 
-fn extensions(primitive: &json::mesh::Primitive) -> Option<&serde_json::Map<String, serde_json::Value>> {
-    primitive.extensions.as_ref().map(|all| &all.others)
-}
-
-fn material_index(primitive: &json::mesh::Primitive, variant: Option<usize>) -> ParseResult<Option<usize>> {
-    let own = primitive.material.map(|index| index.value());
-    let Some(variant) = variant else { return Ok(own) };
-    let mappings = extension::<VariantMappings>(extensions(primitive), "KHR_materials_variants")?;
-    let mapping = mappings
-        .into_iter()
-        .flat_map(|extension| extension.mappings)
-        .find(|mapping| mapping.variants.contains(&variant));
-    Ok(mapping.map(|mapping| mapping.material).or(own))
+fn variant_material(primitive: &document::Primitive, variant: usize) -> Option<usize> {
+    let VariantMappings { mappings } = extension(Some(&primitive.extensions), "KHR_materials_variants").ok()??;
+    Some(mappings.iter().find(|mapping| mapping.variants.contains(&variant))?.material)
 }
 
 /// A key that is equal for primitives that can share one geometry.
-fn geometry_key(primitive: &json::mesh::Primitive, tangent_mapping: Option<TangentMapping>) -> String {
-    let json::mesh::Primitive { attributes, indices, mode, targets, .. } = primitive;
-    format!(
-        "{:?}",
-        (attributes, indices, mode, targets, tangent_mapping, extensions(primitive).and_then(|all| all.get(DRACO)))
-    )
+fn geometry_key(primitive: &document::Primitive, tangent_mapping: Option<TangentMapping>) -> String {
+    let document::Primitive { attributes, indices, mode, targets, .. } = primitive;
+    format!("{:?}", (attributes, indices, mode, targets, tangent_mapping, primitive.extensions.get(DRACO)))
 }
 
 impl DecodeTask<'_> {
     /// Returns the geometry, and a warning for each repair that it needed.
-    fn run(&self, asset: &Asset) -> ParseResult<(Geometry, Vec<String>)> {
-        let compression = extension::<draco::Compression>(extensions(self.primitive), DRACO)?;
+    fn run(&self, asset: &Asset) -> ParseResult<(Geometry, Vec<ParseError>)> {
+        let compression = extension::<draco::Compression>(Some(&self.primitive.extensions), DRACO)?;
         let draco = compression.map(|compression| compression.decode(asset)).transpose()?;
-        let mut reader = Reader { asset, primitive: self.primitive, draco, vertex_count: 0, rows: 0..0 };
-        let Some(positions) = reader.accessor(Semantic::Positions)? else {
-            return Ok((Geometry::default(), vec!["it has no positions, and is left out".into()]));
-        };
-        reader.vertex_count = positions.count;
+        let mut reader = Reader { asset, primitive: self.primitive, draco, rows: 0..0, warnings: Vec::new() };
         let mut geometry = reader.geometry(self.uv_sets)?;
-        let warnings = repair(&mut geometry);
+        reader.warnings.extend(repair(&mut geometry).into_iter().map(ParseError::from));
         if let Some(mapping) = self.tangent_mapping {
             tangents::generate(&mut geometry, mapping);
         }
-        Ok((geometry, warnings))
+        Ok((geometry, reader.warnings))
     }
 }
 
 struct Reader<'a> {
     asset: &'a Asset<'a>,
-    primitive: &'a json::mesh::Primitive,
+    primitive: &'a document::Primitive,
     draco: Option<draco::Decoded>,
-    vertex_count: usize,
     /// The range of vertices that the indices use. Many primitives may each use a small part of one long accessor.
     rows: Range<usize>,
+    warnings: Vec<ParseError>,
 }
 
 impl<'a> Reader<'a> {
-    fn geometry(&mut self, [first, second]: UvSets) -> ParseResult<Geometry> {
-        let (topology, mut indices) = self.primitive_mode()?.into_list(self.indices().at("indices")?);
-        if let Some((&min, &max)) = indices.iter().min().zip(indices.iter().max()) {
-            if max as usize >= self.vertex_count {
-                return Err(format!("index {max} is out of range: there are {} vertices", self.vertex_count).into());
+    fn geometry(&mut self, uv_sets: UvSets) -> ParseResult<Geometry> {
+        let Some(&index) = self.primitive.attributes.get("POSITION") else {
+            self.warnings.push("it has no positions, and is left out".into());
+            return Ok(Geometry::default());
+        };
+        let positions = self.accessor("POSITION", index, false).at("POSITION")?;
+        let (topology, mut indices) = self.primitive_mode()?.into_list(self.indices(positions.count).at("indices")?);
+        let is_valid = |&index: &u32| (index as usize) < positions.count;
+        if let Some(wrong) = indices.iter().find(|index| !is_valid(index)) {
+            let error =
+                ParseError::from(format!("index {wrong} is out of range: there are {} vertices", positions.count));
+            let elements = indices.chunks(topology.vertices_per_primitive());
+            indices = elements.filter(|element| element.iter().all(is_valid)).flatten().copied().collect();
+            if indices.is_empty() {
+                return Err(error);
             }
+            self.warnings.push(error.with_consequence("what uses such indices is left out"));
+        }
+        if let Some((&min, &max)) = indices.iter().min().zip(indices.iter().max()) {
             self.rows = min as usize..max as usize + 1;
             indices.iter_mut().for_each(|index| *index -= min);
         }
+        let uv_names = uv_sets.map(|set| format!("TEXCOORD_{set}"));
+        let targets = self.primitive.targets.iter().enumerate();
         Ok(Geometry {
             topology,
             indices,
-            positions: self.attribute(Semantic::Positions)?,
-            normals: self.attribute(Semantic::Normals)?,
-            tangents: self.attribute(Semantic::Tangents)?,
-            uvs: [self.attribute(Semantic::TexCoords(first))?, self.attribute(Semantic::TexCoords(second))?],
-            colors: self.attribute(Semantic::Colors(0))?,
-            influences: self.influences()?,
-            morph_targets: self.morph_targets()?,
+            positions: positions.rows(self.asset, self.rows.clone(), 1.0).at("POSITION")?,
+            normals: self.attribute("NORMAL", None),
+            tangents: self.attribute("TANGENT", None),
+            uvs: uv_names.each_ref().map(|name| self.attribute(name, None)),
+            colors: self.attribute("COLOR_0", None),
+            influences: self.influences(),
+            morph_targets: targets.map(|target| self.morph_target(target, &uv_names)).collect(),
             ..Geometry::default()
         })
     }
 
     fn primitive_mode(&self) -> ParseResult<PrimitiveMode> {
-        Ok(match valid(&self.primitive.mode, "mode")? {
-            Mode::Points => PrimitiveMode::Points,
-            Mode::Lines => PrimitiveMode::Lines,
-            Mode::LineLoop => PrimitiveMode::LineLoop,
-            Mode::LineStrip => PrimitiveMode::LineStrip,
+        Ok(match self.primitive.mode {
+            Some(0) => PrimitiveMode::Points,
+            Some(1) => PrimitiveMode::Lines,
+            Some(2) => PrimitiveMode::LineLoop,
+            Some(3) => PrimitiveMode::LineStrip,
             // Draco always decodes to a list.
-            Mode::TriangleStrip if self.draco.is_none() => PrimitiveMode::TriangleStrip,
-            Mode::TriangleFan if self.draco.is_none() => PrimitiveMode::TriangleFan,
-            Mode::Triangles | Mode::TriangleStrip | Mode::TriangleFan => PrimitiveMode::Triangles,
+            Some(5) if self.draco.is_none() => PrimitiveMode::TriangleStrip,
+            Some(6) if self.draco.is_none() => PrimitiveMode::TriangleFan,
+            None | Some(4..=6) => PrimitiveMode::Triangles,
+            Some(_) => return Err("`mode` has a value that glTF does not define".into()),
         })
     }
 
-    fn indices(&self) -> ParseResult<Vec<u32>> {
+    fn indices(&self, vertex_count: usize) -> ParseResult<Vec<u32>> {
         match (&self.draco, self.primitive.indices) {
             (Some(draco), _) if self.primitive_mode()? != PrimitiveMode::Points => Ok(draco.indices()),
-            (None, Some(index)) => Accessor::open(self.asset, index.value())?.indices(self.asset),
+            (None, Some(index)) => Accessor::open(self.asset, index)?.indices(self.asset),
             _ => {
-                self.asset.buffers.reserve(self.vertex_count, size_of::<u32>())?;
-                Ok((0..self.vertex_count as u32).collect())
+                self.asset.buffers.reserve(vertex_count, size_of::<u32>())?;
+                Ok((0..vertex_count as u32).collect())
             }
         }
     }
 
-    fn accessor(&self, semantic: Semantic) -> ParseResult<Option<Accessor<'a>>> {
-        let name = semantic.to_string();
-        let is_color = matches!(semantic, Semantic::Colors(_));
-        let Some(index) = self.primitive.attributes.get(&Checked::Valid(semantic)) else { return Ok(None) };
-        let entry = Entry("accessors", index.value()).look_up(&self.asset.document.accessors).at(&name)?;
-        let compressed = self.draco.as_ref().map(|draco| draco.accessor(self.asset, &name, entry.normalized));
-        let accessor =
-            compressed.and_then(Result::transpose).unwrap_or_else(|| Accessor::open(self.asset, index.value()));
+    fn accessor(&self, name: &str, index: usize, is_offset: bool) -> ParseResult<Accessor<'a>> {
+        let entry = Entry("accessors", index).look_up(&self.asset.document.accessors)?;
+        let compressed =
+            self.draco.as_ref().filter(|_| !is_offset).map(|draco| draco.accessor(self.asset, name, entry.normalized));
+        let accessor = compressed.and_then(Result::transpose).unwrap_or_else(|| Accessor::open(self.asset, index))?;
         // Integer colours are always normalized, even if the exporter forgot the flag.
-        Ok(Some(Accessor { normalized: entry.normalized || is_color, ..accessor.at(&name)? }))
+        Ok(Accessor { normalized: entry.normalized || name == "COLOR_0", ..accessor })
     }
 
-    fn attribute<const N: usize, T: From<[f32; N]>>(&self, semantic: Semantic) -> ParseResult<Vec<T>> {
-        let name = semantic.to_string();
-        self.accessor(semantic)?.map_or(Ok(Vec::new()), |accessor| self.per_vertex(&accessor).at(name))
+    /// Reads an attribute of the primitive or of a morph target. One that cannot be read is left out with a warning.
+    fn attribute<const N: usize, T: From<[f32; N]>>(
+        &mut self,
+        name: &str,
+        target: Option<(usize, &Attributes)>,
+    ) -> Vec<T> {
+        let attributes = target.map_or(&self.primitive.attributes, |(_, attributes)| attributes);
+        let Some(&index) = attributes.get(name) else { return Vec::new() };
+        let rows = self.accessor(name, index, target.is_some()).and_then(|accessor| match accessor.count {
+            count if count < self.rows.end => {
+                Err(format!("it has {count} elements for {} vertices", self.rows.end).into())
+            }
+            _ => accessor.rows(self.asset, self.rows.clone(), if target.is_some() { 0.0 } else { 1.0 }),
+        });
+        rows.at(name).unwrap_or_else(|error| {
+            let error = target.into_iter().fold(error, |error, (number, _)| error.at(Entry("targets", number)));
+            self.warnings.push(error.with_consequence("the attribute is left out"));
+            Vec::new()
+        })
     }
 
-    fn per_vertex<const N: usize, T: From<[f32; N]>>(&self, accessor: &Accessor) -> ParseResult<Vec<T>> {
-        if accessor.count < self.vertex_count {
-            return Err(format!("it has {} elements for {} vertices", accessor.count, self.vertex_count).into());
-        }
-        accessor.rows(self.asset, self.rows.clone())
-    }
-
-    fn influences(&self) -> ParseResult<Vec<Vec<Influence>>> {
+    fn influences(&mut self) -> Vec<Vec<Influence>> {
         let mut sets = Vec::new();
         loop {
-            let joints: Vec<[f32; 4]> = self.attribute(Semantic::Joints(sets.len() as u32))?;
-            let weights: Vec<[f32; 4]> = self.attribute(Semantic::Weights(sets.len() as u32))?;
+            let joints: Vec<[f32; 4]> = self.attribute(&format!("JOINTS_{}", sets.len()), None);
+            let weights: Vec<[f32; 4]> = self.attribute(&format!("WEIGHTS_{}", sets.len()), None);
             if joints.is_empty() || weights.is_empty() {
-                return Ok(sets);
+                return sets;
             }
             let pair =
                 |(joints, weights): ([f32; 4], _)| Influence { joints: joints.map(|joint| joint as u16), weights };
@@ -217,15 +224,10 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn morph_targets(&self) -> ParseResult<Vec<MorphTarget>> {
-        let offsets = |index: Option<json::Index<json::Accessor>>| {
-            index.map_or(Ok(Vec::new()), |index| self.per_vertex(&Accessor::open(self.asset, index.value())?))
-        };
-        let target = |(index, target): (usize, &json::mesh::MorphTarget)| {
-            let [positions, normals, tangents] = [target.positions, target.normals, target.tangents]
-                .map(|accessor| offsets(accessor).at(Entry("targets", index)));
-            Ok(MorphTarget { positions: positions?, normals: normals?, tangents: tangents? })
-        };
-        self.primitive.targets.iter().flatten().enumerate().map(target).collect()
+    fn morph_target(&mut self, target: (usize, &Attributes), uv_names: &[String; 2]) -> MorphTarget {
+        let [positions, normals, tangents] =
+            ["POSITION", "NORMAL", "TANGENT"].map(|name| self.attribute(name, Some(target)));
+        let uvs = uv_names.each_ref().map(|name| self.attribute(name, Some(target)));
+        MorphTarget { positions, normals, tangents, uvs, colors: self.attribute("COLOR_0", Some(target)) }
     }
 }

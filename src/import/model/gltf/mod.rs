@@ -7,28 +7,40 @@ mod buffers;
 mod container;
 mod document;
 mod draco;
+mod factors;
+mod lenient;
 mod material;
 mod mesh;
 mod meshopt;
 mod nodes;
+mod pointer;
 mod texture;
 
-use super::options::ModelOptions;
+use std::collections::BTreeSet;
+
+use glam::DAffine3;
+
+use super::options::{ModelOptions, choose};
 use super::source::{ParseResult, Source, quoted};
 use crate::scene::graph::Graph;
 use asset::Asset;
 use buffers::Buffers;
 use container::Chunks;
 use document::Document;
+use material::Materials;
 
-const SUPPORTED_EXTENSIONS: [&str; 25] = [
+const SUPPORTED_EXTENSIONS: [&str; 30] = [
+    "CESIUM_RTC",
     "EXT_mesh_gpu_instancing",
     "EXT_meshopt_compression",
     "EXT_texture_webp",
+    "KHR_animation_pointer",
     "KHR_draco_mesh_compression",
     "KHR_lights_punctual",
     "KHR_materials_anisotropy",
     "KHR_materials_clearcoat",
+    "KHR_materials_diffuse_transmission",
+    "KHR_materials_dispersion",
     "KHR_materials_emissive_strength",
     "KHR_materials_ior",
     "KHR_materials_iridescence",
@@ -44,6 +56,7 @@ const SUPPORTED_EXTENSIONS: [&str; 25] = [
     "KHR_node_visibility",
     "KHR_texture_basisu",
     "KHR_texture_transform",
+    "MSFT_texture_dds",
     // These three hold only metadata.
     "EXT_structural_metadata",
     "KHR_xmp",
@@ -51,8 +64,8 @@ const SUPPORTED_EXTENSIONS: [&str; 25] = [
 ];
 
 pub fn read(bytes: &[u8], source: &Source, options: &ModelOptions) -> ParseResult<Graph> {
-    let Chunks { json, binary } = container::split(bytes)?;
-    let document = &container::parse(json)?;
+    let Chunks { json, binary } = container::split(bytes, source)?;
+    let document = &container::parse(json, source)?;
     check_extensions(document, source)?;
     let asset = Asset { document, buffers: Buffers::new(document, binary, bytes.len(), source), source };
 
@@ -63,39 +76,36 @@ pub fn read(bytes: &[u8], source: &Source, options: &ModelOptions) -> ParseResul
     let animations = document.animations.iter().map(|animation| animation.name.as_str());
     let animation = choose("animation", options.animation.as_deref(), animations)?;
 
-    let hierarchy = nodes::Hierarchy::new(document, scene)?;
-    let meshes = mesh::read(&asset, &hierarchy.meshes(document)?, variant)?;
-    let mut graph = hierarchy.build(&asset, &meshes)?;
-    graph.animations = animation::read(&asset, &hierarchy, &mut graph.nodes, animation);
+    let hierarchy = nodes::Hierarchy::new(&asset, scene)?;
+    let (animations, of_materials) = animation::read(&asset, &hierarchy, animation);
+    let meshes = mesh::read(&asset, &hierarchy.meshes(&asset), Materials::new(&asset, of_materials), variant);
+    let mut graph = hierarchy.build(&asset, &meshes, &animation::with_animated_visibility(&animations))?;
+    animation::attach(animations, &mut graph, hierarchy.kept_count(), &asset)?;
     if graph.nodes.iter().flat_map(|node| &node.mesh).all(|mesh| mesh.primitives.is_empty()) {
+        source.first_loss().map_or(Ok(()), Err)?;
         source.warn("the scene holds nothing to draw");
     }
-    Ok(graph)
+    Ok(match &document.extensions.relative_to_centre {
+        Some(extension) => graph.transformed(DAffine3::from_translation(extension.center.into())),
+        None => graph,
+    })
 }
 
 fn check_extensions(document: &Document, source: &Source) -> ParseResult<()> {
-    let unknown = |names: &[String]| {
-        let unknown = names.iter().filter(|name| !SUPPORTED_EXTENSIONS.contains(&name.as_str()));
-        Some(unknown.map(|name| quoted(name)).collect::<Vec<_>>().join(", ")).filter(|list| !list.is_empty())
+    let is_unknown = |name: &&String| !SUPPORTED_EXTENSIONS.contains(&name.as_str());
+    let list = |names: BTreeSet<&String>| Vec::from_iter(names.iter().map(|name| quoted(name))).join(", ");
+    // Without an extension of these kinds the shapes are still right.
+    let is_about_looks = |name: &&String| {
+        ["_materials_", "_texture_", "_lights_", "_techniques_"].iter().any(|kind| name.contains(kind))
     };
-    if let Some(names) = unknown(&document.extensions_required) {
-        return Err(format!("the file requires {names}, which glanz does not support").into());
+    let required =
+        list(document.extensions_required.iter().filter(|name| is_unknown(name) && !is_about_looks(name)).collect());
+    if !required.is_empty() {
+        return Err(format!("the file requires {required}, which glanz does not support").into());
     }
-    if let Some(names) = unknown(&document.extensions_used) {
-        source.warn(format!("the file is shown without {names}, which glanz does not support"));
+    let used = list(document.extensions_used.iter().chain(&document.extensions_required).filter(is_unknown).collect());
+    if !used.is_empty() {
+        source.warn(format!("the file is shown without {used}, which glanz does not support"));
     }
     Ok(())
-}
-
-/// The index of the entry that the user chose, by name or else by number.
-fn choose<'a>(what: &str, choice: Option<&str>, names: impl Iterator<Item = &'a str>) -> ParseResult<Option<usize>> {
-    let Some(choice) = choice else { return Ok(None) };
-    let names: Vec<_> = names.collect();
-    let by_number = || choice.parse().ok().filter(|&index| index < names.len());
-    names.iter().position(|&name| name == choice).or_else(by_number).map(Some).ok_or_else(|| {
-        let label = |(index, name): (usize, &&str)| format!("{index} {}", quoted(name)).replace(" ``", "");
-        let listed: Vec<_> = names.iter().enumerate().map(label).collect();
-        let listed = if listed.is_empty() { "none".into() } else { listed.join(", ") };
-        format!("there is no {what} {}; the file has {listed}", quoted(choice)).into()
-    })
 }

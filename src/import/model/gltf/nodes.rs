@@ -11,7 +11,7 @@ use super::accessor::Accessor;
 use super::asset::Asset;
 use super::document::{self, Document, Entry};
 use crate::import::limits;
-use crate::import::model::source::{At, ParseResult, quoted};
+use crate::import::model::source::{At, ParseResult, Source, quoted};
 use crate::scene::animation::unit_rotation;
 use crate::scene::camera::{Optics, Projection};
 use crate::scene::graph::{Graph, Joint, Node, Skin};
@@ -19,7 +19,7 @@ use crate::scene::light::{Light, LightKind};
 use crate::scene::mesh::Mesh;
 use crate::scene::transform::Transform;
 
-/// The file's nodes, validated to form a forest. All indices are the file's own node indices.
+/// The file's nodes, made to form a forest. All indices are the file's own node indices.
 pub struct Hierarchy {
     parents: Vec<Option<usize>>,
     /// Whether each node is in the chosen scene.
@@ -30,19 +30,33 @@ pub struct Hierarchy {
     pub graph_indices: Vec<Option<usize>>,
 }
 
+/// Turns a fault into a warning that ends with its consequence.
+#[track_caller]
+fn or_warn<T>(result: ParseResult<T>, source: &Source, consequence: &str) -> Option<T> {
+    match result {
+        Ok(value) => return Some(value),
+        Err(error) => source.warn(error.with_consequence(consequence)),
+    }
+    None
+}
+
 impl Hierarchy {
-    pub fn new(document: &Document, scene: Option<usize>) -> ParseResult<Self> {
+    pub fn new(Asset { document, source, .. }: &Asset, scene: Option<usize>) -> ParseResult<Self> {
         let count = document.nodes.len();
         limits::NODES.check(count as u64)?;
-        let parents = parents(document)?;
-        let mut order = parents_first(document, &parents)?;
+        let mut parents = parents(document, source);
+        let mut order = parents_first(document, &mut parents, source)?;
         // If the file has no scene, all its nodes are shown.
-        let scene = scene.or(document.scene).or((!document.scenes.is_empty()).then_some(0));
+        let scene =
+            scene.or(document.scene).or((!document.scenes.is_empty()).then_some(0)).map(|index| Entry("scenes", index));
+        let scene = scene
+            .and_then(|place| Some((place, or_warn(place.look_up(&document.scenes), source, "all nodes are shown")?)));
         let mut in_scene = vec![scene.is_none(); count];
-        if let Some(place) = scene.map(|index| Entry("scenes", index)) {
-            for &root in &place.look_up(&document.scenes)?.nodes {
-                Entry("nodes", root).look_up(&document.nodes).at(place)?;
-                in_scene[root] = true;
+        for (place, &root) in scene.iter().flat_map(|&(place, scene)| scene.nodes.iter().map(move |root| (place, root)))
+        {
+            match Entry("nodes", root).look_up(&document.nodes).at(place) {
+                Ok(_) => in_scene[root] = true,
+                Err(error) => source.lose(error, "it is left out"),
             }
         }
         order.iter().for_each(|&node| in_scene[node] |= parents[node].is_some_and(|parent| in_scene[parent]));
@@ -61,33 +75,51 @@ impl Hierarchy {
     }
 
     /// The indices of the meshes that the scene uses.
-    pub fn meshes(&self, document: &Document) -> ParseResult<Vec<usize>> {
+    pub fn meshes(&self, Asset { document, source, .. }: &Asset) -> Vec<usize> {
         let mut meshes = BTreeSet::new();
         for (index, node) in document.nodes.iter().enumerate().filter(|&(index, _)| self.in_scene[index]) {
-            if let Some(mesh) = node.mesh {
-                Entry("meshes", mesh).look_up(&document.meshes).at(Entry("nodes", index))?;
-                meshes.insert(mesh);
+            match node.mesh.map(|mesh| Entry("meshes", mesh).look_up(&document.meshes).at(Entry("nodes", index))) {
+                Some(Err(error)) => source.lose(error, "it is left out"),
+                _ => meshes.extend(node.mesh),
             }
         }
-        Ok(meshes.into_iter().collect())
+        meshes.into_iter().collect()
     }
 
-    pub fn build(&self, asset: &Asset, meshes: &BTreeMap<usize, Arc<Mesh>>) -> ParseResult<Graph> {
+    /// `may_appear` holds the graph indices of the nodes whose visibility is animated.
+    pub fn build(
+        &self,
+        asset: &Asset,
+        meshes: &BTreeMap<usize, Arc<Mesh>>,
+        may_appear: &BTreeSet<usize>,
+    ) -> ParseResult<Graph> {
         let mut graph = Graph::default();
+        let mut skins = Vec::new();
         for (index, skin) in asset.document.skins.iter().enumerate() {
-            graph.skins.push(self.skin(asset, skin).at(Entry("skins", index))?);
+            let skin = or_warn(self.skin(asset, skin).at(Entry("skins", index)), asset.source, "the skin is left out");
+            skins.push(skin.is_some().then_some(graph.skins.len()));
+            graph.skins.extend(skin);
         }
-        let mut hidden = vec![false; self.parents.len()];
+        let mut is_never_seen = vec![false; self.parents.len()];
         for &index in &self.order {
-            let entry = &asset.document.nodes[index];
+            let (entry, place) = (&asset.document.nodes[index], Entry("nodes", index));
             let parent = self.parents[index].and_then(|parent| self.graph_indices[parent]);
-            let mut node = Node { name: entry.name.clone(), parent, transform: transform(entry), ..Node::default() };
+            let is_hidden = entry.extensions.visibility.visible == Some(false);
+            let mut node =
+                Node { name: entry.name.clone(), parent, transform: transform(entry), is_hidden, ..Node::default() };
             if self.in_scene[index] {
-                add_attachments(&mut node, entry, asset, meshes, &graph.skins).at(Entry("nodes", index))?;
+                add_attachments(&mut node, entry, asset, meshes, place)?;
             }
-            hidden[index] = entry.extensions.visibility.visible == Some(false)
-                || self.parents[index].is_some_and(|parent| hidden[parent]);
-            if hidden[index] {
+            if let Some((mesh, skin)) = node.mesh.as_ref().zip(entry.skin.map(|skin| Entry("skins", skin))) {
+                let check = |kept: &Option<usize>| {
+                    kept.map(|kept| check_joints(mesh, &graph.skins[kept]).map(|()| kept)).transpose()
+                };
+                let checked = skin.look_up(&skins).and_then(|kept| check(kept).at(skin)).at(place);
+                node.skin = or_warn(checked, asset.source, "the mesh is shown without its skin").flatten();
+            }
+            is_never_seen[index] = is_hidden && !may_appear.contains(&graph.nodes.len())
+                || self.parents[index].is_some_and(|parent| is_never_seen[parent]);
+            if is_never_seen[index] {
                 node.mesh = None;
                 node.light = None;
             }
@@ -95,10 +127,16 @@ impl Hierarchy {
         }
         for (parent, &index) in self.order.iter().enumerate() {
             if let Some(instancing) = &asset.document.nodes[index].extensions.instancing {
-                add_instances(&mut graph, parent, instancing, asset).at(Entry("nodes", index))?;
+                let added = add_instances(&mut graph, parent, instancing, asset).at(Entry("nodes", index));
+                or_warn(added, asset.source, "the mesh is shown once");
             }
         }
         Ok(graph)
+    }
+
+    /// The number of the file's nodes in the graph. Those after them are instances.
+    pub fn kept_count(&self) -> usize {
+        self.order.len()
     }
 
     fn skin(&self, asset: &Asset, entry: &json::Skin) -> ParseResult<Skin> {
@@ -115,41 +153,54 @@ impl Hierarchy {
             let node = Entry("nodes", index.value()).look_up(&self.graph_indices)?.expect("every joint is kept");
             Ok(Joint { node, joint_from_mesh: affine(matrix.map(f64::from)) })
         };
-        Ok(Skin { joints: entry.joints.iter().zip(matrices).map(joint).collect::<ParseResult<_>>()? })
+        Ok(Skin {
+            joints: entry.joints.iter().zip(matrices).map(joint).collect::<ParseResult<_>>()?,
+            post_transform: None,
+        })
     }
 }
 
-fn parents(document: &Document) -> ParseResult<Vec<Option<usize>>> {
+/// A node keeps the first parent that claims it.
+fn parents(document: &Document, source: &Source) -> Vec<Option<usize>> {
     let mut parents = vec![None; document.nodes.len()];
     for (parent, node) in document.nodes.iter().enumerate() {
         for &child in &node.children {
-            if let Some(other) = Entry("nodes", child).look_up(&parents).at(Entry("nodes", parent))? {
-                let cause =
-                    format!("it is a child of nodes[{other}] and again of nodes[{parent}], but nodes must form a tree");
-                return Err(cause).at(Entry("nodes", child));
+            match Entry("nodes", child).look_up(&parents).at(Entry("nodes", parent)) {
+                Ok(None) => parents[child] = Some(parent),
+                Ok(Some(other)) => {
+                    let cause =
+                        format!("it is a child of nodes[{other}] and again of nodes[{parent}]; only the first counts");
+                    source.warn_at(Entry("nodes", child), cause);
+                }
+                Err(error) => source.lose(error, "it is left out"),
             }
-            parents[child] = Some(parent);
         }
     }
-    Ok(parents)
+    parents
 }
 
-/// Orders the nodes depth first, in the file's order, without recursion.
-fn parents_first(document: &Document, parents: &[Option<usize>]) -> ParseResult<Vec<usize>> {
-    let roots = (0..parents.len()).rev().filter(|&node| parents[node].is_none());
-    let mut pending: Vec<_> = roots.map(|root| (root, 1)).collect();
+/// Orders the nodes depth first, in the file's order, without recursion. A cycle is cut at its first node.
+fn parents_first(document: &Document, parents: &mut [Option<usize>], source: &Source) -> ParseResult<Vec<usize>> {
+    let roots: Vec<_> = (0..parents.len()).filter(|&node| parents[node].is_none()).collect();
     let mut order = Vec::new();
     let mut reached = vec![false; parents.len()];
-    while let Some((node, depth)) = pending.pop() {
-        limits::NESTING.check(depth).at(Entry("nodes", node))?;
-        order.push(node);
-        reached[node] = true;
-        pending.extend(document.nodes[node].children.iter().rev().map(|&child| (child, depth + 1)));
+    for root in roots.into_iter().chain(0..parents.len()) {
+        if !reached[root] && parents[root].take().is_some() {
+            source.warn_at(Entry("nodes", root), "its ancestors form a cycle; it becomes a root");
+        }
+        let mut pending = vec![(root, 1)];
+        while let Some((node, depth)) = pending.pop() {
+            if !std::mem::replace(&mut reached[node], true) {
+                limits::NESTING.check(depth).at(Entry("nodes", node))?;
+                order.push(node);
+                let children = document.nodes[node].children.iter().rev();
+                pending.extend(
+                    children.filter(|&&child| parents.get(child) == Some(&Some(node))).map(|&child| (child, depth + 1)),
+                );
+            }
+        }
     }
-    match reached.iter().position(|reached| !reached) {
-        Some(node) => Err("its ancestors form a cycle").at(Entry("nodes", node)),
-        None => Ok(order),
-    }
+    Ok(order)
 }
 
 fn affine(columns: [f64; 16]) -> DAffine3 {
@@ -168,39 +219,31 @@ fn transform(node: &document::Node) -> Transform {
     }
 }
 
-/// Gives a node its mesh, skin, morph weights, light and camera.
+/// Gives a node its mesh, morph weights, light and camera.
 fn add_attachments(
     node: &mut Node,
     entry: &document::Node,
-    asset: &Asset,
+    Asset { document, buffers, source }: &Asset,
     meshes: &BTreeMap<usize, Arc<Mesh>>,
-    skins: &[Skin],
+    user: Entry,
 ) -> ParseResult<()> {
-    let document = asset.document;
-    if let Some(index) = entry.mesh {
+    if let Some((&index, mesh)) = entry.mesh.and_then(|index| meshes.get_key_value(&index)) {
         let weights = entry.weights.as_ref().or(document.meshes[index].weights.as_ref());
-        asset.buffers.reserve(weights.map_or(0, Vec::len), size_of::<f32>())?;
-        node.morph_weights = weights.cloned().unwrap_or_default();
-        if !node.morph_weights.iter().all(|weight| weight.is_finite()) {
-            return Err("a morph weight is not finite".into());
-        }
-        if let Some(place) = entry.skin.map(|skin| Entry("skins", skin)) {
-            check_joints(&meshes[&index], place.look_up(skins)?).at(place)?;
-        }
-        node.mesh = Some(meshes[&index].clone());
-        node.skin = entry.skin;
+        buffers.reserve(weights.map_or(0, Vec::len), size_of::<f32>()).at(user)?;
+        node.morph_weights =
+            weights.into_iter().flatten().map(|&weight| if weight.is_finite() { weight } else { 0.0 }).collect();
+        node.mesh = Some(mesh.clone());
     }
     if let Some(place) = entry.extensions.light.as_ref().map(|extension| Entry("lights", extension.light)) {
-        let light = light(place.look_up(&document.extensions.lights.lights)?).at(place);
-        node.light = light.map_err(|error| asset.source.warn(error.with_consequence("the light is left out"))).ok();
+        let light = place.look_up(&document.extensions.lights.lights).at(user).and_then(|entry| light(entry).at(place));
+        node.light = or_warn(light, source, "the light is left out");
     }
     if let Some(place) = entry.camera.map(|index| Entry("cameras", index)) {
-        let camera = place.look_up(&document.cameras)?;
+        let camera = place.look_up(&document.cameras).at(user);
         if node.name.is_empty() {
-            node.name = camera.name.clone().unwrap_or_default();
+            node.name = camera.as_ref().ok().and_then(|camera| camera.name.clone()).unwrap_or_default();
         }
-        let optics = optics(camera).at(place);
-        node.camera = optics.map_err(|error| asset.source.warn(error.with_consequence("the camera is left out"))).ok();
+        node.camera = or_warn(camera.and_then(|camera| optics(camera).at(place)), source, "the camera is left out");
     }
     Ok(())
 }
@@ -231,7 +274,8 @@ fn add_instances(
         rotations.map_or(Ok(vec![[0.0; 4]; count]), |accessor| accessor.finite_rows(asset)).at("ROTATION")?;
     let scales = scales.map_or(Ok(vec![[1.0; 3]; count]), |accessor| accessor.finite_rows(asset)).at("SCALE")?;
 
-    let template = Node { parent: Some(parent), light: None, camera: None, ..graph.nodes[parent].clone() };
+    let template =
+        Node { parent: Some(parent), light: None, camera: None, is_hidden: false, ..graph.nodes[parent].clone() };
     asset.buffers.reserve(count, template.name.len() + size_of_val(template.morph_weights.as_slice()))?;
     graph.nodes[parent].mesh = None;
     for i in 0..count {

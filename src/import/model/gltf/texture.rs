@@ -12,7 +12,7 @@ use super::asset::Asset;
 use super::buffers::{Resource, resolve};
 use super::document::Entry;
 use crate::import::image;
-use crate::import::model::source::{At, ParseResult};
+use crate::import::model::source::{At, ParseError, ParseResult};
 use crate::scene::image::Image;
 use crate::scene::material::{Filter, Sampling, Texture, Wrap};
 
@@ -51,15 +51,26 @@ impl TextureInfo {
     pub fn uv_set(&self) -> u32 {
         self.extensions.transform.tex_coord.unwrap_or(self.tex_coord)
     }
+
+    /// The transform, or none if it is not finite. Its angle is counter-clockwise as seen in the image, where v points
+    /// down.
+    pub fn image_from_uv(&self) -> Affine2 {
+        let Transform { offset, rotation, scale, .. } = self.extensions.transform;
+        let transform =
+            Affine2::from_scale_angle_translation(scale.map_or(Vec2::ONE, Vec2::from), -rotation, offset.into());
+        if transform.is_finite() { transform } else { Affine2::IDENTITY }
+    }
 }
 
 /// The indices in the file of the two sets of texture coordinates that are kept for a material.
 pub type UvSets = [u32; 2];
 
-/// Keeps sets 0 and 1, except that any other set that is used replaces one that is unused.
+/// Keeps the first two different sets of those that are used. Sets 0 and 1 keep their places where they can.
 pub fn choose_uv_sets(used: &[u32]) -> UvSets {
+    let used =
+        Vec::from_iter(used.first().into_iter().chain(used.iter().find(|&set| Some(set) != used.first())).copied());
     let mut kept = [0, 1];
-    for set in used {
+    for set in &used {
         if let Some(free) = kept.iter().rposition(|kept| !used.contains(kept)).filter(|_| !kept.contains(set)) {
             kept[free] = *set;
         }
@@ -81,25 +92,29 @@ impl<'a> Textures<'a> {
         let document = self.asset.document;
         let place = Entry("textures", info.index);
         let entry = place.look_up(&document.textures)?;
-        let Transform { offset, rotation, scale, .. } = &info.extensions.transform;
         let wanted = info.uv_set();
         let Some(uv_set) = kept.iter().position(|&set| set == wanted) else {
             return Err(format!("it uses TEXCOORD_{wanted}, and glanz keeps only two sets for a material")).at(place);
         };
-        // The angle is counter-clockwise as seen in the image, where v points down.
-        let image_from_uv =
-            Affine2::from_scale_angle_translation(scale.map_or(Vec2::ONE, Vec2::from), -rotation, Vec2::from(*offset));
-        if !image_from_uv.is_finite() {
-            return Err("its transform is not finite").at(place);
-        }
-        let sampler =
-            entry.sampler.map(|index| Entry("samplers", index).look_up(&document.samplers)).transpose().at(place)?;
+        let sampler = entry.sampler.and_then(|index| {
+            let warn = |error: ParseError| self.asset.source.warn(error.with_consequence("the default is used"));
+            Entry("samplers", index).look_up(&document.samplers).at(place).map_err(warn).ok()
+        });
         let mut image = Err("it has no image".into());
         // Basis Universal has the lowest quality, so it is tried last.
-        for index in [entry.extensions.webp.source, entry.source, entry.extensions.basis.source].into_iter().flatten() {
+        for index in
+            [entry.extensions.webp.source, entry.source, entry.extensions.dds.source, entry.extensions.basis.source]
+                .into_iter()
+                .flatten()
+        {
             image = image.or_else(|_| self.images.entry(index).or_insert_with(|| open(self.asset, index)).clone());
         }
-        Ok(Texture { image: image?, sampling: sampler.map(sampling).unwrap_or_default(), uv_set, image_from_uv })
+        Ok(Texture {
+            image: image?,
+            sampling: sampler.map(sampling).unwrap_or_default(),
+            uv_set,
+            image_from_uv: info.image_from_uv(),
+        })
     }
 }
 

@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::maps::Maps;
-use super::{material, statement};
+use super::material::{self, Origin};
+use super::statement;
+use crate::import::model::maps::Maps;
 use crate::import::model::source::{Line, ParseResult, Source, quoted};
 use crate::import::model::surface;
 use crate::import::text;
@@ -15,17 +16,16 @@ use crate::scene::material::Material;
 use crate::scene::mesh::Geometry;
 
 /// The keywords as tobj spells them. A file may write them in any letter case.
-const COLORS: [&str; 5] = ["Ka", "Kd", "Ks", "Ke", "Ps"];
+const COLORS: [&str; 6] = ["Ka", "Kd", "Ks", "Ke", "Ps", "Tf"];
 const NUMBERS: [&str; 11] = ["Ns", "Ni", "d", "Tr", "illum", "Pr", "Pm", "Pc", "Pcr", "aniso", "anisor"];
-const MAPS: [&str; 9] = ["map_Kd", "map_Ks", "map_Ke", "map_d", "map_Pr", "map_Pm", "bump", "disp", "norm"];
+const MAPS: [&str; 10] = ["map_Kd", "map_Ns", "map_Ks", "map_Ke", "map_d", "map_Pr", "map_Pm", "bump", "disp", "norm"];
 const SYNONYMS: [(&str, &str); 4] =
     [("map_bump", "bump"), ("map_disp", "disp"), ("map_norm", "norm"), ("map_Kn", "norm")];
 
 pub struct Library<'a> {
     source: &'a Source<'a>,
-    maps: Maps<'a>,
-    /// Each material, with the path of its library.
-    entries: Vec<(tobj::Material, Arc<Path>)>,
+    maps: Maps,
+    entries: Vec<(tobj::Material, Arc<Origin>)>,
     /// Indices into `entries`, by the name as written and also by its normalized form.
     entry_by_name: FxHashMap<String, usize>,
     /// Materials are converted on first use, so a missing texture in an unused material causes no warning.
@@ -41,7 +41,7 @@ impl<'a> Library<'a> {
     pub fn read(statements: &[(Line, &str)], source: &'a Source<'a>) -> Self {
         let mut library = Self {
             source,
-            maps: Maps::new(source),
+            maps: Maps::default(),
             entries: Vec::new(),
             entry_by_name: FxHashMap::default(),
             converted: FxHashMap::default(),
@@ -65,12 +65,15 @@ impl<'a> Library<'a> {
     }
 
     fn add(&mut self, path: &Path) -> ParseResult<()> {
-        let sanitized = sanitize(&text::decode(&self.source.files.read(path)?), path, self.source);
-        let path: Arc<Path> = path.into();
+        let bytes = self.source.files.read(path)?;
+        let text = text::decode(&bytes);
+        let sanitized = sanitize(&text, path, self.source);
+        let origin =
+            Arc::new(Origin { path: path.into(), is_from_blender: text.trim_start().starts_with("# Blender") });
         for entry in tobj::load_mtl_buf(&mut sanitized.as_bytes())?.0 {
             self.entry_by_name.entry(normalized_name(&entry.name)).or_insert(self.entries.len());
             self.entry_by_name.insert(entry.name.clone(), self.entries.len());
-            self.entries.push((entry, path.clone()));
+            self.entries.push((entry, origin.clone()));
         }
         Ok(())
     }
@@ -85,8 +88,10 @@ impl<'a> Library<'a> {
             }
             return None;
         };
-        let (entry, path) = &self.entries[index];
-        self.converted.entry(index).or_insert_with(|| Arc::new(material::convert(entry, path, &mut self.maps)));
+        let (entry, origin) = &self.entries[index];
+        self.converted
+            .entry(index)
+            .or_insert_with(|| Arc::new(material::convert(entry, origin, &mut self.maps, self.source)));
         Some(index)
     }
 
@@ -110,7 +115,7 @@ fn paths(names: &str, source: &Source) -> Vec<PathBuf> {
     const MAX_WORDS_PER_NAME: usize = 16;
     let locate = |name: &str| source.files.locate(source.folder(), name);
     let unsplit = locate(names);
-    if unsplit.is_file() {
+    if source.files.is_file(&unsplit) {
         return vec![unsplit];
     }
     let names = statement::before_hash(names).replace("\\ ", " ").replace('"', "");
@@ -121,7 +126,8 @@ fn paths(names: &str, source: &Source) -> Vec<PathBuf> {
         let end =
             rest.iter().position(|word| word.to_lowercase().ends_with(".mtl")).map_or(rest.len(), |last| last + 1);
         let path = |length: usize| locate(&rest[..length].join(" "));
-        let length = (1..=end.min(MAX_WORDS_PER_NAME)).rev().find(|&length| path(length).is_file()).unwrap_or(end);
+        let length =
+            (1..=end.min(MAX_WORDS_PER_NAME)).rev().find(|&length| source.files.is_file(&path(length))).unwrap_or(end);
         paths.push(path(length));
         rest = &rest[length..];
     }

@@ -2,7 +2,7 @@
 //! memory as a whole.
 
 mod library;
-mod maps;
+mod map;
 mod material;
 mod pipe;
 mod sanitize;
@@ -15,7 +15,7 @@ use rustc_hash::FxHashMap;
 
 use super::normals::{self, Smoothing};
 use super::source::{ParseResult, Source};
-use super::{surface, vertices};
+use super::{surface, vertices, winding};
 use crate::geometry::triangulate::triangulate;
 use crate::import::text;
 use crate::scene::graph::Graph;
@@ -37,7 +37,7 @@ pub fn read(bytes: Vec<u8>, source: &Source) -> ParseResult<Graph> {
         let text = statement::one_per_line(&text);
         let (mut metadata, models) = parse(&text, source)?;
         let mut library = Library::read(&metadata.libraries, source);
-        let colors = vertex_colors(std::mem::take(&mut metadata.colors));
+        let colors = vertex_colors(std::mem::take(&mut metadata.colors), source);
         let materials: Vec<_> = metadata.runs.iter().map(|run| library.find(run.material?)).collect();
         let runs = models.into_par_iter().zip(&metadata.runs).zip(materials);
         let pieces: Vec<_> =
@@ -58,7 +58,7 @@ pub fn read(bytes: Vec<u8>, source: &Source) -> ParseResult<Graph> {
     let primitives: Vec<_> = group(pieces).into_par_iter().map(finish).collect();
     let mut objects: Vec<_> = names.into_iter().map(|name| (name, Vec::new())).collect();
     primitives.into_iter().for_each(|(object, primitive)| objects[object].1.push(primitive));
-    surface::into_graph(objects, origin)
+    surface::into_graph(objects, origin, source)
 }
 
 /// Parses the text into the metadata, and one tobj model for each run in it.
@@ -79,9 +79,9 @@ fn parse<'a>(text: &'a str, source: &Source) -> ParseResult<(Metadata<'a>, Vec<t
 }
 
 /// Converts the colours as written to linear colours, both by vertex number.
-fn vertex_colors(written: Vec<Option<Vec4>>) -> Vec<Option<Vec4>> {
+fn vertex_colors(written: Vec<Option<Vec4>>, source: &Source) -> Vec<Option<Vec4>> {
     let mut colors: Vec<_> = written.iter().flatten().copied().collect();
-    surface::decode_colors(&mut colors);
+    surface::decode_colors(&mut colors, source);
     let mut colors = colors.into_iter();
     written.into_iter().map(|color| color.and_then(|_| colors.next())).collect()
 }
@@ -108,7 +108,7 @@ impl Piece {
         let smoothing = match run.smoothing_group {
             None => Smoothing::Creased,
             Some(0) => Smoothing::Flat,
-            Some(group) => Smoothing::Group { group, vertex_numbers },
+            Some(group) => Smoothing::Group { group, vertex_numbers, is_doubled: false },
         };
         Self { object: run.object, material, geometry, smoothing }
     }
@@ -135,13 +135,19 @@ fn assemble(mesh: tobj::Mesh, geometry: &Geometry) -> Vec<u32> {
 
 /// Generates the missing normals of all pieces together, because smoothing crosses the borders of materials and groups.
 fn add_normals(pieces: &mut [Piece]) {
-    let without_normals = pieces.iter_mut().filter(|piece| surface::lacks_normals(&piece.geometry));
-    let mut without_normals: Vec<_> = without_normals.map(|piece| (&mut piece.geometry, &piece.smoothing)).collect();
-    if !without_normals.is_empty() {
-        log::info!("computing normals");
-        without_normals.iter_mut().for_each(|(geometry, _)| geometry.normals.clear());
-        normals::generate(&mut without_normals);
+    let mut pieces: Vec<_> = pieces.iter_mut().filter(|piece| surface::lacks_normals(&piece.geometry)).collect();
+    if pieces.is_empty() {
+        return;
     }
+    log::info!("computing normals");
+    let has_folds = winding::make_consistent(&mut Vec::from_iter(pieces.iter_mut().map(|piece| &mut piece.geometry)));
+    for piece in &mut pieces {
+        piece.geometry.normals.clear();
+        if let Smoothing::Group { is_doubled, .. } = &mut piece.smoothing {
+            *is_doubled = has_folds;
+        }
+    }
+    normals::generate(&mut Vec::from_iter(pieces.into_iter().map(|piece| (&mut piece.geometry, &piece.smoothing))));
 }
 
 /// Groups the pieces that can be merged into one primitive, in the order of the file.

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::statement;
 use crate::import::limits;
-use crate::import::model::source::{At, Line, ParseResult, Source, quoted};
+use crate::import::model::source::{At, Line, ParseError, ParseResult, Source, quoted};
 use crate::import::model::surface;
 use crate::scene::mesh::Topology;
 
@@ -74,7 +74,11 @@ pub fn sanitize<'a>(
         let (keyword, arguments) = statement::split(line);
         if let Some(list) = vertex_list(keyword) {
             let number = with_vertex_numbers.then_some(totals[list]);
-            write_vertex(keyword, arguments, number, &mut metadata, &mut out).at(Line(index))?;
+            if let Err(error) = write_vertex(keyword, arguments, number, &mut metadata, &mut out) {
+                // The vertex keeps its number, and is repaired like any other that is not finite.
+                source.lose(error.at(Line(index)), &format!("the {} is left out", LIST_NAMES[list]));
+                write_vertex(keyword, "nan nan nan", number, &mut metadata, &mut out)?;
+            }
             totals[list] += 1;
         }
     }
@@ -188,7 +192,8 @@ impl<'a, W: Write> ElementWriter<'a, '_, W> {
             "mtllib" => self.metadata.libraries.push((place, name())),
             "curv" | "surf" => {
                 state.has_elements = true;
-                self.source.warn_at(place, "free-form curves and surfaces are not supported, and are left out");
+                let error = ParseError::from("free-form curves and surfaces are not supported");
+                self.source.lose(error.at(place), "they are left out");
             }
             _ => vertex_list(keyword).into_iter().for_each(|list| state.seen[list] += 1),
         }
@@ -201,7 +206,7 @@ impl<'a, W: Write> ElementWriter<'a, '_, W> {
             Ok(is_well_formed) if self.corners.len() >= topology.vertices_per_primitive() => is_well_formed,
             result => {
                 let error = result.err().unwrap_or_else(|| "it has too few vertices".into());
-                self.source.warn_at(place, error.with_consequence("the element is left out"));
+                self.source.lose(error.at(place), "the element is left out");
                 return Ok(());
             }
         };

@@ -1,7 +1,7 @@
 //! A PLY file's header, which describes its body.
 
 use crate::import::model::scalar::Scalar;
-use crate::import::model::source::{At, Line, ParseResult, quoted};
+use crate::import::model::source::{At, Line, ParseError, ParseResult, quoted};
 use crate::import::text;
 
 #[derive(Default)]
@@ -11,6 +11,8 @@ pub struct Header {
     /// The file names from `comment TextureFile` lines, which MeshLab writes.
     pub texture_files: Vec<String>,
     pub line_count: usize,
+    /// Whether the rows of a text body run over several lines.
+    pub has_wrapped_rows: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -32,6 +34,8 @@ pub struct Element {
 pub struct Property {
     pub name: String,
     pub scalar: Scalar,
+    /// The error for a type that PLY does not have, for which `scalar` is a guess.
+    pub unknown_type: Option<ParseError>,
     /// The type of a list's length, or `None` for a single number.
     pub length: Option<Scalar>,
 }
@@ -66,12 +70,12 @@ impl Header {
                 let after_word = |text| str::split_once(text, char::is_whitespace).map(|(_, rest)| rest.trim());
                 self.texture_files.extend(after_word(line).and_then(after_word).map(String::from));
             }
-            ["element", name, count] => {
+            ["element", name, count, ..] => {
                 let count = count.parse().map_err(|_| format!("{} is not a count", quoted(count)))?;
                 self.elements.push(Element { name: name.into(), count, properties: Vec::new() });
             }
-            ["property", "list", length, item, name] => self.add_property(name, item, Some(scalar(length)?))?,
-            ["property", item, name] => self.add_property(name, item, None)?,
+            ["property", "list", length, item, name, ..] => self.add_property(name, item, Some(scalar(length)?))?,
+            ["property", item, name, ..] => self.add_property(name, item, None)?,
             ["format" | "element" | "property", ..] => return Err(format!("{} is not valid PLY", quoted(line)).into()),
             // Anything else is a comment, which some exporters leave unmarked.
             _ => {}
@@ -81,7 +85,13 @@ impl Header {
 
     fn add_property(&mut self, name: &str, item: &str, length: Option<Scalar>) -> ParseResult<()> {
         let element = self.elements.last_mut().ok_or("a property comes before any element")?;
-        element.properties.push(Property { name: name.into(), scalar: scalar(item)?, length });
+        let unknown_type = scalar(item).err().map(|error| error.at(Line(self.line_count)));
+        element.properties.push(Property {
+            name: name.into(),
+            scalar: scalar(item).unwrap_or(Scalar::F64),
+            unknown_type,
+            length,
+        });
         Ok(())
     }
 }
@@ -110,11 +120,14 @@ impl Element {
 fn scalar(name: &str) -> ParseResult<Scalar> {
     Ok(match name {
         "char" | "int8" => Scalar::I8,
-        "uchar" | "uint8" => Scalar::U8,
+        "uchar" | "uint8" | "byte" | "bool" => Scalar::U8,
         "short" | "int16" => Scalar::I16,
         "ushort" | "uint16" => Scalar::U16,
         "int" | "int32" => Scalar::I32,
         "uint" | "uint32" => Scalar::U32,
+        "int64" => Scalar::I64,
+        "uint64" => Scalar::U64,
+        "half" | "float16" => Scalar::F16,
         "float" | "float32" => Scalar::F32,
         "double" | "float64" => Scalar::F64,
         _ => return Err(format!("{} is not one of PLY's types", quoted(name)).into()),

@@ -30,6 +30,11 @@ fn every_way_of_storing_positions_gives_the_same_triangle() {
         ("interleaved and normalized", interleaved),
         ("quantized", quantized.with("/nodes/0", json!({"scale": [-0.125, 0.125, 1]}))),
         ("indexed", triangle().indices(&[0u8, 1, 2])),
+        ("signed indices", triangle().indices(&[0i16, 1, 2])),
+        (
+            "a fourth number",
+            triangle().attribute("POSITION", "VEC4", &[0f32, 0., 0., 1., 1., 0., 0., 1., 0., 1., 0., 1.]),
+        ),
         ("a custom attribute", triangle().attribute("_BATCHID", "SCALAR", &[1f32; 3])),
         ("whole numbers as decimals", triangle().with("/accessors/0", json!({"count": 3.0}))),
         ("no scene", triangle().with("", json!({"scenes": []}))),
@@ -80,8 +85,11 @@ fn a_material_may_use_any_two_uv_sets() {
         let read = |slot| loaded.geometry().uvs[loaded.material().textures[&slot].uv_set][0].x as u32;
         assert_eq!([Slot::Occlusion, Slot::Emissive].map(read), sets);
     }
-    let three = json!({"normalTexture": map(0), "occlusionTexture": map(2), "emissiveTexture": map(3)});
-    file.material(three).load().assert_warns("it uses TEXCOORD_3");
+    let three = json!({"normalTexture": map(0), "occlusionTexture": map(1), "pbrMetallicRoughness": {"baseColorTexture": map(3)}});
+    let loaded = file.material(three).load();
+    assert_eq!(loaded.geometry().uvs[loaded.material().textures[&Slot::BaseColor].uv_set][0].x, 3.0);
+    assert!(loaded.material().textures.keys().eq(&[Slot::BaseColor, Slot::Normal]));
+    loaded.assert_warns("it uses TEXCOORD_1");
 }
 
 #[test]
@@ -129,6 +137,8 @@ fn material_extensions_are_read() {
     let extensions = json!({
         "KHR_materials_anisotropy": {"anisotropyStrength": 0.1, "anisotropyRotation": -2, "anisotropyTexture": map},
         "KHR_materials_clearcoat": {"clearcoatFactor": 0.2, "clearcoatRoughnessFactor": 0.3, "clearcoatNormalTexture": map},
+        "KHR_materials_diffuse_transmission": {"diffuseTransmissionFactor": 0.8, "diffuseTransmissionColorFactor": [0, 1, 1]},
+        "KHR_materials_dispersion": {"dispersion": 5},
         "KHR_materials_emissive_strength": {"emissiveStrength": 8},
         "KHR_materials_ior": {"ior": 1.33},
         "KHR_materials_iridescence": {"iridescenceFactor": 0.4, "iridescenceIor": 1.8, "iridescenceThicknessMaximum": 900},
@@ -165,6 +175,10 @@ fn material_extensions_are_read() {
     assert_eq!(
         (material.iridescence_thickness_nm, material.unlit, material.alpha),
         ([100.0, 900.0], true, AlphaMode::Mask(0.5))
+    );
+    assert_eq!(
+        (material.dispersion, material.diffuse_transmission, material.diffuse_transmission_color.y),
+        (5.0, 0.8, 1.0)
     );
     assert!(material.textures.keys().eq(&[Slot::ClearcoatNormal, Slot::Anisotropy]));
 }
@@ -265,4 +279,33 @@ fn a_draco_point_cloud_shows_every_point() {
     let view = file.view(&[&stream, bytemuck::cast_slice(&[1f32, 2.0, 3.0, 4.0, 5.0, 6.0])].concat());
     let file = file.with(&format!("{PRIMITIVE}/extensions/KHR_draco_mesh_compression"), json!({"bufferView": view}));
     assert_eq!(file.load().positions(), [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]]);
+}
+
+#[test]
+fn cesium_rtc_moves_the_whole_model() {
+    let members =
+        json!({"extensionsRequired": ["CESIUM_RTC"], "extensions": {"CESIUM_RTC": {"center": [4e6, 0.001, -5e6]}}});
+    assert_eq!(triangle().with("", members).load().positions()[1], [4_000_001.0, 0.001, -5e6]);
+}
+
+#[test]
+fn a_skin_takes_its_winding_from_the_joints_that_move_it() {
+    let is_mirrored = |first: f64, second: f64| {
+        let weights = triangle().attribute("JOINTS_0", "VEC4", &[1u8; 12]).attribute("WEIGHTS_0", "VEC4", &[1f32; 12]);
+        let nodes = json!([{"mesh": 0, "skin": 0}, {"scale": [first, 1, 1]}, {"scale": [second, 1, 1]}]);
+        let loaded = weights.with("", json!({"nodes": nodes, "skins": [{"joints": [1, 2]}]})).load();
+        Pose::new(&loaded.graph, None, None).instances[0].is_mirrored()
+    };
+    assert_eq!([is_mirrored(-1.0, 1.0), is_mirrored(1.0, -1.0), is_mirrored(-1.0, -1.0)], [false, true, true]);
+}
+
+#[test]
+fn a_lost_texture_leaves_paint() {
+    let lost = |material| textured().with("", json!({"images": [{"uri": "gone.png"}]})).material(material).load();
+    let metal = lost(json!({"pbrMetallicRoughness": {"metallicRoughnessTexture": {"index": 0}}}));
+    assert_eq!(metal.material().metallic, 0.0);
+    let glossy = lost(
+        json!({"extensions": {"KHR_materials_pbrSpecularGlossiness": {"specularGlossinessTexture": {"index": 0}}}}),
+    );
+    assert_eq!((glossy.material().specular_color, glossy.material().roughness), (Vec3::splat(0.04), 0.5));
 }

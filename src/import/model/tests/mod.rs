@@ -1,12 +1,19 @@
 //! Tests of every reader, from the file to the graph. The invariants of each loaded graph are checked.
 
+mod archives;
+#[cfg(feature = "fbx")]
+mod fbx;
 mod gltf;
+mod gltf_animation;
 mod gltf_builder;
 mod gltf_errors;
+mod mends;
 mod mtl;
 mod mutated;
 mod obj;
+mod off_and_xyz;
 mod ply_and_stl;
+mod three_mf;
 
 use std::io::Cursor;
 
@@ -166,10 +173,20 @@ fn the_format_is_detected_by_content_or_by_extension_in_any_case() {
     {
         assert_eq!(load(name, bytes).positions(), gltf_builder::TRIANGLE, "{name}");
     }
-    assert_rejected("a.fbx", "Kaydara FBX Binary", "not a model format");
+    assert_rejected("a.txt", "Dear reader", "not a model format");
+    for (name, start, advice) in [
+        ("download", "#usda 1.0", "this is USD"),
+        ("a.obj", "PXR-USDC", "this is USD"),
+        ("part", "ISO-10303-21;", "export it as glTF, 3MF or STL"),
+        ("a.xml", "<?xml version='1.0'?>\n<COLLADA>", "this is COLLADA"),
+        ("a", "BLENDER-v402", "export it from Blender"),
+        ("a.blend", "(\u{b5}/", "export it from Blender"),
+    ] {
+        assert_rejected(name, start, advice);
+    }
     assert_rejected("a.glb", "version https://git-lfs.github.com/spec/v1\n", "Git LFS");
     assert_rejected("a.obj", "", "empty");
-    assert_rejected("a.obj", "<html>Not found</html>", "no faces");
+    assert_rejected("a.obj", "<html>Not found</html>", "a web page");
 }
 
 #[test]

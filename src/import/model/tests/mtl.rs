@@ -74,6 +74,8 @@ fn maps_are_packed_as_gltf_has_them() {
     let cut_out = with_image("map_Kd Maps/old wood.png\nmap_d t.png", &[[0, 0, 0, 255], [255; 4]]);
     assert_eq!(cut_out.texels(Slot::BaseColor), [[90, 90, 90, 0], GREY]);
     assert_eq!((cut_out.material().alpha, material("map_d t.png").alpha), (AlphaMode::Mask(0.5), AlphaMode::Blend));
+    let linked = with_image("map_Kd t.png\nmap_d t.png", &[GREY]);
+    assert_eq!((linked.material().alpha, linked.texels(Slot::BaseColor)), (AlphaMode::Opaque, vec![GREY]));
     let packed = with_image("map_Pr Maps/old wood.png\nmap_Pm t.png", &[[255; 4]]);
     assert_eq!(packed.texels(Slot::MetallicRoughness), [[0, 90, 255, 255]]);
 }
@@ -128,4 +130,56 @@ fn a_missing_library_material_or_texture_gets_a_warning_and_a_default() {
     no_texture.assert_warns("gone.png");
     let black_with_missing_map = with_image("Kd 0 0 0\nmap_Kd gone.png", &[GREY]);
     assert_eq!(black_with_missing_map.material().base_color, no_library.material().base_color);
+}
+
+#[test]
+fn a_map_of_exponents_becomes_roughness() {
+    let roughness = |statements| with_image(statements, &[[255; 4], [0, 0, 0, 255]]).texels(Slot::MetallicRoughness);
+    // An exponent of 30 is a roughness of one half.
+    assert_eq!(roughness("Ns 30\nmap_Ns t.png").iter().map(|texel| texel[1]).collect::<Vec<_>>(), [128, 255]);
+    let files = [
+        ("a.obj", MODEL.as_bytes()),
+        ("a.mtl", b"# Blender 4.2 MTL File\nnewmtl m\nmap_Ns t.png"),
+        ("t.png", &png(&[GREY])),
+    ];
+    assert_eq!(load_all(&files).texels(Slot::MetallicRoughness)[0][1], GREY[1]);
+}
+
+#[test]
+fn a_transmission_filter_tints_glass_and_is_mayas_opacity() {
+    let summary = |statements| (material(statements).base_color.to_array(), material(statements).transmission);
+    assert_eq!(summary("Kd 0.5\nillum 7\nTf 0.1 0.4 0.2"), ([0.25, 1.0, 0.5, 1.0], 1.0));
+    assert_eq!(summary("Kd 0.5\nillum 4\nTf 0.25"), ([0.5, 0.5, 0.5, 0.25], 0.0));
+    for opaque in [
+        "Kd 0.5\nillum 4\nTf 1 1 1",
+        "Kd 0.5\nillum 2\nTf 1 0 0",
+        "Kd 0.5\nillum 4\nTf 0",
+        "Kd 0.5\nillum 4\nTf 0.1 0.1 0.2",
+    ] {
+        assert_eq!(summary(opaque), ([0.5, 0.5, 0.5, 1.0], 0.0));
+    }
+}
+
+#[test]
+fn a_lost_map_does_not_make_a_metal() {
+    for statements in ["Pm 1\nmap_Pm gone.png", "Kd 0\nKs 1\nillum 3\nmap_Kd gone.png"] {
+        assert_eq!(material(statements).metallic, 0.0);
+    }
+}
+
+#[test]
+fn udim_tiles_cover_their_own_squares() {
+    let tiles = [[1, 0, 0, 255], [2, 0, 0, 255], [3, 0, 0, 255]].map(|texel| png(&[texel]));
+    for (token, names) in [("<UDIM>", ["1001", "1002", "1011"]), ("<UVTILE>", ["u1_v1", "u2_v1", "u1_v2"])] {
+        let library = format!("newmtl m\nmap_Kd t.{token}.png");
+        let names = names.map(|number| format!("t.{number}.png"));
+        let mut files = vec![("a.obj", MODEL.as_bytes()), ("a.mtl", library.as_bytes())];
+        files.extend(names.iter().zip(&tiles).map(|(name, tile)| (name.as_str(), tile.as_slice())));
+        let texture = load_all(&files).material().textures[&Slot::BaseColor].clone();
+        let red_at = |[u, v]: [f32; 2]| {
+            let at = (texture.image_from_uv.transform_point2(Vec2::new(u, 1.0 - v)) * 2.0).as_uvec2();
+            texture.image.decode().unwrap()[(at.x, at.y)][0]
+        };
+        assert_eq!([[0.5, 0.5], [1.5, 0.5], [0.5, 1.5]].map(red_at), [1, 2, 3]);
+    }
 }

@@ -5,7 +5,7 @@ use proptest::sample::{Index, select};
 use serde_json::{Value, json};
 
 use super::gltf_builder::{self, Builder};
-use super::{ModelOptions, mtl, obj, ply_and_stl, png, try_load};
+use super::{ModelOptions, archives, mtl, obj, off_and_xyz, ply_and_stl, png, three_mf, try_load};
 use crate::import::mutation::{self, mutations};
 
 fn assert_loads_or_names_the_file(files: &[(&str, &[u8])]) {
@@ -22,7 +22,14 @@ fn gltf_samples() -> Vec<Builder> {
 fn samples() -> Vec<(&'static str, Vec<u8>)> {
     let glbs = gltf_samples().into_iter().map(|sample| ("a.glb", sample.glb()));
     let objs = [obj::CLEAN, obj::MIXED].map(|text| ("a.obj", text.into()));
-    glbs.chain(objs).chain(ply_and_stl::samples()).collect()
+    let others = [
+        ("a.off", off_and_xyz::OFF.into()),
+        ("a.pts", off_and_xyz::PTS.into()),
+        ("a.zip", archives::zip(&[("a.obj", obj::CLEAN.as_bytes())])),
+    ];
+    #[cfg(feature = "fbx")]
+    let others = others.into_iter().chain([("a.fbx", super::fbx::RIGGED.into())]);
+    glbs.chain(objs).chain(ply_and_stl::samples()).chain(others).collect()
 }
 
 fn leaves(value: &mut Value) -> Vec<&mut Value> {
@@ -44,6 +51,12 @@ proptest! {
     #[test]
     fn a_mutated_model(sample in select(samples()), edits in mutations()) {
         assert_loads_or_names_the_file(&[(sample.0, &mutation::apply(&edits, sample.1))]);
+    }
+
+    #[test]
+    fn a_mutated_3mf_part(edits in mutations()) {
+        let part = mutation::apply(&edits, three_mf::PAINTED.into());
+        assert_loads_or_names_the_file(&[("a.3mf", &archives::zip(&[("3D/3dmodel.model", &part), ("t.png", &png(&[[9; 4]]))]))]);
     }
 
     #[test]

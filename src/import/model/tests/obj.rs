@@ -133,6 +133,10 @@ fn errors_and_warnings_name_their_line() {
     load_with_tail("f 1//1 2//2 3//3").assert_warns("faces name a normal, but the file has none");
     load_with_tail("v nan 0 0\nf 1 2 4").assert_warns("1 primitive(s) have a position that is not finite");
     assert_eq!(load_with_tail(&"f 1 2 9\n".repeat(100)).warnings.len(), 6);
-    assert_rejected("a.obj", "v 0 0 0\nv 1 x 0", "line 2: `x` is not a number");
-    assert_rejected("a.obj", "v 0 0 0\nv 1 0", "line 2: `v` needs 3 numbers");
+    for (vertex, cause) in [("v 1 x 0", "line 6: `x` is not a number"), ("v 1 0", "line 6: `v` needs 3 numbers")] {
+        let loaded = load_with_tail(&format!("{vertex}\nv 0 0 7\nf 1 2 4\nf 1 2 5"));
+        assert_eq!(loaded.positions()[3..], [[0.0; 3], [1.0, 0.0, 0.0], [0.0, 0.0, 7.0]]);
+        loaded.assert_warns(cause);
+    }
+    assert_rejected("a.obj", "v 1 x 0", "line 1: `x` is not a number");
 }

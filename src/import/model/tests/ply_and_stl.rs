@@ -105,18 +105,96 @@ fn numbers_left_over_on_a_line_do_not_shift_the_next_row() {
 }
 
 #[test]
-fn ply_errors_name_their_row() {
-    assert_rejected(
-        "a.ply",
-        text_ply().replace("0 1 2", "0 1 3"),
-        "line 16, face 1 of 1: vertex index 3 is out of range",
+fn a_ply_file_with_one_flaw_still_shows() {
+    let text = text_ply();
+    let with_column = |bytes: &[u8], size: usize| {
+        let (header, body) = bytes.split_at(bytes.len() - 3 * 15 - 13);
+        let header = String::from_utf8_lossy(header).replace("element face", "property mystery w\nelement face");
+        let rows = body.chunks(15).flat_map(|row| [row, &[7; 8][..if row.len() == 15 { size } else { 0 }]].concat());
+        header.bytes().chain(rows).collect()
+    };
+    let recounted = |from: &str, to: &str| {
+        let bytes = binary_ply("little", u32::to_le_bytes);
+        let (header, body) = bytes.split_at(bytes.len() - 3 * 15 - 13);
+        [String::from_utf8_lossy(header).replace(from, to).as_bytes(), body].concat()
+    };
+    let cases: [(Vec<u8>, _); 11] = [
+        (recounted("vertex 3", "vertex 2"), "promises 2 `vertex` rows, and 3 follow"),
+        (recounted("vertex 3", "vertex 7"), "promises 7 `vertex` rows, and 3 follow"),
+        (recounted("face 1", "face 0"), "promises 0 `face` rows, and 1 follow"),
+        (
+            text.replace("face 1", "face 2").replace("3 0 1 2", "3 0 1 3\n3 0 1 2").into(),
+            "line 16, face 1 of 2: vertex index 3 is out of range",
+        ),
+        (text.replace("face 1", "face 5").into(), "cut short: 4 of its 5 `face` rows are missing"),
+        (text.replace("face 1", "face 0").into(), "promises 0 `face` rows, and 1 follow"),
+        (text.replace("vertex 3", "vertex 9").into(), "promises 9 `vertex` rows, and 3 follow"),
+        (text.replacen(" 128", "", 1).into(), "line 13, vertex 1 of 3: a number is missing"),
+        (text.replace("float y", "real y").into(), "line 5: `real` is not one of PLY's types"),
+        (with_column(&binary_ply("little", u32::to_le_bytes), 2), "`mystery` is not one of PLY's types"),
+        (with_column(&binary_ply("big", u32::to_be_bytes), 8), "`mystery` is not one of PLY's types"),
+    ];
+    for (bytes, warning) in cases {
+        let loaded = load("a.ply", bytes);
+        assert_eq!(loaded.positions(), TRIANGLE, "{warning}");
+        loaded.assert_warns(warning);
+    }
+    let (header, body) = text.split_at(text.find("0 0 0").unwrap());
+    load("a.ply", header.to_owned() + &body.replace(' ', "\n")).assert_same_as(&load("a.ply", &text), "wrapped rows");
+    load("a.ply", text.replace("3 0 1 2", "3\n0 1 2")).assert_same_as(&load("a.ply", &text), "wrapped faces");
+    assert_rejected("a.ply", header, "3 of its 3 `vertex` rows are missing");
+}
+
+#[test]
+fn a_ply_file_that_is_cut_short_shows_the_points_that_it_has() {
+    let binary = binary_ply("little", u32::to_le_bytes);
+    let text = text_ply();
+    for bytes in [&binary[..binary.len() - 13 - 5], &text.as_bytes()[..text.len() - 17]] {
+        let loaded = load("a.ply", bytes);
+        assert_eq!((loaded.positions(), loaded.geometry().topology), (TRIANGLE[..2].to_vec(), Topology::Points));
+        loaded.assert_warns("cut short: 1 of its 3 `vertex` rows are missing");
+    }
+}
+
+#[test]
+fn ply_colours_have_the_range_that_their_values_suggest() {
+    let colors = |columns: &str, rows: &str| {
+        let properties: String = columns.split(',').map(|column| format!("property {column}\n")).collect();
+        let header =
+            format!("ply\nformat ascii 1.0\n{}{properties}end_header\n", POINTS.replace("vertex 4", "vertex 2"));
+        let loaded = load("a.ply", header + &rows.split(',').map(|row| format!("0 0 0 {row}\n")).collect::<String>());
+        (loaded.geometry().colors[0], loaded.warnings.concat())
+    };
+    let red = (Vec4::new(1.0, 0.0, 0.0, 1.0), String::new());
+    assert_eq!(colors("ushort red,ushort green,ushort blue", "255 0 0,0 9 0"), red);
+    assert_eq!(colors("ushort red,ushort green,ushort blue", "65535 0 0,0 9 0"), red);
+    let rgba = "uchar red,uchar green,uchar blue,uchar alpha";
+    assert_eq!(colors(rgba, "255 0 0 51,0 0 0 51").0, red.0.with_w(0.2));
+    let (color, warning) = colors(rgba, "255 0 0 2,0 0 0 40");
+    assert!(color == red.0 && warning.contains("labels"));
+    // The constant harmonic is 0.2821, so 1.7725 adds one half.
+    let (color, warning) = colors("float f_dc_0,float f_dc_1,float f_dc_2", "1.7725 -1.7725 -9,0 0 0");
+    assert!(color == red.0 && warning.contains("Gaussian splats"));
+
+    let edges = "element edge 2\nproperty int vertex1\nproperty int vertex2\nproperty uchar red\nproperty uchar green\nproperty uchar blue";
+    let corners = load("a.ply", square_ply(edges, "0 1 255 0 0\n1 2 0 255 0")).corners();
+    assert_eq!(
+        Vec::from_iter(corners.iter().map(|corner| corner.color.unwrap().truncate())),
+        [Vec3::X, Vec3::X, Vec3::Y, Vec3::Y]
     );
-    assert_rejected(
-        "a.ply",
-        text_ply().replace("vertex 3", "vertex 1000000000"),
-        "vertex 4 of 1000000000: the file is cut short",
-    );
-    assert_rejected("a.ply", text_ply().replace("float y", "real y"), "line 5: `real` is not one of PLY's types");
+}
+
+#[test]
+fn faint_splats_and_labels_beside_opaque_points_are_left_out() {
+    let cloud = |columns: &[&str], rows: &str| {
+        let properties: String = columns.iter().map(|column| format!("property {column}\n")).collect();
+        load("a.ply", format!("ply\nformat ascii 1.0\n{}{properties}end_header\n{rows}", POINTS.replace('4', "3")))
+    };
+    let splat = ["float f_dc_0", "float f_dc_1", "float f_dc_2", "float opacity"];
+    assert_eq!(cloud(&splat, "0 0 0 1 1 1 2\n9 9 9 1 1 1 -9\n1 0 0 1 1 1 0\n").positions(), TRIANGLE[..2]);
+    let rgba = ["uchar red", "uchar green", "uchar blue", "uchar alpha"];
+    let labelled = cloud(&rgba, "0 0 0 9 9 9 3\n1 0 0 9 9 9 7\n0 1 0 9 9 9 255\n");
+    assert!(labelled.geometry().colors.iter().all(|color| color.w == 1.0));
 }
 
 #[test]
@@ -132,7 +210,33 @@ fn stl_reads_the_same_in_every_form() {
     ];
     forms.into_iter().for_each(|(form, bytes)| load("a.STL", bytes).assert_same_as(&clean, form));
     assert_eq!(load("a.stl", TEXT_STL.repeat(2)).graph.nodes.len(), 2);
-    assert_eq!(load("a.stl", binary_stl(b"COLOR=abcd", 31)).geometry().colors[0], Vec4::new(1.0, 0.0, 0.0, 1.0));
+}
+
+#[test]
+fn stl_colours_follow_either_convention() {
+    let color = |header: &[u8], word| load("a.stl", binary_stl(header, word)).corners()[0].color.map(Vec4::truncate);
+    let green = b"COLOR=\0\xff\0\xff";
+    assert_eq!([color(green, 31), color(green, 1 << 15), color(green, 0)], [Vec3::X, Vec3::Y, Vec3::Y].map(Some));
+    assert_eq!([color(b"", 1 << 15 | 31), color(b"", 1 << 15 | 31 << 10)], [Vec3::Z, Vec3::X].map(Some));
+    assert_eq!([0, 31, u16::MAX].map(|word| color(b"", word)), [None; 3]);
+}
+
+#[test]
+fn a_wrong_count_of_facets_is_a_warning() {
+    let one = binary_stl(b"", 0);
+    let two = [&one[..], &one[84..]].concat();
+    let with_count = |count: &[u8; 4]| [&two[..80], count, &two[84..]].concat();
+    let cut_short = with_count(b"\x03\0\0\0").into_iter().chain([0; 20]).collect();
+    for (bytes, warning) in [
+        (two.clone(), "promises 1 triangles, and 2 follow"),
+        (with_count(b"    "), "and 2 follow"),
+        (cut_short, "30 bytes are missing"),
+    ] {
+        let loaded = load("a.stl", bytes);
+        assert_eq!(loaded.positions(), TRIANGLE.repeat(2));
+        loaded.assert_warns(warning);
+    }
+    assert_rejected("a.stl", "This page was not found.".repeat(9), "not an STL file");
 }
 
 #[test]
