@@ -24,6 +24,14 @@ pub fn open(files: &[(&str, &[u8])]) {
     }
 }
 
+/// Opens an image as an environment, which decodes it.
+pub fn decode_image(bytes: &[u8]) {
+    let (_folder, path) = write(&[("input.image", bytes)]);
+    if let Err(error) = glanz::Environment::open(path) {
+        assert!(error.to_string().contains("input.image"), "{error}");
+    }
+}
+
 /// Poses and picks the scene, which follows every index that a renderer would rely on.
 fn exercise(mut scene: Scene) {
     const SIZE: [u32; 2] = [2, 2];

@@ -1,0 +1,4 @@
+//! OFF and its variants.
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| glanz_fuzz::open(&[("input.off", bytes)]));
