@@ -1,5 +1,6 @@
 //! Every built-in scene and preset on a device with the specification's minimum. `scripts/test --long` runs these.
 
+use glanz::settings::Pipeline;
 use glanz::{Error, Preset, Scene, Settings, Shot};
 
 use crate::common::TestRenderer;
@@ -16,7 +17,7 @@ const TESSELLATED_TOLERANCE: f32 = 1.5;
 fn fault(renderers: &mut [TestRenderer; 2], scene: &Scene, settings: Settings) -> Option<String> {
     let mut shot = Shot::new([192, 108]);
     let mut counting = settings.clone();
-    counting.debug.statistics = true;
+    counting.debug.statistics = settings.pipeline != Pipeline::Software;
     shot.settings = Some(counting);
     let expected = renderers[0].render(scene, &shot);
     shot.settings = Some(settings);
