@@ -160,7 +160,8 @@ fn distinct(mut points: Vec<DVec3>) -> Vec<DVec3> {
     points
 }
 
-fn median(points: &[DVec3]) -> DVec3 {
+/// The median along each axis.
+pub fn median(points: &[DVec3]) -> DVec3 {
     DVec3::from([0, 1, 2].map(|axis| quantile(points.iter().map(|point| point[axis]), 0.5)))
 }
 

@@ -11,6 +11,7 @@ use super::tangents::{self, TangentMapping};
 use super::winding;
 use crate::geometry::srgb;
 use crate::scene::graph::{Graph, Node};
+use crate::scene::hull::{median, quantile};
 use crate::scene::material::{AlphaMode, Material, Slot};
 use crate::scene::mesh::{Geometry, Mesh, Primitive, Topology};
 use crate::scene::transform::Transform;
@@ -29,13 +30,8 @@ const MAX_LABEL_ALPHA: f32 = 0.16;
 pub fn local_origin(positions: impl Iterator<Item = DVec3>) -> DVec3 {
     const MAX_DISTANCE_PER_SPREAD: f64 = 256.0;
     let sample: Vec<_> = positions.filter(|position| position.as_vec3().is_finite()).take(ORIGIN_SAMPLE_SIZE).collect();
-    let median = |measure: &dyn Fn(DVec3) -> f64| {
-        let mut values: Vec<_> = sample.iter().copied().map(measure).collect();
-        values.sort_by(f64::total_cmp);
-        values.get(values.len() / 2).copied().unwrap_or(0.0)
-    };
-    let centre = DVec3::from_array([0, 1, 2].map(|axis| median(&|position| position[axis])));
-    let spread = median(&|position| position.distance(centre));
+    let centre = median(&sample);
+    let spread = quantile(sample.iter().map(|position| position.distance(centre)), 0.5);
     if centre.length() > MAX_DISTANCE_PER_SPREAD * spread { centre } else { DVec3::ZERO }
 }
 
