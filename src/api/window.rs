@@ -25,8 +25,7 @@ impl Renderer {
     /// Draws a picture and shows it in the window. The shot's size must be the window's inner size.
     ///
     /// Returns false if nothing was shown, because the window has no area or has just changed. Under Wayland, call
-    /// winit's
-    /// `pre_present_notify` first, so that this does not block while the window is hidden.
+    /// winit's `pre_present_notify` first, so that this does not block while the window is hidden.
     pub fn present(&mut self, scene: &Scene, shot: &Shot) -> Result<bool> {
         let vulkan = self.vulkan.as_mut().ok_or_else(VulkanBackend::no_window)?;
         let Some(size) = vulkan.window_size(shot.size)? else { return Ok(false) };

@@ -197,7 +197,7 @@ impl Adapter {
     }
 }
 
-/// Of the families that transfer but neither draw nor compute, the one with the fewest other uses, such as video.
+/// Finds a dedicated transfer queue family. It prefers the one with the fewest other capabilities, such as video.
 fn transfer_family(families: &[vk::QueueFamilyProperties]) -> Option<u32> {
     let general = vk::QueueFlags::GRAPHICS | vk::QueueFlags::COMPUTE;
     let flags = (0..).zip(families.iter().map(|family| family.queue_flags));

@@ -112,7 +112,7 @@ impl Columns {
         let normal = firsts().rev().find(|&first| is_normal(first));
         let mut colors =
             firsts().filter(|&first| is_color(first) && normal.is_none_or(|normal| normal.abs_diff(first) >= 3));
-        // Of four such columns the first is an intensity, unless the last is a label or an alpha that never changes.
+        // Four colour-like columns are read as intensity and RGB, unless the last is a label or a constant alpha.
         let color = colors.next().map(|first| {
             let fourth = || rows.iter().filter_map(|row| row.get(first + 3).copied());
             let is_alpha = [1.0, 255.0].into_iter().any(|opaque| fourth().all(|value| value == opaque));

@@ -123,7 +123,7 @@ impl<'a> Materials<'a> {
         material
     }
 
-    /// Of a layered texture or a shader graph, this is the first file.
+    /// Opens a map's texture. If that is a layered texture or a shader graph, its first file is used.
     fn texture(&mut self, map: &MaterialMap) -> Option<Texture> {
         let given =
             map.texture.as_ref().filter(|_| map.texture_enabled)?.file_textures.iter().find(|file| file.has_file)?;
