@@ -45,7 +45,9 @@ pub struct Program {
     pub name: String,
     /// Programs under `shaders/tests` are left out of ordinary builds.
     pub for_tests: bool,
-    /// The stages as written. A program that draws meshes has one more set for each of [`GEOMETRY_PATHS`].
+    pub draws_meshes: bool,
+    /// The stages as written. A program that draws meshes has one more set for each of [`GEOMETRY_PATHS`], and a
+    /// compute program that traces rays has one with the macro `RAY_QUERY`.
     pub stage_sets: Vec<Vec<Stage>>,
 }
 
@@ -53,7 +55,7 @@ pub struct Program {
 pub struct Stage {
     pub kind: StageKind,
     pub path: PathBuf,
-    /// The name of the SPIR-V file, which is unique to this source, stage and geometry path.
+    /// The name of the SPIR-V file, which is unique to this source, stage and variant.
     pub file_name: String,
     pub spirv: Vec<u32>,
 }
@@ -70,10 +72,12 @@ pub fn programs(root: &Path) -> Result<Vec<Program>> {
     let mut sources = BTreeMap::new();
     find_sources(root, &mut sources)?;
     let program = |(name, files): (String, Vec<(StageKind, PathBuf)>)| {
+        let stage_sets = stages.stage_sets(&files)?;
         Ok(Program {
             name,
+            draws_meshes: stage_sets[0].iter().any(Stage::draws_meshes),
             for_tests: files[0].1.starts_with(root.join("tests")),
-            stage_sets: stages.stage_sets(&files)?,
+            stage_sets,
         })
     };
     sources.into_iter().map(program).collect()
@@ -99,8 +103,12 @@ fn find_sources(folder: &Path, sources: &mut BTreeMap<String, Vec<(StageKind, Pa
 impl Stage {
     /// Whether it declares the varyings of `mesh_varyings.glsl`.
     fn draws_meshes(&self) -> bool {
+        self.has_name("varying_position")
+    }
+
+    fn has_name(&self, name: &str) -> bool {
         let bytes: Vec<u8> = self.spirv.iter().flat_map(|word| word.to_le_bytes()).collect();
-        String::from_utf8_lossy(&bytes).contains("varying_position")
+        String::from_utf8_lossy(&bytes).contains(name)
     }
 }
 
@@ -117,21 +125,25 @@ impl StageCompiler<'_> {
         };
         let mut stage_sets = vec![[std::slice::from_ref(&vertex), &own].concat()];
         for GeometryPath { name, stage: kind } in GEOMETRY_PATHS.into_iter().filter(|_| draws_meshes) {
-            let mut stages = vec![self.get(kind, &vertex.path, Some(name))?];
+            let mut stages = vec![self.get(kind, &vertex.path, Some(&format!("GEOMETRY_PATH_{name}")))?];
             stages.extend((kind != VERTEX).then(|| self.get(VERTEX, &passthrough, None)).transpose()?);
             stages.extend((kind == EVALUATION).then(|| self.get(CONTROL, &control, None)).transpose()?);
             stages.extend(own.iter().filter(|stage| stage.kind != kind).cloned());
             stage_sets.push(stages);
         }
+        if vertex.kind == COMPUTE && vertex.has_name("trace_ray(") {
+            stage_sets.push(vec![self.get(COMPUTE, &vertex.path, Some("RAY_QUERY"))?]);
+        }
         Ok(stage_sets)
     }
 
-    fn get(&mut self, kind: StageKind, path: &Path, geometry_path: Option<&str>) -> Result<Stage> {
+    /// `variant` is a macro to define.
+    fn get(&mut self, kind: StageKind, path: &Path, variant: Option<&str>) -> Result<Stage> {
         let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let file_name = format!("{stem}.{}.{}.spv", geometry_path.unwrap_or("DIRECT"), kind.extension);
+        let file_name = format!("{stem}.{}.{}.spv", variant.unwrap_or("DIRECT"), kind.extension);
         if !self.compiled.contains_key(&file_name) {
             let (source, name) = (std::fs::read_to_string(path)?, path.display().to_string());
-            let options = options(self.root, geometry_path)?;
+            let options = options(self.root, variant)?;
             let binary = self.compiler.compile_into_spirv(&source, kind.shaderc, &name, "main", Some(&options))?;
             let spirv = binary.as_binary().to_vec();
             self.compiled
@@ -142,13 +154,13 @@ impl StageCompiler<'_> {
 }
 
 /// Nothing is optimized here: most of a shader falls away only when the driver knows its specialization constants.
-fn options<'a>(root: &'a Path, geometry_path: Option<&str>) -> Result<CompileOptions<'a>> {
+fn options<'a>(root: &'a Path, variant: Option<&str>) -> Result<CompileOptions<'a>> {
     let mut options = CompileOptions::new()?;
     // SPIR-V 1.6 would turn `discard` and workgroup sizes into forms that need further device features.
     options.set_target_env(TargetEnv::Vulkan, EnvVersion::Vulkan1_2 as u32);
     options.set_warnings_as_errors();
-    if let Some(name) = geometry_path {
-        options.add_macro_definition(&format!("GEOMETRY_PATH_{name}"), None);
+    if let Some(name) = variant {
+        options.add_macro_definition(name, None);
     }
     options.set_include_callback(move |name, _, _, _| {
         let path = root.join(name);

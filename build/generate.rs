@@ -89,7 +89,7 @@ fn bindings(name: &str, layout: &str, number: usize, set: &Set, push: &[Field]) 
 }
 
 fn constants(program: &ProgramInterface) -> String {
-    let own = || program.constants.range(if program.stage_sets.len() > 1 { MESH_KEY_IDS } else { 0 }..);
+    let own = || program.constants.range(if program.draws_meshes { MESH_KEY_IDS } else { 0 }..);
     let constants = || own().map(|(id, (name, ty))| (id, name.to_snake_case(), ty));
     if own().next().is_none() {
         return "pub type Constants = ();".into();

@@ -38,6 +38,7 @@ pub struct Interface {
 pub struct ProgramInterface {
     pub name: String,
     pub for_tests: bool,
+    pub draws_meshes: bool,
     /// The kind and the file of each stage, for each stage set.
     pub stage_sets: Vec<Vec<(StageKind, String)>>,
     pub uses_shared_set: [bool; SHARED_SETS.len()],
@@ -104,8 +105,12 @@ impl Interface {
     }
 
     pub fn add(&mut self, program: &Program) -> Result<()> {
-        let mut reflected =
-            ProgramInterface { name: program.name.clone(), for_tests: program.for_tests, ..Default::default() };
+        let mut reflected = ProgramInterface {
+            name: program.name.clone(),
+            for_tests: program.for_tests,
+            draws_meshes: program.draws_meshes,
+            ..Default::default()
+        };
         let names = |stages: &Vec<Stage>| stages.iter().map(|stage| (stage.kind, stage.file_name.clone())).collect();
         reflected.stage_sets = program.stage_sets.iter().map(names).collect();
         let mut seen = BTreeSet::new();
@@ -206,6 +211,9 @@ impl Interface {
             }
             (DescriptorType::SampledImage(), Type::SampledImage(image)) => {
                 (format!("Texture({})", view_type(image.dim, image.is_array)?), "&'a Image".into())
+            }
+            (DescriptorType::AccelStruct(), _) => {
+                ("AccelerationStructure".into(), "Option<&'a AccelerationStructure>".into())
             }
             (DescriptorType::Sampler(), _) => ("Sampler".into(), "Sampler".into()),
             (DescriptorType::StorageImage(access), Type::StorageImage(image)) => {

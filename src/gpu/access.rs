@@ -11,6 +11,14 @@ pub enum Access {
     Uniform(vk::ShaderStageFlags),
     Sampled(vk::ShaderStageFlags),
     Storage(vk::ShaderStageFlags, StorageAccess),
+    /// Ray queries in these stages traverse an acceleration structure.
+    RayQuery(vk::ShaderStageFlags),
+    /// A build reads vertices, boxes or instances.
+    BuildInput,
+    /// A build, a copy or a query of properties reads an acceleration structure.
+    AccelerationStructureRead,
+    /// The target or the scratch memory of a build, a refit or a copy. These may read it as well.
+    AccelerationStructureWrite,
     /// Resolve attachments are accessed in this way too.
     ColorAttachment,
     DepthAttachment,
@@ -58,6 +66,18 @@ impl Access {
                 (pipeline_stages(shaders), Mask::SHADER_SAMPLED_READ, Layout::SHADER_READ_ONLY_OPTIMAL)
             }
             Self::Storage(shaders, storage) => (pipeline_stages(shaders), storage.mask(), Layout::GENERAL),
+            Self::RayQuery(shaders) => {
+                (pipeline_stages(shaders), Mask::ACCELERATION_STRUCTURE_READ_KHR, Layout::UNDEFINED)
+            }
+            Self::BuildInput => (Stage::ACCELERATION_STRUCTURE_BUILD_KHR, Mask::SHADER_READ, Layout::UNDEFINED),
+            Self::AccelerationStructureRead => {
+                (Stage::ACCELERATION_STRUCTURE_BUILD_KHR, Mask::ACCELERATION_STRUCTURE_READ_KHR, Layout::UNDEFINED)
+            }
+            Self::AccelerationStructureWrite => (
+                Stage::ACCELERATION_STRUCTURE_BUILD_KHR,
+                Mask::ACCELERATION_STRUCTURE_READ_KHR | Mask::ACCELERATION_STRUCTURE_WRITE_KHR,
+                Layout::UNDEFINED,
+            ),
             Self::ColorAttachment => (
                 Stage::COLOR_ATTACHMENT_OUTPUT,
                 Mask::COLOR_ATTACHMENT_READ | Mask::COLOR_ATTACHMENT_WRITE,
@@ -119,6 +139,7 @@ impl Scope {
         let all_writes = Mask::SHADER_STORAGE_WRITE
             | Mask::COLOR_ATTACHMENT_WRITE
             | Mask::DEPTH_STENCIL_ATTACHMENT_WRITE
+            | Mask::ACCELERATION_STRUCTURE_WRITE_KHR
             | Mask::TRANSFER_WRITE;
         self.access & all_writes
     }

@@ -181,7 +181,7 @@ impl Adapter {
         };
         let (queue_family, timestamp_valid_bits) =
             family.map_or((0, 0), |(family_index, family)| (family_index, family.timestamp_valid_bits));
-        let capabilities = Capabilities::query(instance, raw, timestamp_valid_bits, hidden);
+        let capabilities = Capabilities::query(instance, raw, &extensions, timestamp_valid_bits, hidden);
         let transfer_family = transfer_family(&families);
         Self {
             raw,

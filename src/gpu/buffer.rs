@@ -9,7 +9,6 @@ use gpu_allocator::vulkan::Allocation;
 use parking_lot::Mutex;
 
 use super::access::AccessInfo;
-use super::block::Block;
 use super::device::{DeferredObject, Device};
 use super::error::VkResultExt;
 use super::tracker::{Barrier, ResourceState};
@@ -41,13 +40,6 @@ impl Device {
         self.buffer_in(MemoryLocation::GpuOnly, name, size, usage)
     }
 
-    /// Creates a device-local storage buffer for `count` values of `T`. Its contents are undefined.
-    pub fn buffer_of<T: Block>(self: &Arc<Self>, name: &str, count: u32) -> Result<Buffer> {
-        use vk::BufferUsageFlags as Usage;
-        let usage = Usage::STORAGE_BUFFER | Usage::TRANSFER_SRC | Usage::TRANSFER_DST;
-        self.buffer(name, T::SIZE as u64 * u64::from(count.max(1)), usage)
-    }
-
     pub(super) fn buffer_in(
         self: &Arc<Self>,
         location: MemoryLocation,
@@ -70,7 +62,11 @@ impl Device {
         let mut shared = Shared { device, name: name.into(), raw, memory, location, state };
         // SAFETY: the memory is allocated to the buffer's own requirements.
         unsafe {
-            let requirements = self.raw.get_buffer_memory_requirements(raw);
+            let mut requirements = self.raw.get_buffer_memory_requirements(raw);
+            // An aligned offset into the buffer must also be an aligned address.
+            if usage.contains(vk::BufferUsageFlags::SHADER_DEVICE_ADDRESS) {
+                requirements.alignment = requirements.alignment.max(Buffer::ALIGNMENT);
+            }
             shared.memory = self.allocate(name, requirements, location, vk::ImageTiling::LINEAR)?;
             self.raw.bind_buffer_memory(raw, shared.memory.memory(), shared.memory.offset())
         }
@@ -115,6 +111,13 @@ impl Buffer {
 
     pub fn offset(&self) -> u64 {
         self.offset
+    }
+
+    /// The device address of this range. The buffer must have been created with the usage for that.
+    pub(super) fn address(&self) -> vk::DeviceAddress {
+        let info = vk::BufferDeviceAddressInfo::default().buffer(self.raw());
+        // SAFETY: the buffer is bound to memory, and the allocator gives all memory an address where one can be had.
+        self.offset + unsafe { self.shared.device.raw.get_buffer_device_address(&info) }
     }
 
     /// Whether any other clone or slice of the buffer exists.

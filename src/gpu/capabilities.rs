@@ -1,17 +1,27 @@
 //! What a physical device can do: its limits, its optional features and its formats.
 
+use std::ffi::CStr;
+
+use ash::khr;
 use ash::vk::{self, Format, FormatFeatureFlags};
 use glam::UVec2;
+
+use super::instance::has_extension;
 
 /// The core formats have consecutive values, up to this one.
 const LAST_CORE_FORMAT: Format = Format::ASTC_12X12_SRGB_BLOCK;
 /// Every device can allocate this much at once.
 const GUARANTEED_ALLOCATION_BYTES: u64 = 1 << 30;
 
+pub const RAY_QUERY_EXTENSIONS: [&CStr; 3] =
+    [khr::ray_query::NAME, khr::acceleration_structure::NAME, khr::deferred_host_operations::NAME];
+
 pub struct Capabilities {
     pub limits: vk::PhysicalDeviceLimits,
     /// The supported features that some technique uses. All of them are enabled.
     pub features: vk::PhysicalDeviceFeatures,
+    /// Whether it has ray queries and acceleration structures, which are then enabled.
+    pub has_ray_query: bool,
     /// 0 if the graphics queue has no timestamps.
     pub timestamp_valid_bits: u32,
     pub max_allocation_bytes: u64,
@@ -27,6 +37,7 @@ impl Capabilities {
     pub(super) fn query(
         instance: &ash::Instance,
         device: vk::PhysicalDevice,
+        extensions: &[vk::ExtensionProperties],
         timestamp_valid_bits: u32,
         hidden: &[String],
     ) -> Self {
@@ -52,6 +63,9 @@ impl Capabilities {
         let mut capabilities = Self {
             limits: properties.limits,
             features: wanted_features(supported, hides),
+            has_ray_query: !hides("rayQuery")
+                && properties.api_version >= vk::API_VERSION_1_2
+                && RayQueryFeatures::are_supported(instance, device, extensions),
             timestamp_valid_bits: if hides("timestamps") { 0 } else { timestamp_valid_bits },
             max_allocation_bytes: maintenance3.max_memory_allocation_size.max(GUARANTEED_ALLOCATION_BYTES),
             memory_bytes: local_heaps.map(|heap| heap.size).max().unwrap_or(0),
@@ -93,6 +107,7 @@ impl Capabilities {
     fn lower_to_minimum(&mut self) {
         use FormatFeatureFlags as Feature;
         self.features = Default::default();
+        self.has_ray_query = false;
         self.timestamp_valid_bits = 0;
         self.max_allocation_bytes = GUARANTEED_ALLOCATION_BYTES;
         self.limits = minimum_limits(self.limits);
@@ -111,6 +126,41 @@ impl Capabilities {
             let row = required.iter().find(|(formats, _)| formats.contains(&format));
             *features &= row.map_or(Feature::empty(), |&(_, features)| features);
         }
+    }
+}
+
+/// The features that ray queries need.
+#[derive(Default)]
+pub(super) struct RayQueryFeatures {
+    pub query: vk::PhysicalDeviceRayQueryFeaturesKHR<'static>,
+    pub structures: vk::PhysicalDeviceAccelerationStructureFeaturesKHR<'static>,
+    pub addresses: vk::PhysicalDeviceBufferDeviceAddressFeatures<'static>,
+}
+
+impl RayQueryFeatures {
+    pub fn enabled() -> Self {
+        let Self { query, structures, addresses } = Self::default();
+        Self {
+            query: query.ray_query(true),
+            structures: structures.acceleration_structure(true),
+            addresses: addresses.buffer_device_address(true),
+        }
+    }
+
+    /// The device must have Vulkan 1.2.
+    fn are_supported(
+        instance: &ash::Instance,
+        device: vk::PhysicalDevice,
+        extensions: &[vk::ExtensionProperties],
+    ) -> bool {
+        if !RAY_QUERY_EXTENSIONS.iter().all(|name| has_extension(extensions, name)) {
+            return false;
+        }
+        let Self { mut query, mut structures, mut addresses } = Self::default();
+        let all = vk::PhysicalDeviceFeatures2::default().push_next(&mut query).push_next(&mut structures);
+        // SAFETY: this only queries a device of this instance, which has the extensions of the chained structs.
+        unsafe { instance.get_physical_device_features2(device, &mut all.push_next(&mut addresses)) };
+        ![query.ray_query, structures.acceleration_structure, addresses.buffer_device_address].contains(&vk::FALSE)
     }
 }
 

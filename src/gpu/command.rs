@@ -8,7 +8,9 @@ use ash::vk::{self, ImageLayout, PipelineBindPoint};
 use glam::UVec3;
 use smallvec::SmallVec;
 
+use super::acceleration::Build;
 use super::barriers::BarrierBatch;
+use super::device::Device;
 use super::pipeline::Pipeline;
 use super::state::CullState;
 
@@ -43,6 +45,10 @@ pub enum Command {
     CopyImageToBuffer(vk::Image, vk::Buffer, vk::BufferImageCopy),
     /// Filters one mip level of an image into another.
     BlitMip(vk::Image, vk::ImageBlit),
+    BuildAccelerationStructures(Vec<Build>),
+    /// Writes one query for each structure, from the start of the pool.
+    WriteCompactedSizes(Vec<vk::AccelerationStructureKHR>, vk::QueryPool),
+    Compact(vk::AccelerationStructureKHR, vk::AccelerationStructureKHR),
     WriteTimestamp(vk::QueryPool, u32),
     /// Resets the given number of queries at the start of the pool.
     ResetQueries(vk::QueryPool, u32),
@@ -58,7 +64,8 @@ impl Command {
     /// # Safety
     /// `buffer` must be recording, and in the state that the command was collected for. Its pipeline must be compiled,
     /// and its handles alive.
-    pub unsafe fn encode(&self, device: &ash::Device, buffer: vk::CommandBuffer) {
+    pub unsafe fn encode(&self, owner: &Device, buffer: vk::CommandBuffer) {
+        let device = &owner.raw;
         let count = |range: &Range<u32>| range.end - range.start;
         let (src_layout, dst_layout) = (ImageLayout::TRANSFER_SRC_OPTIMAL, ImageLayout::TRANSFER_DST_OPTIMAL);
         // SAFETY: the caller upholds this function's contract.
@@ -107,6 +114,16 @@ impl Command {
                 }
                 Self::BlitMip(image, region) => {
                     device.cmd_blit_image(buffer, image, src_layout, image, dst_layout, &[region], vk::Filter::LINEAR)
+                }
+                Self::BuildAccelerationStructures(ref builds) => Build::encode(builds, owner, buffer),
+                Self::WriteCompactedSizes(ref structures, pool) => {
+                    let size = vk::QueryType::ACCELERATION_STRUCTURE_COMPACTED_SIZE_KHR;
+                    owner.acceleration().cmd_write_acceleration_structures_properties(buffer, structures, size, pool, 0)
+                }
+                Self::Compact(source, target) => {
+                    let copy = vk::CopyAccelerationStructureInfoKHR::default().src(source).dst(target);
+                    let copy = copy.mode(vk::CopyAccelerationStructureModeKHR::COMPACT);
+                    owner.acceleration().cmd_copy_acceleration_structure(buffer, &copy)
                 }
                 Self::WriteTimestamp(pool, query) => {
                     device.cmd_write_timestamp2(buffer, vk::PipelineStageFlags2::ALL_COMMANDS, pool, query)

@@ -16,8 +16,13 @@ use crate::Result;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct PipelineKey {
     pub constants: ConstantValues,
-    /// `None` for a compute pipeline.
-    pub graphics: Option<GraphicsKey>,
+    pub kind: PipelineKind,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub enum PipelineKind {
+    Graphics(GraphicsKey),
+    Compute { stage_set: usize },
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -37,7 +42,7 @@ pub struct PipelineSource {
 impl PipelineSource {
     /// Several threads may compile at once, since Vulkan synchronizes the cache internally.
     pub fn compile(&self, device: &Arc<Device>, cache: vk::PipelineCache) -> Result<Owned<vk::Pipeline>> {
-        let Self { program, key: PipelineKey { constants, graphics }, shaders, layout } = self;
+        let Self { program, key: PipelineKey { constants, kind }, shaders, layout } = self;
         let modules = shaders.iter().map(|(_, shader)| create_shader_module(device, program.name, &shader.words));
         let modules = modules.collect::<Result<Vec<_>>>()?;
         let entry = |(index, &(constant_id, _))| vk::SpecializationMapEntry { constant_id, offset: 4 * index, size: 4 };
@@ -54,12 +59,12 @@ impl PipelineSource {
             true => vk::PipelineCreateFlags::CAPTURE_STATISTICS_KHR,
             false => vk::PipelineCreateFlags::empty(),
         };
-        let created = match graphics {
-            Some(GraphicsKey { state, subpass }) => {
+        let created = match kind {
+            PipelineKind::Graphics(GraphicsKey { state, subpass }) => {
                 let info = vk::GraphicsPipelineCreateInfo::default().stages(&stages).layout(*layout).flags(flags);
                 create_graphics(&device.raw, cache, info, program, state, subpass)
             }
-            None => {
+            PipelineKind::Compute { .. } => {
                 let info = vk::ComputePipelineCreateInfo::default().stage(stages[0]).layout(*layout).flags(flags);
                 // SAFETY: the layout holds the descriptors that this module uses.
                 unsafe { device.raw.create_compute_pipelines(cache, &[info], None) }

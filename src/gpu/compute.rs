@@ -5,11 +5,11 @@ use glam::UVec3;
 
 use super::barriers::PassAccesses;
 use super::command::Command;
-use super::compile::PipelineKey;
+use super::compile::{PipelineKey, PipelineKind};
 use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
-use super::program::{ConstantValues, Specialization};
+use super::program::{ConstantValues, RAY_QUERY_STAGE_SET, Specialization};
 use crate::{Error, Result};
 
 #[must_use = "a compute pass runs when it is dispatched"]
@@ -65,12 +65,13 @@ impl<'f, B: ProgramBindings> ComputePass<'f, '_, B> {
                 "\"{name}\" needs {groups} workgroups, more than the device allows"
             )));
         }
-        let pipeline = frame.gpu.pipelines.get(program, PipelineKey { constants, graphics: None })?;
+        let pass_set = frame.descriptor_set(&bindings);
+        let kind = PipelineKind::Compute { stage_set: if pass_set.has_tlas() { RAY_QUERY_STAGE_SET } else { 0 } };
+        let pipeline = frame.gpu.pipelines.get(program, PipelineKey { constants, kind })?;
         let layout = &pipeline.layout;
         let bind_point = vk::PipelineBindPoint::COMPUTE;
         let mut commands = vec![Command::BindPipeline(bind_point, pipeline.clone())];
         let mut accesses = PassAccesses::default();
-        let pass_set = frame.descriptor_set(&bindings);
         for used in layout.used_sets(name, shared_sets.iter().copied().chain([&pass_set])) {
             let (set, used) = used?;
             set.declare_accesses(used, &mut accesses);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ash::vk;
 use parking_lot::Mutex;
 
+use super::acceleration::AccelerationStructure;
 use super::access::Access;
 use super::barriers::PassAccesses;
 use super::buffer::{Buffer, Uniform};
@@ -50,6 +51,14 @@ pub enum Descriptor {
     Buffer(Buffer),
     Image(Image, Option<Sampler>),
     Sampler(Sampler),
+    /// Without one, the program runs the stage set that has no ray queries.
+    Tlas(Option<AccelerationStructure>),
+}
+
+impl From<Option<&AccelerationStructure>> for Descriptor {
+    fn from(tlas: Option<&AccelerationStructure>) -> Self {
+        Self::Tlas(tlas.cloned())
+    }
 }
 
 impl From<&Buffer> for Descriptor {
@@ -134,10 +143,15 @@ fn access(kind: DescriptorKind, stages: vk::ShaderStageFlags) -> Access {
         DescriptorKind::Uniform => Access::Uniform(stages),
         DescriptorKind::Sampled(_) | DescriptorKind::Texture(_) | DescriptorKind::Sampler => Access::Sampled(stages),
         DescriptorKind::Storage(storage) | DescriptorKind::StorageImage(_, storage) => Access::Storage(stages, storage),
+        DescriptorKind::AccelerationStructure => Access::RayQuery(stages),
     }
 }
 
 impl DescriptorSet {
+    pub(super) fn has_tlas(&self) -> bool {
+        self.descriptors.iter().any(|descriptor| matches!(descriptor, Descriptor::Tlas(Some(_))))
+    }
+
     /// Returns the Vulkan set that holds the descriptors of `used`, and writes it on first use.
     pub(super) fn raw(&self, used: &UsedSetLayout) -> Result<vk::DescriptorSet> {
         let mut written = self.written.lock();
@@ -156,7 +170,7 @@ impl DescriptorSet {
     fn write(&self, set: vk::DescriptorSet, binding: &UsedBinding) -> Result<()> {
         let device = &self.device;
         let kind = self.layout.kind(binding.index);
-        let (buffer_info, image_info);
+        let (buffer_info, image_info, structures, mut structure_info);
         let write = vk::WriteDescriptorSet::default().dst_set(set).dst_binding(binding.index);
         let write = match &self.descriptors[binding.index as usize] {
             Descriptor::Buffer(buffer) => {
@@ -172,6 +186,12 @@ impl DescriptorSet {
                     [vk::DescriptorImageInfo::default().sampler(device.samplers.lock().get(device, *sampler)?)];
                 write.image_info(&image_info)
             }
+            Descriptor::Tlas(tlas) => {
+                structures = [tlas.as_ref().expect("ray queries run only with a TLAS").raw()];
+                structure_info =
+                    vk::WriteDescriptorSetAccelerationStructureKHR::default().acceleration_structures(&structures);
+                write.descriptor_count(1).push_next(&mut structure_info)
+            }
         };
         // SAFETY: by deferred destruction no frame uses this set, and its layout and the descriptor come from the same
         // reflection.
@@ -186,6 +206,7 @@ impl DescriptorSet {
             match &self.descriptors[binding.index as usize] {
                 Descriptor::Buffer(buffer) => _ = accesses.buffer(buffer, access),
                 Descriptor::Image(image, _) => _ = accesses.image(image, access),
+                Descriptor::Tlas(tlas) => tlas.iter().for_each(|tlas| tlas.declare_read(access, accesses)),
                 Descriptor::Sampler(_) => {}
             }
         }

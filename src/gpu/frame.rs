@@ -95,7 +95,11 @@ impl Frame<'_> {
     pub fn buffer(&mut self, name: &'static str, size: u64) -> Result<Buffer> {
         let Gpu { device, buffers, .. } = &mut *self.gpu;
         use vk::BufferUsageFlags as Usage;
-        let usage = Usage::STORAGE_BUFFER | Usage::VERTEX_BUFFER | Usage::INDIRECT_BUFFER | Usage::TRANSFER_SRC;
+        let usage = Usage::STORAGE_BUFFER
+            | Usage::VERTEX_BUFFER
+            | Usage::INDIRECT_BUFFER
+            | Usage::TRANSFER_SRC
+            | Usage::TRANSFER_DST;
         buffers.take((name, size), || device.buffer(name, size, usage))
     }
 

@@ -333,17 +333,21 @@ impl Image {
 
     /// The size of this range's base mip level over all its layers.
     pub(super) fn byte_count(&self) -> Result<u64> {
+        Ok(u64::from(self.extent().x)
+            * u64::from(self.extent().y)
+            * u64::from(self.subresources().layer_count)
+            * self.texel_bytes()?)
+    }
+
+    pub(super) fn texel_bytes(&self) -> Result<u64> {
         use vk::Format;
-        let texel_bytes = match self.desc().format {
+        Ok(match self.desc().format {
             Format::D16_UNORM | Format::R16_UNORM | Format::R16_SFLOAT => 2,
             Format::R8G8B8A8_UNORM | Format::R8G8B8A8_SRGB | Format::R32_SFLOAT | Format::D32_SFLOAT => 4,
             Format::R16G16B16A16_SFLOAT | Format::R16G16B16A16_UNORM => 8,
-            Format::R32G32B32A32_SFLOAT => 16,
+            Format::R32G32B32A32_SFLOAT | Format::R32G32B32A32_UINT => 16,
             other => return Err(Error::Device(format!("copying {self}, whose format {other:?} has no known size"))),
-        };
-        Ok(u64::from(self.extent().x)
-            * u64::from(self.extent().y)
-            * u64::from(self.subresources().layer_count * texel_bytes))
+        })
     }
 
     /// The aspect that shaders and copies access. For a depth/stencil format it is depth.

@@ -10,6 +10,7 @@
 
 #![allow(unsafe_code)]
 
+mod acceleration;
 mod access;
 mod adapter;
 mod barriers;
@@ -58,6 +59,7 @@ mod upload;
 mod validation;
 mod work_budget;
 
+pub use acceleration::{AccelerationStructure, BuildUsage, Primitives, TlasInstance};
 pub use adapter::{DeviceInfo, DeviceOptions, devices};
 pub use ash::vk;
 pub use buffer::{Buffer, Uniform};
@@ -80,4 +82,5 @@ pub use statistics::ShaderStatistics;
 #[cfg(feature = "viewer")]
 pub use swapchain::Swapchain;
 pub use timer::Profile;
+pub use upload::ImageRegion;
 pub use work_budget::WORK_PER_RAY;

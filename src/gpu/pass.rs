@@ -62,14 +62,14 @@ impl Pass {
                     Command::Barriers(batch) if batch.is_empty() && !timer.is_timing() => {}
                     Command::Barriers(batch) => {
                         timer.add_barriers(batch);
-                        command.encode(&device.raw, buffer);
+                        command.encode(device, buffer);
                     }
-                    _ => command.encode(&device.raw, buffer),
+                    _ => command.encode(device, buffer),
                 }
             }
             if let Some(framebuffer) = framebuffer {
                 framebuffer.begin(&device.raw, buffer);
-                inner.iter().for_each(|command| command.encode(&device.raw, buffer));
+                inner.iter().for_each(|command| command.encode(device, buffer));
                 device.raw.cmd_end_render_pass(buffer);
             }
             timer.end_pass(buffer);

@@ -8,7 +8,7 @@ use ash::vk;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::compile::{PipelineKey, PipelineSource};
+use super::compile::{GraphicsKey, PipelineKey, PipelineKind, PipelineSource};
 use super::device::{Device, Owned};
 use super::pipeline_cache::PipelineCache;
 use super::pipeline_layout::{LayoutKey, PipelineLayout};
@@ -134,9 +134,13 @@ impl Pipelines {
     }
 
     fn add_uncompiled(&mut self, program: &'static Program, key: PipelineKey) -> Result<Arc<Pipeline>> {
-        let state = key.graphics.as_ref().map(|graphics| &graphics.state);
-        state.map_or(Ok(()), |state| state.check_support(&self.device, program))?;
-        let shaders = self.specialize(program, state.map_or(0, |state| state.stage_set), &key.constants);
+        let stage_set = match &key.kind {
+            PipelineKind::Graphics(GraphicsKey { state, .. }) => {
+                state.check_support(&self.device, program).map(|()| state.stage_set)?
+            }
+            PipelineKind::Compute { stage_set } => *stage_set,
+        };
+        let shaders = self.specialize(program, stage_set, &key.constants);
         let layout = match self.layouts.entry(LayoutKey::new(program, &shaders)) {
             Entry::Occupied(known) => known.get().clone(),
             Entry::Vacant(vacant) => {

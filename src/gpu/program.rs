@@ -8,6 +8,9 @@ use super::access::StorageAccess;
 /// The descriptor sets are view, lighting, material and pass. Every device can bind at least four.
 pub const SET_COUNT: usize = 4;
 
+/// The stage set of a compute program that traces its rays with ray queries.
+pub const RAY_QUERY_STAGE_SET: usize = 1;
+
 /// A set of shader stages, and the interface that they share.
 pub struct Program {
     pub name: &'static str,
@@ -53,6 +56,7 @@ pub enum DescriptorKind {
     Texture(vk::ImageViewType),
     Sampler,
     StorageImage(vk::ImageViewType, StorageAccess),
+    AccelerationStructure,
 }
 
 /// Pairs of constant id and value. Every draw builds them, so they are stored inline.
@@ -115,13 +119,14 @@ impl DescriptorKind {
             Self::Texture(_) => vk::DescriptorType::SAMPLED_IMAGE,
             Self::Sampler => vk::DescriptorType::SAMPLER,
             Self::StorageImage(..) => vk::DescriptorType::STORAGE_IMAGE,
+            Self::AccelerationStructure => vk::DescriptorType::ACCELERATION_STRUCTURE_KHR,
         }
     }
 
     pub fn view_type(self) -> Option<vk::ImageViewType> {
         match self {
             Self::Sampled(view_type) | Self::Texture(view_type) | Self::StorageImage(view_type, _) => Some(view_type),
-            Self::Uniform | Self::Storage(_) | Self::Sampler => None,
+            Self::Uniform | Self::Storage(_) | Self::Sampler | Self::AccelerationStructure => None,
         }
     }
 }

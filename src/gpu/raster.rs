@@ -13,7 +13,7 @@ use super::access::Access;
 use super::barriers::PassAccesses;
 use super::buffer::Buffer;
 use super::command::{Command, VertexBuffers};
-use super::compile::{GraphicsKey, PipelineKey};
+use super::compile::{GraphicsKey, PipelineKey, PipelineKind};
 use super::descriptor::{DescriptorSet, ProgramBindings};
 use super::frame::Frame;
 use super::image::Image;
@@ -201,8 +201,8 @@ impl RasterPass<'_, '_> {
         {
             return Ok(last.pipeline.clone());
         }
-        let graphics = Some(GraphicsKey { state, subpass: self.subpass });
-        let pipeline = self.frame.gpu.pipelines.get(program, PipelineKey { constants: constants.clone(), graphics })?;
+        let kind = PipelineKind::Graphics(GraphicsKey { state, subpass: self.subpass });
+        let pipeline = self.frame.gpu.pipelines.get(program, PipelineKey { constants: constants.clone(), kind })?;
         let bound = BoundPipeline { program, constants, state, pipeline: pipeline.clone() };
         let previous = self.bound_pipeline.replace(bound).map(|previous| previous.pipeline);
         self.commands.push(Command::BindPipeline(BIND_POINT, pipeline.clone()));

@@ -5,6 +5,7 @@
 
 use ash::vk;
 
+use super::acceleration::AccelerationStructure;
 use super::access::StorageAccess;
 use super::block::{Block, SpecConstant, write_array};
 use super::buffer::{Buffer, Uniform};

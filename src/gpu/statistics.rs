@@ -6,7 +6,7 @@
 use ash::{khr, vk};
 
 use super::adapter::{Adapter, DeviceOptions};
-use super::compile::{GraphicsKey, PipelineKey};
+use super::compile::PipelineKind;
 use super::context::Gpu;
 use super::device::Device;
 use super::error::VkResultExt;
@@ -34,16 +34,13 @@ impl Gpu {
         let other = Device::new(instance, adapter, &options, needs_swapchain)?;
         let mut pipelines = Pipelines::new(&other, PipelineCache::open(&other, None)?);
         let mut compiled = Vec::new();
-        for (program, PipelineKey { constants, graphics }) in self.pipelines.keys() {
-            let for_other = |graphics: &GraphicsKey| -> Result<_> {
-                let key = self.device.render_passes.lock().key_of(graphics.subpass.render_pass);
-                let key = key.ok_or_else(|| Error::Device(format!("finding the render pass of {}", program.name)))?;
-                let mut graphics = graphics.clone();
-                graphics.subpass.render_pass = other.render_passes.lock().render_pass(&other, program.name, key)?;
-                Ok(graphics)
-            };
-            let key =
-                PipelineKey { constants: constants.clone(), graphics: graphics.as_ref().map(for_other).transpose()? };
+        for (program, key) in self.pipelines.keys() {
+            let mut key = key.clone();
+            if let PipelineKind::Graphics(graphics) = &mut key.kind {
+                let pass = self.device.render_passes.lock().key_of(graphics.subpass.render_pass);
+                let pass = pass.ok_or_else(|| Error::Device(format!("finding the render pass of {}", program.name)))?;
+                graphics.subpass.render_pass = other.render_passes.lock().render_pass(&other, program.name, pass)?;
+            }
             compiled.push((program.name, pipelines.get(program, key)?));
         }
         pipelines.compile_new()?;

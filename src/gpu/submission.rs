@@ -164,7 +164,7 @@ impl Submissions {
             graphics.record(&device.raw, encode)?;
             if let Some((Uploads { commands, finished }, queue)) = uploads {
                 commands.record(&device.raw, |buffer| {
-                    desc.uploads.iter().for_each(|command| command.encode(&device.raw, buffer));
+                    desc.uploads.iter().for_each(|command| command.encode(device, buffer));
                     Ok(())
                 })?;
                 let uploaded = vk::SemaphoreSubmitInfo::default().semaphore(finished.raw).stage_mask(OWNERSHIP_STAGE);

@@ -38,7 +38,11 @@ pub struct GpuTimer {
     destination: Option<Arc<Mutex<Vec<PassReport>>>>,
 }
 
-fn query_pool(device: &Arc<Device>, info: vk::QueryPoolCreateInfo, name: &str) -> Result<Owned<vk::QueryPool>> {
+pub(super) fn query_pool(
+    device: &Arc<Device>,
+    info: vk::QueryPoolCreateInfo,
+    name: &str,
+) -> Result<Owned<vk::QueryPool>> {
     // SAFETY: each caller has checked that the device supports the query type.
     let pool = unsafe { device.raw.create_query_pool(&info, None) }.context("creating a query pool")?;
     Ok(device.own(pool, DeferredObject::QueryPool, name))

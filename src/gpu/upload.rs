@@ -6,6 +6,7 @@
 use std::marker::PhantomData;
 
 use ash::vk;
+use glam::UVec2;
 
 use super::access::Access;
 use super::barriers::{PassAccesses, Resource};
@@ -19,6 +20,14 @@ use crate::{Error, Result};
 
 /// Copying this many bytes counts as much toward a submission's work as one vertex or pixel.
 pub(super) const BYTES_PER_WORK_UNIT: u64 = 16;
+
+/// A rectangle in one layer of an image's base mip level.
+#[derive(Clone, Copy, Default)]
+pub struct ImageRegion {
+    pub layer: u32,
+    pub offset: UVec2,
+    pub size: UVec2,
+}
 
 impl Frame<'_> {
     /// Creates a device-local buffer, and uploads the bytes that `fill` writes.
@@ -43,6 +52,12 @@ impl Frame<'_> {
         self.upload_buffer(name, vk::BufferUsageFlags::STORAGE_BUFFER, size, |bytes| {
             write_array(values, T::SIZE, bytes)
         })
+    }
+
+    /// Like [`Frame::array`], for a transient storage buffer in device memory. It lasts as long as it is held.
+    pub fn device_array<T: Block>(&mut self, name: &'static str, values: &[T]) -> Result<Buffer> {
+        let buffer = self.buffer_of::<T>(name, values.len().max(1) as u32)?;
+        self.write_buffer(&buffer, |bytes| write_array(values, T::SIZE, bytes)).map(|()| buffer)
     }
 
     /// Like [`Frame::uniform`], for a device-local buffer that outlives the frame.
@@ -90,6 +105,42 @@ impl Frame<'_> {
         self.next.uploads.extend([Command::Barriers(before_copy), copy, Command::Barriers(release)]);
         self.push(Pass { commands: vec![Command::Barriers(acquire)], ..Pass::new("upload", work) });
         Ok(())
+    }
+
+    /// Overwrites a range of a buffer with the bytes that `fill` writes.
+    pub(super) fn write_buffer(&mut self, buffer: &Buffer, fill: impl FnOnce(&mut [u8])) -> Result<()> {
+        let staging = self.gpu.slot().upload(buffer.size(), fill)?;
+        let region = vk::BufferCopy { src_offset: staging.offset(), dst_offset: buffer.offset(), size: buffer.size() };
+        let mut accesses = PassAccesses::default();
+        accesses.buffer(&staging, Access::CopySrc).buffer(buffer, Access::CopyDst);
+        let copy = Command::CopyBuffer(staging.raw(), buffer.raw(), region);
+        self.pass("upload", &accesses, buffer.size() / BYTES_PER_WORK_UNIT, vec![copy])
+    }
+
+    /// Overwrites regions of an image, which must not overlap. `fill` writes their rows, one region after another.
+    pub fn write_image(&mut self, image: &Image, regions: &[ImageRegion], fill: impl FnOnce(&mut [u8])) -> Result<()> {
+        if regions.is_empty() {
+            return Ok(());
+        }
+        let texel_bytes = image.texel_bytes()?;
+        let byte_count = |region: &ImageRegion| texel_bytes * u64::from(region.size.x) * u64::from(region.size.y);
+        let staging = self.gpu.slot().upload(regions.iter().map(byte_count).sum(), fill)?;
+        let mut accesses = PassAccesses::default();
+        accesses.buffer(&staging, Access::CopySrc);
+        let mut start = 0;
+        let copy = |region: &ImageRegion| {
+            let layer = image.layer(region.layer);
+            accesses.image(&layer, Access::CopyDst);
+            let source = staging.slice(start, byte_count(region));
+            start += source.size();
+            let whole = layer.copy_region(&source);
+            let part =
+                (whole.image_offset(vk::Offset3D { x: region.offset.x as i32, y: region.offset.y as i32, z: 0 }))
+                    .image_extent(vk::Extent3D { width: region.size.x, height: region.size.y, depth: 1 });
+            Command::CopyBufferToImage(staging.raw(), image.raw(), part)
+        };
+        let copies = regions.iter().map(copy).collect();
+        self.pass("upload", &accesses, staging.size() / BYTES_PER_WORK_UNIT, copies)
     }
 
     /// Fills a range of a buffer with zeros.

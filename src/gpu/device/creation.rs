@@ -6,6 +6,7 @@ use ash::{khr, vk};
 
 use crate::Result;
 use crate::gpu::adapter::{Adapter, EXTENSIONS_FOR_1_2};
+use crate::gpu::capabilities::{RAY_QUERY_EXTENSIONS, RayQueryFeatures};
 use crate::gpu::error::VkResultExt;
 use crate::gpu::instance::has_extension;
 
@@ -28,6 +29,7 @@ pub fn create_device(instance: &ash::Instance, adapter: &Adapter, needs_swapchai
     let mut portability = vk::PhysicalDevicePortabilitySubsetFeaturesKHR::default();
     let mut statistics =
         vk::PhysicalDevicePipelineExecutablePropertiesFeaturesKHR::default().pipeline_executable_info(true);
+    let mut ray_query = RayQueryFeatures::enabled();
     let mut info = (vk::DeviceCreateInfo::default().queue_create_infos(&queues))
         .enabled_features(&adapter.capabilities.features)
         .push_next(&mut synchronization2);
@@ -43,6 +45,11 @@ pub fn create_device(instance: &ash::Instance, adapter: &Adapter, needs_swapchai
         // SAFETY: this only queries a device of this instance.
         unsafe { instance.get_physical_device_features2(adapter.raw, &mut query) };
         info = info.push_next(&mut portability);
+    }
+    if adapter.capabilities.has_ray_query {
+        extensions.extend(RAY_QUERY_EXTENSIONS);
+        let RayQueryFeatures { query, structures, addresses } = &mut ray_query;
+        info = info.push_next(query).push_next(structures).push_next(addresses);
     }
     if adapter.captures_statistics {
         extensions.push(khr::pipeline_executable_properties::NAME);

@@ -11,6 +11,7 @@ use super::Device;
 
 /// An object that is waiting to be destroyed.
 pub enum DeferredObject {
+    AccelerationStructure(vk::AccelerationStructureKHR),
     Buffer(vk::Buffer),
     CommandPool(vk::CommandPool),
     Fence(vk::Fence),
@@ -102,6 +103,9 @@ impl Device {
         // SAFETY: see the only caller.
         unsafe {
             match object {
+                DeferredObject::AccelerationStructure(structure) => {
+                    self.acceleration().destroy_acceleration_structure(structure, None)
+                }
                 DeferredObject::Buffer(buffer) => self.raw.destroy_buffer(buffer, None),
                 DeferredObject::CommandPool(pool) => self.raw.destroy_command_pool(pool, None),
                 DeferredObject::Fence(fence) => self.raw.destroy_fence(fence, None),

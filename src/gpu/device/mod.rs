@@ -15,7 +15,7 @@ use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 
-use ash::{ext, vk};
+use ash::{ext, khr, vk};
 use gpu_allocator::AllocationSizes;
 use gpu_allocator::vulkan::{Allocator, AllocatorCreateDesc};
 use parking_lot::Mutex;
@@ -46,6 +46,7 @@ pub struct Device {
     /// Whether profiled passes get timestamps.
     pub(super) times_passes: bool,
     pub(super) debug_utils: Option<ext::debug_utils::Device>,
+    pub(super) acceleration: Option<khr::acceleration_structure::Device>,
     pub(super) deletion_queue: Mutex<DeletionQueue>,
     pub(super) descriptor_pools: Mutex<DescriptorPools>,
     pub(super) render_passes: Mutex<RenderPassCache>,
@@ -65,12 +66,13 @@ impl Device {
     ) -> Result<Arc<Self>> {
         let guard = LOADER_LOCK.write();
         let raw = creation::create_device(&instance.raw, &adapter, needs_swapchain)?;
+        let has_ray_query = adapter.capabilities.has_ray_query;
         let allocator = Allocator::new(&AllocatorCreateDesc {
             instance: instance.raw.clone(),
             device: raw.clone(),
             physical_device: adapter.raw,
             debug_settings: Default::default(),
-            buffer_device_address: false,
+            buffer_device_address: has_ray_query,
             allocation_sizes: AllocationSizes::new(MEMORY_BLOCK_BYTES, MEMORY_BLOCK_BYTES),
         })
         .map_err(|error| {
@@ -79,6 +81,7 @@ impl Device {
             Error::Device(format!("creating the allocator: {error}"))
         })?;
         let debug_utils = instance.has_debug_utils.then(|| ext::debug_utils::Device::new(&instance.raw, &raw));
+        let acceleration = has_ray_query.then(|| khr::acceleration_structure::Device::new(&instance.raw, &raw));
         drop(guard);
         // SAFETY: the device was created with a queue of each of the adapter's families.
         let queue = |family| unsafe { Queue::new(&raw, family) };
@@ -87,6 +90,7 @@ impl Device {
             transfer_queue: adapter.transfer_family.map(queue),
             times_passes: !options.no_timestamps,
             debug_utils,
+            acceleration,
             allocated_bytes: AtomicU64::new(0),
             deletion_queue: Mutex::default(),
             descriptor_pools: Mutex::default(),
