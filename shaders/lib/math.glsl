@@ -30,6 +30,12 @@ float luminance(vec3 rgb) { return dot(rgb, vec3(0.2126, 0.7152, 0.0722)); }
 // Normalises a vector, but returns zero instead of NaN for the zero vector.
 vec3 normalize_or_zero(vec3 v) { return v * inversesqrt(max(dot(v, v), 1e-36)); }
 
+// This tests the exponent's bits, because a compiler may assume that no float is NaN or infinite, and drop isnan.
+bool is_finite(vec3 v) {
+    const uint EXPONENT_BITS = 0x7f800000u;
+    return !any(equal(floatBitsToUint(v) & EXPONENT_BITS, uvec3(EXPONENT_BITS)));
+}
+
 // Returns the inverse transpose times the determinant. It transforms normals, and exists even for a singular matrix.
 mat3 cofactor_matrix(mat3 m) { return mat3(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])); }
 

@@ -2,7 +2,7 @@
 #ifndef RAYS_INTERACTION
 #define RAYS_INTERACTION
 #include "interface/material.glsl"
-#include "rays/bvh_traversal.glsl"
+#include "rays/traversal.glsl"
 
 layout(set = 3, binding = 1) readonly buffer Materials { MaterialFactors at[]; } materials;
 layout(set = 3, binding = 2) uniform sampler2DArray color_atlas;
@@ -15,8 +15,10 @@ uint current_maps;
 // Samples one of the current material's textures from its atlas, in which it has a border of one texel. The table of
 // records begins with the maps, MAP_COUNT for each material.
 vec4 sample_atlas(uint slot, vec4 uvs) {
-    mat4 map = record_at(current_material * MAP_COUNT + slot);
-    uint address = decode_uint(map[2].w);
+    Record record = record_at(current_material * MAP_COUNT + slot);
+    mat4 map = as_floats(record);
+    uint address = record.texels[2].w;
+    float layer = float(record.texels[1].w);
     vec2 uv = select(has_any(address, ADDRESS_SECOND_UV), uvs.zw, uvs.xy);
     uv = vec3(uv, 1.0) * mat2x3(map[1].xyz, map[2].xyz);
     uv = mix(uv, fract(uv), notEqual(address & ADDRESS_REPEAT * uvec2(1u, 2u), uvec2(0u)));
@@ -25,9 +27,9 @@ vec4 sample_atlas(uint slot, vec4 uvs) {
     texel = map[0].xy + select(has_any(address, ADDRESS_NEAREST), floor(texel) + 0.5, texel);
     if (slot == MAP_BASE_COLOR || slot == MAP_EMISSIVE || slot == MAP_SPECULAR_COLOR || slot == MAP_SHEEN_COLOR
         || slot == MAP_DIFFUSE_TRANSMISSION_COLOR) {
-        return textureLod(color_atlas, vec3(texel / vec2(textureSize(color_atlas, 0).xy), map[1].w), 0.0);
+        return textureLod(color_atlas, vec3(texel / vec2(textureSize(color_atlas, 0).xy), layer), 0.0);
     }
-    return textureLod(data_atlas, vec3(texel / vec2(textureSize(data_atlas, 0).xy), map[1].w), 0.0);
+    return textureLod(data_atlas, vec3(texel / vec2(textureSize(data_atlas, 0).xy), layer), 0.0);
 }
 
 #define FACTORS materials.at[current_material]
@@ -92,14 +94,15 @@ ShapePoint sphere_point(vec3 position) {
 
 // `coordinates` are unnormalised barycentrics.
 ShapePoint triangle_point(uint reference, vec3 coordinates) {
-    mat4 triangle = record_at(reference);
+    Record record = record_at(reference);
+    mat4 triangle = as_floats(record);
     vec3 barycentrics = coordinates / (coordinates.x + coordinates.y + coordinates.z);
     // The position is interpolated along the edges, so that a coordinate which all vertices share stays exact.
     mat2x3 edges = mat2x3(triangle[1].xyz - triangle[0].xyz, triangle[2].xyz - triangle[0].xyz);
     vec3 position = triangle[0].xyz + edges * barycentrics.yz;
     ShapePoint point = ShapePoint(position, triangle[3].xyz, vec3(0.0), vec3(0.0), mat4(0.0));
     [[unroll]] for (int corner = 0; corner < 3; corner++) {
-        mat4 vertex = record_at(decode_uint(triangle[corner].w));
+        mat4 vertex = as_floats(record_at(record.texels[corner].w));
         vec3 normal = vertex[0].xyz;
         point.attributes += barycentrics[corner] * vertex;
         point.magnitude = max(point.magnitude, abs(triangle[corner].xyz));
@@ -144,9 +147,11 @@ MeshPoint to_mesh_point(ShapePoint shape, bool has_tangent, float scale, float s
 SurfaceInteraction make_interaction(Ray ray, Hit hit) {
     bool is_sphere = HAS_TRACE(TRACE_SPHERES) && has_any(hit.reference, REF_SPHERE);
     ShapePoint shape = is_sphere ? sphere_point(hit.coordinates) : triangle_point(hit.reference, hit.coordinates);
-    mat4 object = record_at(hit.object);
+    Record object_record = record_at(hit.object);
+    mat4 object = as_floats(object_record);
+    uvec4 object_words = object_record.texels[3];
     // A triangle that is not part of an instance is in world space already.
-    float area_scale = HAS_TRACE(TRACE_INSTANCES) && has_any(decode_uint(object[3].y), OBJECT_IS_INSTANCE)
+    float area_scale = HAS_TRACE(TRACE_INSTANCES) && has_any(object_words.y, OBJECT_IS_INSTANCE)
         ? transform_to_world(shape, mat3x4(object))
         : 1.0;
     float scale = HAS_MATERIAL(MATERIAL_VOLUME) ? pow(max(abs(determinant(mat3(object))), 1e-36), 1.0 / 3.0) : 1.0;
@@ -158,9 +163,9 @@ SurfaceInteraction make_interaction(Ray ray, Hit hit) {
     }
 
     SurfaceInteraction interaction;
-    interaction.material_key = decode_uint(object[3].x);
-    current_maps = decode_uint(object[3].y);
-    current_material = decode_uint(object[3].z);
+    interaction.material_key = object_words.x;
+    current_maps = object_words.y;
+    current_material = object_words.z % MAX_RECORDS;
     interaction.emitter_area_pdf = object[3].w / area_scale;
     vec3 incoming = select(hit.t < 0.0, shape.position - ray.origin, ray.direction);
     interaction.is_back_face = dot(shape.geometric_normal, incoming) > 0.0;

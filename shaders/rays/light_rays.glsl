@@ -1,7 +1,7 @@
 // Builds shadow rays towards directional, spot and point lights.
 #ifndef RAYS_LIGHT_RAYS
 #define RAYS_LIGHT_RAYS
-#include "rays/bvh_traversal.glsl"
+#include "rays/ray.glsl"
 
 // A shadow ray covers only this fraction of the distance to its light, so that it does not hit the emitter itself, or
 // a wall in which the light lies. The margin is empirical.

@@ -26,15 +26,16 @@ uint laine_karras_permutation(uint x, uint seed) {
 }
 
 // There may be up to 2^20 samples per pixel, which leaves 12 bits for the pixel's Morton code within its 64x64 tile.
-// Each tile has its own seed.
+// Each tile has its own seed, and so has each further range for a pixel that takes more than sample_count samples.
 SobolSampler make_sampler(uvec2 pixel, uint sample_index, uint sample_count, uint seed) {
     uvec2 morton = pixel & 63u;
     morton = (morton | morton << 4) & 0x0f0fu;
     morton = (morton | morton << 2) & 0x3333u;
     morton = (morton | morton << 1) & 0x5555u;
-    uint first_index = (morton.x | morton.y << 1) << (findMSB(sample_count - 1u) + 1);
+    int range_bits = findMSB(sample_count - 1u) + 1;
+    uint index = (morton.x | morton.y << 1) << range_bits | sample_index & (1u << range_bits) - 1u;
     uint tile = pixel.x >> 6 | pixel.y >> 6 << 16;
-    return SobolSampler(first_index + sample_index, hash_uint(hash_uint(seed) + tile));
+    return SobolSampler(index, hash_uint(hash_uint(seed) + tile) + (sample_index >> range_bits) * 0x632be5abu);
 }
 
 // Returns a point in [0, 1)^2. Different values of `dimension` give independent points.

@@ -1,8 +1,8 @@
 //! Results go to standard output; progress, warnings and errors to standard error.
 
 use std::io::{self, IsTerminal, Write};
-use std::sync::LazyLock;
-use std::time::Duration;
+use std::sync::{LazyLock, Mutex};
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use log::{Level, LevelFilter, Log, Metadata, Record};
@@ -12,6 +12,9 @@ use super::error::Result;
 /// The spinner appears only after this delay, so that quick commands do not show it.
 const SPINNER_DELAY: Duration = Duration::from_secs(1);
 const SPINNER_TICK: Duration = Duration::from_millis(100);
+
+/// Where no terminal shows the spinner, the progress of a long render is printed this often.
+const LOG_INTERVAL: Duration = Duration::from_secs(10);
 
 const ANSI_RED: u8 = 31;
 const ANSI_YELLOW: u8 = 33;
@@ -32,6 +35,7 @@ impl Log for Console {
             _ if !self.enabled(record.metadata()) => return,
             Level::Error => ("error", ANSI_RED),
             Level::Warn => ("warning", ANSI_YELLOW),
+            _ if record.target() == "glanz::progress" && is_log_line_due() => return print_status(record.args()),
             _ => return SPINNER.set_message(record.args().to_string()),
         };
         match has_color() {
@@ -41,6 +45,16 @@ impl Log for Console {
     }
 
     fn flush(&self) {}
+}
+
+fn is_log_line_due() -> bool {
+    static LAST_LINE: LazyLock<Mutex<Instant>> = LazyLock::new(|| Mutex::new(Instant::now()));
+    let Ok(mut last) = LAST_LINE.lock() else { return false };
+    let is_due = last.elapsed() >= LOG_INTERVAL && !io::stderr().is_terminal();
+    if is_due {
+        *last = Instant::now();
+    }
+    is_due
 }
 
 /// Follows <https://no-color.org>. `TERM` is required because an old Windows console, which does not set it, would

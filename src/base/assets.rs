@@ -15,6 +15,7 @@ pub const PRESETS: &[(&str, &str)] = embed! { "presets":
     "deferred",
     "raytrace",
     "pathtrace",
+    "photo",
     "software",
     "affine",
     "dda",

@@ -78,6 +78,7 @@ fn radical_inverse(index: usize, base: usize) -> f64 {
 pub fn sample_settings(settings: &Settings, index: u32, count: u32) -> Settings {
     let mut settings = settings.clone();
     settings.raytrace.samples = settings.raytrace.samples.div_ceil(count).max(MIN_RAY_SAMPLES);
+    settings.raytrace.seconds /= count as f32;
     settings.raytrace.seed += index << 20;
     settings
 }

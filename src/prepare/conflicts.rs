@@ -131,6 +131,9 @@ pub fn warn_of_ignored_settings(settings: &Settings, warnings: &Warnings) {
     let has_artefacts = matches!(settings.transparency.technique, Transparency::Unsorted | Transparency::ScreenDoor);
     warn_if(settings.is_traced() && omits_shadows, "shadows.technique");
     warn_if(settings.is_traced() && has_artefacts, "transparency.technique");
+    let is_path_traced = settings.pipeline == Pipeline::Pathtrace;
+    warn_if(settings.raytrace.denoise && !is_path_traced, "raytrace.denoise");
+    warn_if(settings.raytrace.regularize && !is_path_traced, "raytrace.regularize");
     let default = Software::default();
     warn_if(settings.software.perspective_correct != default.perspective_correct, "software.perspective_correct");
     warn_if(settings.software.lines != default.lines, "software.lines");

@@ -70,6 +70,10 @@ pub fn lacks(capabilities: &Capabilities) -> Vec<String> {
         (features.shader_clip_distance, "shaderClipDistance: clip planes discard fragments"),
         (features.sampler_anisotropy, "samplerAnisotropy: textures.filter = \"anisotropic\" is refused"),
         (features.pipeline_statistics_query, "pipelineStatisticsQuery: debug.statistics is refused"),
+        (
+            capabilities.has_ray_query.into(),
+            "rayQuery: raytrace.traversal = \"query\" is refused. Compute shaders traverse a BVH instead",
+        ),
         (capabilities.timestamp_valid_bits, "timestamps: passes have no GPU times"),
     ];
     let missing = table.into_iter().filter(|&(is_present, _)| is_present == 0).map(|(_, text)| text.to_owned());

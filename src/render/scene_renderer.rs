@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{UVec2, Vec4};
 
 use super::assets::GpuAssets;
-use super::assets::ray_scene::{RayScene, RayUsage, warn_of_untraceable};
+use super::assets::ray_scene::{RayScene, RaySceneCache, RayUsage, warn_of_untraceable};
 use super::cpu_timer::CpuTimer;
 use super::draw::PendingCounts;
 use super::pass_log::PassLog;
@@ -20,14 +20,14 @@ use super::prepared_frame::PreparedFrame;
 use crate::base::warnings::Warnings;
 use crate::gpu::{Frame, Gpu, Image};
 use crate::prepare::{self, DrawCounts, FrameDesc, Tile, accumulation, conflicts};
-use crate::settings::{ShadowTechnique, StereoMode};
+use crate::settings::{Raytrace, ShadowTechnique, StereoMode};
 use crate::{Camera, HostTimes, Result};
 
 /// Holds everything that is kept on a device from one picture to the next.
 pub struct SceneRenderer {
     assets: GpuAssets,
-    camera_ray_scene: Option<Arc<RayScene>>,
-    shadow_ray_scene: Option<Arc<RayScene>>,
+    camera_ray_scene: RaySceneCache,
+    shadow_ray_scene: RaySceneCache,
     /// The samples so far of a picture that is traced progressively.
     film: Option<Film>,
     /// For the bloom of a tiled picture: the radiance of each eye's overview.
@@ -54,8 +54,8 @@ impl SceneRenderer {
     pub fn new(gpu: &mut Gpu) -> Result<Self> {
         Ok(Self {
             assets: GpuAssets::new(gpu)?,
-            camera_ray_scene: None,
-            shadow_ray_scene: None,
+            camera_ray_scene: RaySceneCache::default(),
+            shadow_ray_scene: RaySceneCache::default(),
             film: None,
             overviews: Vec::new(),
             warnings: Warnings::default(),
@@ -183,7 +183,7 @@ impl SceneRenderer {
         let mut prepared = PreparedFrame::prepare(gpu, &mut self.assets, desc, &self.warnings)?;
         self.times.staging_ms += timer.ms(gpu);
         if !desc.settings.is_traced() {
-            self.camera_ray_scene = None;
+            self.camera_ray_scene = RaySceneCache::default();
             self.film = None;
         }
         if desc.shadow_technique() == ShadowTechnique::Raytraced {
@@ -191,18 +191,18 @@ impl SceneRenderer {
             let settings = &desc.settings.raytrace;
             prepared.shadow_rays = Some(ShadowRays { scene, samples: settings.shadow_samples, seed: settings.seed });
         } else {
-            self.shadow_ray_scene = None;
+            self.shadow_ray_scene = RaySceneCache::default();
         }
         Ok(prepared)
     }
 
     fn ray_scene(&mut self, gpu: &mut Gpu, prepared: &PreparedFrame, usage: RayUsage) -> Result<Arc<RayScene>> {
-        let cached = match usage {
+        let cache = match usage {
             RayUsage::Camera => &mut self.camera_ray_scene,
             RayUsage::Shadows => &mut self.shadow_ray_scene,
         };
         let timer = CpuTimer::start(gpu);
-        let scene = RayScene::update(cached, gpu, &prepared.desc, &prepared.scene, usage)?;
+        let scene = cache.update(gpu, &prepared.desc, &prepared.scene, usage)?;
         self.times.tree_ms += timer.ms(gpu);
         Ok(scene)
     }
@@ -215,9 +215,12 @@ impl SceneRenderer {
         }
         warn_of_untraceable(&prepared.scene, !desc.scene.emitters.is_empty(), &self.warnings);
         let scene = self.ray_scene(gpu, prepared, RayUsage::Camera)?;
+        // The time budget is for the whole picture, of which this may be one tile of one eye.
+        let eyes = if desc.settings.stereo.mode == StereoMode::None { 1.0 } else { 2.0 };
+        let share = (desc.tile.size.as_vec2() / desc.size.as_vec2()).element_product() / eyes;
         let trace_desc = TraceDesc {
             pipeline: desc.settings.pipeline,
-            settings: desc.settings.raytrace.clone(),
+            settings: Raytrace { seconds: desc.settings.raytrace.seconds * share, ..desc.settings.raytrace },
             camera: desc.camera,
             lens: desc.settings.lens.clone(),
             size: desc.size,

@@ -3,6 +3,7 @@
 use glam::UVec2;
 
 use crate::gpu::Capabilities;
+use crate::gpu::shaders::{FILM_MAX_LAYERS, FILM_PLAIN_LAYERS};
 use crate::picture::PixelData;
 use crate::prepare::{FrameDesc, Tile};
 use crate::settings::Pipeline;
@@ -26,11 +27,17 @@ impl TileLimits {
     /// This estimates the memory that the frame needs. If that is too little, [`Self::smaller`] follows.
     pub fn new(capabilities: &Capabilities, desc: &FrameDesc) -> Self {
         let samples = if desc.is_multisampled() && !desc.settings.is_traced() { 4 } else { 1 };
-        let largest_texel = u64::max(8 * samples, 16);
+        let (film_layers, denoiser) = match desc.settings.pipeline {
+            // The denoiser adds the geometry, and two copies of four signals.
+            Pipeline::Pathtrace if desc.settings.raytrace.denoise => (FILM_MAX_LAYERS.into(), 16 + 2 * 4 * 8),
+            Pipeline::Pathtrace | Pipeline::Raytrace => (FILM_PLAIN_LAYERS.into(), 0),
+            _ => (1, 0),
+        };
+        let largest_texel = u64::max(8 * samples, 16 * film_layers);
         // A sample has radiance and depth, and perhaps a G-buffer. A pixel has the resolved radiance, the picture, its
         // readback and a shadow mask or film.
         let per_sample = if desc.settings.pipeline == Pipeline::Deferred { 32 } else { 12 };
-        let per_pixel = samples * per_sample + 32 + 36 * desc.aovs.len() as u64;
+        let per_pixel = samples * per_sample + 16 + 16 * film_layers + denoiser + 36 * desc.aovs.len() as u64;
         // A quarter of the memory is left for the scene and for other programs.
         let max_pixels =
             (capabilities.memory_bytes / 4 * 3 / per_pixel).min(capabilities.max_allocation_bytes / largest_texel);

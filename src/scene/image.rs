@@ -5,6 +5,8 @@
 
 use std::sync::{Arc, OnceLock};
 
+use glam::UVec2;
+
 use super::camera::Camera;
 use crate::{Error, Result};
 
@@ -28,6 +30,8 @@ pub struct Image {
     pub name: String,
     /// Set for a render-to-texture image, which a renderer draws from the scene instead of decoding.
     pub view: Option<CameraView>,
+    /// The width and the height, if a file's header has told them.
+    pub size: Option<UVec2>,
     decode: Decoder<Pixels>,
     /// A decoder for 16-bit heights. Without one, heights come from the 8-bit pixels.
     heights: Option<Decoder<Heights>>,
@@ -75,16 +79,18 @@ impl Image {
     }
 
     fn with_decoder(name: String, decode: Decoder<Pixels>) -> Self {
-        Self { name, view: None, decode, heights: None, may_have_alpha: true, alpha: OnceLock::new() }
+        Self { name, view: None, size: None, decode, heights: None, may_have_alpha: true, alpha: OnceLock::new() }
     }
 
     pub fn with_heights(
         name: String,
+        size: UVec2,
         may_have_alpha: bool,
         decode: impl Fn() -> Result<Pixels> + Send + Sync + 'static,
         heights: impl Fn() -> Result<Heights> + Send + Sync + 'static,
     ) -> Arc<Self> {
         Arc::new(Self {
+            size: Some(size),
             heights: Some(Box::new(heights)),
             may_have_alpha,
             ..Self::with_decoder(name, Box::new(decode))

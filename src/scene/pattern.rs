@@ -55,6 +55,7 @@ impl Pattern {
         let height = move |x, y| image::Luma([(heights(x, y).x * 65535.0).round() as u16]);
         Image::with_heights(
             name,
+            glam::UVec2::splat(SIZE),
             false,
             move || Ok(Pixels::from_fn(SIZE, SIZE, &texel)),
             move || Ok(Heights::from_fn(SIZE, SIZE, &height)),

@@ -38,7 +38,7 @@ pub struct Instance<'a> {
 }
 
 /// An instance's morph weights and joint matrices. Morphing is applied before skinning.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Deformation {
     /// One weight per morph target.
     pub morph_weights: Vec<f32>,

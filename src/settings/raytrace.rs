@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Raytrace {
-    /// The number of samples per pixel.
+    /// The number of samples per pixel. Under `adaptive` it is their mean.
     #[schemars(range(min = 1, max = 1_000_000))]
     pub samples: u32,
     /// How many times a ray may be reflected or refracted. 0 is ray casting.
@@ -25,10 +25,47 @@ pub struct Raytrace {
     /// "raytraced"`.
     #[schemars(range(min = 1, max = 1024))]
     pub shadow_samples: u32,
+    /// What finds the hits of rays.
+    pub traversal: Traversal,
+    /// Stops a picture after this many seconds of tracing, even if it has fewer samples than `samples`. It gets at least
+    /// one. 0 sets no limit.
+    #[schemars(range(min = 0.0, max = 1e6))]
+    pub seconds: f32,
+    /// Gives more of the samples to the parts of the picture that are noisiest.
+    pub adaptive: bool,
+    /// Blurs what the path tracer sees after a rough bounce, so that caustics converge sooner. It is biased.
+    pub regularize: bool,
+    /// Filters the noise out of a path-traced picture. It is biased.
+    pub denoise: bool,
+}
+
+/// What finds the hits of rays.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Traversal {
+    /// Ray queries on a GPU that has them, and otherwise compute shaders.
+    #[default]
+    Auto,
+    /// Compute shaders, which traverse glanz's own BVH on any device.
+    Compute,
+    /// The device's ray queries (`VK_KHR_ray_query`).
+    Query,
 }
 
 impl Default for Raytrace {
     fn default() -> Self {
-        Self { samples: 4, depth: 8, seed: 0, clamp: 0.0, shadow_samples: 16 }
+        Self {
+            samples: 4,
+            depth: 8,
+            seed: 0,
+            clamp: 0.0,
+            shadow_samples: 16,
+            traversal: Traversal::Auto,
+            seconds: 0.0,
+            adaptive: false,
+            regularize: false,
+            denoise: false,
+        }
     }
 }

@@ -155,16 +155,16 @@ Hit sample_emitter(float u_shape, vec2 u) {
     uvec2 range = uvec2(0u, params.emitter_count - 1u);
     do {
         uint middle = (range.x + range.y) / 2u;
-        float cdf = record_texel(params.first_emitter + middle, 0).x;
+        float cdf = uintBitsToFloat(record_texel(params.first_emitter + middle, 0).x);
         range = u_shape < cdf ? uvec2(range.x, middle) : uvec2(middle + 1u, range.y);
         work_done++;
     } while (range.x < range.y);
-    vec4 emitter = record_texel(params.first_emitter + range.y, 0);
+    uvec4 emitter = record_texel(params.first_emitter + range.y, 0);
     float sqrt_u = sqrt(u.x);
-    vec3 coordinates = has_any(decode_uint(emitter.y), REF_SPHERE)
+    vec3 coordinates = has_any(emitter.y, REF_SPHERE)
         ? spherical_direction(1.0 - 2.0 * u.x, u.y)
         : vec3(1.0 - sqrt_u, sqrt_u * u.y, sqrt_u * (1.0 - u.y));
-    return Hit(-1.0, decode_uint(emitter.y), decode_uint(emitter.z), coordinates);
+    return Hit(-1.0, emitter.y, emitter.z, coordinates);
 }
 
 // Returns the pdf with which sample_emitter picks a point, per steradian as seen from `distance` away.

@@ -1,6 +1,7 @@
 // The state that the path tracer and the Whitted tracer share: the picture's parameters, and one pixel's current path.
 #ifndef RAYTRACE_PATH_STATE
 #define RAYTRACE_PATH_STATE
+#include "interface/film.glsl"
 #include "interface/lighting.glsl"
 
 layout(set = 3, binding = 4) uniform TraceParams {
@@ -22,7 +23,7 @@ layout(set = 3, binding = 4) uniform TraceParams {
     float far;
     float focus_distance;
     float lens_radius;
-    uint tlas_root;
+    uint bvh_root;
     uint first_emitter;
     uint emitter_count;
     uint light_count;
@@ -38,7 +39,7 @@ layout(set = 3, binding = 4) uniform TraceParams {
     vec3 background;
 } params;
 
-#define TLAS_ROOT params.tlas_root
+#define BVH_ROOT params.bvh_root
 #include "rays/interaction.glsl"
 #include "rays/sampler.glsl"
 
@@ -55,28 +56,50 @@ struct PathSegment {
     vec3 absorption;
     // The pdf per steradian with which the direction was sampled, for MIS, or else NO_MIS_PDF.
     float pdf;
+    // The number of surfaces that the path has met, including those that it passed through.
+    uint interaction_count;
+    // The SEGMENT_* flags.
+    uint flags;
+    // The length of the path up to the origin.
+    float path_length;
+    // Path regularisation makes every further surface at least this rough.
+    float min_roughness;
 };
 
 // This pdf marks a direction that light sampling could not have picked, so that its light gets the full weight.
 const float NO_MIS_PDF = 0.0;
 
-// A pixel's progress. It is stored between dispatches, so a path can be suspended at any surface.
+// The path tracer has sampled a reflecting lobe on this path.
+const uint SEGMENT_HAS_REFLECTED = 1u << 8;
+// The path has scattered at the rough surface that guides the denoiser, and then at a further surface.
+const uint SEGMENT_PAST_GUIDE = 1u << 9;
+const uint SEGMENT_INDIRECT = 1u << 10;
+// These bits list the parts of the next surface that a split path has yet to follow. They are 0 until it is split.
+const uint SEGMENT_PARTS = 0xffu;
+
+// The progress of one invocation. It is stored between dispatches, so a path can be suspended at any surface.
 struct PathState {
     PathSegment segment;
     // The premultiplied radiance and the coverage, summed over this round's samples.
     vec4 sum;
-    uint sample_index;
-    // The number of surface interactions in this sample so far.
-    uint interaction_count;
-    // The Whitted tracer's number of pending rays, and the next light that it must shade at the current hit.
+    // The fraction of the current path's light that the guiding surface scatters diffusely.
+    vec3 diffuse_fraction;
     uint pending_count;
+    ivec2 pixel;
+    // These are equal when the invocation has no pixel.
+    uint sample_index;
+    uint end_sample;
+    // The next light that the Whitted tracer must shade at the current hit.
     uint next_light;
-    // Nonzero once the path tracer has sampled a reflecting lobe on this path.
-    uint has_reflected;
 };
+
+// Each invocation has a stack of segments that wait to be traced.
+layout(set = 3, binding = 7) buffer PendingSegments { PathSegment at[]; } pending;
 
 PathState path;
 SobolSampler path_sampler;
+// The pixel's texels in the film, apart from the radiance.
+vec4 film_sums[FILM_MAX_LAYERS];
 
 // Each decision at each interaction has its own 2D dimension of the sampler.
 const uint DIMENSION_PIXEL = 0u;
@@ -93,23 +116,27 @@ const uint DIMENSION_ROULETTE_AND_RIS = 8u;
 const uint DIMENSIONS_PER_INTERACTION = 9u;
 
 vec2 path_sample(uint dimension) {
-    return sample_2d(path_sampler, path.interaction_count * DIMENSIONS_PER_INTERACTION + dimension);
+    return sample_2d(path_sampler, path.segment.interaction_count * DIMENSIONS_PER_INTERACTION + dimension);
 }
 
-// This tests the exponent's bits, because a compiler may assume that no float is NaN or infinite, and drop isnan.
-bool is_finite(vec3 v) {
-    const uint EXPONENT_BITS = 0x7f800000u;
-    return !any(equal(floatBitsToUint(v) & EXPONENT_BITS, uvec3(EXPONENT_BITS)));
-}
-
-// Adds radiance that arrives along the current segment to the pixel.
-void add_radiance(vec3 radiance) {
+// Adds radiance that arrives along the current segment to the pixel, and returns what it added.
+vec3 add_radiance(vec3 radiance) {
     vec3 contribution = path.segment.throughput * radiance;
     float peak = max_component(abs(contribution));
     if (path.segment.bounces > 0u && peak > params.max_indirect) contribution *= params.max_indirect / peak;
     // One degenerate sample must not turn the pixel's sum into NaN or infinity.
-    if (is_finite(contribution)) path.sum.rgb += contribution;
+    contribution = select(is_finite(contribution), contribution, vec3(0.0));
+    path.sum.rgb += contribution;
+    film_sums[FILM_STATISTICS].y += sample_sign(path.sample_index) * luminance(contribution);
+    return contribution;
 }
+
+// Keeps a segment to be traced when the current path has ended. The stack must have room.
+void push_pending(PathSegment segment) {
+    pending.at[gl_GlobalInvocationID.x * MAX_PENDING_RAYS + path.pending_count++] = segment;
+}
+
+PathSegment pop_pending() { return pending.at[gl_GlobalInvocationID.x * MAX_PENDING_RAYS + --path.pending_count]; }
 
 // Continues the current segment straight through a hit, which does not count as a bounce.
 PathSegment segment_past_hit(Hit hit, vec3 weight) {
@@ -117,6 +144,7 @@ PathSegment segment_past_hit(Hit hit, vec3 weight) {
     segment.t_min = hit.t;
     segment.t_min_reference = hit.reference;
     segment.throughput *= weight;
+    segment.interaction_count++;
     return segment;
 }
 
@@ -125,8 +153,11 @@ PathSegment spawn_segment(SurfaceInteraction interaction, vec3 direction, vec3 w
     bool is_inside = (dot(direction, interaction.geometric_normal) < 0.0) != interaction.is_back_face;
     vec3 absorption = select(HIT_MATERIAL(interaction, MATERIAL_VOLUME),
                              interaction.surface.absorption * float(is_inside), path.segment.absorption);
-    return PathSegment(offset_ray_origin(interaction, direction), 0.0, direction, REF_MAX,
-                       path.segment.throughput * weight, path.segment.bounces + 1u, absorption, pdf);
+    PathSegment last = path.segment;
+    vec3 origin = offset_ray_origin(interaction, direction);
+    return PathSegment(origin, 0.0, direction, REF_MAX, last.throughput * weight, last.bounces + 1u, absorption, pdf,
+                       last.interaction_count + 1u, last.flags, last.path_length + distance(last.origin, origin),
+                       last.min_roughness);
 }
 
 // Returns the segment for the light that a surface passes on without shading it: straight through, or off a mirror.

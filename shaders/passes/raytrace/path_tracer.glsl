@@ -4,12 +4,17 @@
 #ifndef RAYTRACE_PATH_TRACER
 #define RAYTRACE_PATH_TRACER
 #include "passes/raytrace/direct_light.glsl"
+#include "passes/raytrace/splitting.glsl"
 
 // The punctual lights are divided into this many groups by their index modulo this number, and each bounce samples
 // one light from each group.
 const uint LIGHT_GROUP_COUNT = 8u;
 const uint MAX_RIS_CANDIDATES = 128u;
-const uint BOUNCES_BEFORE_RUSSIAN_ROULETTE = 3u;
+// After this many bounces, a path with less than this throughput plays Russian roulette.
+const uint BOUNCES_BEFORE_RUSSIAN_ROULETTE = 2u;
+const float ROULETTE_THROUGHPUT = 0.25;
+// After a diffuse bounce, path regularisation (Kaplanyan and Dachsbacher 2013) raises roughness to this.
+const float MAX_REGULARIZED_ROUGHNESS = 0.4;
 
 // Returns the MIS weight pdf^2 / (pdf^2 + other_pdf^2). The ratio is limited so that its square cannot overflow.
 float power_heuristic(float pdf, float other_pdf) { return 1.0 / (1.0 + square(min(other_pdf / pdf, 1e18))); }
@@ -19,9 +24,25 @@ float bsdf_sample_mis_weight(float light_pdf) {
     return select(path.segment.pdf > 0.0, power_heuristic(path.segment.pdf, light_pdf), 1.0);
 }
 
+// Returns the environment's radiance, blurred as the current segment's roughness asks. Each sun becomes a wider disc.
+vec3 regularized_environment_radiance(vec3 direction) {
+    vec3 radiance = ibl_specular(direction, path.segment.min_roughness);
+    for (uint index = params.light_count; index < params.light_count + params.sun_count; index++) {
+        Light sun = light_at(index);
+        float radius = max(sun.radius, square(path.segment.min_roughness));
+        // The cap within this chord of a point on the unit sphere has the area pi radius^2.
+        if (distance(direction, -sun.direction) < radius) radiance += sun.intensity / (PI * square(radius));
+    }
+    return radiance;
+}
+
 // Returns the MIS-weighted radiance along a segment that leaves the scene.
 vec3 escaped_radiance(vec3 direction) {
     if (!HAS_LIGHTING(LIGHTING_ENVIRONMENT)) return lighting.ambient;
+    // No shadow ray finds the light that comes through glass or off a mirror, so only chance would find a small sun.
+    if (HAS_TRACE(TRACE_REGULARIZE) && path.segment.pdf == NO_MIS_PDF && path.segment.min_roughness > 0.0) {
+        return regularized_environment_radiance(direction);
+    }
     return lighting.ambient + environment_radiance(direction) * bsdf_sample_mis_weight(environment_pdf(direction));
 }
 
@@ -58,18 +79,17 @@ uint sample_light_ris(uint group, vec3 position, out float weight) {
 }
 
 // Performs next-event estimation for the punctual lights.
-vec3 nee_punctual_lights(SurfaceInteraction interaction, Bsdf bsdf) {
+void nee_punctual_lights(SurfaceInteraction interaction, Bsdf bsdf) {
     // The shadow rays of the last reflection have already carried this light through the glass.
-    if (path.has_reflected != 0u) bsdf.transmitted = vec3(0.0);
+    if (has_any(path.segment.flags, SEGMENT_HAS_REFLECTED)) bsdf.transmitted = vec3(0.0);
     uint group = 0u;
-    vec3 radiance = vec3(0.0);
     do {
         float weight = 1.0;
         uint index = group;
         if (HAS_LIGHTING(LIGHTING_EXTRA_LIGHTS)) index = sample_light_ris(group, interaction.surface.position, weight);
-        radiance += weight * shade_punctual_light(index, interaction, bsdf);
+        vec3 l = incident_light_with_cookie(light_at(index), interaction.surface.position).l;
+        add_scattered(weight * shade_punctual_light(index, interaction, bsdf), interaction.surface, bsdf, l);
     } while (++group < min(params.light_count, LIGHT_GROUP_COUNT));
-    return radiance;
 }
 
 // Returns the factor for the radiance of a light sample: the BSDF times the cosine and the MIS weight, over the pdf.
@@ -81,7 +101,7 @@ vec3 light_sample_weight(SurfaceInteraction interaction, Bsdf bsdf, vec3 l, floa
 
 // Performs next-event estimation for the environment and the emitters. It takes one sample of each, and traces a shadow
 // ray for only one of the two, chosen in proportion to its unshadowed contribution.
-vec3 nee_environment_and_emitters(SurfaceInteraction interaction, Bsdf bsdf) {
+void nee_environment_and_emitters(SurfaceInteraction interaction, Bsdf bsdf) {
     vec3 n = interaction.geometric_normal;
     Ray ray = make_ray(offset_ray_origin(interaction, n), n, T_INFINITE);
     vec3 radiance = vec3(0.0);
@@ -105,12 +125,12 @@ vec3 nee_environment_and_emitters(SurfaceInteraction interaction, Bsdf bsdf) {
         radiance = (targets.x + targets.y)
             * select(selects_emitter, emitted / max(targets.y, 1e-30), radiance / max(targets.x, 1e-30));
     }
-    if (radiance == vec3(0.0)) return radiance;
+    if (radiance == vec3(0.0)) return;
     if (HAS_MATERIAL(MATERIAL_VOLUME) && ray.t_max < T_INFINITE) {
         vec3 absorption = spawn_segment(interaction, ray.direction, vec3(1.0), NO_MIS_PDF).absorption;
         radiance *= exp(-absorption * ray.t_max);
     }
-    return radiance * trace_transmittance(ray, RAY_FLAGS_NONE);
+    add_scattered(radiance * trace_transmittance(ray, RAY_FLAGS_NONE), interaction.surface, bsdf, ray.direction);
 }
 
 // Picks the one colour that a path follows through a dispersive surface, in proportion to its throughput, and sets that
@@ -124,8 +144,8 @@ vec3 sample_dispersion(inout Surface surface, float u) {
     return select(surface.ior_spread > 0.0, mask * sum / max(dot(mask, throughput), 1e-30), vec3(1.0));
 }
 
-// Samples the BSDF, and returns the next segment of the path.
-PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, float u_lobe) {
+// Samples the BSDF, and returns the next segment of the path. `part` is from split_path.
+PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, uint part, float u_lobe) {
     vec2 u = path_sample(DIMENSION_DIRECTION);
     if (HAS_MATERIAL(MATERIAL_DIFFUSE_TRANSMISSION)) {
         // This lobe is chosen first, against all the others. Among the lights, only punctual ones are sampled for it.
@@ -135,7 +155,7 @@ PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, float
         int lobe = sample_discrete(weights, u_lobe);
         path.segment.throughput *= max(weights.x + weights.y, 1e-30) / max(lobe == 1 ? weights.y : weights.x, 1e-30);
         if (lobe == 1) {
-            path.has_reflected = 1u;
+            path.segment.flags |= SEGMENT_HAS_REFLECTED;
             vec3 l = mirror_into_hemisphere(sample_cosine_hemisphere(-bsdf.n, u), -interaction.geometric_normal);
             return spawn_segment(interaction, l, bsdf.diffuse_transmitted, NO_MIS_PDF);
         }
@@ -148,10 +168,14 @@ PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, float
         }
         TransmissionSample transmission = sample_transmission_at(interaction, bsdf, u);
         bool reflects = 1.0 - u_lobe <= transmission_probability * transmission.reflectance;
+        if (!has_any(part, PART_ROUGH)) {
+            reflects = part == PART_REFLECTION;
+            bsdf.transmitted *= select(reflects, transmission.reflectance, 1.0 - transmission.reflectance);
+        }
         vec3 direction = select(reflects, transmission.reflected, transmission.transmitted);
         return spawn_segment(interaction, direction, bsdf.transmitted / transmission_probability, NO_MIS_PDF);
     }
-    path.has_reflected = 1u;
+    path.segment.flags |= SEGMENT_HAS_REFLECTED;
     vec3 l = bsdf_sample(interaction.surface, bsdf, u_lobe, u);
     float pdf = bsdf_pdf(interaction.surface, bsdf, l);
     vec3 weight = select(pdf > 0.0, bsdf_eval_reflection(interaction.surface, bsdf, l) / pdf, vec3(0.0));
@@ -160,36 +184,60 @@ PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, float
     return spawn_segment(interaction, mirror_into_hemisphere(l, n), weight, dot(l, n) > 0.0 ? pdf : NO_MIS_PDF);
 }
 
+// Returns the roughness below which surfaces show no more detail to a ray that was sampled with this pdf.
+float regularized_roughness(float pdf) {
+    // A GGX lobe of half this alpha has the pdf 1 / (4 pi alpha^2) at its peak.
+    float alpha = 0.5 * inversesqrt(4.0 * PI * pdf);
+    return min(sqrt(alpha), MAX_REGULARIZED_ROUGHNESS);
+}
+
 // Adds the emitted and the direct light at a hit, and returns the next segment of the path.
 PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
+    if (HAS_TRACE(TRACE_REGULARIZE)) {
+        // Rougher glass would only blur its caustic, since shadow rays do not sample that lobe.
+        float min_roughness = path.segment.min_roughness * (1.0 - interaction.surface.transmission);
+        interaction.surface.roughness = max(interaction.surface.roughness, min_roughness);
+        interaction.surface.clearcoat_roughness = max(interaction.surface.clearcoat_roughness, min_roughness);
+    }
+    Surface surface = interaction.surface;
+    Bsdf bsdf = interaction_bsdf(interaction, -path.segment.direction);
+    uint part = HAS_TRACE(TRACE_SIGNALS) ? split_path(interaction, bsdf) : ALL_PARTS;
     vec2 u_lobe = path_sample(DIMENSION_LOBE);
     if (ANY_NON_OPAQUE || HAS_MATERIAL(MATERIAL_MIRROR)) {
         // Choose between shading the surface and passing through. With additive blending the weights sum to over 1.
-        float total_weight = interaction.surface.alpha + interaction.pass_through_weight;
-        if (u_lobe.y * total_weight >= interaction.surface.alpha) {
-            return pass_through_segment(hit, interaction, total_weight);
-        }
+        float shading_weight = select(has_any(part, ~PART_PASS_THROUGH), surface.alpha, 0.0);
+        float total_weight = shading_weight + select(has_any(part, PART_PASS_THROUGH), interaction.pass_through_weight, 0.0);
+        if (u_lobe.y * total_weight >= shading_weight) return pass_through_segment(hit, interaction, total_weight);
         path.segment.throughput *= total_weight;
     }
-    if (HIT_MATERIAL(interaction, MATERIAL_UNLIT)) {
-        add_radiance(interaction.surface.base_color);
-        return segment_past_hit(hit, vec3(0.0));
-    }
-    Bsdf bsdf = interaction_bsdf(interaction, -path.segment.direction);
-    vec3 radiance = bsdf.emitted * bsdf_sample_mis_weight(emitter_pdf(interaction, bsdf.v, hit.t));
+    bool is_unlit = HIT_MATERIAL(interaction, MATERIAL_UNLIT);
+    vec3 emitted = bsdf.emitted * bsdf_sample_mis_weight(emitter_pdf(interaction, bsdf.v, hit.t));
+    add_emitted(select(is_unlit, surface.base_color, emitted));
     // The segment after the last bounce only supplies the BSDF-sampled half of that bounce's direct light.
-    bool scatters = path.segment.bounces <= params.max_depth;
-    if (scatters && HAS_TRACE(TRACE_LIGHTS)) radiance += nee_punctual_lights(interaction, bsdf);
-    if (scatters && (HAS_LIGHTING(LIGHTING_ENVIRONMENT) || HAS_TRACE(TRACE_EMITTERS))) {
-        radiance += nee_environment_and_emitters(interaction, bsdf);
-    }
-    add_radiance(radiance);
+    if (is_unlit || path.segment.bounces > params.max_depth) return segment_past_hit(hit, vec3(0.0));
 
-    PathSegment next = sample_bsdf_segment(interaction, bsdf, u_lobe.x);
+    bool is_guide = is_before_guide() && has_any(part, PART_ROUGH);
+    if (is_before_guide()) add_albedos(bsdf);
+    if (is_guide) add_geometry(hit, bsdf.n, surface.roughness);
+    if (has_any(path.segment.flags, SEGMENT_PAST_GUIDE)) path.segment.flags |= SEGMENT_INDIRECT;
+    // Inside a volume, the reflected part keeps the transmitted lobe only to take its Fresnel term.
+    Bsdf lit_bsdf = bsdf;
+    if (part == PART_REFLECTION) lit_bsdf.transmitted = vec3(0.0);
+    if (HAS_TRACE(TRACE_LIGHTS)) nee_punctual_lights(interaction, lit_bsdf);
+    if (HAS_LIGHTING(LIGHTING_ENVIRONMENT) || HAS_TRACE(TRACE_EMITTERS)) nee_environment_and_emitters(interaction, bsdf);
+
+    PathSegment next = sample_bsdf_segment(interaction, bsdf, part, u_lobe.x);
+    if (is_guide) {
+        path.diffuse_fraction = diffuse_fraction(surface, bsdf, next.direction);
+        next.flags |= SEGMENT_PAST_GUIDE;
+    }
+    if (HAS_TRACE(TRACE_REGULARIZE) && next.pdf > 0.0 && has_any(part, PART_ROUGH)) {
+        next.min_roughness = max(next.min_roughness, regularized_roughness(next.pdf));
+    }
     // Russian roulette ends dim paths at random, and scales up the survivors to compensate.
-    float survival_probability =
-        select(next.bounces > BOUNCES_BEFORE_RUSSIAN_ROULETTE, min(sqrt(max_component(next.throughput)), 1.0), 1.0);
-    bool survives = scatters && path_sample(DIMENSION_ROULETTE_AND_RIS).x < survival_probability;
+    bool plays = next.bounces > BOUNCES_BEFORE_RUSSIAN_ROULETTE && (is_guide || !is_before_guide());
+    float survival_probability = select(plays, min(max_component(next.throughput) / ROULETTE_THROUGHPUT, 1.0), 1.0);
+    bool survives = path_sample(DIMENSION_ROULETTE_AND_RIS).x < survival_probability;
     next.throughput = select(survives, next.throughput / survival_probability, vec3(0.0));
     return next;
 }

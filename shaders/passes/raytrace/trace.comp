@@ -1,7 +1,7 @@
-#version 450
-// The kernel of both tracers. It advances each pixel of a batch through a round of samples. A pixel starts its next
-// sample as soon as a path ends (path regeneration), so it never idles beside a longer path. When the dispatch has
-// spent its budget of work, each pixel stores its state for the next dispatch to resume.
+#version 460
+// The kernel of both tracers. Its invocations are persistent threads (Aila and Laine 2009): each takes a pixel from a
+// queue, traces that pixel's samples of the round one after another, and then takes the next. So none idles beside a
+// longer path or a slower pixel. When the dispatch has spent its budget, each stores its state for the next to resume.
 #include "passes/raytrace/path_tracer.glsl"
 #include "passes/raytrace/whitted.glsl"
 
@@ -10,16 +10,24 @@ layout(local_size_x = TRACE_BLOCK_SIZE * TRACE_BLOCK_SIZE) in;
 layout(set = 3, binding = 8) buffer PathStates {
     // The TRACE_STATUS_* flags of the dispatch.
     uint status;
+    // The number of pixels that have been taken from the queue.
+    uint taken_count;
     PathState at[];
 } path_states;
-layout(set = 3, binding = 9, rgba32f) uniform image2D film;
+layout(set = 3, binding = 9, rgba32f) uniform image2DArray film;
 
-layout(push_constant) uniform Push {
-    // A dispatch covers a range of the film's blocks, counted row by row. Each workgroup takes one block.
-    uint first_block;
+struct QueuedBlock {
+    ivec2 first_pixel;
     uint first_sample;
     uint end_sample;
-    uint is_resumed;
+};
+
+layout(set = 3, binding = 11) readonly buffer BlockQueue { QueuedBlock at[]; } queue;
+
+layout(push_constant) uniform Push {
+    uint queued_block_count;
+    // This many invocations have a state from the last dispatch.
+    uint resumed_count;
 };
 
 // The budget of one invocation, in BVH traversal steps. At worst, sixteen SIMD lanes that share lavapipe's limit of
@@ -39,13 +47,19 @@ PathSegment camera_segment(uvec2 pixel) {
     vec3 origin = params.eye + params.world_from_view * vec3(film_point * float(is_parallel) + lens_point, 0.0);
     float t_min = params.near * length(direction);
     vec3 world_direction = params.world_from_view * normalize(direction);
-    return PathSegment(origin, t_min, world_direction, REF_MAX, vec3(1.0), 0u, vec3(0.0), NO_MIS_PDF);
+    return PathSegment(origin, t_min, world_direction, REF_MAX, vec3(1.0), 0u, vec3(0.0), NO_MIS_PDF, 0u, 0u, 0.0, 0.0);
+}
+
+vec3 background_radiance() {
+    return HAS_TRACE(TRACE_SKYBOX) ? environment_radiance(path.segment.direction) : params.background;
 }
 
 // Adds the background behind a camera ray. Unless it is the skybox, it does not count towards the pixel's coverage.
 void add_background(float weight) {
-    add_radiance(weight * (HAS_TRACE(TRACE_SKYBOX) ? environment_radiance(path.segment.direction) : params.background));
-    if (!HAS_TRACE(TRACE_SKYBOX)) path.sum.a -= weight * path.segment.throughput.x;
+    add_radiance(weight * background_radiance());
+    float uncovered = HAS_TRACE(TRACE_SKYBOX) ? 0.0 : weight * path.segment.throughput.x;
+    path.sum.a -= uncovered;
+    film_sums[FILM_STATISTICS].y += sample_sign(path.sample_index) * uncovered * UNCOVERED_LUMINANCE;
 }
 
 // Traces the current segment, shades its hit, and replaces it with the next segment.
@@ -64,11 +78,12 @@ void advance_path() {
             add_background(1.0);
         } else {
             vec3 direction = segment.direction;
-            add_radiance(HAS_TRACE(TRACE_PATHS) ? escaped_radiance(direction) : ibl_specular(direction, 0.0));
+            add_emitted(HAS_TRACE(TRACE_PATHS) ? escaped_radiance(direction) : ibl_specular(direction, 0.0));
         }
     } else {
         SurfaceInteraction interaction = make_interaction(ray, hit);
-        if (HAS_MATERIAL(MATERIAL_VOLUME)) {
+        // A split segment has been absorbed already, when it was first traced.
+        if (HAS_MATERIAL(MATERIAL_VOLUME) && !has_any(segment.flags, SEGMENT_PARTS)) {
             // A volume's back face identifies the medium even if the ray began inside it, or has left a nested volume.
             vec3 absorption =
                 select(is_exiting_volume(interaction), interaction.surface.absorption, segment.absorption);
@@ -78,13 +93,14 @@ void advance_path() {
             next = HAS_TRACE(TRACE_PATHS) ? path_tracer_step(hit, interaction)
                                           : whitted_step(hit, interaction, is_done);
         } else if (is_camera_ray) {
-            add_background(1.0 - interaction.surface.alpha * estimate_shadow_catcher_opacity(interaction));
+            float opacity = interaction.surface.alpha * estimate_shadow_catcher_opacity(interaction);
+            add_background(1.0 - opacity);
+            if (HAS_TRACE(TRACE_SIGNALS)) add_shadow_catcher(hit, interaction.geometric_normal, opacity, background_radiance());
         } else {
             next = segment_past_hit(hit, vec3(1.0));
         }
     }
     path.segment = is_done ? next : segment;
-    path.interaction_count += uint(is_done);
     work_done += WORK_PER_INTERACTION;
 }
 
@@ -92,35 +108,80 @@ bool is_path_terminated() {
     return !is_finite(path.segment.throughput) || max_component(path.segment.throughput) <= 0.0;
 }
 
-void main() {
-    uint block = first_block + gl_WorkGroupID.x;
-    uint blocks_per_row = (uint(imageSize(film).x) + TRACE_BLOCK_SIZE - 1u) / TRACE_BLOCK_SIZE;
-    uvec2 pixel = uvec2(block % blocks_per_row, block / blocks_per_row) * TRACE_BLOCK_SIZE
-        + uvec2(gl_LocalInvocationIndex % TRACE_BLOCK_SIZE, gl_LocalInvocationIndex / TRACE_BLOCK_SIZE);
-    if (any(greaterThanEqual(pixel, uvec2(imageSize(film))))) return;
-    uint slot = gl_GlobalInvocationID.x;
-    pending_base = slot * MAX_PENDING_RAYS;
-    PathSegment terminated = PathSegment(vec3(0.0), 0.0, vec3(0.0), 0u, vec3(0.0), 0u, vec3(0.0), 0.0);
-    path = PathState(terminated, vec4(0.0), first_sample, 0u, 0u, 0u, 0u);
-    if (is_resumed != 0u) path = path_states.at[slot];
-    if (path.sample_index == end_sample) return;
-    do {
-        path_sampler = make_sampler(pixel + params.tile_offset, path.sample_index, params.sample_count, params.seed);
-        if (is_path_terminated()) {
-            path.interaction_count = path.has_reflected = 0u;
-            path.segment = camera_segment(pixel + params.tile_offset);
-            path.sum.a += 1.0;
-        }
-        advance_path();
-        bool can_branch = !HAS_TRACE(TRACE_PATHS) && HAS_MATERIAL(BRANCHING_MATERIALS);
-        if (can_branch && is_path_terminated() && path.pending_count > 0u) {
-            path.segment = pending.at[pending_base + --path.pending_count];
-        }
-        path.sample_index += uint(is_path_terminated());
-    } while (path.sample_index < end_sample && work_done < MAX_WORK);
+uint film_layer_count() {
+    return !HAS_TRACE(TRACE_SIGNALS) ? FILM_PLAIN_LAYERS
+        : HAS_MATERIAL(MATERIAL_SHADOW_CATCHER) ? FILM_MAX_LAYERS : FILM_SIGNAL_LAYERS;
+}
 
-    path_states.at[slot] = path;
-    if (path.sample_index < end_sample) atomicOr(path_states.status, TRACE_STATUS_UNFINISHED);
-    else imageStore(film, ivec2(pixel), path.sum + (first_sample == 0u ? vec4(0.0) : imageLoad(film, ivec2(pixel))));
+// Takes the next pixel from the queue, and returns false if there is none. A pixel beyond the film's edge has no samples.
+bool take_pixel() {
+    uint index = atomicAdd(path_states.taken_count, 1u);
+    uint row = index / TRACE_BLOCK_SIZE;
+    uint block_index = row / TRACE_BLOCK_SIZE;
+    QueuedBlock block = queue.at[min(block_index, queued_block_count - 1u)];
+    path.pixel = block.first_pixel + ivec2(uvec2(index, row) % TRACE_BLOCK_SIZE);
+    bool is_in_film = block_index < queued_block_count && all(lessThan(path.pixel, imageSize(film).xy));
+    path.sample_index = block.first_sample;
+    path.end_sample = select(is_in_film, block.end_sample, block.first_sample);
+    path.sum = vec4(0.0);
+    return block_index < queued_block_count;
+}
+
+void load_film_sums() {
+    bool is_new = path.sample_index == 0u && is_path_terminated();
+    [[unroll]] for (uint layer = 1u; layer < FILM_MAX_LAYERS; layer++) {
+        if (layer < film_layer_count()) {
+            film_sums[layer] = mix(imageLoad(film, ivec3(path.pixel, layer)), vec4(0.0), bvec4(is_new));
+        }
+    }
+    if (is_new) imageStore(film, ivec3(path.pixel, FILM_RADIANCE), vec4(0.0));
+}
+
+// The radiance is added once a round, so that a sum over many samples keeps its precision. The others are stored as they
+// stand. Either way, the result does not depend on where dispatches end.
+void store_film_sums() {
+    film_sums[FILM_STATISTICS].x = float(path.sample_index);
+    [[unroll]] for (uint layer = 1u; layer < FILM_MAX_LAYERS; layer++) {
+        if (layer < film_layer_count()) imageStore(film, ivec3(path.pixel, layer), film_sums[layer]);
+    }
+    ivec3 texel = ivec3(path.pixel, FILM_RADIANCE);
+    if (path.sample_index == path.end_sample) imageStore(film, texel, imageLoad(film, texel) + path.sum);
+}
+
+// Traces one segment of the current pixel's current sample.
+void advance_pixel() {
+    uvec2 pixel = uvec2(path.pixel) + params.tile_offset;
+    path_sampler = make_sampler(pixel, path.sample_index, params.sample_count, params.seed);
+    if (is_path_terminated()) {
+        path.segment.interaction_count = 0u;
+        path.segment = camera_segment(pixel);
+        path.sum.a += 1.0;
+    }
+    advance_path();
+    bool can_branch = HAS_TRACE(TRACE_PATHS) ? HAS_TRACE(TRACE_SIGNALS) : HAS_MATERIAL(BRANCHING_MATERIALS);
+    if (can_branch && is_path_terminated() && path.pending_count > 0u) path.segment = pop_pending();
+    path.sample_index += uint(is_path_terminated());
+}
+
+void main() {
+    PathSegment terminated = PathSegment(vec3(0.0), 0.0, vec3(0.0), 0u, vec3(0.0), 0u, vec3(0.0), 0.0, 0u, 0u, 0.0, 0.0);
+    path = PathState(terminated, vec4(0.0), vec3(0.0), 0u, ivec2(0), 0u, 0u, 0u);
+    if (gl_GlobalInvocationID.x < resumed_count) path = path_states.at[gl_GlobalInvocationID.x];
+    bool has_work = true;
+    bool has_film_sums = false;
+    bool is_within_budget;
+    uint segment_count = 0u;
+    do {
+        if (path.sample_index == path.end_sample) has_work = take_pixel();
+        bool has_pixel = path.sample_index < path.end_sample;
+        if (has_pixel && !has_film_sums) load_film_sums();
+        if (has_pixel) advance_pixel();
+        is_within_budget = ++segment_count < MAX_SEGMENTS_PER_DISPATCH && work_done < MAX_WORK;
+        has_film_sums = path.sample_index < path.end_sample && is_within_budget;
+        if (has_pixel && !has_film_sums) store_film_sums();
+    } while (has_work && is_within_budget);
+
+    path_states.at[gl_GlobalInvocationID.x] = path;
+    if (has_work) atomicOr(path_states.status, TRACE_STATUS_UNFINISHED);
     if (traversal_aborted) atomicOr(path_states.status, TRACE_STATUS_ABORTED);
 }

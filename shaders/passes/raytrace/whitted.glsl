@@ -5,8 +5,6 @@
 #define RAYTRACE_WHITTED
 #include "passes/raytrace/direct_light.glsl"
 
-layout(set = 3, binding = 7) buffer PendingSegments { PathSegment at[]; } pending;
-
 // These materials can spawn two rays from one hit.
 const uint BRANCHING_MATERIALS = MATERIAL_ALPHA_BLEND | MATERIAL_TRANSMISSION | MATERIAL_MIRROR;
 const uint MAX_LIGHTS_PER_STEP = 16u;
@@ -15,9 +13,6 @@ const uint MAX_LIGHTS_PER_STEP = 16u;
 const float MIN_THROUGHPUT = 1.0 / float(1u << MAX_PENDING_RAYS);
 // Over this empirical range of roughness, traced reflections fade into IBL, which has no noise.
 const vec2 REFLECTION_FADE_ROUGHNESS = vec2(0.2, 0.4);
-
-// The index in `pending` at which this pixel's stack begins.
-uint pending_base;
 
 bool should_trace(vec3 weight) {
     return path.segment.bounces < params.max_depth && max_component(path.segment.throughput * weight) >= MIN_THROUGHPUT;
@@ -60,7 +55,7 @@ PathSegment branch_segments(PathSegment a, PathSegment b, float u) {
     bool is_a_weaker = max_component(a.throughput) < max_component(b.throughput);
     PathSegment weaker = is_a_weaker ? a : b;
     if (weaker.throughput == vec3(0.0) || path.pending_count == MAX_PENDING_RAYS) return select_segment(a, b, u);
-    pending.at[pending_base + path.pending_count++] = is_a_weaker ? b : a;
+    push_pending(is_a_weaker ? b : a);
     return weaker;
 }
 

@@ -1,11 +1,11 @@
-#version 450
+#version 460
 // Traces a batch of shadow rays from each rasterised pixel to one key light, and adds the result to the shadow mask.
 layout(local_size_x = 8, local_size_y = 8) in;
 
 layout(push_constant) uniform Push {
     // The origin of the view's world space, in the space of the ray-traced scene.
     vec3 view_origin;
-    uint tlas_root;
+    uint bvh_root;
     // The light's position in the space of the ray-traced scene, or the direction towards a directional light.
     vec3 light_centre;
     float light_radius;
@@ -19,7 +19,7 @@ layout(push_constant) uniform Push {
     uint first_row;
 };
 
-#define TLAS_ROOT tlas_root
+#define BVH_ROOT bvh_root
 #include "interface/view.glsl"
 #include "rays/interaction.glsl"
 #include "rays/sampler.glsl"

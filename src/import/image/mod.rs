@@ -36,7 +36,7 @@ pub(crate) fn embedded(path: &Path, place: String, bytes: Vec<u8>) -> Result<Arc
 fn lazy_image(path: &Path, place: Option<String>, mut bytes: Vec<u8>) -> Result<Arc<Image>, String> {
     let name = place.iter().fold(path.display().to_string(), |file, place| format!("{file}: {place}"));
     png::mend(&mut bytes, &name);
-    let Header { may_have_alpha, .. } = check_header(&bytes)?;
+    let Header { size, may_have_alpha } = check_header(&bytes)?;
     let path = path.to_owned();
     let decode_colors = Arc::new(move || {
         decode(&bytes).map_err(|cause| Error::Content { path: path.clone(), place: place.clone(), cause })
@@ -44,6 +44,7 @@ fn lazy_image(path: &Path, place: Option<String>, mut bytes: Vec<u8>) -> Result<
     let decode_heights = decode_colors.clone();
     Ok(Image::with_heights(
         name,
+        size.into(),
         may_have_alpha,
         move || decode_colors().map(into_pixels),
         move || decode_heights().map(into_heights),

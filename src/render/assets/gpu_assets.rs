@@ -112,13 +112,17 @@ impl GpuAssets {
                 && (!desc.settings.is_traced() || !desc.aovs.is_empty())
                 && primitives.any(|primitive| primitive.material.displacement != 0.0)
         });
+        // A scene that has its maps keeps them, so that the frames with and without AOVs share it.
+        let omits_maps = desc.settings.is_traced()
+            && desc.aovs.is_empty()
+            && last.as_ref().is_none_or(|last| last.key.material_options.omits_maps);
         let key = SceneKey {
             time: desc.time,
             light_scale: desc.light_scale,
             billboard_camera: has_billboards.then_some(desc.billboard_camera),
             tessellation,
             settings,
-            material_options: MaterialOptions::new(desc.settings),
+            material_options: MaterialOptions { omits_maps, ..MaterialOptions::new(desc.settings) },
             is_traced: desc.settings.is_traced(),
             optimizes_vertex_cache: desc.settings.batching.vertex_cache,
             needs_unindexed_triangles: desc.settings.geometry.wireframe && gpu.device().features().geometry_shader == 0,
@@ -178,7 +182,9 @@ impl GpuAssets {
         if is_large {
             gpu.free_staging_memory()?;
         }
-        self.textures.upload(gpu, &Vec::from_iter(materials.iter().map(|&(material, _)| &**material)))?;
+        if !key.material_options.omits_maps {
+            self.textures.upload(gpu, &Vec::from_iter(materials.iter().map(|&(material, _)| &**material)))?;
+        }
 
         let mut meshes = meshes.into_iter().peekable();
         while meshes.peek().is_some() {

@@ -30,6 +30,8 @@ pub struct GpuMaterial {
     pub camera_textures: Vec<(Camera, Image)>,
     /// The flags of their slots.
     pub camera_maps: MeshKey,
+    /// The slots whose images could not be decoded.
+    pub lost_slots: Vec<Slot>,
     /// The cube map that is rendered from the object's centre.
     pub dynamic_cube: Option<Image>,
     /// Guards the warning that the device cannot bind all of its maps.
@@ -41,11 +43,13 @@ pub struct GpuMaterial {
 pub struct MaterialOptions {
     pub filter: TextureFilter,
     pub is_phong: bool,
+    /// Whether the maps are left white. Rays sample an atlas of their own, so a traced picture needs no others.
+    pub omits_maps: bool,
 }
 
 impl MaterialOptions {
     pub fn new(settings: &Settings) -> Self {
-        Self { filter: settings.textures.filter, is_phong: settings.shading.model.is_phong() }
+        Self { filter: settings.textures.filter, is_phong: settings.shading.model.is_phong(), omits_maps: false }
     }
 }
 
@@ -62,18 +66,16 @@ impl GpuMaterial {
         textures: &Textures,
         shared: &SharedImages,
     ) -> Result<Self> {
-        let packed = textures.packed(material);
+        let packed = textures.packed(material).filter(|_| !options.omits_maps);
         let image_of = |slot: Slot| match (slot, packed) {
+            _ if options.omits_maps => Some(&shared.white),
             (Slot::BaseColor | Slot::MetallicRoughness, Some([color, _])) => Some(color),
             (Slot::Normal, Some([_, normal])) => Some(normal),
             _ => textures.get(slot, material.textures.get(&slot)?),
         };
         let mut remaining = Cow::Borrowed(material);
-        material
-            .textures
-            .keys()
-            .filter(|&&slot| image_of(slot).is_none())
-            .for_each(|&slot| remaining.to_mut().lose_texture(slot));
+        let lost_slots = Vec::from_iter(material.textures.keys().copied().filter(|&slot| image_of(slot).is_none()));
+        lost_slots.iter().for_each(|&slot| remaining.to_mut().lose_texture(slot));
         let mut key = MeshKey::of_material(&remaining) | MeshKey::PACKED_MAPS.when(packed.is_some());
         let mut factors = factors(&remaining, options);
         let mut camera_textures = Vec::new();
@@ -103,7 +105,7 @@ impl GpuMaterial {
         let uniform = &frame.upload_uniform(&material.label(), &shaders::Material { factors })?;
         let cube = dynamic_cube.as_ref().unwrap_or(&shared.black_cube).sampled(Sampler::BILINEAR);
         let set = frame.descriptor_set(&MaterialSet { material: uniform, maps, map_samplers, dynamic_cube: cube });
-        Ok(Self { set, key, camera_textures, camera_maps, dynamic_cube, dropped_maps_warning: Once::new() })
+        Ok(Self { set, key, camera_textures, camera_maps, lost_slots, dynamic_cube, dropped_maps_warning: Once::new() })
     }
 }
 

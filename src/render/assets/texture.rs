@@ -143,7 +143,7 @@ impl Textures {
 }
 
 /// Decodes on all threads, and hands the results to `consume` on this one.
-fn decode_in_parallel<Item: Sync, Decoded: Send>(
+pub fn decode_in_parallel<Item: Sync, Decoded: Send>(
     items: &[Item],
     decode: impl Fn(&Item) -> Decoded + Sync,
     mut consume: impl FnMut(&Item, Decoded) -> Result<()>,

@@ -4,16 +4,17 @@
 
 use std::sync::Arc;
 
-use glam::{Mat3, UVec2, Vec4};
+use glam::{Mat3, UVec2, UVec4, Vec4};
 use image::imageops;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::records::{Record, encode_uint};
+use super::records::{Record, texel};
 use crate::Result;
 use crate::base::bits::flags_if;
 use crate::gpu::shaders::*;
-use crate::gpu::{Gpu, Image, ImageDesc, vk};
+use crate::gpu::{Gpu, Image, ImageDesc, ImageRegion, vk};
+use crate::render::assets::texture::decode_in_parallel;
 use crate::scene::image::{self as source, Pixels};
 use crate::scene::material::{Border, Filter, Slot, Texture, Wrap};
 use crate::settings::TextureFilter;
@@ -26,8 +27,9 @@ const PAGE_SIDE: u32 = 4096 + 32;
 pub struct Atlas {
     pub colors: Image,
     pub data: Image,
-    /// Holding the source keeps its address from being reused.
-    regions: FxHashMap<Key, (Arc<source::Image>, Region)>,
+    /// A region includes the image's border, and an image that cannot be decoded has none. Holding the source keeps its
+    /// address from being reused.
+    regions: FxHashMap<Key, (Arc<source::Image>, Option<ImageRegion>)>,
 }
 
 /// An image's border depends on how it wraps.
@@ -46,14 +48,6 @@ enum Edge {
     Color([u8; 4]),
 }
 
-/// An image's rectangle in the atlas, including its border.
-#[derive(Clone, Copy, Default)]
-struct Region {
-    layer: u32,
-    offset: UVec2,
-    size: UVec2,
-}
-
 impl Key {
     fn of(slot: Slot, texture: &Texture) -> Self {
         let edges = texture.sampling.wrap.map(|wrap| match wrap {
@@ -69,38 +63,57 @@ impl Key {
 
 impl Atlas {
     /// Returns `last` if that holds exactly these textures, as it does from one frame of an animation to the next.
-    pub fn new_or_reused(gpu: &mut Gpu, textures: &[(Slot, &Texture)], last: Option<Arc<Self>>) -> Result<Arc<Self>> {
+    pub fn new_or_reused<'a>(
+        gpu: &mut Gpu,
+        textures: impl Iterator<Item = (Slot, &'a Texture)>,
+        last: Option<Arc<Self>>,
+    ) -> Result<Arc<Self>> {
         let mut seen = rustc_hash::FxHashSet::default();
-        let keyed = textures.iter().map(|&(slot, texture)| (Key::of(slot, texture), &texture.image));
+        let keyed = textures.map(|(slot, texture)| (Key::of(slot, texture), &texture.image));
         let wanted: Vec<_> = keyed.filter(|&(key, _)| seen.insert(key)).collect();
         if let Some(last) = last.filter(|last| seen == last.regions.keys().copied().collect()) {
             return Ok(last);
         }
         let side = PAGE_SIDE.min(gpu.device().limits().max_image_dimension2_d);
         let max_texels = MAX_TEXELS / wanted.len().max(1) as u64;
-        let mut regions = FxHashMap::default();
+        let sizes: Vec<_> = wanted.par_iter().map(|(_, image)| fitted_size(image, side - 2, max_texels) + 2).collect();
+        let mut placed = Vec::new();
         let mut pages = |format: vk::Format| {
-            let own: Vec<_> =
-                wanted.iter().filter(|(key, _)| key.is_color == (format == vk::Format::R8G8B8A8_SRGB)).collect();
-            let decoded = own.par_iter().map(|(_, image)| decode(image, side - 2, max_texels));
-            let decoded = decoded.collect::<Result<Vec<_>>>()?;
-            let packed =
-                pack(&decoded.iter().map(|pixels| UVec2::from(pixels.dimensions()) + 2).collect::<Vec<_>>(), side);
-            regions.extend(own.iter().zip(&packed).map(|(&&(key, image), &region)| (key, (image.clone(), region))));
-            upload(gpu, format, &packed, decoded.into_iter().zip(own.iter().map(|(key, _)| key.edges)))
+            let is_own = |&index: &usize| wanted[index].0.is_color == (format == vk::Format::R8G8B8A8_SRGB);
+            let own = Vec::from_iter((0..wanted.len()).filter(is_own));
+            let regions = pack(&Vec::from_iter(own.iter().map(|&index| sizes[index])), side);
+            let size = regions.iter().fold(UVec2::ONE, |size, region| size.max(region.offset + region.size));
+            let layers = regions.iter().fold(1, |layers, region| layers.max(region.layer + 1));
+            placed.extend(own.into_iter().map(|index| wanted[index]).zip(regions));
+            let usage = vk::ImageUsageFlags::SAMPLED | vk::ImageUsageFlags::TRANSFER_DST;
+            gpu.device().image("texture atlas", ImageDesc::new(format, size, usage).with_layers(layers))
         };
-        let colors = pages(vk::Format::R8G8B8A8_SRGB)?;
-        let data = pages(vk::Format::R8G8B8A8_UNORM)?;
+        let (colors, data) = (pages(vk::Format::R8G8B8A8_SRGB)?, pages(vk::Format::R8G8B8A8_UNORM)?);
+        let mut regions = FxHashMap::default();
+        decode_in_parallel(
+            &placed,
+            |&((_, image), region)| decode(image, region.size - 2),
+            |&((key, image), region), pixels| {
+                regions.insert(key, (image.clone(), pixels.is_some().then_some(region)));
+                let Some(pixels) = pixels else { return Ok(()) };
+                let mut frame = gpu.frame()?;
+                frame.write_image(if key.is_color { &colors } else { &data }, &[region], |bytes| {
+                    copy_with_border(&pixels, key.edges, bytes.chunks_mut(4 * region.size.x as usize));
+                })?;
+                frame.submit()
+            },
+        )?;
         Ok(Arc::new(Self { colors, data, regions }))
     }
 
-    pub fn size(&self, slot: Slot, texture: &Texture) -> UVec2 {
-        self.regions[&Key::of(slot, texture)].1.size - 2
+    /// The size of one of the textures, unless it cannot be decoded.
+    pub fn size(&self, slot: Slot, texture: &Texture) -> Option<UVec2> {
+        self.regions[&Key::of(slot, texture)].1.map(|region| region.size - 2)
     }
 
     /// The record that tells shaders how to sample one of the textures.
     pub fn record(&self, slot: Slot, texture: &Texture, filter: TextureFilter) -> Record {
-        let Region { layer, offset, size } = self.regions[&Key::of(slot, texture)].1;
+        let ImageRegion { layer, offset, size } = self.regions[&Key::of(slot, texture)].1.unwrap_or_default();
         let [along_u, along_v] = texture.sampling.wrap.map(|wrap| match wrap {
             Wrap::Repeat => ADDRESS_REPEAT,
             Wrap::Mirror => ADDRESS_MIRROR,
@@ -113,30 +126,33 @@ impl Atlas {
             | flags_if([(is_nearest, ADDRESS_NEAREST), (texture.uv_set == 1, ADDRESS_SECOND_UV)]);
         let transform = Mat3::from(texture.image_from_uv);
         let inside = Vec4::from(((offset + 1).as_vec2(), (size - 2).as_vec2()));
-        [inside, transform.row(0).extend(layer as f32), transform.row(1).extend(encode_uint(address)), Vec4::ZERO]
+        [bytemuck::cast(inside), texel(transform.row(0), layer), texel(transform.row(1), address), UVec4::ZERO]
     }
 }
 
-fn decode(image: &source::Image, max_side: u32, max_texels: u64) -> Result<Pixels> {
-    log::info!("loading {} for ray tracing", image.name);
-    let pixels = image.decode()?;
-    let full_size = UVec2::from(pixels.dimensions());
+/// An image is decoded for its size only if no header has told that. One that cannot be decoded gets one texel.
+fn fitted_size(image: &source::Image, max_side: u32, max_texels: u64) -> UVec2 {
+    let full_size = image.size.or_else(|| Some(image.decode().ok()?.dimensions().into())).unwrap_or(UVec2::ONE);
     let mut size = full_size;
     while size.max_element() > max_side || u64::from(size.x) * u64::from(size.y) > max_texels.max(1) {
         size = (size / 2).max(UVec2::ONE);
     }
-    if size == full_size {
-        return Ok(pixels);
+    if size != full_size {
+        log::warn!("{}: rays see it at {}x{}, so that all textures fit", image.name, size.x, size.y);
     }
-    log::warn!("{}: rays see it at {}x{}, so that all textures fit", image.name, size.x, size.y);
-    Ok(imageops::thumbnail(&pixels, size.x, size.y))
+    size
+}
+
+fn decode(image: &source::Image, size: UVec2) -> Option<Pixels> {
+    let pixels = image.decode().inspect_err(|error| log::warn!("{error}; the texture is left out")).ok()?;
+    Some(if size == pixels.dimensions().into() { pixels } else { imageops::thumbnail(&pixels, size.x, size.y) })
 }
 
 /// Shelf packing, with the tallest images first.
-fn pack(sizes: &[UVec2], side: u32) -> Vec<Region> {
+fn pack(sizes: &[UVec2], side: u32) -> Vec<ImageRegion> {
     let mut order: Vec<_> = (0..sizes.len()).collect();
     order.sort_by_key(|&index| std::cmp::Reverse((sizes[index].y, sizes[index].x)));
-    let mut regions = vec![Region::default(); sizes.len()];
+    let mut regions = vec![ImageRegion::default(); sizes.len()];
     let mut layer = 0;
     let mut offset = UVec2::ZERO;
     let mut shelf_end = 0;
@@ -150,31 +166,11 @@ fn pack(sizes: &[UVec2], side: u32) -> Vec<Region> {
             offset = UVec2::ZERO;
             shelf_end = 0;
         }
-        regions[index] = Region { layer, offset, size };
+        regions[index] = ImageRegion { layer, offset, size };
         offset.x += size.x;
         shelf_end = shelf_end.max(offset.y + size.y);
     }
     regions
-}
-
-fn upload(
-    gpu: &mut Gpu,
-    format: vk::Format,
-    regions: &[Region],
-    images: impl Iterator<Item = (Pixels, [Edge; 2])>,
-) -> Result<Image> {
-    let size = regions.iter().fold(UVec2::ONE, |size, region| size.max(region.offset + region.size));
-    let layers = regions.iter().fold(1, |layers, region| layers.max(region.layer + 1));
-    let row_bytes = 4 * size.x as usize;
-    let mut texels = vec![0; row_bytes * (size.y * layers) as usize];
-    for (region, (pixels, edges)) in regions.iter().zip(images) {
-        let rows = texels.chunks_mut(row_bytes).skip((region.layer * size.y + region.offset.y) as usize);
-        copy_with_border(&pixels, edges, rows.map(|row| &mut row[4 * region.offset.x as usize..]));
-    }
-    let mut frame = gpu.frame()?;
-    let desc = ImageDesc::new(format, size, vk::ImageUsageFlags::SAMPLED).with_layers(layers);
-    let atlas = frame.upload_image("texture atlas", desc, &texels)?;
-    frame.submit().map(|()| atlas)
 }
 
 /// The border holds what a sampler would find beyond each edge.
@@ -184,7 +180,9 @@ fn copy_with_border<'a>(pixels: &Pixels, edges: [Edge; 2], rows: impl Iterator<I
     let [above, below] = edges[1].beyond(row(0), row(height - 1));
     for (source, target) in [&above[..]].into_iter().chain((0..height).map(row)).chain([&below[..]]).zip(rows) {
         let [left, right] = edges[0].beyond(&source[..4], &source[4 * width - 4..]);
-        target[..4 * width + 8].copy_from_slice(&[&left, source, &right].concat());
+        target[..4].copy_from_slice(&left);
+        target[4..4 * width + 4].copy_from_slice(source);
+        target[4 * width + 4..].copy_from_slice(&right);
     }
 }
 
@@ -209,7 +207,7 @@ mod tests {
         let regions = pack(&sizes, 64);
         for (index, a) in regions.iter().enumerate() {
             assert!(a.size == sizes[index] && (a.offset + a.size).max_element() <= 64);
-            let overlaps = |b: &Region| {
+            let overlaps = |b: &ImageRegion| {
                 a.layer == b.layer && a.offset.max(b.offset).cmplt((a.offset + a.size).min(b.offset + b.size)).all()
             };
             assert!(!regions[..index].iter().any(overlaps));

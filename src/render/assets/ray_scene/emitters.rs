@@ -1,53 +1,62 @@
 //! The CDF from which next-event estimation picks emissive surfaces, in proportion to their power.
 
-use std::ops::Range;
+use glam::UVec4;
 
-use glam::Vec4;
-
-use super::records::{RecordTable, encode_uint};
-use super::triangles;
-use crate::gpu::shaders::{MAX_RECORDS, REF_SPHERE};
+use super::blocks::Block;
+use super::layout::{Layout, Placement, Shape};
+use super::records::Record;
+use crate::gpu::shaders::{REF_SPHERE, REF_TRIANGLE};
 
 /// With more shapes than this, a float CDF could not resolve them. BSDF sampling still finds the rest.
-const MAX_SHAPES: usize = 1 << 18;
+pub const MAX_SHAPES: usize = 1 << 18;
 
-/// An emissive object.
-pub struct AreaLight {
-    /// The index of its object record.
-    pub object: u32,
-    /// References to its triangles, or to a sphere.
-    pub shapes: Range<u32>,
-    /// The power per unit of area in those shapes' own space. Only the ratios between emitters matter.
-    pub power: f64,
+pub struct Emitters {
+    /// The CDF, with one record for each triangle or sphere.
+    pub records: Vec<Record>,
+    /// For each placement, the pdf of its points per unit of area in its shapes' own space.
+    pub area_pdfs: Vec<f32>,
 }
 
-/// Appends the CDF and returns its records. Also writes each emitter's area pdf into its object record.
-pub fn add(table: &mut RecordTable, mut emitters: Vec<AreaLight>) -> Range<u32> {
-    emitters.sort_by_key(|emitter| emitter.shapes.len());
-    let mut count = 0;
-    emitters.retain(|emitter| {
-        count += emitter.shapes.len();
-        count <= MAX_SHAPES
-    });
-    let area = |shape: u32| match shape & REF_SPHERE {
-        0 => triangles::area_vector(&table.records[(shape % MAX_RECORDS) as usize]).length(),
-        _ => 4.0 * std::f64::consts::PI,
-    };
-    let mut cdf = Vec::new();
-    let mut total = 0.0;
-    for emitter in &emitters {
-        for shape in emitter.shapes.clone() {
-            total += emitter.power * area(shape);
-            cdf.push((total, shape, emitter.object));
+impl Emitters {
+    pub fn new(layout: &Layout, blocks: &[Block]) -> Self {
+        let sphere = [(layout.sphere, 4.0 * std::f64::consts::PI)];
+        let shapes = |placement: &Placement| match placement.shape {
+            Shape::Sphere => (REF_SPHERE, &sphere[..]),
+            Shape::Instanced(block) | Shape::Flattened(block) => (REF_TRIANGLE, &blocks[block].areas[..]),
+        };
+        let mut emitters = Vec::from_iter(layout.placements.iter().enumerate().filter(|(_, it)| power(it) > 0.0));
+        emitters.sort_by_key(|(_, placement)| shapes(placement).1.len());
+        let mut count = 0;
+        emitters.retain(|(_, placement)| {
+            count += shapes(placement).1.len();
+            count <= MAX_SHAPES
+        });
+        let mut cdf = Vec::new();
+        let mut total = 0.0;
+        for (_, placement) in &emitters {
+            let (kind, areas) = shapes(placement);
+            let (power, flags) = (power(placement), kind | placement.object.reference_flags());
+            for &(record, area) in areas.iter().filter(|(_, area)| *area > 0.0) {
+                total += power * area;
+                cdf.push((total, record | flags, placement.record));
+            }
         }
+        let mut area_pdfs = vec![0.0; layout.placements.len()];
+        for &(index, placement) in emitters.iter().filter(|_| total > 0.0) {
+            area_pdfs[index] = (power(placement) / total) as f32;
+        }
+        let record = |(sum, shape, object): (f64, u32, u32)| {
+            [UVec4::new(((sum / total) as f32).to_bits(), shape, object, 0), UVec4::ZERO, UVec4::ZERO, UVec4::ZERO]
+        };
+        Self { records: cdf.into_iter().map(record).collect(), area_pdfs }
     }
-    let first = table.end();
-    for (sum, shape, object) in cdf {
-        let entry = Vec4::new((sum / total) as f32, encode_uint(shape), encode_uint(object), 0.0);
-        table.push([entry, Vec4::ZERO, Vec4::ZERO, Vec4::ZERO]);
+}
+
+/// Roughly the power per unit of area in the shapes' own space. Only the ratios between emitters matter.
+fn power(placement: &Placement) -> f64 {
+    let radiance = placement.object.emitted_radiance();
+    match placement.shape {
+        Shape::Flattened(_) => radiance,
+        _ => radiance * placement.world_from_shape.matrix3.determinant().abs().powf(2.0 / 3.0),
     }
-    for emitter in emitters.iter().filter(|_| total > 0.0) {
-        table.records[emitter.object as usize][3].w = (emitter.power / total) as f32;
-    }
-    first..table.end()
 }

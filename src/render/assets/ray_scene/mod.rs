@@ -1,46 +1,76 @@
-//! A scene as rays see it: a two-level BVH (a TLAS over BLASes) in one table of records, with its materials and a
-//! texture atlas. Compute shaders traverse it, since ray queries cannot be assumed.
+//! A scene as rays see it: one table of records, its materials and a texture atlas, with either a BVH among the records
+//! or acceleration structures for ray queries.
 
 mod atlas;
+mod blocks;
+mod displacement;
 mod emitters;
-mod instance;
+mod layout;
+mod mesh;
+mod object;
 mod records;
 mod tlas;
-mod triangles;
 
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use glam::DVec3;
-pub use instance::RayUsage;
+use glam::{DVec3, UVec4};
+use rayon::prelude::*;
 
+use super::cache::Cache;
 use super::gpu_scene::{GpuObject, GpuScene};
 use super::material::MaterialOptions;
 use crate::base::bits::flags_if;
 use crate::base::warnings::Warnings;
-use crate::gpu::shaders::{MAP_COUNT, TRACE_EMITTERS};
-use crate::gpu::{Buffer, Gpu, Image};
+use crate::gpu::shaders::*;
+use crate::gpu::{AccelerationStructure, Buffer, Device, Gpu, Image};
+use crate::prepare::conflicts::describe;
 use crate::prepare::{FrameDesc, MeshKey, map_index};
-use crate::{Camera, Result};
+use crate::scene::mesh::Geometry;
+use crate::settings::{TextureFilter, Traversal};
+use crate::{Camera, Result, Settings};
 use atlas::Atlas;
-use instance::RayInstances;
+use blocks::Block;
+use displacement::DisplacedMeshes;
+use emitters::Emitters;
+use layout::{Layout, Shape};
+use mesh::RayMesh;
+use object::{RayMaterial, RayObject};
 use records::{Record, RecordTable};
-use tlas::TlasBuilder;
+use tlas::QueryTopLevel;
 
 /// Ray shaders handle these at run time, so they are left out of the pipeline key.
 const UNSPECIALIZED: MeshKey = MeshKey::NORMALS.with(MeshKey::TANGENTS).with(MeshKey::UVS).with(MeshKey::UV_TRANSFORMS);
 /// The origin snaps to a grid whose cells are this many times the size of what the camera sees.
 const ORIGIN_CELL_SCALE: f64 = 16.0;
 
+/// What a scene's rays are for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RayUsage {
+    /// The ray tracer and the path tracer.
+    Camera,
+    /// Shadow rays from rasterised surfaces. They see only casters, and they see a sphere as its triangles, because the
+    /// rasterised surface lies inside the analytic one.
+    Shadows,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct RayOptions {
+    usage: RayUsage,
+    origin: DVec3,
+    uses_queries: bool,
+}
+
+/// One state of a scene. The next update of its [`RaySceneCache`] overwrites its records.
 pub struct RayScene {
-    source: Weak<GpuScene>,
     /// The point of the scene that the records are relative to.
     pub origin: DVec3,
     pub records: Image,
     pub materials: Buffer,
     pub atlas: Arc<Atlas>,
-    /// The reference of the root of the top-level BVH.
-    pub tlas_root: u32,
+    /// Rays are traced by ray queries if there is a TLAS, and otherwise from the record `bvh_root`.
+    pub tlas: Option<AccelerationStructure>,
+    pub bvh_root: u32,
     /// The records of the emitters' CDF.
     pub emitters: Range<u32>,
     /// The union of all objects' keys, which shaders are specialized to.
@@ -49,70 +79,147 @@ pub struct RayScene {
     pub trace_flags: u32,
 }
 
-impl RayScene {
-    /// Keeps the scene in `cached` if it is still valid, and otherwise replaces it with a new one.
+/// Holds what the next state of a scene can reuse.
+#[derive(Default)]
+pub struct RaySceneCache {
+    last: Option<(Weak<GpuScene>, RayOptions, Arc<RayScene>)>,
+    displaced_meshes: DisplacedMeshes,
+    /// The option is whether the mesh is for ray queries.
+    meshes: Cache<Geometry, bool, Arc<RayMesh>>,
+    /// The table, and the blocks that it holds.
+    table: Option<(RecordTable, Vec<Block>)>,
+    top_level: QueryTopLevel,
+}
+
+impl RaySceneCache {
+    /// Brings the device's copy of the scene up to date. A scene that has not changed costs nothing.
     pub fn update(
-        cached: &mut Option<Arc<Self>>,
+        &mut self,
         gpu: &mut Gpu,
         desc: &FrameDesc,
-        scene: &Arc<GpuScene>,
+        source: &Arc<GpuScene>,
         usage: RayUsage,
-    ) -> Result<Arc<Self>> {
-        let origin = origin(scene, &desc.camera);
-        let updated = match cached.take() {
-            Some(last) if last.source.as_ptr() == Arc::as_ptr(scene) && last.origin == origin => last,
-            stale => Arc::new(Self::new(gpu, desc, scene, usage, origin, stale.map(|stale| stale.atlas.clone()))?),
+    ) -> Result<Arc<RayScene>> {
+        let uses_queries = uses_queries(gpu.device(), desc.settings)?;
+        let options = RayOptions { usage, origin: origin(source, &desc.camera), uses_queries };
+        let scene = match self.last.take() {
+            Some((last, last_options, scene)) if last.as_ptr() == Arc::as_ptr(source) && last_options == options => {
+                scene
+            }
+            stale => {
+                let last_atlas = stale.map(|(_, _, scene)| scene.atlas.clone());
+                Arc::new(self.build(gpu, desc, source, options, last_atlas)?)
+            }
         };
-        Ok(cached.insert(updated).clone())
+        self.last = Some((Arc::downgrade(source), options, scene.clone()));
+        Ok(scene)
     }
 
-    fn new(
+    /// The table holds the materials' maps, the unit sphere, the objects, the meshes' blocks, the emitters and the
+    /// top-level BVH, in that order. Only the blocks are large, and they stay in place while objects move.
+    fn build(
+        &mut self,
         gpu: &mut Gpu,
         desc: &FrameDesc,
-        scene: &Arc<GpuScene>,
-        usage: RayUsage,
-        origin: DVec3,
+        source: &GpuScene,
+        options: RayOptions,
         last_atlas: Option<Arc<Atlas>>,
-    ) -> Result<Self> {
-        let options = MaterialOptions::new(desc.settings);
-        let instances = RayInstances::collect(scene, usage)?;
-        let textures: Vec<_> = instances.first_of_each_material().flat_map(|instance| instance.textures()).collect();
-        let atlas = Atlas::new_or_reused(gpu, &textures, last_atlas)?;
+    ) -> Result<RayScene> {
+        let material_options = MaterialOptions::new(desc.settings);
+        let (mut objects, mut materials) = object::collect(source, options.usage, &mut self.displaced_meshes);
+        let atlas = Atlas::new_or_reused(gpu, materials.iter().flat_map(RayMaterial::textures), last_atlas)?;
+        object::drop_undecodable_maps(&mut objects, &mut materials, &atlas);
+        let mut head = map_records(&materials, &atlas, material_options.filter);
 
-        log::info!("building the BVH for ray tracing");
-        // The table begins with MAP_COUNT map records for each material.
-        let mut table = RecordTable::default();
-        if !textures.is_empty() {
-            table.records.resize(instances.first_of_each_material().count() * MAP_COUNT as usize, Record::default());
+        self.add_missing_meshes(&objects, options);
+        let mesh_of = |geometry: &_| self.meshes.get(geometry, options.uses_queries).expect("it was added").clone();
+        let layout = Layout::new(&objects, mesh_of, options, head.len() as u32);
+        let record_count = layout.end + layout.max_tail_records();
+        let (table, last_blocks) = match self.table.take().filter(|(table, _)| table.suits(record_count)) {
+            Some(kept) => kept,
+            None => (RecordTable::new(gpu.device(), record_count)?, Vec::new()),
+        };
+        let blocks = blocks::update(gpu, &table, &layout.blocks, last_blocks, options.uses_queries)?;
+
+        let Emitters { records: mut tail, area_pdfs } = Emitters::new(&layout, &blocks);
+        let emitters = layout.end as u32..(layout.end + tail.len()) as u32;
+        // An empty scene gets a root with no children, which is simpler than an empty TLAS.
+        let has_tlas = options.uses_queries && !layout.placements.is_empty();
+        let tlas = has_tlas.then(|| self.top_level.update(gpu, &layout, &blocks)).transpose()?;
+        if !has_tlas {
+            tail.extend(tlas::top_level_records(&layout, &blocks, emitters.end));
         }
-        for instance in instances.first_of_each_material() {
-            for (slot, texture) in instance.textures() {
-                let index = instance.material * MAP_COUNT + map_index(slot);
-                table.records[index as usize] = atlas.record(slot, texture, options.filter);
-            }
-        }
-        let tlas = TlasBuilder::build(&mut table, &instances.all, usage, origin)?;
-        let emitters = emitters::add(&mut table, tlas.emitters);
-        let factors: Vec<_> = (instances.first_of_each_material())
-            .map(|instance| instance.factors(options, origin, desc.seconds(), &atlas))
-            .collect();
+        head.push([UVec4::ZERO, UVec4::ZERO, UVec4::ZERO, UVec4::W * REF_SPHERE]);
+        let is_instance = |shape| !matches!(shape, Shape::Flattened(_));
+        head.extend((layout.placements.iter().zip(area_pdfs)).map(|(placement, area_pdf)| {
+            placement.object.record(placement.world_from_shape, is_instance(placement.shape), area_pdf)
+        }));
+        let factors =
+            materials.iter().map(|material| material.factors(material_options, options, desc.seconds(), &atlas));
 
         let mut frame = gpu.frame()?;
-        let records = table.upload(&mut frame)?;
-        let materials = frame.upload_array("ray-traced materials", &factors)?;
+        table.write(&mut frame, 0, &[&head])?;
+        table.write(&mut frame, emitters.start, &[&tail])?;
+        let materials = frame.device_array("ray-traced materials", &Vec::from_iter(factors))?;
         frame.submit()?;
-        Ok(Self {
-            source: Arc::downgrade(scene),
-            origin,
+        let records = self.table.insert((table, blocks)).0.image.clone();
+        let has = |test: &dyn Fn(Shape) -> bool| layout.placements.iter().any(|placement| test(placement.shape));
+        let trace_flags = flags_if([
+            (has(&is_instance), TRACE_INSTANCES),
+            (has(&|shape| shape == Shape::Sphere), TRACE_SPHERES),
+            (!emitters.is_empty(), TRACE_EMITTERS),
+        ]);
+        let key = objects.iter().fold(MeshKey::EMPTY, |all, object| all | object.key).without(UNSPECIALIZED);
+        Ok(RayScene {
+            origin: options.origin,
             records,
             materials,
             atlas,
-            tlas_root: tlas.root,
-            key: instances.all.iter().fold(MeshKey::EMPTY, |all, instance| all | instance.key).without(UNSPECIALIZED),
-            trace_flags: tlas.trace_flags | flags_if([(!emitters.is_empty(), TRACE_EMITTERS)]),
+            tlas,
+            bvh_root: emitters.end,
             emitters,
+            key,
+            trace_flags,
         })
     }
+
+    fn add_missing_meshes(&mut self, objects: &[RayObject], options: RayOptions) {
+        self.meshes.evict_dropped();
+        let with_meshes = objects.iter().filter(|object| !object.is_exact_sphere(options.usage));
+        let missing = self.meshes.missing(with_meshes.map(|object| (object.geometry(), options.uses_queries)));
+        if !missing.is_empty() {
+            log::info!("building the BVH for ray tracing");
+        }
+        let meshes: Vec<_> =
+            missing.par_iter().map(|(geometry, _)| RayMesh::new(geometry, !options.uses_queries)).collect();
+        for ((geometry, uses_queries), mesh) in missing.into_iter().zip(meshes) {
+            self.meshes.insert(geometry, uses_queries, Arc::new(mesh));
+        }
+    }
+}
+
+/// A software driver emulates ray queries with a traversal that is slower than ours.
+fn uses_queries(device: &Device, settings: &Settings) -> Result<bool> {
+    let has_ray_query = device.capabilities().has_ray_query;
+    match settings.raytrace.traversal {
+        Traversal::Auto => Ok(has_ray_query && !device.is_software()),
+        Traversal::Compute => Ok(false),
+        Traversal::Query => {
+            device.require(has_ray_query.into(), "rayQuery", &describe(settings, "raytrace.traversal")).map(|()| true)
+        }
+    }
+}
+
+/// `MAP_COUNT` records for each material, unless none has a map.
+fn map_records(materials: &[RayMaterial], atlas: &Atlas, filter: TextureFilter) -> Vec<Record> {
+    let mut records = Vec::new();
+    for (index, material) in materials.iter().enumerate() {
+        for (slot, texture) in material.textures() {
+            records.resize(materials.len() * MAP_COUNT as usize, Record::default());
+            records[index * MAP_COUNT as usize + map_index(slot) as usize] = atlas.record(slot, texture, filter);
+        }
+    }
+    records
 }
 
 /// Warns of whatever a ray-traced picture of the scene leaves out.

@@ -1,4 +1,4 @@
-//! What all the dispatches of a traced picture read: its camera, lights and environment.
+//! What each dispatch of a traced picture reads: its camera, lights and environment.
 
 use glam::{DVec3, UVec2};
 
@@ -27,6 +27,12 @@ pub struct TraceDesc {
     pub size: UVec2,
     pub tile: Tile,
     pub background: FrameBackground,
+}
+
+impl TraceDesc {
+    pub fn is_denoised(&self) -> bool {
+        self.settings.denoise && self.pipeline == Pipeline::Pathtrace
+    }
 }
 
 pub struct Inputs {
@@ -60,14 +66,19 @@ impl Inputs {
         };
         // Paths find the occlusion that such a map has baked in, and it must not count twice.
         let mesh_key = scene.key.without(MeshKey::OCCLUSION_MAP.when(is_path_tracer));
-        let trace_flags =
-            [(is_path_tracer, TRACE_PATHS), (shows_skybox, TRACE_SKYBOX), (light_count > 0, TRACE_LIGHTS)];
+        let trace_flags = [
+            (is_path_tracer, TRACE_PATHS),
+            (shows_skybox, TRACE_SKYBOX),
+            (light_count > 0, TRACE_LIGHTS),
+            (is_path_tracer && desc.settings.regularize, TRACE_REGULARIZE),
+            (desc.is_denoised(), TRACE_SIGNALS),
+        ];
         Ok(Self {
             lighting: set,
             environment_map: environment_map.clone(),
             importance_map: importance_map.clone(),
             params: frame.uniform(&params(desc, scene, &lights, light_count, all_lights.len() - light_count))?,
-            lights: frame.upload_array("lights", &lights)?,
+            lights: frame.device_array("lights", &lights)?,
             constants: trace::Constants {
                 vertex_key: mesh_key.vertex,
                 material_key: mesh_key.material,
@@ -109,7 +120,7 @@ fn params(desc: &TraceDesc, scene: &RayScene, lights: &[Light], light_count: usi
         focus_distance: desc.lens.focus_distance(camera.to_target().length()) as f32,
         lens_radius: 0.5 * desc.lens.aperture,
         background: desc.background.radiance.unwrap_or_default(),
-        tlas_root: scene.tlas_root,
+        bvh_root: scene.bvh_root,
         first_emitter: scene.emitters.start,
         emitter_count: scene.emitters.len() as u32,
         light_count: light_count as u32,

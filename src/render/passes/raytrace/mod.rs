@@ -3,10 +3,14 @@
 //!
 //! Few samples leave noise, and rays hit no lines, points or particles.
 
+mod denoise;
 mod film;
 mod inputs;
+mod kernel;
+mod schedule;
 #[cfg(test)]
 mod tests;
 
-pub use film::{Film, Progress, Traced};
+pub use film::{Film, Traced};
 pub use inputs::TraceDesc;
+pub use schedule::Progress;

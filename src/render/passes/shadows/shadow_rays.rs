@@ -53,7 +53,8 @@ impl ShadowRays {
             let bands = |first_ray| (0..size.y).step_by(rows as usize).map(move |first_row| (first_ray, first_row));
             for (first_ray, first_row) in (0..ray_count).step_by(RAYS_PER_DISPATCH as usize).flat_map(bands) {
                 let bindings = Bindings {
-                    records: scene.records.sampled(Sampler::NEAREST),
+                    records: &scene.records,
+                    tlas: scene.tlas.as_ref(),
                     materials: &scene.materials,
                     color_atlas: scene.atlas.colors.sampled(Sampler::BILINEAR),
                     data_atlas: scene.atlas.data.sampled(Sampler::BILINEAR),
@@ -61,7 +62,7 @@ impl ShadowRays {
                     normals: prepass.normals.sampled(Sampler::NEAREST),
                     mask: &layer,
                     view_origin: (view.settings.origin - scene.origin).as_vec3(),
-                    tlas_root: scene.tlas_root,
+                    bvh_root: scene.bvh_root,
                     light_centre: centre.as_vec3(),
                     light_radius: placed.light.radius,
                     is_directional: is_directional.into(),
