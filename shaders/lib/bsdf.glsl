@@ -46,12 +46,13 @@ vec4 sample_brdf_lut(float n_dot_v, float roughness) {
 }
 
 // Integrates the two DFG terms of an anisotropic lobe by VNDF sampling, because they have too many parameters to
-// tabulate. `v` is in tangent space.
-vec2 integrate_anisotropic_dfg(vec3 v, vec2 alpha) {
+// tabulate. `v` is in tangent space. An isotropic lobe keeps its `tabulated` terms.
+vec2 integrate_anisotropic_dfg(vec3 v, vec2 alpha, vec2 tabulated) {
     const uint SAMPLE_COUNT = 32u;
     float stretched_v_length = length(vec3(v.xy * alpha, v.z));
     vec2 sum = vec2(0.0);
-    for (uint index = 0u; index < SAMPLE_COUNT; index++) {
+    bool is_isotropic = alpha.x == alpha.y;
+    for (uint index = 0u; index < SAMPLE_COUNT && !is_isotropic; index++) {
         // The samples form a Fibonacci lattice.
         vec2 u = vec2((float(index) + 0.5) / float(SAMPLE_COUNT), INVERSE_GOLDEN_RATIO * float(index));
         vec3 h = sample_ggx_vndf(v, alpha, u);
@@ -61,7 +62,7 @@ vec2 integrate_anisotropic_dfg(vec3 v, vec2 alpha) {
             / max(max(l.z, 0.0) * stretched_v_length + v.z * length(vec3(l.xy * alpha, l.z)), 1e-6);
         sum += weight * vec2(1.0 - schlick_weight(dot(v, h)), schlick_weight(dot(v, h)));
     }
-    return sum / float(SAMPLE_COUNT);
+    return select(is_isotropic, tabulated, sum / float(SAMPLE_COUNT));
 }
 
 // Returns the factor that compensates a single-scattering microfacet lobe for the energy of multiple scattering
@@ -117,7 +118,7 @@ Bsdf make_bsdf(Surface surface, vec3 v) {
         vec3 bitangent = normalize_or_zero(cross(bsdf.n, surface.anisotropy_direction));
         if (dot(bitangent, bitangent) > 0.5) bsdf.anisotropy_frame = mat3(cross(bitangent, bsdf.n), bitangent, bsdf.n);
         bsdf.alpha.x = mix(bsdf.alpha.y, 1.0, square(surface.anisotropy));
-        dfg.xy = integrate_anisotropic_dfg(v * bsdf.anisotropy_frame, bsdf.alpha);
+        dfg.xy = integrate_anisotropic_dfg(v * bsdf.anisotropy_frame, bsdf.alpha, dfg.xy);
     }
     float coating_transmittance = add_coatings(surface, bsdf);
 

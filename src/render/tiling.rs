@@ -28,8 +28,8 @@ impl TileLimits {
     pub fn new(capabilities: &Capabilities, desc: &FrameDesc) -> Self {
         let samples = if desc.is_multisampled() && !desc.settings.is_traced() { 4 } else { 1 };
         let (film_layers, denoiser) = match desc.settings.pipeline {
-            // The denoiser adds the geometry, and two copies of four signals.
-            Pipeline::Pathtrace if desc.settings.raytrace.denoise => (FILM_MAX_LAYERS.into(), 16 + 2 * 4 * 8),
+            // The denoiser adds the geometry, and three copies of four signals.
+            Pipeline::Pathtrace if desc.settings.raytrace.denoise => (FILM_MAX_LAYERS.into(), 16 + 3 * 4 * 8),
             Pipeline::Pathtrace | Pipeline::Raytrace => (FILM_PLAIN_LAYERS.into(), 0),
             _ => (1, 0),
         };

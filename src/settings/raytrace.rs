@@ -14,6 +14,9 @@ pub struct Raytrace {
     /// How many times a ray may be reflected or refracted. 0 is ray casting.
     #[schemars(range(min = 0, max = 256))]
     pub depth: u32,
+    /// How many bounces at glass do not count toward `depth`. Light needs many to find its way out of a solid.
+    #[schemars(range(min = 0, max = 256))]
+    pub glass_depth: u32,
     /// The random seed. The same seed gives the same picture.
     #[schemars(range(min = 0, max = 1_000_000))]
     pub seed: u32,
@@ -58,6 +61,7 @@ impl Default for Raytrace {
         Self {
             samples: 4,
             depth: 8,
+            glass_depth: 0,
             seed: 0,
             clamp: 0.0,
             shadow_samples: 16,

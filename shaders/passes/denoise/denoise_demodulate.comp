@@ -13,15 +13,14 @@ layout(set = 3, binding = 2, rgba32f) writeonly uniform image2D geometry;
 
 const int VARIANCE_RADIUS = 2;
 
-// Returns the luminance of a pixel's albedo, and the square of that times the variance of its demodulated signal.
-vec2 albedo_and_variance(ivec2 pixel, uint signal) {
+// Returns the luminances of a pixel's albedo and of its signal, and an estimate of the error in the second.
+vec3 albedo_light_and_error(ivec2 pixel, uint signal) {
     vec4 light = imageLoad(film, ivec3(pixel, signal_layer(signal)));
     vec4 albedo = imageLoad(film, ivec3(pixel, albedo_layer(signal)));
-    float weight = luminance(albedo.rgb);
+    vec2 luminances = vec2(luminance(albedo.rgb), luminance(light.rgb));
     // If only one half of the samples met the surface, the error is taken to be as large as the value.
-    bool has_both_halves = abs(albedo.w) < 0.999 * weight;
-    float deviation = has_both_halves ? light.w - luminance(light.rgb) * albedo.w / weight : luminance(light.rgb);
-    return vec2(weight, square(deviation));
+    bool has_both_halves = abs(albedo.w) < 0.999 * luminances.x;
+    return vec3(luminances, has_both_halves ? light.w - luminances.y * albedo.w / luminances.x : luminances.y);
 }
 
 void main() {
@@ -32,17 +31,21 @@ void main() {
 
     // One pixel's estimate of its variance has a single degree of freedom, so its neighbours' are pooled with it.
     vec2 pooled = vec2(0.0);
+    float brightest_neighbour = 0.0;
     for (int y = -VARIANCE_RADIUS; y <= VARIANCE_RADIUS; y++) {
         for (int x = -VARIANCE_RADIUS; x <= VARIANCE_RADIUS; x++) {
-            vec2 other = albedo_and_variance(clamp(pixel + ivec2(x, y), ivec2(0), size - 1), signal);
-            pooled += exp(-0.25 * float(x * x + y * y)) * vec2(square(other.x), other.y);
+            vec3 other = albedo_light_and_error(clamp(pixel + ivec2(x, y), ivec2(0), size - 1), signal);
+            pooled += exp(-0.25 * float(x * x + y * y)) * other.xz * other.xz;
+            if (max(abs(x), abs(y)) == 1) brightest_neighbour = max(brightest_neighbour, other.y / max(other.x, 1e-15));
         }
     }
-    vec2 own = albedo_and_variance(pixel, signal);
-    float variance = max(pooled.y / max(pooled.x, 1e-30), own.y / max(square(own.x), 1e-30));
+    vec3 own = albedo_light_and_error(pixel, signal);
+    own /= max(own.x, 1e-15);
+    // Two fireflies in opposite halves hide each other, so whatever stands out from all its neighbours counts as error too.
+    float error = max(sqrt(pooled.y / max(pooled.x, 1e-30)), max(abs(own.z), own.y - brightest_neighbour));
     vec3 light = imageLoad(film, ivec3(pixel, signal_layer(signal))).rgb;
     vec3 albedo = imageLoad(film, ivec3(pixel, albedo_layer(signal))).rgb;
-    imageStore(signals, ivec3(pixel, signal), clamp(vec4(light / max(albedo, 1e-12), sqrt(variance)), 0.0, MAX_RADIANCE));
+    imageStore(signals, ivec3(pixel, signal), clamp(vec4(light / max(albedo, 1e-12), error), 0.0, MAX_RADIANCE));
 
     if (signal == 0u) {
         vec4 mean = imageLoad(film, ivec3(pixel, FILM_GEOMETRY)) / max(imageLoad(film, ivec3(pixel, FILM_STATISTICS)).z, 1e-30);

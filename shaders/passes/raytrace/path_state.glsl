@@ -32,6 +32,7 @@ layout(set = 3, binding = 4) uniform TraceParams {
     uint sun_count;
     uint sample_count;
     uint max_depth;
+    uint glass_depth;
     uint seed;
     // The firefly clamp: the largest radiance that one contribution may add after a bounce.
     float max_indirect;
@@ -74,6 +75,8 @@ const uint SEGMENT_HAS_REFLECTED = 1u << 8;
 // The path has scattered at the rough surface that guides the denoiser, and then at a further surface.
 const uint SEGMENT_PAST_GUIDE = 1u << 9;
 const uint SEGMENT_INDIRECT = 1u << 10;
+// The bits from this one up count the bounces at glass that have been added to the path's maximum depth.
+const uint SEGMENT_GLASS_BOUNCE = 1u << 16;
 // These bits list the parts of the next surface that a split path has yet to follow. They are 0 until it is split.
 const uint SEGMENT_PARTS = 0xffu;
 
@@ -131,6 +134,10 @@ vec3 add_radiance(vec3 radiance) {
     return contribution;
 }
 
+uint glass_bounces() { return path.segment.flags / SEGMENT_GLASS_BOUNCE; }
+
+uint max_bounces() { return params.max_depth + glass_bounces(); }
+
 // Keeps a segment to be traced when the current path has ended. The stack must have room.
 void push_pending(PathSegment segment) {
     pending.at[gl_GlobalInvocationID.x * MAX_PENDING_RAYS + path.pending_count++] = segment;
@@ -155,6 +162,7 @@ PathSegment spawn_segment(SurfaceInteraction interaction, vec3 direction, vec3 w
                              interaction.surface.absorption * float(is_inside), path.segment.absorption);
     PathSegment last = path.segment;
     vec3 origin = offset_ray_origin(interaction, direction);
+    if (interaction.surface.transmission > 0.0 && glass_bounces() < params.glass_depth) last.flags += SEGMENT_GLASS_BOUNCE;
     return PathSegment(origin, 0.0, direction, REF_MAX, last.throughput * weight, last.bounces + 1u, absorption, pdf,
                        last.interaction_count + 1u, last.flags, last.path_length + distance(last.origin, origin),
                        last.min_roughness);
@@ -164,7 +172,7 @@ PathSegment spawn_segment(SurfaceInteraction interaction, vec3 direction, vec3 w
 PathSegment pass_through_segment(Hit hit, SurfaceInteraction interaction, float weight) {
     if (!HIT_MATERIAL(interaction, MATERIAL_MIRROR)) return segment_past_hit(hit, vec3(weight));
     vec3 direction = reflect(path.segment.direction, interaction.geometric_normal);
-    vec3 mirror_weight = vec3(path.segment.bounces < params.max_depth ? weight : 0.0);
+    vec3 mirror_weight = vec3(path.segment.bounces < max_bounces() ? weight : 0.0);
     return spawn_segment(interaction, direction, mirror_weight, NO_MIS_PDF);
 }
 

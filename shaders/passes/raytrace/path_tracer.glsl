@@ -186,9 +186,19 @@ PathSegment sample_bsdf_segment(SurfaceInteraction interaction, Bsdf bsdf, uint 
 
 // Returns the roughness below which surfaces show no more detail to a ray that was sampled with this pdf.
 float regularized_roughness(float pdf) {
-    // A GGX lobe of half this alpha has the pdf 1 / (4 pi alpha^2) at its peak.
-    float alpha = 0.5 * inversesqrt(4.0 * PI * pdf);
-    return min(sqrt(alpha), MAX_REGULARIZED_ROUGHNESS);
+    // A GGX lobe has the pdf 1 / (4 pi alpha^2) at its peak. The result has half that alpha.
+    return sqrt(0.5 * inversesqrt(4.0 * PI * pdf));
+}
+
+// The denoiser can blur a glossy reflection much less than diffuse light, so it needs more of the samples than its albedo
+// would get it. Only the lobes' probabilities follow from the albedos that this raises.
+void favour_glossy_lobes(Surface surface, inout Bsdf bsdf) {
+    const float MAX_GLOSSY_TO_DIFFUSE = 0.5;
+    const vec2 FADE_ROUGHNESS = vec2(0.2, 0.6);
+    vec2 gloss = 1.0 - smoothstep(FADE_ROUGHNESS.x, FADE_ROUGHNESS.y, vec2(surface.roughness, surface.clearcoat_roughness));
+    vec2 min_albedos = MAX_GLOSSY_TO_DIFFUSE * max_component(bsdf.diffuse) * gloss;
+    bsdf.specular_albedo = max(bsdf.specular_albedo, min_albedos.x * sign(bsdf.specular_albedo));
+    bsdf.clearcoat_albedo = max(bsdf.clearcoat_albedo, min_albedos.y * sign(bsdf.clearcoat_albedo));
 }
 
 // Adds the emitted and the direct light at a hit, and returns the next segment of the path.
@@ -214,11 +224,14 @@ PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
     vec3 emitted = bsdf.emitted * bsdf_sample_mis_weight(emitter_pdf(interaction, bsdf.v, hit.t));
     add_emitted(select(is_unlit, surface.base_color, emitted));
     // The segment after the last bounce only supplies the BSDF-sampled half of that bounce's direct light.
-    if (is_unlit || path.segment.bounces > params.max_depth) return segment_past_hit(hit, vec3(0.0));
+    if (is_unlit || path.segment.bounces > max_bounces()) return segment_past_hit(hit, vec3(0.0));
 
     bool is_guide = is_before_guide() && has_any(part, PART_ROUGH);
     if (is_before_guide()) add_albedos(bsdf);
-    if (is_guide) add_geometry(hit, bsdf.n, surface.roughness);
+    if (is_guide) {
+        add_geometry(hit, bsdf.n, surface.roughness);
+        favour_glossy_lobes(surface, bsdf);
+    }
     if (has_any(path.segment.flags, SEGMENT_PAST_GUIDE)) path.segment.flags |= SEGMENT_INDIRECT;
     // Inside a volume, the reflected part keeps the transmitted lobe only to take its Fresnel term.
     Bsdf lit_bsdf = bsdf;
@@ -231,8 +244,9 @@ PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
         path.diffuse_fraction = diffuse_fraction(surface, bsdf, next.direction);
         next.flags |= SEGMENT_PAST_GUIDE;
     }
-    if (HAS_TRACE(TRACE_REGULARIZE) && next.pdf > 0.0 && has_any(part, PART_ROUGH)) {
-        next.min_roughness = max(next.min_roughness, regularized_roughness(next.pdf));
+    if (HAS_TRACE(TRACE_REGULARIZE)) {
+        float roughness = select(next.pdf > 0.0, regularized_roughness(next.pdf), surface.roughness);
+        if (square(roughness) > MAX_SMOOTH_ALPHA) next.min_roughness = clamp(roughness, next.min_roughness, MAX_REGULARIZED_ROUGHNESS);
     }
     // Russian roulette ends dim paths at random, and scales up the survivors to compensate.
     bool plays = next.bounces > BOUNCES_BEFORE_RUSSIAN_ROULETTE && (is_guide || !is_before_guide());

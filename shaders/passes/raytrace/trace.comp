@@ -78,6 +78,8 @@ void advance_path() {
             add_background(1.0);
         } else {
             vec3 direction = segment.direction;
+            // Ambient light casts no sharp shadows, so it is filtered with the indirect light.
+            if (!HAS_LIGHTING(LIGHTING_ENVIRONMENT)) path.segment.flags |= SEGMENT_INDIRECT;
             add_emitted(HAS_TRACE(TRACE_PATHS) ? escaped_radiance(direction) : ibl_specular(direction, 0.0));
         }
     } else {

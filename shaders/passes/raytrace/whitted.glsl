@@ -15,7 +15,7 @@ const float MIN_THROUGHPUT = 1.0 / float(1u << MAX_PENDING_RAYS);
 const vec2 REFLECTION_FADE_ROUGHNESS = vec2(0.2, 0.4);
 
 bool should_trace(vec3 weight) {
-    return path.segment.bounces < params.max_depth && max_component(path.segment.throughput * weight) >= MIN_THROUGHPUT;
+    return path.segment.bounces < max_bounces() && max_component(path.segment.throughput * weight) >= MIN_THROUGHPUT;
 }
 
 // Returns the reflected ray, and removes its weight from the albedos in `bsdf`, so that IBL does not add it again.

@@ -10,20 +10,33 @@ use crate::gpu::{Frame, Image, ImageDesc, vk};
 use crate::render::assets::formats::HDR;
 
 /// The spacing and the radius of each level's taps. Their reach, with that of the variance, fits a tile's guard band.
-const LEVELS: [(i32, i32); 5] = [(1, 2), (2, 2), (4, 2), (8, 2), (16, 1)];
+const LEVELS: [(i32, i32); 6] = [(1, 2), (2, 2), (4, 2), (8, 2), (14, 1), (1, 2)];
 
 /// Returns the film's signals, demodulated and filtered, one in each layer.
 pub fn filter_signals(frame: &mut Frame, film: &Image, signal_count: u32) -> Result<Image> {
     let geometry =
         &frame.image("denoiser geometry", ImageDesc::storage(vk::Format::R32G32B32A32_SFLOAT, film.extent()))?;
-    let mut signals = frame.image("signals", ImageDesc::storage(HDR, film.extent()).with_layers(signal_count))?;
-    let bindings = denoise_demodulate::Bindings { film, signals: &signals, geometry };
-    frame.compute("demodulate", bindings).with_work(25).dispatch_over(&signals)?;
-    for (tap_spacing, radius) in LEVELS {
+    let unfiltered = &frame.image("signals", ImageDesc::storage(HDR, film.extent()).with_layers(signal_count))?;
+    let bindings = denoise_demodulate::Bindings { film, signals: unfiltered, geometry };
+    frame.compute("demodulate", bindings).with_work(25).dispatch_over(unfiltered)?;
+    let mut signals = unfiltered.clone();
+    for (level, (tap_spacing, radius)) in LEVELS.into_iter().enumerate() {
         let filtered = frame.image_like("signals", &signals)?;
-        let bindings =
-            denoise_filter::Bindings { film, geometry, signals: &signals, filtered: &filtered, tap_spacing, radius };
-        frame.compute("denoise", bindings).with_work((2 * radius as u64 + 1).pow(2)).dispatch_over(&filtered)?;
+        let bindings = denoise_filter::Bindings {
+            film,
+            geometry,
+            signals: &signals,
+            filtered: &filtered,
+            unfiltered,
+            tap_spacing,
+            radius,
+        };
+        let constants = denoise_filter::Constants { is_last_level: level + 1 == LEVELS.len() };
+        frame
+            .compute("denoise", bindings)
+            .specialize(constants)
+            .with_work((2 * radius as u64 + 1).pow(2))
+            .dispatch_over(&filtered)?;
         signals = filtered;
     }
     Ok(signals)

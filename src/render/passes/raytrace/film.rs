@@ -143,7 +143,8 @@ impl Film {
         let mut frame = log.repeated_frame(gpu)?;
         let variances = &frame.buffer_of::<f32>("block variances", self.sample_counts.len() as u32)?;
         let bindings = block_noise::Bindings { film: &self.sums, variances };
-        frame.compute("block noise", bindings).dispatch(block_grid(&self.desc).extend(1))?;
+        let constants = block_noise::Constants { is_denoised: self.desc.is_denoised() };
+        frame.compute("block noise", bindings).specialize(constants).dispatch(block_grid(&self.desc).extend(1))?;
         let readback = frame.read_back_buffer(variances)?;
         frame.submit()?;
         Ok(bytemuck::pod_collect_to_vec(gpu.read(&readback)?))

@@ -127,6 +127,7 @@ fn params(desc: &TraceDesc, scene: &RayScene, lights: &[Light], light_count: usi
         sun_count: sun_count as u32,
         sample_count: settings.samples,
         max_depth: settings.depth,
+        glass_depth: settings.glass_depth,
         seed: settings.seed,
         max_indirect: if settings.clamp > 0.0 { settings.clamp } else { f32::MAX },
     }

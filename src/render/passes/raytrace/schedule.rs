@@ -5,7 +5,7 @@ use crate::settings::Raytrace;
 /// A round's sum is added to the film as one number, which keeps the precision of a long exposure.
 const MAX_SAMPLES_PER_ROUND: u32 = 64;
 /// Fewer samples tell too little about their noise.
-const MIN_SAMPLES_BEFORE_ADAPTING: u32 = 8;
+const MIN_SAMPLES_BEFORE_ADAPTING: u32 = 4;
 /// Every block gets at least one part in this many of the mean, and at most this multiple of it.
 const MAX_ADAPTATION: u32 = 4;
 /// A progressive step aims to take this long, so that a window stays responsive. It takes at least one sample.
@@ -127,7 +127,7 @@ mod tests {
     fn rounds_reach_the_sample_count_or_the_time_budget() {
         let plain = Raytrace { samples: 150, ..Raytrace::default() };
         assert_eq!(rounds(&plain, 1.0).0, [64, 128, 150]);
-        assert_eq!(rounds(&Raytrace { adaptive: true, ..plain }, 1.0).0, [8, 16, 32, 64, 128, 150]);
+        assert_eq!(rounds(&Raytrace { adaptive: true, ..plain }, 1.0).0, [4, 8, 16, 32, 64, 128, 150]);
         let timed = Raytrace { seconds: 10.0, ..plain };
         assert_eq!(rounds(&timed, 0.25), (vec![1, 2, 4, 8, 16, 32, 40], 10.0));
         assert_eq!(rounds(&timed, 60.0).0, [1]);
