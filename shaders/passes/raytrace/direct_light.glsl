@@ -102,7 +102,8 @@ vec3 shade_punctual_light(uint index, SurfaceInteraction interaction, Bsdf bsdf)
 vec3 environment_radiance(vec3 direction) {
     if (!HAS_LIGHTING(LIGHTING_ENVIRONMENT)) return vec3(0.0);
     vec2 uv = equirectangular_uv(lighting.environment_from_world * direction);
-    return textureLod(environment_map, uv, 0.0).rgb * lighting.environment_intensity;
+    vec4 texel = textureLod(environment_map, uv, 0.0);
+    return texel.rgb * texel.a * lighting.environment_intensity;
 }
 
 // The number of cells along each side of the importance map's finest level.

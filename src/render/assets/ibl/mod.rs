@@ -43,7 +43,7 @@ impl Ibl {
         // The scale is a power of two, so dividing by it is exact.
         let scale = without_suns.mean_luminance().max(1e-20).log2().round().exp2();
         let mut frame = gpu.frame()?;
-        let panorama = upload(&mut frame, "environment without suns", &without_suns, scale)?;
+        let panorama = upload(&mut frame, "environment without suns", &without_suns, scale, 1.0)?;
         let (prefiltered, irradiance) = prefilter::prefilter(&mut frame, &panorama)?;
         frame.submit()?;
         Ok(Some(Self {
@@ -65,7 +65,12 @@ impl Ibl {
         }
         let max_width = MAX_BACKGROUND_WIDTH.min(frame.device().limits().max_image_dimension2_d);
         let whole = Panorama::from_source(&self.source, max_width);
-        let image = upload(frame, "environment map", whole.as_ref().unwrap_or(&self.without_suns), self.scale)?;
+        let whole = whole.as_ref().unwrap_or(&self.without_suns);
+        // A sun can be brighter against its sky than a half float reaches. Shaders multiply by the alpha, which makes
+        // room.
+        let peak = whole.texels.iter().fold(0.0, |peak: f32, texel| peak.max(texel.max_element())) / self.scale;
+        let alpha = (peak / f16::MAX.to_f32()).log2().ceil().clamp(0.0, 15.0).exp2();
+        let image = upload(frame, "environment map", whole, self.scale * alpha, alpha)?;
         Ok(self.environment_map.get_or_init(|| image))
     }
 
@@ -89,9 +94,9 @@ pub fn patches(ibl: Option<&Ibl>, settings: &EnvironmentLight, ambient: Vec3, co
     median_cut::cut(count, |direction| luminance(radiance(direction) * settings.intensity + ambient))
 }
 
-fn upload(frame: &mut Frame, name: &str, panorama: &Panorama, scale: f32) -> Result<Image> {
+fn upload(frame: &mut Frame, name: &str, panorama: &Panorama, scale: f32, alpha: f32) -> Result<Image> {
     let to_half =
-        |radiance: &Vec3| (radiance / scale).extend(1.0).to_array().map(|x| f16::from_f32(x.min(f16::MAX.to_f32())));
+        |radiance: &Vec3| (radiance / scale).extend(alpha).to_array().map(|x| f16::from_f32(x.min(f16::MAX.to_f32())));
     let texels: Vec<[f16; 4]> = panorama.texels.iter().map(to_half).collect();
     let desc = ImageDesc::new(HDR, panorama.size, vk::ImageUsageFlags::SAMPLED);
     frame.upload_image(name, desc, bytemuck::cast_slice(&texels))
