@@ -41,8 +41,8 @@ int albedo_layer(uint signal) {
     return int(signal < SIGNAL_COUNT ? FILM_DIFFUSE_ALBEDO + signal / 2u : FILM_CATCHER_COVERAGE);
 }
 
-// Between each power of two and the next, the first half of the samples is positive and the second negative. Each run is
-// then stratified by itself, and the halves are equal at every power of two.
+// Between each power of two and the next, the first half of the samples is positive and the second negative. Each run
+// is then stratified by itself, and the halves are equal at every power of two.
 float sample_sign(uint index) {
     return (index >> max(findMSB(index) - 1, 0) & 1u) == 0u ? 1.0 : -1.0;
 }

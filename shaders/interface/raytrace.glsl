@@ -2,7 +2,8 @@
 // by the size limit of storage buffers, and software drivers gather from it several times faster.
 //
 // The compute traversal's BVH is part of the table. A node has up to four children, which are consecutive records, and
-// each is another node, a triangle or an instance. An instance leads to the BVH of a shared mesh, or to the unit sphere.
+// each is another node, a triangle or an instance. An instance leads to the BVH of a shared mesh, or to the unit
+// sphere.
 // The last word of these records is a tag: the record's REF_* kind and flags, with the index of the record it leads to.
 //
 // Record    | Texels
@@ -10,8 +11,8 @@
 //           | byte for each; and their max corners. The tag has the first child
 // triangle  | Three positions, each with its vertex record in w; then the geometric normal. The tag has the object
 // instance  | The rows of object_from_world; then the object record. The tag has the root of the shared BVH
-// object    | The rows of world_from_object; then the material key, MAPS with OBJECT_*, the material's index with REF_*,
-//           | and the emitter pdf
+// object    | The rows of world_from_object; then the material key, MAPS with OBJECT_*, the material's index with
+//           | REF_*, and the emitter pdf
 // vertex    | The normal, the tangent, both UV sets and the colour
 // map       | The offset and size in the atlas; then the rows of the UV transform, with the layer and ADDRESS_* in w
 // emitter   | The CDF of emitted power, the reference of the shape, and the object record

@@ -55,8 +55,8 @@ Hit trace_ray(Ray ray, uint ray_flags) {
     Hit hit = Hit(ray.t_max, REF_NONE, 0u, vec3(0.0));
     LocalRay world = make_local_ray(ray.origin, ray.direction);
     LocalRay local = world;
-    // A group is the index of a node's first child, above eight bits that list the children still to be visited. So each
-    // level needs one entry of the stack (Ylitie et al. 2017). The current record's siblings are not on it.
+    // A group is the index of a node's first child, above eight bits that list the children still to be visited. So
+    // each level needs one entry of the stack (Ylitie et al. 2017). The current record's siblings are not on it.
     uint stack[2u * MAX_BVH_DEPTH + 1u];
     int stack_size = 0;
     uint siblings = EMPTY_LIST;
@@ -82,8 +82,9 @@ Hit trace_ray(Ray ray, uint ray_flags) {
                 ? intersect_sphere(local, ray.t_min, cull_back_faces, coordinates)
                 : intersect_triangle(local, as_floats(record), cull_back_faces, coordinates);
             bool is_ignored = has_any(ray_flags, RAY_TO_PUNCTUAL_LIGHT) && has_any(reference, REF_SHADOWLESS);
-            if (is_new_closest(ray, hit, t, reference) && !is_ignored) {
-                hit = Hit(t, reference, tag % MAX_RECORDS | instance_object, coordinates);
+            Hit candidate = Hit(t, reference, tag % MAX_RECORDS | instance_object, coordinates);
+            if (is_new_closest(ray, hit, candidate) && !is_ignored) {
+                hit = candidate;
                 has_stopped = has_any(ray_flags, RAY_TERMINATE_ON_OPAQUE_HIT) && has_any(reference, REF_OPAQUE);
             }
         }

@@ -42,10 +42,6 @@ vec4 sample_atlas(uint slot, vec4 uvs) {
 #define PIXEL_FOOTPRINT(position) 0.0
 #include "lib/material.glsl"
 
-const uint NON_OPAQUE_MATERIALS = MATERIAL_ALPHA_MASK | MATERIAL_ALPHA_BLEND | MATERIAL_TRANSMISSION;
-// This is true if any object can let a ray pass. The OR is bitwise because glslang 12 emits invalid SPIR-V for a chain
-// of `||` between specialization constants.
-#define ANY_NON_OPAQUE (((MATERIAL_KEY & NON_OPAQUE_MATERIALS) | (GEOMETRY_KEY & GEOMETRY_CLIPPED)) != 0u)
 // This bounds the rounding error of a hit and of the next ray's test against the same surface, relative to their
 // coordinates. It is about 17 times the machine epsilon of a float.
 const float RELATIVE_POSITION_ERROR = 2e-6;
@@ -173,6 +169,10 @@ SurfaceInteraction make_interaction(Ray ray, Hit hit) {
     // The second term is the part of the ray's own error that remains after the projection onto the plane.
     interaction.ray_offset = RELATIVE_POSITION_ERROR
         * (dot(abs(shape.geometric_normal), shape.magnitude) + RELATIVE_POSITION_ERROR * abs(hit.t));
+#ifdef RAY_QUERY
+    // A device finds t from the vertices and not from the plane, so its error grows with every coordinate.
+    interaction.ray_offset += 0.25 * RELATIVE_POSITION_ERROR * max_component(shape.magnitude);
+#endif
     interaction.terminator_offset =
         select(dot(shape.terminator_offset, interaction.geometric_normal) > 0.0, shape.terminator_offset, vec3(0.0));
 

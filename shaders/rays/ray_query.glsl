@@ -1,5 +1,5 @@
-// Finds a ray's closest hit with a ray query. The device settles opaque triangles by itself. Spheres and other triangles
-// come back as candidates, and are ordered here as the compute traversal orders them.
+// Finds a ray's closest hit with a ray query. The device settles opaque triangles by itself. Spheres and other
+// triangles come back as candidates, and are ordered here as the compute traversal orders them.
 #ifndef RAYS_RAY_QUERY
 #define RAYS_RAY_QUERY
 #extension GL_EXT_ray_query : require
@@ -26,31 +26,24 @@ Hit triangle_hit(float t, uint reference, uint object, vec2 barycentrics) {
     return Hit(t, reference | REF_TRIANGLE, object, vec3(1.0 - barycentrics.x - barycentrics.y, barycentrics));
 }
 
-Hit trace_ray(Ray ray, uint ray_flags) {
-    // A query leaves out hits at exactly t_min. A ray that continues from a hit starts a little before it, to find those.
-    const float CONTINUED_T_MIN_SCALE = 0.999999;
-
-    Hit hit = Hit(ray.t_max, REF_NONE, 0u, vec3(0.0));
-    work_done += WORK_PER_QUERY;
-    // Vulkan does not define what a query does with any other ray.
-    bool is_valid = is_finite(ray.origin) && is_finite(ray.direction) && ray.direction != vec3(0.0)
-        && is_finite(vec3(ray.t_min, ray.t_max, 0.0)) && 0.0 <= ray.t_min && ray.t_min < ray.t_max;
-    if (!is_valid) return hit;
-
+// Runs one query over a range of t, and replaces `hit` by anything closer. A query that culls opaque triangles looks
+// for a decal on `hit`, so what lies a rounding error behind that counts as coincident.
+void run_query(Ray ray, uint ray_flags, uint query_flags, vec2 t_range, inout Hit hit) {
     bool culls = has_any(ray_flags, RAY_CULL_BACK_FACES);
     bool terminates = has_any(ray_flags, RAY_TERMINATE_ON_OPAQUE_HIT);
-    uint flags = (culls ? gl_RayFlagsCullBackFacingTrianglesEXT : 0u) | (terminates ? gl_RayFlagsTerminateOnFirstHitEXT : 0u);
+    query_flags |= culls ? gl_RayFlagsCullBackFacingTrianglesEXT : 0u;
+    query_flags |= terminates ? gl_RayFlagsTerminateOnFirstHitEXT : 0u;
     uint mask = INSTANCE_MASK_CASTER | (has_any(ray_flags, RAY_TO_PUNCTUAL_LIGHT) ? 0u : INSTANCE_MASK_SHADOWLESS);
-    float t_min = ray.t_min * (ray.t_min_reference == REF_MAX ? 1.0 : CONTINUED_T_MIN_SCALE);
     rayQueryEXT query;
-    rayQueryInitializeEXT(query, tlas, flags, mask, ray.origin, t_min, ray.direction, ray.t_max);
+    rayQueryInitializeEXT(query, tlas, query_flags, mask, ray.origin, t_range.x, ray.direction, t_range.y);
     while (rayQueryProceedEXT(query)) {
         work_done++;
         if (rayQueryGetIntersectionTypeEXT(query, false) == gl_RayQueryCandidateIntersectionTriangleEXT) {
-            // Committing a hit drops the others at its distance, so only one behind the closest is committed. That still
-            // shortens the ray.
+            // Committing a hit drops the others at its distance, so only one behind the closest is committed. That
+            // still shortens the ray.
             Hit candidate = QUERY_TRIANGLE_HIT(query, false);
-            if (is_new_closest(ray, hit, candidate.t, candidate.reference)) hit = candidate;
+            if (has_any(query_flags, gl_RayFlagsCullOpaqueEXT)) candidate.t = min(candidate.t, hit.t);
+            if (is_new_closest(ray, hit, candidate)) hit = candidate;
             if (candidate.t > hit.t && !terminates) rayQueryConfirmIntersectionEXT(query);
         } else if (HAS_TRACE(TRACE_SPHERES)) {
             uint reference = QUERY_REFERENCE(query, false) | REF_SPHERE;
@@ -61,8 +54,9 @@ Hit trace_ray(Ray ray, uint ray_flags) {
             bool is_before_committed =
                 rayQueryGetIntersectionTypeEXT(query, true) == gl_RayQueryCommittedIntersectionNoneEXT
                 || t < rayQueryGetIntersectionTEXT(query, true);
-            if (is_new_closest(ray, hit, t, reference) && is_before_committed) {
-                hit = Hit(t, reference, QUERY_OBJECT(query, false), point);
+            Hit candidate = Hit(t, reference, QUERY_OBJECT(query, false), point);
+            if (is_new_closest(ray, hit, candidate) && is_before_committed) {
+                hit = candidate;
                 if (has_any(reference, REF_OPAQUE)) rayQueryGenerateIntersectionEXT(query, t);
             }
         }
@@ -70,6 +64,28 @@ Hit trace_ray(Ray ray, uint ray_flags) {
     if (rayQueryGetIntersectionTypeEXT(query, true) == gl_RayQueryCommittedIntersectionTriangleEXT) {
         Hit committed = QUERY_TRIANGLE_HIT(query, true);
         if (terminates || committed.t < hit.t || hit.reference == REF_NONE) hit = committed;
+    }
+}
+
+Hit trace_ray(Ray ray, uint ray_flags) {
+    // A query leaves out the hits at exactly t_min. A ray that continues from a hit starts a little before it.
+    const float CONTINUED_T_MIN_SCALE = 0.999999;
+    // This bounds the rounding error of a device's t, relative to the ray's coordinates. It is empirical.
+    const float RELATIVE_T_ERROR = 4e-6;
+
+    Hit hit = Hit(ray.t_max, REF_NONE, 0u, vec3(0.0));
+    work_done += WORK_PER_QUERY;
+    // Vulkan does not define what a query does with any other ray.
+    bool is_valid = is_finite(ray.origin) && is_finite(ray.direction) && ray.direction != vec3(0.0)
+        && is_finite(vec3(ray.t_min, ray.t_max, 0.0)) && 0.0 <= ray.t_min && ray.t_min < ray.t_max;
+    if (!is_valid) return hit;
+
+    float t_min = ray.t_min * (ray.t_min_key == MAX_HIT_KEY ? 1.0 : CONTINUED_T_MIN_SCALE);
+    run_query(ray, ray_flags, gl_RayFlagsNoneEXT, vec2(t_min, ray.t_max), hit);
+    // An opaque hit may have hidden a decal at the same distance, which has to come first. A very short ray finds that.
+    if (ANY_NON_OPAQUE && !has_any(ray_flags, RAY_TERMINATE_ON_OPAQUE_HIT) && has_any(hit.reference, REF_OPAQUE)) {
+        float error = RELATIVE_T_ERROR * (hit.t + max_component(abs(ray.origin)));
+        run_query(ray, ray_flags, gl_RayFlagsCullOpaqueEXT, vec2(max(hit.t - error, t_min), hit.t + error), hit);
     }
     return hit;
 }

@@ -1,5 +1,6 @@
-//! A four-wide bounding volume hierarchy with one item per leaf, built from the top down with the surface area heuristic
-//! (MacDonald and Booth 1990) and binning (Wald 2007). It holds no boxes: [`Bvh::refit`] finds them for any pose.
+//! A four-wide bounding volume hierarchy with one item per leaf, built from the top down with the surface area
+//! heuristic (MacDonald and Booth 1990) and binning (Wald 2007). It holds no boxes: [`Bvh::refit`] finds them for any
+//! pose.
 
 use std::ops::Range;
 
@@ -139,7 +140,8 @@ fn build(items: &mut [Item], depth_left: u32, nodes: &mut Vec<Node>) -> Node {
 /// Splits the group with the largest box in two, until there are four groups or each is one item.
 fn split_into_children(items: &mut [Item], depth_left: u32) -> SmallVec<[&mut [Item]; MAX_CHILDREN]> {
     if items.len() <= MAX_CHILDREN {
-        // Rays order coincident hits by their place in the tree, so equal items must keep the caller's order.
+        // Rays order a mesh's coincident triangles by their place in the tree, so equal items must keep the caller's
+        // order.
         items.sort_unstable_by_key(|item| item.index);
         return items.chunks_mut(1).collect();
     }

@@ -1,7 +1,8 @@
-//! The acceleration structures of `VK_KHR_ray_query`: building, refitting and compacting them.
+//! The acceleration structures of `VK_KHR_ray_query`, and what they are built over.
 //!
 //! A structure lives in a buffer, so the tracker orders its builds and its reads like any other access to that buffer.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use ash::vk::{self, BufferUsageFlags as Usage, BuildAccelerationStructureFlagsKHR as BuildFlags};
@@ -12,38 +13,29 @@ use parking_lot::Mutex;
 use super::access::Access;
 use super::barriers::PassAccesses;
 use super::buffer::Buffer;
-use super::command::Command;
-use super::context::Gpu;
 use super::device::{DeferredObject, Device, Owned};
 use super::error::VkResultExt;
-use super::frame::Frame;
-use super::timer::query_pool;
 use crate::Result;
-
-/// A refit keeps the tree's shape, which suits the primitives less as they move. So this many are followed by a rebuild.
-const MAX_REFITS: u32 = 32;
-/// Building over one primitive counts as much toward a submission's work as this many vertices or pixels.
-const WORK_PER_PRIMITIVE: u64 = 32;
 
 /// A bottom-level (BLAS) or top-level (TLAS) acceleration structure. Clones share it.
 #[derive(Clone)]
-pub struct AccelerationStructure(Arc<Shared>);
+pub struct AccelerationStructure(pub(super) Arc<Shared>);
 
-struct Shared {
+pub(super) struct Shared {
     handle: Owned<vk::AccelerationStructureKHR>,
     /// Structures that were created together share a buffer, so that a TLAS needs few barriers.
-    buffer: Buffer,
+    pub(super) buffer: Buffer,
     address: vk::DeviceAddress,
-    built: Mutex<Built>,
+    pub(super) built: Mutex<Built>,
 }
 
 /// What the last build or refit has left.
 #[derive(Default)]
-struct Built {
-    refit_count: u32,
+pub(super) struct Built {
+    pub(super) refit_count: u32,
     /// The BLASes that a TLAS refers to, and one slice of each buffer that holds any.
     blases: Vec<AccelerationStructure>,
-    blas_buffers: Vec<Buffer>,
+    pub(super) blas_buffers: Vec<Buffer>,
 }
 
 /// What a structure is built over. Instances give a TLAS, and the others a BLAS.
@@ -77,7 +69,7 @@ pub struct Build {
     geometry: vk::AccelerationStructureGeometryKHR<'static>,
     primitive_count: u32,
     /// Its pointer to the geometry is filled in when it is used.
-    info: vk::AccelerationStructureBuildGeometryInfoKHR<'static>,
+    pub(super) info: vk::AccelerationStructureBuildGeometryInfoKHR<'static>,
 }
 
 impl Primitives {
@@ -89,7 +81,7 @@ impl Primitives {
         }
     }
 
-    fn bytes(&self) -> std::borrow::Cow<'_, [u8]> {
+    pub(super) fn bytes(&self) -> Cow<'_, [u8]> {
         match self {
             Self::Triangles(triangles) => bytemuck::cast_slice(triangles).into(),
             Self::Boxes(boxes) => bytemuck::cast_slice(boxes).into(),
@@ -97,7 +89,7 @@ impl Primitives {
         }
     }
 
-    fn level(&self) -> vk::AccelerationStructureTypeKHR {
+    pub(super) fn level(&self) -> vk::AccelerationStructureTypeKHR {
         match self {
             Self::Instances(_) => vk::AccelerationStructureTypeKHR::TOP_LEVEL,
             _ => vk::AccelerationStructureTypeKHR::BOTTOM_LEVEL,
@@ -105,7 +97,7 @@ impl Primitives {
     }
 
     /// Describes a build from a copy of [`Self::bytes`] at `device_address`.
-    fn build(&self, usage: BuildUsage, device_address: vk::DeviceAddress) -> Build {
+    pub(super) fn build(&self, usage: BuildUsage, device_address: vk::DeviceAddress) -> Build {
         use vk::{AccelerationStructureGeometryDataKHR as Data, GeometryTypeKHR as Type};
         let data = vk::DeviceOrHostAddressConstKHR { device_address };
         let primitive_count = self.count() as u32;
@@ -187,12 +179,6 @@ impl AccelerationStructure {
         accesses.buffer(&self.0.buffer, access);
         self.0.built.lock().blas_buffers.iter().for_each(|buffer| _ = accesses.buffer(buffer, access));
     }
-
-    /// The memory that it takes.
-    #[cfg(test)]
-    pub fn byte_count(&self) -> u64 {
-        self.0.buffer.size()
-    }
 }
 
 impl Device {
@@ -202,7 +188,7 @@ impl Device {
         self.acceleration.as_ref().expect("acceleration structures are made only on a device with ray queries")
     }
 
-    fn build_sizes(&self, build: &Build) -> vk::AccelerationStructureBuildSizesInfoKHR<'static> {
+    pub(super) fn build_sizes(&self, build: &Build) -> vk::AccelerationStructureBuildSizesInfoKHR<'static> {
         let mut sizes = vk::AccelerationStructureBuildSizesInfoKHR::default();
         let on_device = vk::AccelerationStructureBuildTypeKHR::DEVICE;
         // SAFETY: there is one count for the one geometry, and this query ignores all addresses.
@@ -219,7 +205,7 @@ impl Device {
     }
 
     /// Creates empty structures of these sizes, in one buffer.
-    fn acceleration_structures(
+    pub(super) fn acceleration_structures(
         self: &Arc<Self>,
         name: &str,
         level: vk::AccelerationStructureTypeKHR,
@@ -243,109 +229,21 @@ impl Device {
     }
 }
 
-fn aligned_total(sizes: &[u64]) -> u64 {
+pub(super) fn aligned_total(sizes: &[u64]) -> u64 {
     sizes.iter().map(|size| size.next_multiple_of(Buffer::ALIGNMENT)).sum()
 }
 
 /// Divides a buffer of [`aligned_total`] bytes. No device asks for more alignment of a structure, an input or scratch
 /// memory.
-fn aligned_slices<'a>(buffer: &'a Buffer, sizes: &'a [u64]) -> impl Iterator<Item = Buffer> + 'a {
+pub(super) fn aligned_slices<'a>(buffer: &'a Buffer, sizes: &'a [u64]) -> impl Iterator<Item = Buffer> + 'a {
     sizes.iter().scan(0, |end, &size| {
         let start = std::mem::replace(end, *end + size.next_multiple_of(Buffer::ALIGNMENT));
         Some(buffer.slice(start, size))
     })
 }
 
-impl Frame<'_> {
-    /// Creates and builds one structure for each of `inputs`, which must not be empty and must be of one level.
-    pub fn build_acceleration_structures(
-        &mut self,
-        name: &str,
-        inputs: &[Primitives],
-        usage: BuildUsage,
-    ) -> Result<Vec<AccelerationStructure>> {
-        let device = self.device().clone();
-        let size = |input: &Primitives| device.build_sizes(&input.build(usage, 0)).acceleration_structure_size;
-        let built =
-            device.acceleration_structures(name, inputs[0].level(), &Vec::from_iter(inputs.iter().map(size)))?;
-        self.build_or_refit(&format!("build {name}"), &built, inputs, usage, |_| false).map(|()| built)
-    }
-
-    /// Fits structures that were built to be refitted to new positions of the same number of primitives.
-    pub fn refit_acceleration_structures(
-        &mut self,
-        name: &str,
-        targets: &[AccelerationStructure],
-        inputs: &[Primitives],
-    ) -> Result<()> {
-        let may_refit = |built: &Built| built.refit_count < MAX_REFITS;
-        self.build_or_refit(&format!("refit {name}"), targets, inputs, BuildUsage::Refitted, may_refit)
-    }
-
-    fn build_or_refit(
-        &mut self,
-        name: &str,
-        targets: &[AccelerationStructure],
-        inputs: &[Primitives],
-        usage: BuildUsage,
-        may_refit: impl Fn(&Built) -> bool,
-    ) -> Result<()> {
-        let device = self.device().clone();
-        let scratch_size = |input: &Primitives| {
-            let sizes = device.build_sizes(&input.build(usage, 0));
-            sizes.build_scratch_size.max(sizes.update_scratch_size)
-        };
-        let scratch_sizes = Vec::from_iter(inputs.iter().map(scratch_size));
-        let scratch = self.addressable("build scratch", aligned_total(&scratch_sizes), Usage::STORAGE_BUFFER)?;
-        let (input_buffer, input_slices) = self.upload_build_inputs(inputs)?;
-
-        let mut accesses = PassAccesses::default();
-        accesses.buffer(&input_buffer, Access::BuildInput).buffer(&scratch, Access::AccelerationStructureWrite);
-        let mut builds = Vec::new();
-        for (index, scratch) in aligned_slices(&scratch, &scratch_sizes).enumerate() {
-            let (target, input) = (&targets[index], &inputs[index]);
-            let mut build = input.build(usage, input_slices[index].address());
-            build.info.dst_acceleration_structure = target.raw();
-            build.info.scratch_data.device_address = scratch.address();
-            let mut built = target.0.built.lock();
-            let is_refit = may_refit(&built);
-            if is_refit {
-                build.info.mode = vk::BuildAccelerationStructureModeKHR::UPDATE;
-                build.info.src_acceleration_structure = target.raw();
-            }
-            *built = Built::over(input, if is_refit { built.refit_count + 1 } else { 0 });
-            built.blas_buffers.iter().for_each(|blas| _ = accesses.buffer(blas, Access::AccelerationStructureRead));
-            accesses.buffer(&target.0.buffer, Access::AccelerationStructureWrite);
-            builds.push(build);
-        }
-        let work = WORK_PER_PRIMITIVE * inputs.iter().map(|input| input.count() as u64).sum::<u64>();
-        self.pass(name, &accesses, work, vec![Command::BuildAccelerationStructures(builds)])
-    }
-
-    /// Copies the inputs to device memory. Returns the buffer, and the slice of each.
-    fn upload_build_inputs(&mut self, inputs: &[Primitives]) -> Result<(Buffer, Vec<Buffer>)> {
-        let bytes = Vec::from_iter(inputs.iter().map(Primitives::bytes));
-        let sizes = Vec::from_iter(bytes.iter().map(|bytes| bytes.len() as u64));
-        let usage = Usage::ACCELERATION_STRUCTURE_BUILD_INPUT_READ_ONLY_KHR | Usage::TRANSFER_DST;
-        let buffer = self.addressable("build inputs", aligned_total(&sizes), usage)?;
-        let slices = Vec::from_iter(aligned_slices(&buffer, &sizes));
-        self.write_buffer(&buffer, |staging| {
-            for (slice, bytes) in slices.iter().zip(&bytes) {
-                staging[slice.offset() as usize..][..bytes.len()].copy_from_slice(bytes);
-            }
-        })?;
-        Ok((buffer, slices))
-    }
-
-    /// A transient buffer that has a device address.
-    fn addressable(&mut self, name: &'static str, size: u64, usage: Usage) -> Result<Buffer> {
-        let Gpu { device, buffers, .. } = &mut *self.gpu;
-        buffers.take((name, size), || device.buffer(name, size, usage | Usage::SHADER_DEVICE_ADDRESS))
-    }
-}
-
 impl Built {
-    fn over(primitives: &Primitives, refit_count: u32) -> Self {
+    pub(super) fn over(primitives: &Primitives, refit_count: u32) -> Self {
         let mut built = Self { refit_count, ..Self::default() };
         if let Primitives::Instances(instances) = primitives {
             built.blases.extend(instances.iter().map(|instance| instance.blas.clone()));
@@ -355,36 +253,5 @@ impl Built {
             built.blas_buffers.extend(by_buffer.map(|blases| blases[0].0.buffer.clone()));
         }
         built
-    }
-}
-
-impl Gpu {
-    /// Builds BLASes that will never change, and copies them to the smallest memory that holds them. Only the device
-    /// knows that size, so this waits for the build.
-    pub fn build_compacted_blases(&mut self, name: &str, inputs: &[Primitives]) -> Result<Vec<AccelerationStructure>> {
-        let device = self.device().clone();
-        let count = inputs.len() as u32;
-        let info =
-            vk::QueryPoolCreateInfo::default().query_type(vk::QueryType::ACCELERATION_STRUCTURE_COMPACTED_SIZE_KHR);
-        let pool = query_pool(&device, info.query_count(count), "compacted sizes")?;
-        let mut frame = self.frame()?;
-        let built = frame.build_acceleration_structures(name, inputs, BuildUsage::Compacted)?;
-        let mut accesses = PassAccesses::default();
-        accesses.buffer(&built[0].0.buffer, Access::AccelerationStructureRead);
-        let query = Command::WriteCompactedSizes(built.iter().map(AccelerationStructure::raw).collect(), pool.raw);
-        frame.pass("compacted sizes", &accesses, 0, vec![Command::ResetQueries(pool.raw, count), query])?;
-        frame.submit()?;
-        self.wait_idle()?;
-
-        let mut sizes = vec![0u64; inputs.len()];
-        let flags = vk::QueryResultFlags::TYPE_64 | vk::QueryResultFlags::WAIT;
-        // SAFETY: the frame that wrote these queries has finished.
-        unsafe { device.raw.get_query_pool_results(pool.raw, 0, &mut sizes, flags) }.context("compacting BLASes")?;
-        let compacted = device.acceleration_structures(name, inputs[0].level(), &sizes)?;
-        accesses.buffer(&compacted[0].0.buffer, Access::AccelerationStructureWrite);
-        let copies = built.iter().zip(&compacted).map(|(from, to)| Command::Compact(from.raw(), to.raw()));
-        let mut frame = self.frame()?;
-        frame.pass(&format!("compact {name}"), &accesses, 0, copies.collect())?;
-        frame.submit().map(|()| compacted)
     }
 }

@@ -113,7 +113,10 @@ impl Capabilities {
         self.limits = minimum_limits(self.limits);
         let unfiltered = !(Feature::SAMPLED_IMAGE_FILTER_LINEAR | Feature::COLOR_ATTACHMENT_BLEND);
         let required: [(&[Format], Feature); 4] = [
-            (&[Format::R32_SFLOAT, Format::R32G32_SFLOAT, Format::R32G32B32A32_SFLOAT], unfiltered),
+            (
+                &[Format::R32_SFLOAT, Format::R32G32_SFLOAT, Format::R32G32B32A32_SFLOAT, Format::R32G32B32A32_UINT],
+                unfiltered,
+            ),
             (&[Format::D16_UNORM, Format::D32_SFLOAT], unfiltered),
             // One format with stencil must exist, but only as an attachment.
             (&[Format::D24_UNORM_S8_UINT], Feature::DEPTH_STENCIL_ATTACHMENT),

@@ -11,6 +11,7 @@
 #![allow(unsafe_code)]
 
 mod acceleration;
+mod acceleration_build;
 mod access;
 mod adapter;
 mod barriers;
@@ -75,6 +76,7 @@ pub use readback::Readback;
 pub use reload::Shaders;
 pub use render_pass::{Attachment, Attachments};
 pub use sampler::Sampler;
+pub use slot::MIN_CHUNK_BYTES;
 pub use state::{
     Blend, BlendEquation, CullState, DepthBias, PipelineState, Stencil, StencilOps, VertexAttribute, VertexBinding,
 };

@@ -10,7 +10,8 @@ use super::device::Device;
 use super::timer::GpuTimer;
 use crate::Result;
 
-const MIN_CHUNK_BYTES: u64 = 1 << 20;
+/// A frame that uploads no more than this allocates nothing.
+pub const MIN_CHUNK_BYTES: u64 = 1 << 20;
 
 pub struct FrameSlot {
     device: Arc<Device>,

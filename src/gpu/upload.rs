@@ -119,9 +119,6 @@ impl Frame<'_> {
 
     /// Overwrites regions of an image, which must not overlap. `fill` writes their rows, one region after another.
     pub fn write_image(&mut self, image: &Image, regions: &[ImageRegion], fill: impl FnOnce(&mut [u8])) -> Result<()> {
-        if regions.is_empty() {
-            return Ok(());
-        }
         let texel_bytes = image.texel_bytes()?;
         let byte_count = |region: &ImageRegion| texel_bytes * u64::from(region.size.x) * u64::from(region.size.y);
         let staging = self.gpu.slot().upload(regions.iter().map(byte_count).sum(), fill)?;

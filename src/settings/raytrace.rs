@@ -30,8 +30,8 @@ pub struct Raytrace {
     pub shadow_samples: u32,
     /// What finds the hits of rays.
     pub traversal: Traversal,
-    /// Stops a picture after this many seconds of tracing, even if it has fewer samples than `samples`. It gets at least
-    /// one. 0 sets no limit.
+    /// Stops a picture after this many seconds of tracing, even if it has fewer samples than `samples`. It gets at
+    /// least one. 0 sets no limit.
     #[schemars(range(min = 0.0, max = 1e6))]
     pub seconds: f32,
     /// Gives more of the samples to the parts of the picture that are noisiest.

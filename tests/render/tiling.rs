@@ -40,8 +40,11 @@ fn tiles_give_the_pixels_of_the_whole_picture() {
 #[test]
 fn traced_tiles_take_the_samples_of_the_whole_picture() {
     let scene = scene(&["ambient = 'white'", &nodes(&["shape = 'box'", "shape = 'plane', scale = 2"])]);
-    let [whole, tiled] = draw(&mut whole_and_tiled(), &scene, "pipeline=pathtrace raytrace.samples=1");
-    assert!(whole == tiled);
+    for denoise in ["false", "true"] {
+        let changes = format!("pipeline=pathtrace raytrace.samples=2 raytrace.denoise={denoise}");
+        let [whole, tiled] = draw(&mut whole_and_tiled(), &scene, &changes);
+        assert!(whole == tiled, "{changes}");
+    }
 }
 
 #[test]

@@ -41,14 +41,16 @@ void main() {
     }
     vec3 own = albedo_light_and_error(pixel, signal);
     own /= max(own.x, 1e-15);
-    // Two fireflies in opposite halves hide each other, so whatever stands out from all its neighbours counts as error too.
+    // Two fireflies in opposite halves hide each other, so whatever stands out from all its neighbours counts as error
+    // too.
     float error = max(sqrt(pooled.y / max(pooled.x, 1e-30)), max(abs(own.z), own.y - brightest_neighbour));
     vec3 light = imageLoad(film, ivec3(pixel, signal_layer(signal))).rgb;
     vec3 albedo = imageLoad(film, ivec3(pixel, albedo_layer(signal))).rgb;
     imageStore(signals, ivec3(pixel, signal), clamp(vec4(light / max(albedo, 1e-12), error), 0.0, MAX_RADIANCE));
 
     if (signal == 0u) {
-        vec4 mean = imageLoad(film, ivec3(pixel, FILM_GEOMETRY)) / max(imageLoad(film, ivec3(pixel, FILM_STATISTICS)).z, 1e-30);
+        float weight = imageLoad(film, ivec3(pixel, FILM_STATISTICS)).z;
+        vec4 mean = imageLoad(film, ivec3(pixel, FILM_GEOMETRY)) / max(weight, 1e-30);
         imageStore(geometry, pixel, vec4(mean.xyz, log(max(mean.w, 1e-30))));
     }
 }

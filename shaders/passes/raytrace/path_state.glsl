@@ -49,7 +49,7 @@ struct PathSegment {
     vec3 origin;
     float t_min;
     vec3 direction;
-    uint t_min_reference;
+    uvec2 t_min_key;
     // The fraction of the radiance along this ray that reaches the pixel. Zero ends the path.
     vec3 throughput;
     uint bounces;
@@ -149,7 +149,7 @@ PathSegment pop_pending() { return pending.at[gl_GlobalInvocationID.x * MAX_PEND
 PathSegment segment_past_hit(Hit hit, vec3 weight) {
     PathSegment segment = path.segment;
     segment.t_min = hit.t;
-    segment.t_min_reference = hit.reference;
+    segment.t_min_key = hit_key(hit);
     segment.throughput *= weight;
     segment.interaction_count++;
     return segment;
@@ -162,9 +162,10 @@ PathSegment spawn_segment(SurfaceInteraction interaction, vec3 direction, vec3 w
                              interaction.surface.absorption * float(is_inside), path.segment.absorption);
     PathSegment last = path.segment;
     vec3 origin = offset_ray_origin(interaction, direction);
-    if (interaction.surface.transmission > 0.0 && glass_bounces() < params.glass_depth) last.flags += SEGMENT_GLASS_BOUNCE;
-    return PathSegment(origin, 0.0, direction, REF_MAX, last.throughput * weight, last.bounces + 1u, absorption, pdf,
-                       last.interaction_count + 1u, last.flags, last.path_length + distance(last.origin, origin),
+    bool is_free = interaction.surface.transmission > 0.0 && glass_bounces() < params.glass_depth;
+    last.flags += select(is_free, SEGMENT_GLASS_BOUNCE, 0u);
+    return PathSegment(origin, 0.0, direction, MAX_HIT_KEY, last.throughput * weight, last.bounces + 1u, absorption,
+                       pdf, last.interaction_count + 1u, last.flags, last.path_length + distance(last.origin, origin),
                        last.min_roughness);
 }
 

@@ -190,12 +190,13 @@ float regularized_roughness(float pdf) {
     return sqrt(0.5 * inversesqrt(4.0 * PI * pdf));
 }
 
-// The denoiser can blur a glossy reflection much less than diffuse light, so it needs more of the samples than its albedo
-// would get it. Only the lobes' probabilities follow from the albedos that this raises.
+// The denoiser can blur a glossy reflection much less than diffuse light, so it needs more of the samples than its
+// albedo would get it. Only the lobes' probabilities follow from the albedos that this raises.
 void favour_glossy_lobes(Surface surface, inout Bsdf bsdf) {
     const float MAX_GLOSSY_TO_DIFFUSE = 0.5;
     const vec2 FADE_ROUGHNESS = vec2(0.2, 0.6);
-    vec2 gloss = 1.0 - smoothstep(FADE_ROUGHNESS.x, FADE_ROUGHNESS.y, vec2(surface.roughness, surface.clearcoat_roughness));
+    vec2 roughness = vec2(surface.roughness, surface.clearcoat_roughness);
+    vec2 gloss = 1.0 - smoothstep(FADE_ROUGHNESS.x, FADE_ROUGHNESS.y, roughness);
     vec2 min_albedos = MAX_GLOSSY_TO_DIFFUSE * max_component(bsdf.diffuse) * gloss;
     bsdf.specular_albedo = max(bsdf.specular_albedo, min_albedos.x * sign(bsdf.specular_albedo));
     bsdf.clearcoat_albedo = max(bsdf.clearcoat_albedo, min_albedos.y * sign(bsdf.clearcoat_albedo));
@@ -216,7 +217,8 @@ PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
     if (ANY_NON_OPAQUE || HAS_MATERIAL(MATERIAL_MIRROR)) {
         // Choose between shading the surface and passing through. With additive blending the weights sum to over 1.
         float shading_weight = select(has_any(part, ~PART_PASS_THROUGH), surface.alpha, 0.0);
-        float total_weight = shading_weight + select(has_any(part, PART_PASS_THROUGH), interaction.pass_through_weight, 0.0);
+        float total_weight =
+            shading_weight + select(has_any(part, PART_PASS_THROUGH), interaction.pass_through_weight, 0.0);
         if (u_lobe.y * total_weight >= shading_weight) return pass_through_segment(hit, interaction, total_weight);
         path.segment.throughput *= total_weight;
     }
@@ -237,7 +239,9 @@ PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
     Bsdf lit_bsdf = bsdf;
     if (part == PART_REFLECTION) lit_bsdf.transmitted = vec3(0.0);
     if (HAS_TRACE(TRACE_LIGHTS)) nee_punctual_lights(interaction, lit_bsdf);
-    if (HAS_LIGHTING(LIGHTING_ENVIRONMENT) || HAS_TRACE(TRACE_EMITTERS)) nee_environment_and_emitters(interaction, bsdf);
+    if (HAS_LIGHTING(LIGHTING_ENVIRONMENT) || HAS_TRACE(TRACE_EMITTERS)) {
+        nee_environment_and_emitters(interaction, bsdf);
+    }
 
     PathSegment next = sample_bsdf_segment(interaction, bsdf, part, u_lobe.x);
     if (is_guide) {
@@ -246,7 +250,9 @@ PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
     }
     if (HAS_TRACE(TRACE_REGULARIZE)) {
         float roughness = select(next.pdf > 0.0, regularized_roughness(next.pdf), surface.roughness);
-        if (square(roughness) > MAX_SMOOTH_ALPHA) next.min_roughness = clamp(roughness, next.min_roughness, MAX_REGULARIZED_ROUGHNESS);
+        if (square(roughness) > MAX_SMOOTH_ALPHA) {
+            next.min_roughness = clamp(roughness, next.min_roughness, MAX_REGULARIZED_ROUGHNESS);
+        }
     }
     // Russian roulette ends dim paths at random, and scales up the survivors to compensate.
     bool plays = next.bounces > BOUNCES_BEFORE_RUSSIAN_ROULETTE && (is_guide || !is_before_guide());

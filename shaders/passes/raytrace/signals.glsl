@@ -48,7 +48,8 @@ void add_scattered(vec3 radiance, Surface surface, Bsdf bsdf, vec3 l) {
 
 void add_albedos(Bsdf bsdf) {
     vec3 specular = bsdf.specular_albedo + bsdf.clearcoat_albedo + bsdf.sheen_albedo + bsdf.transmitted;
-    film_sums[FILM_DIFFUSE_ALBEDO] += with_signed_luminance(path.segment.throughput * (bsdf.diffuse + bsdf.diffuse_transmitted));
+    vec3 diffuse = bsdf.diffuse + bsdf.diffuse_transmitted;
+    film_sums[FILM_DIFFUSE_ALBEDO] += with_signed_luminance(path.segment.throughput * diffuse);
     film_sums[FILM_SPECULAR_ALBEDO] += with_signed_luminance(path.segment.throughput * specular);
 }
 

@@ -39,7 +39,8 @@ uint split_path(SurfaceInteraction interaction, inout Bsdf bsdf) {
     bool is_diffuse = max_component(bsdf.diffuse + bsdf.diffuse_transmitted + bsdf.sheen_albedo + bsdf.emitted) > 0.0;
     uint parts = present.x | present.y | present.z | select(is_diffuse, PART_ROUGH, 0u);
     if (HIT_MATERIAL(interaction, MATERIAL_UNLIT)) parts = PART_ROUGH;
-    parts = select(surface.alpha > 0.0, parts, 0u) | select(interaction.pass_through_weight > 0.0, PART_PASS_THROUGH, 0u);
+    parts = select(surface.alpha > 0.0, parts, 0u)
+        | select(interaction.pass_through_weight > 0.0, PART_PASS_THROUGH, 0u);
 
     bool is_split_already = has_any(path.segment.flags, SEGMENT_PARTS);
     parts = select(is_split_already, path.segment.flags & SEGMENT_PARTS, parts);

@@ -15,14 +15,8 @@ layout(set = 3, binding = 8) buffer PathStates {
     PathState at[];
 } path_states;
 layout(set = 3, binding = 9, rgba32f) uniform image2DArray film;
-
-struct QueuedBlock {
-    ivec2 first_pixel;
-    uint first_sample;
-    uint end_sample;
-};
-
-layout(set = 3, binding = 11) readonly buffer BlockQueue { QueuedBlock at[]; } queue;
+// Each texel is a block: its first pixel, its first sample and the sample before which it stops.
+layout(set = 3, binding = 11, rgba32ui) readonly uniform uimage2D queue;
 
 layout(push_constant) uniform Push {
     uint queued_block_count;
@@ -47,7 +41,8 @@ PathSegment camera_segment(uvec2 pixel) {
     vec3 origin = params.eye + params.world_from_view * vec3(film_point * float(is_parallel) + lens_point, 0.0);
     float t_min = params.near * length(direction);
     vec3 world_direction = params.world_from_view * normalize(direction);
-    return PathSegment(origin, t_min, world_direction, REF_MAX, vec3(1.0), 0u, vec3(0.0), NO_MIS_PDF, 0u, 0u, 0.0, 0.0);
+    return PathSegment(origin, t_min, world_direction, MAX_HIT_KEY, vec3(1.0), 0u, vec3(0.0), NO_MIS_PDF,
+                       0u, 0u, 0.0, 0.0);
 }
 
 vec3 background_radiance() {
@@ -68,7 +63,7 @@ void advance_path() {
     bool is_camera_ray = segment.bounces == 0u;
     float t_max =
         is_camera_ray ? min(params.far / -dot(segment.direction, params.world_from_view[2]), T_INFINITE) : T_INFINITE;
-    Ray ray = Ray(segment.origin, segment.direction, segment.t_min, segment.t_min_reference, t_max);
+    Ray ray = Ray(segment.origin, segment.direction, segment.t_min, segment.t_min_key, t_max);
     Hit hit = trace_ray(ray, is_camera_ray ? RAY_CULL_BACK_FACES : RAY_FLAGS_NONE);
     bool is_done = true;
     // The path ends here unless a branch below continues it.
@@ -97,7 +92,9 @@ void advance_path() {
         } else if (is_camera_ray) {
             float opacity = interaction.surface.alpha * estimate_shadow_catcher_opacity(interaction);
             add_background(1.0 - opacity);
-            if (HAS_TRACE(TRACE_SIGNALS)) add_shadow_catcher(hit, interaction.geometric_normal, opacity, background_radiance());
+            if (HAS_TRACE(TRACE_SIGNALS)) {
+                add_shadow_catcher(hit, interaction.geometric_normal, opacity, background_radiance());
+            }
         } else {
             next = segment_past_hit(hit, vec3(1.0));
         }
@@ -115,16 +112,18 @@ uint film_layer_count() {
         : HAS_MATERIAL(MATERIAL_SHADOW_CATCHER) ? FILM_MAX_LAYERS : FILM_SIGNAL_LAYERS;
 }
 
-// Takes the next pixel from the queue, and returns false if there is none. A pixel beyond the film's edge has no samples.
+// Takes the next pixel from the queue, and returns false if there is none. A pixel beyond the film's edge has no
+// samples.
 bool take_pixel() {
     uint index = atomicAdd(path_states.taken_count, 1u);
     uint row = index / TRACE_BLOCK_SIZE;
     uint block_index = row / TRACE_BLOCK_SIZE;
-    QueuedBlock block = queue.at[min(block_index, queued_block_count - 1u)];
-    path.pixel = block.first_pixel + ivec2(uvec2(index, row) % TRACE_BLOCK_SIZE);
+    uvec2 texel = uvec2(block_index % imageSize(queue).x, block_index / imageSize(queue).x);
+    uvec4 block = imageLoad(queue, min(ivec2(texel), imageSize(queue) - 1));
+    path.pixel = ivec2(block.xy + uvec2(index, row) % TRACE_BLOCK_SIZE);
     bool is_in_film = block_index < queued_block_count && all(lessThan(path.pixel, imageSize(film).xy));
-    path.sample_index = block.first_sample;
-    path.end_sample = select(is_in_film, block.end_sample, block.first_sample);
+    path.sample_index = block.z;
+    path.end_sample = select(is_in_film, block.w, block.z);
     path.sum = vec4(0.0);
     return block_index < queued_block_count;
 }
@@ -139,8 +138,8 @@ void load_film_sums() {
     if (is_new) imageStore(film, ivec3(path.pixel, FILM_RADIANCE), vec4(0.0));
 }
 
-// The radiance is added once a round, so that a sum over many samples keeps its precision. The others are stored as they
-// stand. Either way, the result does not depend on where dispatches end.
+// The radiance is added once a round, so that a sum over many samples keeps its precision. The others are stored as
+// they stand. Either way, the result does not depend on where dispatches end.
 void store_film_sums() {
     film_sums[FILM_STATISTICS].x = float(path.sample_index);
     [[unroll]] for (uint layer = 1u; layer < FILM_MAX_LAYERS; layer++) {
@@ -166,7 +165,8 @@ void advance_pixel() {
 }
 
 void main() {
-    PathSegment terminated = PathSegment(vec3(0.0), 0.0, vec3(0.0), 0u, vec3(0.0), 0u, vec3(0.0), 0.0, 0u, 0u, 0.0, 0.0);
+    PathSegment terminated =
+        PathSegment(vec3(0.0), 0.0, vec3(0.0), uvec2(0u), vec3(0.0), 0u, vec3(0.0), 0.0, 0u, 0u, 0.0, 0.0);
     path = PathState(terminated, vec4(0.0), vec3(0.0), 0u, ivec2(0), 0u, 0u, 0u);
     if (gl_GlobalInvocationID.x < resumed_count) path = path_states.at[gl_GlobalInvocationID.x];
     bool has_work = true;

@@ -1,5 +1,7 @@
-//! The tests that need a second driver or a Wayland compositor. `scripts/test --long` installs those and runs them.
+//! The tests that need a second driver, a Wayland compositor or much time. `scripts/test --long` installs those and
+//! runs them.
 
+mod progress;
 mod second_driver;
 #[cfg(feature = "viewer")]
 mod wayland;

@@ -81,7 +81,7 @@ fn the_largest_tracers_compile_in_time() {
         "all.toml",
         format!("light = [{{ type = 'point', position = [0, 3, 3] }}]\n[[node]]\nshape = 'sphere'\nmaterial.dispersion = 1\n{maps}"),
     );
-    for preset in ["raytrace", "pathtrace"] {
+    for preset in ["raytrace", "pathtrace", "photo"] {
         assert_eq!(fault(&sandbox, &format!("all.toml --preset {preset} --size 64x64 --set raytrace.samples=2")), None);
     }
 }

@@ -30,12 +30,16 @@ fn fresnel(cosine: f32, eta: f32) -> f32 {
     0.5 * ((difference.sin() / sum.sin()).powi(2) + (difference.tan() / sum.tan()).powi(2))
 }
 
-fn check_optics(pipeline: &str, samples: u32) {
+fn check_optics(pipeline: &str, samples: u32, setting: &str) {
     let mut renderer = TestRenderer::new();
     let mut radiance = |object: &str, screen: &str, depth: u32| {
         let scene = scene(&[&format!("node = [{{ {object} }}, {screen}, {UNSEEN_GLASS}]"), MATERIALS]);
-        let changes =
-            [format!("pipeline={pipeline}"), format!("raytrace.depth={depth}"), format!("raytrace.samples={samples}")];
+        let changes = [
+            format!("pipeline={pipeline}"),
+            format!("raytrace.depth={depth}"),
+            format!("raytrace.samples={samples}"),
+            setting.into(),
+        ];
         renderer.linear(&scene, 8, &changes.each_ref().map(String::as_str)).mean().truncate()
     };
     // A path's last ray, which looks for light, does not count toward its depth.
@@ -80,10 +84,31 @@ fn check_optics(pipeline: &str, samples: u32) {
 
 #[test]
 fn rays_obey_the_laws_of_optics() {
-    check_optics("raytrace", 1);
+    check_optics("raytrace", 1, "");
 }
 
 #[test]
 fn paths_obey_the_laws_of_optics() {
-    check_optics("pathtrace", 256);
+    check_optics("pathtrace", 256, "");
+}
+
+/// The denoiser's paths are split at glass and mirrors, and so need no more than a sample or two.
+#[test]
+fn split_paths_obey_the_laws_of_optics() {
+    check_optics("pathtrace", 2, "raytrace.denoise=true");
+}
+
+#[test]
+fn glass_depth_adds_bounces_at_glass() {
+    let mut renderer = TestRenderer::new();
+    let mut radiance = |object: &str, glass_depth: &str| {
+        let scene = scene(&[&format!("node = [{{ {object} }}, {RULER_TO_THE_RIGHT}, {UNSEEN_GLASS}]"), MATERIALS]);
+        renderer
+            .linear(&scene, 8, &["pipeline=raytrace", "raytrace.samples=1", "raytrace.depth=1", glass_depth])
+            .centre()
+    };
+    let prism = "mesh = 'prism', material = 'glass'";
+    assert_eq!(radiance(prism, "raytrace.glass_depth=1"), Vec3::ZERO, "a prism takes three bounces");
+    let expected = RULER_CENTRE * TRANSMITTANCE * TRANSMITTANCE;
+    assert_close(radiance(prism, "raytrace.glass_depth=2"), expected, 0.01, "two of them are free");
 }

@@ -41,9 +41,10 @@ fn every_lobe_vanishes_in_a_white_furnace() {
         quoted(&file),
         toml_array((0..count).map(ball))
     );
-    let frame = renderer
-        .render(&scene(&[&lines]), &linear_shot([count as u32, 1], &concat(&PATHS, &["raytrace.samples=4096"])));
-    for (index, pixel) in frame.pixels.iter().enumerate() {
+    let shots = ["raytrace.denoise=false", "raytrace.denoise=true"]
+        .map(|denoise| linear_shot([count as u32, 1], &concat(&PATHS, &["raytrace.samples=4096", denoise])));
+    let frames = shots.map(|shot| renderer.render(&scene(&[&lines]), &shot));
+    for (index, pixel) in frames.iter().flat_map(|frame| frame.pixels.iter().enumerate()) {
         // The directional albedo table is isotropic, so it only approximates what an anisotropic lobe loses.
         let tolerance = if LOBES[index / 3].contains("anisotropy") { 0.03 } else { 0.01 };
         assert_close(

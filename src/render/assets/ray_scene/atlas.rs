@@ -94,6 +94,7 @@ impl Atlas {
             &placed,
             |&((_, image), region)| decode(image, region.size - 2),
             |&((key, image), region), pixels| {
+                let pixels = pixels.inspect_err(|error| log::warn!("{error}; the texture is left out")).ok();
                 regions.insert(key, (image.clone(), pixels.is_some().then_some(region)));
                 let Some(pixels) = pixels else { return Ok(()) };
                 let mut frame = gpu.frame()?;
@@ -143,9 +144,9 @@ fn fitted_size(image: &source::Image, max_side: u32, max_texels: u64) -> UVec2 {
     size
 }
 
-fn decode(image: &source::Image, size: UVec2) -> Option<Pixels> {
-    let pixels = image.decode().inspect_err(|error| log::warn!("{error}; the texture is left out")).ok()?;
-    Some(if size == pixels.dimensions().into() { pixels } else { imageops::thumbnail(&pixels, size.x, size.y) })
+fn decode(image: &source::Image, size: UVec2) -> Result<Pixels> {
+    let pixels = image.decode()?;
+    Ok(if size == pixels.dimensions().into() { pixels } else { imageops::thumbnail(&pixels, size.x, size.y) })
 }
 
 /// Shelf packing, with the tallest images first.

@@ -1,5 +1,5 @@
-//! Keeps the meshes' records and BLASes up to date. A block that has not changed since the last frame costs nothing, and
-//! one that has moved is refitted, never rebuilt.
+//! Keeps the meshes' records and BLASes up to date. A block that has not changed since the last frame costs nothing,
+//! and one that has moved is refitted, never rebuilt.
 
 use std::sync::Arc;
 
@@ -70,9 +70,7 @@ pub fn update(
         start = first + (first..descs.len()).take_while(is_in_batch).count();
         let stage = |index: usize| stage(&descs[index], blocks.get(index), uses_queries);
         let mut staged: Vec<_> = (first..start).into_par_iter().map(stage).collect();
-        let mut frame = gpu.frame()?;
-        table.write(&mut frame, first_record, &Vec::from_iter(staged.iter().map(|staged| &staged.records[..])))?;
-        frame.submit()?;
+        table.write(gpu, first_record, &Vec::from_iter(staged.iter().map(|staged| &staged.records[..])).concat())?;
         update_blases(gpu, &mut staged)?;
         blocks.splice(first..start.min(blocks.len()), staged.into_iter().map(|staged| staged.block));
     }

@@ -18,8 +18,8 @@ use crate::scene::pose::Deformation;
 
 /// The compute traversal flattens a mesh whose uses add up to no more triangles than this.
 const MAX_FLATTENED_TRIANGLES: usize = 1 << 14;
-/// The top-level BVH takes this many subtrees from the flattened meshes, and at most the second number from each. It can
-/// then separate meshes that overlap (Benthin et al. 2017), and still be rebuilt for every frame.
+/// The top-level BVH takes this many subtrees from the flattened meshes, and at most the second number from each. It
+/// can then separate meshes that overlap (Benthin et al. 2017), and still be rebuilt for every frame.
 const MAX_SUBTREES: usize = 1 << 14;
 const MAX_SUBTREES_PER_MESH: usize = 256;
 
@@ -82,10 +82,14 @@ impl RayObject<'_> {
             && self.can_be_instanced()
     }
 
-    /// A ray cannot be transformed into the space of an object that is scaled flat.
+    /// A ray cannot be transformed into the space of an object that is scaled flat, or that single precision takes for
+    /// flat.
     fn can_be_instanced(&self) -> bool {
         let instance = &self.source.instance;
-        instance.deformation.is_none() && instance.world_from_object.inverse().matrix3.as_mat3().is_finite()
+        let axes = instance.world_from_object.matrix3;
+        let volume = axes.determinant().abs();
+        let is_regular = volume > 1e-5 * axes.x_axis.length() * axes.y_axis.length() * axes.z_axis.length();
+        instance.deformation.is_none() && is_regular && (volume as f32).is_normal()
     }
 }
 

@@ -157,9 +157,9 @@ impl RaySceneCache {
         let factors =
             materials.iter().map(|material| material.factors(material_options, options, desc.seconds(), &atlas));
 
+        table.write(gpu, 0, &head)?;
+        table.write(gpu, emitters.start, &tail)?;
         let mut frame = gpu.frame()?;
-        table.write(&mut frame, 0, &[&head])?;
-        table.write(&mut frame, emitters.start, &[&tail])?;
         let materials = frame.device_array("ray-traced materials", &Vec::from_iter(factors))?;
         frame.submit()?;
         let records = self.table.insert((table, blocks)).0.image.clone();

@@ -1,5 +1,5 @@
-//! The table of records that `interface/raytrace.glsl` describes. It lasts from frame to frame, and only the ranges that
-//! have changed are written.
+//! The table of records that `interface/raytrace.glsl` describes. It lasts from frame to frame, and only the ranges
+//! that have changed are written.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -9,10 +9,13 @@ use glam::{DAffine3, DMat4, UVec2, UVec3, UVec4, Vec3, Vec3A};
 
 use crate::geometry::bvh::{Bounds, Bvh, Node};
 use crate::gpu::shaders::*;
-use crate::gpu::{Device, Frame, Image, ImageDesc, ImageRegion, vk};
+use crate::gpu::{Device, Frame, Gpu, Image, ImageDesc, ImageRegion, MIN_CHUNK_BYTES, vk};
 use crate::{Error, Result};
 
 pub type Record = [UVec4; 4];
+
+/// This many fit the upload memory that every frame keeps, so that moving a large mesh allocates none.
+const RECORDS_PER_FRAME: usize = MIN_CHUNK_BYTES as usize / size_of::<Record>();
 
 /// A texel that holds a vector and an integer.
 pub fn texel(vector: Vec3, word: u32) -> UVec4 {
@@ -86,8 +89,17 @@ impl RecordTable {
     }
 
     /// Writes consecutive records, from the index `first` on.
-    pub fn write(&self, frame: &mut Frame, first: u32, parts: &[&[Record]]) -> Result<()> {
-        let end = first + parts.iter().map(|part| part.len() as u32).sum::<u32>();
+    pub fn write(&self, gpu: &mut Gpu, first: u32, records: &[Record]) -> Result<()> {
+        for (part, first) in records.chunks(RECORDS_PER_FRAME).zip((first..).step_by(RECORDS_PER_FRAME)) {
+            let mut frame = gpu.frame()?;
+            self.write_part(&mut frame, first, part)?;
+            frame.submit()?;
+        }
+        Ok(())
+    }
+
+    fn write_part(&self, frame: &mut Frame, first: u32, records: &[Record]) -> Result<()> {
+        let end = first + records.len() as u32;
         // The range is the end of one row, some whole rows, and the start of another.
         let whole_start = first.next_multiple_of(RECORDS_PER_ROW).min(end);
         let whole_end = (end - end % RECORDS_PER_ROW).max(whole_start);
@@ -101,10 +113,6 @@ impl RecordTable {
         };
         let ranges = [first..whole_start, whole_start..whole_end, whole_end..end];
         let regions = Vec::from_iter(ranges.into_iter().filter(|range| !range.is_empty()).map(region));
-        frame.write_image(&self.image, &regions, |mut bytes| {
-            for part in parts.iter().map(|part| bytemuck::cast_slice(part)) {
-                bytes.split_off_mut(..part.len()).unwrap_or_default().copy_from_slice(part);
-            }
-        })
+        frame.write_image(&self.image, &regions, |bytes| bytes.copy_from_slice(bytemuck::cast_slice(records)))
     }
 }

@@ -12,8 +12,8 @@ use crate::geometry::bvh::{Bounds, Bvh};
 use crate::gpu::shaders::*;
 use crate::gpu::{AccelerationStructure, BuildUsage, Gpu, Primitives, TlasInstance, vk};
 
-/// The records of the top-level BVH, whose root will be record `first`. Its leaves are instances, and copies of the roots
-/// of the flattened meshes' subtrees.
+/// The records of the top-level BVH, whose root will be record `first`. Its leaves are instances, and copies of the
+/// roots of the flattened meshes' subtrees.
 pub fn top_level_records(layout: &Layout, blocks: &[Block], first: u32) -> Vec<Record> {
     let mut leaves = Vec::new();
     for placement in &layout.placements {
@@ -47,30 +47,31 @@ fn instance(placement: &Placement, shape_bounds: Aabb, root: u32) -> (Bounds, Re
 #[derive(Default)]
 pub struct QueryTopLevel {
     sphere: Option<AccelerationStructure>,
-    /// The last TLAS, and its number of instances.
-    last: Option<(AccelerationStructure, usize)>,
+    /// The last TLAS, and the shapes of its instances.
+    last: Option<(AccelerationStructure, Vec<u32>)>,
 }
 
 impl QueryTopLevel {
-    /// Refits the last TLAS if it has as many instances as are needed now, and otherwise builds one.
+    /// Refits the last TLAS if its instances have the same shapes, and otherwise builds one.
     pub fn update(&mut self, gpu: &mut Gpu, layout: &Layout, blocks: &[Block]) -> Result<AccelerationStructure> {
         if self.sphere.is_none() && layout.placements.iter().any(|placement| placement.shape == Shape::Sphere) {
             // The margin covers the rounding of the ray's transform.
             let around_sphere = Primitives::Boxes(vec![[Vec3::splat(-1.001), Vec3::splat(1.001)]]);
             self.sphere = gpu.build_compacted_blases("sphere BLAS", &[around_sphere])?.pop();
         }
-        let instances = layout.placements.iter().map(|placement| self.instance(placement, layout, blocks));
-        let inputs = [Primitives::Instances(instances.collect())];
-        let count = layout.placements.len();
+        let instances =
+            Vec::from_iter(layout.placements.iter().map(|placement| self.instance(placement, layout, blocks)));
+        let shapes = Vec::from_iter(instances.iter().map(|instance| instance.record_offset));
+        let inputs = [Primitives::Instances(instances)];
         let mut frame = gpu.frame()?;
         let tlas = match self.last.take() {
-            Some((tlas, last_count)) if last_count == count => {
+            Some((tlas, last_shapes)) if last_shapes == shapes => {
                 frame.refit_acceleration_structures("TLAS", std::slice::from_ref(&tlas), &inputs).map(|()| tlas)?
             }
             _ => frame.build_acceleration_structures("TLAS", &inputs, BuildUsage::Refitted)?.remove(0),
         };
         frame.submit()?;
-        Ok(self.last.insert((tlas, count)).0.clone())
+        Ok(self.last.insert((tlas, shapes)).0.clone())
     }
 
     fn instance(&self, placement: &Placement, layout: &Layout, blocks: &[Block]) -> TlasInstance {

@@ -1,12 +1,12 @@
-//! Filters the noise out of a path-traced picture. Direct diffuse, indirect diffuse and specular light are each divided by
-//! their albedo, blurred by an à-trous wavelet filter that stops at edges and wherever a difference is more than noise,
-//! and multiplied by the albedo again.
+//! Filters the noise out of a path-traced picture. Direct diffuse, indirect diffuse and specular light are each divided
+//! by their albedo, blurred by an à-trous wavelet filter that stops at edges and wherever a difference is more than
+//! noise, and multiplied by the albedo again.
 //!
 //! With very few samples, it blurs faint shadows and rough reflections, and leaves soft blotches.
 
 use crate::Result;
 use crate::gpu::shaders::{denoise_demodulate, denoise_filter};
-use crate::gpu::{Frame, Image, ImageDesc, vk};
+use crate::gpu::{Frame, Image, ImageDesc, Sampler, vk};
 use crate::render::assets::formats::HDR;
 
 /// The spacing and the radius of each level's taps. Their reach, with that of the variance, fits a tile's guard band.
@@ -27,11 +27,13 @@ pub fn filter_signals(frame: &mut Frame, film: &Image, signal_count: u32) -> Res
             geometry,
             signals: &signals,
             filtered: &filtered,
-            unfiltered,
+            unfiltered: unfiltered.sampled(Sampler::NEAREST),
+
             tap_spacing,
             radius,
         };
-        let constants = denoise_filter::Constants { is_last_level: level + 1 == LEVELS.len() };
+
+        let constants = denoise_filter::Constants { restores_error: level + 2 == LEVELS.len() };
         frame
             .compute("denoise", bindings)
             .specialize(constants)

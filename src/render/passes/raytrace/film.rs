@@ -7,7 +7,7 @@ use glam::{UVec2, Vec3};
 
 use super::denoise;
 use super::inputs::TraceDesc;
-use super::kernel::Kernel;
+use super::kernel::{Kernel, QueuedBlock};
 use super::schedule::{self, Progress, Schedule};
 use crate::Result;
 use crate::gpu::shaders::*;
@@ -58,7 +58,7 @@ impl Film {
         Ok(Self {
             sums: gpu.frame()?.image("film", sums.with_layers(layers))?,
             signal_count,
-            sample_counts: vec![0; block_grid(&desc).element_product() as usize],
+            sample_counts: vec![0; desc.block_grid().element_product() as usize],
             schedule: Schedule::default(),
             denoised: None,
             desc,
@@ -114,13 +114,13 @@ impl Film {
     ) -> Result<()> {
         let started = Instant::now();
         let settings = &self.desc.settings;
-        let columns = block_grid(&self.desc).x;
+        let columns = self.desc.block_grid().x;
         let ends = match self.schedule.adapts(settings) {
             true => schedule::adapt(&self.sample_counts, &self.block_variances(gpu, log)?, columns as usize, end),
             false => vec![end; self.sample_counts.len()],
         };
         let block = |(index, (&first_sample, &end_sample)): (u32, _)| QueuedBlock {
-            first_pixel: (UVec2::new(index % columns, index / columns) * TRACE_BLOCK_SIZE).as_ivec2(),
+            first_pixel: UVec2::new(index % columns, index / columns) * TRACE_BLOCK_SIZE,
             first_sample,
             end_sample,
         };
@@ -144,7 +144,7 @@ impl Film {
         let variances = &frame.buffer_of::<f32>("block variances", self.sample_counts.len() as u32)?;
         let bindings = block_noise::Bindings { film: &self.sums, variances };
         let constants = block_noise::Constants { is_denoised: self.desc.is_denoised() };
-        frame.compute("block noise", bindings).specialize(constants).dispatch(block_grid(&self.desc).extend(1))?;
+        frame.compute("block noise", bindings).specialize(constants).dispatch(self.desc.block_grid().extend(1))?;
         let readback = frame.read_back_buffer(variances)?;
         frame.submit()?;
         Ok(bytemuck::pod_collect_to_vec(gpu.read(&readback)?))
@@ -166,9 +166,4 @@ impl Film {
         frame.compute("film resolve", bindings).specialize(constants).dispatch_over(&radiance)?;
         frame.submit().map(|()| radiance)
     }
-}
-
-/// The number of blocks across and down.
-fn block_grid(desc: &TraceDesc) -> UVec2 {
-    desc.tile.size.map(|side| side.div_ceil(TRACE_BLOCK_SIZE))
 }

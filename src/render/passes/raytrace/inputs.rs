@@ -30,6 +30,11 @@ pub struct TraceDesc {
 }
 
 impl TraceDesc {
+    /// The number of blocks across and down.
+    pub fn block_grid(&self) -> UVec2 {
+        self.tile.size.map(|side| side.div_ceil(TRACE_BLOCK_SIZE))
+    }
+
     pub fn is_denoised(&self) -> bool {
         self.settings.denoise && self.pipeline == Pipeline::Pathtrace
     }

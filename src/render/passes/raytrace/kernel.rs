@@ -1,11 +1,12 @@
 //! Runs the tracing kernel over a queue of blocks, in as many short dispatches as that takes. The number of invocations
 //! follows the device's measured speed.
 
-use glam::UVec3;
+use bytemuck::{Pod, Zeroable};
+use glam::{UVec2, UVec3};
 
 use super::inputs::{Inputs, TraceDesc};
 use crate::gpu::shaders::*;
-use crate::gpu::{Buffer, Frame, Gpu, Image, Readback, Sampler, WORK_PER_RAY};
+use crate::gpu::{Buffer, Frame, Gpu, Image, ImageDesc, ImageRegion, Readback, Sampler, WORK_PER_RAY, vk};
 use crate::prepare::MeshKey;
 use crate::render::assets::ray_scene::RayScene;
 use crate::render::draw::lighting::SceneLighting;
@@ -19,6 +20,15 @@ const MAX_WORKGROUPS: u32 = 2048;
 /// Each segment is charged one ray and one shadow ray. The shader bounds its true cost.
 const WORK_PER_INVOCATION: u64 = 2 * MAX_SEGMENTS_PER_DISPATCH as u64 * WORK_PER_RAY;
 
+/// A texel of the queue.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct QueuedBlock {
+    pub first_pixel: UVec2,
+    pub first_sample: u32,
+    pub end_sample: u32,
+}
+
 pub struct Kernel<'a> {
     pub desc: &'a TraceDesc,
     pub scene: &'a RayScene,
@@ -28,14 +38,14 @@ pub struct Kernel<'a> {
 
 /// What the dispatches of one round share.
 struct Round {
-    queue: Buffer,
+    queue: Image,
     block_count: u32,
     path_states: Buffer,
     pending_segments: Buffer,
     /// The workgroups of the last dispatch. Their number never falls, since each may hold unfinished pixels.
     workgroups: u32,
-    /// The fraction of the pixels that had been taken from the queue when the host last looked.
-    taken: f64,
+    /// At least this many segments remain to be traced.
+    min_segments_left: u64,
 }
 
 impl Kernel<'_> {
@@ -57,7 +67,8 @@ impl Kernel<'_> {
         let mut frame = gpu.frame()?;
         let mut round = self.begin_round(&mut frame, &blocks, block_count)?;
         frame.submit()?;
-        // The next dispatch is queued before the last one's status is read, so that the device never waits for the host.
+        // The next dispatch is queued before the last one's status is read, so that the device never waits for the
+        // host.
         // One that finds the round finished returns at once.
         let mut last = self.dispatch(gpu, log, &mut round)?;
         loop {
@@ -71,8 +82,7 @@ impl Kernel<'_> {
             } else if status & TRACE_STATUS_UNFINISHED == 0 {
                 return Ok(());
             }
-            round.taken = (f64::from(taken_count / PIXELS_PER_BLOCK) / f64::from(block_count)).min(1.0);
-            report(round.taken);
+            report((f64::from(taken_count / PIXELS_PER_BLOCK) / f64::from(block_count)).min(1.0));
         }
     }
 
@@ -87,13 +97,19 @@ impl Kernel<'_> {
         // One more state leaves room for the two counters in front of them.
         let path_states = frame.buffer_of::<PathState>("path states", invocations + 1)?;
         frame.clear_buffer("clear queue", &path_states.slice(0, size_of::<[u32; 2]>() as u64))?;
+        let size = self.desc.block_grid();
+        let usage = vk::ImageUsageFlags::STORAGE | vk::ImageUsageFlags::TRANSFER_DST;
+        let queue = frame.image("block queue", ImageDesc::new(vk::Format::R32G32B32A32_UINT, size, usage))?;
+        let whole = ImageRegion { size, ..ImageRegion::default() };
+        frame.write_image(&queue, &[whole], |bytes| bytes.copy_from_slice(bytemuck::cast_slice(blocks)))?;
+        let samples: u64 = blocks.iter().map(|block| u64::from(block.end_sample - block.first_sample)).sum();
         Ok(Round {
-            queue: frame.device_array("block queue", blocks)?,
+            queue,
             block_count,
             path_states,
             pending_segments: frame.buffer_of::<PathSegment>("pending rays", pending_count)?,
             workgroups: 0,
-            taken: 0.0,
+            min_segments_left: samples * u64::from(PIXELS_PER_BLOCK),
         })
     }
 
@@ -103,6 +119,9 @@ impl Kernel<'_> {
         let resumed_count = round.workgroups * PIXELS_PER_BLOCK;
         let affordable = gpu.work_budget() / WORK_PER_INVOCATION / u64::from(PIXELS_PER_BLOCK);
         round.workgroups = (affordable as u32).clamp(round.workgroups.max(1), round.block_count.min(MAX_WORKGROUPS));
+        let segments = u64::from(round.workgroups * PIXELS_PER_BLOCK * MAX_SEGMENTS_PER_DISPATCH);
+        let is_saturated = round.min_segments_left >= segments;
+        round.min_segments_left = round.min_segments_left.saturating_sub(segments);
         let mut frame = log.repeated_frame(gpu)?;
         let inputs = Inputs::new(&mut frame, self.desc, scene, self.lighting)?;
         frame.clear_buffer("clear status", &round.path_states.slice(0, size_of::<u32>() as u64))?;
@@ -128,8 +147,8 @@ impl Kernel<'_> {
             .compute(name, bindings)
             .with_sets(&[&inputs.lighting])
             .specialize(inputs.constants)
-            // Once the queue is empty, invocations fall idle, and the time says nothing about the device's speed.
-            .with_work(if round.taken < 1.0 { WORK_PER_INVOCATION } else { 0 })
+            // If invocations may fall idle, the time says nothing about the device's speed.
+            .with_work(if is_saturated { WORK_PER_INVOCATION } else { 0 })
             .dispatch(UVec3::new(round.workgroups * PIXELS_PER_BLOCK, 1, 1))?;
         let status = frame.read_back_buffer(&round.path_states.slice(0, size_of::<[u32; 2]>() as u64))?;
         frame.submit().map(|()| status)

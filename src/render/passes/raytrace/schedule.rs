@@ -79,8 +79,8 @@ impl Schedule {
     }
 }
 
-/// Raises the blocks' sample counts so that their mean is about `mean`. The squared error of the whole is least when each
-/// count is in proportion to the block's standard deviation, and each variance is pooled with those around it.
+/// Raises the blocks' sample counts so that their mean is about `mean`. The squared error of the whole is least when
+/// each count is in proportion to the block's standard deviation, and each variance is pooled with those around it.
 pub fn adapt(counts: &[u32], variances: &[f32], blocks_per_row: usize, mean: u32) -> Vec<u32> {
     let rows = counts.len() / blocks_per_row;
     let deviation = |index: usize| {
