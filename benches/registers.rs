@@ -12,7 +12,7 @@ use glanz::{DeviceOptions, Preset, Renderer, Scene, Shot};
 
 /// The statistics to show, by RADV's names.
 const COLUMNS: [&str; 5] = ["VGPRs", "SGPRs", "Spilled VGPRs", "Spilled SGPRs", "Subgroups per SIMD"];
-const OTHER_PRESETS: [&str; 6] = ["deferred", "pcss", "raytraced", "quality", "raytrace", "pathtrace"];
+const OTHER_PRESETS: [&str; 7] = ["deferred", "pcss", "raytraced", "quality", "raytrace", "pathtrace", "photo"];
 
 fn main() -> glanz::Result<ExitCode> {
     let scenes = Scene::built_in();

@@ -7,7 +7,7 @@
 
 // The premultiplied radiance, and the coverage.
 const uint FILM_RADIANCE = 0u;
-// The sample count, the signed luminance, the sum of FILM_GEOMETRY's weights, and the roughness under those weights.
+// The sample count, the signed luminance, the sum of FILM_GEOMETRY's weights, and specular_blur under those weights.
 const uint FILM_STATISTICS = 1u;
 const uint FILM_PLAIN_LAYERS = 2u;
 

@@ -33,6 +33,7 @@ const vec2 NORMAL_TOLERANCES = vec2(0.2, 0.4);
 const vec2 SPECULAR_TOLERANCES = vec2(2.5, 4.0);
 const float DIRECT_TOLERANCE = 2.5;
 const float SOFT_TOLERANCE = 4.5;
+const float CATCHER_TOLERANCE = 12.0;
 // The distance from the tangent plane, as a fraction of the distance from the camera.
 const float DISTANCE_TOLERANCE = 0.02;
 // A neighbour with more than this many times the centre's error counts for less, or it would leave a blotch.
@@ -61,11 +62,12 @@ void main() {
     vec2 slopes = vec2(distance_slope(pixel, ivec2(1, 0), centre_geometry.w),
                        distance_slope(pixel, ivec2(0, 1), centre_geometry.w));
     vec4 statistics = imageLoad(film, ivec3(pixel, FILM_STATISTICS));
-    float roughness = statistics.w / max(statistics.z, 1e-30);
+    float blur = statistics.w / max(statistics.z, 1e-30);
     bool is_specular = signal_layer(signal) == int(FILM_SPECULAR);
-    float normal_tolerance = mix(NORMAL_TOLERANCES.x, NORMAL_TOLERANCES.y, is_specular ? roughness : 1.0);
+    float normal_tolerance = mix(NORMAL_TOLERANCES.x, NORMAL_TOLERANCES.y, is_specular ? saturate(0.5 * blur) : 1.0);
     float tolerance = signal_layer(signal) == int(FILM_DIRECT_DIFFUSE) ? DIRECT_TOLERANCE : SOFT_TOLERANCE;
-    if (is_specular) tolerance = mix(SPECULAR_TOLERANCES.x, SPECULAR_TOLERANCES.y, saturate(2.5 * roughness));
+    if (is_specular) tolerance = mix(SPECULAR_TOLERANCES.x, SPECULAR_TOLERANCES.y, blur);
+    if (signal >= SIGNAL_COUNT) tolerance = CATCHER_TOLERANCE;
     // A pixel on an edge mixes normals, and may take from both sides.
     float normal_variance = square(normal_tolerance) + saturate(1.0 - dot(centre_geometry.xyz, centre_geometry.xyz));
 

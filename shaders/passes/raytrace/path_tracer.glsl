@@ -231,7 +231,7 @@ PathSegment path_tracer_step(Hit hit, SurfaceInteraction interaction) {
     bool is_guide = is_before_guide() && has_any(part, PART_ROUGH);
     if (is_before_guide()) add_albedos(bsdf);
     if (is_guide) {
-        add_geometry(hit, bsdf.n, surface.roughness);
+        add_geometry(hit, bsdf.n, specular_blur(surface));
         favour_glossy_lobes(surface, bsdf);
     }
     if (has_any(path.segment.flags, SEGMENT_PAST_GUIDE)) path.segment.flags |= SEGMENT_INDIRECT;

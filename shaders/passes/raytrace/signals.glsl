@@ -53,13 +53,19 @@ void add_albedos(Bsdf bsdf) {
     film_sums[FILM_SPECULAR_ALBEDO] += with_signed_luminance(path.segment.throughput * specular);
 }
 
+// Returns how blurred the specular signal is: 0 on a smooth surface, and 1 on any that shows no image. Rough glass goes
+// far beyond that, since it scatters at each of its faces. The factors are empirical.
+float specular_blur(Surface surface) {
+    return saturate(2.5 * surface.roughness) * (1.0 + 7.0 * surface.transmission * (1.0 - surface.metallic));
+}
+
 // The weight is squared, so that a faint reflection hardly disturbs the geometry of the surface that it lies on.
-void add_geometry(Hit hit, vec3 normal, float roughness) {
+void add_geometry(Hit hit, vec3 normal, float blur) {
     float weight = square(luminance(path.segment.throughput));
     vec4 geometry = weight * vec4(normal, path.segment.path_length + hit.t);
     if (!is_finite(geometry.xyz + geometry.w)) return;
     film_sums[FILM_GEOMETRY] += geometry;
-    film_sums[FILM_STATISTICS].zw += weight * vec2(1.0, roughness);
+    film_sums[FILM_STATISTICS].zw += weight * vec2(1.0, blur);
 }
 
 void add_shadow_catcher(Hit hit, vec3 normal, float opacity, vec3 background) {
