@@ -19,6 +19,9 @@ pub static LOADER_LOCK: RwLock<()> = RwLock::new(());
 
 pub struct Instance {
     pub entry: &'static ash::Entry,
+    /// Whether validation is on, with layers that predate `VK_EXT_layer_settings`.
+    #[cfg(feature = "viewer")]
+    pub has_old_validation: bool,
     pub raw: ash::Instance,
     /// Whether objects and passes can be named for debuggers.
     pub has_debug_utils: bool,
@@ -88,7 +91,15 @@ impl Instance {
 
         let messages = ValidationMessages::default();
         let raw = create_instance(entry, info.enabled_extension_names(&extensions), validation, &messages)?;
-        let mut instance = Self { entry, raw, has_debug_utils, messages, messenger: None };
+        let mut instance = Self {
+            entry,
+            #[cfg(feature = "viewer")]
+            has_old_validation: matches!(validation, Some(LayerConfig::ValidationFeatures)),
+            raw,
+            has_debug_utils,
+            messages,
+            messenger: None,
+        };
         if validate {
             let info = instance.messages.messenger_info();
             // SAFETY: `drop` destroys the messenger before `messages` is dropped.

@@ -157,6 +157,12 @@ impl Swapchain {
             vk::PresentInfoKHR::default().wait_semaphores(&waits).swapchains(&swapchains).image_indices(&indices);
         before_present();
         let queue = self.device.queue.lock();
+        // When this image is acquired again, validation layers 1.3.239 restore the accesses that are pending now, but
+        // not the barriers that follow them. That would give false hazards, so nothing is left pending.
+        if self.device.instance.has_old_validation {
+            // SAFETY: the queue's lock is held.
+            unsafe { self.device.raw.queue_wait_idle(queue.raw) }.context("waiting for the window's frame")?;
+        }
         // SAFETY: the image is acquired, and is in the present layout once `render_finished` is signalled.
         let presented = unsafe { self.functions.queue_present(queue.raw, &info) };
         let suboptimal = unless_out_of_date(presented).context("presenting")?;

@@ -148,10 +148,6 @@ impl Frame<'_> {
 
     /// Transitions an image for sampling in fragment shaders now, rather than in the pass that reads it. Reading it
     /// then needs no barrier, so another thread's frames can do so.
-    ///
-    /// It also avoids a false hazard in validation layers 1.3.239: when a swapchain image is acquired again, they
-    /// restore the reads of the frame that last used it, although its fence has been waited on, and report a layout
-    /// transition in the same submission.
     #[cfg(feature = "viewer")]
     pub fn transition_for_sampling(&mut self, image: &Image) -> Result<()> {
         let access = Access::Sampled(vk::ShaderStageFlags::FRAGMENT);
