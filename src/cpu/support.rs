@@ -35,7 +35,7 @@ fn is_supported(key: &str, value: &Value, group: &Value) -> bool {
         ("culling", "method") => is_any_of(&["list"]),
         // These settings only tune a technique, and have no effect without it.
         ("shadows" | "occlusion", _) => group["technique"] == "none" || value.is_number(),
-        ("raytrace", _) => true,
+        ("raytrace", key) => !["denoise", "regularize"].contains(&key),
         _ => false,
     }
 }
