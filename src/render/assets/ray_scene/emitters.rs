@@ -3,12 +3,9 @@
 use glam::UVec4;
 
 use super::blocks::Block;
-use super::layout::{Layout, Placement, Shape};
+use super::layout::{Layout, MAX_EMITTER_SHAPES, Placement, Shape};
 use super::records::Record;
 use crate::gpu::shaders::{REF_SPHERE, REF_TRIANGLE};
-
-/// With more shapes than this, a float CDF could not resolve them. BSDF sampling still finds the rest.
-pub const MAX_SHAPES: usize = 1 << 18;
 
 pub struct Emitters {
     /// The CDF, with one record for each triangle or sphere.
@@ -29,7 +26,7 @@ impl Emitters {
         let mut count = 0;
         emitters.retain(|(_, placement)| {
             count += shapes(placement).1.len();
-            count <= MAX_SHAPES
+            count <= MAX_EMITTER_SHAPES
         });
         let mut cdf = Vec::new();
         let mut total = 0.0;

@@ -9,8 +9,7 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use super::mesh::RayMesh;
-use super::object::RayObject;
-use super::{RayOptions, RayUsage};
+use super::object::{RayObject, RayOptions, RayUsage};
 use crate::gpu::shaders::REF_TRIANGLE;
 use crate::prepare::VertexTransform;
 use crate::scene::mesh::{AnalyticShape, Geometry};
@@ -22,6 +21,8 @@ const MAX_FLATTENED_TRIANGLES: usize = 1 << 14;
 /// can then separate meshes that overlap (Benthin et al. 2017), and still be rebuilt for every frame.
 const MAX_SUBTREES: usize = 1 << 14;
 const MAX_SUBTREES_PER_MESH: usize = 256;
+/// With more emitters than this, a float CDF could not resolve them. BSDF sampling still finds the rest.
+pub const MAX_EMITTER_SHAPES: usize = 1 << 18;
 
 pub struct Layout<'a> {
     /// An object that rays cannot hit has no placement.
@@ -184,6 +185,6 @@ impl<'a> Layout<'a> {
         };
         let (shapes, leaves) =
             self.placements.iter().map(records).fold((0, 0), |sum, one| (sum.0 + one.0, sum.1 + one.1));
-        shapes.min(super::emitters::MAX_SHAPES) + 2 * leaves + 1
+        shapes.min(MAX_EMITTER_SHAPES) + 2 * leaves + 1
     }
 }

@@ -35,7 +35,8 @@ use displacement::DisplacedMeshes;
 use emitters::Emitters;
 use layout::{Layout, Shape};
 use mesh::RayMesh;
-use object::{RayMaterial, RayObject};
+pub use object::RayUsage;
+use object::{RayMaterial, RayObject, RayOptions};
 use records::{Record, RecordTable};
 use tlas::QueryTopLevel;
 
@@ -43,23 +44,6 @@ use tlas::QueryTopLevel;
 const UNSPECIALIZED: MeshKey = MeshKey::NORMALS.with(MeshKey::TANGENTS).with(MeshKey::UVS).with(MeshKey::UV_TRANSFORMS);
 /// The origin snaps to a grid whose cells are this many times the size of what the camera sees.
 const ORIGIN_CELL_SCALE: f64 = 16.0;
-
-/// What a scene's rays are for.
-#[derive(Clone, Copy, PartialEq)]
-pub enum RayUsage {
-    /// The ray tracer and the path tracer.
-    Camera,
-    /// Shadow rays from rasterised surfaces. They see only casters, and they see a sphere as its triangles, because the
-    /// rasterised surface lies inside the analytic one.
-    Shadows,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-struct RayOptions {
-    usage: RayUsage,
-    origin: DVec3,
-    uses_queries: bool,
-}
 
 /// One state of a scene. The next update of its [`RaySceneCache`] overwrites its records.
 pub struct RayScene {

@@ -3,13 +3,12 @@
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock};
 
-use glam::{DAffine3, UVec4, Vec3};
+use glam::{DAffine3, DVec3, UVec4, Vec3};
 use rustc_hash::FxHashMap;
 
 use super::atlas::Atlas;
 use super::displacement::DisplacedMeshes;
 use super::records::{Record, transform_record};
-use super::{RayOptions, RayUsage};
 use crate::base::bits::flags_if;
 use crate::gpu::shaders::*;
 use crate::prepare::MeshKey;
@@ -18,6 +17,23 @@ use crate::render::assets::material::{MaterialOptions, factors};
 use crate::scene::material::{Material, Slot, Texture};
 use crate::scene::mesh::{AnalyticShape, Geometry};
 use crate::scene::shapes::Shape;
+
+/// What a scene's rays are for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum RayUsage {
+    /// The ray tracer and the path tracer.
+    Camera,
+    /// Shadow rays from rasterised surfaces. They see only casters, and they see a sphere as its triangles, because the
+    /// rasterised surface lies inside the analytic one.
+    Shadows,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct RayOptions {
+    pub usage: RayUsage,
+    pub origin: DVec3,
+    pub uses_queries: bool,
+}
 
 pub struct RayObject<'a> {
     pub source: &'a GpuObject,
