@@ -104,8 +104,9 @@ fn approximation_factors(settings: &Settings, region: &Region) -> [f32; 2] {
         _ if settings.geometry.wireframe => [0.2, 1.0],
         // The glow of the highlights is fainter than what it falls on.
         _ if settings.bloom.enabled => [0.9, 2.0],
-        // At this size an object's highlights are a pixel wide. The denoiser spreads them, and less of them is clipped.
-        _ if settings.raytrace.denoise && !region.is_backdrop => [1.0, 1.1],
+        // At this size highlights and shadows are a few pixels wide, and the denoiser spreads light out of the first
+        // and into the second.
+        _ if settings.raytrace.denoise => [1.0, 1.1],
         OcclusionTechnique::None => [1.0, 1.0],
         // SSAO takes the environment to be uniform, and `maps` takes it from 20 directions, each of which carries up to
         // a fifth. The environment gives about half of the light.

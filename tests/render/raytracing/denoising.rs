@@ -79,7 +79,8 @@ fn the_grounds_shadow_on_a_transparent_background_is_denoised() {
     let scene = scene(&[FROM_ABOVE, "ambient = 'white'", &nodes(&["shape = 'sphere'"])]);
     let mut renderer = TestRenderer::new();
     let [[noisy, _], [denoised, worst]] = [&NOISY[..], &[]].map(|changes| {
-        let frame = renderer.linear(&scene, SIDE, &[&DENOISED, changes, &["ground.enabled=true"]].concat());
+        // The ground is blurred over more pixels than other surfaces, so its shadow is drawn larger.
+        let frame = renderer.linear(&scene, 2 * SIDE, &[&DENOISED, changes, &["ground.enabled=true"]].concat());
         assert!(frame.centre().x > 0.5 && frame.at_ndc(0.0, 0.0).w == 1.0 && frame.at(5, 5).x == 0.0);
         errors(&frame, |x, y, pixel| if x.hypot(y) < 0.85 { pixel.w - hidden_sky(x, y) } else { 0.0 })
     });
